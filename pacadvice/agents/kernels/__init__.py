@@ -1,0 +1,1 @@
+"""The hot loops, compiled by numba, and the tables they read."""

@@ -1,0 +1,188 @@
+"""The terminal reward: progress along a short route through the pills, less a fear of close ghosts.
+
+The routes depend on the pills alone, so while none is eaten their length is a potential that falls all the
+way to the next pill: Pac-Man has no reason to dither.
+"""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from pacadvice.agents.kernels.board import FAR, Board, Numbering, gap
+from pacadvice.agents.kernels.jit import builder, inlined, kernel
+from pacadvice.game.rules import State
+
+_MAX_STOPS = 32  # with more pills than this, only the nearest are routed
+_TOURS = 8  # of the tours from each stop, the best so many for where Pac-Man stands
+_MEMO_BITS = 11
+_UNREACHED = 30_000
+
+
+class Route(NamedTuple):
+    stop_bit: np.ndarray  # [cell]: 1 << the number of the stop there, or 0
+    distances: np.ndarray  # [stop, cell]
+    legs: np.ndarray  # [stop, stop]
+    tours: np.ndarray  # [tour, place]: stops in the order of their visit
+    memo: np.ndarray  # [slot, 2]: a key and the length found for it
+    fear: np.ndarray  # [gap]
+    weight: float  # points for a step of progress
+    length: int  # from the root
+
+
+class _Plan(NamedTuple):
+    stop_bit: np.ndarray
+    distances: np.ndarray
+    legs: np.ndarray
+    tours: np.ndarray  # [first stop, place]
+    lengths: np.ndarray  # [first stop]
+
+
+def plan_route(numbers: Numbering, state: State, route_weight: float, ghost_weight: float) -> Route:
+    cell = numbers.cell_number[state.pacman]
+    stops = np.array(sorted(numbers.cell_number[pill] for pill in state.pills))
+    if len(stops) > _MAX_STOPS:
+        away = _distances(numbers.board, np.array([cell]))[0, stops]
+        stops = np.sort(stops[np.argsort(away, kind="stable")[:_MAX_STOPS]])
+    plan = _plan(numbers, tuple(stops.tolist()))
+    lengths = plan.distances[:, cell] + plan.lengths
+    tours = plan.tours[np.argsort(lengths, kind="stable")[:_TOURS]]
+    fear = ghost_weight * np.maximum(0.0, 1 / (1 + np.arange(FAR + 1)) - 1 / (1 + FAR))
+    memo = np.full((1 << _MEMO_BITS, 2), -1)
+    return Route(plan.stop_bit, plan.distances, plan.legs, tours, memo, fear, route_weight, int(lengths.min()))
+
+
+@lru_cache(maxsize=8)
+def _plan(numbers: Numbering, stops: tuple[int, ...]) -> _Plan:
+    cells = np.array(stops)
+    stop_bit = np.zeros(len(numbers.cells), np.uint32)
+    stop_bit[cells] = 1 << np.arange(len(cells), dtype=np.uint32)
+    distances = _distances(numbers.board, cells)
+    legs = np.ascontiguousarray(distances[:, cells])
+    tours = _tours(legs)
+    return _Plan(stop_bit, distances, legs, tours, legs[tours[:, :-1], tours[:, 1:]].sum(axis=1))
+
+
+@kernel
+def stops_left(route: Route, pills: np.ndarray) -> int:
+    """The bits of the stops that still hold a pill."""
+    stops = 0
+    for cell in range(len(pills)):
+        stops |= route.stop_bit[cell] * pills[cell]
+    return stops
+
+
+@inlined
+def evaluate(board: Board, route: Route, figures: np.ndarray, stops: int) -> float:
+    """The terminal reward, for Pac-Man's figure followed by the ghosts'."""
+    cell = figures[0] >> 3
+    key = stops << 16 | cell
+    slot = (key * 0x1E3779B97F4A7C15 >> 40) & ((1 << _MEMO_BITS) - 1)
+    if route.memo[slot, 0] != key:
+        route.memo[slot, 0] = key
+        route.memo[slot, 1] = _length(route, cell, stops)
+    value = route.weight * (route.length - route.memo[slot, 1])
+    for ghost in range(1, len(figures)):
+        value -= route.fear[gap(board, figures[ghost], cell)]
+    return float(value)
+
+
+@kernel
+def terminal_reward(board: Board, route: Route, figures: np.ndarray, pills: np.ndarray) -> float:
+    return evaluate(board, route, figures, stops_left(route, pills))
+
+
+@inlined
+def _length(route: Route, cell: int, stops: int) -> int:
+    """The shortest of the tours from `cell`, skipping the stops already eaten."""
+    shortest = 1 << 30
+    for tour in range(len(route.tours)):
+        length, last = 0, -1
+        for place in range(route.tours.shape[1]):
+            stop = route.tours[tour, place]
+            if stops >> stop & 1:
+                length += route.distances[stop, cell] if last < 0 else route.legs[last, stop]
+                last = stop
+        shortest = min(shortest, length)
+    return shortest
+
+
+@builder
+def _distances(board: Board, starts: np.ndarray) -> np.ndarray:
+    """[start, cell], by breadth-first search."""
+    distances = np.full((len(starts), len(board.places)), _UNREACHED, np.int32)
+    queue = np.empty(len(board.places), np.int64)
+    for row in range(len(starts)):
+        queue[0], distances[row, starts[row]] = starts[row], 0
+        head, tail = 0, 1
+        while head < tail:
+            cell = queue[head]
+            head += 1
+            for option in range(board.counts[cell << 3]):
+                to = board.options[cell << 3, option] >> 3
+                if distances[row, to] == _UNREACHED:
+                    distances[row, to], queue[tail] = distances[row, cell] + 1, to
+                    tail += 1
+    return distances
+
+
+@builder
+def _tours(legs: np.ndarray) -> np.ndarray:
+    """From each stop, a short open tour of them all: nearest neighbour, then improved while that helps."""
+    size = len(legs)
+    tours = np.empty((size, size), np.int64)
+    for first in range(size):
+        tour = tours[first]
+        for place in range(size):
+            tour[place] = (first + place) % size
+        for place in range(1, size):
+            for other in range(place + 1, size):
+                if legs[tour[place - 1], tour[other]] < legs[tour[place - 1], tour[place]]:
+                    tour[place], tour[other] = tour[other], tour[place]
+        while _reverse_a_stretch(legs, tour) or _move_a_stretch(legs, tour):
+            pass
+    return tours
+
+
+@inlined
+def _leg(legs: np.ndarray, tour: np.ndarray, a: int, b: int) -> int:
+    """From one place of a tour to another. Stepping off its end is free."""
+    return int(legs[tour[a], tour[b]]) if b < len(tour) else 0
+
+
+@inlined
+def _reverse(tour: np.ndarray, start: int, end: int) -> None:
+    for step in range((end - start + 1) // 2):
+        tour[start + step], tour[end - step] = tour[end - step], tour[start + step]
+
+
+@kernel
+def _reverse_a_stretch(legs: np.ndarray, tour: np.ndarray) -> bool:
+    """One pass of 2-opt."""
+    improved = False
+    for start in range(1, len(tour)):
+        for end in range(start + 1, len(tour)):
+            cut = _leg(legs, tour, start - 1, start) + _leg(legs, tour, end, end + 1)
+            if _leg(legs, tour, start - 1, end) + _leg(legs, tour, start, end + 1) < cut:
+                _reverse(tour, start, end)
+                improved = True
+    return improved
+
+
+@kernel
+def _move_a_stretch(legs: np.ndarray, tour: np.ndarray) -> bool:
+    """Swap two neighbouring stretches, if that helps."""
+    for start in range(1, len(tour)):
+        for middle in range(start + 1, len(tour)):
+            two_cuts = _leg(legs, tour, start - 1, start) + _leg(legs, tour, middle - 1, middle)
+            gain = two_cuts - _leg(legs, tour, start - 1, middle)
+            if gain <= 0:
+                continue
+            for end in range(middle, len(tour)):
+                joins = _leg(legs, tour, end, start) + _leg(legs, tour, middle - 1, end + 1)
+                if joins < gain + _leg(legs, tour, end, end + 1):
+                    _reverse(tour, start, middle - 1)
+                    _reverse(tour, middle, end)
+                    _reverse(tour, start, end)
+                    return True
+    return False

@@ -1,0 +1,48 @@
+"""An advice as tables."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from pacadvice.agents.atoms import GameAdvice
+from pacadvice.agents.kernels.board import FAR, Board, Numbering, gap
+from pacadvice.agents.kernels.jit import inlined
+
+
+class Watch(NamedTuple):
+    successor: np.ndarray  # [memory, letter]
+    viable: np.ndarray  # [steps left, memory]; row 0 tells whether a trace may end
+    strides: np.ndarray  # [Pac-Man's new figure, his last heading]: the bits of those atoms
+    near: np.ndarray  # [distance of the nearest ghost]: the bits of those atoms
+    reach: int  # the largest k of a near(k), or -1
+    caught: int  # this atom's bit, or 0
+    won: int
+    ate: int
+
+
+@lru_cache(maxsize=16)
+def tabulate(game_advice: GameAdvice, numbers: Numbering) -> Watch:
+    advice, alphabet = game_advice
+    strides = np.zeros((len(numbers.board.counts), 8), np.uint8)
+    if alphabet.strides:
+        for (cell, previous), figure in numbers.figure_number.items():
+            for move, to in numbers.rules.maze.exits[cell].items():
+                after = numbers.figure_number[to, move]  # type: ignore[index]
+                strides[after, figure & 7] = alphabet.stride_bits(to, move, previous)
+    return Watch(
+        np.array(advice.automaton.successor, np.uint8),
+        np.array(advice.viable, np.bool_),
+        strides,
+        np.array([alphabet.near_bits(distance) for distance in range(FAR + 1)], np.uint8),
+        alphabet.reach if alphabet.near else -1,
+        alphabet.caught,
+        alphabet.won,
+        alphabet.ate,
+    )
+
+
+@inlined
+def near_bits(board: Board, watch: Watch, ghost: int, cell: int) -> int:
+    """What one ghost's figure adds to the letter."""
+    return int(watch.near[gap(board, ghost >> 3 << 3, cell)]) if watch.reach >= 0 else 0

@@ -1,0 +1,99 @@
+"""An agent's settings: a preset, changed by a YAML file, changed by options (docs/commands.md)."""
+
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
+
+from pacadvice.agents.atoms import MAX_HORIZON, compile_advice
+from pacadvice.agents.yaml_file import SettingError, load_yaml
+from pacadvice.game.errors import suggestion
+
+PRESETS = ("plain", "selection", "simulation", "both", "expert", "solvers")
+DEFAULT_AGENT = "both"
+MAX_DEPTH = 12
+MAX_SURVIVAL_DEPTH = 30
+MAX_ITERATIONS = 100_000
+MAX_ROLLOUTS = 100_000
+
+_PRESET_FOLDER = Path(__file__).parent.parent / "assets" / "agents"
+
+
+def _checked(formula: str) -> str:
+    compile_advice(formula)
+    return formula
+
+
+_Formula = Annotated[str, AfterValidator(_checked)]
+_Weight = Annotated[float, Field(ge=0, le=1e6)]
+_Chance = Annotated[float, Field(ge=0, le=1)]
+
+
+class Settings(BaseModel):
+    """The defaults are the paper's budget, without advice."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", strict=True)
+
+    name: str = Field("plain", min_length=1, max_length=60)
+    selection_advice: _Formula | None = None
+    simulation_advice: _Formula | None = None
+    horizon: int = Field(10, ge=1, le=MAX_HORIZON)
+    iterations: int = Field(100, ge=1, le=MAX_ITERATIONS)
+    rollouts: int = Field(100, ge=1, le=MAX_ROLLOUTS)
+    depth: int = Field(3, ge=1, le=MAX_DEPTH)
+    shield: Literal["auto", "qbf", "compiled", "python"] = "auto"
+    sampler: Literal["rejection", "sat", "unigen", "python"] = "rejection"
+    time_limit: float | None = Field(None, gt=0, le=86_400)
+    exploration: _Weight = 100.0
+    route_weight: _Weight = 5.0
+    ghost_weight: _Weight = 50.0
+    survival: bool = False
+    survival_depth: int | None = Field(None, ge=1, le=MAX_SURVIVAL_DEPTH)
+    survival_work: int = Field(20_000, ge=1, le=100_000_000)
+    risk_margin: _Chance = 0.001
+    late_risk_margin: _Chance = 0.05
+
+    def changed(self, /, **changes: Any) -> "Settings":
+        """A checked copy. `advice` sets both kinds, and for the expert `depth` is that of its survival odds."""
+        values = self.model_dump()
+        aliases = {}
+        if "advice" in changes:
+            aliases = {kind: "advice" for kind in ("selection_advice", "simulation_advice") if kind not in changes}
+        if "depth" in changes and changes.get("survival", self.survival) and "survival_depth" not in changes:
+            aliases["survival_depth"] = "depth"
+        replaced = {"advice", *aliases.values()}
+        values |= {key: value for key, value in changes.items() if key not in replaced}
+        values |= {key: changes[alias] for key, alias in aliases.items()}
+        try:
+            return Settings.model_validate(values)
+        except ValidationError as error:
+            fault = SettingError.of(error, Settings)
+            key = str(fault.place[0])
+            given = aliases.get(key, key)
+            raise SettingError(str(fault).replace(key, given, 1), [given]) from None
+
+
+@cache
+def preset(name: str = DEFAULT_AGENT) -> Settings:
+    if name not in PRESETS:
+        raise SettingError(f"unknown agent {name!r}: {suggestion(name, PRESETS)}", ["agent"])
+    return Settings.model_validate({"name": name, **load_yaml(_PRESET_FOLDER / f"{name}.yaml").content})
+
+
+def from_mapping(values: Mapping[str, Any], agent: str | None = None) -> Settings:
+    """The preset that `agent` or else the mapping names, with the mapping's changes."""
+    changes = dict(values)
+    named = changes.pop("agent", DEFAULT_AGENT)
+    return preset(agent or str(named)).changed(**changes)
+
+
+def load_settings(path: Path, agent: str | None = None) -> Settings:
+    if agent:
+        preset(agent)  # a bad name here is not the file's fault
+    file = load_yaml(path)
+    try:
+        return from_mapping(file.content, agent)
+    except SettingError as error:
+        raise file.locate(error) from None

@@ -1,0 +1,1 @@
+"""Pac-Man itself: mazes, rules, games and the files that hold them."""

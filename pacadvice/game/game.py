@@ -1,0 +1,91 @@
+"""Positions, and games as immutable sequences of them."""
+
+import hashlib
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from pacadvice.game.maze import Maze, Move
+from pacadvice.game.rules import MAX_STEPS, Rules, State, reward
+
+Outcome = Literal["win", "loss", "draw", "unfinished"]
+
+
+@dataclass(frozen=True)
+class Position:
+    """All that a player sees at one step of a game."""
+
+    rules: Rules
+    state: State
+    step: int = 0
+    score: int = 0
+
+    @property
+    def maze(self) -> Maze:
+        return self.rules.maze
+
+    @property
+    def outcome(self) -> Outcome:
+        return self.state.outcome or ("draw" if self.step >= MAX_STEPS else "unfinished")
+
+    @property
+    def over(self) -> bool:
+        return self.outcome != "unfinished"
+
+    @property
+    def moves(self) -> tuple[Move, ...]:
+        return () if self.over else self.rules.actions(self.state)
+
+    def followed_by(self, state: State) -> "Position":
+        return Position(self.rules, state, self.step + 1, self.score + reward(self.state, state))
+
+    def with_kinds(self, kinds: tuple[str, ...]) -> "Position":
+        return replace(self, rules=Rules(self.maze, kinds))
+
+
+@dataclass(frozen=True)
+class Game:
+    """A seed and the positions so far. Each position's heading is the move that led to it."""
+
+    seed: int
+    positions: tuple[Position, ...]
+
+    @classmethod
+    def begin(cls, start: Position, seed: int) -> "Game":
+        return cls(seed, (start,))
+
+    @property
+    def start(self) -> Position:
+        return self.positions[0]
+
+    @property
+    def now(self) -> Position:
+        return self.positions[-1]
+
+    @property
+    def steps(self) -> int:
+        return len(self.positions) - 1
+
+    @property
+    def pills_eaten(self) -> int:
+        return len(self.start.state.pills) - len(self.now.state.pills)
+
+    @property
+    def agent_seed(self) -> int:
+        """The seed of an agent's decision in the present position. It reveals nothing of the ghosts'."""
+        return self._stream("agent")
+
+    def play(self, move: Move) -> "Game":
+        if move not in self.now.moves:
+            raise ValueError(f"{move!r} is not a legal move here")
+        draws = (self._stream(f"ghost {index}") / 2**53 for index in range(len(self.now.state.ghosts)))
+        after = self.now.rules.play(self.now.state, move, draws.__next__)
+        return Game(self.seed, (*self.positions, self.now.followed_by(after)))
+
+    def rewound(self, steps: int) -> "Game":
+        """The game as it stood after so many steps."""
+        return Game(self.seed, self.positions[: steps + 1])
+
+    def _stream(self, name: str) -> int:
+        """53 random bits for this step. Hashing keeps no state, so a rewound game draws the same again."""
+        digest = hashlib.blake2b(f"{self.seed}/{name}/{self.now.step}".encode(), digest_size=8).digest()
+        return int.from_bytes(digest) >> 11

@@ -1,0 +1,54 @@
+"""The kinds of ghost: each gives odds to the moves that are open to it."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import NamedTuple
+
+from pacadvice.game.errors import InputError, suggestion
+from pacadvice.game.maze import OFFSET, OPPOSITE, Cell, Heading, Maze, Move
+
+Bearing = tuple[int, int]  # the signs of the rows and columns from a ghost to Pac-Man
+Policy = Callable[[tuple[Move, ...], Bearing], tuple[float, ...]]
+
+
+class Ghost(NamedTuple):
+    cell: Cell
+    heading: Heading = None
+
+
+def ghost_options(maze: Maze, ghost: Ghost) -> tuple[Ghost, ...]:
+    """What a ghost can be after its move. It reverses only in a dead end, and stays put if walled in."""
+    exits = maze.exits[ghost.cell]
+    moves = [move for move in exits if move != OPPOSITE[ghost.heading]] or list(exits)
+    return tuple(Ghost(exits[move], move) for move in moves) or (ghost,)
+
+
+def bearing(ghost: Cell, pacman: Cell) -> Bearing:
+    return (pacman[0] > ghost[0]) - (pacman[0] < ghost[0]), (pacman[1] > ghost[1]) - (pacman[1] < ghost[1])
+
+
+@cache
+def _random(moves: tuple[Move, ...], _: Bearing) -> tuple[float, ...]:
+    return (1 / len(moves),) * len(moves)
+
+
+@cache
+def _directional(moves: tuple[Move, ...], towards: Bearing) -> tuple[float, ...]:
+    # A move changes the Manhattan distance by one either way, so the bearing tells which are best.
+    closer = [m for m in moves if OFFSET[m][0] * towards[0] + OFFSET[m][1] * towards[1] > 0]
+    best = closer or moves
+    return tuple(0.1 / len(moves) + (0.9 / len(best) if move in best else 0.0) for move in moves)
+
+
+POLICIES: dict[str, Policy] = {"random": _random, "directional": _directional}
+
+
+def parse_kinds(text: str, count: int) -> tuple[str, ...]:
+    """Read `directional,random,...`: one kind for each of `count` ghosts, or one for all."""
+    kinds = tuple(word.strip().lower() for word in text.split(","))
+    for kind in kinds:
+        if kind not in POLICIES:
+            raise InputError(f"unknown kind of ghost {kind!r}: {suggestion(kind, POLICIES)}")
+    if len(kinds) not in (1, count):
+        raise InputError(f"{len(kinds)} kinds of ghost for {count} ghosts: give one for each, or one for all")
+    return kinds * count if len(kinds) == 1 else kinds

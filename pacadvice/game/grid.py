@@ -1,0 +1,71 @@
+"""Finding the rectangle of marks in a layout's lines, despite titles, indentation and stray spaces."""
+
+import re
+from collections import Counter
+from typing import NamedTuple
+
+from pacadvice.game.errors import InputError
+
+MAX_SIDE = 128
+WALLS = "%#"
+
+_WORD = re.compile(r"[^\W\d_]{2,}")
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
+
+
+def is_prose(line: Line) -> bool:
+    """Whether a line beside the grid is a title or a rule, rather than a row with a typo in it."""
+    if any(set(word.lower()) - set("pgo") for word in _WORD.findall(line.text)):
+        return True
+    marks = set(line.text.lower().strip())
+    return bool(marks - set(" pgo1234")) and not marks & set(WALLS + ".")
+
+
+def trim(lines: list[Line]) -> list[Line]:
+    """Without the blank lines and the prose at both ends."""
+    kept = [i for i, line in enumerate(lines) if line.text.strip() and not is_prose(line)]
+    return lines[kept[0] : kept[-1] + 1] if kept else []
+
+
+def lookalikes(lines: list[Line], rows: list[Line]) -> list[Line]:
+    """Prose that is as wide as the grid and right beside it, and so might be a row gone wrong."""
+    beside = (rows[0].number - 1, rows[-1].number + 1)
+    return [line for line in lines if line.number in beside and len(line.text.strip()) == len(rows[0].text)]
+
+
+def is_walled(lines: list[Line]) -> bool:
+    """Whether a wall begins and ends each row, so that no space outside one can be floor."""
+    rows = [row for line in lines if (row := line.text.strip())]
+    return bool(rows) and all(row[0] in WALLS and row[-1] in WALLS for row in rows)
+
+
+def rectangle(lines: list[Line], source: str) -> list[Line]:
+    """Rows of one width, where nothing but the rows tells how wide they should be."""
+    filled = [line for line in lines if line.text.strip()]
+    indent = min(len(line.text) - len(line.text.lstrip()) for line in filled)
+    if is_walled(lines):
+        rows = [Line(number, text[indent:].rstrip()) for number, text in filled]
+        width = Counter(len(row.text) for row in rows).most_common(1)[0][0]
+        return fit(rows, width, source, "the other rows have")
+    width = max(len(line.text.rstrip()) for line in filled) - indent
+    return fit([Line(number, text[indent:]) for number, text in lines], width, source, "the longest has")
+
+
+def fit(rows: list[Line], width: int, source: str, authority: str) -> list[Line]:
+    """The rows cut to `width`. Only spaces may be cut, and none are made up."""
+    if max(len(rows), width) > MAX_SIDE:
+        cause = f"the grid is {len(rows)}x{width}; the limit is {MAX_SIDE}x{MAX_SIDE}"
+        raise InputError.at(source, rows[0].number, cause)
+    fitted = []
+    for number, text in rows:
+        if "\t" in text[:width] or "\t" in text.rstrip():
+            raise InputError.at(source, number, "a tab in the grid has no fixed width: use spaces")
+        if len(text) < width or text[width:].strip():
+            cells = len(text) if len(text) < width else len(text.rstrip())
+            raise InputError.at(source, number, f"this row has {cells} cells, but {authority} {width}")
+        fitted.append(Line(number, text[:width]))
+    return fitted

@@ -1,0 +1,173 @@
+"""From a temporal formula to its minimal deterministic automaton, by progression."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+
+from pacadvice.solver.temporal import Atom, Formula, FormulaError, atoms
+
+MAX_ATOMS = 8
+MAX_STATES = 256
+_MAX_WORK = 400_000  # terms multiplied out; keeps a refusal under a second
+
+START = 0
+
+
+@dataclass(frozen=True)
+class Automaton:
+    """Reads one letter a step, from state START. Bit i of a letter is the truth of atom i."""
+
+    atoms: tuple[Atom, ...]
+    successor: tuple[tuple[int, ...], ...]  # [state][letter]
+    accepting: tuple[bool, ...]  # [state]: whether a trace may end here
+
+    def viability(
+        self, horizon: int, going_on: Collection[int], ending: Collection[int]
+    ) -> tuple[tuple[bool, ...], ...]:
+        """[steps left][state]: whether the formula can still be satisfied.
+
+        A trace runs on the letters `going_on` until no step is left, or stops early on one of `ending`.
+        """
+        may_end = [any(self.accepting[row[letter]] for letter in ending) for row in self.successor]
+        onward = [{row[letter] for letter in going_on} for row in self.successor]
+        table = [self.accepting]
+        for _ in range(horizon):
+            later = table[-1]
+            table.append(tuple(end or any(later[q] for q in to) for end, to in zip(may_end, onward, strict=True)))
+        return tuple(table)
+
+
+def compile_formula(formula: Formula) -> Automaton:
+    alphabet = tuple(dict.fromkeys(atoms(formula)))
+    if len(alphabet) > MAX_ATOMS:
+        raise FormulaError(f"the formula has {len(alphabet)} different atoms; the limit is {MAX_ATOMS}")
+    progression = _Progression(alphabet)
+    states = [progression.start(formula)]
+    numbers = {states[START]: START}
+    successor = []
+    for state in states:
+        row = []
+        for letter in range(1 << len(alphabet)):
+            after = progression.advance(state, letter)
+            if after not in numbers:
+                if len(states) == MAX_STATES:
+                    raise _too_large()
+                numbers[after] = len(states)
+                states.append(after)
+            row.append(numbers[after])
+        successor.append(row)
+    accepting = [any(all(not strong for _, strong in term) for term in state) for state in states]
+    return _minimise(alphabet, successor, accepting)
+
+
+def _too_large() -> FormulaError:
+    return FormulaError(f"the formula's automaton is too large (the limit is {MAX_STATES} states): simplify it")
+
+
+# What is still owed, as a disjunction of conjunctions of (subformula, whether a next step must exist).
+_Owed = frozenset[frozenset[tuple[int, bool]]]
+_PAID: _Owed = frozenset([frozenset()])
+_BROKEN: _Owed = frozenset()
+_DUAL = {"true": "false", "&": "|", "X": "WX", "F": "G", "U": "R"}
+_DUAL |= {dual: operator for operator, dual in _DUAL.items()}
+
+
+class _Progression:
+    """Numbers the subformulas, in negation normal form, and tells what each owes after one letter."""
+
+    def __init__(self, alphabet: tuple[Atom, ...]) -> None:
+        self._alphabet = alphabet
+        self._nodes: list[tuple[str, tuple[int, ...]]] = []
+        self._numbers: dict[tuple[Formula, bool], int] = {}
+        self._progressed: dict[tuple[int, int], _Owed] = {}
+        self._work = 0
+
+    def start(self, formula: Formula) -> _Owed:
+        return _next(self._number(formula, True), strong=False)
+
+    def advance(self, owed: _Owed, letter: int) -> _Owed:
+        return self._any(self._all(self._progress(node, letter) for node, _ in term) for term in owed)
+
+    def _number(self, formula: Formula, positive: bool) -> int:
+        if (formula, positive) not in self._numbers:
+            self._numbers[formula, positive] = self._normalise(formula, positive)
+        return self._numbers[formula, positive]
+
+    def _normalise(self, formula: Formula, positive: bool) -> int:
+        if isinstance(formula, Atom):
+            return self._add("atom", self._alphabet.index(formula), positive)
+        operands = formula.operands
+        match formula.operator:
+            case "!":
+                return self._number(operands[0], not positive)
+            case "->":
+                premise, conclusion = self._number(operands[0], not positive), self._number(operands[1], positive)
+                return self._add("|" if positive else "&", premise, conclusion)
+            case "<->":
+                cases = (
+                    self._add("&", self._number(operands[0], left), self._number(operands[1], left == positive))
+                    for left in (True, False)
+                )
+                return self._add("|", *cases)
+            case operator:
+                parts = (self._number(operand, positive) for operand in operands)
+                return self._add(operator if positive else _DUAL[operator], *parts)
+
+    def _add(self, operator: str, *parts: int) -> int:
+        self._nodes.append((operator, parts))
+        return len(self._nodes) - 1
+
+    def _progress(self, node: int, letter: int) -> _Owed:
+        if (node, letter) not in self._progressed:
+            self._progressed[node, letter] = self._unfold(node, letter)
+        return self._progressed[node, letter]
+
+    def _unfold(self, node: int, letter: int) -> _Owed:
+        operator, parts = self._nodes[node]
+        if operator == "atom":
+            return _PAID if letter >> parts[0] & 1 == parts[1] else _BROKEN
+        if operator in ("X", "WX"):
+            return _next(parts[0], strong=operator == "X")
+        now = [self._progress(part, letter) for part in parts]
+        match operator:
+            case "&" | "true":
+                return self._all(now)
+            case "|" | "false":
+                return self._any(now)
+            case "F" | "U":
+                return self._any([now[-1], self._all([*now[:-1], _next(node, strong=True)])])
+            case _:  # G or R
+                return self._all([now[-1], self._any([*now[:-1], _next(node, strong=False)])])
+
+    def _any(self, parts: Iterable[_Owed]) -> _Owed:
+        terms = {term for part in parts for term in part}
+        self._spend(1 + len(terms) ** 2 // 16)
+        return frozenset(term for term in terms if not any(other < term for other in terms))
+
+    def _all(self, parts: Iterable[_Owed]) -> _Owed:
+        product = _PAID
+        for part in parts:
+            self._spend(1 + len(product) * len(part))
+            product = frozenset(left | right for left in product for right in part)
+        return product
+
+    def _spend(self, work: int) -> None:
+        self._work += work
+        if self._work > _MAX_WORK:
+            raise _too_large()
+
+
+def _next(node: int, *, strong: bool) -> _Owed:
+    return frozenset([frozenset([(node, strong)])])
+
+
+def _minimise(alphabet: tuple[Atom, ...], successor: list[list[int]], accepting: list[bool]) -> Automaton:
+    """Moore's partition refinement. Classes are numbered as they first appear, so START stays first."""
+    classes = [int(accepts != accepting[START]) for accepts in accepting]
+    while True:
+        numbers: dict[tuple[int, ...], int] = {}
+        rows = [tuple(classes[to] for to in row) for row in successor]
+        refined = [numbers.setdefault((old, *row), len(numbers)) for old, row in zip(classes, rows, strict=True)]
+        if refined == classes:
+            members = [classes.index(number) for number in range(len(numbers))]
+            return Automaton(alphabet, tuple(rows[q] for q in members), tuple(accepting[q] for q in members))
+        classes = refined
