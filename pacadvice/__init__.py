@@ -1,1 +1,52 @@
-"""Monte Carlo tree search guided by symbolic advice."""
+"""Monte Carlo tree search guided by symbolic advice.
+
+The names in `__all__` are the public API (docs/your-mdp.md). The subpackages are internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from pacadvice.agents.agent import decide
+    from pacadvice.agents.decision import Decision
+    from pacadvice.agents.planner import MDP, Planner
+    from pacadvice.agents.settings import preset
+    from pacadvice.agents.trace import Trace
+    from pacadvice.game.errors import InputError
+    from pacadvice.game.game import Game
+    from pacadvice.game.layout import load_layout
+    from pacadvice.solver.temporal import FormulaError
+
+__version__ = "1.0.0"
+__all__ = [
+    "MDP",
+    "Decision",
+    "FormulaError",
+    "Game",
+    "InputError",
+    "Planner",
+    "Trace",
+    "decide",
+    "load_layout",
+    "preset",
+]
+
+# Imported on first use, so that `pacadvice --help` does not wait for numba.
+_HOMES = {
+    "MDP": "agents.planner",
+    "Decision": "agents.decision",
+    "FormulaError": "solver.temporal",
+    "Game": "game.game",
+    "InputError": "game.errors",
+    "Planner": "agents.planner",
+    "Trace": "agents.trace",
+    "decide": "agents.agent",
+    "load_layout": "game.layout",
+    "preset": "agents.settings",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'pacadvice' has no attribute {name!r}")
+    return getattr(import_module(f"pacadvice.{_HOMES[name]}"), name)

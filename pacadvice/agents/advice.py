@@ -7,6 +7,8 @@ from typing import Generic
 from pacadvice.agents.search import A, Node, S
 from pacadvice.solver.automaton import START, Automaton
 
+_RARE = 0.02  # the share of rollouts accepted below which the user is told
+
 
 @dataclass(frozen=True, eq=False)
 class Advice(Generic[S]):
@@ -37,8 +39,17 @@ class Monitor(Generic[S, A]):
         if memory is None:
             assert node.via
             parent = node.via.node
-            memory = self._memories[node.index] = self.advice.read(self.memory(parent), parent.state, node.state)
+            memory = self._memories[node.index] = self.advice.read(
+                self.memory(parent), parent.state, node.state
+            )
         return memory
 
     def left(self, node: Node[S, A]) -> int:
         return self.horizon - node.depth
+
+
+def rarity_notices(formula: str, accepted: int, rejected: int) -> tuple[str, ...]:
+    if accepted >= _RARE * (accepted + rejected):
+        return ()
+    share = f"{accepted:,} of {accepted + rejected:,} did"
+    return (f"rollouts from here almost never meet {formula!r} ({share}), so the values say little",)

@@ -6,8 +6,8 @@ from dataclasses import replace
 from functools import cached_property
 from random import Random
 
-from pacadvice.agents.advice import Monitor
-from pacadvice.agents.atoms import NO_CONTACT, GameAdvice, compile_advice, game_advice
+from pacadvice.agents.advice import Monitor, rarity_notices
+from pacadvice.agents.atoms import NO_CONTACT, GameAdvice, game_advice, is_no_contact
 from pacadvice.agents.compiled import CompiledJudge, CompiledSampler, GameNode, Tables
 from pacadvice.agents.decision import Decision, Progress, conclude
 from pacadvice.agents.kernels.board import numbering
@@ -19,7 +19,7 @@ from pacadvice.agents.settings import MAX_SURVIVAL_DEPTH, Settings
 from pacadvice.agents.shield import AdviceShield, Judge, NoShield, PythonJudge
 from pacadvice.agents.strategy import Strategist, Strategy, steps_to_break
 from pacadvice.agents.survival import Survival
-from pacadvice.agents.trace import Verdict
+from pacadvice.agents.trace import Odds, Verdict
 from pacadvice.game.game import Position
 from pacadvice.game.maze import Move
 from pacadvice.game.rules import LOSS_REWARD, MAX_STEPS, State
@@ -32,12 +32,16 @@ _ANYTHING = "true"
 _KEPT_AT_A_NODE = 12  # rollouts in a trace; fewer where that would pass the next limit
 _KEPT_IN_ALL = 30_000
 _AUTO_REFINEMENTS = 2_000  # after which `auto` leaves even the root to the compiled shield
-_RARE = 0.02  # a share of rollouts accepted that is worth a notice
 _SAMPLE_ATTEMPTS = 10_000
 
 
 def decide(
-    position: Position, settings: Settings, seed: int = 0, *, trace: bool = False, progress: Progress | None = None
+    position: Position,
+    settings: Settings,
+    seed: int = 0,
+    *,
+    trace: bool = False,
+    progress: Progress | None = None,
 ) -> GameDecision:
     """Choose a move. The same position, settings and seed give the same decision, with a trace or without."""
     started = time.perf_counter()
@@ -57,13 +61,18 @@ def decide(
     )
     deadline = settings.time_limit and started + settings.time_limit
     decision = conclude(search, settings.iterations, trace=trace, deadline=deadline, progress=progress)
+    notices = tuple(parts.notices)
+    if (formula := settings.simulation_advice) and not is_no_contact(
+        formula
+    ):  # which is rare only when trapped
+        notices += rarity_notices(formula, decision.accepted, decision.rejected)
     return replace(
         decision,
         seconds=time.perf_counter() - started,
         shield_seconds=shield_seconds,
         queries=queries,
         sampler=settings.sampler,
-        notices=(*parts.notices, *_rarity(settings, decision)),
+        notices=notices,
         broken_in=parts.broken_in() if trace else {},
     )
 
@@ -84,7 +93,9 @@ def sample(position: Position, settings: Settings, count: int, seed: int = 0) ->
     parts, rng = _Parts(position, settings, lenient=False), Random(seed)
     root: GameNode = Node(0, position.state)
     if settings.sampler == "rejection":
-        sampler = CompiledSampler(parts.tables, parts.simulation, parts.monitor(parts.simulation), count, count)
+        sampler = CompiledSampler(
+            parts.tables, parts.simulation, parts.monitor(parts.simulation), count, count
+        )
         return sampler.paths(root, min(count * _SAMPLE_ATTEMPTS, 10**8), rng)
     return [[state for state, _ in path] for path in parts.sampler()(root, count, rng).paths]
 
@@ -94,14 +105,6 @@ def warm_up(position: Position, settings: Settings) -> None:
     cheap = {"iterations": 8, "rollouts": 1, "depth": 1, "survival_depth": 1, "shield": "compiled"}
     decide(position, settings.changed(**cheap, sampler="rejection"))
     _Parts(position, settings).tables.terminal_reward(position.state)
-
-
-def _rarity(settings: Settings, decision: GameDecision) -> list[str]:
-    made = decision.accepted + decision.rejected
-    if settings.simulation_advice in (None, NO_CONTACT) or decision.accepted > _RARE * made:
-        return []
-    share = f"only {decision.accepted:,} of {made:,} did" if decision.accepted else "none did"
-    return [f"rollouts from here almost never meet {settings.simulation_advice!r} ({share}), so the values say little"]
 
 
 class _Parts:
@@ -121,10 +124,14 @@ class _Parts:
         self.simulation = game_advice(settings.simulation_advice or _ANYTHING, position.maze)
         for formula in dict.fromkeys([settings.selection_advice, settings.simulation_advice]):
             if formula and not self._can_hold(game_advice(formula, position.maze)):
-                self.notices.append(f"{formula!r} can never hold in this maze within the horizon, so it is set aside")
+                self.notices.append(
+                    f"{formula!r} can never hold in this maze within the horizon, so it is set aside"
+                )
         if lenient and not self._can_hold(self.simulation):
             self.simulation = game_advice(_ANYTHING, position.maze)
-        self.qbf = QbfJudge(self.rules, self.selection, _AUTO_REFINEMENTS if settings.shield == "auto" else math.inf)
+        self.qbf = QbfJudge(
+            self.rules, self.selection, _AUTO_REFINEMENTS if settings.shield == "auto" else math.inf
+        )
         self.root_judge = self.qbf if settings.shield == "auto" else self.judge
 
     def _can_hold(self, advice: GameAdvice) -> bool:
@@ -135,7 +142,9 @@ class _Parts:
 
     @cached_property
     def tables(self) -> Tables:
-        return Tables(self._numbers, self._position.state, self._settings.route_weight, self._settings.ghost_weight)
+        return Tables(
+            self._numbers, self._position.state, self._settings.route_weight, self._settings.ghost_weight
+        )
 
     @cached_property
     def survival(self) -> Survival:
@@ -149,7 +158,9 @@ class _Parts:
                 return self.qbf
             case "python":
                 successors = self.rules.successors
-                return PythonJudge(self.rules, lambda *step: (s for s, _ in successors(*step)), self.selection.advice)
+                return PythonJudge(
+                    self.rules, lambda *step: (s for s, _ in successors(*step)), self.selection.advice
+                )
             case _:
                 return CompiledJudge(self.tables, self.selection, self._settings.depth)
 
@@ -166,8 +177,7 @@ class _Parts:
     @cached_property
     def shielded(self) -> Verdict[Move]:
         root: GameNode = Node(0, self._position.state)
-        formula = self._settings.selection_advice
-        if self._settings.survival and formula and compile_advice(formula) == compile_advice(NO_CONTACT):
+        if self._settings.survival and is_no_contact(self._settings.selection_advice):
             return NoShield(self.rules)(root)  # the odds of survival say more on the same subject
         try:
             return self.shield(self.root_judge)(root)
@@ -177,28 +187,35 @@ class _Parts:
             self.root_judge = self.judge
             return self.shield(self.judge)(root)
 
-    def _most_likely_to_survive(self) -> Verdict[Move]:
-        settings, (state, step) = self._settings, (self._position.state, self._position.step)
-        if settings.survival_depth:
-            depth = min(settings.survival_depth, MAX_STEPS - step)
-            risks = self.survival.risks(state, depth)
-        else:
-            limit = min(MAX_SURVIVAL_DEPTH, MAX_STEPS - step)
-            risks, depth = self.survival.deepest_risks(state, settings.survival_work, limit)
+    @cached_property
+    def _margin(self) -> float:
         # A draw wins nothing either, so more risk is taken as the route eats up the steps that are left.
-        lateness = min(1.0, (step + self.tables.route.length) / MAX_STEPS)
-        margin = settings.risk_margin + settings.late_risk_margin * lateness**3
+        lateness = min(1.0, (self._position.step + self.tables.route.length) / MAX_STEPS)
+        return self._settings.risk_margin + self._settings.late_risk_margin * lateness**12
+
+    def _most_likely_to_survive(self) -> Verdict[Move]:
+        settings, state, steps_left = self._settings, self._position.state, MAX_STEPS - self._position.step
         legal, candidates, enforceable, *_ = self.shielded
-        least = min(risks[move] for move in candidates)
-        allowed = tuple(move for move in candidates if risks[move] <= least + margin)
-        chances = {move: max(0.0, 1 - risk) for move, risk in risks.items()}
-        return Verdict(legal, allowed, enforceable and least < 1 - 1e-9, self.survival.backend, depth, chances)
+        if settings.survival_depth:
+            risks = self.survival.risks(state, min(settings.survival_depth, steps_left))
+        else:
+            limit = min(MAX_SURVIVAL_DEPTH, steps_left)
+            risks = self.survival.deepest_risks(
+                state, candidates, self._margin, settings.survival_work, limit
+            )
+        least = min(risks[move].chance for move in candidates)
+        allowed = tuple(move for move in candidates if risks[move].chance <= least + self._margin)
+        odds = {move: Odds(max(0.0, 1 - chance), depth) for move, (chance, depth) in risks.items()}
+        depth = max(risk.depth for risk in risks.values())
+        return Verdict(legal, allowed, enforceable and least < 1 - 1e-9, self.survival.backend, depth, odds)
 
     def broken_in(self) -> dict[Move, int]:
         """For each move that the shield finds unsafe, how soon the ghosts can break the advice."""
         verdict, state = self.shielded, self._position.state
         unsafe = verdict.pruned if verdict.enforceable else verdict.legal
-        found = {m: steps_to_break(self.root_judge, state, m, START, self.horizon, verdict.depth) for m in unsafe}
+        found = {
+            m: steps_to_break(self.root_judge, state, m, START, self.horizon, verdict.depth) for m in unsafe
+        }
         return {move: steps for move, steps in found.items() if steps}
 
     def sampler(self) -> Sampler[State, Move]:
@@ -214,7 +231,9 @@ class _Parts:
     def simulator(self, keep: int) -> Simulator[State, Move]:
         rollouts = self._settings.rollouts
         if self._settings.sampler == "rejection":
-            return CompiledSampler(self.tables, self.simulation, self.monitor(self.simulation), rollouts, keep)
+            return CompiledSampler(
+                self.tables, self.simulation, self.monitor(self.simulation), rollouts, keep
+            )
         return Averager(
             self.rules,
             self.sampler(),

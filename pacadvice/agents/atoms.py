@@ -55,6 +55,11 @@ def compile_advice(text: str) -> Automaton:
     return compile_formula(formula)
 
 
+def is_no_contact(text: str | None) -> bool:
+    """Whether a formula means the default advice, however it is spelt. No formula at all counts too."""
+    return text is None or compile_advice(text) == compile_advice(NO_CONTACT)
+
+
 def _fault(atom: Atom) -> str | None:
     if atom.name not in _PARAMETERS:
         return f"unknown atom {atom.name!r}: {suggestion(atom.name, _PARAMETERS)}"
@@ -84,7 +89,9 @@ class Alphabet:
 
     def stride_bits(self, cell: Cell, move: Move, previous: Heading) -> int:
         stride = Stride(cell, move, previous, len(self._maze.exits[cell]))
-        return sum(bit for bit, atom in self.strides.items() if _STRIDE_ATOMS[atom.name](stride, *atom.arguments))
+        return sum(
+            bit for bit, atom in self.strides.items() if _STRIDE_ATOMS[atom.name](stride, *atom.arguments)
+        )
 
     def near_bits(self, distance: int) -> int:
         return sum(bit for bit, k in self.near.items() if distance <= k)
@@ -97,7 +104,9 @@ class Alphabet:
             letter |= self.stride_bits(after.pacman, after.heading, before.heading)
         if self.near:
             around, far = self.around(after.pacman), self.reach + 1
-            letter |= self.near_bits(min((around.get(ghost.cell, far) for ghost in after.ghosts), default=far))
+            letter |= self.near_bits(
+                min((around.get(ghost.cell, far) for ghost in after.ghosts), default=far)
+            )
         return letter
 
     def matters(self, ghost: Cell, pacman: Cell, steps: int) -> bool:

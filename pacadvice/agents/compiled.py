@@ -45,7 +45,9 @@ class CompiledJudge:
     def safe_moves(self, state: State, memory: int, left: int, depth: int) -> tuple[Move, ...]:
         numbers, pills = self._numbers, self._pantry.pills(state)
         self._stack.figures[0] = numbers.figures(state)
-        bits = safe_moves(numbers.board, self._watch, self._stack, pills, len(state.pills), memory, left, depth, 0)
+        bits = safe_moves(
+            numbers.board, self._watch, self._stack, pills, len(state.pills), memory, left, depth, 0
+        )
         return tuple([move for index, move in enumerate(numbers.rules.actions(state)) if bits >> index & 1])
 
 

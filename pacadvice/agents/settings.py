@@ -48,7 +48,7 @@ class Settings(BaseModel):
     time_limit: float | None = Field(None, gt=0, le=86_400)
     exploration: _Weight = 100.0
     route_weight: _Weight = 5.0
-    ghost_weight: _Weight = 50.0
+    ghost_weight: _Weight = 0.0
     survival: bool = False
     survival_depth: int | None = Field(None, ge=1, le=MAX_SURVIVAL_DEPTH)
     survival_work: int = Field(20_000, ge=1, le=100_000_000)
@@ -60,7 +60,9 @@ class Settings(BaseModel):
         values = self.model_dump()
         aliases = {}
         if "advice" in changes:
-            aliases = {kind: "advice" for kind in ("selection_advice", "simulation_advice") if kind not in changes}
+            aliases = {
+                kind: "advice" for kind in ("selection_advice", "simulation_advice") if kind not in changes
+            }
         if "depth" in changes and changes.get("survival", self.survival) and "survival_depth" not in changes:
             aliases["survival_depth"] = "depth"
         replaced = {"advice", *aliases.values()}
@@ -93,7 +95,21 @@ def load_settings(path: Path, agent: str | None = None) -> Settings:
     if agent:
         preset(agent)  # a bad name here is not the file's fault
     file = load_yaml(path)
-    try:
+    with file.blaming():
         return from_mapping(file.content, agent)
-    except SettingError as error:
-        raise file.locate(error) from None
+
+
+def recorded(values: Mapping[str, Any]) -> Settings:
+    """The settings that a replay holds."""
+    return Settings().changed(**values)
+
+
+def label(settings: Settings) -> str:
+    """The agent's name, with a star if it is a preset's that was changed."""
+    return settings.name + "*" * (settings.name in PRESETS and settings != preset(settings.name))
+
+
+@cache
+def example_advice() -> Mapping[str, str]:
+    """Formulas by name."""
+    return load_yaml(_PRESET_FOLDER.parent / "advice.yaml").content

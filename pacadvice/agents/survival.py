@@ -1,7 +1,10 @@
 """The expert's selection advice: only the moves that are about as likely to survive as the best."""
 
 import sys
+import threading
+from collections.abc import Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 from pacadvice.agents.encoding import winnable
 from pacadvice.agents.kernels import survival as kernel
@@ -9,11 +12,17 @@ from pacadvice.agents.kernels.board import Numbering
 from pacadvice.game.maze import Move
 from pacadvice.game.rules import State
 
-Risks = dict[Move, float]
-
 _UNLIMITED = 1 << 62
 _EXACT = 2.0  # a bound that no risk reaches
-_DEEPENING = 2
+_GROWTH = 2.5  # of the work for one more step, as measured; a depth that cannot finish is not begun
+# Deepening stops early once one move leads all the others by this much risk, at this depth or more.
+_SETTLED_LEAD = 0.05
+_SETTLED_DEPTH = 14
+
+
+class Risk(NamedTuple):
+    chance: float  # of contact
+    depth: int  # within so many steps
 
 
 class Survival:
@@ -26,49 +35,75 @@ class Survival:
 
     def __init__(self, numbers: Numbering, root: State) -> None:
         self._numbers = numbers
-        self._charts, self._look = _workspace(numbers)
+        self._charts, self._look = _workspace(numbers, threading.get_ident())
         self._look.counters[kernel.EPOCH] += 1
-        self._pill_bits = {pill: 1 << index for index, pill in enumerate(sorted(root.pills)[: kernel.MAX_DEPTH])}
+        self._pill_bits = {
+            pill: 1 << index for index, pill in enumerate(sorted(root.pills)[: kernel.MAX_DEPTH])
+        }
+        self._look.ghosts[0, :, 1] = numbers.board.kinds
         self._look.pill_bit[:] = 0
         for pill, bit in self._pill_bits.items():
             self._look.pill_bit[numbers.cell_number[pill]] = bit
 
-    def risks(self, state: State, depth: int, bound: float = _EXACT) -> Risks:
-        self._look.counters[kernel.WORK] = _UNLIMITED
-        risks = self._attempt(state, depth, bound)
-        assert risks
-        return risks
+    def risks(self, state: State, depth: int) -> dict[Move, Risk]:
+        self._prepare(state, _UNLIMITED)
+        return {move: Risk(self._risk(state, move, depth, _EXACT), depth) for move in self._moves(state)}
 
-    def deepest_risks(self, state: State, work: int, limit: int) -> tuple[Risks, int]:
-        """The risks at the greatest depth, up to `limit`, that `work` positions suffice for; and that depth."""
-        risks, reached = self.risks(state, 1), 1
-        self._look.counters[kernel.WORK] = work
-        for depth in range(_DEEPENING, limit + _DEEPENING, _DEEPENING):
-            deeper = self._attempt(state, min(depth, limit), _EXACT)
-            if deeper is None:
+    def deepest_risks(
+        self, state: State, candidates: Sequence[Move], margin: float, work: int, limit: int
+    ) -> dict[Move, Risk]:
+        """Deepens, up to `limit` steps, until `work` positions have been visited.
+
+        Risk never falls with depth, so a move that is already worse than the best by `margin` is left behind.
+        """
+        risks = self.risks(state, 1)
+        self._prepare(state, work)
+        depth, cost = 1, 0
+        while depth < limit and (work := self._look.counters[kernel.WORK]) >= cost * _GROWTH:
+            depth = min(limit, depth + (2 if work >= cost * _GROWTH**2 else 1))
+            deeper, least = {}, 1.0
+            for move in sorted(candidates, key=risks.__getitem__):
+                if risks[move].chance <= least + margin:
+                    deeper[move] = Risk(self._risk(state, move, depth, _EXACT), depth)
+                    if deeper[move].chance == kernel.EXHAUSTED:
+                        return risks
+                    least = min(least, deeper[move].chance)
+            risks |= deeper
+            cost = work - self._look.counters[kernel.WORK]
+            rivals = [risks[move].chance for move in candidates if move not in deeper]
+            if (
+                len(deeper) == 1
+                and depth >= _SETTLED_DEPTH
+                and min(rivals, default=1.0) > least + _SETTLED_LEAD
+            ):
                 break
-            risks, reached = deeper, min(depth, limit)
-        return risks, reached
+        return risks
 
     def safe_moves(self, state: State, memory: int, left: int, depth: int) -> tuple[Move, ...]:
         """As a shield for `G !caught`: no risk at all means that no replies can force contact."""
-        return tuple(move for move, risk in self.risks(state, depth, sys.float_info.min).items() if not risk)
+        self._prepare(state, _UNLIMITED)
+        return tuple(
+            move for move in self._moves(state) if not self._risk(state, move, depth, sys.float_info.min)
+        )
 
-    def _attempt(self, state: State, depth: int, bound: float) -> Risks | None:
-        numbers, look = self._numbers, self._look
+    def _moves(self, state: State) -> tuple[Move, ...]:
+        return self._numbers.rules.actions(state)
+
+    def _prepare(self, state: State, work: int) -> None:
+        self._look.counters[kernel.WORK] = work
+        self._look.ghosts[0, :, 0] = self._numbers.figures(state)[1:]
+
+    def _risk(self, state: State, move: Move | None, depth: int, bound: float) -> float:
         pills = kernel.UNWINNABLE
         if winnable(state, depth) and state.pills <= self._pill_bits.keys():
             pills = sum(self._pill_bits[pill] for pill in state.pills)
-        look.ghosts[0, :, 0], look.ghosts[0, :, 1] = numbers.figures(state)[1:], numbers.board.kinds
-        start, ghosts = numbers.cell_number[state.pacman], len(state.ghosts)
-        risks = {}
-        for index, move in enumerate(numbers.rules.actions(state)):
-            risks[move] = kernel.risk(numbers.board, self._charts, look, 0, ghosts, start, pills, depth, bound, index)
-            if risks[move] == kernel.EXHAUSTED:
-                return None
-        return risks
+        start = self._numbers.cell_number[state.pacman]
+        only = self._moves(state).index(move) if move else kernel.ANY_MOVE
+        board, ghosts = self._numbers.board, len(state.ghosts)
+        return kernel.risk(board, self._charts, self._look, 0, ghosts, start, pills, depth, bound, only)
 
 
-@lru_cache(maxsize=2)
-def _workspace(numbers: Numbering) -> tuple[kernel.Charts, kernel.Lookahead]:
+@lru_cache(maxsize=4)
+def _workspace(numbers: Numbering, thread: int) -> tuple[kernel.Charts, kernel.Lookahead]:
+    """One for each thread, as the kernels run without the GIL."""
     return kernel.make_charts(numbers.board), kernel.make_lookahead(numbers.board)

@@ -1,6 +1,7 @@
 """YAML files read into pydantic models, with limits, and with errors that name the line."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -31,7 +32,8 @@ class SettingError(InputError):
         first = error.errors()[0]
         name = ".".join(str(key) for key in first["loc"])
         if first["type"] == "extra_forbidden":
-            return cls(f"unknown setting {name!r}: {suggestion(name, model.model_fields)}", first["loc"])
+            word = str(first["loc"][-1])
+            return cls(f"unknown setting {word!r}: {suggestion(word, model.model_fields)}", first["loc"])
         cause = first["msg"].removeprefix("Value error, ").replace("Input should", "should")
         if first["type"] not in ("value_error", "missing"):
             cause += f", not {first['input']!r:.40}"
@@ -44,10 +46,18 @@ class YamlFile:
     content: Mapping[str, Any]
     _root: yaml.Node
 
-    def locate(self, error: SettingError, within: Place = ()) -> InputError:
+    @contextmanager
+    def blaming(self, within: Place = ()) -> Iterator[None]:
+        """Puts any mistake found inside down to this part of the file."""
+        try:
+            yield
+        except InputError as error:
+            raise self.locate(error, within) from None
+
+    def locate(self, error: InputError, within: Place = ()) -> InputError:
         """The error with this file's name, and the line that its keys lead to."""
         node, line = self._root, self._root.start_mark.line
-        for key in (*within, *error.place):
+        for key in (*within, *(error.place if isinstance(error, SettingError) else ())):
             if isinstance(node, yaml.MappingNode):
                 for name, value in node.value:
                     if name.value == key:
@@ -90,17 +100,25 @@ def _check_events(text: str, source: str) -> None:
     for count, event in enumerate(yaml.parse(text, yaml.SafeLoader)):
         nesting += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
         aliases += isinstance(event, yaml.AliasEvent)
-        limits = (nesting, MAX_NESTING, "levels"), (aliases, MAX_ALIASES, "aliases"), (count, MAX_VALUES, "values")
+        limits = (
+            (nesting, MAX_NESTING, "levels"),
+            (aliases, MAX_ALIASES, "aliases"),
+            (count, MAX_VALUES, "values"),
+        )
         for amount, limit, what in limits:
             if amount > limit:
-                raise InputError.at(source, event.start_mark.line + 1, f"more than the limit of {limit:,} {what}")
+                raise InputError.at(
+                    source, event.start_mark.line + 1, f"more than the limit of {limit:,} {what}"
+                )
 
 
 def _check_nodes(root: yaml.Node, source: str) -> None:
     nodes = [root]
     for node in nodes:
         if len(nodes) > MAX_VALUES:
-            raise InputError.at(source, None, f"its aliases make more than the limit of {MAX_VALUES:,} values")
+            raise InputError.at(
+                source, None, f"its aliases make more than the limit of {MAX_VALUES:,} values"
+            )
         if isinstance(node, yaml.SequenceNode):
             nodes += node.value
         elif isinstance(node, yaml.MappingNode):
@@ -110,6 +128,8 @@ def _check_nodes(root: yaml.Node, source: str) -> None:
                 if not key.tag.endswith((":str", ":merge")) or not isinstance(key.value, str):
                     raise InputError.at(source, line, "a setting's name must be a word")
                 if key.value in lines:
-                    raise InputError.at(source, line, f"{key.value} is already set on line {lines[key.value]}")
+                    raise InputError.at(
+                        source, line, f"{key.value} is already set on line {lines[key.value]}"
+                    )
                 lines[key.value] = line
                 nodes.append(value)

@@ -3,9 +3,12 @@
 import codecs
 import os
 import re
+import time
 import unicodedata
 import uuid
 from pathlib import Path
+
+import platformdirs
 
 from pacadvice.game.errors import InputError
 
@@ -69,3 +72,18 @@ def write_atomically(path: Path, content: str | bytes) -> None:
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def data_folder() -> Path:
+    """Where scores, replays and preferences go."""
+    return Path(os.environ.get("PACADVICE_HOME") or platformdirs.user_data_dir("pacadvice", appauthor=False))
+
+
+def unique_stamp() -> str:
+    """For file names: sorts by time, and differs between two windows in the same second."""
+    return f"{time.strftime('%Y%m%d-%H%M%S')}-{uuid.uuid4().hex[:6]}"
+
+
+def set_aside(path: Path) -> Path:
+    """Move a damaged file out of the way, never over another. Raises OSError."""
+    return path.rename(path.with_name(f"{path.name}.damaged-{unique_stamp()}"))

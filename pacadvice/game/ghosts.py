@@ -1,5 +1,6 @@
 """The kinds of ghost: each gives odds to the moves that are open to it."""
 
+from collections import Counter
 from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
@@ -52,3 +53,7 @@ def parse_kinds(text: str, count: int) -> tuple[str, ...]:
     if len(kinds) not in (1, count):
         raise InputError(f"{len(kinds)} kinds of ghost for {count} ghosts: give one for each, or one for all")
     return kinds * count if len(kinds) == 1 else kinds
+
+
+def describe_kinds(kinds: tuple[str, ...]) -> str:
+    return " + ".join(f"{count} {kind}" for kind, count in sorted(Counter(kinds).items())) or "no ghosts"

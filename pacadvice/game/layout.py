@@ -1,5 +1,6 @@
 """Layout files, in the Berkeley form and the positions form (docs/formats.md)."""
 
+import hashlib
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -101,6 +102,11 @@ def layout_text(maze: Maze, state: State) -> str:
     return "\n".join([f"{maze.height} {maze.width} {len(state.ghosts)}", *rows, *figures, ""])
 
 
+def fingerprint(start: Position) -> str:
+    """Tells starting positions apart by content, whatever their files are called or however they are written."""
+    return hashlib.sha256(layout_text(start.maze, start.state).encode()).hexdigest()[:16]
+
+
 def _numbers(line: Line) -> list[int]:
     match = _THREE_NUMBERS.fullmatch(line.text)
     return [int(number) for number in match.groups()] if match else []
@@ -169,7 +175,9 @@ def _berkeley_form(rows: list[Line], source: str) -> list[_Figure]:
     if not pacmen:
         raise InputError.at(source, rows[0].number, "the grid has no Pac-Man: mark his cell with P")
     if len(pacmen) > 1:
-        raise InputError.at(source, pacmen[1].line, f"a second Pac-Man; the first is on line {pacmen[0].line}")
+        raise InputError.at(
+            source, pacmen[1].line, f"a second Pac-Man; the first is on line {pacmen[0].line}"
+        )
     return [*pacmen, *find("Gg1"), *find("2"), *find("3"), *find("4")]
 
 

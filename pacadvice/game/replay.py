@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -19,6 +20,8 @@ from pacadvice.game.rules import Rules, State
 
 FORMAT = 1
 
+Aid = Literal["hints", "rewind", "repeated seed"]
+
 _STAYED = "-"  # the move of a ghost that is walled in
 
 
@@ -30,7 +33,7 @@ class _Step(BaseModel):
 
 
 class _File(BaseModel):
-    model_config = ConfigDict(strict=True)
+    model_config = ConfigDict(strict=True, str_max_length=100_000)
 
     layout: str
     ghosts: list[str]
@@ -41,6 +44,9 @@ class _File(BaseModel):
     steps: list[_Step]
     maze: str = "maze"
     settings: dict[str, Any] | None = None
+    took_over_at: int = 0
+    aids: list[Aid] = []
+    played_at: str = ""
 
 
 @dataclass(frozen=True)
@@ -49,6 +55,9 @@ class Replay:
     player: str
     maze_name: str = "maze"
     settings: Mapping[str, Any] | None = field(default=None, hash=False)  # an agent's; None for a person
+    took_over_at: int = 0  # the steps before this one were someone else's
+    aids: frozenset[Aid] = frozenset()
+    played_at: str = ""  # ISO 8601
 
     def text(self) -> str:
         start, now = self.game.start, self.game.now
@@ -64,6 +73,9 @@ class Replay:
             "seed": self.game.seed,
             "player": self.player,
             "settings": self.settings and dict(self.settings),
+            "took_over_at": self.took_over_at,
+            "aids": sorted(self.aids),
+            "played_at": self.played_at,
             "outcome": now.outcome,
             "score": now.score,
             "steps": steps,
@@ -76,7 +88,7 @@ class Replay:
 
 def is_replay(path: Path) -> bool:
     """Whether a file is meant as a replay rather than a layout, whatever its name."""
-    return path.is_file() and read_text(path).lstrip().startswith("{")
+    return os.path.isfile(path) and read_text(path).lstrip().startswith("{")  # noqa: PTH113 (never raises)
 
 
 def load_replay(path: Path) -> Replay:
@@ -98,9 +110,14 @@ def parse_replay(text: str, source: str = "replay") -> Replay:
         positions.append(_follow(positions[-1], step, f"{source}, step {number}"))
     end = positions[-1]
     if (file.outcome, file.score) != (end.outcome, end.score):
-        cause = f"it claims {file.outcome} with {file.score}, but its steps give {end.outcome} with {end.score}"
+        cause = (
+            f"it claims {file.outcome} with {file.score}, but its steps give {end.outcome} with {end.score}"
+        )
         raise InputError.at(source, None, cause)
-    return Replay(Game(file.seed, tuple(positions)), file.player, file.maze, file.settings)
+    game = Game(file.seed, tuple(positions))
+    return Replay(
+        game, file.player, file.maze, file.settings, file.took_over_at, frozenset(file.aids), file.played_at
+    )
 
 
 def _validate(text: str, source: str) -> _File:

@@ -80,7 +80,9 @@ def safe_moves(
                 near |= near_bits(board, watch, before[index], cell)
 
         if won or met:
-            holds = watch.viable[0, watch.successor[memory, stride | near | (watch.won if won else watch.caught)]]
+            holds = watch.viable[
+                0, watch.successor[memory, stride | near | (watch.won if won else watch.caught)]
+            ]
         else:
             pills[cell] = 0
             _list_replies(board, stack, ply, cell, 2 * (depth - ply - 1) + max(watch.reach, 0))
@@ -95,7 +97,9 @@ def safe_moves(
                 after = np.int64(watch.successor[memory, stride | near | watch.caught * caught])
                 holds = watch.viable[0 if caught else left - 1, after]
                 if holds and not caught and ply + 1 < depth:
-                    holds = 0 != safe_moves(board, watch, stack, pills, pill_count - ate, after, left - 1, depth, ply + 1)
+                    holds = safe_moves(
+                        board, watch, stack, pills, pill_count - ate, after, left - 1, depth, ply + 1
+                    ) != 0
                 if not holds or not turn(stack.dials[ply], stack.counts[ply], 1, len(now)):
                     break
             pills[cell] = ate

@@ -44,7 +44,11 @@ def _cache_folder() -> Path | None:
     """A writable folder named for all the kernels' sources, as numba misses edits to a callee's file."""
     here = Path(__file__).parent
     digest = hashlib.sha256(b"".join(file.read_bytes() for file in sorted(here.glob("*.py")))).hexdigest()
-    bases = [os.environ.get("NUMBA_CACHE_DIR"), platformdirs.user_cache_dir("pacadvice"), here / "__pycache__"]
+    bases = [
+        os.environ.get("NUMBA_CACHE_DIR"),
+        platformdirs.user_cache_dir("pacadvice"),
+        here / "__pycache__",
+    ]
     for base in filter(None, bases):
         folder = Path(base, f"kernels-{digest[:16]}")
         try:

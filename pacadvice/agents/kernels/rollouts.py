@@ -68,7 +68,9 @@ def roll_out(
         lanes = min(_LANES, (likely_enough + 15) // 16 * 16)
         counter = _walk(board, batch, steps, lanes, counter)
         for lane in range(min(lanes, attempts - made)):
-            holds, length, value = _score(board, watch, route, batch, lane, pills, pill_count, stops, memory, steps)
+            holds, length, value = _score(
+                board, watch, route, batch, lane, pills, pill_count, stops, memory, steps
+            )
             made += 1
             taken += length
             if holds:
@@ -174,7 +176,13 @@ def _score(
         pills[batch.eaten[index]] = 1
     if not holds:
         return False, step, 0.0
-    end = WIN_REWARD if won else LOSS_REWARD if contact else evaluate(board, route, figures[step, :, lane], stops)
+    end = (
+        WIN_REWARD
+        if won
+        else LOSS_REWARD
+        if contact
+        else evaluate(board, route, figures[step, :, lane], stops)
+    )
     return True, step, STEP_REWARD * step + PILL_REWARD * eaten + end
 
 

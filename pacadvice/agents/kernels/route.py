@@ -49,7 +49,9 @@ def plan_route(numbers: Numbering, state: State, route_weight: float, ghost_weig
     tours = plan.tours[np.argsort(lengths, kind="stable")[:_TOURS]]
     fear = ghost_weight * np.maximum(0.0, 1 / (1 + np.arange(FAR + 1)) - 1 / (1 + FAR))
     memo = np.full((1 << _MEMO_BITS, 2), -1)
-    return Route(plan.stop_bit, plan.distances, plan.legs, tours, memo, fear, route_weight, int(lengths.min()))
+    return Route(
+        plan.stop_bit, plan.distances, plan.legs, tours, memo, fear, route_weight, int(lengths.min())
+    )
 
 
 @lru_cache(maxsize=8)

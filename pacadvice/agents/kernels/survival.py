@@ -19,7 +19,7 @@ UNWINNABLE = -1  # in place of the bits of the pills left, when they cannot all 
 EXHAUSTED = -1.0  # in place of a risk, when the work ran out
 ANY_MOVE = np.int64(-1)  # typed: a cached kernel crashes if it calls itself with other types than its own
 
-_TABLE_BITS = 17
+_TABLE_BITS = 18
 _CHART_CELLS = 8_000_000
 _NEVER = 255
 WORK, EPOCH, _CHARTED, _STAMP = range(4)  # the counters
@@ -113,12 +113,15 @@ def _make_room(charts: Charts, look: Lookahead, rows: int) -> None:
 
 
 @inlined
-def _has_safe_path(board: Board, charts: Charts, look: Lookahead, ply: int, count: int, start: int, left: int) -> bool:
+def _safe_path(
+    board: Board, charts: Charts, look: Lookahead, ply: int, count: int, start: int, left: int
+) -> tuple[int, int]:
+    """The steps, `left` at most, of the longest path that no ghost can touch, and its first move."""
     _make_room(charts, look, count)
     for index in range(count):
         look.ghosts[ply, index, 2] = _chart(board, charts, look, look.ghosts[ply, index, 0])
     look.counters[_STAMP] += 1
-    stamp, step = look.counters[_STAMP], 0
+    stamp, step, longest, first = look.counters[_STAMP], 0, 0, 0
     look.trail[0, 0], look.trail[0, 1] = start, 0
     while 0 <= step < left:
         unturned, option = look.trail[step, 0] << 3, look.trail[step, 1]
@@ -135,11 +138,15 @@ def _has_safe_path(board: Board, charts: Charts, look: Lookahead, ply: int, coun
             if not times >> step & 3:  # a ghost must not be there before its move, nor after
                 step += 1
                 look.trail[step, 0], look.trail[step, 1] = cell, 0
-    return step == left
+                if step > longest:
+                    longest, first = step, look.trail[0, 1] - 1
+    return longest, first
 
 
 @inlined
-def _list_replies(board: Board, charts: Charts, look: Lookahead, ply: int, count: int, cell: int, left: int) -> float:
+def _list_replies(
+    board: Board, charts: Charts, look: Lookahead, ply: int, count: int, cell: int, left: int
+) -> float:
     """List each ghost's options that miss Pac-Man, the harmless ones as one. Returns the odds that all miss."""
     _make_room(charts, look, 4 * count)
     all_miss = 1.0
@@ -157,7 +164,9 @@ def _list_replies(board: Board, charts: Charts, look: Lookahead, ply: int, count
                 hits += odds
             # A ghost that can meet Pac-Man within `left` steps can reach his cell within twice that, by
             # going on along his path. The one exception has its back to him, a step away.
-            elif apart > 2 * left or (apart > 1 and charts.arrival[_chart(board, charts, look, after), cell] > 2 * left):
+            elif apart > 2 * left or (
+                apart > 1 and charts.arrival[_chart(board, charts, look, after), cell] > 2 * left
+            ):
                 harmless += odds
             else:
                 look.replies[ply, index, listed], look.odds[ply, index, listed] = after, odds
@@ -231,8 +240,11 @@ def risk(
             if floor >= bound:
                 return floor
             first = entry.move
-        if not floor and _has_safe_path(board, charts, look, ply, count, start, left):
-            return 0.0
+        if not floor:
+            steps, promising = _safe_path(board, charts, look, ply, count, start, left)
+            if steps == left:
+                return 0.0
+            first = first if entry.key == key else promising
 
     least, best_move = 2.0, first
     for turn_number in range(moves):
@@ -253,7 +265,9 @@ def risk(
                     in_play += 1
             if in_play:
                 allowance = (limit - total) / odds
-                later = risk(board, charts, look, ply + 1, in_play, cell, pills_after, left - 1, allowance, ANY_MOVE)
+                later = risk(
+                    board, charts, look, ply + 1, in_play, cell, pills_after, left - 1, allowance, ANY_MOVE
+                )
                 if later == EXHAUSTED:
                     return EXHAUSTED
                 # Rounding must not let a lower bound pass for an exact value.

@@ -1,0 +1,145 @@
+"""Decisions, trees, strategies and formulas as text for other programs (docs/formats.md)."""
+
+from typing import Any
+
+from pacadvice.agents.atoms import NO_CONTACT, game_advice
+from pacadvice.agents.decision import Decision
+from pacadvice.agents.encoding import Encoding
+from pacadvice.agents.settings import Settings
+from pacadvice.agents.strategy import Line, Strategy
+from pacadvice.agents.trace import Trace
+from pacadvice.game.game import Position
+from pacadvice.game.layout import layout_text
+from pacadvice.game.maze import Move
+from pacadvice.game.rules import State
+from pacadvice.solver.dimacs import dimacs, qdimacs
+
+FORMAT = 1
+
+Json = dict[str, Any]
+
+
+def decision_json(decision: Decision[State, Move]) -> Json:
+    verdict = decision.verdict
+    content = {
+        "move": decision.move,
+        "legal": verdict.legal,
+        "allowed": verdict.allowed,
+        "enforceable": verdict.enforceable,
+        "values": decision.values,
+        "visits": decision.visits,
+        "shield": verdict.backend,
+        "depth": verdict.depth,
+        "sampler": decision.sampler,
+        "accepted": decision.accepted,
+        "rejected": decision.rejected,
+        "ms": round(1000 * decision.seconds, 3),
+    }
+    if verdict.survival:
+        content["survival"] = {move: odds.chance for move, odds in verdict.survival.items()}
+        content["survival_depth"] = {move: odds.depth for move, odds in verdict.survival.items()}
+    return content
+
+
+def _state_json(state: State) -> Json:
+    return {
+        "pacman": state.pacman,
+        "ghosts": [ghost.cell for ghost in state.ghosts],
+        "outcome": state.outcome,
+    }
+
+
+def strategy_json(strategy: Strategy) -> Json:
+    """Lines are numbered, the first one 0, because several replies may lead to the same."""
+    lines = [strategy.line]
+    numbers = {strategy.line: 0}
+
+    def number(line: Line) -> int:
+        if line not in numbers:
+            numbers[line] = len(lines)
+            lines.append(line)
+        return numbers[line]
+
+    listed = [
+        {
+            "move": line.move,
+            "replies": [
+                _state_json(reply.state)
+                | {"broken": reply.broken, "answers": list(map(number, reply.answers))}
+                for reply in line.replies
+            ],
+        }
+        for line in lines  # which grows as they are numbered
+    ]
+    return {"safe": strategy.safe, "steps": strategy.steps, "shield": strategy.backend, "lines": listed}
+
+
+def tree_json(trace: Trace[State, Move]) -> Json:
+    final = trace.after()
+    nodes = [
+        {
+            "parent": node.parent,
+            "move": node.action,
+            "reward": node.reward,
+            **_state_json(node.state),
+            "visits": final.node(index).visits,
+            "value": final.node(index).mean,
+            "moves": {move: {"visits": t.visits, "value": t.mean} for move, t in final.tried(index).items()},
+            "pruned": node.verdict.pruned if node.verdict else (),
+            "shield": node.verdict and node.verdict.backend,
+        }
+        for index, node in enumerate(trace.nodes)
+    ]
+    iterations = [
+        {"leaf": leaf, "value": done.value, "accepted": done.accepted, "rejected": done.rejected}
+        for leaf, done in trace.iterations
+    ]
+    return {"format": FORMAT, "nodes": nodes, "iterations": iterations}
+
+
+def tree_dot(trace: Trace[State, Move]) -> str:
+    """Ellipses are positions, boxes Pac-Man's moves, and dashed edges the ghosts' replies."""
+    final = trace.after()
+    best = set(final.best_line())
+    lines = ["digraph search {", '  node [fontname="sans-serif", fontsize=10];']
+    for index, node in enumerate(trace.nodes):
+        tally = final.node(index)
+        lines.append(f'  n{index} [label="{node.state.outcome or node.state.pacman}\\n{tally.mean:+.1f}"];')
+        for move, children in trace.children[index].items():
+            visits, mean = final.edge(index, move).visits, final.edge(index, move).mean
+            fill = ", style=filled, fillcolor=gold" if best.intersection(children) else ""
+            lines.append(f'  n{index}{move} [shape=box, label="{move} x{visits}\\n{mean:+.1f}"{fill}];')
+            lines.append(f"  n{index} -> n{index}{move};")
+            lines += [f"  n{index}{move} -> n{child} [style=dashed];" for child in children]
+        for move in node.verdict.pruned if node.verdict else ():
+            lines.append(f'  n{index}{move} [shape=plain, fontcolor=magenta, label="{move} pruned"];')
+            lines.append(f"  n{index} -> n{index}{move} [color=magenta, arrowhead=tee];")
+    return "\n".join([*lines, "}", ""])
+
+
+def shield_qdimacs(position: Position, settings: Settings, move: Move) -> str:
+    formula, depth = settings.selection_advice or NO_CONTACT, min(settings.depth, settings.horizon)
+    advice = game_advice(formula, position.maze)
+    encoding = Encoding(
+        position.rules, advice, position.state, steps=depth, left=settings.horizon, first_move=move
+    )
+    claim = f"True exactly when, after the move {move}, Pac-Man can keep to {formula!a} for {depth} steps."
+    return qdimacs(encoding.game(), _comments(claim, position))
+
+
+def paths_dimacs(position: Position, settings: Settings, move: Move | None) -> str:
+    formula, horizon = settings.simulation_advice or NO_CONTACT, settings.horizon
+    advice = game_advice(formula, position.maze)
+    encoding = Encoding(position.rules, advice, position.state, steps=horizon, left=horizon, first_move=move)
+    beginning = f" that begins with {move}" if move else ""
+    claim = f"One model for each path{beginning} that satisfies {formula!a}, up to {horizon} steps or the game's end."
+    return dimacs(*encoding.counted_paths(), _comments(claim, position))
+
+
+def _comments(claim: str, position: Position) -> list[str]:
+    return [
+        claim,
+        "A mover's choice bits pick among its options, in the order N, S, E, W:",
+        "of two 0 or 1; of three 0, 10 or 11; of four 00, 01, 10 or 11. Unnamed variables are gates.",
+        layout_text(position.maze, position.state),
+    ]

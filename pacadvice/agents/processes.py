@@ -1,0 +1,20 @@
+"""Worker processes that cannot outlive the program."""
+
+import multiprocessing
+import os
+import signal
+import threading
+
+SPAWN = multiprocessing.get_context("spawn")  # the one start method that every platform has
+
+
+def serve_parent() -> None:
+    """Call first in a worker. Ctrl-C is the parent's to handle, and if the parent is killed the worker ends."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+
+
+def _exit_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)

@@ -1,0 +1,72 @@
+"""The command line (docs/commands.md). Commands import what they need late, so that `--help` is quick."""
+
+import io
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from pacadvice import __version__
+from pacadvice.game.errors import InputError
+from pacadvice.ui.cli import benchmarks, positions, scores, windows
+from pacadvice.ui.cli.options import AgentOptions, say
+
+USER_ERROR = 2
+
+app = typer.Typer(
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for _command in (
+    windows.watch,
+    windows.play,
+    windows.replay,
+    windows.render,
+    positions.decide,
+    positions.sample,
+    positions.encode,
+    benchmarks.bench,
+    benchmarks.speed,
+    scores.scores,
+):
+    app.command()(_command)
+
+
+@app.callback(invoke_without_command=True)
+def _start(context: typer.Context, version: Annotated[bool, typer.Option("--version")] = False) -> None:
+    """Pac-Man in which you can watch an AI think. With no command, it opens the window."""
+    if version:
+        print(f"pacadvice {__version__}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        windows.watch(options=AgentOptions())
+
+
+def main() -> None:
+    os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a name may be in a script that the terminal lacks
+    try:
+        sys.exit(app(prog_name="pacadvice", standalone_mode=False))
+    except Exception as error:
+        if (message := _users_mistake(error)) is None:
+            raise
+        say(message)
+        sys.exit(USER_ERROR)
+
+
+def _users_mistake(error: Exception) -> str | None:
+    from pacadvice.solver.cnf import TooLargeError
+    from pacadvice.solver.unigen import UniGenError
+
+    if isinstance(error, InputError | TooLargeError | UniGenError):
+        return str(error)
+    if isinstance(error, OSError):
+        return f"{error.filename2 or error.filename}: {error.strerror}" if error.filename else str(error)
+    if hasattr(error, "format_message"):  # a usage error, of click's or of the copy of it inside typer
+        return f"{error.format_message()} (see --help)"
+    return None

@@ -1,0 +1,163 @@
+"""The commands that measure: bench for strength, speed for time and memory."""
+
+import json
+import os
+import shutil
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Exit, Option
+
+from pacadvice.game.errors import InputError, suggestion
+from pacadvice.ui.cli.options import (
+    AGENT_HELP,
+    LAYOUT_HELP,
+    AgentOptions,
+    Json,
+    LayoutName,
+    die_on_interrupt,
+    open_layout,
+    say,
+    with_agent_options,
+)
+
+if TYPE_CHECKING:
+    from pacadvice.agents.experiments.plan import Trial
+    from pacadvice.agents.experiments.runner import Row
+
+_INTERRUPTED = 130
+_MAX_JOBS = 61  # the most that Windows can wait for
+
+
+@with_agent_options
+def bench(
+    layout: Annotated[str | None, Argument(metavar="[LAYOUT]", help=LAYOUT_HELP)] = None,
+    games: Annotated[
+        int | None, Option(metavar="N", min=1, max=10**6, help="Games for each row (100).")
+    ] = None,
+    jobs: Annotated[
+        int | None, Option(metavar="J", min=1, help="Worker processes (one for each core).")
+    ] = None,
+    agent: Annotated[list[str] | None, Option(metavar="NAME", help=f"{AGENT_HELP} May repeat.")] = None,
+    ghosts: Annotated[str | None, Option(metavar="KINDS", help="The ghosts' kinds (random).")] = None,
+    seed: Annotated[int | None, Option(metavar="N", help="The first game's seed (0).")] = None,
+    experiment: Annotated[
+        str | None,
+        Option(metavar="NAME|FILE", help="paper, budget or a YAML file. LAYOUT then replaces `small`."),
+    ] = None,
+    out: Annotated[Path | None, Option(metavar="DIR", help="Keep the games, tables and plots here.")] = None,
+    save: Annotated[Path | None, Option(metavar="DIR", help="Write a replay of each game.")] = None,
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Play on this Dask cluster.")] = None,
+    as_json: Json = False,
+    *,
+    options: AgentOptions,
+) -> None:
+    """Play many games without a window. An interrupted run resumes."""
+    from dataclasses import replace
+
+    from pacadvice.agents.experiments.plan import Trial, load_experiment
+
+    if experiment:
+        if agent or ghosts or options.config:
+            raise InputError(
+                "an experiment names its own agents and ghosts: leave out --agent, --ghosts and --config"
+            )
+        options.settings(None)  # so that a bad option is not blamed on the file
+        trials = load_experiment(
+            experiment, small=open_layout(layout) if layout else None, changes=options.changes
+        )
+        out = out or Path("results", Path(experiment).stem)
+    else:
+        maze = open_layout(layout or "small")
+        start, names = maze.position(ghosts or "random"), dict.fromkeys(agent or [""])
+        trials = [Trial(maze.name, start, options.settings(name or None), range(100)) for name in names]
+    for index, trial in enumerate(trials):
+        first = trial.seeds.start if seed is None else seed
+        trials[index] = replace(trial, seeds=range(first, first + (games or len(trial.seeds))))
+    for folder in filter(None, (out, save)):
+        folder.mkdir(parents=True, exist_ok=True)  # fail now, not after the games
+
+    from pacadvice.ui import results
+
+    rows = _play(trials, out, jobs, scheduler)
+    if as_json:
+        print(json.dumps(results.as_json(rows)))
+    else:
+        results.show(rows)
+    if save:
+        results.save_replays(rows, save)
+    if out:
+        say(results.write_files(rows, out))
+
+
+def _play(trials: list["Trial"], out: Path | None, jobs: int | None, scheduler: str | None) -> list["Row"]:
+    from pacadvice.agents.experiments import journal, runner, workers
+    from pacadvice.game.files import data_folder
+    from pacadvice.ui.terminal import progress_bar
+
+    # Without --out, the games are kept only until the run is complete.
+    name = journal.digest([[journal.identity(trial), str(trial.seeds)] for trial in trials])
+    folder: Path | None = out / "games" if out else data_folder() / "unfinished" / name
+    if folder and not out and not _is_writable(folder):
+        say(f"{data_folder()} cannot be written to, so this run cannot be resumed")
+        folder = None
+    total = sum(len(trial.seeds) for trial in trials)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    pool = (
+        workers.cluster_workers(scheduler)
+        if scheduler
+        else workers.local_workers(min(jobs or cores, total, _MAX_JOBS))
+    )
+    try:
+        with pool as executor, progress_bar("games", total) as advance:
+            rows = runner.run(trials, executor, folder and journal.Journal(folder), advance)
+    except KeyboardInterrupt:
+        say("interrupted" + ("; the same command resumes from the games already finished" if folder else ""))
+        raise Exit(_INTERRUPTED) from None
+    if folder and not out:
+        shutil.rmtree(folder, ignore_errors=True)
+    return rows
+
+
+def _is_writable(folder: Path) -> bool:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError:
+        return False
+    return os.access(folder, os.W_OK)
+
+
+def speed(
+    layout: LayoutName = "small",
+    only: Annotated[
+        list[str] | None, Option(metavar="PART", help="search, growth, solvers or window. May repeat.")
+    ] = None,
+    games: Annotated[int, Option(metavar="N", min=1, max=1000, help="Games to take positions from.")] = 10,
+    as_json: Json = False,
+) -> None:
+    """Measure the search, the solvers and the window on one core."""
+    die_on_interrupt()
+    start = open_layout(layout).position()
+
+    from pacadvice.agents.experiments import speed as measure
+    from pacadvice.ui import terminal
+    from pacadvice.ui.window import frame_timing
+
+    parts = {
+        "search": lambda: measure.search(start, games),
+        "growth": lambda: measure.growth(games),
+        "solvers": lambda: measure.solvers(start, games),
+        "window": lambda: frame_timing.measure(games),
+    }
+    for part in only or ():
+        if part not in parts:
+            raise InputError(f"--only: unknown part {part!r}: {suggestion(part, parts)}")
+    figures = {}
+    for part in only or parts:
+        figures[part] = parts[part]()
+        if not as_json:
+            terminal.show_table(
+                [part, ""], [[name, f"{value:,.2f}"] for name, value in figures[part].items()]
+            )
+    if as_json:
+        print(json.dumps(figures))

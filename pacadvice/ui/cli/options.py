@@ -1,0 +1,117 @@
+"""The options that mean the same in every command."""
+
+import dataclasses
+import functools
+import inspect
+import signal
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from pacadvice.game.errors import InputError
+
+if TYPE_CHECKING:
+    from pacadvice.agents.settings import Settings
+    from pacadvice.game.layout import Layout
+
+LAYOUT_HELP = "A built-in maze (small, large, arcade, pincer, trap) or a layout file."
+AGENT_HELP = "plain, selection, simulation, both (the default), expert or solvers."
+
+LayoutName = Annotated[str, Argument(metavar="LAYOUT", help=LAYOUT_HELP)]
+Ghosts = Annotated[
+    str, Option(metavar="KINDS", help="random or directional: one for each ghost, or one for all.")
+]
+AgentName = Annotated[str | None, Option(metavar="NAME", help=AGENT_HELP)]
+Seed = Annotated[int, Option(metavar="N", help="The seed.")]
+Json = Annotated[bool, Option("--json", help="Print JSON, and nothing else.")]
+
+
+@dataclasses.dataclass(frozen=True)
+class AgentOptions:
+    config: Annotated[Path | None, Option(metavar="FILE.yaml", help="Settings to lay over the agent's.")] = (
+        None
+    )
+    horizon: Annotated[int | None, Option(metavar="N", help="Steps that the search looks ahead (10).")] = None
+    iterations: Annotated[int | None, Option(metavar="N", help="Iterations of the search (100).")] = None
+    rollouts: Annotated[int | None, Option(metavar="N", help="Rollouts for each new node (100).")] = None
+    depth: Annotated[
+        int | None, Option(metavar="N", help="Steps of the shield (3), or the expert's odds.")
+    ] = None
+    shield: Annotated[str | None, Option(metavar="NAME", help="auto, qbf, compiled or python.")] = None
+    sampler: Annotated[str | None, Option(metavar="NAME", help="rejection, sat, unigen or python.")] = None
+    advice: Annotated[
+        str | None, Option(metavar="FORMULA", help="Both kinds of advice, in temporal logic.")
+    ] = None
+    selection_advice: Annotated[str | None, Option(metavar="FORMULA", help="The shield's advice alone.")] = (
+        None
+    )
+    simulation_advice: Annotated[
+        str | None, Option(metavar="FORMULA", help="The rollouts' advice alone.")
+    ] = None
+    time_limit: Annotated[
+        float | None, Option(metavar="SECONDS", help="Also stop a search after so long.")
+    ] = None
+
+    @property
+    def changes(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if value is not None and key != "config"}
+
+    def settings(self, agent: str | None) -> "Settings":
+        from pacadvice.agents.settings import DEFAULT_AGENT, load_settings, preset
+
+        return self.applied_to(
+            load_settings(self.config, agent) if self.config else preset(agent or DEFAULT_AGENT)
+        )
+
+    def applied_to(self, settings: "Settings") -> "Settings":
+        from pacadvice.agents.yaml_file import SettingError
+        from pacadvice.solver.unigen import require_unigen
+
+        try:
+            settings = settings.changed(**self.changes)
+        except SettingError as error:
+            key = str(error.place[0])
+            raise InputError(str(error).replace(key, f"--{key.replace('_', '-')}", 1)) from None
+        if settings.sampler == "unigen":
+            require_unigen()
+        if self.depth and settings.horizon < self.depth and not settings.survival:
+            say(
+                f"advice ends at the horizon, so the shield looks {settings.horizon} steps ahead, not {self.depth}"
+            )
+        return settings
+
+
+def with_agent_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Shows typer the fields of AgentOptions in place of the command's parameter `options`."""
+    own = [p for p in inspect.signature(command).parameters.values() if p.name != "options"]
+    shared = [p.replace(kind=p.KEYWORD_ONLY) for p in inspect.signature(AgentOptions).parameters.values()]
+
+    @functools.wraps(command)
+    def gathered(**arguments: Any) -> None:
+        given = {p.name: arguments.pop(p.name) for p in shared if p.name in arguments}
+        command(**{"options": AgentOptions(**given)} | arguments)
+
+    gathered.__signature__ = inspect.Signature([*own, *shared])  # type: ignore[attr-defined]
+    gathered.__annotations__ = {p.name: p.annotation for p in [*own, *shared]}
+    return gathered
+
+
+def say(message: str) -> None:
+    print(f"pacadvice: {message}", file=sys.stderr)
+
+
+def open_layout(name: str) -> "Layout":
+    from pacadvice.game.layout import load_layout
+
+    layout = load_layout(name)
+    for notice in layout.notices:
+        say(notice)
+    return layout
+
+
+def die_on_interrupt() -> None:
+    """For commands with nothing to put away: Python's own handler would wait for a kernel or solver to return."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)

@@ -1,0 +1,148 @@
+"""The commands about single positions: decide, sample and encode."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from pacadvice.game.errors import InputError
+from pacadvice.ui.cli.options import (
+    LAYOUT_HELP,
+    AgentName,
+    AgentOptions,
+    Ghosts,
+    Json,
+    LayoutName,
+    Seed,
+    die_on_interrupt,
+    open_layout,
+    say,
+    with_agent_options,
+)
+
+if TYPE_CHECKING:
+    from pacadvice.game.game import Position
+    from pacadvice.game.maze import Move
+
+
+@with_agent_options
+def decide(
+    layouts: Annotated[list[str], Argument(metavar="LAYOUT...", help=LAYOUT_HELP)],
+    ghosts: Ghosts = "random",
+    agent: AgentName = None,
+    seed: Seed = 0,
+    why: Annotated[
+        bool, Option("--why", help="Add the winning strategy behind each move's verdict.")
+    ] = False,
+    tree: Annotated[Path | None, Option(metavar="F.json|F.dot", help="Write the search tree.")] = None,
+    as_json: Json = False,
+    *,
+    options: AgentOptions,
+) -> None:
+    """Explain the decision in each position."""
+    die_on_interrupt()
+    settings = options.settings(agent)
+    positions = [open_layout(name).position(ghosts) for name in layouts]
+    if tree and (len(positions) > 1 or tree.suffix.lower() not in (".json", ".dot", ".gv")):
+        raise InputError("--tree takes a file ending in .json or .dot, and one layout")
+
+    from pacadvice.agents import agent as thinking
+    from pacadvice.agents import export
+    from pacadvice.game.files import write_atomically
+    from pacadvice.game.game import Game
+    from pacadvice.ui import terminal
+
+    for name, position in zip(layouts, positions, strict=True):
+        thinking.warm_up(position, settings)
+        decision = thinking.decide(position, settings, Game.begin(position, seed).agent_seed, trace=True)
+        strategies = (
+            {move: thinking.explain(position, settings, move) for move in position.moves} if why else {}
+        )
+        for notice in decision.notices:
+            say(f"{name}: {notice}")
+        if tree and decision.trace:
+            is_json = tree.suffix.lower() == ".json"
+            trace = decision.trace
+            write_atomically(tree, json.dumps(export.tree_json(trace)) if is_json else export.tree_dot(trace))
+        if as_json:
+            reasons = {move: export.strategy_json(strategy) for move, strategy in strategies.items()}
+            print(json.dumps(export.decision_json(decision) | ({"why": reasons} if why else {})), flush=True)
+        else:
+            terminal.show_decision(name, position, settings, decision, strategies)
+
+
+@with_agent_options
+def sample(
+    layout: LayoutName,
+    count: Annotated[int, Option(metavar="N", min=1, max=100_000, help="How many rollouts.")] = 10,
+    ghosts: Ghosts = "random",
+    agent: AgentName = None,
+    seed: Seed = 0,
+    as_json: Json = False,
+    *,
+    options: AgentOptions,
+) -> None:
+    """Draw rollouts that keep to the simulation advice."""
+    die_on_interrupt()
+    settings, position = options.settings(agent), open_layout(layout).position(ghosts)
+
+    from pacadvice.agents import agent as thinking
+
+    paths = thinking.sample(position, settings, count, seed)
+    if len(paths) < count:
+        certain = settings.sampler in ("sat", "unigen")
+        cause = (
+            "there is none"
+            if certain
+            else "they are too rare for rejection; --sampler sat finds any there are"
+        )
+        say(f"found {len(paths)} of {count} rollouts that keep to {settings.simulation_advice!r}: {cause}")
+    if as_json:
+        listed = [
+            {"pacman": [s.pacman for s in path], "ghosts": [[ghost.cell for ghost in s.ghosts] for s in path]}
+            for path in paths
+        ]
+        print(json.dumps({"paths": listed, "sampler": settings.sampler}))
+        return
+    for path in paths:
+        moves = "".join(state.heading or "" for state in path)
+        eaten = len(position.state.pills) - len(path[-1].pills)
+        print(
+            f"{moves:{settings.horizon}}  ends at {path[-1].pacman}, {eaten} eaten  {path[-1].outcome or ''}".rstrip()
+        )
+
+
+@with_agent_options
+def encode(
+    layout: LayoutName,
+    out: Annotated[Path, Option(metavar="F.qdimacs|F.cnf", help="The shield's QBF, or the safe paths' CNF.")],
+    move: Annotated[str | None, Option(metavar="M", help="Pac-Man's first move: N, S, E or W.")] = None,
+    ghosts: Ghosts = "random",
+    agent: AgentName = None,
+    *,
+    options: AgentOptions,
+) -> None:
+    """Write the advice's formula for other solvers."""
+    die_on_interrupt()
+    settings, position = options.settings(agent), open_layout(layout).position(ghosts)
+    first = _legal(move, position) if move else None
+
+    from pacadvice.agents import export
+    from pacadvice.game.files import write_atomically
+
+    if out.suffix.lower() in (".cnf", ".dimacs"):
+        write_atomically(out, export.paths_dimacs(position, settings, first))
+    elif out.suffix.lower() != ".qdimacs":
+        raise InputError(f"{out}: the name must end in .qdimacs or .cnf")
+    elif first is None:
+        raise InputError(f"a QBF speaks of one move: add --move with one of {', '.join(position.moves)}")
+    else:
+        write_atomically(out, export.shield_qdimacs(position, settings, first))
+
+
+def _legal(word: str, position: "Position") -> "Move":
+    for move in position.moves:
+        if move == word.upper():
+            return move
+    raise InputError(f"--move: Pac-Man cannot move {word!r} here; he can move {', '.join(position.moves)}")

@@ -1,0 +1,58 @@
+"""The scores command."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from pacadvice.ui.cli.options import Ghosts, Json, open_layout, say
+
+
+def scores(
+    layout: Annotated[
+        str | None, Argument(metavar="[LAYOUT]", help="Show this maze only, played or not.")
+    ] = None,
+    ghosts: Ghosts = "random",
+    measure: Annotated[bool, Option("--measure", help="First play the agents' missing games.")] = False,
+    csv: Annotated[Path | None, Option(metavar="FILE.csv", help="Also write the scores as CSV.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Show people's scores beside the agents'."""
+    from pacadvice.game.archive import Archive
+    from pacadvice.game.files import data_folder, write_atomically
+    from pacadvice.game.scores import Scoreboard, scoreboards
+    from pacadvice.ui import standings, tables, terminal
+
+    archive = Archive(data_folder())
+    maze = open_layout(layout) if layout else None
+
+    def read() -> list[Scoreboard]:
+        return scoreboards(archive, (maze.name, maze.position(ghosts)))[:1] if maze else scoreboards(archive)
+
+    boards = read()
+    if measure:
+        from pacadvice.agents.experiments.matches import play_game
+        from pacadvice.agents.settings import preset
+
+        missing = [(board.start, *game) for board in boards for game in board.unmeasured]
+        with terminal.progress_bar("games", len(missing)) as advance:
+            for done, (start, agent, seed) in enumerate(missing, 1):
+                archive.add_measurement(agent, play_game(start, preset(agent), seed).game(start))
+                advance(done)
+        boards = read()
+    for problem in archive.problems:
+        say(problem)
+
+    records = [record for board in boards for record in standings.records(board)]
+    if csv:
+        write_atomically(csv, tables.csv_text(standings.FIELDS, records))
+    if as_json:
+        print(json.dumps({"format": 1, "scores": records}))
+        return
+    for board in boards:
+        terminal.show_table(standings.HEADINGS, standings.rows(board), standings.title(board), text_columns=2)
+    if not boards:
+        print("No games yet. `pacadvice play` starts one.")
+    elif any(board.unmeasured for board in boards):
+        print("--measure, or the window's Scores tab, plays the agents' missing games.")

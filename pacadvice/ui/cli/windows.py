@@ -1,0 +1,133 @@
+"""The commands that open the window, or draw it into a file."""
+
+import re
+import secrets
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from pacadvice.game.errors import InputError
+from pacadvice.ui.cli.options import (
+    AgentName,
+    AgentOptions,
+    Ghosts,
+    LayoutName,
+    Seed,
+    die_on_interrupt,
+    open_layout,
+    say,
+    with_agent_options,
+)
+
+if TYPE_CHECKING:
+    from pacadvice.game.replay import Replay
+    from pacadvice.ui.setup import Setup
+
+_FreshSeed = Annotated[int | None, Option(metavar="N", help="The game's seed (a new one).")]
+
+
+@with_agent_options
+def watch(
+    layout: LayoutName = "small",
+    ghosts: Ghosts = "random",
+    agent: AgentName = None,
+    seed: _FreshSeed = None,
+    *,
+    options: AgentOptions,
+) -> None:
+    """Watch an agent play, under an overlay of its search."""
+    _open(_setup(layout, ghosts, agent, seed, options), "watch")
+
+
+@with_agent_options
+def play(
+    layout: LayoutName = "small",
+    ghosts: Ghosts = "random",
+    agent: AgentName = None,
+    seed: _FreshSeed = None,
+    *,
+    options: AgentOptions,
+) -> None:
+    """Play yourself, with the agent as your rival."""
+    _open(_setup(layout, ghosts, agent, seed, options), "play")
+
+
+def replay(file: Annotated[Path, Argument(metavar="FILE", help="A replay.")]) -> None:
+    """Open a replay in the inspector."""
+    from pacadvice.ui.setup import open_replay
+
+    setup, opened = open_replay(file)
+    _open(setup, opened)
+
+
+@with_agent_options
+def render(
+    source: Annotated[
+        str, Argument(metavar="LAYOUT-or-REPLAY", help="A maze for the agent to play, or a replay.")
+    ],
+    out: Annotated[Path, Option(metavar="F.png|F.gif", help="One step, or an animation of the game.")],
+    step: Annotated[int, Option(metavar="N", min=0, help="The step to show, or to begin with.")] = 0,
+    steps: Annotated[int | None, Option(metavar="N", min=1, help="End a GIF after so many steps.")] = None,
+    slow_motion: Annotated[
+        bool, Option("--slow-motion", help="Animate the decision at --step instead.")
+    ] = False,
+    size: Annotated[str | None, Option(metavar="WxH", help="1280x800 for a PNG, 960x600 for a GIF.")] = None,
+    scale: Annotated[float, Option(metavar="X", min=1, max=3, help="Pixels for each point.")] = 1.0,
+    ghosts: Ghosts = "random",
+    agent: AgentName = None,
+    seed: Seed = 0,
+    *,
+    options: AgentOptions,
+) -> None:
+    """Draw the whole window into a file, without a display."""
+    from dataclasses import replace
+
+    from pacadvice.game.replay import is_replay
+    from pacadvice.ui.setup import open_replay
+
+    animated = out.suffix.lower() == ".gif"
+    if not animated and (out.suffix.lower() != ".png" or slow_motion):
+        raise InputError(f"{out}: the name must end in {'.gif' if slow_motion else '.png or .gif'}")
+    match = re.fullmatch(r"(\d{3,4})x(\d{3,4})", size or ("960x600" if animated else "1280x800"))
+    if not match or not (960 <= int(match[1]) <= 3840 and 600 <= int(match[2]) <= 2160):
+        raise InputError(f"--size: expected from 960x600 to 3840x2160, not {size!r}")
+    opened = None
+    if is_replay(Path(source)):
+        setup, opened = open_replay(Path(source))
+        chosen = options.settings(agent) if agent or options.config else options.applied_to(setup.settings)
+        setup = replace(setup, settings=chosen)
+    else:
+        setup = _setup(source, ghosts, agent, seed, options)
+
+    from pacadvice.ui.terminal import progress_bar
+    from pacadvice.ui.window.film import Film
+
+    film = Film(setup, opened, step, (int(match[1]), int(match[2])), scale)
+    if not animated:
+        die_on_interrupt()
+        film.save_png(out)
+        return
+    frames = film.slow_motion() if slow_motion else film.game(steps)
+    with progress_bar("frames", len(frames)) as advance:
+        film.save_gif(out, frames, advance)
+
+
+def _setup(layout: str, ghosts: str, agent: str | None, seed: int | None, options: AgentOptions) -> "Setup":
+    from pacadvice.ui.setup import SEEDS, Setup
+
+    maze = open_layout(layout)
+    seed_to_use = secrets.randbelow(SEEDS) if seed is None else seed
+    return Setup(maze.name, maze.position(ghosts), options.settings(agent), seed_to_use)
+
+
+def _open(setup: "Setup", what: "str | Replay") -> None:
+    from pacadvice.ui.window.display import NoDisplayError, run
+
+    try:
+        run(setup, what)
+    except NoDisplayError as error:
+        from pacadvice.ui.terminal import show_game
+
+        say(f"there is no display to open a window on ({error}), so here is one game in the terminal")
+        show_game(setup, None if isinstance(what, str) else what)

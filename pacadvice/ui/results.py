@@ -1,0 +1,114 @@
+"""An experiment's results: on the terminal, and as JSON, CSV, Markdown and replays."""
+
+import importlib.util
+import json
+import re
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from pacadvice.agents.experiments.journal import digest, identity
+from pacadvice.agents.experiments.runner import Row
+from pacadvice.agents.settings import label
+from pacadvice.game.files import write_atomically
+from pacadvice.game.ghosts import describe_kinds
+from pacadvice.game.published import Published, published
+from pacadvice.game.replay import Replay
+from pacadvice.game.summary import wilson
+from pacadvice.ui import tables, terminal
+
+FORMAT = 1
+
+_HEADINGS = ("agent", "games", "win %", "loss %", "draw %", "pills", "score", "ms a move", "paper")
+_KEY = (
+    "Rates have 95 % Wilson intervals, scores their standard error; * marks changed settings. "
+    "Paper: win % (score) in 100 games on the authors' maze of that size."
+)
+
+
+def contests(rows: Sequence[Row]) -> dict[str, list[Row]]:
+    grouped: dict[str, list[Row]] = {}
+    for row in rows:
+        grouped.setdefault(
+            f"{row.trial.maze_name}, {describe_kinds(row.trial.start.rules.kinds)}", []
+        ).append(row)
+    return grouped
+
+
+def agent_label(row: Row) -> str:
+    trial = row.trial
+    return f"{trial.settings.name} {trial.variation}" if trial.variation else label(trial.settings)
+
+
+def paper(row: Row) -> Published | None:
+    return published(row.trial.start, label(row.trial.settings))
+
+
+def _cells(row: Row) -> list[str]:
+    s = row.summary
+    error = "" if s.score_error is None else f" ± {s.score_error:.0f}"
+    rates = [s.rate(count) for count in (s.wins, s.losses, s.draws)]
+    measures = [f"{s.mean_food:.1f}", f"{s.mean_score:.0f}{error}", f"{row.ms_per_move:.1f}"]
+    return [agent_label(row), str(s.games), *rates, *measures, str(paper(row) or "")]
+
+
+def show(rows: Sequence[Row]) -> None:
+    for title, group in contests(rows).items():
+        terminal.show_table(_HEADINGS, [_cells(row) for row in group], title)
+    print(_KEY)
+
+
+def _record(row: Row) -> dict[str, Any]:
+    trial, summary, figure = row.trial, row.summary, paper(row)
+    record = {
+        "agent": trial.settings.name,
+        "variation": trial.variation,
+        "maze": trial.maze_name,
+        "ghosts": ",".join(trial.start.rules.kinds),
+        "first_seed": trial.seeds.start,
+        **asdict(summary),
+        "ms_per_move": row.ms_per_move,
+        "cpu_ms_per_move": row.cpu_ms_per_move,
+        "slowest_ms": row.slowest_ms,
+        "published_win_percent": figure and figure.win_percent,
+        "published_mean_score": figure and figure.mean_score,
+    }
+    for name, count in [("win", summary.wins), ("loss", summary.losses), ("draw", summary.draws)]:
+        record[f"{name}_low"], record[f"{name}_high"] = wilson(count, summary.games)
+    return record
+
+
+def as_json(rows: Sequence[Row]) -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        "results": [_record(r) | {"settings": r.trial.settings.model_dump()} for r in rows],
+    }
+
+
+def write_files(rows: Sequence[Row], folder: Path) -> str:
+    """Returns a line that says what was written."""
+    records = [{"format": FORMAT} | _record(row) for row in rows]
+    sections = [
+        tables.markdown([title, *_HEADINGS[1:]], map(_cells, group))
+        for title, group in contests(rows).items()
+    ]
+    write_atomically(folder / "results.json", json.dumps(as_json(rows), indent=1))
+    write_atomically(folder / "results.csv", tables.csv_text(list(records[0]), records))
+    write_atomically(folder / "results.md", "\n".join([*sections, _KEY, ""]))
+    if not importlib.util.find_spec("matplotlib"):
+        return f"the tables are in {folder}; `pip install matplotlib` and run this again for plots"
+    from pacadvice.ui import plots
+
+    plots.win_rates(rows).savefig(folder / "win-rates.png", dpi=150)
+    plots.strength_against_time(rows).savefig(folder / "strength.png", dpi=150)
+    return f"the tables and plots are in {folder}"
+
+
+def save_replays(rows: Sequence[Row], folder: Path) -> None:
+    for row in rows:
+        trial, settings = row.trial, row.trial.settings
+        stem = re.sub(r"\W+", "_", settings.name) + "-" + digest(identity(trial))[:8]
+        for record in row.records:
+            replay = Replay(record.game(trial.start), label(settings), trial.maze_name, settings.model_dump())
+            replay.save(folder / f"{stem}-seed{record.seed}.json")

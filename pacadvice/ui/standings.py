@@ -1,0 +1,49 @@
+"""A scoreboard as rows, for the terminal, the window and export alike."""
+
+from dataclasses import asdict
+
+from pacadvice.game import published
+from pacadvice.game.archive import contest
+from pacadvice.game.ghosts import describe_kinds
+from pacadvice.game.scores import Scoreboard
+from pacadvice.game.summary import wilson
+
+HEADINGS = ("player", "", "games", "wins % (95 % interval)", "mean score", "best", "abandoned")
+FIELDS = (
+    *("maze", "maze_id", "ghosts", "player", "group", "games", "wins", "losses", "draws"),
+    *("win_low", "win_high", "mean_score", "best_score", "abandoned"),
+)
+PUBLISHED = "published, on the authors' maze"
+
+
+def title(board: Scoreboard) -> str:
+    return f"{board.maze_name}, {describe_kinds(board.start.rules.kinds)}"
+
+
+def rows(board: Scoreboard) -> list[list[str]]:
+    listed = []
+    for standing in board.standings:
+        figures = ["0", "", "", ""]
+        if s := standing.summary:
+            figures = [str(s.games), s.rate(s.wins), f"{s.mean_score:.0f}", str(s.best_score)]
+        listed.append([standing.player, standing.group, *figures, str(standing.abandoned or "")])
+    if paper := board.reference:
+        figures = [str(published.GAMES), str(paper.win_percent), str(paper.mean_score)]
+        listed.append(["the paper's humans", PUBLISHED, *figures, "", ""])
+    return listed
+
+
+def records(board: Scoreboard) -> list[dict[str, object]]:
+    maze_id, ghosts = contest(board.start)
+    listed: list[dict[str, object]] = []
+    for standing in board.standings:
+        record: dict[str, object] = {"player": standing.player, "group": standing.group, "games": 0}
+        if summary := standing.summary:
+            low, high = wilson(summary.wins, summary.games)
+            record |= asdict(summary) | {"win_low": low, "win_high": high}
+        listed.append(record | {"abandoned": standing.abandoned})
+    if paper := board.reference:
+        figures = {"games": published.GAMES, "wins": paper.win_percent, "mean_score": paper.mean_score}
+        listed.append({"player": published.HUMANS, "group": PUBLISHED, **figures})
+    where = {"maze": board.maze_name, "maze_id": maze_id, "ghosts": ghosts}
+    return [{field: (where | record).get(field) for field in FIELDS} for record in listed]

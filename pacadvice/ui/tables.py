@@ -1,0 +1,37 @@
+"""Tables as CSV and Markdown, in which users' text stays text."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+
+
+def printable(text: str) -> str:
+    """Without control characters, which a terminal would obey and a font cannot draw."""
+    return "".join("?" if unicodedata.category(mark) in ("Cc", "Cs") else mark for mark in text)
+
+
+def csv_text(fields: Sequence[str], records: Iterable[Mapping[str, object]]) -> str:
+    """It begins with a byte-order mark, without which Excel garbles names."""
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(fields)
+    writer.writerows([_not_a_formula(record.get(field)) for field in fields] for record in records)
+    return "\ufeff" + text.getvalue()
+
+
+def _not_a_formula(value: object) -> object:
+    risky = isinstance(value, str) and value.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r", "\n"))
+    return f"'{value}" if risky else value
+
+
+def markdown(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    def line(cells: Iterable[str]) -> str:
+        return (
+            "| "
+            + " | ".join(re.sub(r"([\\`*_|<>\[\]&~])", r"\\\1", printable(cell)) for cell in cells)
+            + " |\n"
+        )
+
+    return line(headings) + "|---" * len(headings) + "|\n" + "".join(map(line, rows))

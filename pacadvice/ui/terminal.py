@@ -1,0 +1,159 @@
+"""Boards, decisions, tables and progress in the terminal. No text is read as markup."""
+
+import itertools
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+
+from rich import box, progress
+from rich.console import Console
+from rich.live import Live
+from rich.table import Table
+from rich.text import Text
+
+from pacadvice.agents.settings import Settings, label
+from pacadvice.agents.strategy import Line, Strategy
+from pacadvice.game.game import Position
+from pacadvice.game.maze import Move
+from pacadvice.game.replay import Replay
+from pacadvice.game.rules import MAX_STEPS
+from pacadvice.ui import wording
+from pacadvice.ui.setup import Setup
+from pacadvice.ui.tables import printable
+
+_STEP_SECONDS = 0.12
+_STEPS_BETWEEN_PRINTS = 20  # where the output is no terminal, and cannot be redrawn
+_STRATEGY_ROWS = 30
+_WIDE = 200
+
+
+def _console() -> Console:
+    console = Console(markup=False, emoji=False, highlight=False)
+    if not console.is_terminal:
+        console.width = _WIDE
+    return console
+
+
+@contextmanager
+def progress_bar(unit: str, total: int) -> Iterator[Callable[[int], None]]:
+    """On standard error. Yields a function that is told how many are done."""
+    console = Console(stderr=True)
+    columns = (
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        unit,
+        progress.TimeRemainingColumn(),
+        "left",
+    )
+    with progress.Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task(unit, total=total)
+
+        def advance(done: int) -> None:
+            if done - bar.tasks[0].completed > 1:  # taken over from an earlier run, so no guide to the pace
+                bar.reset(task, completed=done)
+            bar.update(task, completed=done)
+
+        yield advance
+
+
+def show_table(
+    headings: Sequence[str], rows: Sequence[Sequence[str]], title: str = "", text_columns: int = 1
+) -> None:
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    for index, heading in enumerate(headings):
+        table.add_column(Text(heading), justify="left" if index < text_columns else "right", overflow="fold")
+    for row in rows:
+        table.add_row(*(Text(printable(cell)) for cell in row))
+    if title:
+        _console().print(Text(printable(title), "bold"), end="")
+    _console().print(table)
+
+
+def _board(position: Position) -> Text:
+    state, text = position.state, Text()
+    marks = dict.fromkeys(position.maze.floor, (" ", "")) | dict.fromkeys(state.pills, (".", ""))
+    marks[state.pacman] = "P", "bold yellow"
+    for ghost, kind in zip(state.ghosts, position.rules.kinds, strict=True):
+        marks[ghost.cell] = ("G", "bold green") if kind == "random" else ("D", "bold red")
+    for row in range(position.maze.height):
+        for column in range(position.maze.width):
+            text.append(*marks.get((row, column), ("%", "blue")))
+        text.append("\n")
+    return text
+
+
+def show_decision(
+    name: str,
+    position: Position,
+    settings: Settings,
+    decision: wording.GameDecision,
+    strategies: Mapping[Move, Strategy],
+) -> None:
+    console = _console()
+    console.print(Text(printable(f"{name}: {label(settings)} moves {decision.move}"), "bold"))
+    console.print(_board(position), end="")
+    rows = [
+        [
+            f"{'>' if move == decision.move else 'x' if move in decision.verdict.pruned else ' '} {move}",
+            f"{decision.values[move]:+.1f}" if move in decision.values else "",
+            str(decision.visits.get(move, "")),
+            wording.standing(decision, settings, move),
+        ]
+        for move in decision.verdict.legal
+    ]
+    show_table(["move", "value", "visits", "advice"], rows)
+    if not decision.verdict.enforceable:
+        console.print(wording.stand_down(settings))
+    console.print(wording.summary(decision, settings), wording.shield_report(decision), sep="\n")
+    console.print(wording.sampler_report(decision), end="\n\n")
+    for move, strategy in strategies.items():
+        claim = "Pac-Man can hold out for" if strategy.safe else "the ghosts need at most"
+        console.print(Text(f"After {move}, {claim} {wording.count(strategy.steps, 'step')}:", "bold"))
+        listed = list(
+            itertools.islice(_strategy_rows(strategy.line, wording.fate(settings), 1), _STRATEGY_ROWS + 1)
+        )
+        console.print(
+            *listed[:_STRATEGY_ROWS],
+            *["  ... (--json has it all)"] * (len(listed) > _STRATEGY_ROWS),
+            sep="\n",
+        )
+
+
+def _strategy_rows(line: Line, fate: str, indent: int) -> Iterator[str]:
+    for state, broken, answers in line.replies:
+        ghosts = " ".join(str(ghost.cell) for ghost in state.ghosts)
+        end = f": {fate}" if broken else ": won" if state.outcome == "win" else ""
+        yield f"{'  ' * indent}{line.move} to {state.pacman}, ghosts on {ghosts}{end}"
+        for answer in answers:
+            yield from _strategy_rows(answer, fate, indent + 1)
+
+
+def show_game(setup: Setup, replay: Replay | None) -> None:
+    console, player = _console(), printable(replay.player if replay else label(setup.settings))
+
+    def frame(position: Position) -> Text:
+        status = f"{player}, seed {setup.seed}: step {position.step}/{MAX_STEPS}, score {position.score}"
+        return (
+            _board(position) + status + (f", {wording.OUTCOMES[position.outcome]}" if position.over else "")
+        )
+
+    positions = iter(replay.game.positions) if replay else _played(setup)
+    if not console.is_terminal:
+        for position in positions:
+            if position.step % _STEPS_BETWEEN_PRINTS == 0 or position.over:
+                console.print(frame(position), end="\n\n")
+        return
+    with Live(console=console, auto_refresh=False) as live:
+        for position in positions:
+            live.update(frame(position), refresh=True)
+            time.sleep(_STEP_SECONDS)
+
+
+def _played(setup: Setup) -> Iterator[Position]:
+    game = setup.game()
+    yield game.now
+    from pacadvice.agents.agent import decide
+
+    while not game.now.over:
+        game = game.play(decide(game.now, setup.settings, game.agent_seed).move)
+        yield game.now

@@ -1,0 +1,1 @@
+"""The pygame window. Every frame is drawn afresh from plain data; the thinking happens in other processes."""

@@ -1,0 +1,1 @@
+"""The maze, its figures, and the layers drawn on it."""

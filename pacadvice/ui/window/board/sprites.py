@@ -1,0 +1,94 @@
+"""Pac-Man, ghosts and pills, drawn large and scaled down."""
+
+import math
+from collections.abc import Callable
+from functools import lru_cache
+
+import pygame
+from pygame import Vector2
+
+from pacadvice.game.maze import Heading
+from pacadvice.ui.window.board.geometry import direction
+from pacadvice.ui.window.kit import theme
+from pacadvice.ui.window.kit.theme import Colour
+
+_OVERSAMPLING = 3
+_WHITE, _PUPIL = (250, 252, 255), (16, 22, 64)
+
+Pen = Callable[[Colour, list[Vector2]], None]  # fills a polygon within -1..1
+
+
+def _sprite(pixels: int, colour: Colour, opacity: float, draw: Callable[[Pen], None]) -> pygame.Surface:
+    pixels = max(3, pixels)
+    half = pixels * _OVERSAMPLING / 2
+    large = pygame.Surface((2 * half, 2 * half), pygame.SRCALPHA)
+    large.fill((*colour, 0))  # or the edges would blend towards black
+
+    def pen(ink: Colour, points: list[Vector2]) -> None:
+        pygame.draw.polygon(
+            large, (*ink, round(255 * opacity)), [(p + (1, 1)) * (half - 0.5) for p in points]
+        )
+
+    draw(pen)
+    return pygame.transform.smoothscale(large, (pixels, pixels))
+
+
+def _arc(
+    centre: Vector2, radius: float, start: float = 0, end: float = 360, tall: float = 1
+) -> list[Vector2]:
+    points = [Vector2(radius, 0).rotate(start + (end - start) * index / 40) for index in range(41)]
+    return [centre + Vector2(point.x, point.y * tall) for point in points]
+
+
+@lru_cache(maxsize=256)
+def pacman(
+    pixels: int, heading: Heading, mouth: int, opacity: float = 1.0, colour: Colour = theme.PACMAN
+) -> pygame.Surface:
+    """`mouth` is half its opening in degrees; at 180 nothing is left of him."""
+    facing = direction(heading or "E")
+    angle = Vector2(1, 0).angle_to(facing)
+
+    def draw(pen: Pen) -> None:
+        if mouth < 180:
+            hinge = facing * -0.22 * max(0, 1 - mouth / 90)
+            pen(colour, [hinge, *_arc(Vector2(), 0.98, angle + mouth, angle + 360 - mouth)])
+
+    return _sprite(pixels, colour, opacity, draw)
+
+
+@lru_cache(maxsize=256)
+def ghost(pixels: int, kind: str, heading: Heading, sway: bool, opacity: float = 1.0) -> pygame.Surface:
+    """A random ghost has a wavy skirt and round eyes; any other has a jagged one and scowls."""
+    colour, hunter = theme.GHOSTS[kind], kind != "random"
+    gaze = direction(heading) if heading else Vector2()
+
+    def hem(x: float) -> float:
+        wave = (x / 0.9 + 1) * 1.5 + 0.5 * sway
+        return (
+            0.62 + 0.36 * abs(2 * (wave % 1) - 1) if hunter else 0.74 + 0.22 * abs(math.sin(math.pi * wave))
+        )
+
+    def draw(pen: Pen) -> None:
+        skirt = [Vector2(x, hem(x)) for x in (0.9 - 1.8 * index / 48 for index in range(49))]
+        pen(colour, [*_arc(Vector2(0, -0.08), 0.9, 180, 360), *skirt])
+        for side in (-1, 1):
+            eye = Vector2(0.36 * side, -0.14) + gaze * 0.1
+            pen(_WHITE, _arc(eye, 0.26, tall=1.2))
+            pen(_PUPIL, _arc(eye + gaze * 0.13, 0.145))
+            if hunter:
+                inner, outer = eye + Vector2(-0.34 * side, -0.04), eye + Vector2(0.32 * side, -0.36)
+                pen(colour, [inner, outer, inner - Vector2(0, 0.36)])
+                pen(_PUPIL, [inner, outer, outer - Vector2(0, 0.12), inner - Vector2(0, 0.14)])
+
+    return _sprite(pixels, colour, opacity, draw)
+
+
+@lru_cache(maxsize=16)
+def pill(pixels: int) -> pygame.Surface:
+    """With a dark rim, to stand clear of the layers."""
+
+    def draw(pen: Pen) -> None:
+        pen(theme.GROUND, _arc(Vector2(), 1))
+        pen(theme.PILL, _arc(Vector2(), 0.7))
+
+    return _sprite(pixels, theme.GROUND, 1.0, draw)

@@ -1,0 +1,39 @@
+"""Walls as joined, rounded outlines: one contour line of the blurred grid."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+import pygame
+
+from pacadvice.ui.window.board.geometry import Board, extent, margin
+from pacadvice.ui.window.kit import theme
+from pacadvice.ui.window.kit.canvas import Canvas
+
+_BLUR = 0.23  # in cells; it sets the corners' radius
+_LEVEL = 0.82  # the higher, the thinner the walls
+
+
+def _blur(cells: int, pixels: int) -> np.ndarray:
+    """[pixel, cell]: how much of a Gaussian around the pixel falls in the cell."""
+    edges = np.arange(cells + 1) - (np.arange(pixels)[:, None] + 0.5) * cells / pixels
+    normal = 0.5 + 0.5 * np.tanh(edges / _BLUR * math.sqrt(2 / math.pi) * 1.1)  # close to its integral
+    return np.diff(normal).astype(np.float32)
+
+
+@lru_cache(maxsize=4)
+def walls(board: Board, scale: float) -> Canvas:
+    sheet = Canvas.sheet(board.area, scale, theme.GROUND)
+    (columns, rows), inset, (width, height) = extent(board.maze), margin(board.maze), sheet.surface.size
+    solid = np.ones((columns, rows), np.float32)
+    for row, column in board.maze.floor:
+        solid[column + inset, row + inset] = 0
+    field = np.einsum("xr,yr->xy", np.einsum("xc,cr->xr", _blur(columns, width), solid), _blur(rows, height))
+    depth = (field - _LEVEL) / (np.hypot(*np.gradient(field)) + 1e-6)  # in pixels, into the wall
+    stroke = max(0.5, board.size * scale * 0.03)
+    line = np.clip(stroke + 0.5 - np.abs(depth), 0, 1)[..., None]
+    glow = 0.2 * np.exp(-np.abs(field - _LEVEL) * 7)[..., None]
+    image = np.where(depth[..., None] > 0, np.float32(theme.WALL_FILL), np.float32(theme.GROUND))
+    image += (np.float32(theme.WALL) - image) * np.maximum(line, glow)
+    pygame.surfarray.blit_array(sheet.surface, image.astype(np.uint8))
+    return sheet

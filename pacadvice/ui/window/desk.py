@@ -1,0 +1,118 @@
+"""What the screens share, and how one asks for another."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal, Protocol
+
+from pygame import FRect
+
+from pacadvice.game.archive import Archive
+from pacadvice.game.files import unique_stamp, write_atomically
+from pacadvice.game.game import Game, Position
+from pacadvice.game.layout import load_layout
+from pacadvice.game.replay import Aid, Replay, is_replay
+from pacadvice.ui.setup import Setup, open_replay
+from pacadvice.ui.window.kit.gui import Gui
+from pacadvice.ui.window.preferences import PreferenceFile, Preferences
+from pacadvice.ui.window.sounds import Name, Sounds
+from pacadvice.ui.window.thinker import Thinker
+
+Tab = Literal["Watch", "Play", "Replays", "Scores"]
+
+
+@dataclass(frozen=True)
+class Watch:
+    setup: Setup
+    branch: Game | None = None  # the steps to go on from; the screen beneath is then kept
+
+
+@dataclass(frozen=True)
+class Play:
+    setup: Setup
+    branch: Game | None = None
+    aids: frozenset[Aid] = frozenset()
+    rival: Replay | None = None  # a game to beat, in place of the agent's
+
+    @classmethod
+    def against(cls, setup: Setup, replay: Replay) -> "Play":
+        """Whoever has a replay can have watched its ghosts."""
+        return cls(setup, aids=frozenset(["repeated seed"]), rival=replay)
+
+
+@dataclass(frozen=True)
+class Inspect:
+    setup: Setup
+    replay: Replay
+    review: bool = False
+    step: int = 0
+
+
+Request = Watch | Play | Inspect | Setup | Tab | Literal["back", "screenshot"]  # a Setup alone: its scores
+
+
+class Screen(Protocol):
+    tab: Tab
+    setup: Setup
+
+    @property
+    def showing(self) -> tuple[Position, Position] | None:
+        """The start of the game on show, and its present position."""
+
+    def draw(self, gui: Gui, area: FRect) -> None:
+        """One frame: take input, move time on, draw."""
+
+    def pause(self) -> None:
+        """Another screen is about to cover this one."""
+
+    def close(self) -> None:
+        """Save what is not saved yet."""
+
+
+class Desk:
+    def __init__(self, folder: Path, thinker: Thinker, background: Thinker, *, remember: bool = True) -> None:
+        self.folder = folder
+        self.thinker = thinker  # for what the user is waiting to see
+        self.background = background  # for whole games
+        self.archive = Archive(folder)
+        self.messages: list[str] = []
+        self.request: Request | None = None
+        self._file = PreferenceFile(folder, self.messages.append) if remember else None
+        self.preferences = self._file.values if self._file else Preferences()
+        self._sounds = Sounds()
+        self._problems_told = 0
+
+    def sound(self, name: Name) -> None:
+        if not self.preferences.muted:
+            self._sounds.play(name)
+
+    def export(self, kind: str, suffix: str, content: str | bytes) -> None:
+        path = self.folder / "exports" / f"{kind}-{unique_stamp()}{suffix}"
+        try:
+            write_atomically(path, content)
+            self.messages.append(f"Saved {path}")
+        except OSError as error:
+            self.messages.append(f"{path} could not be saved: {error.strerror}.")
+
+    def save_preferences(self) -> None:
+        if self._file:
+            self._file.save_changes()
+
+    def end_frame(self) -> None:
+        self.thinker.end_frame()
+        self.background.end_frame()
+        self.messages += self.archive.problems[self._problems_told :]
+        self._problems_told = len(self.archive.problems)
+
+    def open_file(self, path: Path, screen: Screen) -> None:
+        """A replay, or a layout for the game that `screen` is set up for. Raises InputError."""
+        if is_replay(path):
+            self.request = Inspect(*open_replay(path))
+            return
+        layout = load_layout(path)
+        self.messages += layout.notices
+        self.request = restart(screen, screen.setup.in_maze(layout))
+
+
+def restart(screen: Screen, setup: Setup) -> Request:
+    """The kind of screen that is on show, for another setup."""
+    return setup if screen.tab == "Scores" else Play(setup) if screen.tab == "Play" else Watch(setup)

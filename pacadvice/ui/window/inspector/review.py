@@ -1,0 +1,122 @@
+"""A game with the expert's grades on its moves."""
+
+from dataclasses import replace
+
+from pygame import FRect
+
+from pacadvice.agents.grades import Grade, Review
+from pacadvice.ui import wording
+from pacadvice.ui.window import jobs
+from pacadvice.ui.window.inspector.lens import Lens
+from pacadvice.ui.window.inspector.study import Study
+from pacadvice.ui.window.kit import theme
+from pacadvice.ui.window.kit.gui import Gui, Row
+from pacadvice.ui.window.kit.theme import CONTROL, GAP
+from pacadvice.ui.window.panels.caption import WARMING, Caption
+from pacadvice.ui.window.panels.timeline import Timeline
+from pacadvice.ui.window.thinker import WARMING_UP
+
+_LINE = 24
+
+
+class Reviewer(Lens):
+    def __init__(self, study: Study) -> None:
+        super().__init__(study)
+        self.review: Review | None = None
+        self.wants_slow_motion = False
+        self._status = ""
+        self._first_row = 0
+        self._followed = -1  # the step that the list was last scrolled to
+
+    def update(self, gui: Gui) -> None:
+        if self.review:
+            return
+        study, replay = self.study, self.study.take.replay
+        job = study.desk.thinker.want(jobs.review, replay.game, max(0, replay.took_over_at))
+        graded = f"The expert is grading the moves: {job.progress or 0} of {replay.game.steps}."
+        self._status = job.error or (WARMING if job.progress == WARMING_UP else graded)
+        self.review = job.result
+        if self.review and self.review.mistakes:
+            study.seek(self.review.mistakes[0].step)
+
+    def timeline(self) -> Timeline:
+        return replace(
+            super().timeline(), mistakes=[g.step for g in self.review.mistakes] if self.review else ()
+        )
+
+    def caption(self) -> Caption:
+        if not self.review:
+            return Caption(self._status)
+        grade = next((grade for grade in self.review.grades if grade.step == self.study.step), None)
+        if grade is None or self.study.focus:
+            return super().caption()
+        played, best = wording.COMPASS[grade.played].capitalize(), wording.COMPASS[grade.best]
+        shield = " The shield forbade it." if grade.forbidden else ""
+        if grade.severity:
+            article = "an" if grade.severity == "inaccuracy" else "a"
+            return Caption(
+                f"{played} was {article} {grade.severity}: {_cost(grade)} against {best}.{shield}",
+                banner=True,
+            )
+        if grade.played == grade.best:
+            return Caption(f"{played}: the expert's choice too.{shield}")
+        return Caption(f"{played}: the expert prefers {best}, but by too little to grade.{shield}")
+
+    def draw_side(self, gui: Gui, rect: FRect) -> None:
+        study, room = self.study, gui.panel(rect, "REVIEW")
+        if not self.review:
+            return
+        mistakes, doom = self.review.mistakes, self.review.point_of_no_return
+        text = (
+            f"{wording.count(len(mistakes), 'mistake')} in {wording.count(len(self.review.grades), 'move')}."
+        )
+        text += "" if doom is None else f" After step {doom} the ghosts could force the capture."
+        gui.canvas.text(text, (room.left, room.top + 8), size=theme.BODY - 1, room=room.w)
+        self._draw_list(
+            gui, FRect(room.left, room.top + 22, room.w, room.h - 22 - CONTROL - GAP / 2), mistakes
+        )
+
+        row, over = (
+            Row(gui, FRect(room.left, room.bottom - CONTROL, room.w, CONTROL), GAP),
+            study.position.over,
+        )
+        if row.button(
+            "Retry from here", "Play on yourself, with the answer hidden", on=True, enabled=not over
+        ):
+            study.take_over()
+        self.wants_slow_motion |= row.button(
+            "Inspect", "The expert's search, in slow motion", enabled=not over
+        )
+        if doom and row.button("Last chance", "The last position with a sure way out"):
+            study.seek(doom - 1)
+
+    def _draw_list(self, gui: Gui, rect: FRect, mistakes: tuple[Grade, ...]) -> None:
+        study, fitting = self.study, int(rect.h // _LINE)
+        if self._followed != study.step:
+            self._followed, index = study.step, sum(grade.step < study.step for grade in mistakes)
+            self._first_row = max(index - fitting + 1, min(index, self._first_row))
+        self._first_row = max(0, min(len(mistakes) - fitting, self._first_row - round(gui.scrolled(rect))))
+        for index, grade in enumerate(mistakes[self._first_row :][:fitting]):
+            place = FRect(rect.left - 4, rect.top + index * _LINE, rect.w + 8, _LINE - 1)
+            if grade.step == study.step or gui.hovers(place):
+                gui.canvas.fill(place, theme.HOVER if grade.step == study.step else theme.RAISED, 5)
+            cells = {
+                4: f"step {grade.step}",
+                68: str(grade.severity),
+                148: f"{grade.played}, not {grade.best}",
+                220: _cost(grade),
+            }
+            for x, cell in cells.items():
+                colour = theme.PRUNED if grade.forbidden else theme.TEXT
+                gui.canvas.text(
+                    cell, (place.left + x, place.centery), colour, theme.SMALL, bold=x == 68, room=place.w - x
+                )
+            gui.tip(place, "The shield forbade this move" if grade.forbidden else "")
+            if gui.clicked(place):
+                study.seek(grade.step)
+
+
+def _cost(grade: Grade) -> str:
+    if grade.extra_risk:
+        return f"{grade.lost:.0f} points lost ({100 * grade.extra_risk:.0f} % more risk)"
+    return f"{grade.lost:.0f} ± {grade.noise:.0f} points lost"

@@ -1,0 +1,185 @@
+"""The inspector: a study of one game, seen through one lens at a time."""
+
+from dataclasses import replace
+
+from pygame import FRect
+
+from pacadvice.agents.settings import preset
+from pacadvice.game.game import Position
+from pacadvice.ui.setup import Setup
+from pacadvice.ui.window import arrangement
+from pacadvice.ui.window.board.figures import ENDING_SECONDS
+from pacadvice.ui.window.desk import Desk, Inspect, Play, Tab, Watch
+from pacadvice.ui.window.inspector.advice_editor import AdviceEditor
+from pacadvice.ui.window.inspector.compare import Compare
+from pacadvice.ui.window.inspector.lens import Lens
+from pacadvice.ui.window.inspector.review import Reviewer
+from pacadvice.ui.window.inspector.slow_motion import SlowMotion
+from pacadvice.ui.window.inspector.study import Study
+from pacadvice.ui.window.inspector.take import Take
+from pacadvice.ui.window.inspector.what_if import WhatIf
+from pacadvice.ui.window.inspector.why_not import WhyNot
+from pacadvice.ui.window.kit import keys, theme
+from pacadvice.ui.window.kit.dialogs import Choice, Menu
+from pacadvice.ui.window.kit.gui import Gui, Row
+from pacadvice.ui.window.panels.caption import draw_caption
+from pacadvice.ui.window.panels.result import Contestant, draw_result
+from pacadvice.ui.window.panels.switches import layer_switches
+from pacadvice.ui.window.panels.top_bar import agent_choices
+from pacadvice.ui.window.thinker import WARMING_UP
+
+_TOOLS: list[tuple[str, keys.Key, type[Lens]]] = [
+    ("Advice", keys.ADVICE, AdviceEditor),
+    ("What if", keys.WHAT_IF, WhatIf),
+    ("Compare", keys.COMPARE, Compare),
+    ("Slow motion", keys.SLOW_MOTION, SlowMotion),
+]
+_SLOW_SEARCH = 0.3  # seconds, after which it can be cancelled
+
+
+class Inspector:
+    def __init__(self, study: Study, tab: Tab, *, has_parent: bool, review: bool = False) -> None:
+        self.study = study
+        self.tab = tab
+        self._has_parent = has_parent
+        self._home = Reviewer(study) if review else Lens(study)
+        self.lens = self._home
+        self._roomy = False
+        self._card_dismissed = False
+
+    @classmethod
+    def open(cls, desk: Desk, request: Watch | Inspect, *, has_parent: bool) -> "Inspector":
+        setup = request.setup
+        if isinstance(request, Watch):
+            take = Take.begin(setup, request.branch or setup.game())
+            study = Study(desk, setup, take, take.game.steps)
+            study.playing = True
+            return cls(study, "Watch", has_parent=has_parent)
+        setup = replace(setup, settings=preset("expert")) if request.review else setup
+        study = Study(desk, setup, Take(request.replay, setup.settings, live=False), request.step)
+        study.playing = not request.review and not request.step
+        return cls(study, "Replays", has_parent=has_parent, review=request.review)
+
+    @property
+    def setup(self) -> Setup:
+        return replace(self.study.setup, settings=self.study.settings)
+
+    @property
+    def showing(self) -> tuple[Position, Position]:
+        return self.study.take.game.start, self.study.position
+
+    def pause(self) -> None:
+        self.study.forget()
+        self.lens = self._home
+
+    def close(self) -> None:
+        self.study.take.save(self.study.desk, self.study.seen)
+
+    def draw(self, gui: Gui, area: FRect) -> None:
+        study, lens = self.study, self.lens
+        study.update(gui.elapsed)
+        places = arrangement.with_panels(area, study.position.maze, roomy=self._roomy)
+        places = arrangement.without_panels(area) if isinstance(lens, Compare) else places
+        self._card_dismissed &= study.position.over
+        card = study.ended_for > ENDING_SECONDS and lens is self._home and not self._card_dismissed
+        lens.draw(gui, places)
+        if places.side:
+            corner = FRect(places.side.right - 40, places.side.top + 5, 32, 24)
+            symbol = "minus" if self._roomy else "plus"
+            self._roomy ^= gui.button(
+                corner, tip="More or less room for the panels", key=keys.ROOMY, symbol=symbol, flat=True
+            )
+        self._draw_caption(gui, places.caption)
+        self._draw_toolbar(gui, Row(gui, places.toolbar))
+        if card:
+            self._draw_card(
+                gui,
+                FRect(area.left, places.caption.bottom, area.w, places.transport.top - places.caption.bottom),
+            )
+        self._change_lens(gui, lens)
+
+    def _change_lens(self, gui: Gui, lens: Lens) -> None:
+        study = self.study
+        if lens.refuted:
+            self.lens, lens.refuted = WhyNot(study, lens.refuted), None
+        elif isinstance(lens, Reviewer) and lens.wants_slow_motion:
+            self.lens, lens.wants_slow_motion = SlowMotion(study), False
+        elif lens is not self._home and (lens.done or gui.pressed(keys.ESCAPE)):
+            self.lens = self._home
+        elif study.focus and gui.pressed(keys.ESCAPE):
+            study.focus = None
+        elif study.supposing and gui.pressed(keys.ESCAPE):
+            study.forget()
+        if study.playing and isinstance(lens, WhatIf | AdviceEditor):
+            self.lens = self._home
+        if self.lens is not lens and self.lens is not self._home:
+            study.pause()
+
+    def _draw_caption(self, gui: Gui, rect: FRect) -> None:
+        study, row = self.study, Row(gui, rect)
+        job = study.job
+        if job and not job.done and job.age > _SLOW_SEARCH and job.progress != WARMING_UP:
+            if row.button("Cancel", "Stop this search", key=keys.ESCAPE, right=True):
+                study.cancel()
+            done = FRect(rect.left, rect.top, rect.w * (job.progress or 0) / study.settings.iterations, 2)
+            gui.canvas.fill(done, theme.TREE)
+        if study.supposing:
+            if row.button("Undo what-if", "Back to the position and settings of the game"):
+                study.forget()
+        elif self._has_parent and row.button("Back", "To where you came from  (Esc)", symbol="previous"):
+            study.desk.request = "back"
+        draw_caption(gui, row.rest, self.lens.caption())
+
+    def _draw_toolbar(self, gui: Gui, row: Row) -> None:
+        study, unfinished = self.study, not self.study.position.over
+        layer_switches(gui, row, study.desk.preferences)
+        if row.button("Screenshot" if row.rest.w > 640 else "PNG", "Save a screenshot  (F12)", right=True):
+            study.desk.request = "screenshot"
+        place = row.take(gui.button_width("Go on…"), right=True)
+        if gui.button(
+            place,
+            "Go on…",
+            "From this step, by hand (T) or with any agent",
+            key=keys.GO_ON,
+            enabled=unfinished,
+        ):
+            study.pause()
+            agents = agent_choices(self.setup, lambda name: study.go_on(preset(name)))
+            own = [Choice("by hand", "take over yourself  (T)", study.take_over)]
+            own += (
+                []
+                if study.take.live
+                else [Choice("challenge", "race this game from its start", self._challenge)]
+            )
+            gui.dialog = Menu(place, [*own, *agents])
+        if unfinished and gui.pressed(keys.TAKE_OVER):
+            study.take_over()
+        for name, key, kind in _TOOLS:
+            if row.button(
+                name,
+                key=key,
+                on=type(self.lens) is kind,
+                enabled=unfinished or type(self.lens) is kind,
+                right=True,
+            ):
+                self.lens = self._home if type(self.lens) is kind else kind(study)
+        if not study.take.live and not isinstance(self._home, Reviewer) and gui.pressed(keys.REVIEW):
+            study.desk.request = Inspect(study.setup, study.take.replay, review=True)
+
+    def _draw_card(self, gui: Gui, area: FRect) -> None:
+        study, replay = self.study, self.study.take.replay
+        row = draw_result(gui, area, [Contestant(replay.player, replay.game, theme.PACMAN)])
+        if row.button("New game", key=keys.NEW_GAME, on=True):
+            study.desk.request = Watch(self.setup.reseeded())
+        if row.button("Challenge", "Race this game on its seed"):
+            self._challenge()
+        if (
+            not study.take.live
+            and not isinstance(self._home, Reviewer)
+            and row.button("Review", key=keys.REVIEW)
+        ):
+            study.desk.request = Inspect(study.setup, replay, review=True)
+        self._card_dismissed = row.button("Look back", "Close this card", key=keys.ESCAPE, right=True)
+
+    def _challenge(self) -> None:
+        self.study.desk.request = Play.against(self.setup, self.study.take.replay)

@@ -1,0 +1,143 @@
+"""Where the user is in a game, and what they suppose there."""
+
+from dataclasses import replace
+
+from pacadvice.agents.settings import Settings
+from pacadvice.game.game import Game, Position
+from pacadvice.game.maze import Move
+from pacadvice.ui.setup import Setup
+from pacadvice.ui.window.board.figures import Stage
+from pacadvice.ui.window.desk import Desk, Play, Watch
+from pacadvice.ui.window.inspector.take import Take
+from pacadvice.ui.window.moment import Thought, think
+from pacadvice.ui.window.thinker import Job
+from pacadvice.ui.wording import GameDecision
+
+
+class Study:
+    def __init__(self, desk: Desk, setup: Setup, take: Take, step: int) -> None:
+        self.desk = desk
+        self.setup = setup
+        self.take = take
+        self.step = step
+        self.seen = step if take.live else take.game.steps  # a live game is not given away ahead of its time
+        self.glide = 0.0  # the share of the way to the next step
+        self.playing = False
+        self.cancelled = False  # nothing is searched until the user does something
+        self.ended_for = 0.0
+        self.settings = take.settings
+        self.focus: Move | None = None
+        self.job: Job[GameDecision] | None = None
+        self.thought: Thought | None = None
+        self._edited: Position | None = None
+        self._one_more = False
+
+    @property
+    def position(self) -> Position:
+        return self._edited or self.take.game.positions[self.step]
+
+    @property
+    def seed(self) -> int:
+        return self.take.game.rewound(self.step).agent_seed
+
+    @property
+    def supposing(self) -> bool:
+        return self._edited is not None or self.settings != self.take.settings
+
+    @property
+    def played(self) -> Move | None:
+        """The move that the game went on with."""
+        game = self.take.game
+        return (
+            game.positions[self.step + 1].state.heading
+            if self.step < game.steps and not self._edited
+            else None
+        )
+
+    @property
+    def stage(self) -> Stage:
+        if self.glide:
+            return Stage(self.position.state, self.take.game.positions[self.step + 1].state, self.glide)
+        return Stage.still(self.position.state, self.ended_for)
+
+    def update(self, elapsed: float) -> None:
+        self._move_on(elapsed)
+        self.ended_for = self.ended_for + elapsed if self.position.over else 0.0
+        self.job = self.thought = None
+        if self.position.over:
+            self.take.save(self.desk, self.seen)
+        elif not self.cancelled:
+            self.job, self.thought = think(self.desk.thinker, self.position, self.settings, self.seed)
+            if not self.supposing:
+                self.take.prepare(self.desk, self.step)
+                if self.thought and (self.playing or self.glide):
+                    self.take.prepare(self.desk, self.step + 1)
+        if not self.cancelled:
+            self.take.survey(self.desk)
+
+    def _move_on(self, elapsed: float) -> None:
+        at_the_end = self.step == self.take.game.steps
+        if at_the_end and (self.position.over or not self.take.live):
+            self.playing = self._one_more = False
+        if self.glide or ((self.playing or self._one_more) and self.thought and not at_the_end):
+            self.glide += max(1e-6, elapsed * self.desk.preferences.watch_speed * (1 if self.playing else 2))
+            self._one_more, self.focus = False, None
+            if self.glide >= 1:
+                self.step, self.glide = self.step + 1, 0.0
+                self.seen = max(self.seen, self.step)
+
+    def pause(self) -> None:
+        """At once, on the position whose decision is on show."""
+        self.playing = self._one_more = self.cancelled = False
+        self.glide = 0.0
+
+    def seek(self, step: int) -> None:
+        self.pause()
+        step = max(0, min(self.seen, step))
+        if step != self.step:
+            self.step, self._edited, self.focus = step, None, None
+
+    def step_on(self) -> None:
+        if self.glide:
+            self.seen = max(self.seen, self.step + 1)
+        if self.glide or self.supposing:
+            self.seek(self.step + 1)
+        else:
+            self.pause()
+            self._one_more = True
+
+    def toggle(self) -> None:
+        if self.playing:
+            self.pause()
+        elif self.supposing:
+            self.go_on(self.settings)
+        else:
+            self.playing, self.cancelled = True, False
+
+    def cancel(self) -> None:
+        self.pause()
+        self.cancelled = True
+
+    def suppose(self, position: Position | None = None, settings: Settings | None = None) -> None:
+        self.pause()
+        self.settings, self.focus = settings or self.settings, None
+        if position:
+            self._edited = None if position == self.take.game.positions[self.step] else position
+
+    def forget(self) -> None:
+        self.suppose(self.take.game.positions[self.step], self.take.settings)
+
+    def go_on(self, settings: Settings) -> None:
+        setup, game = self._branch()
+        self.desk.request = Watch(replace(setup, settings=settings), game)
+
+    def take_over(self) -> None:
+        self.desk.request = Play(*self._branch(), aids=frozenset(["rewind"]))
+
+    def _branch(self) -> tuple[Setup, Game]:
+        """The game up to here. No game led to an edited position, so that begins a new one."""
+        if self._edited is None:
+            return self.setup, self.take.game.rewound(self.step)
+        name = self.setup.maze_name.removesuffix(" (edited)") + " (edited)"
+        setup = replace(self.setup, maze_name=name, start=replace(self._edited, step=0, score=0))
+        return setup, setup.game()

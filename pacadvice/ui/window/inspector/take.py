@@ -1,0 +1,60 @@
+"""A game in the inspector: one on record, or one that an agent is playing as we watch."""
+
+from dataclasses import replace
+
+from pacadvice.agents.settings import Settings, label
+from pacadvice.game.game import Game
+from pacadvice.game.replay import Replay
+from pacadvice.ui.setup import Setup
+from pacadvice.ui.window import jobs
+from pacadvice.ui.window.desk import Desk
+from pacadvice.ui.window.jobs import Mark
+from pacadvice.ui.window.moment import think
+
+
+class Take:
+    def __init__(self, replay: Replay, settings: Settings, *, live: bool) -> None:
+        self.replay = replay
+        self.settings = settings  # of the agent whose thoughts are shown
+        self.live = live
+        self.marks: dict[int, Mark] = {}
+        self._on_record = replay.game  # its marks come from a survey; those of later steps as they are played
+        self._saved = not live
+
+    @classmethod
+    def begin(cls, setup: Setup, game: Game) -> "Take":
+        settings = setup.settings
+        return cls(
+            Replay(game, label(settings), setup.maze_name, settings.model_dump(), game.steps),
+            settings,
+            live=True,
+        )
+
+    @property
+    def game(self) -> Game:
+        return self.replay.game
+
+    def prepare(self, desk: Desk, step: int) -> None:
+        """Have the decision at `step` ready, and play it if the game has got no further."""
+        if step > self.game.steps or self.game.positions[step].over:
+            return
+        _, thought = think(
+            desk.thinker, self.game.positions[step], self.settings, self.game.rewound(step).agent_seed
+        )
+        if thought:
+            self.marks[step] = Mark.of(thought.decision)
+            if self.live and step == self.game.steps:
+                self.replay = replace(self.replay, game=self.game.play(thought.decision.move))
+
+    def survey(self, desk: Desk) -> None:
+        if any(step not in self.marks for step in range(self._on_record.steps)):
+            job = desk.background.want(jobs.survey, self._on_record, self.settings)
+            found = job.result or job.progress
+            if isinstance(found, list):
+                self.marks |= dict(enumerate(found))
+
+    def save(self, desk: Desk, seen: int) -> None:
+        """Once, and only the steps that were shown."""
+        if not self._saved and seen > self.replay.took_over_at:
+            self._saved = True
+            desk.archive.add(replace(self.replay, game=self.game.rewound(seen)))

@@ -1,0 +1,127 @@
+"""Editing the position and the budget, with the decision redone at once."""
+
+from dataclasses import replace
+
+from pygame import FRect
+
+from pacadvice.agents import settings as limits
+from pacadvice.agents.atoms import MAX_HORIZON
+from pacadvice.game.errors import InputError
+from pacadvice.game.ghosts import Ghost
+from pacadvice.game.layout import layout_text, parse_layout
+from pacadvice.game.maze import MOVES, Cell, Heading
+from pacadvice.game.rules import State
+from pacadvice.ui.window.board import view
+from pacadvice.ui.window.board.figures import Stage
+from pacadvice.ui.window.board.geometry import Board
+from pacadvice.ui.window.inspector.lens import Lens
+from pacadvice.ui.window.inspector.study import Study
+from pacadvice.ui.window.kit import theme
+from pacadvice.ui.window.kit.gui import Gui, Row
+from pacadvice.ui.window.kit.theme import CONTROL, GAP
+
+_PACMAN = -1  # among the ghosts' indices
+_AMOUNTS = (1, 3, 10, 30, 100, 300, 1_000, 3_000, 10_000, 30_000, 100_000)
+_HEADINGS: list[Heading] = [None, *MOVES]
+_HOW = "Drag Pac-Man or a ghost. Click a ghost to turn it, and a cell to add or remove a pill."
+
+
+class WhatIf(Lens):
+    def __init__(self, study: Study) -> None:
+        super().__init__(study)
+        self._grabbed: Cell | None = None  # where the button went down
+        self._held: int | None = None
+        self._moved = False
+
+    def draw_board(self, gui: Gui, board: Board) -> None:
+        self._edit(gui, board)
+        moment, position = self.moment(), self.study.position
+        overlay = self.overlay(moment) if moment and moment.thought.position == position else None
+        view.draw_ground(gui.canvas, board, overlay)
+        if gui.hovers(board.rect) and (cell := board.cell_at(gui.mouse)) in board.maze.floor:
+            gui.canvas.disc(board.centre(cell), board.size * 0.62, theme.TEXT, ring=1.5)
+        view.draw_top(gui, board, Stage.still(position.state), position.rules.kinds, overlay)
+
+    def _edit(self, gui: Gui, board: Board) -> None:
+        state, cell = self.study.position.state, board.cell_at(gui.mouse)
+        if self.study.position.over:
+            return
+        if gui.dragged("figure", board.rect):
+            if self._grabbed is None:
+                figures = {ghost.cell: index for index, ghost in enumerate(state.ghosts)} | {
+                    state.pacman: _PACMAN
+                }
+                self._grabbed, self._held, self._moved = cell, figures.get(cell), False
+            elif cell != self._grabbed and cell in board.maze.floor and self._held is not None:
+                self._grabbed, self._moved = cell, True
+                self._propose(_placed(state, self._held, cell), quietly=True)
+        elif self._grabbed is not None:
+            if (
+                not self._moved
+                and cell == self._grabbed
+                and cell in board.maze.floor
+                and self._held != _PACMAN
+            ):
+                toggled = state._replace(pills=state.pills ^ {cell})
+                self._propose(toggled if self._held is None else self._turned(state, self._held))
+            self._grabbed = None
+
+    def _turned(self, state: State, index: int) -> State:
+        ghost = state.ghosts[index]
+        heading = _HEADINGS[(_HEADINGS.index(ghost.heading) + 1) % len(_HEADINGS)]
+        return _with_ghost(state, index, Ghost(ghost.cell, heading))
+
+    def _propose(self, state: State, *, quietly: bool = False) -> None:
+        """Only positions that a layout file could hold are taken."""
+        position = self.study.position
+        try:
+            parse_layout(layout_text(position.maze, state))
+        except InputError as error:
+            self.study.desk.messages += [] if quietly else [f"Not possible: {str(error).split(': ', 1)[1]}."]
+        else:
+            self.study.suppose(replace(position, state=state))
+
+    def draw_side(self, gui: Gui, rect: FRect) -> None:
+        study, room = self.study, gui.panel(rect, "WHAT IF?")
+        gui.paragraph(_HOW, FRect(room.topleft, (room.w, 36)))
+        top = room.top + (40 if gui.canvas.measure(_HOW, theme.SMALL) > room.w else 28)
+        settings, thought = study.settings, self._shown
+        depth, deepest = settings.depth, min(limits.MAX_DEPTH, settings.horizon)
+        if settings.survival:
+            depth = settings.survival_depth or (thought.decision.verdict.depth if thought else 1)
+            deepest = limits.MAX_SURVIVAL_DEPTH
+        steppers = [
+            ("horizon", settings.horizon, range(1, MAX_HORIZON + 1)),
+            ("iterations", settings.iterations, _AMOUNTS),
+            ("depth", depth, range(1, deepest + 1)),
+            ("rollouts", settings.rollouts, _AMOUNTS),
+        ]
+        for index, (name, value, ladder) in enumerate(steppers):
+            row = Row(
+                gui, FRect(room.left + 220 * (index % 2), top + (CONTROL + GAP) * (index // 2), 204, CONTROL)
+            )
+            gui.canvas.text(name, row.take(68).midleft, size=theme.BODY - 1)
+            lower, higher = [v for v in ladder if v < value], [v for v in ladder if v > value]
+            if row.button(tip=f"Lower the {name}", symbol="minus", enabled=bool(lower)):
+                study.suppose(settings=settings.changed(**{name: lower[-1]}))
+            if row.button(tip=f"Raise the {name}", symbol="plus", enabled=bool(higher), right=True):
+                study.suppose(settings=settings.changed(**{name: higher[0]}))
+            gui.canvas.text(f"{value:,}", row.rest.center, bold=True, align=0.5)
+
+        row = Row(gui, FRect(room.left, top + 2 * (CONTROL + GAP) + 4, room.w, CONTROL), GAP)
+        if row.button("Play on from here", "The game as it was is kept", on=True, enabled=study.supposing):
+            study.toggle()
+        if row.button("Save as layout", "In the positions form", enabled=not study.position.state.outcome):
+            study.desk.export("position", ".lay", layout_text(study.position.maze, study.position.state))
+        if row.button("Undo all", "Back to the game as it was", enabled=study.supposing):
+            study.forget()
+
+
+def _with_ghost(state: State, index: int, ghost: Ghost) -> State:
+    return state._replace(ghosts=(*state.ghosts[:index], ghost, *state.ghosts[index + 1 :]))
+
+
+def _placed(state: State, index: int, cell: Cell) -> State:
+    if index == _PACMAN:
+        return state._replace(pacman=cell)
+    return _with_ghost(state, index, state.ghosts[index]._replace(cell=cell))

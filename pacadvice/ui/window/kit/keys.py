@@ -1,0 +1,77 @@
+"""Every key of the window. The list that `?` shows is made from this."""
+
+from dataclasses import dataclass
+
+import pygame
+
+
+@dataclass(frozen=True)
+class Key:
+    name: str
+    meaning: str
+    codes: tuple[int, ...] = ()
+    typed: str = ""  # punctuation goes by what is typed, as its place differs between keyboards
+    repeats: bool = False
+
+    def matches(self, event: pygame.Event) -> bool:
+        typed = getattr(event, "unicode", "")
+        return event.key in self.codes or (typed != "" and typed in self.typed)
+
+
+def _letter(letter: str, meaning: str) -> Key:
+    return Key(letter.upper(), meaning, (ord(letter),))
+
+
+UP = Key("Up or W", "North", (pygame.K_UP, pygame.K_w))
+DOWN = Key("Down or S", "South", (pygame.K_DOWN, pygame.K_s))
+RIGHT = Key("Right or D", "East", (pygame.K_RIGHT, pygame.K_d))
+LEFT = Key("Left or A", "West", (pygame.K_LEFT, pygame.K_a))
+PAUSE = Key("Space", "Pause, or go on", (pygame.K_SPACE,))
+BACK = Key(",", "A step back; in slow motion, a phase", typed=",", repeats=True)
+FORWARD = Key(".", "A step on; in slow motion, a phase", typed=".", repeats=True)
+FAR_BACK = Key("<", "An iteration back, in slow motion", typed="<", repeats=True)
+FAR_FORWARD = Key(">", "An iteration on, in slow motion", typed=">", repeats=True)
+FIRST = Key("Home", "To the start", (pygame.K_HOME,))
+LAST = Key("End", "To the end", (pygame.K_END,))
+PREVIOUS_MARK = Key("[", "To the mark or mistake before", typed="[", repeats=True)
+NEXT_MARK = Key("]", "To the next mark or mistake", typed="]", repeats=True)
+SLOWER = Key("-", "Slower", typed="-_", repeats=True)
+FASTER = Key("+", "Faster", typed="+=", repeats=True)
+LAYERS = [
+    Key(digit, meaning, (ord(digit),), digit)
+    for digit, meaning in zip(
+        "1234", ["Tree", "Pruned moves", "Safe rollouts", "Ghost forecast"], strict=True
+    )
+]
+SLOW_MOTION = _letter("i", "Inspect the decision in slow motion")
+COMPARE = _letter("c", "Compare with plain search")
+WHAT_IF = _letter("e", "What if? Edit the position")
+ADVICE = _letter("f", "Write the advice as a formula")
+TAKE_OVER = _letter("t", "Take over by hand from this step")
+GO_ON = _letter("g", "Let an agent go on from this step")
+ROOMY = _letter("z", "A larger tree")
+REVIEW = _letter("v", "Review a game")
+HINTS = _letter("h", "Hints")
+PACE = _letter("k", "Real time, or a step for each key")
+MUTE = _letter("m", "Mute")
+SWITCH = _letter("p", "Switch between watching and playing")
+NEW_GAME = _letter("n", "A new seed")
+REMATCH = _letter("r", "The same seed again")
+SCREENSHOT = Key("F12", "Save a screenshot", (pygame.K_F12,))
+HELP = Key("?", "This list", (pygame.K_F1,), "?")
+ESCAPE = Key("Esc", "Go back, or cancel a search", (pygame.K_ESCAPE,))
+ENTER = Key("Enter", "Confirm", (pygame.K_RETURN, pygame.K_KP_ENTER))
+
+HELP_COLUMNS = [
+    {
+        "Anywhere": [SWITCH, NEW_GAME, REMATCH, PAUSE, SLOWER, FASTER, SCREENSHOT, HELP, ESCAPE, ENTER],
+        "Layers": LAYERS,
+    },
+    {"Playing, or trying an escape": [UP, DOWN, RIGHT, LEFT], "Playing": [PACE, HINTS, MUTE, REVIEW]},
+    {
+        "Inspecting": [
+            *(BACK, FORWARD, FAR_BACK, FAR_FORWARD, FIRST, LAST, PREVIOUS_MARK, NEXT_MARK),
+            *(SLOW_MOTION, COMPARE, WHAT_IF, ADVICE, TAKE_OVER, GO_ON, ROOMY),
+        ]
+    },
+]

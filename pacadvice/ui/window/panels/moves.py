@@ -1,0 +1,89 @@
+"""The root's moves, with their values and visits at one moment."""
+
+from typing import NamedTuple
+
+from pygame import FRect
+
+from pacadvice.game.maze import Move
+from pacadvice.ui import wording
+from pacadvice.ui.window.board.view import move_tip
+from pacadvice.ui.window.kit import theme
+from pacadvice.ui.window.kit.gui import Gui
+from pacadvice.ui.window.kit.icons import icon
+from pacadvice.ui.window.moment import Moment
+
+_FOOTER = 36
+
+
+class MoveRow(NamedTuple):
+    move: Move
+    value: str
+    visits: int
+    pruned: bool
+    leading: bool
+    note: str
+
+
+def move_rows(moment: Moment) -> list[MoveRow]:
+    thought, tried = moment.thought, moment.snapshot.tried(0)
+    pruned, best = moment.pruned(0), moment.snapshot.best_action(0)
+    rows = []
+    for move in thought.decision.verdict.legal:
+        # Nothing of the verdict shows before the shield has been asked.
+        early = move in thought.decision.verdict.pruned and move not in pruned
+        note = "" if early else wording.standing(thought.decision, thought.settings, move)
+        value, visits = (f"{tried[move].mean:+.1f}", tried[move].visits) if move in tried else ("", 0)
+        rows.append(MoveRow(move, value, visits, move in pruned, move == best, note))
+    return rows
+
+
+def draw_moves(
+    gui: Gui,
+    rect: FRect,
+    moment: Moment | None,
+    *,
+    title: str = "MOVES",
+    focus: Move | None = None,
+    played: Move | None = None,
+) -> Move | None:
+    """Returns the move that was clicked. `played` is marked if it is not the one chosen."""
+    canvas, room = gui.canvas, gui.panel(rect, title)
+    if moment is None:
+        return None
+    value_x, visits_x = room.right - 60, room.right - 4
+    for heading, x in (("value", value_x), ("visits", visits_x)):
+        canvas.text(heading, (x, rect.top + 17), theme.MUTED, theme.SMALL, align=1)
+
+    rows, clicked, decision = move_rows(moment), None, moment.thought.decision
+    height = min(40, (room.h - _FOOTER) // max(3, len(rows)))
+    for index, row in enumerate(rows):
+        place = FRect(room.left - 4, room.top + index * height, room.w + 8, height - 2)
+        if row.move == focus or gui.hovers(place):
+            canvas.fill(place, theme.HOVER if row.move == focus else theme.RAISED, 6)
+        colour = theme.PRUNED if row.pruned else theme.CHOSEN if row.leading else theme.TEXT
+        x, y = place.left, place.centery
+        if row.pruned or row.leading:
+            icon(canvas, "cross" if row.pruned else "play", (x + 12, y), 12 if row.pruned else 10, colour)
+        canvas.text(row.move, (x + 33, y), colour, bold=True, align=0.5)
+        icon(canvas, row.move, (x + 53, y), 13, colour)
+        note = row.note + ("  (played)" if row.move == played != decision.move else "")
+        if row.pruned:
+            canvas.text(note, (x + 72, y), colour, theme.BODY - 1, room=place.w - 76)
+        else:
+            bar = FRect(x + 72, y - 4, value_x - x - 132, 8)
+            if note:
+                canvas.text(note.strip(), (bar.left, y - 5), theme.MUTED, theme.SMALL - 1, room=bar.w)
+                bar = FRect(bar.left, y + 5, bar.w, 5)
+            canvas.fill(bar, theme.GROUND, 4)
+            if row.visits:
+                bar.w = max(bar.h, bar.w * row.visits / decision.iterations)
+                canvas.fill(bar, theme.CHOSEN if row.leading else theme.TREE, 4)
+            canvas.text(row.value, (value_x, y), colour, bold=row.leading, align=1)
+            canvas.text(f"{row.visits:,}", (visits_x, y), colour, bold=row.leading, align=1)
+        gui.tip(place, move_tip(moment.thought, row.move))
+        clicked = row.move if gui.clicked(place) else clicked
+
+    for text, y in ((wording.shield_report(decision), 25), (wording.sampler_report(decision), 8)):
+        if moment.phase is None:
+            canvas.text(text, (room.left, room.bottom - y), theme.MUTED, theme.SMALL, room=room.w)
+    return clicked

@@ -1,0 +1,75 @@
+"""The card at the end of a game."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from pygame import FRect
+
+from pacadvice.game.game import Game
+from pacadvice.ui import wording
+from pacadvice.ui.window.kit import theme
+from pacadvice.ui.window.kit.gui import Gui, Row
+from pacadvice.ui.window.kit.theme import CONTROL, GAP, Colour
+
+_TITLES = {
+    "win": "Maze cleared",
+    "loss": "Caught",
+    "draw": "Out of steps: a draw",
+    "unfinished": "Unfinished",
+}
+_COLUMNS = {"result": 250, "score": 170, "pills": 90, "steps": 0}  # from the right
+_LINE = 26
+
+
+class Contestant(NamedTuple):
+    name: str
+    game: Game | None  # None while it is still being played
+    colour: Colour
+
+
+def draw_result(gui: Gui, area: FRect, contestants: Sequence[Contestant], notes: Sequence[str] = ()) -> Row:
+    """The first contestant's game gives the title. Returns the row for the buttons."""
+    canvas, own = gui.canvas, contestants[0].game
+    assert own
+    rect = FRect(0, 0, 540, 244 + _LINE * len(contestants) + 20 * len(notes)).move_to(center=area.center)
+    canvas.dim(area, 0.5)
+    canvas.fill(rect, theme.PANEL, 14, theme.FAINT)
+    room = rect.inflate(-48, -32)
+    canvas.text(_TITLES[own.now.outcome], (room.left, room.top + 20), size=theme.HUGE, bold=True)
+    y = room.top + 60
+    for heading, inset in _COLUMNS.items():
+        canvas.text(heading, (room.right - inset, y), theme.MUTED, theme.SMALL, align=1)
+    for name, game, colour in contestants:
+        y += _LINE
+        canvas.disc((room.left + 5, y), 5, colour)
+        canvas.text(name, (room.left + 18, y), bold=True, room=140)
+        cells = (
+            [wording.OUTCOMES[game.now.outcome], game.now.score, game.pills_eaten, game.steps]
+            if game
+            else ["playing…"]
+        )
+        for cell, inset in zip(cells, _COLUMNS.values(), strict=False):
+            canvas.text(str(cell), (room.right - inset, y), align=1)
+    _draw_curves(gui, FRect(room.left, y + 20, room.w, 92), contestants)
+    gui.paragraph("\n".join(notes), FRect(room.left, y + 120, room.w, 40))
+    return Row(gui, FRect(room.left, room.bottom - CONTROL, room.w, CONTROL), GAP)
+
+
+def _draw_curves(gui: Gui, rect: FRect, contestants: Sequence[Contestant]) -> None:
+    canvas = gui.canvas
+    canvas.fill(rect, theme.GROUND, 8)
+    canvas.text("score by step", (rect.left + GAP, rect.top + 12), theme.MUTED, theme.SMALL - 1)
+    curves = [([p.score for p in game.positions], colour) for _, game, colour in contestants if game]
+    scores = [score for curve, _ in curves for score in curve]
+    low, high, steps = min(scores), max(1, *scores), max(len(curve) for curve, _ in curves)
+    plot = rect.inflate(-20, -16)
+
+    def point(step: int, score: int) -> tuple[float, float]:
+        return plot.left + plot.w * step / max(1, steps - 1), plot.bottom - plot.h * (score - low) / (
+            high - low
+        )
+
+    canvas.line(point(0, 0), point(steps - 1, 0), theme.EDGE)
+    for curve, colour in reversed(curves):
+        canvas.path([point(step, score) for step, score in enumerate(curve)], colour, 2)
+        canvas.disc(point(len(curve) - 1, curve[-1]), 3, colour)

@@ -1,0 +1,38 @@
+"""Controls that several screens share: the layers, and the speed."""
+
+from pacadvice.ui.window.kit import keys, theme
+from pacadvice.ui.window.kit.gui import Gui, Row
+from pacadvice.ui.window.preferences import SPEEDS, Preferences
+
+_LAYERS = [
+    ("Tree", "branch", theme.TREE, "The moves explored, thicker with more visits. The best line is gold."),
+    (
+        "Pruned",
+        "cross",
+        theme.PRUNED,
+        "The moves that the shield forbids; smaller crosses are deeper in the tree.",
+    ),
+    ("Rollouts", "threads", theme.ROLLOUT, "Some of the random futures that were averaged."),
+    ("Ghosts", "square", theme.GHOSTS["random"], "Where the ghosts may be in the next four steps."),
+]
+
+
+def layer_switches(gui: Gui, row: Row, preferences: Preferences) -> None:
+    for index, ((name, symbol, colour, tip), key) in enumerate(zip(_LAYERS, keys.LAYERS, strict=True)):
+        layers, label = list(preferences.layers), f"{key.name} {name}"
+        tint, place = colour if layers[index] else theme.FAINT, row.take(gui.button_width(label, symbol))
+        if gui.button(place, label, tip, key=key, symbol=symbol, tint=tint, flat=not layers[index]):
+            layers[index] = not layers[index]
+            preferences.layers = (layers[0], layers[1], layers[2], layers[3])
+
+
+def speed_slider(gui: Gui, row: Row, speed: float, unit: str = "steps") -> float:
+    index = min(range(len(SPEEDS)), key=lambda i: abs(SPEEDS[i] - speed))
+    share = gui.slider(
+        "speed", row.take(96), index / (len(SPEEDS) - 1), f"Speed, in {unit} a second  (- and +)"
+    )
+    index = index if share is None else round(share * (len(SPEEDS) - 1))
+    index += gui.pressed(keys.FASTER) - gui.pressed(keys.SLOWER)
+    speed = SPEEDS[max(0, min(len(SPEEDS) - 1, index))]
+    gui.canvas.text(f"{speed:g}/s", row.take(36).midleft, theme.MUTED, theme.SMALL)
+    return speed

@@ -1,0 +1,74 @@
+"""The value over the game, with marks for pills, pruned moves, traps and mistakes."""
+
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+
+from pygame import FRect, Vector2
+
+from pacadvice.game.game import Game
+from pacadvice.ui.window.jobs import Mark
+from pacadvice.ui.window.kit import theme
+from pacadvice.ui.window.kit.gui import Gui
+from pacadvice.ui.window.kit.icons import icon
+
+_KNEE, _EXTREME = 15, 550  # values near zero are spread out, and wins and losses still fit
+
+
+@dataclass(frozen=True)
+class Timeline:
+    game: Game
+    last: int  # the furthest step that may be shown
+    span: int  # steps across the strip
+    marks: Mapping[int, Mark]
+    mistakes: Collection[int] = ()
+
+    def ate(self, step: int) -> bool:
+        positions = self.game.positions
+        return step > 0 and len(positions[step].state.pills) < len(positions[step - 1].state.pills)
+
+    def events(self, step: int) -> list[str]:
+        mark = self.marks.get(step)
+        happened = {
+            "a pill": self.ate(step),
+            "a move pruned": mark and mark.pruned,
+            "no safe move": mark and mark.trapped,
+            "a mistake": step in self.mistakes,
+        }
+        return [name for name, true in happened.items() if true]
+
+    def stops(self) -> list[int]:
+        """Where the keys for the marks lead. In a review, to the mistakes."""
+        return sorted(self.mistakes) or [step for step in range(self.last + 1) if self.events(step)]
+
+
+def draw_timeline(gui: Gui, rect: FRect, timeline: Timeline, at: float) -> int | None:
+    """Returns the step that the user points to."""
+    canvas = gui.canvas
+    canvas.fill(rect, theme.PANEL, 8, theme.EDGE)
+    left, pitch = rect.left + 48, (rect.w - 58) / max(1, timeline.span)
+    middle, swing = rect.top + 17, 13
+    canvas.text("value", (rect.left + 8, middle), theme.MUTED, theme.SMALL - 1)
+    canvas.fill(FRect(left, middle, rect.w - 58, 1), theme.EDGE)
+    curve = []
+    size = max(4, min(8, pitch * 1.2))
+    for step in range(timeline.last + 1):
+        x, mark = left + step * pitch, timeline.marks.get(step)
+        if timeline.ate(step):
+            canvas.disc((x, rect.bottom - 14), min(2, size / 3), theme.PILL)
+        if mark:
+            height = math.asinh(mark.value / _KNEE) / math.asinh(_EXTREME / _KNEE)
+            curve.append(Vector2(x, middle - swing * max(-1, min(1, height))))
+            if mark.trapped or mark.pruned:
+                symbol, larger = ("warning", 3) if mark.trapped else ("cross", 0)
+                icon(canvas, symbol, (x, rect.bottom - 7), size + larger, theme.PRUNED)
+    canvas.path(curve, theme.CHOSEN)
+    for step in timeline.mistakes:
+        icon(canvas, "diamond", (left + step * pitch, rect.top + 7), 10, theme.TEXT)
+    canvas.fill(FRect(left + at * pitch - 1, rect.top + 3, 2, rect.h - 6), theme.TEXT)
+
+    pointed = max(0, min(timeline.last, round((gui.mouse.x - left) / pitch)))
+    if gui.hovers(rect):
+        value = f", value {timeline.marks[pointed].value:+.1f}" if pointed in timeline.marks else ""
+        gui.tip(rect, "\n".join([f"Step {pointed}{value}", *timeline.events(pointed)]), at_once=True)
+    return pointed if gui.dragged("timeline", rect) else None

@@ -1,0 +1,182 @@
+"""The search tree as a picture: positions are discs, Pac-Man's moves squares, and time runs downwards.
+
+A subtree is as wide as its leaves in the finished tree, so nothing shifts while the tree grows. One that is too
+narrow to tell apart is drawn as a wedge, which bounds the work by the panel's size and not the tree's.
+"""
+
+import math
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import NamedTuple
+
+from pygame import FRect, Vector2
+
+from pacadvice.game.maze import Move
+from pacadvice.ui.window.kit import theme
+from pacadvice.ui.window.kit.canvas import Box, Canvas
+from pacadvice.ui.window.kit.icons import icon
+from pacadvice.ui.window.kit.theme import Colour
+from pacadvice.ui.window.moment import Moment, Thought
+
+_FINEST = 4.0  # points for a leaf, below which subtrees become wedges
+_WEDGE = 14.0  # and the width below which they do
+_WIDEST_LEAF = 44.0
+_ROWS = 20.0, 60.0  # the least and the most height for a step
+_STUB = 0.6  # the width of a pruned move, in leaves
+_PAD = 10
+
+
+class Viewport(NamedTuple):
+    zoom: float = 1.0
+    x: float = 0.0  # how far the picture is dragged
+    y: float = 0.0
+
+
+class Spot(NamedTuple):
+    """A node, or with `move` one of its moves."""
+
+    node: int
+    move: Move | None = None
+
+
+@dataclass(frozen=True)
+class Shape:
+    """Which parts of a tree are shown."""
+
+    thought: Thought
+    folded: frozenset[int]
+    focus: Move | None
+
+    def moves(self, node: int) -> list[tuple[Move, list[int]]]:
+        """In a fixed order, each with the nodes under it; a pruned move has none."""
+        trace = self.thought.trace
+        verdict, children = trace.nodes[node].verdict, trace.children[node]
+        if verdict is None or node in self.folded:
+            return []
+        if node == 0 and self.focus in children:
+            return [(self.focus, children[self.focus])]
+        return [(m, children.get(m, [])) for m in verdict.legal if m in children or m not in verdict.allowed]
+
+
+@lru_cache(maxsize=2)
+def _measure(shape: Shape) -> tuple[list[float], list[int]]:
+    """For each node: its width in leaves, and the steps below it."""
+    count = len(shape.thought.trace.nodes)
+    widths, heights = [1.0] * count, [0] * count
+    for node in reversed(range(count)):
+        if moves := shape.moves(node):
+            widths[node] = max(1.0, sum(sum(widths[c] for c in under) or _STUB for _, under in moves))
+            heights[node] = 1 + max((heights[c] for _, under in moves for c in under), default=0)
+    return widths, heights
+
+
+def max_zoom(shape: Shape, area: Box) -> float:
+    return max(1.0, _measure(shape)[0][0] * _WIDEST_LEAF / area[2])
+
+
+def extent(shape: Shape, area: Box, zoom: float) -> Vector2:
+    widths, heights = _measure(shape)
+    steps = max(1, heights[0])
+    row = min(_ROWS[1], max(_ROWS[0], (area[3] - 2 * _PAD) / steps) * min(zoom, 2) ** 0.5)
+    return Vector2(min(area[2] * zoom, widths[0] * _WIDEST_LEAF), row * steps + 2 * _PAD)
+
+
+@dataclass
+class Picture:
+    sheet: Canvas
+    spots: dict[Spot, Vector2] = field(default_factory=dict)
+
+
+@lru_cache(maxsize=2)
+def picture(shape: Shape, moment: Moment, viewport: Viewport, area: Box, scale: float) -> Picture:
+    return _Painter(shape, moment, viewport, area, scale).paint()
+
+
+class _Painter:
+    def __init__(self, shape: Shape, moment: Moment, viewport: Viewport, area: Box, scale: float) -> None:
+        self._shape, self._moment, self._area = shape, moment, FRect(area)
+        self._widths, self._heights = _measure(shape)
+        size = extent(shape, area, viewport.zoom)
+        self._unit = size.x / self._widths[0]
+        self._row = (size.y - 2 * _PAD) / max(1, self._heights[0])
+        self._origin = Vector2(
+            area[0] + max(0, (area[2] - size.x) / 2) + viewport.x, area[1] + _PAD + viewport.y
+        )
+        self._best = set(moment.snapshot.best_line(shape.focus))
+        self._open = self._best | set(moment.path)  # never hidden in a wedge
+        self._total = max(8, moment.snapshot.visits[0])
+        self._picture = Picture(Canvas.sheet(area, scale, theme.PANEL))
+
+    def paint(self) -> Picture:
+        self._node(0, self._origin.x, self._origin.y)
+        return self._picture
+
+    def _node(self, node: int, left: float, y: float) -> None:
+        canvas, width = self._picture.sheet, self._widths[node] * self._unit
+        if left > self._area.right or left + width < self._area.left or y > self._area.bottom + _PAD:
+            return
+        here = self._picture.spots[Spot(node)] = Vector2(left + width / 2, y)
+        grown = self._moment.snapshot.visits[node] > 1
+        crowded = self._unit < _FINEST and width < _WEDGE and node not in self._open
+        if grown and (crowded or node in self._shape.folded):
+            drop, half = self._row * (self._heights[node] or 0.6), max(1.0, width * 0.42)
+            shade = theme.mix(theme.PANEL, theme.TREE, 0.3)
+            canvas.polygon([here, here + Vector2(half, drop), here + Vector2(-half, drop)], shade)
+        else:
+            for move, under in self._shape.moves(node):
+                span = (sum(self._widths[child] for child in under) or _STUB) * self._unit
+                self._move(Spot(node, move), under, here, left, span)
+                left += span
+        self._mark_node(node, here, width)
+
+    def _move(self, spot: Spot, under: list[int], start: Vector2, left: float, span: float) -> None:
+        assert spot.move
+        canvas, moment = self._picture.sheet, self._moment
+        here = Vector2(left + span / 2, start.y + self._row / 2)
+        side = min(15.0, self._row * 0.42, max(span * 0.8, 3))
+        if not under and spot.move in moment.pruned(spot.node):
+            canvas.line(start, here, theme.mix(theme.PANEL, theme.PRUNED, 0.6))
+            icon(canvas, "cross", here, max(side, min(7, span * 2)) if spot.node else 14, theme.PRUNED)
+            self._picture.spots[spot] = here
+        if not under or not moment.exists(under[0]):
+            return
+        self._picture.spots[spot] = here
+        chosen = not self._best.isdisjoint(under)
+        self._link(
+            start,
+            here,
+            moment.snapshot.edge(spot.node, spot.move).visits,
+            theme.CHOSEN if chosen else theme.TREE,
+        )
+        for child in under:
+            width = self._widths[child] * self._unit
+            if moment.exists(child):
+                end = Vector2(left + width / 2, start.y + self._row)
+                self._link(
+                    here,
+                    end,
+                    moment.snapshot.visits[child],
+                    theme.CHOSEN if child in self._best else theme.MUTED,
+                )
+                self._node(child, left, end.y)
+            left += width
+        square = FRect(0, 0, side, side).move_to(center=here)
+        canvas.fill(square, theme.CHOSEN if chosen else theme.TREE, 2 if side > 8 else 0)
+        if side >= 9:
+            icon(canvas, spot.move, here, side * 0.76, theme.GROUND)
+
+    def _link(self, start: Vector2, end: Vector2, visits: int, colour: Colour) -> None:
+        share = math.sqrt(visits / self._total)
+        ink = colour if colour == theme.CHOSEN else theme.mix(theme.PANEL, colour, min(1, 0.45 + share))
+        self._picture.sheet.line(start, end, ink, 1 + 2.6 * share)
+
+    def _mark_node(self, node: int, here: Vector2, width: float) -> None:
+        canvas, outcome = self._picture.sheet, self._shape.thought.trace.nodes[node].state.outcome
+        radius = min(5.0, self._row * 0.15, max(width * 0.35, 1))
+        colour = theme.CHOSEN if node in self._best else theme.TEXT
+        if outcome:
+            icon(canvas, "diamond" if outcome == "win" else "warning", here, 3 * radius, colour)
+        elif radius >= 2:
+            canvas.disc(here, radius, colour)
+            if node not in self._shape.folded:
+                canvas.disc(here, radius - 1.3, theme.PANEL)

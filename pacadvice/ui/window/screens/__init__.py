@@ -1,0 +1,1 @@
+"""The other screens: playing, replays and scores."""

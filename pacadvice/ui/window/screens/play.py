@@ -1,0 +1,204 @@
+"""A person at the keyboard, against an agent on the same seed."""
+
+import math
+
+from pygame import FRect, Vector2
+
+from pacadvice.agents.settings import label, preset
+from pacadvice.game.game import Game, Position
+from pacadvice.game.maze import neighbour
+from pacadvice.ui import wording
+from pacadvice.ui.window import arrangement, jobs
+from pacadvice.ui.window.board import view
+from pacadvice.ui.window.board.figures import ENDING_SECONDS, Stage, draw_pacman
+from pacadvice.ui.window.board.geometry import Board, direction
+from pacadvice.ui.window.board.layers import Overlay
+from pacadvice.ui.window.desk import Desk, Inspect, Play, Tab
+from pacadvice.ui.window.kit import keys, theme
+from pacadvice.ui.window.kit.dialogs import Question
+from pacadvice.ui.window.kit.gui import Gui, Row
+from pacadvice.ui.window.kit.icons import icon
+from pacadvice.ui.window.moment import Moment, Thought, think
+from pacadvice.ui.window.panels import caption
+from pacadvice.ui.window.panels.caption import Caption
+from pacadvice.ui.window.panels.result import Contestant, draw_result
+from pacadvice.ui.window.panels.switches import layer_switches, speed_slider
+from pacadvice.ui.window.preferences import MAX_NAME
+from pacadvice.ui.window.screens.match import Match
+
+_HINTS = ("off", "unsafe moves", "whole overlay")
+_DIFFERENT = "Directional ghosts chase each player separately, so the two games differ."
+
+
+class PlayScreen:
+    tab: Tab = "Play"
+
+    def __init__(self, desk: Desk, request: Play, *, has_parent: bool) -> None:
+        self._desk = desk
+        self._friend = request.rival
+        self._has_parent = has_parent
+        self.setup = request.setup
+        self.match = Match(desk, request)
+        self.rival: Game | None = request.rival.game if request.rival else None
+        self._hints = _HINTS[0]
+
+    @property
+    def showing(self) -> tuple[Position, Position]:
+        return self.match.game.start, self.match.position
+
+    @property
+    def _rival_name(self) -> str:
+        return self._friend.player if self._friend else label(self.setup.settings)
+
+    def pause(self) -> None:
+        self.match.paused = not self.match.game.now.over
+
+    def close(self) -> None:
+        self.match.save()
+
+    def draw(self, gui: Gui, area: FRect) -> None:
+        match, places = self.match, arrangement.without_panels(area)
+        places.board.h += places.toolbar.h * (self._hints != _HINTS[2])
+        board = Board.fit(match.game.start.maze, places.board)
+        self._steer(gui, board)
+        if self.rival is None:
+            self.rival = self._desk.background.want(jobs.play_out, match.first, self.setup.settings).result
+        hint = self._hint()
+        self._draw_board(gui, board, hint)
+        row = Row(gui, places.caption)
+        if self._has_parent and row.button("Back", "To where you came from  (Esc)", symbol="previous"):
+            self._desk.request = "back"
+        caption.draw_caption(gui, row.rest, self._caption(hint))
+        if self._hints == _HINTS[2]:
+            layer_switches(gui, Row(gui, places.toolbar), self._desk.preferences)
+        self._draw_controls(gui, Row(gui, places.transport))
+        if match.ended_for > ENDING_SECONDS:
+            self._draw_card(gui, places.board)
+
+    def _steer(self, gui: Gui, board: Board) -> None:
+        match = self.match
+        if gui.controls.lost_focus or gui.dialog:
+            self.pause()
+        for move, key in view.MOVE_KEYS.items():
+            if gui.pressed(key):
+                match.steering.press(move)
+                match.paused = False
+        if match.ended_for == 0 and gui.clicked(board.rect):
+            towards = gui.mouse - board.centre(match.game.now.state.pacman)
+            match.steering.press(max(view.MOVE_KEYS, key=lambda move: direction(move).dot(towards)))
+            match.paused = False
+        held = [
+            move for code in gui.controls.held for move, key in view.MOVE_KEYS.items() if code in key.codes
+        ]
+        match.update(gui.elapsed, held)
+
+    def _hint(self) -> Thought | None:
+        """On the position in which the next move will be chosen."""
+        game = self.match.game
+        if self._hints == _HINTS[0] or game.now.over:
+            return None
+        self.match.aids.add("hints")
+        settings = self.setup.settings if self._hints == _HINTS[2] else preset("both").changed(iterations=1)
+        return think(self._desk.thinker, game.now, settings, game.agent_seed)[1]
+
+    def _draw_board(self, gui: Gui, board: Board, hint: Thought | None) -> None:
+        canvas, match, preferences = gui.canvas, self.match, self._desk.preferences
+        tree, pruned, rollouts, forecast = (
+            preferences.layers if self._hints == _HINTS[2] else (False, True, False, False)
+        )
+        overlay = hint and Overlay(Moment.at(hint), tree, pruned, rollouts, forecast)
+        view.draw_ground(canvas, board, overlay)
+        if self.rival and preferences.rival == "racing" and match.step <= self.rival.steps:
+            stage = Stage.along([position.state for position in self.rival.positions], match.step)
+            draw_pacman(canvas, board, stage, faint=True)
+        view.draw_top(gui, board, match.stage, match.game.start.rules.kinds, overlay)
+        if match.waiting:
+            here, pulse = match.position.state.pacman, 0.78 + 0.06 * math.sin(6 * gui.now)
+            for move in match.position.moves:
+                if not (hint and move in hint.decision.verdict.pruned):
+                    place = board.centre(here).lerp(board.centre(neighbour(here, move)), pulse)
+                    icon(canvas, move, place, max(10, board.size * 0.36), theme.TEXT)
+        elif match.paused or match.count:
+            text = "Paused" if match.paused else str(match.count)
+            # Clear of Pac-Man, whom the player is looking for.
+            low = board.centre(match.position.state.pacman).y < board.rect.centery
+            centre = board.rect.center + Vector2(0, board.rect.h * (0.28 if low else -0.28))
+            plate = FRect(0, 0, canvas.measure(text, theme.HUGE, bold=True) + 48, 60).move_to(center=centre)
+            canvas.fill(plate, theme.PANEL, 12, theme.FAINT)
+            canvas.text(text, plate.center, size=theme.HUGE, bold=True, align=0.5)
+
+    def _caption(self, hint: Thought | None) -> Caption:
+        match = self.match
+        if match.position.over:
+            return Caption("")
+        if match.paused:
+            return Caption("Space or an arrow key goes on.")
+        if hint and (self._hints == _HINTS[2] or not hint.decision.verdict.enforceable):
+            return caption.of_thought(hint)
+        if match.game.steps == match.first.steps:
+            different = f" {_DIFFERENT}" if "directional" in match.game.start.rules.kinds else ""
+            return Caption(f"Eat every pill. Steer with the arrows or WASD.{different}")
+        if match.waiting and match.real_time:
+            return Caption("The game waits for your next key.")
+        if self._desk.preferences.rival != "racing":
+            return Caption("")
+        if not self.rival:
+            return Caption(f"{self._rival_name} is warming up, and will join the race.")
+        there = self.rival.positions[min(int(match.step), self.rival.steps)]
+        state = (
+            f"finished in step {there.step} ({wording.OUTCOMES[there.outcome]}) with" if there.over else "has"
+        )
+        return Caption(f"Your rival, {self._rival_name}, {state} {there.score} points.")
+
+    def _draw_controls(self, gui: Gui, row: Row) -> None:
+        match, preferences = self.match, self._desk.preferences
+        if row.button(
+            tip="Take a move back; the game then counts as aided", key=keys.BACK, symbol="previous"
+        ):
+            match.rewind()
+        if row.button(key=keys.PAUSE, symbol="play" if match.paused else "pause", on=True):
+            match.paused = not match.paused and not match.game.now.over
+        if match.real_time:
+            preferences.play_speed = speed_slider(gui, row, preferences.play_speed)
+        if row.button(preferences.pace.capitalize(), key=keys.PACE):
+            preferences.pace = "step by step" if match.real_time else "real time"
+        if row.button(f"Hints: {self._hints}", "A game with hints counts as aided", key=keys.HINTS):
+            self._hints = _HINTS[(_HINTS.index(self._hints) + 1) % len(_HINTS)]
+        racing = preferences.rival == "racing"
+        if row.button("Rival: racing" if racing else "Rival: hidden", "On the board, or revealed at the end"):
+            preferences.rival = "revealed at the end" if racing else "racing"
+        if row.button(
+            "Inspect", "Stop and open this step in the inspector; counts as a hint", key=keys.SLOW_MOTION
+        ):
+            match.aids |= set() if match.game.now.over else {"hints"}
+            self._desk.request = Inspect(
+                self.setup, match.replay, step=match.game.steps - match.game.now.over
+            )
+        if row.button("Muted" if preferences.muted else "Sound", key=keys.MUTE, right=True):
+            preferences.muted = not preferences.muted
+        place = row.take(min(row.rest.w, gui.button_width(preferences.name)), right=True)
+        if gui.button(place, preferences.name, "Your name on the scoreboard"):
+            gui.dialog = Question("Your name", preferences.name, self._rename, MAX_NAME)
+
+    def _rename(self, name: str) -> None:
+        if not name:
+            raise ValueError("A name needs at least one character.")
+        self._desk.preferences.name = name
+
+    def _draw_card(self, gui: Gui, area: FRect) -> None:
+        desk, match = self._desk, self.match
+        notes = [_DIFFERENT] if "directional" in match.game.start.rules.kinds else []
+        notes += [f"Kept apart from clean games: {', '.join(sorted(match.aids))}."] if match.aids else []
+        both = [
+            Contestant(desk.preferences.name, match.game, theme.PACMAN),
+            Contestant(self._rival_name, self.rival, theme.MUTED),
+        ]
+        row = draw_result(gui, area, both, notes)
+        if row.button("New seed", key=keys.NEW_GAME, on=True):
+            desk.request = Play(self.setup.reseeded())
+        if row.button("Rematch", key=keys.REMATCH):
+            desk.request = Play(self.setup, rival=self._friend)
+        if row.button("Review", "The expert grades your moves", key=keys.REVIEW):
+            desk.request = Inspect(self.setup, match.replay, review=True)
+        if row.button("Scores", right=True):
+            desk.request = "Scores"

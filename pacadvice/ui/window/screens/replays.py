@@ -1,0 +1,86 @@
+"""The list of saved games."""
+
+from pygame import FRect
+
+from pacadvice.game.archive import Entry
+from pacadvice.game.errors import InputError
+from pacadvice.game.ghosts import describe_kinds
+from pacadvice.ui import wording
+from pacadvice.ui.setup import Setup, open_replay
+from pacadvice.ui.window.desk import Desk, Inspect, Play, Tab
+from pacadvice.ui.window.kit import theme
+from pacadvice.ui.window.kit.gui import Gui, Row
+from pacadvice.ui.window.kit.theme import GAP
+from pacadvice.ui.window.screens.listing import Column, Listing
+
+_COLUMNS = [
+    Column("played", 0.145),
+    Column("player", 0.13),
+    Column("maze and ghosts", 0.2),
+    Column("seed", 0.08, 1),
+    Column("result", 0.15),
+    Column("score", 0.06, 1),
+    Column("", 0.235),
+]
+
+
+class ReplaysScreen:
+    tab: Tab = "Replays"
+    showing = None
+
+    def __init__(self, desk: Desk, setup: Setup) -> None:
+        self._desk = desk
+        self.setup = setup
+        self._listing = Listing(_COLUMNS)
+        self._entries: list[Entry] | None = None
+
+    def pause(self) -> None:
+        self._entries = None  # there may be more on return
+
+    def close(self) -> None:
+        pass
+
+    def draw(self, gui: Gui, area: FRect) -> None:
+        if self._entries is None:
+            self._entries = self._desk.archive.entries()
+        room = gui.panel(area.inflate(-2 * GAP, -2 * GAP), "REPLAYS")
+        footer = f"They are kept in {self._desk.archive.replays}. Drop a friend's on this window to open it."
+        gui.canvas.text(
+            footer, (room.left + GAP, room.bottom - 10), theme.MUTED, theme.SMALL, room=room.w - GAP
+        )
+        if not self._entries:
+            gui.canvas.text(
+                "Every game that you watch or play will be listed here.", room.center, theme.MUTED, align=0.5
+            )
+            return
+        for index, line in self._listing.lines(
+            gui, FRect(room.topleft, (room.w, room.h - 24)), len(self._entries)
+        ):
+            self._draw_entry(gui, line, self._entries[index])
+
+    def _draw_entry(self, gui: Gui, line: FRect, entry: Entry) -> None:
+        ghosts = describe_kinds(tuple(filter(None, entry.contest[1].split(","))))
+        result = wording.OUTCOMES[entry.result.outcome] + (", aided" if entry.aids else "")
+        when = entry.played_at[:16].replace("T", " ")
+        cells = [
+            when,
+            entry.player,
+            f"{entry.maze_name}, {ghosts}",
+            str(entry.seed),
+            result,
+            str(entry.result.score),
+        ]
+        self._listing.write(gui, line, cells, muted=not entry.human)
+        row = Row(gui, self._listing.cell(line, len(cells)))
+        challenge = row.button("Challenge", "Race this game on its seed", right=True)
+        review = row.button("Review", "The expert grades its moves", right=True)
+        if not (
+            row.button("Open", "In the inspector", right=True) or challenge or review or gui.clicked(line)
+        ):
+            return
+        try:
+            setup, replay = open_replay(entry.path)
+        except InputError as error:
+            self._desk.messages.append(str(error))
+        else:
+            self._desk.request = Play.against(setup, replay) if challenge else Inspect(setup, replay, review)

@@ -1,0 +1,94 @@
+"""The scoreboard. Agents' games that it lacks are played in the background while it is open."""
+
+from dataclasses import replace
+
+from pygame import FRect
+
+from pacadvice.game.scores import AGENTS, MEASURED_SEEDS, Scoreboard, scoreboards
+from pacadvice.game.summary import wilson
+from pacadvice.ui import standings, tables
+from pacadvice.ui.setup import Setup
+from pacadvice.ui.window import jobs
+from pacadvice.ui.window.desk import Desk, Tab
+from pacadvice.ui.window.kit import theme
+from pacadvice.ui.window.kit.dialogs import Choice, Menu
+from pacadvice.ui.window.kit.gui import Gui, Row
+from pacadvice.ui.window.kit.theme import GAP
+from pacadvice.ui.window.screens.listing import Column, Listing
+
+_SHARES = 0.17, 0.24, 0.07, 0.17, 0.1, 0.06, 0.1
+_COLUMNS = [
+    Column(name, share, index > 1)
+    for index, (name, share) in enumerate(zip(standings.HEADINGS, _SHARES, strict=True))
+]
+_REFRESH_SECONDS = 1.0
+
+
+class ScoresScreen:
+    tab: Tab = "Scores"
+    showing = None
+
+    def __init__(self, desk: Desk, setup: Setup) -> None:
+        self._desk = desk
+        self.setup = setup
+        self._listing = Listing([*_COLUMNS, Column("", 1 - sum(_SHARES))])
+        self.boards = self._read()
+        self._read_at = 0.0
+
+    def pause(self) -> None:
+        pass
+
+    def close(self) -> None:
+        pass
+
+    def _read(self) -> list[Scoreboard]:
+        return scoreboards(self._desk.archive, (self.setup.maze_name, self.setup.start))
+
+    def draw(self, gui: Gui, area: FRect) -> None:
+        room = gui.panel(area.inflate(-2 * GAP, -2 * GAP), "SCORES")
+        status, board = self._measure(gui), self.boards[0]
+        row = Row(gui, FRect(room.left + GAP, room.top, room.w - GAP, 32))
+        if row.button("Export CSV", "Every maze's scores", right=True):
+            records = [record for each in self.boards for record in standings.records(each)]
+            self._desk.export("scores", ".csv", tables.csv_text(standings.FIELDS, records))
+        place = row.take(gui.button_width("Other mazes played…"), right=True)
+        if gui.button(place, "Other mazes played…", enabled=len(self.boards) > 1):
+            gui.dialog = Menu(place, [self._choice(other) for other in self.boards[1:16]])
+        gui.canvas.text(
+            standings.title(board), row.rest.midleft, size=theme.LARGE, bold=True, room=row.rest.w
+        )
+
+        rows = standings.rows(board)
+        for index, line in self._listing.lines(
+            gui, FRect(room.left, room.top + 40, room.w, room.h - 84), len(rows)
+        ):
+            standing = board.standings[index] if index < len(board.standings) else None
+            self._listing.write(gui, line, rows[index], muted=standing is None)
+            if standing and (summary := standing.summary):
+                cell = self._listing.cell(line, len(_COLUMNS))
+                low, high = wilson(summary.wins, summary.games)
+                colour = theme.TREE if standing.group == "agent" else theme.PACMAN
+                gui.canvas.fill(FRect(cell.left, cell.centery - 1, cell.w, 2), theme.EDGE)
+                interval = FRect(cell.left + low * cell.w, cell.centery - 3, (high - low) * cell.w, 6)
+                gui.canvas.fill(interval, theme.mix(theme.PANEL, colour, 0.45), 3)
+                gui.canvas.disc((cell.left + cell.w * summary.wins / summary.games, cell.centery), 4, colour)
+        key = "Aided games had hints, a rewind or a seed seen before. Abandoned games are not in the rates."
+        gui.paragraph(f"{status}\n{key}", FRect(room.left + GAP, room.bottom - 38, room.w - GAP, 38))
+
+    def _choice(self, board: Scoreboard) -> Choice:
+        def choose() -> None:
+            self._desk.request = replace(self.setup, maze_name=board.maze_name, start=board.start)
+
+        return Choice(standings.title(board), "", choose)
+
+    def _measure(self, gui: Gui) -> str:
+        total = len(AGENTS) * len(MEASURED_SEEDS)
+        if not self.boards[0].unmeasured:
+            return f"Each agent played {len(MEASURED_SEEDS)} games on this machine."
+        job = self._desk.background.want(jobs.measure, self._desk.folder, self.setup.start)
+        if gui.now - self._read_at > _REFRESH_SECONDS and not job.error:
+            self.boards, self._read_at = self._read(), gui.now
+        return (
+            job.error
+            or f"The agents are playing in the background: {total - len(self.boards[0].unmeasured)} of {total} games."
+        )

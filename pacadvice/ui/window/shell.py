@@ -1,0 +1,135 @@
+"""The stack of screens, and what surrounds them: the top bar, messages and the keys that work anywhere."""
+
+import io
+from collections.abc import Iterable
+from pathlib import Path
+
+import pygame
+from pygame import FRect
+
+from pacadvice.game.errors import InputError
+from pacadvice.ui.setup import Setup
+from pacadvice.ui.window.arrangement import cut
+from pacadvice.ui.window.desk import Desk, Inspect, Play, Request, Screen, Watch, restart
+from pacadvice.ui.window.inspector.screen import Inspector
+from pacadvice.ui.window.kit import keys, theme
+from pacadvice.ui.window.kit.canvas import Canvas
+from pacadvice.ui.window.kit.gui import Gui
+from pacadvice.ui.window.panels import top_bar
+from pacadvice.ui.window.screens.play import PlayScreen
+from pacadvice.ui.window.screens.replays import ReplaysScreen
+from pacadvice.ui.window.screens.scores import ScoresScreen
+
+_DEEPEST = 20  # screens kept to go back to
+_MESSAGE_SECONDS = 7.0
+
+
+class Shell:
+    def __init__(self, desk: Desk, first: Watch | Play | Inspect) -> None:
+        self.desk = desk
+        self.gui = Gui()
+        self.message = ""
+        self._message_until = 0.0
+        self._screens: list[Screen] = []
+        self._open(first)
+
+    @property
+    def screen(self) -> Screen:
+        return self._screens[-1]
+
+    def frame(self, canvas: Canvas, events: Iterable[pygame.Event], elapsed: float) -> None:
+        gui, desk = self.gui, self.desk
+        gui.controls.begin_frame(events)
+        gui.begin(canvas, elapsed)
+        canvas.surface.fill(theme.GROUND)
+        area = canvas.rect
+        bar = cut(area, "top", top_bar.HEIGHT)
+        self.screen.draw(gui, area)
+        top_bar.draw_top_bar(gui, bar, desk, self.screen)
+        self._listen()
+        self._draw_message(area)
+        gui.end()
+        request, desk.request = desk.request, None
+        if request:
+            self._open(request)
+        desk.end_frame()
+
+    def close(self) -> None:
+        self._drop_to(0)
+
+    def _listen(self) -> None:
+        gui, desk, screen = self.gui, self.desk, self.screen
+        for event in gui.controls.events:
+            if event.type == pygame.DROPFILE:
+                try:
+                    desk.open_file(Path(event.file), screen)
+                except InputError as error:
+                    desk.messages.append(str(error))
+        if gui.pressed(keys.SCREENSHOT):
+            desk.request = "screenshot"
+        elif gui.pressed(keys.ESCAPE):
+            desk.request = "back"
+        elif gui.pressed(keys.SWITCH):
+            desk.request = "Watch" if screen.tab == "Play" else "Play"
+        elif screen.showing and gui.pressed(keys.NEW_GAME):
+            desk.request = restart(screen, screen.setup.reseeded())
+        elif screen.showing and gui.pressed(keys.REMATCH):
+            desk.request = restart(screen, screen.setup)
+
+    def _open(self, request: Request) -> None:
+        match request:
+            case "screenshot":
+                image = io.BytesIO()
+                pygame.image.save(self.gui.canvas.surface, image, "png")
+                self.desk.export("screenshot", ".png", image.getvalue())
+            case "back":
+                self._drop_to(max(1, len(self._screens) - 1))
+            case "Watch" | "Play":
+                self._switch_to(request)
+            case "Replays" | "Scores" | Setup():
+                setup = request if isinstance(request, Setup) else self.screen.setup
+                while not self.screen.showing:
+                    self._drop_to(len(self._screens) - 1)
+                self._push((ReplaysScreen if request == "Replays" else ScoresScreen)(self.desk, setup))
+            case _:
+                self._begin(request)
+
+    def _switch_to(self, tab: str) -> None:
+        """Back to a game of that kind if there is one, or else a new one on a seed not yet seen."""
+        if kept := [depth for depth, screen in enumerate(self._screens, 1) if screen.tab == tab]:
+            self._drop_to(kept[-1])
+        else:
+            self._begin((Play if tab == "Play" else Watch)(self.screen.setup.reseeded()))
+
+    def _begin(self, request: Watch | Play | Inspect) -> None:
+        if not isinstance(request, Inspect) and request.branch is None:
+            self._drop_to(0)
+        has_parent = bool(self._screens)
+        if isinstance(request, Play):
+            self._push(PlayScreen(self.desk, request, has_parent=has_parent))
+        else:
+            self._push(Inspector.open(self.desk, request, has_parent=has_parent))
+
+    def _push(self, screen: Screen) -> None:
+        if self._screens:
+            self.screen.pause()
+        if len(self._screens) == _DEEPEST:
+            self._screens.pop(1).close()
+        self._screens.append(screen)
+
+    def _drop_to(self, depth: int) -> None:
+        while len(self._screens) > depth:
+            self._screens.pop().close()
+
+    def _draw_message(self, area: FRect) -> None:
+        gui, waiting = self.gui, self.desk.messages
+        # A message gives way early to the next, once it could be read.
+        if gui.now >= self._message_until - (_MESSAGE_SECONDS / 2 if waiting else 0):
+            self.message = waiting.pop(0) if waiting else ""
+            self._message_until = gui.now + _MESSAGE_SECONDS * bool(self.message)
+        if self.message:
+            lines = gui.canvas.wrap(self.message, area.w - 96, theme.BODY - 1)[:4]
+            width = min(area.w - 96, max(gui.canvas.measure(line, theme.BODY - 1) for line in lines)) + 33
+            toast = FRect(0, 0, width, 18 * len(lines) + 20).move_to(midtop=(area.centerx, area.top + 40))
+            gui.canvas.fill(toast, theme.RAISED, 8, theme.MUTED)
+            gui.paragraph(self.message, toast.inflate(-32, -19), theme.TEXT, theme.BODY - 1)

@@ -1,0 +1,44 @@
+"""A few short tunes, synthesised when first played. Without an audio device there is silence."""
+
+from typing import Literal
+
+import numpy as np
+import pygame
+
+Name = Literal["tick", "go", "pill", "win", "loss"]
+
+_RATE = 22_050
+_TUNES: dict[Name, tuple[float, list[int]]] = {  # seconds a note, and semitones from A4
+    "tick": (0.09, [0]),
+    "go": (0.2, [12]),
+    "pill": (0.04, [10, 17]),
+    "win": (0.1, [3, 7, 10, 15, 10, 15, 19]),
+    "loss": (0.12, [2, -1, -4, -7, -13]),
+}
+
+
+def _samples(name: Name) -> bytes:
+    seconds, notes = _TUNES[name]
+    time = np.arange(int(seconds * _RATE)) / _RATE
+    envelope = np.minimum(1, time / 0.004) * (1 - time / seconds) ** 1.5
+    phases = [2 * np.pi * 440 * 2 ** (note / 12) * time for note in notes]
+    wave = np.concatenate([envelope * (np.sin(phase) + np.sin(3 * phase) / 5) for phase in phases])
+    return (wave * 6000).astype(np.int16).tobytes()
+
+
+class Sounds:
+    def __init__(self) -> None:
+        self._available: bool | None = None
+        self._made: dict[Name, pygame.mixer.Sound] = {}
+
+    def play(self, name: Name) -> None:
+        if self._available is None:
+            try:
+                pygame.mixer.init(_RATE, -16, 1, 512, allowedchanges=0)
+                self._available = True
+            except (pygame.error, NotImplementedError):
+                self._available = False
+        if self._available:
+            if name not in self._made:
+                self._made[name] = pygame.mixer.Sound(buffer=_samples(name))
+            self._made[name].play()

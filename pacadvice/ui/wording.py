@@ -1,0 +1,94 @@
+"""The sentences that describe a decision, in the window and the terminal alike."""
+
+from pacadvice.agents.atoms import is_no_contact
+from pacadvice.agents.decision import Decision
+from pacadvice.agents.settings import Settings
+from pacadvice.game.maze import Move
+from pacadvice.game.rules import State
+
+GameDecision = Decision[State, Move]
+
+COMPASS: dict[Move, str] = {"N": "north", "S": "south", "E": "east", "W": "west"}
+OUTCOMES = {"win": "won", "loss": "caught", "draw": "a draw", "unfinished": "unfinished"}
+AGENTS = {
+    "plain": "no advice",
+    "selection": "the shield prunes unsafe moves",
+    "simulation": "only safe rollouts count",
+    "both": "the shield and safe rollouts",
+    "expert": "exact odds of survival: the hardest rival",
+    "solvers": "QBF and SAT at every node: seconds a move",
+}
+BACKENDS = {
+    "qbf": "QBF",
+    "compiled": "Compiled shield",
+    "python": "Python shield",
+    "survival": "Survival odds",
+}
+
+
+def count(number: int, noun: str, plural: str = "") -> str:
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def percent(chance: float) -> str:
+    """Never rounds a risk away."""
+    return "100 %" if chance >= 1 else f"{min(100 * chance, 99.99):.2f} %"
+
+
+def fate(settings: Settings) -> str:
+    return "caught" if is_no_contact(settings.selection_advice) else "advice broken"
+
+
+def standing(decision: GameDecision, settings: Settings, move: Move) -> str:
+    """What the advice says of one move, if anything."""
+    verdict, parts = decision.verdict, []
+    if steps := decision.broken_in.get(move):
+        parts.append(f"{fate(settings)} in {steps}")
+    elif verdict.survival and (odds := verdict.survival[move]):
+        parts.append(f"{percent(odds.chance)} alive in {odds.depth}")
+    return ("pruned: " if move in verdict.pruned else "") + "".join(parts)
+
+
+def shield_report(decision: GameDecision) -> str:
+    verdict = decision.verdict
+    if verdict.backend == "none":
+        return "No shield"
+    work = ""
+    if verdict.backend == "qbf":
+        work = f"{count(decision.queries, 'query', 'queries')}, " if decision.queries else "cached, "
+    return (
+        f"{BACKENDS[verdict.backend]}, depth {verdict.depth}: {work}{1000 * decision.shield_seconds:.1f} ms"
+    )
+
+
+def sampler_report(decision: GameDecision) -> str:
+    kept = f"{decision.accepted:,} rollouts, {decision.rejected:,} rejected ({decision.sampler})"
+    return f"{kept}; {1000 * decision.seconds:,.1f} ms in all"
+
+
+def stand_down(settings: Settings) -> str:
+    what = "is safe" if is_no_contact(settings.selection_advice) else "can enforce the advice"
+    return f"No move {what}, so the advice stands down and every move is searched."
+
+
+def summary(decision: GameDecision, settings: Settings) -> str:
+    """Why this move won."""
+    move, verdict = decision.move, decision.verdict
+    others = [value for other, value in decision.values.items() if other != move]
+    if others:
+        reason = f"has the best mean value, {decision.values[move]:+.1f} against {max(others):+.1f}"
+    else:
+        reason = "is the only move " + (
+            "left" if verdict.pruned else "tried" if verdict.legal[1:] else "there is"
+        )
+    sentence = f"{COMPASS[move].capitalize()} {reason}."
+    if verdict.pruned:
+        names = " and ".join(COMPASS[other] for other in verdict.pruned).capitalize()
+        if not any(other in decision.broken_in for other in verdict.pruned):
+            cause = "less likely to survive"
+        elif is_no_contact(settings.selection_advice):
+            cause = "the ghosts could force a capture"
+        else:
+            cause = "the advice could be broken"
+        sentence += f" {names} {'are' if verdict.pruned[1:] else 'is'} pruned: {cause}."
+    return sentence
