@@ -1,5 +1,6 @@
 """The Pac-Man agent: the search, put together with the advice and back ends that its settings name."""
 
+import gc
 import math
 import time
 from dataclasses import replace
@@ -105,6 +106,8 @@ def warm_up(position: Position, settings: Settings) -> None:
     cheap = {"iterations": 8, "rollouts": 1, "depth": 1, "survival_depth": 1, "shield": "compiled"}
     decide(position, settings.changed(**cheap, sampler="rejection"))
     _Parts(position, settings).tables.terminal_reward(position.state)
+    if not gc.get_freeze_count():
+        gc.freeze()  # or a full collection now and then spends a tenth of a second on numba's objects
 
 
 class _Parts:
@@ -143,7 +146,7 @@ class _Parts:
     @cached_property
     def tables(self) -> Tables:
         return Tables(
-            self._numbers, self._position.state, self._settings.route_weight, self._settings.ghost_weight
+            self._numbers, self._position.state, self._settings.route_weight
         )
 
     @cached_property
@@ -189,9 +192,11 @@ class _Parts:
 
     @cached_property
     def _margin(self) -> float:
-        # A draw wins nothing either, so more risk is taken as the route eats up the steps that are left.
+        """The risk worth taking to get on. Waiting is itself risky: about four times more so when chased."""
+        chased = any(kind != "random" for kind in self.rules.kinds)
+        # A draw wins nothing either, so more is risked as the route eats up the steps that are left.
         lateness = min(1.0, (self._position.step + self.tables.route.length) / MAX_STEPS)
-        return self._settings.risk_margin + self._settings.late_risk_margin * lateness**12
+        return self._settings.risk_margin * (4 if chased else 1) + self._settings.late_risk_margin * lateness**12
 
     def _most_likely_to_survive(self) -> Verdict[Move]:
         settings, state, steps_left = self._settings, self._position.state, MAX_STEPS - self._position.step
@@ -226,7 +231,7 @@ class _Parts:
             case "unigen":
                 return UniGenSampler(self.rules, self.simulation, monitor)
             case _:
-                return RejectionSampler(self.rules, monitor)
+                return RejectionSampler(self.rules, self.rules.step, monitor)
 
     def simulator(self, keep: int) -> Simulator[State, Move]:
         rollouts = self._settings.rollouts

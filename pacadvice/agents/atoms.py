@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from pacadvice.agents.advice import Advice
 from pacadvice.game.errors import suggestion
-from pacadvice.game.maze import MOVES, OPPOSITE, Cell, Heading, Maze, Move, manhattan
+from pacadvice.game.maze import MOVES, OPPOSITE, Cell, Heading, Maze, Move
 from pacadvice.game.rules import State
 from pacadvice.solver.automaton import Automaton, compile_formula
 from pacadvice.solver.temporal import Atom, FormulaError, atoms, parse
@@ -85,7 +85,7 @@ class Alphabet:
         self.near = {bit: int(atom.arguments[0]) for atom, bit in bits.items() if atom.name == "near"}
         self.strides = {bit: atom for atom, bit in bits.items() if atom.name in _STRIDE_ATOMS}
         self.reach = max(self.near.values(), default=0)  # no atom notices a ghost farther than this
-        self.around = lru_cache(maxsize=4096)(lambda cell: maze.distances(cell, self.reach))
+        self.around = lru_cache(maxsize=4096)(maze.distances)
 
     def stride_bits(self, cell: Cell, move: Move, previous: Heading) -> int:
         stride = Stride(cell, move, previous, len(self._maze.exits[cell]))
@@ -103,7 +103,7 @@ class Alphabet:
         if self.strides and after.heading:
             letter |= self.stride_bits(after.pacman, after.heading, before.heading)
         if self.near:
-            around, far = self.around(after.pacman), self.reach + 1
+            around, far = self.around(after.pacman, self.reach), self.reach + 1
             letter |= self.near_bits(
                 min((around.get(ghost.cell, far) for ghost in after.ghosts), default=far)
             )
@@ -111,7 +111,7 @@ class Alphabet:
 
     def matters(self, ghost: Cell, pacman: Cell, steps: int) -> bool:
         """False if nothing that this ghost does in so many steps can end the game or change a letter."""
-        return manhattan(ghost, pacman) <= 2 * steps + self.reach
+        return ghost in self.around(pacman, 2 * steps + self.reach)
 
     def possible_letters(self) -> tuple[set[int], set[int]]:
         """The letters of a step after which the game goes on, and of one that ends it."""

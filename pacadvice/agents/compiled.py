@@ -2,12 +2,11 @@
 
 from random import Random
 
-import numpy as np
-
 from pacadvice.agents.advice import Monitor
 from pacadvice.agents.atoms import GameAdvice
 from pacadvice.agents.kernels.attractor import make_stack, safe_moves
 from pacadvice.agents.kernels.board import Numbering, Pantry
+from pacadvice.agents.kernels.jit import direct
 from pacadvice.agents.kernels.rollouts import make_batch, roll_out
 from pacadvice.agents.kernels.route import plan_route, terminal_reward
 from pacadvice.agents.kernels.watch import tabulate
@@ -19,18 +18,19 @@ from pacadvice.game.rules import LOSS_REWARD, State
 
 GameNode = Node[State, Move]
 
+_safe_moves, _roll_out = direct(safe_moves), direct(roll_out)
+
 
 class Tables:
     """What the kernels of one decision share."""
 
-    def __init__(self, numbers: Numbering, root: State, route_weight: float, ghost_weight: float) -> None:
+    def __init__(self, numbers: Numbering, root: State, route_weight: float) -> None:
         self.numbers = numbers
         self.pantry = Pantry(numbers, root)
-        self.route = plan_route(numbers, root, route_weight, ghost_weight)
+        self.route = plan_route(numbers, root, route_weight)
 
     def terminal_reward(self, state: State) -> float:
-        figures = np.array(self.numbers.figures(state), np.uint32)
-        return terminal_reward(self.numbers.board, self.route, figures, self.pantry.pills(state))
+        return terminal_reward(self.route, self.numbers.cell_number[state.pacman], self.pantry.pills(state))
 
 
 class CompiledJudge:
@@ -45,7 +45,7 @@ class CompiledJudge:
     def safe_moves(self, state: State, memory: int, left: int, depth: int) -> tuple[Move, ...]:
         numbers, pills = self._numbers, self._pantry.pills(state)
         self._stack.figures[0] = numbers.figures(state)
-        bits = safe_moves(
+        bits = _safe_moves(
             numbers.board, self._watch, self._stack, pills, len(state.pills), memory, left, depth, 0
         )
         return tuple([move for index, move in enumerate(numbers.rules.actions(state)) if bits >> index & 1])
@@ -74,14 +74,14 @@ class CompiledSampler:
 
     def paths(self, node: GameNode, attempts: int, rng: Random) -> list[list[State]]:
         """Up to `keep` whole rollouts."""
-        _, accepted, _, _ = self._roll(node, self._keep, attempts, rng)
+        _, accepted, _, _ = self._roll(node, self._keep, attempts, rng, every_ghost=True)
         rows = zip(self._batch.kept[:accepted].tolist(), self._batch.results.tolist(), strict=False)
         return [self._tables.numbers.states(node.state, row[: int(length)]) for row, (length, _) in rows]
 
-    def _roll(self, node: GameNode, wanted: int, attempts: int, rng: Random) -> tuple[float, int, int, int]:
+    def _roll(self, node: GameNode, wanted: int, attempts: int, rng: Random, *, every_ghost: bool = False) -> tuple[float, int, int, int]:
         tables, state = self._tables, node.state
         self._batch.figures[0, :, 0] = tables.numbers.figures(state)
-        return roll_out(
+        return _roll_out(
             tables.numbers.board,
             self._watch,
             tables.route,
@@ -93,6 +93,7 @@ class CompiledSampler:
             wanted,
             attempts,
             rng.getrandbits(63),
+            every_ghost,
         )
 
     def _kept(self, count: int) -> tuple[Rollout, ...]:

@@ -242,7 +242,7 @@ class Encoding:
         if ("close", step, ghosts_after, distance) not in self._gates:
             cases = []
             for cell in self._pacman.cells[step]:
-                around = [to for to, d in self._alphabet.around(cell).items() if d <= distance]
+                around = self._alphabet.around(cell, distance)
                 for ghost in self._ghosts:
                     for there in around:
                         if there in ghost.cells[ghosts_after]:

@@ -4,7 +4,7 @@ import itertools
 import time
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from random import Random
 from typing import Generic, Protocol
 
@@ -76,7 +76,7 @@ class Planner(Generic[S, A]):
             shield = AdviceShield(self._mdp, judge, Monitor(self._selection, self._horizon), self._depth)
         simulator: Averager[S, A] = Averager(
             self._mdp,
-            RejectionSampler(self._mdp, Monitor(self._simulation, self._horizon)),
+            RejectionSampler(self._mdp, self._mdp.step, Monitor(self._simulation, self._horizon)),
             self._terminal_reward,
             self._horizon,
             self._rollouts,
@@ -127,6 +127,9 @@ class _Dynamics(Generic[S, A]):
 
     def actions(self, state: S) -> Sequence[A]:
         return self._mdp.actions(state)
+
+    def distribution(self, state: S, action: A) -> Callable[[Random], tuple[S, float]]:
+        return partial(self.step, state, action)
 
     def step(self, state: S, action: A, rng: Random) -> tuple[S, float]:
         outcomes, cumulative = self._outcomes(state, action)

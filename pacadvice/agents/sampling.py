@@ -26,6 +26,7 @@ Sampler = Callable[[Node[S, A], int, Random], Draw[S]]  # up to so many paths fr
 @dataclass(frozen=True)
 class RejectionSampler(Generic[S, A]):
     mdp: Dynamics[S, A]
+    step: Callable[[S, A, Random], tuple[S, float]]
     monitor: Monitor[S, A]
 
     def __call__(self, node: Node[S, A], count: int, rng: Random) -> Draw[S]:
@@ -49,7 +50,7 @@ class RejectionSampler(Generic[S, A]):
             holds = advice.holds(memory, left, ended=not actions)
             if not (holds and actions and left):
                 return path, holds
-            after, reward = self.mdp.step(state, rng.choice(actions), rng)
+            after, reward = self.step(state, rng.choice(actions), rng)
             path.append((after, reward))
             state, memory, left = after, advice.read(memory, state, after), left - 1
 

@@ -69,7 +69,7 @@ class SatSampler:
             return self._continues(longer, done + 1, after, remembered)
 
         for _ in range(_REDRAWS):
-            after = self._rules.play(state, move, rng.random)
+            after, _ = self._rules.step(state, move, rng)
             if is_safe(after):
                 return after
             with_move = prefix + self._encoding.move_assumptions(done + 1, state, move)

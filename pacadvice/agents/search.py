@@ -21,18 +21,19 @@ class Dynamics(Protocol[S, A]):
     def actions(self, state: S, /) -> Sequence[A]:
         """The legal actions: none where the process has ended."""
 
-    def step(self, state: S, action: A, rng: Random, /) -> tuple[S, float]:
-        """The next state, drawn by its true odds, and the reward."""
+    def distribution(self, state: S, action: A, /) -> Callable[[Random], tuple[S, float]]:
+        """A function that draws the next state by its true odds, with the reward."""
 
 
 class Edge(Generic[S, A]):
     """An action at a node, and the outcomes of it met so far."""
 
-    __slots__ = ("action", "children", "node", "total", "visits")
+    __slots__ = ("action", "children", "draw", "node", "total", "visits")
 
     def __init__(self, node: "Node[S, A]", action: A) -> None:
         self.node = node
         self.action = action
+        self.draw: Callable[[Random], tuple[S, float]] | None = None  # made when the action is first tried
         self.children: dict[tuple[S, float], Node[S, A]] = {}
         self.visits = 0
         self.total = 0.0
@@ -95,7 +96,8 @@ class Search(Generic[S, A]):
         node = self.root
         while node.depth < self._horizon and (node.edges or self._open(node)):
             edge = self._uct(node)
-            outcome = self._mdp.step(node.state, edge.action, self._rng)
+            edge.draw = edge.draw or self._mdp.distribution(node.state, edge.action)
+            outcome = edge.draw(self._rng)
             child = edge.children.get(outcome)
             if child is None:
                 return self._expand(edge, outcome)

@@ -48,10 +48,9 @@ class Settings(BaseModel):
     time_limit: float | None = Field(None, gt=0, le=86_400)
     exploration: _Weight = 100.0
     route_weight: _Weight = 5.0
-    ghost_weight: _Weight = 0.0
     survival: bool = False
     survival_depth: int | None = Field(None, ge=1, le=MAX_SURVIVAL_DEPTH)
-    survival_work: int = Field(20_000, ge=1, le=100_000_000)
+    survival_work: int = Field(70_000, ge=1, le=100_000_000)
     risk_margin: _Chance = 0.001
     late_risk_margin: _Chance = 0.05
 

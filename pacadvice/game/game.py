@@ -77,8 +77,7 @@ class Game:
     def play(self, move: Move) -> "Game":
         if move not in self.now.moves:
             raise ValueError(f"{move!r} is not a legal move here")
-        draws = (self._stream(f"ghost {index}") / 2**53 for index in range(len(self.now.state.ghosts)))
-        after = self.now.rules.play(self.now.state, move, draws.__next__)
+        after = self.now.rules.play(self.now.state, move, lambda i: self._stream(f"ghost {i}") / 2**53)
         return Game(self.seed, (*self.positions, self.now.followed_by(after)))
 
     def rewound(self, steps: int) -> "Game":

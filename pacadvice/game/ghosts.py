@@ -17,23 +17,24 @@ class Ghost(NamedTuple):
     heading: Heading = None
 
 
+shared_ghost = cache(Ghost)  # one object for each value, which dictionaries find without comparing
+
+
 def ghost_options(maze: Maze, ghost: Ghost) -> tuple[Ghost, ...]:
     """What a ghost can be after its move. It reverses only in a dead end, and stays put if walled in."""
     exits = maze.exits[ghost.cell]
     moves = [move for move in exits if move != OPPOSITE[ghost.heading]] or list(exits)
-    return tuple(Ghost(exits[move], move) for move in moves) or (ghost,)
+    return tuple(shared_ghost(exits[move], move) for move in moves) or (ghost,)
 
 
 def bearing(ghost: Cell, pacman: Cell) -> Bearing:
     return (pacman[0] > ghost[0]) - (pacman[0] < ghost[0]), (pacman[1] > ghost[1]) - (pacman[1] < ghost[1])
 
 
-@cache
 def _random(moves: tuple[Move, ...], _: Bearing) -> tuple[float, ...]:
     return (1 / len(moves),) * len(moves)
 
 
-@cache
 def _directional(moves: tuple[Move, ...], towards: Bearing) -> tuple[float, ...]:
     # A move changes the Manhattan distance by one either way, so the bearing tells which are best.
     closer = [m for m in moves if OFFSET[m][0] * towards[0] + OFFSET[m][1] * towards[1] > 0]

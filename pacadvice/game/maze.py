@@ -39,6 +39,10 @@ class Maze:
             for cell in sorted(self.floor)
         }
 
+    @cached_property
+    def moves(self) -> dict[Cell, tuple[Move, ...]]:
+        return {cell: tuple(exits) for cell, exits in self.exits.items()}
+
     def distances(self, start: Cell, limit: int | None = None) -> dict[Cell, int]:
         """The maze distance to each cell that can be reached, within `limit` steps if given."""
         found = {start: 0}
@@ -52,4 +56,4 @@ class Maze:
         return found
 
     def __reduce__(self) -> tuple[type["Maze"], tuple[object, ...]]:
-        return Maze, (self.height, self.width, self.floor)  # leaves the cached table behind
+        return Maze, (self.height, self.width, self.floor)  # leaves the cached tables behind

@@ -9,20 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pacadvice.agents.atoms import MAX_NEAR
-from pacadvice.agents.kernels.jit import builder, inlined
-from pacadvice.game.ghosts import POLICIES, Ghost
+from pacadvice.agents.kernels.jit import inlined
+from pacadvice.game.ghosts import POLICIES, Ghost, shared_ghost
 from pacadvice.game.maze import MOVES, Heading
 from pacadvice.game.rules import Rules, State
 
 HEADINGS: tuple[Heading, ...] = (None, *MOVES)
 SLOTS = 12  # a multiple of 1, 2, 3 and 4: a uniform slot is a uniform option
-SIGHT = MAX_NEAR
-FAR = SIGHT + 1
 RANDOM = 0  # the kind of ghost that needs no table of odds
 
+_HEADING_CODES = {heading: code for code, heading in enumerate(HEADINGS)}
 _KINDS = list(POLICIES)
-_SIDE = 2 * SIGHT + 1
 
 
 class Board(NamedTuple):
@@ -32,7 +29,6 @@ class Board(NamedTuple):
     choices: np.ndarray  # [figure]: which set of moves is open to it
     odds: np.ndarray  # [kind, choice, bearing, option]
     kinds: np.ndarray  # [ghost]
-    gaps: np.ndarray  # [figure, offset]: a ghost's steps to each cell around it, FAR at most
 
 
 class Numbering:
@@ -43,7 +39,7 @@ class Numbering:
         self.cells = list(rules.maze.exits)
         self.cell_number = {cell: number for number, cell in enumerate(self.cells)}
         self.figure_number = {
-            Ghost(cell, heading): number << 3 | code
+            shared_ghost(cell, heading): number << 3 | code
             for number, cell in enumerate(self.cells)
             for code, heading in enumerate(HEADINGS)
         }
@@ -51,8 +47,8 @@ class Numbering:
 
     def figures(self, state: State) -> list[int]:
         """Pac-Man's, then the ghosts'."""
-        number = self.figure_number
-        return [number[state[:2]], *map(number.__getitem__, state.ghosts)]  # type: ignore[index]
+        pacman = self.cell_number[state.pacman] << 3 | _HEADING_CODES[state.heading]
+        return [pacman, *map(self.figure_number.__getitem__, state.ghosts)]
 
     def states(self, start: State, steps: list[list[int]]) -> list[State]:
         """The states of a path from `start`, given the figures after each step."""
@@ -86,9 +82,7 @@ class Numbering:
 
         places = np.array(self.cells, np.int16)
         kinds = np.array([_KINDS.index(kind) for kind in self.rules.kinds], np.uint8)
-        gaps = np.full((size, _SIDE * _SIDE), FAR, np.uint8)
-        _measure_gaps(options, counts, places, gaps)
-        return Board(options, counts, places, choices, odds, kinds, gaps)
+        return Board(options, counts, places, choices, odds, kinds)
 
 
 @lru_cache(maxsize=4)
@@ -126,34 +120,3 @@ def bearing(board: Board, ghost: int, cell: int) -> int:
 @inlined
 def manhattan(board: Board, a: int, b: int) -> int:
     return int(abs(board.places[a, 0] - board.places[b, 0]) + abs(board.places[a, 1] - board.places[b, 1]))
-
-
-@inlined
-def gap(board: Board, figure: int, cell: int) -> int:
-    """The steps a ghost needs to reach a cell, FAR at most. Without a heading, that is the maze distance."""
-    rows = board.places[cell, 0] - board.places[figure >> 3, 0]
-    columns = board.places[cell, 1] - board.places[figure >> 3, 1]
-    if abs(rows) + abs(columns) > SIGHT:
-        return FAR
-    return int(board.gaps[figure, (rows + SIGHT) * _SIDE + columns + SIGHT])
-
-
-@builder
-def _measure_gaps(options: np.ndarray, counts: np.ndarray, places: np.ndarray, gaps: np.ndarray) -> None:
-    seen_from = np.full(len(counts), -1)
-    queue = np.empty(len(counts), np.int64)
-    for start in range(len(counts)):
-        queue[0], seen_from[start] = start, start
-        head, tail = 0, 1
-        for steps in range(FAR):
-            for position in range(head, tail):
-                figure = queue[position]
-                rows = places[figure >> 3, 0] - places[start >> 3, 0] + SIGHT
-                offset = rows * _SIDE + places[figure >> 3, 1] - places[start >> 3, 1] + SIGHT
-                gaps[start, offset] = min(gaps[start, offset], steps)
-                head += 1
-                for option in range(counts[figure]):
-                    after = options[figure, option]
-                    if seen_from[after] != start:
-                        seen_from[after], queue[tail] = start, after
-                        tail += 1

@@ -19,6 +19,22 @@ def kernel(function: F) -> F:
     return _compile(function, _nrt=False)
 
 
+def direct(function: F) -> F:
+    """A kernel for Python to call many times, always with the types of the first call.
+
+    numba would otherwise inspect every array of every bundle at each call, which takes as long as the work.
+    """
+    entry = None
+
+    def call(*arguments: Any) -> Any:
+        nonlocal entry
+        if entry is None:
+            entry = function.compile(tuple(map(numba.typeof, arguments)))  # type: ignore[attr-defined]
+        return entry(*arguments)
+
+    return function if numba.config.DISABLE_JIT else cast(F, call)
+
+
 def inlined(function: F) -> F:
     """A small part of a hot loop."""
     return cast(F, numba.njit(_nrt=False, forceinline=True, error_model="numpy")(function))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pacadvice.agents.kernels.board import RANDOM, SLOTS, Board, bearing
+from pacadvice.agents.kernels.board import RANDOM, SLOTS, Board, bearing, manhattan
 from pacadvice.agents.kernels.jit import inlined, kernel
 from pacadvice.agents.kernels.route import Route, evaluate, stops_left
 from pacadvice.agents.kernels.watch import Watch, near_bits
@@ -53,9 +53,11 @@ def roll_out(
     wanted: int,
     attempts: int,
     seed: int,
+    every_ghost: bool,
 ) -> tuple[float, int, int, int]:
     """Play until `wanted` rollouts satisfy the advice, or `attempts` were made.
 
+    A ghost that cannot matter is left out, unless `every_ghost` is wanted for the rollouts that are kept.
     Returns the sum of their values, how many were accepted and rejected, and all the steps they took.
     """
     if not watch.viable[steps, memory]:
@@ -66,7 +68,11 @@ def roll_out(
     while accepted < wanted and made < attempts:
         likely_enough = (wanted - accepted) * (made + 1) // (accepted + 1)
         lanes = min(_LANES, (likely_enough + 15) // 16 * 16)
-        counter = _walk(board, batch, steps, lanes, counter)
+        counter = _walk_pacman(board, batch, steps, lanes, counter)
+        for index in range(1, batch.figures.shape[1]):
+            apart = manhattan(board, batch.figures[0, 0, 0] >> 3, batch.figures[0, index, 0] >> 3)
+            if every_ghost or watch.reach >= 0 or apart <= 2 * steps:
+                counter = _walk_ghost(board, batch, index, steps, lanes, counter)
         for lane in range(min(lanes, attempts - made)):
             holds, length, value = _score(
                 board, watch, route, batch, lane, pills, pill_count, stops, memory, steps
@@ -84,33 +90,45 @@ def roll_out(
 
 
 @inlined
-def _walk(board: Board, batch: Batch, steps: int, lanes: int, counter: np.uint64) -> np.uint64:
-    figures, noise = batch.figures, batch.noise
-    for index in range(figures.shape[1]):
-        start = figures[0, index, 0]
-        for lane in range(lanes):
-            figures[0, index, lane] = start
+def _walk_pacman(board: Board, batch: Batch, steps: int, lanes: int, counter: np.uint64) -> np.uint64:
+    _fill(batch.figures[0, 0], lanes, batch.figures[0, 0, 0])
     for step in range(1, steps + 1):
-        pacman, contact = figures[step, 0], batch.contact[step]
-        counter = _refill(noise, lanes, counter)
-        before = figures[step - 1, 0]
+        before, after = batch.figures[step - 1, 0], batch.figures[step, 0]
+        counter = _refill(batch.noise, lanes, counter)
         for lane in range(lanes):
-            pacman[lane] = _uniform(board, before[lane] >> 3 << 3, noise[lane])
-        for lane in range(lanes):
-            contact[lane] = 0
-        for index in range(1, figures.shape[1]):
-            before, ghost, kind = figures[step - 1, index], figures[step, index], board.kinds[index - 1]
-            counter = _refill(noise, lanes, counter)
-            if kind == RANDOM:
-                for lane in range(lanes):
-                    ghost[lane] = _uniform(board, before[lane], noise[lane])
-            else:
-                for lane in range(lanes):
-                    ghost[lane] = _by_odds(board, kind, before[lane], pacman[lane] >> 3, noise[lane])
-            for lane in range(lanes):
-                met, landed = pacman[lane] ^ before[lane] < 8, pacman[lane] ^ ghost[lane] < 8
-                contact[lane] |= _MET * met | _LANDED * landed
+            after[lane] = _uniform(board, before[lane] >> 3 << 3, batch.noise[lane])
+        _fill(batch.contact[step], lanes, np.uint32(0))
     return counter
+
+
+@inlined
+def _walk_ghost(board: Board, batch: Batch, index: int, steps: int, lanes: int, counter: np.uint64) -> np.uint64:
+    noise, kind, in_step = batch.noise, board.kinds[index - 1], True
+    _fill(batch.figures[0, index], lanes, batch.figures[0, index, 0])
+    for step in range(1, steps + 1):
+        before, after = batch.figures[step - 1, index], batch.figures[step, index]
+        pacman, contact = batch.figures[step, 0], batch.contact[step]
+        in_step &= board.counts[before[0]] == 1  # up to its first choice, it is the same in every lane
+        if in_step:
+            _fill(after, lanes, board.options[before[0], 0])
+        elif kind == RANDOM:
+            counter = _refill(noise, lanes, counter)
+            for lane in range(lanes):
+                after[lane] = _uniform(board, before[lane], noise[lane])
+        else:
+            counter = _refill(noise, lanes, counter)
+            for lane in range(lanes):
+                after[lane] = _by_odds(board, kind, before[lane], pacman[lane] >> 3, noise[lane])
+        for lane in range(lanes):
+            met, landed = pacman[lane] ^ before[lane] < 8, pacman[lane] ^ after[lane] < 8
+            contact[lane] |= _MET * met | _LANDED * landed
+    return counter
+
+
+@inlined
+def _fill(row: np.ndarray, lanes: int, value: np.uint32) -> None:
+    for lane in range(lanes):
+        row[lane] = value
 
 
 @inlined
@@ -181,7 +199,7 @@ def _score(
         if won
         else LOSS_REWARD
         if contact
-        else evaluate(board, route, figures[step, :, lane], stops)
+        else evaluate(route, figures[step, 0, lane] >> 3, stops)
     )
     return True, step, STEP_REWARD * step + PILL_REWARD * eaten + end
 

@@ -1,4 +1,4 @@
-"""The terminal reward: progress along a short route through the pills, less a fear of close ghosts.
+"""The terminal reward: progress along a short route through the pills.
 
 The routes depend on the pills alone, so while none is eaten their length is a potential that falls all the
 way to the next pill: Pac-Man has no reason to dither.
@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pacadvice.agents.kernels.board import FAR, Board, Numbering, gap
+from pacadvice.agents.kernels.board import Board, Numbering
 from pacadvice.agents.kernels.jit import builder, inlined, kernel
 from pacadvice.game.rules import State
 
@@ -25,7 +25,6 @@ class Route(NamedTuple):
     legs: np.ndarray  # [stop, stop]
     tours: np.ndarray  # [tour, place]: stops in the order of their visit
     memo: np.ndarray  # [slot, 2]: a key and the length found for it
-    fear: np.ndarray  # [gap]
     weight: float  # points for a step of progress
     length: int  # from the root
 
@@ -38,7 +37,7 @@ class _Plan(NamedTuple):
     lengths: np.ndarray  # [first stop]
 
 
-def plan_route(numbers: Numbering, state: State, route_weight: float, ghost_weight: float) -> Route:
+def plan_route(numbers: Numbering, state: State, route_weight: float) -> Route:
     cell = numbers.cell_number[state.pacman]
     stops = np.array(sorted(numbers.cell_number[pill] for pill in state.pills))
     if len(stops) > _MAX_STOPS:
@@ -47,11 +46,8 @@ def plan_route(numbers: Numbering, state: State, route_weight: float, ghost_weig
     plan = _plan(numbers, tuple(stops.tolist()))
     lengths = plan.distances[:, cell] + plan.lengths
     tours = plan.tours[np.argsort(lengths, kind="stable")[:_TOURS]]
-    fear = ghost_weight * np.maximum(0.0, 1 / (1 + np.arange(FAR + 1)) - 1 / (1 + FAR))
     memo = np.full((1 << _MEMO_BITS, 2), -1)
-    return Route(
-        plan.stop_bit, plan.distances, plan.legs, tours, memo, fear, route_weight, int(lengths.min())
-    )
+    return Route(plan.stop_bit, plan.distances, plan.legs, tours, memo, route_weight, int(lengths.min()))
 
 
 @lru_cache(maxsize=8)
@@ -75,23 +71,18 @@ def stops_left(route: Route, pills: np.ndarray) -> int:
 
 
 @inlined
-def evaluate(board: Board, route: Route, figures: np.ndarray, stops: int) -> float:
-    """The terminal reward, for Pac-Man's figure followed by the ghosts'."""
-    cell = figures[0] >> 3
+def evaluate(route: Route, cell: int, stops: int) -> float:
     key = stops << 16 | cell
     slot = (key * 0x1E3779B97F4A7C15 >> 40) & ((1 << _MEMO_BITS) - 1)
     if route.memo[slot, 0] != key:
         route.memo[slot, 0] = key
         route.memo[slot, 1] = _length(route, cell, stops)
-    value = route.weight * (route.length - route.memo[slot, 1])
-    for ghost in range(1, len(figures)):
-        value -= route.fear[gap(board, figures[ghost], cell)]
-    return float(value)
+    return float(route.weight * (route.length - route.memo[slot, 1]))
 
 
 @kernel
-def terminal_reward(board: Board, route: Route, figures: np.ndarray, pills: np.ndarray) -> float:
-    return evaluate(board, route, figures, stops_left(route, pills))
+def terminal_reward(route: Route, cell: int, pills: np.ndarray) -> float:
+    return evaluate(route, cell, stops_left(route, pills))
 
 
 @inlined

@@ -4,3 +4,5 @@ selection_advice: "G !caught"
 simulation_advice: "G !caught"
 shield: compiled
 survival: true
+iterations: 60
+rollouts: 30
