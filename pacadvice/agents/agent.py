@@ -33,6 +33,7 @@ _ANYTHING = "true"
 _KEPT_AT_A_NODE = 12  # rollouts in a trace; fewer where that would pass the next limit
 _KEPT_IN_ALL = 30_000
 _AUTO_REFINEMENTS = 2_000  # after which `auto` leaves even the root to the compiled shield
+_DETOURS = 1.15  # steps that the expert expects to take for each step of its route
 _SAMPLE_ATTEMPTS = 10_000
 
 
@@ -194,9 +195,11 @@ class _Parts:
     def _margin(self) -> float:
         """The risk worth taking to get on. Waiting is itself risky: about four times more so when chased."""
         chased = any(kind != "random" for kind in self.rules.kinds)
-        # A draw wins nothing either, so more is risked as the route eats up the steps that are left.
-        lateness = min(1.0, (self._position.step + self.tables.route.length) / MAX_STEPS)
-        return self._settings.risk_margin * (4 if chased else 1) + self._settings.late_risk_margin * lateness**12
+        margin = self._settings.risk_margin * (4 if chased else 1)
+        # A draw is no win either, so more is risked as time runs short, unless it has run out already.
+        step, route = self._position.step, self.tables.route.length
+        lateness = (step + _DETOURS * route) / MAX_STEPS if step + route <= MAX_STEPS else 0.0
+        return margin + self._settings.late_risk_margin * lateness**12
 
     def _most_likely_to_survive(self) -> Verdict[Move]:
         settings, state, steps_left = self._settings, self._position.state, MAX_STEPS - self._position.step

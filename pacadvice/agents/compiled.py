@@ -41,10 +41,11 @@ class CompiledJudge:
         self._pantry = tables.pantry
         self._watch = tabulate(advice, tables.numbers)
         self._stack = make_stack(max_depth, len(tables.numbers.rules.kinds))
+        self._start = self._stack.figures.data
 
     def safe_moves(self, state: State, memory: int, left: int, depth: int) -> tuple[Move, ...]:
         numbers, pills = self._numbers, self._pantry.pills(state)
-        self._stack.figures[0] = numbers.figures(state)
+        numbers.write_figures(state, self._start)
         bits = _safe_moves(
             numbers.board, self._watch, self._stack, pills, len(state.pills), memory, left, depth, 0
         )
@@ -63,6 +64,7 @@ class CompiledSampler:
         self._rollouts = rollouts
         self._keep = keep
         self._batch = make_batch(keep, monitor.horizon, len(tables.numbers.rules.kinds))
+        self._start = self._batch.start.data
 
     def __call__(self, node: GameNode, rng: Random) -> Simulation:
         wanted = self._rollouts if self._monitor.left(node) else 1
@@ -80,7 +82,7 @@ class CompiledSampler:
 
     def _roll(self, node: GameNode, wanted: int, attempts: int, rng: Random, *, every_ghost: bool = False) -> tuple[float, int, int, int]:
         tables, state = self._tables, node.state
-        self._batch.figures[0, :, 0] = tables.numbers.figures(state)
+        tables.numbers.write_figures(state, self._start)
         return _roll_out(
             tables.numbers.board,
             self._watch,

@@ -91,7 +91,7 @@ class Survival:
 
     def _prepare(self, state: State, work: int) -> None:
         self._look.counters[kernel.WORK] = work
-        self._look.ghosts[0, :, 0] = self._numbers.figures(state)[1:]
+        self._look.ghosts[0, :, 0] = [self._numbers.figure_number[ghost] for ghost in state.ghosts]
 
     def _risk(self, state: State, move: Move | None, depth: int, bound: float) -> float:
         pills = kernel.UNWINNABLE

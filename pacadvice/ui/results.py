@@ -70,7 +70,7 @@ def _record(row: Row) -> dict[str, Any]:
         **asdict(summary),
         "ms_per_move": row.ms_per_move,
         "cpu_ms_per_move": row.cpu_ms_per_move,
-        "slowest_ms": row.slowest_ms,
+        "slowest_cpu_ms": row.slowest_cpu_ms,
         "published_win_percent": figure and figure.win_percent,
         "published_mean_score": figure and figure.mean_score,
     }

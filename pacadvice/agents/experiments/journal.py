@@ -27,7 +27,7 @@ class Record(NamedTuple):
     moves: str
     seconds: float  # of thinking, by the clock
     cpu_seconds: float
-    slowest: float  # the longest move, by the clock
+    slowest_cpu_seconds: float  # of any one move
 
     def game(self, start: Position) -> Game:
         game = Game.begin(start, self.seed)

@@ -1,9 +1,8 @@
 """The work that is sent to workers: whole games, timed."""
 
 import time
-from collections.abc import Callable
 
-from pacadvice.agents.agent import decide, warm_up
+from pacadvice.agents.agent import GameDecision, decide, warm_up
 from pacadvice.agents.experiments.journal import Record
 from pacadvice.agents.settings import MAX_ITERATIONS, Settings
 from pacadvice.game.game import Game, Position
@@ -12,21 +11,22 @@ from pacadvice.game.summary import Result
 _CALIBRATION_GAMES = 5
 
 
-def play_game(
-    start: Position, settings: Settings, seed: int, on_step: Callable[[int], None] | None = None
-) -> Record:
+def play_game(start: Position, settings: Settings, seed: int) -> Record:
     warm_up(start, settings)
-    game, seconds, cpu_seconds = Game.begin(start, seed), [], 0.0
+    game, seconds, cpu_seconds = Game.begin(start, seed), 0.0, []
     while not game.now.over:
-        agent_seed, started = game.agent_seed, time.thread_time()
-        decision = decide(game.now, settings, agent_seed)
-        cpu_seconds += time.thread_time() - started
-        seconds.append(decision.seconds)
+        decision, spent = _timed(game, settings)
+        seconds += decision.seconds
+        cpu_seconds.append(spent)
         game = game.play(decision.move)
-        if on_step:
-            on_step(game.steps)
     moves = "".join(position.state.heading or "" for position in game.positions[1:])
-    return Record(seed, Result.of(game), moves, sum(seconds), cpu_seconds, max(seconds))
+    return Record(seed, Result.of(game), moves, seconds, sum(cpu_seconds), max(cpu_seconds))
+
+
+def _timed(game: Game, settings: Settings) -> tuple[GameDecision, float]:
+    """With the processor's time, which does not grow when other programs compete for it."""
+    seed, started = game.agent_seed, time.thread_time()
+    return decide(game.now, settings, seed), time.thread_time() - started
 
 
 def calibrate(start: Position, settings: Settings, rival: Settings) -> int:
@@ -37,8 +37,8 @@ def calibrate(start: Position, settings: Settings, rival: Settings) -> int:
     for seed in range(_CALIBRATION_GAMES):
         game = Game.begin(start, -1 - seed)
         while not game.now.over:
-            decision = decide(game.now, rival, game.agent_seed)
-            theirs += decision.seconds
-            ours += decide(game.now, settings, game.agent_seed).seconds
+            decision, spent = _timed(game, rival)
+            theirs += spent
+            ours += _timed(game, settings)[1]
             game = game.play(decision.move)
-    return max(1, min(MAX_ITERATIONS, round(settings.iterations * theirs / ours)))
+    return max(1, min(MAX_ITERATIONS, round(settings.iterations * theirs / max(ours, 1e-3))))

@@ -30,8 +30,8 @@ class Row:
         return 1000 * sum(record.cpu_seconds for record in self.records) / self._moves
 
     @property
-    def slowest_ms(self) -> float:
-        return 1000 * max(record.slowest for record in self.records)
+    def slowest_cpu_ms(self) -> float:
+        return 1000 * max(record.slowest_cpu_seconds for record in self.records)
 
     @property
     def _moves(self) -> int:

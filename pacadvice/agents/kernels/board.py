@@ -4,6 +4,7 @@ Floor cells are numbered. A *figure* is a cell with a heading, `cell << 3 | head
 Pac-Man or of a ghost. Pac-Man has the moves of a ghost without a heading, whose figure is `cell << 3`.
 """
 
+import struct
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -43,12 +44,13 @@ class Numbering:
             for number, cell in enumerate(self.cells)
             for code, heading in enumerate(HEADINGS)
         }
+        self._pack = struct.Struct(f"{1 + len(rules.kinds)}q").pack_into
         self.board = self._tabulate()
 
-    def figures(self, state: State) -> list[int]:
-        """Pac-Man's, then the ghosts'."""
+    def write_figures(self, state: State, buffer: memoryview) -> None:
+        """Pac-Man's and then the ghosts', at the start of an int64 array. Quicker than numpy's assignment."""
         pacman = self.cell_number[state.pacman] << 3 | _HEADING_CODES[state.heading]
-        return [pacman, *map(self.figure_number.__getitem__, state.ghosts)]
+        self._pack(buffer, 0, pacman, *map(self.figure_number.__getitem__, state.ghosts))
 
     def states(self, start: State, steps: list[list[int]]) -> list[State]:
         """The states of a path from `start`, given the figures after each step."""

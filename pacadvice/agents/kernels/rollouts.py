@@ -21,7 +21,8 @@ _MIXERS = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
 
 
 class Batch(NamedTuple):
-    figures: np.ndarray  # [step, Pac-Man and each ghost, lane]; the caller puts the start in [0, :, 0]
+    start: np.ndarray  # [Pac-Man and each ghost]
+    figures: np.ndarray  # [step, Pac-Man and each ghost, lane]
     contact: np.ndarray  # [step, lane]
     noise: np.ndarray  # [lane]: 32 random bits
     eaten: np.ndarray  # [step]: cells to put the pills back on
@@ -31,6 +32,7 @@ class Batch(NamedTuple):
 
 def make_batch(keep: int, horizon: int, ghosts: int) -> Batch:
     return Batch(
+        start=np.zeros(1 + ghosts, np.int64),
         figures=np.zeros((horizon + 1, 1 + ghosts, _LANES), np.uint32),
         contact=np.zeros((horizon + 1, _LANES), np.uint32),
         noise=np.zeros(_LANES, np.uint32),
@@ -70,7 +72,7 @@ def roll_out(
         lanes = min(_LANES, (likely_enough + 15) // 16 * 16)
         counter = _walk_pacman(board, batch, steps, lanes, counter)
         for index in range(1, batch.figures.shape[1]):
-            apart = manhattan(board, batch.figures[0, 0, 0] >> 3, batch.figures[0, index, 0] >> 3)
+            apart = manhattan(board, batch.start[0] >> 3, batch.start[index] >> 3)
             if every_ghost or watch.reach >= 0 or apart <= 2 * steps:
                 counter = _walk_ghost(board, batch, index, steps, lanes, counter)
         for lane in range(min(lanes, attempts - made)):
@@ -91,7 +93,7 @@ def roll_out(
 
 @inlined
 def _walk_pacman(board: Board, batch: Batch, steps: int, lanes: int, counter: np.uint64) -> np.uint64:
-    _fill(batch.figures[0, 0], lanes, batch.figures[0, 0, 0])
+    _fill(batch.figures[0, 0], lanes, np.uint32(batch.start[0]))
     for step in range(1, steps + 1):
         before, after = batch.figures[step - 1, 0], batch.figures[step, 0]
         counter = _refill(batch.noise, lanes, counter)
@@ -104,7 +106,7 @@ def _walk_pacman(board: Board, batch: Batch, steps: int, lanes: int, counter: np
 @inlined
 def _walk_ghost(board: Board, batch: Batch, index: int, steps: int, lanes: int, counter: np.uint64) -> np.uint64:
     noise, kind, in_step = batch.noise, board.kinds[index - 1], True
-    _fill(batch.figures[0, index], lanes, batch.figures[0, index, 0])
+    _fill(batch.figures[0, index], lanes, np.uint32(batch.start[index]))
     for step in range(1, steps + 1):
         before, after = batch.figures[step - 1, index], batch.figures[step, index]
         pacman, contact = batch.figures[step, 0], batch.contact[step]
