@@ -39,9 +39,7 @@ class Monitor(Generic[S, A]):
         if memory is None:
             assert node.via
             parent = node.via.node
-            memory = self._memories[node.index] = self.advice.read(
-                self.memory(parent), parent.state, node.state
-            )
+            memory = self._memories[node.index] = self.advice.read(self.memory(parent), parent.state, node.state)
         return memory
 
     def left(self, node: Node[S, A]) -> int:

@@ -38,12 +38,7 @@ _SAMPLE_ATTEMPTS = 10_000
 
 
 def decide(
-    position: Position,
-    settings: Settings,
-    seed: int = 0,
-    *,
-    trace: bool = False,
-    progress: Progress | None = None,
+    position: Position, settings: Settings, seed: int = 0, *, trace: bool = False, progress: Progress | None = None
 ) -> GameDecision:
     """Choose a move. The same position, settings and seed give the same decision, with a trace or without."""
     started = time.perf_counter()
@@ -64,9 +59,7 @@ def decide(
     deadline = settings.time_limit and started + settings.time_limit
     decision = conclude(search, settings.iterations, trace=trace, deadline=deadline, progress=progress)
     notices = tuple(parts.notices)
-    if (formula := settings.simulation_advice) and not is_no_contact(
-        formula
-    ):  # which is rare only when trapped
+    if (formula := settings.simulation_advice) and not is_no_contact(formula):  # which is rare only when trapped
         notices += rarity_notices(formula, decision.accepted, decision.rejected)
     return replace(
         decision,
@@ -95,9 +88,7 @@ def sample(position: Position, settings: Settings, count: int, seed: int = 0) ->
     parts, rng = _Parts(position, settings, lenient=False), Random(seed)
     root: GameNode = Node(0, position.state)
     if settings.sampler == "rejection":
-        sampler = CompiledSampler(
-            parts.tables, parts.simulation, parts.monitor(parts.simulation), count, count
-        )
+        sampler = CompiledSampler(parts.tables, parts.simulation, parts.monitor(parts.simulation), count, count)
         return sampler.paths(root, min(count * _SAMPLE_ATTEMPTS, 10**8), rng)
     return [[state for state, _ in path] for path in parts.sampler()(root, count, rng).paths]
 
@@ -128,14 +119,10 @@ class _Parts:
         self.simulation = game_advice(settings.simulation_advice or _ANYTHING, position.maze)
         for formula in dict.fromkeys([settings.selection_advice, settings.simulation_advice]):
             if formula and not self._can_hold(game_advice(formula, position.maze)):
-                self.notices.append(
-                    f"{formula!r} can never hold in this maze within the horizon, so it is set aside"
-                )
+                self.notices.append(f"{formula!r} can never hold in this maze within the horizon, so it is set aside")
         if lenient and not self._can_hold(self.simulation):
             self.simulation = game_advice(_ANYTHING, position.maze)
-        self.qbf = QbfJudge(
-            self.rules, self.selection, _AUTO_REFINEMENTS if settings.shield == "auto" else math.inf
-        )
+        self.qbf = QbfJudge(self.rules, self.selection, _AUTO_REFINEMENTS if settings.shield == "auto" else math.inf)
         self.root_judge = self.qbf if settings.shield == "auto" else self.judge
 
     def _can_hold(self, advice: GameAdvice) -> bool:
@@ -146,9 +133,7 @@ class _Parts:
 
     @cached_property
     def tables(self) -> Tables:
-        return Tables(
-            self._numbers, self._position.state, self._settings.route_weight
-        )
+        return Tables(self._numbers, self._position.state, self._settings.route_weight)
 
     @cached_property
     def survival(self) -> Survival:
@@ -162,9 +147,7 @@ class _Parts:
                 return self.qbf
             case "python":
                 successors = self.rules.successors
-                return PythonJudge(
-                    self.rules, lambda *step: (s for s, _ in successors(*step)), self.selection.advice
-                )
+                return PythonJudge(self.rules, lambda *step: (s for s, _ in successors(*step)), self.selection.advice)
             case _:
                 return CompiledJudge(self.tables, self.selection, self._settings.depth)
 
@@ -208,9 +191,7 @@ class _Parts:
             risks = self.survival.risks(state, min(settings.survival_depth, steps_left))
         else:
             limit = min(MAX_SURVIVAL_DEPTH, steps_left)
-            risks = self.survival.deepest_risks(
-                state, candidates, self._margin, settings.survival_work, limit
-            )
+            risks = self.survival.deepest_risks(state, candidates, self._margin, settings.survival_work, limit)
         least = min(risks[move].chance for move in candidates)
         allowed = tuple(move for move in candidates if risks[move].chance <= least + self._margin)
         odds = {move: Odds(max(0.0, 1 - chance), depth) for move, (chance, depth) in risks.items()}
@@ -221,9 +202,7 @@ class _Parts:
         """For each move that the shield finds unsafe, how soon the ghosts can break the advice."""
         verdict, state = self.shielded, self._position.state
         unsafe = verdict.pruned if verdict.enforceable else verdict.legal
-        found = {
-            m: steps_to_break(self.root_judge, state, m, START, self.horizon, verdict.depth) for m in unsafe
-        }
+        found = {m: steps_to_break(self.root_judge, state, m, START, self.horizon, verdict.depth) for m in unsafe}
         return {move: steps for move, steps in found.items() if steps}
 
     def sampler(self) -> Sampler[State, Move]:
@@ -239,9 +218,7 @@ class _Parts:
     def simulator(self, keep: int) -> Simulator[State, Move]:
         rollouts = self._settings.rollouts
         if self._settings.sampler == "rejection":
-            return CompiledSampler(
-                self.tables, self.simulation, self.monitor(self.simulation), rollouts, keep
-            )
+            return CompiledSampler(self.tables, self.simulation, self.monitor(self.simulation), rollouts, keep)
         return Averager(
             self.rules,
             self.sampler(),

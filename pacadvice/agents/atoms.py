@@ -89,9 +89,7 @@ class Alphabet:
 
     def stride_bits(self, cell: Cell, move: Move, previous: Heading) -> int:
         stride = Stride(cell, move, previous, len(self._maze.exits[cell]))
-        return sum(
-            bit for bit, atom in self.strides.items() if _STRIDE_ATOMS[atom.name](stride, *atom.arguments)
-        )
+        return sum(bit for bit, atom in self.strides.items() if _STRIDE_ATOMS[atom.name](stride, *atom.arguments))
 
     def near_bits(self, distance: int) -> int:
         return sum(bit for bit, k in self.near.items() if distance <= k)
@@ -104,9 +102,7 @@ class Alphabet:
             letter |= self.stride_bits(after.pacman, after.heading, before.heading)
         if self.near:
             around, far = self.around(after.pacman, self.reach), self.reach + 1
-            letter |= self.near_bits(
-                min((around.get(ghost.cell, far) for ghost in after.ghosts), default=far)
-            )
+            letter |= self.near_bits(min((around.get(ghost.cell, far) for ghost in after.ghosts), default=far))
         return letter
 
     def matters(self, ghost: Cell, pacman: Cell, steps: int) -> bool:

@@ -46,9 +46,7 @@ class CompiledJudge:
     def safe_moves(self, state: State, memory: int, left: int, depth: int) -> tuple[Move, ...]:
         numbers, pills = self._numbers, self._pantry.pills(state)
         numbers.write_figures(state, self._start)
-        bits = _safe_moves(
-            numbers.board, self._watch, self._stack, pills, len(state.pills), memory, left, depth, 0
-        )
+        bits = _safe_moves(numbers.board, self._watch, self._stack, pills, len(state.pills), memory, left, depth, 0)
         return tuple([move for index, move in enumerate(numbers.rules.actions(state)) if bits >> index & 1])
 
 
@@ -80,7 +78,9 @@ class CompiledSampler:
         rows = zip(self._batch.kept[:accepted].tolist(), self._batch.results.tolist(), strict=False)
         return [self._tables.numbers.states(node.state, row[: int(length)]) for row, (length, _) in rows]
 
-    def _roll(self, node: GameNode, wanted: int, attempts: int, rng: Random, *, every_ghost: bool = False) -> tuple[float, int, int, int]:
+    def _roll(
+        self, node: GameNode, wanted: int, attempts: int, rng: Random, *, every_ghost: bool = False
+    ) -> tuple[float, int, int, int]:
         tables, state = self._tables, node.state
         tables.numbers.write_figures(state, self._start)
         return _roll_out(

@@ -58,6 +58,4 @@ def conclude(
     values = {edge.action: edge.total / edge.visits for edge in root.edges if edge.visits}
     visits = {edge.action: edge.visits for edge in root.edges}
     move = max(values, key=values.__getitem__)
-    return Decision(
-        move, root.verdict, values, visits, accepted, rejected, steps, search.trace() if trace else None
-    )
+    return Decision(move, root.verdict, values, visits, accepted, rejected, steps, search.trace() if trace else None)

@@ -31,12 +31,7 @@ class _Mover:
     """Where Pac-Man or one ghost is after each step. Gates are made only when asked for."""
 
     def __init__(
-        self,
-        circuit: Circuit,
-        name: str,
-        start: Figure,
-        options: Callable[[int, Figure], Options],
-        steps: int,
+        self, circuit: Circuit, name: str, start: Figure, options: Callable[[int, Figure], Options], steps: int
     ) -> None:
         self._circuit = circuit
         self._name = name
@@ -216,9 +211,7 @@ class Encoding:
             self._gates["holds", done, memory] = gate
         return self._gates["holds", done, memory]
 
-    def _read(
-        self, step: int, memory: int, known: int, ghosts_after: int | None, then: Callable[[int], int]
-    ) -> int:
+    def _read(self, step: int, memory: int, known: int, ghosts_after: int | None, then: Callable[[int], int]) -> int:
         """A decision tree over the rest of a step's letter. Its leaves are `then` of the advice's next state."""
         alphabet = self._alphabet
         truth = {bit: self._stride(step, bit) for bit in alphabet.strides}
@@ -259,8 +252,7 @@ class Encoding:
                 for fork, figures in pacman.forks[step].items()
                 for before in figures
                 for after in fork
-                if after.heading
-                and self._alphabet.stride_bits(after.cell, after.heading, before.heading) & bit
+                if after.heading and self._alphabet.stride_bits(after.cell, after.heading, before.heading) & bit
             )
         return self._gates["stride", step, bit]
 

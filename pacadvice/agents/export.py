@@ -42,11 +42,7 @@ def decision_json(decision: Decision[State, Move]) -> Json:
 
 
 def _state_json(state: State) -> Json:
-    return {
-        "pacman": state.pacman,
-        "ghosts": [ghost.cell for ghost in state.ghosts],
-        "outcome": state.outcome,
-    }
+    return {"pacman": state.pacman, "ghosts": [ghost.cell for ghost in state.ghosts], "outcome": state.outcome}
 
 
 def strategy_json(strategy: Strategy) -> Json:
@@ -64,8 +60,7 @@ def strategy_json(strategy: Strategy) -> Json:
         {
             "move": line.move,
             "replies": [
-                _state_json(reply.state)
-                | {"broken": reply.broken, "answers": list(map(number, reply.answers))}
+                _state_json(reply.state) | {"broken": reply.broken, "answers": list(map(number, reply.answers))}
                 for reply in line.replies
             ],
         }
@@ -120,9 +115,7 @@ def tree_dot(trace: Trace[State, Move]) -> str:
 def shield_qdimacs(position: Position, settings: Settings, move: Move) -> str:
     formula, depth = settings.selection_advice or NO_CONTACT, min(settings.depth, settings.horizon)
     advice = game_advice(formula, position.maze)
-    encoding = Encoding(
-        position.rules, advice, position.state, steps=depth, left=settings.horizon, first_move=move
-    )
+    encoding = Encoding(position.rules, advice, position.state, steps=depth, left=settings.horizon, first_move=move)
     claim = f"True exactly when, after the move {move}, Pac-Man can keep to {formula!a} for {depth} steps."
     return qdimacs(encoding.game(), _comments(claim, position))
 

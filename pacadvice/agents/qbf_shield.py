@@ -51,6 +51,4 @@ def _solve(
 ) -> tuple[Move, ...]:
     encoding = Encoding(rules, advice, state, steps=depth, left=left, memory=memory)
     solver = QbfSolver(encoding.game(), max_refinements=max_refinements)
-    return tuple(
-        move for move in rules.actions(state) if solver.solve(encoding.move_assumptions(1, state, move))
-    )
+    return tuple(move for move in rules.actions(state) if solver.solve(encoding.move_assumptions(1, state, move)))

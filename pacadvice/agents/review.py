@@ -47,12 +47,8 @@ def grade(position: Position, played: Move, seed: int) -> Grade:
         lost, noise = max(0.0, statistics.fmean(gaps)), statistics.stdev(gaps) / math.sqrt(_SEARCHES)
 
     safe = _safe_moves(position, preset("both").depth)
-    severity = next(
-        (name for name, least in _SEVERITIES.items() if lost >= max(least, _SIGNIFICANT * noise)), None
-    )
-    return Grade(
-        position.step, played, best, lost, noise, extra_risk, bool(safe) and played not in safe, severity
-    )
+    severity = next((name for name, least in _SEVERITIES.items() if lost >= max(least, _SIGNIFICANT * noise)), None)
+    return Grade(position.step, played, best, lost, noise, extra_risk, bool(safe) and played not in safe, severity)
 
 
 def point_of_no_return(game: Game) -> int | None:

@@ -81,6 +81,4 @@ class Averager(Generic[S, A]):
 
     def _value(self, start: S, path: list[tuple[S, float]]) -> float:
         end = path[-1][0] if path else start
-        return sum(reward for _, reward in path) + (
-            self.terminal_reward(end) if self.mdp.actions(end) else 0.0
-        )
+        return sum(reward for _, reward in path) + (self.terminal_reward(end) if self.mdp.actions(end) else 0.0)

@@ -38,9 +38,7 @@ class SatSampler:
         parent = node.via.node
         return self._prefix(parent) + self._encoding.step_assumptions(node.depth, parent.state, node.state)
 
-    def _walk(
-        self, prefix: list[int], done: int, state: State, memory: int, rng: Random
-    ) -> list[tuple[State, float]]:
+    def _walk(self, prefix: list[int], done: int, state: State, memory: int, rng: Random) -> list[tuple[State, float]]:
         path: list[tuple[State, float]] = []
         while done < self._monitor.horizon and not state.outcome:
             # The first move of a random order that has a safe continuation is uniform among those that do.
@@ -55,9 +53,7 @@ class SatSampler:
             state, memory = after, self._monitor.advice.read(memory, state, after)
         return path
 
-    def _reply(
-        self, prefix: list[int], done: int, state: State, memory: int, move: Move, rng: Random
-    ) -> State | None:
+    def _reply(self, prefix: list[int], done: int, state: State, memory: int, move: Move, rng: Random) -> State | None:
         """The next state, by its true odds among those with a safe continuation, if there are any."""
 
         def is_safe(after: State) -> bool:
@@ -78,9 +74,7 @@ class SatSampler:
         replies = {after: odds for after, odds in self._rules.successors(state, move) if is_safe(after)}
         return rng.choices(list(replies), list(replies.values()))[0]
 
-    def _continues(
-        self, prefix: list[int], done: int, state: State, memory: int, move: Move | None = None
-    ) -> bool:
+    def _continues(self, prefix: list[int], done: int, state: State, memory: int, move: Move | None = None) -> bool:
         key = done, state, memory, move
         if key not in self._answers:
             self._answers[key] = self._sat.solve(prefix)

@@ -36,21 +36,21 @@ class Settings(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", strict=True)
 
-    name: str = Field("plain", min_length=1, max_length=60)
+    name: str = Field(default="plain", min_length=1, max_length=60)
     selection_advice: _Formula | None = None
     simulation_advice: _Formula | None = None
-    horizon: int = Field(10, ge=1, le=MAX_HORIZON)
-    iterations: int = Field(100, ge=1, le=MAX_ITERATIONS)
-    rollouts: int = Field(100, ge=1, le=MAX_ROLLOUTS)
-    depth: int = Field(3, ge=1, le=MAX_DEPTH)
+    horizon: int = Field(default=10, ge=1, le=MAX_HORIZON)
+    iterations: int = Field(default=100, ge=1, le=MAX_ITERATIONS)
+    rollouts: int = Field(default=100, ge=1, le=MAX_ROLLOUTS)
+    depth: int = Field(default=3, ge=1, le=MAX_DEPTH)
     shield: Literal["auto", "qbf", "compiled", "python"] = "auto"
     sampler: Literal["rejection", "sat", "unigen", "python"] = "rejection"
-    time_limit: float | None = Field(None, gt=0, le=86_400)
+    time_limit: float | None = Field(default=None, gt=0, le=86_400)
     exploration: _Weight = 100.0
     route_weight: _Weight = 5.0
     survival: bool = False
-    survival_depth: int | None = Field(None, ge=1, le=MAX_SURVIVAL_DEPTH)
-    survival_work: int = Field(70_000, ge=1, le=100_000_000)
+    survival_depth: int | None = Field(default=None, ge=1, le=MAX_SURVIVAL_DEPTH)
+    survival_work: int = Field(default=70_000, ge=1, le=100_000_000)
     risk_margin: _Chance = 0.001
     late_risk_margin: _Chance = 0.05
 
@@ -59,9 +59,7 @@ class Settings(BaseModel):
         values = self.model_dump()
         aliases = {}
         if "advice" in changes:
-            aliases = {
-                kind: "advice" for kind in ("selection_advice", "simulation_advice") if kind not in changes
-            }
+            aliases = {kind: "advice" for kind in ("selection_advice", "simulation_advice") if kind not in changes}
         if "depth" in changes and changes.get("survival", self.survival) and "survival_depth" not in changes:
             aliases["survival_depth"] = "depth"
         replaced = {"advice", *aliases.values()}

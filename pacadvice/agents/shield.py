@@ -52,9 +52,7 @@ class PythonJudge(Generic[S, A]):
     _known: dict[tuple[S, int, int, int], bool] = field(default_factory=dict, init=False)
 
     def safe_moves(self, state: S, memory: int, left: int, depth: int) -> tuple[A, ...]:
-        return tuple(
-            move for move in self.mdp.actions(state) if self._is_safe(state, move, memory, left, depth)
-        )
+        return tuple(move for move in self.mdp.actions(state) if self._is_safe(state, move, memory, left, depth))
 
     def _is_safe(self, state: S, move: A, memory: int, left: int, depth: int) -> bool:
         return all(

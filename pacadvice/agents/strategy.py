@@ -45,9 +45,7 @@ def steps_to_break(
     judge: Judge[State, Move], state: State, move: Move, memory: int, left: int, depth: int
 ) -> int | None:
     """The fewest steps in which the ghosts can make `move` break the advice, if `depth` suffice."""
-    return next(
-        (d for d in range(1, depth + 1) if move not in judge.safe_moves(state, memory, left, d)), None
-    )
+    return next((d for d in range(1, depth + 1) if move not in judge.safe_moves(state, memory, left, d)), None)
 
 
 class Strategist:
@@ -63,18 +61,11 @@ class Strategist:
         return Strategy(not steps, steps or depth, self._judge.backend, line)
 
     def _line(self, safe: bool, state: State, move: Move, memory: int, left: int, depth: int) -> Line:
-        outcomes = [
-            (after, self._advice.read(memory, state, after)) for after in self._replies(state, move, depth)
-        ]
+        outcomes = [(after, self._advice.read(memory, state, after)) for after in self._replies(state, move, depth)]
         if safe:
-            return Line(
-                move, tuple(self._follow(True, *outcome, left - 1, depth - 1) for outcome in outcomes)
-            )
+            return Line(move, tuple(self._follow(True, *outcome, left - 1, depth - 1) for outcome in outcomes))
         more, outcome = next(
-            (more, outcome)
-            for more in range(depth)
-            for outcome in outcomes
-            if self._is_lost(*outcome, left - 1, more)
+            (more, outcome) for more in range(depth) for outcome in outcomes if self._is_lost(*outcome, left - 1, more)
         )
         return Line(move, (self._follow(False, *outcome, left - 1, more),))
 
@@ -90,9 +81,7 @@ class Strategist:
         if key not in self._answers:
             if len(self._answers) >= _MAX_POSITIONS:
                 raise TooLargeError(f"the strategy has over {_MAX_POSITIONS:,} positions: lower the depth")
-            moves = (
-                self._judge.safe_moves(state, memory, left, depth)[:1] if safe else self._rules.actions(state)
-            )
+            moves = self._judge.safe_moves(state, memory, left, depth)[:1] if safe else self._rules.actions(state)
             self._answers[key] = tuple(self._line(safe, state, move, memory, left, depth) for move in moves)
         return Reply(state, False, self._answers[key])
 
@@ -101,9 +90,7 @@ class Strategist:
         if half.outcome:
             return iter([half])
         each = [
-            self._rules.options(ghost)[
-                : None if self._alphabet.matters(ghost.cell, state.pacman, depth) else 1
-            ]
+            self._rules.options(ghost)[: None if self._alphabet.matters(ghost.cell, state.pacman, depth) else 1]
             for ghost in half.ghosts
         ]
         return (self._rules.after_ghosts(half, ghosts) for ghosts in itertools.product(*each))

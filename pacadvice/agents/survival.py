@@ -37,9 +37,7 @@ class Survival:
         self._numbers = numbers
         self._charts, self._look = _workspace(numbers, threading.get_ident())
         self._look.counters[kernel.EPOCH] += 1
-        self._pill_bits = {
-            pill: 1 << index for index, pill in enumerate(sorted(root.pills)[: kernel.MAX_DEPTH])
-        }
+        self._pill_bits = {pill: 1 << index for index, pill in enumerate(sorted(root.pills)[: kernel.MAX_DEPTH])}
         self._look.ghosts[0, :, 1] = numbers.board.kinds
         self._look.pill_bit[:] = 0
         for pill, bit in self._pill_bits.items():
@@ -71,20 +69,14 @@ class Survival:
             risks |= deeper
             cost = work - self._look.counters[kernel.WORK]
             rivals = [risks[move].chance for move in candidates if move not in deeper]
-            if (
-                len(deeper) == 1
-                and depth >= _SETTLED_DEPTH
-                and min(rivals, default=1.0) > least + _SETTLED_LEAD
-            ):
+            if len(deeper) == 1 and depth >= _SETTLED_DEPTH and min(rivals, default=1.0) > least + _SETTLED_LEAD:
                 break
         return risks
 
     def safe_moves(self, state: State, memory: int, left: int, depth: int) -> tuple[Move, ...]:
         """As a shield for `G !caught`: no risk at all means that no replies can force contact."""
         self._prepare(state, _UNLIMITED)
-        return tuple(
-            move for move in self._moves(state) if not self._risk(state, move, depth, sys.float_info.min)
-        )
+        return tuple(move for move in self._moves(state) if not self._risk(state, move, depth, sys.float_info.min))
 
     def _moves(self, state: State) -> tuple[Move, ...]:
         return self._numbers.rules.actions(state)

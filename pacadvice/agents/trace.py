@@ -129,9 +129,7 @@ class Trace(Generic[S, A]):
                 edge_values.append(value)
             ends.append(len(nodes))
         visited = np.array(nodes, dtype=np.intp)
-        return _Ledger(
-            visited, np.array(node_values), np.array(edge_of)[visited], np.array(edge_values), ends
-        )
+        return _Ledger(visited, np.array(node_values), np.array(edge_of)[visited], np.array(edge_values), ends)
 
 
 class _Ledger(NamedTuple):
@@ -160,11 +158,7 @@ class Snapshot(Generic[S, A]):
 
     def edge(self, node: int, action: A) -> Tally:
         children = self.trace.children[node].get(action)
-        return (
-            Tally(self._edge_visits[children[0]], self._edge_totals[children[0]])
-            if children
-            else Tally(0, 0.0)
-        )
+        return Tally(self._edge_visits[children[0]], self._edge_totals[children[0]]) if children else Tally(0, 0.0)
 
     def tried(self, node: int) -> dict[A, Tally]:
         tallies = {action: self.edge(node, action) for action in self.trace.children[node]}
@@ -173,9 +167,7 @@ class Snapshot(Generic[S, A]):
     def bonus(self, node: int, action: A) -> float:
         """UCT's exploration term for the next choice at `node`."""
         visits = self.edge(node, action).visits
-        return (
-            self.trace.exploration * math.sqrt(math.log(self.visits[node]) / visits) if visits else math.inf
-        )
+        return self.trace.exploration * math.sqrt(math.log(self.visits[node]) / visits) if visits else math.inf
 
     def best_action(self, node: int) -> A | None:
         tried = self.tried(node)

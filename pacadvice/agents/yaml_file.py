@@ -78,7 +78,7 @@ def load_yaml(path: Path) -> YamlFile:
         if not isinstance(root, yaml.MappingNode):
             raise InputError.at(source, 1, "expected lines of the form `setting: value`")
         _check_nodes(root, source)
-        content = loader.construct_document(root)  # type: ignore[no-untyped-call]
+        content = loader.construct_document(root)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else None
         hint = " (put a formula in quotes)" if "tag" in f"{error.problem} {error.context}" else ""
@@ -100,25 +100,18 @@ def _check_events(text: str, source: str) -> None:
     for count, event in enumerate(yaml.parse(text, yaml.SafeLoader)):
         nesting += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
         aliases += isinstance(event, yaml.AliasEvent)
-        limits = (
-            (nesting, MAX_NESTING, "levels"),
-            (aliases, MAX_ALIASES, "aliases"),
-            (count, MAX_VALUES, "values"),
-        )
+        limits = ((nesting, MAX_NESTING, "levels"), (aliases, MAX_ALIASES, "aliases"), (count, MAX_VALUES, "values"))
         for amount, limit, what in limits:
             if amount > limit:
-                raise InputError.at(
-                    source, event.start_mark.line + 1, f"more than the limit of {limit:,} {what}"
-                )
+                line = event.start_mark.line + 1 if event.start_mark else None
+                raise InputError.at(source, line, f"more than the limit of {limit:,} {what}")
 
 
 def _check_nodes(root: yaml.Node, source: str) -> None:
     nodes = [root]
     for node in nodes:
         if len(nodes) > MAX_VALUES:
-            raise InputError.at(
-                source, None, f"its aliases make more than the limit of {MAX_VALUES:,} values"
-            )
+            raise InputError.at(source, None, f"its aliases make more than the limit of {MAX_VALUES:,} values")
         if isinstance(node, yaml.SequenceNode):
             nodes += node.value
         elif isinstance(node, yaml.MappingNode):
@@ -128,8 +121,6 @@ def _check_nodes(root: yaml.Node, source: str) -> None:
                 if not key.tag.endswith((":str", ":merge")) or not isinstance(key.value, str):
                     raise InputError.at(source, line, "a setting's name must be a word")
                 if key.value in lines:
-                    raise InputError.at(
-                        source, line, f"{key.value} is already set on line {lines[key.value]}"
-                    )
+                    raise InputError.at(source, line, f"{key.value} is already set on line {lines[key.value]}")
                 lines[key.value] = line
                 nodes.append(value)

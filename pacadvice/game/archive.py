@@ -109,9 +109,7 @@ class Archive:
     def has_seen(self, player: str, game: Game) -> bool:
         """Whether this player has played this seed here before, or an agent was watched playing it."""
         query = "SELECT 1 FROM games WHERE (maze, ghosts, seed) = (?, ?, ?) AND (player = ? OR NOT human)"
-        return bool(
-            self._use(lambda db: db.execute(query, [*contest(game.start), str(game.seed), player]).fetchone())
-        )
+        return bool(self._use(lambda db: db.execute(query, [*contest(game.start), str(game.seed), player]).fetchone()))
 
     def add_measurement(self, agent: str, game: Game) -> None:
         row = [agent, *contest(game.start), str(game.seed), *Result.of(game)]
@@ -119,9 +117,7 @@ class Archive:
 
     def measurements(self, start: Position) -> dict[str, dict[int, Result]]:
         """By agent and seed."""
-        query = (
-            "SELECT agent, seed, outcome, score, pills, steps FROM measurements WHERE (maze, ghosts) = (?, ?)"
-        )
+        query = "SELECT agent, seed, outcome, score, pills, steps FROM measurements WHERE (maze, ghosts) = (?, ?)"
         found: dict[str, dict[int, Result]] = {}
         for agent, seed, *result in self._use(lambda db: db.execute(query, contest(start)).fetchall()):
             found.setdefault(agent, {})[int(seed)] = Result(*result)
@@ -145,9 +141,7 @@ class Archive:
                 if getattr(error, "sqlite_errorcode", sqlite3.SQLITE_ERROR) & 0xFF not in _DAMAGE:
                     raise
                 aside = set_aside(self._index)
-                self._report(
-                    f"The score file was damaged. It is kept as {aside.name} and rebuilt from the replays."
-                )
+                self._report(f"The score file was damaged. It is kept as {aside.name} and rebuilt from the replays.")
                 return self._transact(work)
         except (sqlite3.Error, OSError) as error:
             self._report(f"{self._index} cannot be used ({error}); the scores come from the replays.")
@@ -180,7 +174,5 @@ def _insert(db: sqlite3.Connection, path: Path, replay: Replay) -> None:
     maze, ghosts = contest(game.start)
     who = [replay.played_at, replay.player, replay.settings is None, ",".join(sorted(replay.aids))]
     row = [path.name, *who, replay.maze_name, maze, ghosts, str(game.seed), *Result.of(game)]
-    db.execute(
-        "INSERT OR IGNORE INTO mazes VALUES (?, ?)", [maze, layout_text(game.start.maze, game.start.state)]
-    )
+    db.execute("INSERT OR IGNORE INTO mazes VALUES (?, ?)", [maze, layout_text(game.start.maze, game.start.state)])
     db.execute("INSERT OR IGNORE INTO games VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?)", row)

@@ -175,9 +175,7 @@ def _berkeley_form(rows: list[Line], source: str) -> list[_Figure]:
     if not pacmen:
         raise InputError.at(source, rows[0].number, "the grid has no Pac-Man: mark his cell with P")
     if len(pacmen) > 1:
-        raise InputError.at(
-            source, pacmen[1].line, f"a second Pac-Man; the first is on line {pacmen[0].line}"
-        )
+        raise InputError.at(source, pacmen[1].line, f"a second Pac-Man; the first is on line {pacmen[0].line}")
     return [*pacmen, *find("Gg1"), *find("2"), *find("3"), *find("4")]
 
 

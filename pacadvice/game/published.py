@@ -19,7 +19,7 @@ class Published(NamedTuple):
 
 _RANDOM = ("random",) * 4
 _ONE_DIRECTIONAL = ("directional", "random", "random", "random")
-_TABLE = {
+_TABLE: dict[tuple[int, int, tuple[str, ...]], dict[str, Published]] = {
     (9, 21, _RANDOM): {
         "plain": Published(17, -215),
         "selection": Published(25, -146),

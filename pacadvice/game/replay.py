@@ -110,14 +110,10 @@ def parse_replay(text: str, source: str = "replay") -> Replay:
         positions.append(_follow(positions[-1], step, f"{source}, step {number}"))
     end = positions[-1]
     if (file.outcome, file.score) != (end.outcome, end.score):
-        cause = (
-            f"it claims {file.outcome} with {file.score}, but its steps give {end.outcome} with {end.score}"
-        )
+        cause = f"it claims {file.outcome} with {file.score}, but its steps give {end.outcome} with {end.score}"
         raise InputError.at(source, None, cause)
     game = Game(file.seed, tuple(positions))
-    return Replay(
-        game, file.player, file.maze, file.settings, file.took_over_at, frozenset(file.aids), file.played_at
-    )
+    return Replay(game, file.player, file.maze, file.settings, file.took_over_at, frozenset(file.aids), file.played_at)
 
 
 def _validate(text: str, source: str) -> _File:

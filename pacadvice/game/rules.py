@@ -27,7 +27,7 @@ class State(NamedTuple):
     outcome: Literal["win", "loss"] | None = None
 
 
-_END_REWARD = {None: 0, "win": WIN_REWARD, "loss": LOSS_REWARD}
+END_REWARD = {None: 0, "win": WIN_REWARD, "loss": LOSS_REWARD}
 
 # A ghost's index, its options, and the draws at which each gives way to the next.
 _Fork = tuple[int, tuple[Ghost, ...], tuple[float, ...]]
@@ -36,7 +36,7 @@ _Fork = tuple[int, tuple[Ghost, ...], tuple[float, ...]]
 def reward(before: State, after: State) -> int:
     """The points for one step."""
     ate = after.pacman in before.pills
-    return STEP_REWARD + PILL_REWARD * ate + _END_REWARD[after.outcome]
+    return STEP_REWARD + PILL_REWARD * ate + END_REWARD[after.outcome]
 
 
 @dataclass(frozen=True)

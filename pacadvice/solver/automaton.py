@@ -32,9 +32,7 @@ class Automaton:
         table = [self.accepting]
         for _ in range(horizon):
             later = table[-1]
-            table.append(
-                tuple(end or any(later[q] for q in to) for end, to in zip(may_end, onward, strict=True))
-            )
+            table.append(tuple(end or any(later[q] for q in to) for end, to in zip(may_end, onward, strict=True)))
         return tuple(table)
 
 
@@ -62,9 +60,7 @@ def compile_formula(formula: Formula) -> Automaton:
 
 
 def _too_large() -> FormulaError:
-    return FormulaError(
-        f"the formula's automaton is too large (the limit is {MAX_STATES} states): simplify it"
-    )
+    return FormulaError(f"the formula's automaton is too large (the limit is {MAX_STATES} states): simplify it")
 
 
 # What is still owed, as a disjunction of conjunctions of (subformula, whether a next step must exist).
@@ -104,16 +100,11 @@ class _Progression:
             case "!":
                 return self._number(operands[0], not positive)
             case "->":
-                premise, conclusion = (
-                    self._number(operands[0], not positive),
-                    self._number(operands[1], positive),
-                )
+                premise, conclusion = (self._number(operands[0], not positive), self._number(operands[1], positive))
                 return self._add("|" if positive else "&", premise, conclusion)
             case "<->":
                 cases = (
-                    self._add(
-                        "&", self._number(operands[0], left), self._number(operands[1], left == positive)
-                    )
+                    self._add("&", self._number(operands[0], left), self._number(operands[1], left == positive))
                     for left in (True, False)
                 )
                 return self._add("|", *cases)
@@ -175,9 +166,7 @@ def _minimise(alphabet: tuple[Atom, ...], successor: list[list[int]], accepting:
     while True:
         numbers: dict[tuple[int, ...], int] = {}
         rows = [tuple(classes[to] for to in row) for row in successor]
-        refined = [
-            numbers.setdefault((old, *row), len(numbers)) for old, row in zip(classes, rows, strict=True)
-        ]
+        refined = [numbers.setdefault((old, *row), len(numbers)) for old, row in zip(classes, rows, strict=True)]
         if refined == classes:
             members = [classes.index(number) for number in range(len(numbers))]
             return Automaton(alphabet, tuple(rows[q] for q in members), tuple(accepting[q] for q in members))

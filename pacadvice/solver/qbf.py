@@ -182,7 +182,7 @@ def _seat_players(formula: Qbf) -> list[_Player]:
     for quantifier, variables in formula.prefix:
         level += level % 2 != (quantifier == "forall")
         level_of.update(dict.fromkeys(variables, level))
-    players = [_Universal() if seat % 2 else _Existential() for seat in range(level + 1)]
+    players: list[_Player] = [_Universal() if seat % 2 else _Existential() for seat in range(level + 1)]
     starting, ending = [0] * len(players), [0] * len(players)
     for index, literals in enumerate(formula.matrix.clauses):
         clause, first, last = 1 << index, level, 0

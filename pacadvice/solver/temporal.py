@@ -120,9 +120,7 @@ def _build(tree: Tree[Token] | Token, nesting: int) -> Formula:
     words = [part for part in tree.children if isinstance(part, Token) and part.type != "CONSTANT"]
     if tree.data == "atom":
         name, *rest = words
-        arguments = tuple(
-            int(word) if word[-1].isdigit() and word[0] in "-0123456789" else str(word) for word in rest
-        )
+        arguments = tuple(int(word) if word[-1].isdigit() and word[0] in "-0123456789" else str(word) for word in rest)
         return Atom(str(name), arguments, name.start_pos or 0)
     operands = tuple(_build(part, nesting + 1) for part in tree.children if part not in words)
     return Compound(_OPERATORS[words[0] if words else tree.data], operands)

@@ -14,19 +14,13 @@ def win_rates(rows: Sequence[Row]) -> Figure:
     figure = Figure((8, 0.9 * len(contests(rows)) + 0.35 * len(rows) + 0.6), layout="constrained")
     for axes, group in _panels(figure, rows, across=False):
         rates, errors = _wins(group)
-        axes.barh(
-            range(len(group)), rates, xerr=errors, color="#4c9fd6", capsize=3, label="measured, 95 % interval"
-        )
+        axes.barh(range(len(group)), rates, xerr=errors, color="#4c9fd6", capsize=3, label="measured, 95 % interval")
         axes.set_yticks(range(len(group)), [_literal(agent_label(row)) for row in group])
         if marks := {index: known.win_percent for index, row in enumerate(group) if (known := paper(row))}:
-            axes.plot(
-                list(marks.values()), list(marks), "D", color="#c2410c", label="published, authors' maze"
-            )
+            axes.plot(list(marks.values()), list(marks), "D", color="#c2410c", label="published, authors' maze")
         axes.set(xlim=(0, 101), xlabel="games won (%)")
         axes.invert_yaxis()
-    figure.legend(
-        *figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=2, frameon=False
-    )
+    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=2, frameon=False)
     return figure
 
 

@@ -30,9 +30,7 @@ _KEY = (
 def contests(rows: Sequence[Row]) -> dict[str, list[Row]]:
     grouped: dict[str, list[Row]] = {}
     for row in rows:
-        grouped.setdefault(
-            f"{row.trial.maze_name}, {describe_kinds(row.trial.start.rules.kinds)}", []
-        ).append(row)
+        grouped.setdefault(f"{row.trial.maze_name}, {describe_kinds(row.trial.start.rules.kinds)}", []).append(row)
     return grouped
 
 
@@ -80,19 +78,13 @@ def _record(row: Row) -> dict[str, Any]:
 
 
 def as_json(rows: Sequence[Row]) -> dict[str, Any]:
-    return {
-        "format": FORMAT,
-        "results": [_record(r) | {"settings": r.trial.settings.model_dump()} for r in rows],
-    }
+    return {"format": FORMAT, "results": [_record(r) | {"settings": r.trial.settings.model_dump()} for r in rows]}
 
 
 def write_files(rows: Sequence[Row], folder: Path) -> str:
     """Returns a line that says what was written."""
     records = [{"format": FORMAT} | _record(row) for row in rows]
-    sections = [
-        tables.markdown([title, *_HEADINGS[1:]], map(_cells, group))
-        for title, group in contests(rows).items()
-    ]
+    sections = [tables.markdown([title, *_HEADINGS[1:]], map(_cells, group)) for title, group in contests(rows).items()]
     write_atomically(folder / "results.json", json.dumps(as_json(rows), indent=1))
     write_atomically(folder / "results.csv", tables.csv_text(list(records[0]), records))
     write_atomically(folder / "results.md", "\n".join([*sections, _KEY, ""]))

@@ -28,10 +28,6 @@ def _not_a_formula(value: object) -> object:
 
 def markdown(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     def line(cells: Iterable[str]) -> str:
-        return (
-            "| "
-            + " | ".join(re.sub(r"([\\`*_|<>\[\]&~])", r"\\\1", printable(cell)) for cell in cells)
-            + " |\n"
-        )
+        return "| " + " | ".join(re.sub(r"([\\`*_|<>\[\]&~])", r"\\\1", printable(cell)) for cell in cells) + " |\n"
 
     return line(headings) + "|---" * len(headings) + "|\n" + "".join(map(line, rows))

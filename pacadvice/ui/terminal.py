@@ -38,13 +38,7 @@ def _console() -> Console:
 def progress_bar(unit: str, total: int) -> Iterator[Callable[[int], None]]:
     """On standard error. Yields a function that is told how many are done."""
     console = Console(stderr=True)
-    columns = (
-        progress.BarColumn(),
-        progress.MofNCompleteColumn(),
-        unit,
-        progress.TimeRemainingColumn(),
-        "left",
-    )
+    columns = (progress.BarColumn(), progress.MofNCompleteColumn(), unit, progress.TimeRemainingColumn(), "left")
     with progress.Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task(unit, total=total)
 
@@ -56,9 +50,7 @@ def progress_bar(unit: str, total: int) -> Iterator[Callable[[int], None]]:
         yield advance
 
 
-def show_table(
-    headings: Sequence[str], rows: Sequence[Sequence[str]], title: str = "", text_columns: int = 1
-) -> None:
+def show_table(headings: Sequence[str], rows: Sequence[Sequence[str]], title: str = "", text_columns: int = 1) -> None:
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     for index, heading in enumerate(headings):
         table.add_column(Text(heading), justify="left" if index < text_columns else "right", overflow="fold")
@@ -109,13 +101,9 @@ def show_decision(
     for move, strategy in strategies.items():
         claim = "Pac-Man can hold out for" if strategy.safe else "the ghosts need at most"
         console.print(Text(f"After {move}, {claim} {wording.count(strategy.steps, 'step')}:", "bold"))
-        listed = list(
-            itertools.islice(_strategy_rows(strategy.line, wording.fate(settings), 1), _STRATEGY_ROWS + 1)
-        )
+        listed = list(itertools.islice(_strategy_rows(strategy.line, wording.fate(settings), 1), _STRATEGY_ROWS + 1))
         console.print(
-            *listed[:_STRATEGY_ROWS],
-            *["  ... (--json has it all)"] * (len(listed) > _STRATEGY_ROWS),
-            sep="\n",
+            *listed[:_STRATEGY_ROWS], *["  ... (--json has it all)"] * (len(listed) > _STRATEGY_ROWS), sep="\n"
         )
 
 
@@ -133,9 +121,7 @@ def show_game(setup: Setup, replay: Replay | None) -> None:
 
     def frame(position: Position) -> Text:
         status = f"{player}, seed {setup.seed}: step {position.step}/{MAX_STEPS}, score {position.score}"
-        return (
-            _board(position) + status + (f", {wording.OUTCOMES[position.outcome]}" if position.over else "")
-        )
+        return _board(position) + status + (f", {wording.OUTCOMES[position.outcome]}" if position.over else "")
 
     positions = iter(replay.game.positions) if replay else _played(setup)
     if not console.is_terminal:

@@ -18,12 +18,8 @@ AGENTS = {
     "expert": "exact odds of survival: the hardest rival",
     "solvers": "QBF and SAT at every node: seconds a move",
 }
-BACKENDS = {
-    "qbf": "QBF",
-    "compiled": "Compiled shield",
-    "python": "Python shield",
-    "survival": "Survival odds",
-}
+SAMPLERS = {"rejection": "Compiled rollouts", "sat": "SAT walks", "unigen": "UniGen", "python": "Python rollouts"}
+BACKENDS = {"qbf": "QBF", "compiled": "Compiled shield", "python": "Python shield", "survival": "Survival odds"}
 
 
 def count(number: int, noun: str, plural: str = "") -> str:
@@ -32,7 +28,7 @@ def count(number: int, noun: str, plural: str = "") -> str:
 
 def percent(chance: float) -> str:
     """Never rounds a risk away."""
-    return "100 %" if chance >= 1 else f"{min(100 * chance, 99.99):.2f} %"
+    return f"{100 * chance:.0f} %" if chance in (0, 1) else f"{min(100 * chance, 99.99):.2f} %"
 
 
 def fate(settings: Settings) -> str:
@@ -56,14 +52,12 @@ def shield_report(decision: GameDecision) -> str:
     work = ""
     if verdict.backend == "qbf":
         work = f"{count(decision.queries, 'query', 'queries')}, " if decision.queries else "cached, "
-    return (
-        f"{BACKENDS[verdict.backend]}, depth {verdict.depth}: {work}{1000 * decision.shield_seconds:.1f} ms"
-    )
+    return f"{BACKENDS[verdict.backend]}, depth {verdict.depth}: {work}{1000 * decision.shield_seconds:.1f} ms"
 
 
 def sampler_report(decision: GameDecision) -> str:
-    kept = f"{decision.accepted:,} rollouts, {decision.rejected:,} rejected ({decision.sampler})"
-    return f"{kept}; {1000 * decision.seconds:,.1f} ms in all"
+    counts = f"{decision.accepted:,} kept, {decision.rejected:,} rejected"
+    return f"{SAMPLERS[decision.sampler]}: {counts}; {1000 * decision.seconds:,.0f} ms in all"
 
 
 def stand_down(settings: Settings) -> str:
@@ -78,9 +72,7 @@ def summary(decision: GameDecision, settings: Settings) -> str:
     if others:
         reason = f"has the best mean value, {decision.values[move]:+.1f} against {max(others):+.1f}"
     else:
-        reason = "is the only move " + (
-            "left" if verdict.pruned else "tried" if verdict.legal[1:] else "there is"
-        )
+        reason = "is the only move " + ("left" if verdict.pruned else "tried" if verdict.legal[1:] else "there is")
     sentence = f"{COMPASS[move].capitalize()} {reason}."
     if verdict.pruned:
         names = " and ".join(COMPASS[other] for other in verdict.pruned).capitalize()

@@ -13,6 +13,7 @@ from pacadvice.ui.window.board.geometry import Board
 from pacadvice.ui.window.display import open_display
 from pacadvice.ui.window.kit.canvas import Canvas
 
+PATIENCE = 180
 ARROWS = {"N": "up", "S": "down", "E": "right", "W": "left"}
 
 
@@ -43,7 +44,7 @@ class User:
 
     def until(self, condition, elapsed=0.05):
         """The limit is there to end a hang; it measures nothing."""
-        deadline = time.monotonic() + 180
+        deadline = time.monotonic() + PATIENCE
         self.frames(1, elapsed)
         while not condition():
             assert time.monotonic() < deadline, f"still waiting; on screen: {[t for t, _ in self.texts]}"
@@ -82,9 +83,7 @@ class User:
 
     def click(self, target):
         """A point, or the last thing drawn with these words."""
-        self.drag(
-            [at for text, at in self.texts if target in text][-1] if isinstance(target, str) else target
-        )
+        self.drag([at for text, at in self.texts if target in text][-1] if isinstance(target, str) else target)
 
     def wheel(self, notches):
         self.post(pygame.MOUSEWHEEL, x=0, y=notches)

@@ -87,9 +87,7 @@ class Journal:
             if isinstance(line, dict):
                 lines.append(line)
         if lines and lines[0].get("format", FORMAT) != FORMAT:
-            raise InputError.at(
-                str(path), 1, "written by a newer pacadvice: please upgrade, or choose another --out"
-            )
+            raise InputError.at(str(path), 1, "written by a newer pacadvice: please upgrade, or choose another --out")
         return lines
 
     def _append(self, trial: Trial, line: dict[str, Any]) -> None:

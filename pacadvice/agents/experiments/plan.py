@@ -47,21 +47,19 @@ class _Part(BaseModel):
     ghosts: Annotated[list[str], BeforeValidator(_listed), Field(min_length=1)] = ["random"]
     agents: Annotated[list[dict[str, Any]], BeforeValidator(_agents), Field(min_length=1)] = [{}]
     settings: Annotated[list[dict[str, Any]], BeforeValidator(_listed), Field(min_length=1)] = [{}]
-    games: int = Field(100, ge=1, le=MAX_GAMES)
+    games: int = Field(default=100, ge=1, le=MAX_GAMES)
     seed: int = 0
 
 
 class _Experiment(_Part):
-    parts: list[_Part] = Field([_Part()], min_length=1)
+    parts: list[_Part] = Field(default=[_Part()], min_length=1)
 
 
 def built_in_experiments() -> list[str]:
     return sorted(file.stem for file in _BUILT_IN.glob("*.yaml"))
 
 
-def load_experiment(
-    name: str, *, small: Layout | None = None, changes: Mapping[str, Any] = {}
-) -> list[Trial]:
+def load_experiment(name: str, *, small: Layout | None = None, changes: Mapping[str, Any] = {}) -> list[Trial]:
     """A built-in experiment or a file. `small` stands in for the maze of that name; `changes` go to every agent."""
     path = _BUILT_IN / f"{name}.yaml" if name in built_in_experiments() else Path(name)
     if not path.exists():
@@ -76,7 +74,7 @@ def load_experiment(
     trials: list[Trial] = []
     for index, own in enumerate(experiment.parts):
         part = experiment.model_copy(update=own.model_dump(exclude_unset=True))
-        places = {
+        places: dict[str, Place] = {
             key: ["parts", index, key] if key in own.model_fields_set else [key] for key in _Part.model_fields
         }
         trials += itertools.islice(_PartReader(file, places, small, changes).trials(part), MAX_TRIALS + 1)
@@ -99,14 +97,10 @@ class _PartReader:
                 layout = self._layout(maze)
             with self.file.blaming([*self.places["ghosts"], g]):
                 start = layout.position(ghosts)
-            for (a, agent), (v, variation) in itertools.product(
-                enumerate(part.agents), enumerate(part.settings)
-            ):
+            for (a, agent), (v, variation) in itertools.product(enumerate(part.agents), enumerate(part.settings)):
                 with self.file.blaming([*self.places["agents"], a]):
                     own = from_mapping({key: value for key, value in agent.items() if key != "same_time_as"})
-                    rival = (
-                        from_mapping({"agent": agent["same_time_as"]}) if "same_time_as" in agent else None
-                    )
+                    rival = from_mapping({"agent": agent["same_time_as"]}) if "same_time_as" in agent else None
                 with self.file.blaming([*self.places["settings"], v]):
                     own, rival = own.changed(**variation), rival and rival.changed(**variation)
                 own, rival = own.changed(**self.changes), rival and rival.changed(**self.changes)

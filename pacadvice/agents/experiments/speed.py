@@ -70,10 +70,7 @@ def solvers(start: Position, games: int) -> Figures:
             figures[f"h={depth}: median ms"] = statistics.median(times)
             figures[f"h={depth}: slowest ms"] = max(times)
     seconds = [decide(position, preset("solvers")).seconds for position in _some(positions, games)]
-    return figures | {
-        "`solvers`: seconds a move": statistics.fmean(seconds),
-        "`solvers`: slowest": max(seconds),
-    }
+    return figures | {"`solvers`: seconds a move": statistics.fmean(seconds), "`solvers`: slowest": max(seconds)}
 
 
 def _lattice(height: int, width: int, ghosts: int) -> Position:
@@ -99,7 +96,7 @@ def growth(games: int) -> Figures:
 
     base = _lattice(9, 21, 4)
     base_time, base_memory = cost(base, preset())
-    figures = {}
+    figures: Figures = {}
     for name, start, settings in [
         ("10x iterations", base, preset().changed(iterations=1000)),
         ("10x rollouts", base, preset().changed(rollouts=1000)),

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pacadvice.agents.kernels.board import Board, manhattan
-from pacadvice.agents.kernels.jit import inlined, kernel
+from pacadvice.agents.kernels.jit import inlined, int64, kernel
 from pacadvice.agents.kernels.watch import Watch, near_bits
 
 GONE = -1  # in place of the figure of a ghost that can no longer matter
@@ -80,9 +80,7 @@ def safe_moves(
                 near |= near_bits(board, watch, before[index], cell)
 
         if won or met:
-            holds = watch.viable[
-                0, watch.successor[memory, stride | near | (watch.won if won else watch.caught)]
-            ]
+            holds = watch.viable[0, watch.successor[memory, stride | near | (watch.won if won else watch.caught)]]
         else:
             pills[cell] = 0
             _list_replies(board, stack, ply, cell, 2 * (depth - ply - 1) + max(watch.reach, 0))
@@ -93,13 +91,12 @@ def safe_moves(
                     if now[index] != GONE:
                         caught |= now[index] >> 3 == cell
                         near |= near_bits(board, watch, now[index], cell)
-                # Typed: a cached kernel crashes if it calls itself with other types than its own.
-                after = np.int64(watch.successor[memory, stride | near | watch.caught * caught])
+                after = int64(watch.successor[memory, stride | near | watch.caught * caught])
                 holds = watch.viable[0 if caught else left - 1, after]
                 if holds and not caught and ply + 1 < depth:
-                    holds = safe_moves(
-                        board, watch, stack, pills, pill_count - ate, after, left - 1, depth, ply + 1
-                    ) != 0
+                    holds = (
+                        safe_moves(board, watch, stack, pills, pill_count - ate, after, left - 1, depth, ply + 1) != 0
+                    )
                 if not holds or not turn(stack.dials[ply], stack.counts[ply], 1, len(now)):
                     break
             pills[cell] = ate

@@ -9,9 +9,13 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 import platformdirs
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+# A cached kernel crashes if it calls itself with other types than its own, so those arguments go through this.
+int64 = cast(Callable[[Any], int], np.int64)
 
 
 def kernel(function: F) -> F:
@@ -60,11 +64,7 @@ def _cache_folder() -> Path | None:
     """A writable folder named for all the kernels' sources, as numba misses edits to a callee's file."""
     here = Path(__file__).parent
     digest = hashlib.sha256(b"".join(file.read_bytes() for file in sorted(here.glob("*.py")))).hexdigest()
-    bases = [
-        os.environ.get("NUMBA_CACHE_DIR"),
-        platformdirs.user_cache_dir("pacadvice"),
-        here / "__pycache__",
-    ]
+    bases = [os.environ.get("NUMBA_CACHE_DIR"), platformdirs.user_cache_dir("pacadvice"), here / "__pycache__"]
     for base in filter(None, bases):
         folder = Path(base, f"kernels-{digest[:16]}")
         try:

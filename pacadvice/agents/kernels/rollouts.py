@@ -76,9 +76,7 @@ def roll_out(
             if every_ghost or watch.reach >= 0 or apart <= 2 * steps:
                 counter = _walk_ghost(board, batch, index, steps, lanes, counter)
         for lane in range(min(lanes, attempts - made)):
-            holds, length, value = _score(
-                board, watch, route, batch, lane, pills, pill_count, stops, memory, steps
-            )
+            holds, length, value = _score(board, watch, route, batch, lane, pills, pill_count, stops, memory, steps)
             made += 1
             taken += length
             if holds:
@@ -196,13 +194,7 @@ def _score(
         pills[batch.eaten[index]] = 1
     if not holds:
         return False, step, 0.0
-    end = (
-        WIN_REWARD
-        if won
-        else LOSS_REWARD
-        if contact
-        else evaluate(route, figures[step, 0, lane] >> 3, stops)
-    )
+    end = WIN_REWARD if won else LOSS_REWARD if contact else evaluate(route, figures[step, 0, lane] >> 3, stops)
     return True, step, STEP_REWARD * step + PILL_REWARD * eaten + end
 
 

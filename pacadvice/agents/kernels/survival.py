@@ -12,12 +12,12 @@ import numpy as np
 
 from pacadvice.agents.kernels.attractor import GONE, turn
 from pacadvice.agents.kernels.board import Board, bearing, manhattan
-from pacadvice.agents.kernels.jit import inlined, kernel
+from pacadvice.agents.kernels.jit import inlined, int64, kernel
 
 MAX_DEPTH = 30
 UNWINNABLE = -1  # in place of the bits of the pills left, when they cannot all be eaten in time
 EXHAUSTED = -1.0  # in place of a risk, when the work ran out
-ANY_MOVE = np.int64(-1)  # typed: a cached kernel crashes if it calls itself with other types than its own
+ANY_MOVE = int64(-1)
 
 _TABLE_BITS = 18
 _CHART_CELLS = 8_000_000
@@ -144,9 +144,7 @@ def _safe_path(
 
 
 @inlined
-def _list_replies(
-    board: Board, charts: Charts, look: Lookahead, ply: int, count: int, cell: int, left: int
-) -> float:
+def _list_replies(board: Board, charts: Charts, look: Lookahead, ply: int, count: int, cell: int, left: int) -> float:
     """List each ghost's options that miss Pac-Man, the harmless ones as one. Returns the odds that all miss."""
     _make_room(charts, look, 4 * count)
     all_miss = 1.0
@@ -157,7 +155,7 @@ def _list_replies(
         towards = bearing(board, figure, cell)
         listed, hits, harmless = 0, 0.0, 0.0
         for option in range(board.counts[figure]):
-            after = np.int64(board.options[figure, option])
+            after = int64(board.options[figure, option])
             odds = board.odds[kind, board.choices[figure], towards, option]
             apart = manhattan(board, after >> 3, cell)
             if not apart:
@@ -249,13 +247,13 @@ def risk(
     least, best_move = 2.0, first
     for turn_number in range(moves):
         move = (first + turn_number) % board.counts[start << 3]
-        cell = np.int64(board.options[start << 3, move] >> 3)
+        cell = int64(board.options[start << 3, move] >> 3)
         pills_after = pills if pills == UNWINNABLE else pills & ~look.pill_bit[cell]
         total = 1 - _list_replies(board, charts, look, ply, count, cell, left - 1) if pills_after else 0.0
         limit = min(least, bound)
         more = pills_after != 0 and left > 1 and total < 1
         while more and total < limit:
-            odds, in_play = 1.0, np.int64(0)
+            odds, in_play = 1.0, int64(0)
             for index in range(count):
                 dial = look.dials[ply, index]
                 odds *= look.odds[ply, index, dial]
@@ -265,9 +263,7 @@ def risk(
                     in_play += 1
             if in_play:
                 allowance = (limit - total) / odds
-                later = risk(
-                    board, charts, look, ply + 1, in_play, cell, pills_after, left - 1, allowance, ANY_MOVE
-                )
+                later = risk(board, charts, look, ply + 1, in_play, cell, pills_after, left - 1, allowance, ANY_MOVE)
                 if later == EXHAUSTED:
                     return EXHAUSTED
                 # Rounding must not let a lower bound pass for an exact value.

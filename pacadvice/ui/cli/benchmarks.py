@@ -32,18 +32,13 @@ _MAX_JOBS = 61  # the most that Windows can wait for
 @with_agent_options
 def bench(
     layout: Annotated[str | None, Argument(metavar="[LAYOUT]", help=LAYOUT_HELP)] = None,
-    games: Annotated[
-        int | None, Option(metavar="N", min=1, max=10**6, help="Games for each row (100).")
-    ] = None,
-    jobs: Annotated[
-        int | None, Option(metavar="J", min=1, help="Worker processes (one for each core).")
-    ] = None,
+    games: Annotated[int | None, Option(metavar="N", min=1, max=10**6, help="Games for each row (100).")] = None,
+    jobs: Annotated[int | None, Option(metavar="J", min=1, help="Worker processes (one for each core).")] = None,
     agent: Annotated[list[str] | None, Option(metavar="NAME", help=f"{AGENT_HELP} May repeat.")] = None,
     ghosts: Annotated[str | None, Option(metavar="KINDS", help="The ghosts' kinds (random).")] = None,
     seed: Annotated[int | None, Option(metavar="N", help="The first game's seed (0).")] = None,
     experiment: Annotated[
-        str | None,
-        Option(metavar="NAME|FILE", help="paper, budget or a YAML file. LAYOUT then replaces `small`."),
+        str | None, Option(metavar="NAME|FILE", help="paper, budget or a YAML file. LAYOUT then replaces `small`.")
     ] = None,
     out: Annotated[Path | None, Option(metavar="DIR", help="Keep the games, tables and plots here.")] = None,
     save: Annotated[Path | None, Option(metavar="DIR", help="Write a replay of each game.")] = None,
@@ -59,13 +54,9 @@ def bench(
 
     if experiment:
         if agent or ghosts or options.config:
-            raise InputError(
-                "an experiment names its own agents and ghosts: leave out --agent, --ghosts and --config"
-            )
+            raise InputError("an experiment names its own agents and ghosts: leave out --agent, --ghosts and --config")
         options.settings(None)  # so that a bad option is not blamed on the file
-        trials = load_experiment(
-            experiment, small=open_layout(layout) if layout else None, changes=options.changes
-        )
+        trials = load_experiment(experiment, small=open_layout(layout) if layout else None, changes=options.changes)
         out = out or Path("results", Path(experiment).stem)
     else:
         maze = open_layout(layout or "small")
@@ -104,13 +95,11 @@ def _play(trials: list["Trial"], out: Path | None, jobs: int | None, scheduler: 
     total = sum(len(trial.seeds) for trial in trials)
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     pool = (
-        workers.cluster_workers(scheduler)
-        if scheduler
-        else workers.local_workers(min(jobs or cores, total, _MAX_JOBS))
+        workers.cluster_workers(scheduler) if scheduler else workers.local_workers(min(jobs or cores, total, _MAX_JOBS))
     )
     try:
         with pool as executor, progress_bar("games", total) as advance:
-            rows = runner.run(trials, executor, folder and journal.Journal(folder), advance)
+            rows = runner.run(trials, executor, journal.Journal(folder) if folder else None, advance)
     except KeyboardInterrupt:
         say("interrupted" + ("; the same command resumes from the games already finished" if folder else ""))
         raise Exit(_INTERRUPTED) from None
@@ -156,8 +145,6 @@ def speed(
     for part in only or parts:
         figures[part] = parts[part]()
         if not as_json:
-            terminal.show_table(
-                [part, ""], [[name, f"{value:,.2f}"] for name, value in figures[part].items()]
-            )
+            terminal.show_table([part, ""], [[name, f"{value:,.2f}"] for name, value in figures[part].items()])
     if as_json:
         print(json.dumps(figures))

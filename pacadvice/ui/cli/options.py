@@ -21,9 +21,7 @@ LAYOUT_HELP = "A built-in maze (small, large, arcade, pincer, trap) or a layout 
 AGENT_HELP = "plain, selection, simulation, both (the default), expert or solvers."
 
 LayoutName = Annotated[str, Argument(metavar="LAYOUT", help=LAYOUT_HELP)]
-Ghosts = Annotated[
-    str, Option(metavar="KINDS", help="random or directional: one for each ghost, or one for all.")
-]
+Ghosts = Annotated[str, Option(metavar="KINDS", help="random or directional: one for each ghost, or one for all.")]
 AgentName = Annotated[str | None, Option(metavar="NAME", help=AGENT_HELP)]
 Seed = Annotated[int, Option(metavar="N", help="The seed.")]
 Json = Annotated[bool, Option("--json", help="Print JSON, and nothing else.")]
@@ -31,29 +29,17 @@ Json = Annotated[bool, Option("--json", help="Print JSON, and nothing else.")]
 
 @dataclasses.dataclass(frozen=True)
 class AgentOptions:
-    config: Annotated[Path | None, Option(metavar="FILE.yaml", help="Settings to lay over the agent's.")] = (
-        None
-    )
+    config: Annotated[Path | None, Option(metavar="FILE.yaml", help="Settings to lay over the agent's.")] = None
     horizon: Annotated[int | None, Option(metavar="N", help="Steps that the search looks ahead (10).")] = None
     iterations: Annotated[int | None, Option(metavar="N", help="Iterations of the search (100).")] = None
     rollouts: Annotated[int | None, Option(metavar="N", help="Rollouts for each new node (100).")] = None
-    depth: Annotated[
-        int | None, Option(metavar="N", help="Steps of the shield (3), or the expert's odds.")
-    ] = None
+    depth: Annotated[int | None, Option(metavar="N", help="Steps of the shield (3), or the expert's odds.")] = None
     shield: Annotated[str | None, Option(metavar="NAME", help="auto, qbf, compiled or python.")] = None
     sampler: Annotated[str | None, Option(metavar="NAME", help="rejection, sat, unigen or python.")] = None
-    advice: Annotated[
-        str | None, Option(metavar="FORMULA", help="Both kinds of advice, in temporal logic.")
-    ] = None
-    selection_advice: Annotated[str | None, Option(metavar="FORMULA", help="The shield's advice alone.")] = (
-        None
-    )
-    simulation_advice: Annotated[
-        str | None, Option(metavar="FORMULA", help="The rollouts' advice alone.")
-    ] = None
-    time_limit: Annotated[
-        float | None, Option(metavar="SECONDS", help="Also stop a search after so long.")
-    ] = None
+    advice: Annotated[str | None, Option(metavar="FORMULA", help="Both kinds of advice, in temporal logic.")] = None
+    selection_advice: Annotated[str | None, Option(metavar="FORMULA", help="The shield's advice alone.")] = None
+    simulation_advice: Annotated[str | None, Option(metavar="FORMULA", help="The rollouts' advice alone.")] = None
+    time_limit: Annotated[float | None, Option(metavar="SECONDS", help="Also stop a search after so long.")] = None
 
     @property
     def changes(self) -> dict[str, Any]:
@@ -62,9 +48,7 @@ class AgentOptions:
     def settings(self, agent: str | None) -> "Settings":
         from pacadvice.agents.settings import DEFAULT_AGENT, load_settings, preset
 
-        return self.applied_to(
-            load_settings(self.config, agent) if self.config else preset(agent or DEFAULT_AGENT)
-        )
+        return self.applied_to(load_settings(self.config, agent) if self.config else preset(agent or DEFAULT_AGENT))
 
     def applied_to(self, settings: "Settings") -> "Settings":
         from pacadvice.agents.yaml_file import SettingError
@@ -78,9 +62,7 @@ class AgentOptions:
         if settings.sampler == "unigen":
             require_unigen()
         if self.depth and settings.horizon < self.depth and not settings.survival:
-            say(
-                f"advice ends at the horizon, so the shield looks {settings.horizon} steps ahead, not {self.depth}"
-            )
+            say(f"advice ends at the horizon, so the shield looks {settings.horizon} steps ahead, not {self.depth}")
         return settings
 
 

@@ -32,9 +32,7 @@ def decide(
     ghosts: Ghosts = "random",
     agent: AgentName = None,
     seed: Seed = 0,
-    why: Annotated[
-        bool, Option("--why", help="Add the winning strategy behind each move's verdict.")
-    ] = False,
+    why: Annotated[bool, Option("--why", help="Add the winning strategy behind each move's verdict.")] = False,
     tree: Annotated[Path | None, Option(metavar="F.json|F.dot", help="Write the search tree.")] = None,
     as_json: Json = False,
     *,
@@ -56,9 +54,7 @@ def decide(
     for name, position in zip(layouts, positions, strict=True):
         thinking.warm_up(position, settings)
         decision = thinking.decide(position, settings, Game.begin(position, seed).agent_seed, trace=True)
-        strategies = (
-            {move: thinking.explain(position, settings, move) for move in position.moves} if why else {}
-        )
+        strategies = {move: thinking.explain(position, settings, move) for move in position.moves} if why else {}
         for notice in decision.notices:
             say(f"{name}: {notice}")
         if tree and decision.trace:
@@ -92,11 +88,7 @@ def sample(
     paths = thinking.sample(position, settings, count, seed)
     if len(paths) < count:
         certain = settings.sampler in ("sat", "unigen")
-        cause = (
-            "there is none"
-            if certain
-            else "they are too rare for rejection; --sampler sat finds any there are"
-        )
+        cause = "there is none" if certain else "they are too rare for rejection; --sampler sat finds any there are"
         say(f"found {len(paths)} of {count} rollouts that keep to {settings.simulation_advice!r}: {cause}")
     if as_json:
         listed = [

@@ -10,9 +10,7 @@ from pacadvice.ui.cli.options import Ghosts, Json, open_layout, say
 
 
 def scores(
-    layout: Annotated[
-        str | None, Argument(metavar="[LAYOUT]", help="Show this maze only, played or not.")
-    ] = None,
+    layout: Annotated[str | None, Argument(metavar="[LAYOUT]", help="Show this maze only, played or not.")] = None,
     ghosts: Ghosts = "random",
     measure: Annotated[bool, Option("--measure", help="First play the agents' missing games.")] = False,
     csv: Annotated[Path | None, Option(metavar="FILE.csv", help="Also write the scores as CSV.")] = None,

@@ -63,15 +63,11 @@ def replay(file: Annotated[Path, Argument(metavar="FILE", help="A replay.")]) ->
 
 @with_agent_options
 def render(
-    source: Annotated[
-        str, Argument(metavar="LAYOUT-or-REPLAY", help="A maze for the agent to play, or a replay.")
-    ],
+    source: Annotated[str, Argument(metavar="LAYOUT-or-REPLAY", help="A maze for the agent to play, or a replay.")],
     out: Annotated[Path, Option(metavar="F.png|F.gif", help="One step, or an animation of the game.")],
     step: Annotated[int, Option(metavar="N", min=0, help="The step to show, or to begin with.")] = 0,
     steps: Annotated[int | None, Option(metavar="N", min=1, help="End a GIF after so many steps.")] = None,
-    slow_motion: Annotated[
-        bool, Option("--slow-motion", help="Animate the decision at --step instead.")
-    ] = False,
+    slow_motion: Annotated[bool, Option("--slow-motion", help="Animate the decision at --step instead.")] = False,
     size: Annotated[str | None, Option(metavar="WxH", help="1280x800 for a PNG, 960x600 for a GIF.")] = None,
     scale: Annotated[float, Option(metavar="X", min=1, max=3, help="Pixels for each point.")] = 1.0,
     ghosts: Ghosts = "random",

@@ -52,7 +52,9 @@ Request = Watch | Play | Inspect | Setup | Tab | Literal["back", "screenshot"]  
 
 class Screen(Protocol):
     tab: Tab
-    setup: Setup
+
+    @property
+    def setup(self) -> Setup: ...
 
     @property
     def showing(self) -> tuple[Position, Position] | None:

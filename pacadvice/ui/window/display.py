@@ -41,9 +41,7 @@ class Display:
         surface = self.window.get_surface()
         density = surface.width / self.window.size[0]
         # Where a window manager ignores the minimum size, everything shrinks instead.
-        shrink = min(
-            1.0, *(have / need for have, need in zip(self.window.size, theme.MINIMUM_SIZE, strict=True))
-        )
+        shrink = min(1.0, *(have / need for have, need in zip(self.window.size, theme.MINIMUM_SIZE, strict=True)))
         for event in events:
             if hasattr(event, "pos"):
                 event.pos = event.pos[0] / shrink, event.pos[1] / shrink
@@ -75,9 +73,7 @@ def open_display(first: Watch | Play | Inspect, *, must_be_visible: bool = True)
 
 def run(setup: Setup, what: str | Replay) -> None:
     """`what` is "watch", "play" or a replay."""
-    first = (
-        Inspect(setup, what) if isinstance(what, Replay) else Play(setup) if what == "play" else Watch(setup)
-    )
+    first = Inspect(setup, what) if isinstance(what, Replay) else Play(setup) if what == "play" else Watch(setup)
     with open_display(first) as display:
         clock = pygame.Clock()
         while display.frame(clock.tick(_FRAME_RATE) / 1000):

@@ -39,9 +39,7 @@ class Frame(NamedTuple):
 
 
 class Film:
-    def __init__(
-        self, setup: Setup, replay: Replay | None, step: int, size: tuple[int, int], scale: float
-    ) -> None:
+    def __init__(self, setup: Setup, replay: Replay | None, step: int, size: tuple[int, int], scale: float) -> None:
         self._setup = setup
         self._from_replay = replay is not None
         self._canvas = Canvas.sheet((0, 0, *size), scale, theme.GROUND)
@@ -61,7 +59,7 @@ class Film:
         desk = Desk(data_folder(), Thinker(), Thinker(), remember=False)
         self._shell = Shell(desk, Inspect(self._setup, replay))
         assert isinstance(self._shell.screen, Inspector)
-        self._inspector = self._shell.screen
+        self._inspector: Inspector = self._shell.screen
         self._inspector.tab = "Replays" if self._from_replay else "Watch"
         self._pose_step(self._step, 0.0)
 
@@ -83,9 +81,7 @@ class Film:
         last = min(last, replay.game.steps)
         parts = 3 if last - self._step <= _SMOOTH_STEPS else 1
         poses = [
-            partial(self._pose_step, step, part / parts)
-            for step in range(self._step, last)
-            for part in range(parts)
+            partial(self._pose_step, step, part / parts) for step in range(self._step, last) for part in range(parts)
         ]
         return [
             *(Frame(pose, 240 // parts) for pose in poses),
@@ -97,9 +93,7 @@ class Film:
         self._draw()
         thought = self._inspector.study.thought
         if thought is None:
-            raise InputError(
-                f"--step: the game is over at step {self._step}, so there is no decision to show"
-            )
+            raise InputError(f"--step: the game is over at step {self._step}, so there is no decision to show")
         lens = self._inspector.lens = SlowMotion(self._inspector.study)
 
         def pose(beat: int, progress: float) -> None:
@@ -123,9 +117,7 @@ class Film:
     def save_gif(self, path: Path, frames: Sequence[Frame], on_frame: Callable[[int], None]) -> None:
         width, height = self._canvas.surface.size
         if len(frames) * width * height > _MAX_PIXELS:
-            raise InputError(
-                f"{len(frames)} frames of {width}x{height} are too many: lower --steps, --size or --scale"
-            )
+            raise InputError(f"{len(frames)} frames of {width}x{height} are too many: lower --steps, --size or --scale")
         palette = _palette()
 
         def images() -> Iterator[Image.Image]:
@@ -144,16 +136,7 @@ class Film:
 
 def _palette() -> Image.Image:
     """The theme's colours and their ramps. One palette for all frames keeps still parts out of the file."""
-    inks = [
-        theme.TEXT,
-        theme.MUTED,
-        theme.WALL,
-        theme.PACMAN,
-        theme.CHOSEN,
-        theme.TREE,
-        theme.ROLLOUT,
-        theme.PRUNED,
-    ]
+    inks = [theme.TEXT, theme.MUTED, theme.WALL, theme.PACMAN, theme.CHOSEN, theme.TREE, theme.ROLLOUT, theme.PRUNED]
     colours = [theme.GROUND, theme.PANEL, theme.RAISED, theme.HOVER, theme.SELECTED, theme.EDGE, theme.FAINT]
     colours += [theme.WALL_FILL, theme.PILL]
     for ink in [*inks, *theme.GHOSTS.values()]:

@@ -46,9 +46,7 @@ def measure(games: int) -> dict[str, float]:
         "median ms": statistics.median(times),
         "99th percentile ms": statistics.quantiles(times, n=100)[-1],
     }
-    return figures | {
-        f"MB after game {number}, with the thinker": size for number, size in enumerate(megabytes, 1)
-    }
+    return figures | {f"MB after game {number}, with the thinker": size for number, size in enumerate(megabytes, 1)}
 
 
 def _megabytes() -> list[float]:

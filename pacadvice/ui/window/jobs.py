@@ -28,9 +28,7 @@ class Mark(NamedTuple):
 
     @classmethod
     def of(cls, decision: GameDecision) -> "Mark":
-        return cls(
-            decision.values[decision.move], bool(decision.verdict.pruned), not decision.verdict.enforceable
-        )
+        return cls(decision.values[decision.move], bool(decision.verdict.pruned), not decision.verdict.enforceable)
 
 
 @lru_cache(maxsize=4)

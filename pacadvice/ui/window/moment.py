@@ -41,7 +41,7 @@ def think(
     thinker: Thinker, position: Position, settings: Settings, seed: int
 ) -> tuple[Job[GameDecision], Thought | None]:
     job = thinker.want(jobs.think, position, settings, seed, weight=max(100, settings.iterations))
-    return job, job.result and Thought(job.serial, position, settings, job.result)
+    return job, Thought(job.serial, position, settings, job.result) if job.result else None
 
 
 @lru_cache(maxsize=2)

@@ -18,10 +18,10 @@ MAX_NAME = 40
 class Preferences(BaseModel):
     model_config = ConfigDict(validate_assignment=True)
 
-    name: str = Field("You", min_length=1, max_length=MAX_NAME)
+    name: str = Field(default="You", min_length=1, max_length=MAX_NAME)
     pace: Literal["real time", "step by step"] = "real time"
-    play_speed: float = Field(4, ge=SPEEDS[0], le=SPEEDS[-1])
-    watch_speed: float = Field(3, ge=SPEEDS[0], le=SPEEDS[-1])
+    play_speed: float = Field(default=4, ge=SPEEDS[0], le=SPEEDS[-1])
+    watch_speed: float = Field(default=3, ge=SPEEDS[0], le=SPEEDS[-1])
     layers: tuple[bool, bool, bool, bool] = (True, True, True, True)
     rival: Literal["racing", "revealed at the end"] = "racing"
     muted: bool = False
@@ -49,9 +49,7 @@ class PreferenceFile:
                 self._writable = False
                 self._complain(f"{self._path} was written by a newer pacadvice, so it is left untouched.")
             except (ValueError, LookupError, TypeError, RecursionError):
-                self._complain(
-                    f"The preferences were damaged. They are kept as {set_aside(self._path).name}."
-                )
+                self._complain(f"The preferences were damaged. They are kept as {set_aside(self._path).name}.")
         except OSError as error:
             self._writable = False
             self._complain(f"{self._path} cannot be used: {error.strerror}.")
@@ -61,9 +59,7 @@ class PreferenceFile:
         if self._writable and self.values != self._saved:
             self._saved = self.values.model_copy()
             try:
-                write_atomically(
-                    self._path, json.dumps({"format": FORMAT} | self.values.model_dump(), indent=1)
-                )
+                write_atomically(self._path, json.dumps({"format": FORMAT} | self.values.model_dump(), indent=1))
             except OSError as error:
                 self._writable = False
                 self._complain(f"Preferences cannot be saved in {self._path.parent}: {error.strerror}.")

@@ -36,11 +36,7 @@ class Stage:
     @classmethod
     def along(cls, states: Sequence[State], steps: float) -> "Stage":
         done = int(steps)
-        return (
-            cls(states[done], states[done + 1], steps - done)
-            if done + 1 < len(states)
-            else cls.still(states[-1])
-        )
+        return cls(states[done], states[done + 1], steps - done) if done + 1 < len(states) else cls.still(states[-1])
 
     def place(self, board: Board, before: Cell, after: Cell) -> Vector2:
         return board.centre(before).lerp(board.centre(after), self.share)
@@ -65,15 +61,13 @@ def draw_pacman(canvas: Canvas, board: Board, stage: Stage, *, faint: bool = Fal
     if stage.before.outcome == "loss" and stage.ended_for:
         mouth = min(180, _RESTING_MOUTH + 8 * round(22 * stage.ended_for / ENDING_SECONDS))
     pixels = round(_FIGURE * board.size * canvas.scale)
-    image = sprites.pacman(
-        pixels, stage.after.heading, mouth, *((0.42, theme.TEXT) if faint else (1.0, theme.PACMAN))
-    )
+    image = sprites.pacman(pixels, stage.after.heading, mouth, *((0.42, theme.TEXT) if faint else (1.0, theme.PACMAN)))
     canvas.sprite(image, stage.place(board, stage.before.pacman, stage.after.pacman))
 
 
 @lru_cache(maxsize=4)
 def _pill_blits(board: Board, scale: float, pills: frozenset[Cell]) -> list[tuple[pygame.Surface, Vector2]]:
-    image = sprites.pill(round(_PILL * board.size * scale))
+    image = sprites.pill(round(max(_PILL * board.size, min(8, 0.7 * board.size)) * scale))
     return [(image, board.centre(pill) * scale - Vector2(image.size) / 2 + Vector2(0.5)) for pill in pills]
 
 
@@ -83,7 +77,5 @@ def _draw_sparks(canvas: Canvas, board: Board, stage: Stage) -> None:
         return
     reach = board.size * (3 if stage.before.outcome == "win" else 1.1) * math.sqrt(share)
     for ray in range(16):
-        spark = board.centre(stage.before.pacman) + Vector2(reach * (1 - 0.3 * (ray % 2)), 0).rotate(
-            22.5 * ray
-        )
+        spark = board.centre(stage.before.pacman) + Vector2(reach * (1 - 0.3 * (ray % 2)), 0).rotate(22.5 * ray)
         canvas.disc(spark, board.size * 0.12 * (1 - share), theme.PILL if ray % 2 else theme.PACMAN)

@@ -10,14 +10,13 @@ from pacadvice.game.maze import OFFSET, Cell, Maze, Move
 from pacadvice.ui.window.kit.canvas import Box
 
 _LARGEST_CELL = 64
+_CLOSE_UP = 640
 
 
 @lru_cache(maxsize=8)
 def margin(maze: Maze) -> int:
     """A maze without a border is drawn with one."""
-    return int(
-        any(row in (0, maze.height - 1) or column in (0, maze.width - 1) for row, column in maze.floor)
-    )
+    return int(any(row in (0, maze.height - 1) or column in (0, maze.width - 1) for row, column in maze.floor))
 
 
 def extent(maze: Maze) -> tuple[int, int]:
@@ -44,8 +43,21 @@ class Board:
 
     @classmethod
     def fit(cls, maze: Maze, room: FRect) -> "Board":
-        size, (columns, rows) = cell_size(maze, room.w, room.h), extent(maze)
-        left, top = round(room.centerx - size * columns / 2), round(room.centery - size * rows / 2)
+        return cls._centred(maze, cell_size(maze, room.w, room.h), Vector2(room.center))
+
+    @classmethod
+    def close_up(cls, maze: Maze, room: FRect, cell: Cell) -> "Board":
+        """Where the whole maze would be tiny: a larger board, to be clipped to `room`, with `cell` in view."""
+        size = max(cell_size(maze, room.w, room.h), cell_size(maze, min(room.w, _CLOSE_UP), _CLOSE_UP))
+        board = cls._centred(maze, size, Vector2(room.center))
+        slack = max(0, (board.rect.h - room.h) / 2)
+        shift = (room.centery - board.centre(cell).y + size) // (2 * size) * 2 * size
+        return cls._centred(maze, size, room.center + Vector2(0, max(-slack, min(slack, shift))))
+
+    @classmethod
+    def _centred(cls, maze: Maze, size: float, centre: Vector2) -> "Board":
+        columns, rows = extent(maze)
+        left, top = round(centre.x - size * columns / 2), round(centre.y - size * rows / 2)
         inset = (margin(maze) + 0.5) * size
         return cls(maze, (left, top, size * columns, size * rows), size, (left + inset, top + inset))
 

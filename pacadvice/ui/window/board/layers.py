@@ -21,6 +21,7 @@ from pacadvice.ui.window.kit.icons import icon
 from pacadvice.ui.window.moment import Moment, first_moves
 
 _STRANDS = 48
+_BUSIEST = 30  # nodes whose pruned moves are marked; more would bury the board
 _FORECAST_STEPS = 4
 _BLACK = (0, 0, 0)
 
@@ -59,9 +60,7 @@ def backdrop(board: Board, scale: float, overlay: Overlay | None) -> Canvas:
 
 def _draw_forecast(canvas: Canvas, board: Board, overlay: Overlay) -> None:
     thought = overlay.moment.thought
-    line = [
-        thought.trace.nodes[node].state.pacman for node in overlay.moment.snapshot.best_line(overlay.focus)
-    ]
+    line = [thought.trace.nodes[node].state.pacman for node in overlay.moment.snapshot.best_line(overlay.focus)]
     chances = forecast(thought.position, line[1:], _FORECAST_STEPS)
     for (kind, cell), chance in sorted(chances.items(), key=lambda item: item[1]):
         shade = theme.mix(theme.GROUND, theme.GHOSTS[kind], 0.05 + 0.15 * chance)
@@ -87,7 +86,9 @@ def _draw_rollouts(canvas: Canvas, board: Board, overlay: Overlay) -> None:
     moment, moves = overlay.moment, first_moves(overlay.moment.thought)
     trace = moment.thought.trace
     done = trace.iterations[: moment.snapshot.iterations]
-    done = tuple(it for it in done if it.simulation.rollouts and overlay.focus in (None, moves[it.leaf]))
+    done = tuple(
+        it for it in done if it.simulation.steps and it.simulation.rollouts and overlay.focus in (None, moves[it.leaf])
+    )
     # One from each of so many iterations, evenly spread; more from each while there are few.
     picked = done[:: math.ceil(len(done) / _STRANDS) or 1]
     each = max(1, _STRANDS // max(1, len(picked)))
@@ -106,9 +107,7 @@ def _draw_tree(canvas: Canvas, board: Board, overlay: Overlay) -> None:
         start, end = sorted((nodes[nodes[node].parent or 0].state.pacman, nodes[node].state.pacman))
         traffic[start, end] += max(1, snapshot.visits[node])
     most = max(8, *traffic.values(), 0)
-    widths = {
-        ends: max(1.5, board.size * 0.27 * math.sqrt(visits / most)) for ends, visits in traffic.items()
-    }
+    widths = {ends: max(1.5, board.size * 0.27 * math.sqrt(visits / most)) for ends, visits in traffic.items()}
     for rim, colour in ((2, theme.GROUND), (0, theme.TREE)):
         for (start, end), width in widths.items():
             canvas.pipe(board.centre(start), board.centre(end), colour, width + rim)
@@ -116,9 +115,7 @@ def _draw_tree(canvas: Canvas, board: Board, overlay: Overlay) -> None:
     line = snapshot.best_line(overlay.focus)
     width = max(2, board.size * 0.11)
     for a, b in itertools.pairwise(line):
-        canvas.pipe(
-            board.centre(nodes[a].state.pacman), board.centre(nodes[b].state.pacman), theme.CHOSEN, width
-        )
+        canvas.pipe(board.centre(nodes[a].state.pacman), board.centre(nodes[b].state.pacman), theme.CHOSEN, width)
     if move := nodes[line[-1]].action:
         tip, ahead = board.centre(nodes[line[-1]].state.pacman), direction(move) * board.size * 0.2
         canvas.polygon(
@@ -128,8 +125,9 @@ def _draw_tree(canvas: Canvas, board: Board, overlay: Overlay) -> None:
 
 
 def _draw_deep_prunings(canvas: Canvas, board: Board, overlay: Overlay) -> None:
-    nodes = overlay.moment.thought.trace.nodes
-    for cell, move in {(nodes[n].state.pacman, m) for n in overlay.nodes() for m in overlay.moment.pruned(n)}:
+    moment, nodes = overlay.moment, overlay.moment.thought.trace.nodes
+    busiest = sorted(overlay.nodes(), key=moment.snapshot.visits.__getitem__, reverse=True)[:_BUSIEST]
+    for cell, move in {(nodes[node].state.pacman, move) for node in busiest for move in moment.pruned(node)}:
         place = board.centre(cell).lerp(board.centre(neighbour(cell, move)), 0.42)
         canvas.disc(place, board.size * 0.16, theme.GROUND)
         icon(canvas, "cross", place, board.size * 0.3, theme.PRUNED)

@@ -25,17 +25,13 @@ def _sprite(pixels: int, colour: Colour, opacity: float, draw: Callable[[Pen], N
     large.fill((*colour, 0))  # or the edges would blend towards black
 
     def pen(ink: Colour, points: list[Vector2]) -> None:
-        pygame.draw.polygon(
-            large, (*ink, round(255 * opacity)), [(p + (1, 1)) * (half - 0.5) for p in points]
-        )
+        pygame.draw.polygon(large, (*ink, round(255 * opacity)), [(p + Vector2(1)) * (half - 0.5) for p in points])
 
     draw(pen)
     return pygame.transform.smoothscale(large, (pixels, pixels))
 
 
-def _arc(
-    centre: Vector2, radius: float, start: float = 0, end: float = 360, tall: float = 1
-) -> list[Vector2]:
+def _arc(centre: Vector2, radius: float, start: float = 0, end: float = 360, tall: float = 1) -> list[Vector2]:
     points = [Vector2(radius, 0).rotate(start + (end - start) * index / 40) for index in range(41)]
     return [centre + Vector2(point.x, point.y * tall) for point in points]
 
@@ -64,9 +60,7 @@ def ghost(pixels: int, kind: str, heading: Heading, sway: bool, opacity: float =
 
     def hem(x: float) -> float:
         wave = (x / 0.9 + 1) * 1.5 + 0.5 * sway
-        return (
-            0.62 + 0.36 * abs(2 * (wave % 1) - 1) if hunter else 0.74 + 0.22 * abs(math.sin(math.pi * wave))
-        )
+        return 0.62 + 0.36 * abs(2 * (wave % 1) - 1) if hunter else 0.74 + 0.22 * abs(math.sin(math.pi * wave))
 
     def draw(pen: Pen) -> None:
         skirt = [Vector2(x, hem(x)) for x in (0.9 - 1.8 * index / 48 for index in range(49))]

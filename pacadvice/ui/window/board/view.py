@@ -1,6 +1,6 @@
 """The whole board for one frame."""
 
-from pygame import FRect
+from pygame import FRect, Vector2
 
 from pacadvice.game.maze import Move, neighbour
 from pacadvice.ui import wording
@@ -40,13 +40,9 @@ def _draw_odds(canvas: Canvas, board: Board, thought: Thought) -> None:
         # Beside the corridor and turning the same way, so that no two tags meet and none hides a figure.
         ahead, aside = direction(move), direction(move).rotate(-90)
         corner = board.centre(thought.position.state.pacman) + (ahead * 0.62 + aside * 0.52) * board.size
-        tag.center = corner + (ahead + aside).elementwise() * tag.size / 2
+        tag.center = corner + (ahead + aside).elementwise() * Vector2(tag.size) / 2
         colour = (
-            theme.PRUNED
-            if move in verdict.pruned
-            else theme.CHOSEN
-            if move == thought.decision.move
-            else theme.TEXT
+            theme.PRUNED if move in verdict.pruned else theme.CHOSEN if move == thought.decision.move else theme.TEXT
         )
         tag = tag.inflate(14, 0).move((ahead + aside).x * 7, 0).clamp(canvas.rect)
         canvas.fill(tag, theme.GROUND, 5, theme.mix(colour, theme.GROUND, 0.5))
@@ -67,9 +63,7 @@ def clicked_move(gui: Gui, board: Board, thought: Thought) -> Move | None:
 def move_tip(thought: Thought, move: Move) -> str:
     name = wording.COMPASS[move]
     return (
-        f"Why not {name}? See the ghosts' plan"
-        if is_refuted(thought, move)
-        else f"Show only the futures after {name}"
+        f"Why not {name}? See the ghosts' plan" if is_refuted(thought, move) else f"Show only the futures after {name}"
     )
 
 

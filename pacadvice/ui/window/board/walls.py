@@ -33,7 +33,7 @@ def walls(board: Board, scale: float) -> Canvas:
     stroke = max(0.5, board.size * scale * 0.03)
     line = np.clip(stroke + 0.5 - np.abs(depth), 0, 1)[..., None]
     glow = 0.2 * np.exp(-np.abs(field - _LEVEL) * 7)[..., None]
-    image = np.where(depth[..., None] > 0, np.float32(theme.WALL_FILL), np.float32(theme.GROUND))
-    image += (np.float32(theme.WALL) - image) * np.maximum(line, glow)
+    image = np.where(depth[..., None] > 0, theme.WALL_FILL, theme.GROUND).astype(np.float32)
+    image += (np.array(theme.WALL, np.float32) - image) * np.maximum(line, glow)
     pygame.surfarray.blit_array(sheet.surface, image.astype(np.uint8))
     return sheet

@@ -24,9 +24,7 @@ _TYPING_PAUSE = 0.25
 class AdviceEditor(Lens):
     def __init__(self, study: Study) -> None:
         super().__init__(study)
-        self._field = TextField(
-            study.settings.selection_advice or study.settings.simulation_advice or "", MAX_LENGTH
-        )
+        self._field = TextField(study.settings.selection_advice or study.settings.simulation_advice or "", MAX_LENGTH)
         self._read = self._typed = self._field.text
         self._typed_at = 0.0
         self._error: FormulaError | None = None

@@ -17,7 +17,7 @@ from pacadvice.ui.window.panels.moves import draw_moves
 from pacadvice.ui.window.panels.tree import TreePanel
 
 _NO_ADVICE = {"selection_advice": None, "simulation_advice": None, "survival": False, "sampler": "rejection"}
-_LEAST_TREE = 140
+_LEAST_TREE = 120
 
 
 class Compare(Lens):
@@ -37,18 +37,17 @@ class Compare(Lens):
         right = FRect(places.board)
         columns = cut(right, "left", (right.w - GAP) / 2, GAP), right
         titles = f"{label(study.settings).upper()}: WITH ITS ADVICE", "PLAIN: NO ADVICE"
-        for column, thought, title, tree in zip(
-            columns, (study.thought, self.plain), titles, self._trees, strict=True
-        ):
-            moment = thought and Moment.at(thought)
+        for column, thought, title, tree in zip(columns, (study.thought, self.plain), titles, self._trees, strict=True):
+            moment = Moment.at(thought) if thought else None
             moves = cut(column, "bottom", MOVES_SIZE[1], GAP)
-            draw_moves(gui, moves, moment, title=title)
+            self.choose(draw_moves(gui, moves, moment, title=title, clickable=tree is self._trees[0]))
             spare = column.h - cell_size(maze, column.w, column.h) * (maze.height + 1)
             if spare >= _LEAST_TREE:
                 tree.draw(gui, cut(column, "bottom", spare, GAP), moment)
-            board, overlay = Board.fit(maze, column), self.overlay(moment)
-            view.draw_ground(gui.canvas, board, overlay)
-            view.draw_top(gui, board, study.stage, study.position.rules.kinds, overlay)
+            board, overlay = Board.close_up(maze, column, study.position.state.pacman), self.overlay(moment)
+            with gui.canvas.clipped(column):
+                view.draw_ground(gui.canvas, board, overlay)
+                view.draw_top(gui, board, study.stage, study.position.rules.kinds, overlay)
         self.draw_transport(gui, places.transport)
 
     def caption(self) -> Caption:

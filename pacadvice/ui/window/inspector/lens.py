@@ -44,7 +44,7 @@ class Lens:
         self.draw_side(gui, places.side)
         self.draw_board(gui, Board.fit(self.study.position.maze, places.board))
         played = self.study.played if self._shown == thought else None
-        self._choose(draw_moves(gui, places.moves, self.moment(), focus=self.study.focus, played=played))
+        self.choose(draw_moves(gui, places.moves, self.moment(), focus=self.study.focus, played=played))
         self._follow_best_line(gui.scrolled(places.board) + gui.scrolled(places.moves))
         self.draw_transport(gui, places.transport)
 
@@ -52,11 +52,11 @@ class Lens:
         """Move the lens's own time on."""
 
     def moment(self) -> Moment | None:
-        return self._shown and Moment.at(self._shown)
+        return Moment.at(self._shown) if self._shown else None
 
     def overlay(self, moment: Moment | None) -> Overlay | None:
         tree, pruned, rollouts, forecast = self.study.desk.preferences.layers
-        return moment and Overlay(moment, tree, pruned, rollouts, forecast, self.study.focus)
+        return Overlay(moment, tree, pruned, rollouts, forecast, self.study.focus) if moment else None
 
     def caption(self) -> Caption:
         study, moment = self.study, self.moment()
@@ -67,7 +67,9 @@ class Lens:
         if moment is None:
             return caption.of_job(study.job, study.settings) if study.job else Caption("")
         if node := self._previewed(moment):
-            return Caption(describe(moment, Spot(node)).replace("\n", ". ", 1).replace("\n", ", ") + ".")
+            moves = " ".join(str(moment.thought.trace.nodes[n].action) for n in moment.thought.trace.path(node)[1:])
+            numbers = describe(moment, self.tree.hovered or Spot(node)).split("\n")[1:]
+            return Caption(f"After {moves}: {', '.join(numbers)}.")
         if study.focus:
             return Caption(
                 f"Only the futures after {wording.COMPASS[study.focus]}. The wheel steps along its best line."
@@ -84,7 +86,7 @@ class Lens:
             stage = Stage.still(moment.thought.position.state)  # the figures belong with the layers
         view.draw_top(gui, board, stage, self.study.position.rules.kinds, overlay)
         if moment:
-            self._choose(view.clicked_move(gui, board, moment.thought))
+            self.choose(view.clicked_move(gui, board, moment.thought))
 
     @staticmethod
     def draw_future(gui: Gui, board: Board, moment: Moment, path: list[int], share: float = 1.0) -> Stage:
@@ -102,7 +104,7 @@ class Lens:
     def draw_side(self, gui: Gui, rect: FRect) -> None:
         spot = self.tree.draw(gui, rect, self.moment(), self.study.focus)
         if spot and spot.node == 0:
-            self._choose(spot.move)
+            self.choose(spot.move)
 
     def timeline(self) -> Timeline:
         take, seen = self.study.take, self.study.seen
@@ -130,7 +132,7 @@ class Lens:
         if pointed is not None:
             study.seek(pointed)
 
-    def _choose(self, move: Move | None) -> None:
+    def choose(self, move: Move | None) -> None:
         study = self.study
         if move and study.thought and study.thought == self._shown:
             study.pause()
@@ -143,7 +145,7 @@ class Lens:
     def _follow_best_line(self, wheel: float) -> None:
         moment = self.moment()
         if moment and wheel and not self.study.focus:
-            self._choose(moment.snapshot.best_action(0))
+            self.choose(moment.snapshot.best_action(0))
         longest = len(moment.snapshot.best_line(self.study.focus)) - 1 if moment and self.study.focus else 0
         self._along = max(0, min(longest, self._along - round(wheel)))
 

@@ -17,9 +17,7 @@ def _select(moment: Moment) -> str:
     if moment.exists(moment.leaf):
         where = "the end of the game" if nodes[moment.leaf].state.outcome else "the horizon"
         return f"Selection follows the best mean plus exploration bonus along {moves}, to {where}."
-    return (
-        f"Selection follows the best mean plus exploration bonus along {moves}, drawing the ghosts' replies."
-    )
+    return f"Selection follows the best mean plus exploration bonus along {moves}, drawing the ghosts' replies."
 
 
 def _shield(moment: Moment) -> str:

@@ -40,9 +40,7 @@ class Reviewer(Lens):
             study.seek(self.review.mistakes[0].step)
 
     def timeline(self) -> Timeline:
-        return replace(
-            super().timeline(), mistakes=[g.step for g in self.review.mistakes] if self.review else ()
-        )
+        return replace(super().timeline(), mistakes=[g.step for g in self.review.mistakes] if self.review else ())
 
     def caption(self) -> Caption:
         if not self.review:
@@ -55,8 +53,7 @@ class Reviewer(Lens):
         if grade.severity:
             article = "an" if grade.severity == "inaccuracy" else "a"
             return Caption(
-                f"{played} was {article} {grade.severity}: {_cost(grade)} against {best}.{shield}",
-                banner=True,
+                f"{played} was {article} {grade.severity}: {_cost(grade)} against {best}.{shield}", banner=True
             )
         if grade.played == grade.best:
             return Caption(f"{played}: the expert's choice too.{shield}")
@@ -67,26 +64,15 @@ class Reviewer(Lens):
         if not self.review:
             return
         mistakes, doom = self.review.mistakes, self.review.point_of_no_return
-        text = (
-            f"{wording.count(len(mistakes), 'mistake')} in {wording.count(len(self.review.grades), 'move')}."
-        )
-        text += "" if doom is None else f" After step {doom} the ghosts could force the capture."
+        text = f"{wording.count(len(mistakes), 'mistake')} in {wording.count(len(self.review.grades), 'move')}."
+        text += "" if doom is None else f" After move {doom} the ghosts could force the capture."
         gui.canvas.text(text, (room.left, room.top + 8), size=theme.BODY - 1, room=room.w)
-        self._draw_list(
-            gui, FRect(room.left, room.top + 22, room.w, room.h - 22 - CONTROL - GAP / 2), mistakes
-        )
+        self._draw_list(gui, FRect(room.left, room.top + 22, room.w, room.h - 22 - CONTROL - GAP / 2), mistakes)
 
-        row, over = (
-            Row(gui, FRect(room.left, room.bottom - CONTROL, room.w, CONTROL), GAP),
-            study.position.over,
-        )
-        if row.button(
-            "Retry from here", "Play on yourself, with the answer hidden", on=True, enabled=not over
-        ):
+        row, over = (Row(gui, FRect(room.left, room.bottom - CONTROL, room.w, CONTROL), GAP), study.position.over)
+        if row.button("Retry from here", "Play on yourself, with the answer hidden", on=True, enabled=not over):
             study.take_over()
-        self.wants_slow_motion |= row.button(
-            "Inspect", "The expert's search, in slow motion", enabled=not over
-        )
+        self.wants_slow_motion |= row.button("Inspect", "The expert's search, in slow motion", enabled=not over)
         if doom and row.button("Last chance", "The last position with a sure way out"):
             study.seek(doom - 1)
 
@@ -101,7 +87,7 @@ class Reviewer(Lens):
             if grade.step == study.step or gui.hovers(place):
                 gui.canvas.fill(place, theme.HOVER if grade.step == study.step else theme.RAISED, 5)
             cells = {
-                4: f"step {grade.step}",
+                4: f"move {grade.step + 1}",
                 68: str(grade.severity),
                 148: f"{grade.played}, not {grade.best}",
                 220: _cost(grade),
@@ -119,4 +105,4 @@ class Reviewer(Lens):
 def _cost(grade: Grade) -> str:
     if grade.extra_risk:
         return f"{grade.lost:.0f} points lost ({100 * grade.extra_risk:.0f} % more risk)"
-    return f"{grade.lost:.0f} ± {grade.noise:.0f} points lost"
+    return f"{grade.lost:.1f} ± {grade.noise:.1f} points lost"

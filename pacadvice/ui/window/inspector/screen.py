@@ -93,8 +93,7 @@ class Inspector:
         self._draw_toolbar(gui, Row(gui, places.toolbar))
         if card:
             self._draw_card(
-                gui,
-                FRect(area.left, places.caption.bottom, area.w, places.transport.top - places.caption.bottom),
+                gui, FRect(area.left, places.caption.bottom, area.w, places.transport.top - places.caption.bottom)
             )
         self._change_lens(gui, lens)
 
@@ -137,30 +136,18 @@ class Inspector:
             study.desk.request = "screenshot"
         place = row.take(gui.button_width("Go on…"), right=True)
         if gui.button(
-            place,
-            "Go on…",
-            "From this step, by hand (T) or with any agent",
-            key=keys.GO_ON,
-            enabled=unfinished,
+            place, "Go on…", "From this step, by hand (T) or with any agent", key=keys.GO_ON, enabled=unfinished
         ):
             study.pause()
             agents = agent_choices(self.setup, lambda name: study.go_on(preset(name)))
             own = [Choice("by hand", "take over yourself  (T)", study.take_over)]
-            own += (
-                []
-                if study.take.live
-                else [Choice("challenge", "race this game from its start", self._challenge)]
-            )
+            own += [] if study.take.live else [Choice("challenge", "race this game from its start", self._challenge)]
             gui.dialog = Menu(place, [*own, *agents])
         if unfinished and gui.pressed(keys.TAKE_OVER):
             study.take_over()
         for name, key, kind in _TOOLS:
             if row.button(
-                name,
-                key=key,
-                on=type(self.lens) is kind,
-                enabled=unfinished or type(self.lens) is kind,
-                right=True,
+                name, key=key, on=type(self.lens) is kind, enabled=unfinished or type(self.lens) is kind, right=True
             ):
                 self.lens = self._home if type(self.lens) is kind else kind(study)
         if not study.take.live and not isinstance(self._home, Reviewer) and gui.pressed(keys.REVIEW):
@@ -173,11 +160,7 @@ class Inspector:
             study.desk.request = Watch(self.setup.reseeded())
         if row.button("Challenge", "Race this game on its seed"):
             self._challenge()
-        if (
-            not study.take.live
-            and not isinstance(self._home, Reviewer)
-            and row.button("Review", key=keys.REVIEW)
-        ):
+        if not study.take.live and not isinstance(self._home, Reviewer) and row.button("Review", key=keys.REVIEW):
             study.desk.request = Inspect(study.setup, replay, review=True)
         self._card_dismissed = row.button("Look back", "Close this card", key=keys.ESCAPE, right=True)
 

@@ -45,18 +45,15 @@ class SlowMotion(Lens):
             return
         self.progress += gui.elapsed * (self._speed if self.playing else 2)
         if self.playing:
-            self.beat, self.progress = (
-                min(len(self._beats), self.beat + int(self.progress)),
-                self.progress % 1,
-            )
+            self.beat, self.progress = (min(len(self._beats), self.beat + int(self.progress)), self.progress % 1)
             self.playing = self.beat < len(self._beats)
         self.progress = min(1.0, self.progress)
 
     def moment(self) -> Moment | None:
         thought = self.study.thought
-        return thought and Moment.at(
-            thought, *(self._beats[self.beat] if self.beat < len(self._beats) else ())
-        )
+        if thought is None:
+            return None
+        return Moment.at(thought, *self._beats[self.beat]) if self.beat < len(self._beats) else Moment.at(thought)
 
     def caption(self) -> Caption:
         moment = self.moment()
@@ -143,9 +140,7 @@ class SlowMotion(Lens):
 
     def draw_transport(self, gui: Gui, rect: FRect) -> None:
         row, listed, moment = Row(gui, rect), self._beats, self.moment()
-        iteration = (
-            listed[self.beat][0] if self.beat < len(listed) else 1 + (moment.iteration if moment else 0)
-        )
+        iteration = listed[self.beat][0] if self.beat < len(listed) else 1 + (moment.iteration if moment else 0)
 
         def start_of(number: int) -> int:
             return bisect.bisect_left(listed, (number, Phase.SELECT))
@@ -168,9 +163,7 @@ class SlowMotion(Lens):
         if moment:
             text = f"iteration {moment.iteration:,} of {moment.thought.decision.iterations:,}"
             gui.canvas.text(text, row.take(192, right=True).midright, align=1)
-            share = gui.slider(
-                "search", row.rest, self.beat / len(listed), "Drag through the search", theme.TREE
-            )
+            share = gui.slider("search", row.rest, self.beat / len(listed), "Drag through the search", theme.TREE)
             if share is not None:
                 self._seek(round(share * len(listed)))
 

@@ -48,11 +48,7 @@ class Study:
     def played(self) -> Move | None:
         """The move that the game went on with."""
         game = self.take.game
-        return (
-            game.positions[self.step + 1].state.heading
-            if self.step < game.steps and not self._edited
-            else None
-        )
+        return game.positions[self.step + 1].state.heading if self.step < game.steps and not self._edited else None
 
     @property
     def stage(self) -> Stage:

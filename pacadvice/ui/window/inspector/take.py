@@ -25,9 +25,7 @@ class Take:
     def begin(cls, setup: Setup, game: Game) -> "Take":
         settings = setup.settings
         return cls(
-            Replay(game, label(settings), setup.maze_name, settings.model_dump(), game.steps),
-            settings,
-            live=True,
+            Replay(game, label(settings), setup.maze_name, settings.model_dump(), game.steps), settings, live=True
         )
 
     @property
@@ -38,9 +36,7 @@ class Take:
         """Have the decision at `step` ready, and play it if the game has got no further."""
         if step > self.game.steps or self.game.positions[step].over:
             return
-        _, thought = think(
-            desk.thinker, self.game.positions[step], self.settings, self.game.rewound(step).agent_seed
-        )
+        _, thought = think(desk.thinker, self.game.positions[step], self.settings, self.game.rewound(step).agent_seed)
         if thought:
             self.marks[step] = Mark.of(thought.decision)
             if self.live and step == self.game.steps:

@@ -48,20 +48,13 @@ class WhatIf(Lens):
             return
         if gui.dragged("figure", board.rect):
             if self._grabbed is None:
-                figures = {ghost.cell: index for index, ghost in enumerate(state.ghosts)} | {
-                    state.pacman: _PACMAN
-                }
+                figures = {ghost.cell: index for index, ghost in enumerate(state.ghosts)} | {state.pacman: _PACMAN}
                 self._grabbed, self._held, self._moved = cell, figures.get(cell), False
             elif cell != self._grabbed and cell in board.maze.floor and self._held is not None:
                 self._grabbed, self._moved = cell, True
                 self._propose(_placed(state, self._held, cell), quietly=True)
         elif self._grabbed is not None:
-            if (
-                not self._moved
-                and cell == self._grabbed
-                and cell in board.maze.floor
-                and self._held != _PACMAN
-            ):
+            if not self._moved and cell == self._grabbed and cell in board.maze.floor and self._held != _PACMAN:
                 toggled = state._replace(pills=state.pills ^ {cell})
                 self._propose(toggled if self._held is None else self._turned(state, self._held))
             self._grabbed = None
@@ -97,9 +90,7 @@ class WhatIf(Lens):
             ("rollouts", settings.rollouts, _AMOUNTS),
         ]
         for index, (name, value, ladder) in enumerate(steppers):
-            row = Row(
-                gui, FRect(room.left + 220 * (index % 2), top + (CONTROL + GAP) * (index // 2), 204, CONTROL)
-            )
+            row = Row(gui, FRect(room.left + 220 * (index % 2), top + (CONTROL + GAP) * (index // 2), 204, CONTROL))
             gui.canvas.text(name, row.take(68).midleft, size=theme.BODY - 1)
             lower, higher = [v for v in ladder if v < value], [v for v in ladder if v > value]
             if row.button(tip=f"Lower the {name}", symbol="minus", enabled=bool(lower)):

@@ -5,12 +5,12 @@ import itertools
 from pygame import FRect
 
 from pacadvice.agents.strategy import Line, Reply, Strategy
-from pacadvice.game.maze import Move, neighbour
+from pacadvice.game.maze import Move
 from pacadvice.ui import wording
 from pacadvice.ui.window import jobs
 from pacadvice.ui.window.board import view
 from pacadvice.ui.window.board.figures import Stage, draw_figures, draw_pacman
-from pacadvice.ui.window.board.geometry import Board
+from pacadvice.ui.window.board.geometry import Board, direction
 from pacadvice.ui.window.inspector.lens import Lens
 from pacadvice.ui.window.inspector.study import Study
 from pacadvice.ui.window.kit import keys, theme
@@ -74,14 +74,10 @@ class WhyNot(Lens):
         name, steps = wording.COMPASS[self._move], wording.count(self._strategy.steps, "step")
         caught = self._reply.state.outcome == "loss"
         if self._reply.broken and self._clock >= _STEP_SECONDS:
-            return Caption(
-                f"{'Caught' if caught else 'The advice is broken'} in step {len(self.path)}.", banner=True
-            )
+            return Caption(f"{'Caught' if caught else 'The advice is broken'} in step {len(self.path)}.", banner=True)
         if not self.choices:
             aim = "catch him" if wording.fate(self.study.settings) == "caught" else "break the advice"
-            return Caption(
-                f"Why not {name}? Whatever Pac-Man does next, the ghosts can {aim} within {steps}."
-            )
+            return Caption(f"Why not {name}? Whatever Pac-Man does next, the ghosts can {aim} within {steps}.")
         if self.failed.issuperset(self.choices):
             return Caption(f"Every escape fails: that is why not {name}. Esc goes back.")
         return Caption("Your turn: try an escape with the arrow keys, or click one.")
@@ -96,15 +92,13 @@ class WhyNot(Lens):
             for kind, start, end in zip(position.rules.kinds, before.ghosts, after.ghosts, strict=True):
                 trail = theme.mix(theme.GROUND, theme.GHOSTS[kind], 0.4)
                 canvas.pipe(board.centre(start.cell), board.centre(end.cell), trail, board.size * 0.22)
-            canvas.pipe(
-                board.centre(before.pacman), board.centre(after.pacman), theme.PRUNED, board.size * 0.12
-            )
+            canvas.pipe(board.centre(before.pacman), board.centre(after.pacman), theme.PRUNED, board.size * 0.12)
         draw_pacman(canvas, board, Stage.still(position.state), faint=True)
         draw_figures(canvas, board, stage, position.rules.kinds, gui.now)
         for line in self.choices:
             here = self._reply.state.pacman
-            place = board.centre(here).lerp(board.centre(neighbour(here, line.move)), 0.6)
-            radius, failed = max(8, board.size * 0.24), line in self.failed
+            radius, failed = max(6, board.size * 0.21), line in self.failed
+            place = board.centre(here) + direction(line.move) * (board.size * 0.4 + radius)
             canvas.disc(place, radius + 2, theme.GROUND)
             canvas.disc(place, radius, theme.PRUNED if failed else theme.TEXT)
             icon(canvas, "cross" if failed else line.move, place, radius * 1.3, theme.GROUND)
@@ -116,9 +110,7 @@ class WhyNot(Lens):
         room = gui.panel(rect, f"WHY NOT {wording.COMPASS[self._move].upper()}?")
         if not self._strategy:
             return
-        source = (
-            f"{wording.BACKENDS[self._strategy.backend]}: the ghosts' reply to everything Pac-Man can try"
-        )
+        source = f"{wording.BACKENDS[self._strategy.backend]}: the ghosts' reply to everything Pac-Man can try"
         gui.canvas.text(source, (room.left, room.top + 8), theme.MUTED, theme.SMALL, room=room.w)
         positions = [self.study.position.state, *(line.replies[0].state for line in self.path)]
         listed = list(enumerate(itertools.pairwise(positions), 1))[-max(1, int((room.h - 24) // 22)) :]
@@ -127,24 +119,16 @@ class WhyNot(Lens):
             text = f"{number}.  Pac-Man {after.heading}" + (f", ghosts {replies}" if replies else "")
             broken = self.path[number - 1].replies[0].broken
             end = f":  {'caught' if after.outcome == 'loss' else 'advice broken'}" if broken else ""
-            gui.canvas.text(
-                text + end, (room.left, room.top + 34 + 22 * index), theme.PRUNED if broken else theme.TEXT
-            )
+            gui.canvas.text(text + end, (room.left, room.top + 34 + 22 * index), theme.PRUNED if broken else theme.TEXT)
 
     def draw_transport(self, gui: Gui, rect: FRect) -> None:
         row = Row(gui, rect)
-        if row.button(
-            "Show it again", key=keys.PAUSE, tip="From the start", symbol="first", enabled=bool(self.path)
-        ):
+        if row.button("Show it again", key=keys.PAUSE, tip="From the start", symbol="first", enabled=bool(self.path)):
             self.path, self.failed, self._clock, self._showing = self.path[:1], set(), 0.0, True
         if row.button("A step back", key=keys.BACK, tip="Take the last try back", enabled=len(self.path) > 1):
             self.path, self._clock, self._showing = self.path[:-1], _STEP_SECONDS, False
         open_lines = {line.move: line for line in self.choices}
         for move, key in view.MOVE_KEYS.items():
-            if row.button(
-                tip=f"Try {wording.COMPASS[move]}", key=key, symbol=move, enabled=move in open_lines
-            ):
+            if row.button(tip=f"Try {wording.COMPASS[move]}", key=key, symbol=move, enabled=move in open_lines):
                 self._try(open_lines[move])
-        self.done |= row.button(
-            "Back to the search", key=keys.ESCAPE, tip="Leave the ghosts' plan", right=True
-        )
+        self.done |= row.button("Back to the search", key=keys.ESCAPE, tip="Leave the ghosts' plan", right=True)

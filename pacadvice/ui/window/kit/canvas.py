@@ -43,9 +43,7 @@ class Canvas:
         return pygame.Rect(left, top, right - left, bottom - top)
 
     def paste(self, sheet: "Canvas", blend: int = 0) -> None:
-        self.surface.blit(
-            sheet.surface, (sheet._left - self._left, sheet._top - self._top), special_flags=blend
-        )
+        self.surface.blit(sheet.surface, (sheet._left - self._left, sheet._top - self._top), special_flags=blend)
 
     def sprite(self, image: pygame.Surface, centre: Point) -> None:
         x, y = self.pixel(centre)
@@ -63,6 +61,7 @@ class Canvas:
     def dim(self, rect: FRect, light: float) -> None:
         area = self._pixels(rect)
         shade = pygame.Surface(area.size, depth=32)
+        shade.fill(theme.GROUND)
         shade.set_alpha(round(255 * (1 - light)))
         self.surface.blit(shade, area)
 

@@ -30,10 +30,7 @@ class Menu:
         labels = min(240, max(canvas.measure(choice.label) for choice in self.choices)) + 2 * GAP
         notes = max(canvas.measure(choice.note, theme.SMALL) for choice in self.choices)
         rect = FRect(
-            self.anchor.left,
-            self.anchor.bottom + 4,
-            labels + notes + 4 * GAP,
-            len(self.choices) * CONTROL + GAP,
+            self.anchor.left, self.anchor.bottom + 4, labels + notes + 4 * GAP, len(self.choices) * CONTROL + GAP
         )
         if rect.bottom > canvas.rect.bottom:
             rect.bottom = self.anchor.top - 4

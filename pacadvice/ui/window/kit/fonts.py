@@ -33,9 +33,7 @@ def _folder() -> Path:
 @lru_cache(maxsize=64)
 def _font(script: int | None, pixels: int, bold: bool) -> pygame.Font:
     pygame.font.init()
-    _, file, name, right_to_left = (
-        (None, "NotoSans-{}.ttf", "", False) if script is None else _SCRIPTS[script]
-    )
+    _, file, name, right_to_left = (None, "NotoSans-{}.ttf", "", False) if script is None else _SCRIPTS[script]
     font = pygame.Font(_folder() / file.format("Bold" if bold else "Regular"), pixels * _OVERSAMPLING)
     if right_to_left:
         font.set_script(name)
@@ -45,9 +43,7 @@ def _font(script: int | None, pixels: int, bold: bool) -> pygame.Font:
 
 def _font_for(text: str, pixels: int, bold: bool) -> pygame.Font:
     points = [] if text.isascii() else [ord(mark) for mark in text]
-    script = next(
-        (i for i, (block, *_) in enumerate(_SCRIPTS) if any(point in block for point in points)), None
-    )
+    script = next((i for i, (block, *_) in enumerate(_SCRIPTS) if any(point in block for point in points)), None)
     return _font(script, pixels, bold)
 
 

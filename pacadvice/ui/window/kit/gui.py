@@ -109,13 +109,7 @@ class Gui:
             self.canvas.fill(rect, theme.SELECTED if on else theme.HOVER if hot else theme.RAISED, 6)
         ink = theme.FAINT if not enabled else theme.TEXT if on or hot or not flat else theme.MUTED
         if symbol:
-            icon(
-                self.canvas,
-                symbol,
-                (rect.left + 16 if label else rect.centerx, rect.centery),
-                12,
-                tint or ink,
-            )
+            icon(self.canvas, symbol, (rect.left + 16 if label else rect.centerx, rect.centery), 12, tint or ink)
         if label:
             indent = 18 * bool(symbol)
             centre = rect.centerx + indent / 2, rect.centery
@@ -124,32 +118,22 @@ class Gui:
         self.tip(rect, f"{tip}  ({key.name})" if key else tip)
         return enabled and (self.clicked(rect) or (key is not None and self.pressed(key)))
 
-    def slider(
-        self, name: Hashable, rect: FRect, share: float, tip: str, colour: Colour = theme.MUTED
-    ) -> float | None:
+    def slider(self, name: Hashable, rect: FRect, share: float, tip: str, colour: Colour = theme.MUTED) -> float | None:
         """The new share, while it is dragged."""
         track = FRect(rect.left + 6, rect.centery - 2, rect.w - 12, 4)
         self.canvas.fill(track, theme.HOVER, 2)
         self.canvas.fill(FRect(track.topleft, (track.w * share, track.h)), colour, 2)
         self.canvas.disc((track.left + track.w * share, track.centery), 6, theme.TEXT)
         self.tip(rect, tip)
-        return (
-            pygame.math.clamp((self.mouse.x - track.left) / track.w, 0, 1)
-            if self.dragged(name, rect)
-            else None
-        )
+        return pygame.math.clamp((self.mouse.x - track.left) / track.w, 0, 1) if self.dragged(name, rect) else None
 
     def panel(self, rect: FRect, title: str = "") -> FRect:
         """Returns the room below the title."""
         self.canvas.fill(rect, theme.PANEL, 10, theme.EDGE)
-        self.canvas.text(
-            title, (rect.left + 12, rect.top + 17), theme.MUTED, theme.SMALL, bold=True, room=rect.w - 24
-        )
+        self.canvas.text(title, (rect.left + 12, rect.top + 17), theme.MUTED, theme.SMALL, bold=True, room=rect.w - 24)
         return FRect(rect.left + 12, rect.top + 32, rect.w - 24, rect.h - 32 - GAP)
 
-    def paragraph(
-        self, text: str, rect: FRect, colour: Colour = theme.MUTED, size: int = theme.SMALL
-    ) -> None:
+    def paragraph(self, text: str, rect: FRect, colour: Colour = theme.MUTED, size: int = theme.SMALL) -> None:
         for index, line in enumerate(self.canvas.wrap(text, rect.w, size)[: int(rect.h // _LINE)]):
             self.canvas.text(line, (rect.left, rect.top + (index + 0.5) * _LINE), colour, size, room=rect.w)
 

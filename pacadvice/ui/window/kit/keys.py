@@ -39,9 +39,7 @@ SLOWER = Key("-", "Slower", typed="-_", repeats=True)
 FASTER = Key("+", "Faster", typed="+=", repeats=True)
 LAYERS = [
     Key(digit, meaning, (ord(digit),), digit)
-    for digit, meaning in zip(
-        "1234", ["Tree", "Pruned moves", "Safe rollouts", "Ghost forecast"], strict=True
-    )
+    for digit, meaning in zip("1234", ["Tree", "Pruned moves", "Safe rollouts", "Ghost forecast"], strict=True)
 ]
 SLOW_MOTION = _letter("i", "Inspect the decision in slow motion")
 COMPARE = _letter("c", "Compare with plain search")
@@ -52,7 +50,7 @@ GO_ON = _letter("g", "Let an agent go on from this step")
 ROOMY = _letter("z", "A larger tree")
 REVIEW = _letter("v", "Review a game")
 HINTS = _letter("h", "Hints")
-PACE = _letter("k", "Real time, or a step for each key")
+PACE = _letter("k", "Change the pace")
 MUTE = _letter("m", "Mute")
 SWITCH = _letter("p", "Switch between watching and playing")
 NEW_GAME = _letter("n", "A new seed")
@@ -63,10 +61,7 @@ ESCAPE = Key("Esc", "Go back, or cancel a search", (pygame.K_ESCAPE,))
 ENTER = Key("Enter", "Confirm", (pygame.K_RETURN, pygame.K_KP_ENTER))
 
 HELP_COLUMNS = [
-    {
-        "Anywhere": [SWITCH, NEW_GAME, REMATCH, PAUSE, SLOWER, FASTER, SCREENSHOT, HELP, ESCAPE, ENTER],
-        "Layers": LAYERS,
-    },
+    {"Anywhere": [SWITCH, NEW_GAME, REMATCH, PAUSE, SLOWER, FASTER, SCREENSHOT, HELP, ESCAPE, ENTER], "Layers": LAYERS},
     {"Playing, or trying an escape": [UP, DOWN, RIGHT, LEFT], "Playing": [PACE, HINTS, MUTE, REVIEW]},
     {
         "Inspecting": [

@@ -41,11 +41,7 @@ class TextField:
             manager.update(gui.elapsed)
         manager.draw_ui(gui.canvas.surface)
         self.text = entry.get_text()
-        if (
-            gui.listening
-            and gui.controls.key
-            and not any(key.matches(gui.controls.key) for key in _PASSED_ON)
-        ):
+        if gui.listening and gui.controls.key and not any(key.matches(gui.controls.key) for key in _PASSED_ON):
             gui.controls.key = None
 
     def _make(self, gui: Gui, rect: FRect) -> "UITextEntryLine":

@@ -45,6 +45,7 @@ def draw_moves(
     title: str = "MOVES",
     focus: Move | None = None,
     played: Move | None = None,
+    clickable: bool = True,
 ) -> Move | None:
     """Returns the move that was clicked. `played` is marked if it is not the one chosen."""
     canvas, room = gui.canvas, gui.panel(rect, title)
@@ -58,7 +59,7 @@ def draw_moves(
     height = min(40, (room.h - _FOOTER) // max(3, len(rows)))
     for index, row in enumerate(rows):
         place = FRect(room.left - 4, room.top + index * height, room.w + 8, height - 2)
-        if row.move == focus or gui.hovers(place):
+        if row.move == focus or (clickable and gui.hovers(place)):
             canvas.fill(place, theme.HOVER if row.move == focus else theme.RAISED, 6)
         colour = theme.PRUNED if row.pruned else theme.CHOSEN if row.leading else theme.TEXT
         x, y = place.left, place.centery
@@ -80,8 +81,9 @@ def draw_moves(
                 canvas.fill(bar, theme.CHOSEN if row.leading else theme.TREE, 4)
             canvas.text(row.value, (value_x, y), colour, bold=row.leading, align=1)
             canvas.text(f"{row.visits:,}", (visits_x, y), colour, bold=row.leading, align=1)
-        gui.tip(place, move_tip(moment.thought, row.move))
-        clicked = row.move if gui.clicked(place) else clicked
+        if clickable:
+            gui.tip(place, move_tip(moment.thought, row.move))
+            clicked = row.move if gui.clicked(place) else clicked
 
     for text, y in ((wording.shield_report(decision), 25), (wording.sampler_report(decision), 8)):
         if moment.phase is None:

@@ -6,17 +6,13 @@ from typing import NamedTuple
 from pygame import FRect
 
 from pacadvice.game.game import Game
+from pacadvice.game.rules import END_REWARD
 from pacadvice.ui import wording
 from pacadvice.ui.window.kit import theme
 from pacadvice.ui.window.kit.gui import Gui, Row
 from pacadvice.ui.window.kit.theme import CONTROL, GAP, Colour
 
-_TITLES = {
-    "win": "Maze cleared",
-    "loss": "Caught",
-    "draw": "Out of steps: a draw",
-    "unfinished": "Unfinished",
-}
+_TITLES = {"win": "Maze cleared", "loss": "Caught", "draw": "Out of steps: a draw", "unfinished": "Unfinished"}
 _COLUMNS = {"result": 250, "score": 170, "pills": 90, "steps": 0}  # from the right
 _LINE = 26
 
@@ -44,9 +40,7 @@ def draw_result(gui: Gui, area: FRect, contestants: Sequence[Contestant], notes:
         canvas.disc((room.left + 5, y), 5, colour)
         canvas.text(name, (room.left + 18, y), bold=True, room=140)
         cells = (
-            [wording.OUTCOMES[game.now.outcome], game.now.score, game.pills_eaten, game.steps]
-            if game
-            else ["playing…"]
+            [wording.OUTCOMES[game.now.outcome], game.now.score, game.pills_eaten, game.steps] if game else ["playing…"]
         )
         for cell, inset in zip(cells, _COLUMNS.values(), strict=False):
             canvas.text(str(cell), (room.right - inset, y), align=1)
@@ -58,16 +52,23 @@ def draw_result(gui: Gui, area: FRect, contestants: Sequence[Contestant], notes:
 def _draw_curves(gui: Gui, rect: FRect, contestants: Sequence[Contestant]) -> None:
     canvas = gui.canvas
     canvas.fill(rect, theme.GROUND, 8)
-    canvas.text("score by step", (rect.left + GAP, rect.top + 12), theme.MUTED, theme.SMALL - 1)
-    curves = [([p.score for p in game.positions], colour) for _, game, colour in contestants if game]
+    canvas.text(
+        "score by step, without the 500 for a win or a loss",
+        (rect.left + GAP, rect.top + 12),
+        theme.MUTED,
+        theme.SMALL - 1,
+    )
+    curves = [
+        ([position.score - END_REWARD[position.state.outcome] for position in game.positions], colour)
+        for _, game, colour in contestants
+        if game
+    ]
     scores = [score for curve, _ in curves for score in curve]
     low, high, steps = min(scores), max(1, *scores), max(len(curve) for curve, _ in curves)
-    plot = rect.inflate(-20, -16)
+    plot = rect.inflate(-20, -32).move(0, 8)
 
     def point(step: int, score: int) -> tuple[float, float]:
-        return plot.left + plot.w * step / max(1, steps - 1), plot.bottom - plot.h * (score - low) / (
-            high - low
-        )
+        return plot.left + plot.w * step / max(1, steps - 1), plot.bottom - plot.h * (score - low) / (high - low)
 
     canvas.line(point(0, 0), point(steps - 1, 0), theme.EDGE)
     for curve, colour in reversed(curves):

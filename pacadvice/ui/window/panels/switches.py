@@ -6,12 +6,7 @@ from pacadvice.ui.window.preferences import SPEEDS, Preferences
 
 _LAYERS = [
     ("Tree", "branch", theme.TREE, "The moves explored, thicker with more visits. The best line is gold."),
-    (
-        "Pruned",
-        "cross",
-        theme.PRUNED,
-        "The moves that the shield forbids; smaller crosses are deeper in the tree.",
-    ),
+    ("Pruned", "cross", theme.PRUNED, "The moves that the shield forbids; smaller crosses are deeper in the tree."),
     ("Rollouts", "threads", theme.ROLLOUT, "Some of the random futures that were averaged."),
     ("Ghosts", "square", theme.GHOSTS["random"], "Where the ghosts may be in the next four steps."),
 ]
@@ -28,9 +23,7 @@ def layer_switches(gui: Gui, row: Row, preferences: Preferences) -> None:
 
 def speed_slider(gui: Gui, row: Row, speed: float, unit: str = "steps") -> float:
     index = min(range(len(SPEEDS)), key=lambda i: abs(SPEEDS[i] - speed))
-    share = gui.slider(
-        "speed", row.take(96), index / (len(SPEEDS) - 1), f"Speed, in {unit} a second  (- and +)"
-    )
+    share = gui.slider("speed", row.take(96), index / (len(SPEEDS) - 1), f"Speed, in {unit} a second  (- and +)")
     index = index if share is None else round(share * (len(SPEEDS) - 1))
     index += gui.pressed(keys.FASTER) - gui.pressed(keys.SLOWER)
     speed = SPEEDS[max(0, min(len(SPEEDS) - 1, index))]

@@ -36,9 +36,13 @@ def draw_top_bar(gui: Gui, rect: FRect, desk: Desk, screen: Screen) -> None:
         gui.dialog = KeyList()
     if screen.showing:
         _draw_score(gui, row, *screen.showing)
+    row.take(GAP)
     if screen.tab != "Replays":
-        row.take(GAP)
         _draw_pickers(gui, row, desk, screen)
+    elif screen.showing:
+        setup = screen.setup
+        text = f"{setup.maze_name}, seed {setup.seed}, with the thoughts of {label(setup.settings)}"
+        gui.canvas.text(text, row.rest.midleft, theme.MUTED, theme.BODY - 1, room=row.rest.w)
 
 
 def _draw_score(gui: Gui, row: Row, start: Position, now: Position) -> None:
@@ -76,18 +80,12 @@ def _draw_pickers(gui: Gui, row: Row, desk: Desk, screen: Screen) -> None:
     if screen.tab == "Scores":
         return
     playing = screen.tab == "Play"
-    if place := picker(
-        "vs " * playing + label(setup.settings), "Your rival" if playing else "The agent", 0.52
-    ):
-        gui.dialog = Menu(
-            place, agent_choices(setup, lambda name: choose(replace(setup, settings=preset(name))))
-        )
+    if place := picker("vs " * playing + label(setup.settings), "Your rival" if playing else "The agent", 0.52):
+        gui.dialog = Menu(place, agent_choices(setup, lambda name: choose(replace(setup, settings=preset(name)))))
     if place := picker(f"seed {setup.seed}", "The seed decides the ghosts' luck", 1):
 
         def ask() -> None:
-            gui.dialog = Question(
-                "Seed", str(setup.seed), lambda text: choose(replace(setup, seed=_seed(text))), 18
-            )
+            gui.dialog = Question("Seed", str(setup.seed), lambda text: choose(replace(setup, seed=_seed(text))), 18)
 
         again = Choice("The same again", keys.REMATCH.name, lambda: choose(setup))
         fresh = Choice("A new seed", keys.NEW_GAME.name, lambda: choose(setup.reseeded()))
@@ -128,6 +126,5 @@ def _ghosts(setup: Setup, choose: Callable[[Setup], None]) -> list[Choice]:
 
 def agent_choices(setup: Setup, choose: Callable[[str], None]) -> list[Choice]:
     return [
-        Choice(name, note, partial(choose, name), name == setup.settings.name)
-        for name, note in wording.AGENTS.items()
+        Choice(name, note, partial(choose, name), name == setup.settings.name) for name, note in wording.AGENTS.items()
     ]

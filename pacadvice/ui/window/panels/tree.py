@@ -79,9 +79,7 @@ class TreePanel:
             anchor = gui.mouse - room.topleft
             x = anchor.x - (anchor.x - x) * size.x / before.x
             y = anchor.y - (anchor.y - y) * size.y / before.y
-        self.viewport = Viewport(
-            zoom, round(min(0, max(x, room.w - size.x))), round(min(0, max(y, room.h - size.y)))
-        )
+        self.viewport = Viewport(zoom, round(min(0, max(x, room.w - size.x))), round(min(0, max(y, room.h - size.y))))
         return clicked
 
     @staticmethod

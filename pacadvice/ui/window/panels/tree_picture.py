@@ -23,6 +23,7 @@ _WEDGE = 14.0  # and the width below which they do
 _WIDEST_LEAF = 44.0
 _ROWS = 20.0, 60.0  # the least and the most height for a step
 _STUB = 0.6  # the width of a pruned move, in leaves
+_LONGEST_STUB = 24
 _PAD = 10
 
 
@@ -99,9 +100,7 @@ class _Painter:
         size = extent(shape, area, viewport.zoom)
         self._unit = size.x / self._widths[0]
         self._row = (size.y - 2 * _PAD) / max(1, self._heights[0])
-        self._origin = Vector2(
-            area[0] + max(0, (area[2] - size.x) / 2) + viewport.x, area[1] + _PAD + viewport.y
-        )
+        self._origin = Vector2(area[0] + max(0, (area[2] - size.x) / 2) + viewport.x, area[1] + _PAD + viewport.y)
         self._best = set(moment.snapshot.best_line(shape.focus))
         self._open = self._best | set(moment.path)  # never hidden in a wedge
         self._total = max(8, moment.snapshot.visits[0])
@@ -135,6 +134,9 @@ class _Painter:
         here = Vector2(left + span / 2, start.y + self._row / 2)
         side = min(15.0, self._row * 0.42, max(span * 0.8, 3))
         if not under and spot.move in moment.pruned(spot.node):
+            if abs(here.x - start.x) > _LONGEST_STUB:  # its own place is far off, beyond a wide sibling
+                turn = sum(Spot(spot.node, move) in self._picture.spots for move in moment.pruned(spot.node))
+                here = start + Vector2(math.copysign(_LONGEST_STUB + 18 * turn, here.x - start.x), 0)
             canvas.line(start, here, theme.mix(theme.PANEL, theme.PRUNED, 0.6))
             icon(canvas, "cross", here, max(side, min(7, span * 2)) if spot.node else 14, theme.PRUNED)
             self._picture.spots[spot] = here
@@ -143,20 +145,14 @@ class _Painter:
         self._picture.spots[spot] = here
         chosen = not self._best.isdisjoint(under)
         self._link(
-            start,
-            here,
-            moment.snapshot.edge(spot.node, spot.move).visits,
-            theme.CHOSEN if chosen else theme.TREE,
+            start, here, moment.snapshot.edge(spot.node, spot.move).visits, theme.CHOSEN if chosen else theme.TREE
         )
         for child in under:
             width = self._widths[child] * self._unit
             if moment.exists(child):
                 end = Vector2(left + width / 2, start.y + self._row)
                 self._link(
-                    here,
-                    end,
-                    moment.snapshot.visits[child],
-                    theme.CHOSEN if child in self._best else theme.MUTED,
+                    here, end, moment.snapshot.visits[child], theme.CHOSEN if child in self._best else theme.MUTED
                 )
                 self._node(child, left, end.y)
             left += width

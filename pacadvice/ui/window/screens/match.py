@@ -71,9 +71,7 @@ class Match:
             return
         spare = 0.0
         if self.glide:
-            self.glide += elapsed * (
-                self._desk.preferences.play_speed if self.real_time else _STEP_BY_STEP_SPEED
-            )
+            self.glide += elapsed * (self._desk.preferences.play_speed if self.real_time else _STEP_BY_STEP_SPEED)
             if self.glide < 1:
                 return
             spare, self.glide = min(0.5, self.glide - 1), 0.0

@@ -87,9 +87,7 @@ class PlayScreen:
             towards = gui.mouse - board.centre(match.game.now.state.pacman)
             match.steering.press(max(view.MOVE_KEYS, key=lambda move: direction(move).dot(towards)))
             match.paused = False
-        held = [
-            move for code in gui.controls.held for move, key in view.MOVE_KEYS.items() if code in key.codes
-        ]
+        held = [move for code in gui.controls.held for move, key in view.MOVE_KEYS.items() if code in key.codes]
         match.update(gui.elapsed, held)
 
     def _hint(self) -> Thought | None:
@@ -106,7 +104,7 @@ class PlayScreen:
         tree, pruned, rollouts, forecast = (
             preferences.layers if self._hints == _HINTS[2] else (False, True, False, False)
         )
-        overlay = hint and Overlay(Moment.at(hint), tree, pruned, rollouts, forecast)
+        overlay = Overlay(Moment.at(hint), tree, pruned, rollouts, forecast) if hint else None
         view.draw_ground(canvas, board, overlay)
         if self.rival and preferences.rival == "racing" and match.step <= self.rival.steps:
             stage = Stage.along([position.state for position in self.rival.positions], match.step)
@@ -145,35 +143,27 @@ class PlayScreen:
         if not self.rival:
             return Caption(f"{self._rival_name} is warming up, and will join the race.")
         there = self.rival.positions[min(int(match.step), self.rival.steps)]
-        state = (
-            f"finished in step {there.step} ({wording.OUTCOMES[there.outcome]}) with" if there.over else "has"
-        )
+        state = f"finished in step {there.step} ({wording.OUTCOMES[there.outcome]}) with" if there.over else "has"
         return Caption(f"Your rival, {self._rival_name}, {state} {there.score} points.")
 
     def _draw_controls(self, gui: Gui, row: Row) -> None:
         match, preferences = self.match, self._desk.preferences
-        if row.button(
-            tip="Take a move back; the game then counts as aided", key=keys.BACK, symbol="previous"
-        ):
+        if row.button(tip="Take a move back; the game then counts as aided", key=keys.BACK, symbol="previous"):
             match.rewind()
         if row.button(key=keys.PAUSE, symbol="play" if match.paused else "pause", on=True):
             match.paused = not match.paused and not match.game.now.over
         if match.real_time:
             preferences.play_speed = speed_slider(gui, row, preferences.play_speed)
-        if row.button(preferences.pace.capitalize(), key=keys.PACE):
+        if row.button(preferences.pace.capitalize(), "Real time, or a step for each key", key=keys.PACE):
             preferences.pace = "step by step" if match.real_time else "real time"
         if row.button(f"Hints: {self._hints}", "A game with hints counts as aided", key=keys.HINTS):
             self._hints = _HINTS[(_HINTS.index(self._hints) + 1) % len(_HINTS)]
         racing = preferences.rival == "racing"
         if row.button("Rival: racing" if racing else "Rival: hidden", "On the board, or revealed at the end"):
             preferences.rival = "revealed at the end" if racing else "racing"
-        if row.button(
-            "Inspect", "Stop and open this step in the inspector; counts as a hint", key=keys.SLOW_MOTION
-        ):
+        if row.button("Inspect", "Stop and open this step in the inspector; counts as a hint", key=keys.SLOW_MOTION):
             match.aids |= set() if match.game.now.over else {"hints"}
-            self._desk.request = Inspect(
-                self.setup, match.replay, step=match.game.steps - match.game.now.over
-            )
+            self._desk.request = Inspect(self.setup, match.replay, step=match.game.steps - match.game.now.over)
         if row.button("Muted" if preferences.muted else "Sound", key=keys.MUTE, right=True):
             preferences.muted = not preferences.muted
         place = row.take(min(row.rest.w, gui.button_width(preferences.name)), right=True)

@@ -45,38 +45,25 @@ class ReplaysScreen:
             self._entries = self._desk.archive.entries()
         room = gui.panel(area.inflate(-2 * GAP, -2 * GAP), "REPLAYS")
         footer = f"They are kept in {self._desk.archive.replays}. Drop a friend's on this window to open it."
-        gui.canvas.text(
-            footer, (room.left + GAP, room.bottom - 10), theme.MUTED, theme.SMALL, room=room.w - GAP
-        )
+        gui.canvas.text(footer, (room.left + GAP, room.bottom - 10), theme.MUTED, theme.SMALL, room=room.w - GAP)
         if not self._entries:
             gui.canvas.text(
                 "Every game that you watch or play will be listed here.", room.center, theme.MUTED, align=0.5
             )
             return
-        for index, line in self._listing.lines(
-            gui, FRect(room.topleft, (room.w, room.h - 24)), len(self._entries)
-        ):
+        for index, line in self._listing.lines(gui, FRect(room.topleft, (room.w, room.h - 24)), len(self._entries)):
             self._draw_entry(gui, line, self._entries[index])
 
     def _draw_entry(self, gui: Gui, line: FRect, entry: Entry) -> None:
         ghosts = describe_kinds(tuple(filter(None, entry.contest[1].split(","))))
         result = wording.OUTCOMES[entry.result.outcome] + (", aided" if entry.aids else "")
         when = entry.played_at[:16].replace("T", " ")
-        cells = [
-            when,
-            entry.player,
-            f"{entry.maze_name}, {ghosts}",
-            str(entry.seed),
-            result,
-            str(entry.result.score),
-        ]
+        cells = [when, entry.player, f"{entry.maze_name}, {ghosts}", str(entry.seed), result, str(entry.result.score)]
         self._listing.write(gui, line, cells, muted=not entry.human)
         row = Row(gui, self._listing.cell(line, len(cells)))
         challenge = row.button("Challenge", "Race this game on its seed", right=True)
         review = row.button("Review", "The expert grades its moves", right=True)
-        if not (
-            row.button("Open", "In the inspector", right=True) or challenge or review or gui.clicked(line)
-        ):
+        if not (row.button("Open", "In the inspector", right=True) or challenge or review or gui.clicked(line)):
             return
         try:
             setup, replay = open_replay(entry.path)

@@ -18,8 +18,7 @@ from pacadvice.ui.window.screens.listing import Column, Listing
 
 _SHARES = 0.17, 0.24, 0.07, 0.17, 0.1, 0.06, 0.1
 _COLUMNS = [
-    Column(name, share, index > 1)
-    for index, (name, share) in enumerate(zip(standings.HEADINGS, _SHARES, strict=True))
+    Column(name, share, index > 1) for index, (name, share) in enumerate(zip(standings.HEADINGS, _SHARES, strict=True))
 ]
 _REFRESH_SECONDS = 1.0
 
@@ -54,14 +53,10 @@ class ScoresScreen:
         place = row.take(gui.button_width("Other mazes played…"), right=True)
         if gui.button(place, "Other mazes played…", enabled=len(self.boards) > 1):
             gui.dialog = Menu(place, [self._choice(other) for other in self.boards[1:16]])
-        gui.canvas.text(
-            standings.title(board), row.rest.midleft, size=theme.LARGE, bold=True, room=row.rest.w
-        )
+        gui.canvas.text(standings.title(board), row.rest.midleft, size=theme.LARGE, bold=True, room=row.rest.w)
 
         rows = standings.rows(board)
-        for index, line in self._listing.lines(
-            gui, FRect(room.left, room.top + 40, room.w, room.h - 84), len(rows)
-        ):
+        for index, line in self._listing.lines(gui, FRect(room.left, room.top + 40, room.w, room.h - 84), len(rows)):
             standing = board.standings[index] if index < len(board.standings) else None
             self._listing.write(gui, line, rows[index], muted=standing is None)
             if standing and (summary := standing.summary):
