@@ -127,12 +127,11 @@ def _positions_form(header: Line, lines: list[Line], source: str) -> tuple[list[
     if min(height, width) < 1 or ghosts < 0:
         raise InputError.at(source, header.number, "the header must be `height width ghosts`")
     end = next((i for i, line in enumerate(lines) if line.text.strip()[:1].isdigit()), len(lines))
-    rows = lines[:end]
-    if grid.is_walled(rows):
-        rows = grid.rectangle(rows, source)
-    else:
-        indent = len(header.text) - len(header.text.lstrip())
-        rows = [Line(number, text[indent:]) for number, text in rows if text[indent:]]
+    indent = len(header.text) - len(header.text.lstrip())
+    rows = [Line(number, text[indent:]) for number, text in lines[:end] if text[indent:]]
+    as_announced = len(rows) == height and all(len(text.rstrip()) <= width <= len(text) for _, text in rows)
+    if not as_announced and grid.is_walled(lines[:end]):
+        rows = grid.rectangle(lines[:end], source)
     if len(rows) != height:
         cause = f"the header says {height} rows, but the grid has {len(rows)}"
         raise InputError.at(source, header.number, cause)

@@ -54,6 +54,11 @@ class User:
     def sees(self, words):
         return any(words in text for text, _ in self.texts)
 
+    def row_of(self, first):
+        """What is written on the line that has this text."""
+        height = next(y for text, (_, y) in self.texts if text == first)
+        return [text for text, (_, y) in self.texts if y == height]
+
     def waits_for(self, words):
         self.until(lambda: self.sees(words))
 

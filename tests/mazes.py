@@ -1,0 +1,51 @@
+"""Positions for tests: drawn by hand, or by a seeded generator."""
+
+import itertools
+from random import Random
+
+from hypothesis import strategies
+
+from pacadvice.game.game import Game, Position
+from pacadvice.game.ghosts import Ghost
+from pacadvice.game.layout import parse_layout
+from pacadvice.game.maze import MOVES, Maze
+from pacadvice.game.rules import Rules, State
+
+
+def drawn(picture, ghosts="random"):
+    return parse_layout(picture).position(ghosts)
+
+
+def random_position(seed, *, height=4, width=6, ghosts=2, pills=4):
+    """Up to so many ghosts and pills, among dead ends, rooms and sealed cells. There is no border."""
+    rng = Random(seed)
+    while True:
+        floor = [cell for cell in itertools.product(range(height), range(width)) if rng.random() < 0.72]
+        maze, pacman = Maze(height, width, frozenset(floor)), rng.choice(floor)
+        in_reach = sorted(maze.distances(pacman).keys() - {pacman})
+        if len(in_reach) >= max(4, pills):
+            break
+    elsewhere = [cell for cell in floor if cell != pacman]
+    figures = tuple(Ghost(rng.choice(elsewhere), rng.choice([None, *MOVES])) for _ in range(rng.randint(1, ghosts)))
+    kinds = tuple(rng.choice(["random", "directional"]) for _ in figures)
+    food = frozenset(rng.sample(in_reach, rng.randint(1, pills)))
+    return Position(Rules(maze, kinds), State(pacman, rng.choice([None, *MOVES]), figures, food))
+
+
+def stumbled(start, seed, steps=300):
+    """A game of random moves."""
+    game, rng = Game.begin(start, seed), Random(seed)
+    while not game.now.over and game.steps < steps:
+        game = game.play(rng.choice(game.now.moves))
+    return game
+
+
+def played(start, moves, seed=0):
+    game = Game.begin(start, seed)
+    for move in moves:
+        game = game.play(move)
+    return game
+
+
+seeds = strategies.integers(0, 10**9)
+positions = seeds.map(lambda seed: random_position(seed, ghosts=3))

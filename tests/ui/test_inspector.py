@@ -1,0 +1,201 @@
+"""Watching and inspecting, through the real event loop."""
+
+import multiprocessing
+
+import pygame
+import pytest
+
+from pacadvice import decide, load_layout
+from pacadvice.game.archive import Archive
+from pacadvice.game.replay import Replay
+from pacadvice.ui.setup import open_replay
+from pacadvice.ui.window.desk import Inspect, Watch
+from pacadvice.ui.window.panels.tree_picture import Spot
+from tests.ui.driver import ARROWS, setup, window
+
+
+@pytest.fixture
+def paused():
+    """At the first decision in the pincer."""
+    with window(Watch(setup("pincer"))) as user:
+        user.press("space")
+        user.until(lambda: user.study.thought)
+        yield user
+
+
+def thought_out(user):
+    user.until(lambda: user.study.thought)
+    user.frames(2, 0)
+    return user.study.thought.decision
+
+
+def test_a_watched_game_is_played_to_its_end_saved_and_recomputed_alike(home):
+    seen = {}
+
+    def over():
+        if user.study.thought:
+            seen[user.study.step] = user.study.thought.decision
+        return user.sees("New game")
+
+    with window(Watch(setup("pincer", seed=1))) as user:
+        user.waits_for("Warming up")
+        user.press(*"+++++")
+        user.until(over, elapsed=0.1)
+        game = user.study.take.game
+    assert not multiprocessing.active_children()
+
+    (entry,) = Archive(home).entries()
+    again, replay = open_replay(entry.path)
+    assert (replay.game, replay.player, len(seen)) == (game, "both", game.steps)
+    for step, decision in seen.items():
+        earlier = replay.game.rewound(step)
+        assert decide(earlier.now, again.settings, earlier.agent_seed, trace=True) == decision
+
+
+def test_the_numbers_on_screen_at_iteration_i_are_those_of_a_search_stopped_at_i(paused):
+    study = paused.study
+    paused.press("i", "home")
+    for done in range(1, 13):
+        paused.press(">", ",")  # the last phase of this iteration
+        stopped = decide(study.position, study.settings.changed(iterations=done), study.seed)
+        assert paused.sees(f"iteration {done} of 100")
+        for move, value in stopped.values.items():
+            assert paused.row_of(move) == [move, f"{value:+.1f}", str(stopped.visits[move])]
+        paused.press(".")
+
+
+def test_slow_motion_tells_each_phase_and_gives_nothing_away_early(paused):
+    paused.press("i", "home")
+    assert not paused.sees("pruned:")
+    for sentence in (
+        "Selection",
+        "north and east struck out",
+        "A node is added",
+        "rollouts to the horizon",
+        "flows back",
+    ):
+        assert paused.sees(sentence)
+        paused.press(".")
+    paused.press("end")
+    assert paused.sees("has the best mean value")
+
+
+def test_why_not_lets_the_user_try_every_escape(paused):
+    paused.click("pruned: caught in 2")
+    lens = paused.screen.lens
+    paused.until(lambda: lens.choices)
+    for _ in lens.choices:
+        if untried := [line for line in lens.choices if line not in lens.failed]:
+            paused.press(ARROWS[untried[0].move])
+            paused.waits_for("Caught in step 2")
+            paused.until(lambda: lens.choices)
+    paused.waits_for("Every escape fails")
+    paused.press("escape")
+    assert paused.sees("SEARCH TREE")
+
+
+def test_an_allowed_move_filters_the_tree_and_the_wheel_follows_its_best_line(paused):
+    trace = paused.study.thought.trace
+    paused.click(paused.board.centre((3, 4)))
+    assert paused.sees("Only the futures after west")
+    assert {trace.nodes[trace.path(node)[1]].action for node, _ in paused.screen.lens.tree.spots if node} == {"W"}
+    paused.wheel(-2)
+    assert paused.sees(f"After W {trace.nodes[trace.after().best_line('W')[2]].action}:")
+
+
+def test_the_tree_shows_a_nodes_numbers_and_folds_and_zooms(paused):
+    tree, tally = paused.screen.lens.tree, paused.study.thought.trace.after().node(1)
+    assert Spot(0, "E") in tree.spots  # the stub of a pruned move
+    before = dict(tree.spots)
+    paused.point(before[Spot(1)])
+    assert paused.sees(f"{tally.visits} visits, mean value {tally.mean:+.1f}")
+    assert paused.sees("exploration bonus")
+    paused.click(before[Spot(1)])
+    assert len(tree.spots) < len(before)
+    paused.click("Fit")
+    paused.point(before[Spot(0)])
+    paused.wheel(3)
+    assert tree.spots != before
+    paused.click("Fit")
+    assert tree.spots == before
+
+
+def test_compare_searches_the_same_position_without_advice(paused):
+    paused.press("c")
+    paused.waits_for("on moves that the advice prunes")
+    plain, study = paused.screen.lens.plain.decision, paused.study
+    assert plain == decide(study.position, setup(agent="plain").settings, study.seed, trace=True)
+
+
+def test_what_if_redoes_the_decision_and_saves_the_position(paused, home):
+    paused.press("e")
+    at = paused.board.centre
+    paused.drag(at((3, 9)), at((4, 9)), at((5, 3)))
+    paused.click(at((1, 5)))
+    paused.click(at((3, 2)))
+    assert "E" in thought_out(paused).verdict.allowed
+    paused.click("Save as layout")
+    saved = load_layout(next(home.glob("exports/*.lay"))).state
+    assert saved == paused.study.position.state
+    assert (saved.ghosts, (3, 2) in saved.pills) == ((((5, 3), "N"), ((1, 5), "W")), True)
+    paused.click("Undo all")
+    assert "E" in thought_out(paused).verdict.pruned
+
+
+def test_typed_advice_changes_the_pruned_moves_and_a_typo_is_shown(paused):
+    paused.press("f", *"G !moved(S)")
+    paused.until(lambda: paused.study.settings.selection_advice == "G !moved(S)")
+    assert thought_out(paused).verdict.pruned == ("S",)
+    paused.press(*" & wn")
+    paused.waits_for("did you mean won")
+    paused.click("Never turn back")
+    assert "W" in thought_out(paused).verdict.pruned
+    paused.press("return")
+    paused.click(paused.board.centre((3, 4)))
+    paused.waits_for("The advice is broken in step 1")
+
+
+def test_from_a_past_step_others_go_on_and_the_game_is_kept(paused):
+    original = paused.study
+    paused.press("space")
+    paused.until(lambda: original.step == 6)
+    paused.press("space", "home", "]")
+    step, game = original.step, original.take.game
+    assert paused.screen.lens.timeline().events(step)
+    paused.press("t")
+    assert (paused.screen.match.game, paused.screen.match.aids) == (game.rewound(step), {"rewind"})
+    paused.press("escape", "g")
+    paused.click("expert")
+    paused.waits_for("alive in")
+    assert paused.study.take.game.rewound(step) == game.rewound(step)
+    paused.press("escape")
+    assert (paused.study, original.take.game.rewound(6)) == (original, game.rewound(6))
+
+
+def test_a_long_search_shows_progress_and_can_be_cancelled():
+    with window(Watch(setup(agent="solvers", iterations=50_000))) as user:
+        user.until(lambda: user.sees("Cancel") and user.study.job.progress)
+        assert user.sees("of 50,000 iterations done")
+        user.press("escape")
+        user.waits_for("cancelled")
+        user.until(lambda: not multiprocessing.active_children())
+
+
+def test_dropped_files_are_opened_and_their_faults_shown(paused, tmp_path):
+    (tmp_path / "bad").write_text("%P ?.%")
+    (tmp_path / "lane").write_text("%P  .%")
+    paused.drop(tmp_path / "bad")
+    paused.waits_for("unknown mark")
+    paused.drop(tmp_path / "lane")
+    paused.waits_for("Maze cleared")
+    Replay(paused.study.take.game, "Grace").save(tmp_path / "friend")
+    paused.drop(tmp_path / "friend")
+    paused.waits_for("Grace")
+
+
+def test_a_key_saves_a_screenshot(home):
+    start = setup("trap")
+    with window(Inspect(start, Replay(start.game(), "Ada"))) as user:
+        user.waits_for("the advice stands down")
+        user.press("f12")
+        assert pygame.image.load(next(home.glob("exports/*.png"))).size == user.display.window.size

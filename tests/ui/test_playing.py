@@ -1,0 +1,166 @@
+"""A person's game, through the real event loop."""
+
+import json
+
+import pygame
+import pytest
+
+from pacadvice import preset
+from pacadvice.game.archive import Archive
+from pacadvice.game.replay import Replay
+from pacadvice.ui.setup import Setup
+from pacadvice.ui.window.desk import Play
+from pacadvice.ui.window.preferences import PreferenceFile, Preferences
+from pacadvice.ui.window.sounds import Sounds
+from tests.mazes import drawn, played
+from tests.ui.driver import ARROWS, setup, window
+
+SIDE_STREET = """
+%%%%%%%%%%
+%%%%%%.%%%
+%P       %
+%%%%%%%%.%
+%%%%%%%%%%
+"""
+
+
+def alone(picture=SIDE_STREET):
+    """Against a replay, so that no thinker is started."""
+    start = drawn(picture)
+    return Play(Setup("street", start, preset(), 0), rival=Replay(played(start, ""), "nobody"))
+
+
+def walk(user, moves):
+    """In the pace of one step a key."""
+    for move in moves:
+        user.press(ARROWS[move])
+        user.until(lambda: not user.screen.match.glide)
+
+
+def moves_made(user):
+    return "".join(position.state.heading for position in user.screen.match.game.positions[1:])
+
+
+def test_a_whole_duel_is_on_the_scoreboard_after_a_restart(home):
+    duel = setup("pincer", seed=1)
+    with window(Play(duel)) as user:
+        user.click("You")
+        user.press(*"=Zoë <b>", "return", "k")
+        user.until(lambda: user.screen.rival)
+        rival = user.screen.rival
+        walk(user, [position.state.heading for position in rival.positions[1:]])
+        user.waits_for("Rematch")
+        assert user.screen.match.game == rival  # the very same ghosts
+        assert [text for text, _ in user.texts].count(str(rival.now.score)) == 3
+
+    with window(Play(duel)) as user:
+        assert user.screen.match.aids == {"repeated seed"}
+        assert user.sees("Step by step")
+        user.click("Scores")
+        cells = user.row_of("=Zoë <b>")
+        assert (cells[1:3], cells[5]) == (["human", "1"], str(rival.now.score))
+        user.until(lambda: user.screen.boards[0].standings[1].summary)  # measured in the background
+        user.click("Replays")
+        user.click("Open")
+        assert user.study.take.game == rival
+
+
+def test_after_a_countdown_he_rolls_on_and_the_game_waits_at_the_wall():
+    with window(alone()) as user:
+        user.press("d")
+        assert (user.sees("3"), moves_made(user)) == (True, "")
+        user.waits_for("The game waits")
+        user.frames(40, 0.1)
+        assert moves_made(user) == "E" * 7
+
+
+@pytest.mark.parametrize(("pressed_in_step", "route"), [(5, "EEEEEN"), (4, "EEEEEN"), (2, "EEEEEEE")])
+def test_an_early_turn_is_taken_and_a_stale_one_forgotten(pressed_in_step, route):
+    with window(alone()) as user:
+        user.press("right")
+        user.until(lambda: user.screen.match.game.steps == pressed_in_step)
+        user.press("up")
+        user.waits_for("The game waits")
+        assert moves_made(user) == route
+
+
+def test_losing_focus_pauses_and_an_abandoned_game_is_saved(home):
+    with window(alone()) as user:
+        user.press("right")
+        user.until(lambda: user.screen.match.game.steps == 2)
+        user.post(pygame.WINDOWFOCUSLOST)
+        user.frames(30, 0.1)
+        assert (user.sees("Paused"), moves_made(user)) == (True, "EE")
+    assert [entry.result for entry in Archive(home).entries()] == [("unfinished", -2, 0, 2)]
+
+
+def test_hints_and_rewinds_make_a_game_aided(home):
+    with window(Play(setup("pincer"))) as user:
+        assert user.sees("Hints: off")
+        user.press("k")
+        walk(user, "W")
+        assert not user.screen.match.aids
+        user.press(",", "h", "h")
+        user.waits_for("North and east are pruned")
+        walk(user, "S")
+    assert [entry.aids for entry in Archive(home).entries()] == [("hints", "rewind")]
+
+
+def test_the_review_finds_the_blunder_and_offers_a_retry():
+    with window(Play(setup("pincer", ghosts="directional"))) as user:
+        assert user.sees("the two games differ")
+        user.press("k")
+        while not user.screen.match.game.now.over:
+            walk(user, "E")
+        user.waits_for("Rematch")
+        user.click("Review")
+        user.waits_for("East was a blunder")
+        assert user.sees("The shield forbade it")
+        assert user.sees("After move 1 the ghosts could force the capture")
+        user.click("Retry from here")
+        assert (user.screen.match.game.steps, user.sees("Hints: off")) == (0, True)
+
+
+def test_a_replay_can_be_challenged_on_its_seed(home):
+    Archive(home).add(Replay(played(drawn(SIDE_STREET), "EE", seed=77), "Grace"))
+    with window(alone()) as user:
+        user.click("Replays")
+        user.click("Challenge")
+        user.press("right")
+        user.waits_for("Your rival, Grace")
+        assert user.screen.match.game.seed == 77
+
+
+def test_the_game_goes_on_where_nothing_can_be_saved(home):
+    home.touch()
+    with window(alone("%P.%")) as user:
+        user.press("k", "right")
+        user.waits_for("Maze cleared")
+        user.waits_for("could not be saved")
+
+
+def test_preferences_are_remembered():
+    with window(alone()) as user:
+        user.press("m", "+")
+        user.display.window.size = 970, 610
+        user.frames(2)
+    with window(alone()) as user:
+        assert (user.sees("Muted"), user.sees("5/s"), user.display.window.size) == (True, True, (970, 610))
+
+
+@pytest.mark.parametrize("content", ["{", "[]", '{"format": 1, "name": ""}', '{"format": 2, "name": "Ada"}'])
+def test_preferences_that_cannot_be_read_are_never_overwritten(tmp_path, content):
+    (tmp_path / "preferences.json").write_text(content)
+    complaints = []
+    file = PreferenceFile(tmp_path, complaints.append)
+    assert (file.values, len(complaints)) == (Preferences(), 1)
+    file.values.muted = True
+    file.save_changes()
+    assert content in [kept.read_text() for kept in tmp_path.glob("preferences.json*")]
+    assert json.loads((tmp_path / "preferences.json").read_text())["format"]
+
+
+def test_without_an_audio_device_there_is_silence(monkeypatch):
+    monkeypatch.setenv("SDL_AUDIODRIVER", "none-such")
+    Sounds().play("win")
+    assert pygame.mixer.get_init() is None

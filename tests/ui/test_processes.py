@@ -1,0 +1,136 @@
+"""The program as a whole process: how it starts, and that nothing outlives it."""
+
+import contextlib
+import importlib.util
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import psutil
+import pytest
+
+ROOT = Path(__file__).parents[2]
+PROGRAM = [sys.executable, str(ROOT / "main.py")]
+PATIENCE = 180
+
+posix = pytest.mark.skipif(os.name != "posix", reason="it sends signals")
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + PATIENCE
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
+def is_gone(process):
+    with contextlib.suppress(psutil.NoSuchProcess):
+        return process.status() == psutil.STATUS_ZOMBIE
+    return True
+
+
+def stop(program, how):
+    family = psutil.Process(program.pid).children(recursive=True)
+    assert family
+    program.send_signal(how)
+    program.wait(PATIENCE)
+    wait_until(lambda: all(map(is_gone, family)))
+
+
+def test_help_waits_for_no_heavy_import():
+    imports = subprocess.run(
+        [sys.executable, "-X", "importtime", *PROGRAM[1:], "--help"], capture_output=True, text=True
+    )
+    assert "decide" in imports.stdout
+    assert not any(name in imports.stderr for name in ("numba", "numpy", "pygame", "pydantic"))
+
+
+@posix
+def test_bench_resumes_after_ctrl_c_and_after_a_kill(tmp_path):
+    command = [
+        *PROGRAM,
+        "bench",
+        "pincer",
+        "--games",
+        "150",
+        "--jobs",
+        "1",
+        "--iterations",
+        "10",
+        "--json",
+        "--out",
+        tmp_path,
+    ]
+
+    def journal():
+        return b"".join(file.read_bytes() for file in tmp_path.glob("games/*.jsonl")).splitlines()
+
+    for how, status in [(signal.SIGINT, 130), (signal.SIGKILL, -signal.SIGKILL)]:
+        enough = len(journal()) + 3
+        with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as program:
+            wait_until(lambda enough=enough: len(journal()) >= enough)
+            stop(program, how)
+            assert program.returncode == status
+            assert "Traceback" not in program.stderr.read()
+    earlier = journal()
+    assert json.loads(subprocess.check_output(command))["results"][0]["games"] == 150
+    assert (journal()[: len(earlier)], len(journal())) == (earlier, 151)
+
+
+@posix
+@pytest.mark.skipif(not importlib.util.find_spec("pyunigen"), reason="pyunigen is not installed")
+def test_ctrl_c_ends_unigen_too():
+    with subprocess.Popen([*PROGRAM, "sample", "small", "--sampler", "unigen", "--horizon", "30"]) as program:
+        wait_until(lambda: len(psutil.Process(program.pid).children(recursive=True)) >= 3)
+        stop(program, signal.SIGINT)
+
+
+@posix
+def test_killing_the_window_ends_its_thinker():
+    script = """if __name__ == "__main__":
+        from pacadvice.ui.window.desk import Watch
+        from tests.ui.driver import setup, window
+        with window(Watch(setup(iterations=100_000, rollouts=10_000))) as user:
+            user.until(lambda: user.sees("Thinking") and user.study.job.progress)
+            print(flush=True)
+            user.until(lambda: False)
+    """
+    environment = os.environ | {"PYGAME_HIDE_SUPPORT_PROMPT": "1"}
+    with subprocess.Popen([sys.executable, "-c", script], cwd=ROOT, env=environment, stdout=subprocess.PIPE) as program:
+        assert program.stdout.readline()
+        stop(program, signal.SIGKILL)
+
+
+@pytest.fixture
+def cache_folder(tmp_path):
+    """Asks a copy of the kernels where they would be cached."""
+    kernels = shutil.copytree(
+        ROOT / "pacadvice/agents/kernels", tmp_path / "kernels", ignore=lambda *_: ["__pycache__"]
+    )
+
+    def ask(**environment):
+        script = "import jit; print(jit._cache_folder())"
+        variables = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")} | environment
+        return subprocess.check_output([sys.executable, "-Bc", script], cwd=kernels, env=variables, text=True).strip()
+
+    return kernels, ask
+
+
+def test_an_edit_to_any_kernel_leaves_the_old_cache_behind(cache_folder):
+    kernels, ask = cache_folder
+    before = ask()
+    (kernels / "board.py").write_text("# edited")
+    assert ask() != before
+
+
+@posix
+def test_kernels_do_without_a_cache_where_nothing_is_writable(cache_folder):
+    kernels, ask = cache_folder
+    blocked = kernels / "__pycache__"  # a file where a folder is wanted stops even root
+    blocked.touch()
+    assert ask(NUMBA_CACHE_DIR="", HOME=str(blocked), XDG_CACHE_HOME=str(blocked)) == "None"
