@@ -45,22 +45,30 @@ def decide(
     parts = _Parts(position, settings)
     verdict = parts.verdict
     shield_seconds, queries = time.perf_counter() - started, parts.qbf.queries
-    below = parts.shield(parts.judge)
     keep = min(_KEPT_AT_A_NODE, math.ceil(_KEPT_IN_ALL / settings.iterations)) if trace else 0
-    search = Search(
-        parts.rules,
-        position.state,
-        shield=lambda node: below(node) if node.depth else verdict,
-        simulator=parts.simulator(keep),
-        horizon=parts.horizon,
-        exploration=settings.exploration,
-        rng=Random(seed),
-    )
     deadline = settings.time_limit and started + settings.time_limit
-    decision = conclude(search, settings.iterations, trace=trace, deadline=deadline, progress=progress)
-    notices = tuple(parts.notices)
+
+    def run_search() -> GameDecision:
+        below = parts.shield(parts.judge)
+        search = Search(
+            parts.rules,
+            position.state,
+            shield=lambda node: below(node) if node.depth else verdict,
+            simulator=parts.simulator(keep),
+            horizon=parts.horizon,
+            exploration=settings.exploration,
+            rng=Random(seed),
+        )
+        return conclude(search, settings.iterations, trace=trace, deadline=deadline, progress=progress)
+
+    decision, notices = run_search(), tuple(parts.notices)
     if (formula := settings.simulation_advice) and not is_no_contact(formula):  # which is rare only when trapped
-        notices += rarity_notices(formula, decision.accepted, decision.rejected)
+        if decision.accepted or decision.values[decision.move] > 0:
+            notices += rarity_notices(formula, decision.accepted, decision.rejected)
+        else:  # every move looks like a loss, and the quickest would be the best
+            notices += (f"no rollout from here met {formula!r}, so these only avoid contact",)
+            parts.simulation = game_advice(NO_CONTACT, position.maze)
+            decision = run_search()
     return replace(
         decision,
         seconds=time.perf_counter() - started,

@@ -13,10 +13,13 @@ from pacadvice.game.maze import Cell, Move, manhattan, neighbour
 from pacadvice.game.rules import Rules, State
 from pacadvice.solver.automaton import START
 from pacadvice.solver.circuit import FALSE, TRUE, Circuit
-from pacadvice.solver.cnf import Cnf, Qbf
+from pacadvice.solver.cnf import Cnf, Qbf, TooLargeError
 
 Figure = Ghost  # a cell and a heading, Pac-Man's too
 Options = tuple[Figure, ...]
+
+_PACMAN = "Pac-Man"
+_MAX_FIGURES = 60_000  # of one mover, over all steps; refuses at once what the limit on gates would refuse slowly
 
 # For each number of options, the bits that pick each. A bit that is left out does not matter.
 _CODES: dict[int, tuple[tuple[bool, ...], ...]] = {
@@ -54,6 +57,8 @@ class _Mover:
             self.forks.append(forks)
             self._sources.append(sources)
             self.cells.append(dict(cells))
+            if sum(map(len, self._sources)) > _MAX_FIGURES:
+                raise TooLargeError(f"{name} has over {_MAX_FIGURES:,} places to be: lower the depth or the horizon")
 
     def at(self, step: int, figure: Figure) -> int:
         if (step, figure) not in self._gates:
@@ -100,9 +105,6 @@ class _Mover:
             name = f"{self._name}'s choice in step {step}, bit {place + 1}"
             self.bits[step, place] = self._circuit.input(name, level)
         return self.bits[step, place]
-
-
-_PACMAN = "Pac-Man"
 
 
 class Encoding:

@@ -40,7 +40,7 @@ def grade(position: Position, played: Move, seed: int) -> Grade:
     if played not in decision.verdict.allowed:
         extra_risk = odds[best].chance - odds[played].chance
         lost = extra_risk * _STAKE
-    elif played != best:
+    elif played != best and odds[best].chance:  # with no way out, no move is a mistake
         # Fresh searches, because the one that chose `best` is biased in its favour.
         searches = [decide(position, expert, seed + 1 + index).values for index in range(_SEARCHES)]
         gaps = [values[best] - values[played] for values in searches]

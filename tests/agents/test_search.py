@@ -80,13 +80,24 @@ def test_the_search_does_not_look_past_the_draw():
 
 @pytest.mark.parametrize(
     ("advice", "notice"),
-    [("F (caught & won)", "never hold"), ("F at(0,0)", "never hold"), ("F at(1,1)", "almost never")],
+    [("F (caught & won)", "never hold"), ("F at(0,0)", "never hold"), ("F at(1,1)", "no rollout from here")],
 )
 def test_hopeless_advice_is_reported_and_the_agent_still_moves(advice, notice):
     position = load_layout("small").position()
     decision = decide(position, preset().changed(advice=advice, iterations=5))
     assert notice in decision.notices[0]
     assert decision.move in position.moves
+
+
+def test_advice_that_is_rarely_met_is_reported():
+    decision = decide(load_layout("small").position(), preset().changed(simulation_advice="F at(7,18)"))
+    assert "almost never" in decision.notices[0]
+    assert decision.move == "E"
+
+
+def test_advice_that_is_past_saving_is_no_reason_to_walk_into_a_ghost():
+    decision = decide(drawn("%.              PG%"), preset().changed(advice="G !near(1)"))
+    assert (decision.verdict.enforceable, decision.move) == (False, "W")
 
 
 def test_a_time_limit_ends_the_search_early():

@@ -61,6 +61,7 @@ def run(capsys, monkeypatch, tmp_path):
         ("decide small --tree bad.lay/tree.json", "bad.lay"),
         ("encode small --out f.qdimacs", "--move"),
         ("encode small --out f.qdimacs --move N", "cannot move"),
+        ("encode room.lay --out f.cnf --horizon 100", "lower the depth or the horizon"),
         ("bench --games 0", "--games"),
         ("bench --experiment papr", "did you mean paper"),
         ("render small --out f.jpg", ".png or .gif"),
@@ -71,6 +72,7 @@ def run(capsys, monkeypatch, tmp_path):
 )
 def test_a_mistake_is_one_line_and_status_2(run, arguments, cause):
     Path("bad.lay").write_text("%%%%\n%P?.\n%%%%")
+    Path("room.lay").write_text("P" + "\n".join(["." * 30] * 30)[1:])
     (line,) = run(*arguments.split(), status=2).splitlines()
     assert cause in line
 

@@ -1,5 +1,8 @@
 """A few short tunes, synthesised when first played. Without an audio device there is silence."""
 
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Literal
 
 import numpy as np
@@ -26,6 +29,19 @@ def _samples(name: Name) -> bytes:
     return (wave * 6000).astype(np.int16).tobytes()
 
 
+@contextmanager
+def _hushed() -> Iterator[None]:
+    """ALSA prints a screenful on standard error when it finds no device."""
+    usual, nowhere = os.dup(2), os.open(os.devnull, os.O_WRONLY)
+    os.dup2(nowhere, 2)
+    try:
+        yield
+    finally:
+        os.dup2(usual, 2)
+        os.close(usual)
+        os.close(nowhere)
+
+
 class Sounds:
     def __init__(self) -> None:
         self._available: bool | None = None
@@ -34,9 +50,10 @@ class Sounds:
     def play(self, name: Name) -> None:
         if self._available is None:
             try:
-                pygame.mixer.init(_RATE, -16, 1, 512, allowedchanges=0)
+                with _hushed():
+                    pygame.mixer.init(_RATE, -16, 1, 512, allowedchanges=0)
                 self._available = True
-            except (pygame.error, NotImplementedError):
+            except (pygame.error, NotImplementedError, OSError):
                 self._available = False
         if self._available:
             if name not in self._made:
