@@ -58,4 +58,6 @@ def conclude(
     values = {edge.action: edge.total / edge.visits for edge in root.edges if edge.visits}
     visits = {edge.action: edge.visits for edge in root.edges}
     move = max(values, key=values.__getitem__)
-    return Decision(move, root.verdict, values, visits, accepted, rejected, steps, search.trace() if trace else None)
+    kept = search.trace() if trace else None
+    search.discard()
+    return Decision(move, root.verdict, values, visits, accepted, rejected, steps, kept)

@@ -143,6 +143,12 @@ class Search(Generic[S, A]):
             edge.total += value
             node = edge.node
 
+    def discard(self) -> None:
+        """Cut the tree's cycles. Left to the garbage collector, they cost a quarter of the time, in long pauses."""
+        for node in self._nodes:
+            node.via = None
+            node.edges.clear()
+
     def trace(self) -> Trace[S, A]:
         nodes = tuple(
             TraceNode(

@@ -1,6 +1,7 @@
 """Reading text as people save it, and writing files so that a crash loses nothing."""
 
 import codecs
+import locale
 import os
 import re
 import time
@@ -51,7 +52,7 @@ def _decode(data: bytes) -> str | None:
         # UTF-16 without a mark: our formats are mostly ASCII, so every other byte is zero.
         encodings = ["utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"]
     else:
-        encodings = ["utf-8", "cp1252", "latin-1"]
+        encodings = ["utf-8", locale.getencoding(), "cp1252", "latin-1"]  # the second is Windows' own code page
     for encoding in encodings:
         try:
             return data.decode(encoding)
