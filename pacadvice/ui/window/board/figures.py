@@ -18,6 +18,7 @@ from pacadvice.ui.window.kit.canvas import Canvas
 ENDING_SECONDS = 0.9
 
 _FIGURE = 0.92  # of a cell
+_SMALLEST_FIGURE = 13  # points, so that they can be found in a huge maze
 _PILL = 0.38
 _RESTING_MOUTH = 38
 
@@ -46,7 +47,7 @@ def draw_figures(canvas: Canvas, board: Board, stage: Stage, kinds: Sequence[str
     pills = stage.before.pills if stage.share < 0.6 else stage.after.pills
     canvas.surface.fblits(_pill_blits(board, canvas.scale, pills))
     draw_pacman(canvas, board, stage)
-    pixels = round(_FIGURE * board.size * canvas.scale)
+    pixels = _figure_pixels(canvas, board)
     for kind, before, after in zip(kinds, stage.before.ghosts, stage.after.ghosts, strict=True):
         # He stays in sight when a ghost is on top of him.
         opacity = 0.55 if stage.before.outcome and before.cell == stage.before.pacman else 1.0
@@ -60,9 +61,13 @@ def draw_pacman(canvas: Canvas, board: Board, stage: Stage, *, faint: bool = Fal
     mouth = 4 * round((_RESTING_MOUTH - 34 * math.sin(math.pi * stage.share)) / 4)
     if stage.before.outcome == "loss" and stage.ended_for:
         mouth = min(180, _RESTING_MOUTH + 8 * round(22 * stage.ended_for / ENDING_SECONDS))
-    pixels = round(_FIGURE * board.size * canvas.scale)
+    pixels = _figure_pixels(canvas, board)
     image = sprites.pacman(pixels, stage.after.heading, mouth, *((0.42, theme.TEXT) if faint else (1.0, theme.PACMAN)))
     canvas.sprite(image, stage.place(board, stage.before.pacman, stage.after.pacman))
+
+
+def _figure_pixels(canvas: Canvas, board: Board) -> int:
+    return round(max(_SMALLEST_FIGURE, _FIGURE * board.size) * canvas.scale)
 
 
 @lru_cache(maxsize=4)

@@ -139,7 +139,10 @@ def draw_crossed_arrow(canvas: Canvas, board: Board, cell: Cell, move: Move, gro
     ahead = direction(move)
     start = board.centre(cell) + ahead * board.size * 0.46
     icon(canvas, move, start + ahead * unit * 0.15, unit * 0.4, theme.PRUNED)
-    badge = start + ahead * unit * 0.62
-    canvas.disc(badge, unit * 0.31, theme.GROUND)
-    canvas.disc(badge, unit * 0.27, theme.PRUNED)
-    icon(canvas, "cross", badge, unit * 0.38, theme.GROUND)
+    draw_cross(canvas, start + ahead * unit * 0.62, unit)
+
+
+def draw_cross(canvas: Canvas, centre: Vector2, unit: float) -> None:
+    canvas.disc(centre, unit * 0.31, theme.GROUND)
+    canvas.disc(centre, unit * 0.27, theme.PRUNED)
+    icon(canvas, "cross", centre, unit * 0.38, theme.GROUND)

@@ -6,7 +6,7 @@ from pacadvice.game.maze import Move, neighbour
 from pacadvice.ui import wording
 from pacadvice.ui.window.board.figures import Stage, draw_figures
 from pacadvice.ui.window.board.geometry import Board, direction
-from pacadvice.ui.window.board.layers import Overlay, backdrop, draw_crossed_arrow
+from pacadvice.ui.window.board.layers import Overlay, backdrop, draw_cross, draw_crossed_arrow
 from pacadvice.ui.window.kit import keys, theme
 from pacadvice.ui.window.kit.canvas import Canvas
 from pacadvice.ui.window.kit.gui import Gui
@@ -22,29 +22,38 @@ def draw_ground(canvas: Canvas, board: Board, overlay: Overlay | None) -> None:
 
 def draw_top(gui: Gui, board: Board, stage: Stage, kinds: tuple[str, ...], overlay: Overlay | None) -> None:
     """The root's marks, and the figures over them."""
-    if overlay and overlay.pruned:
-        thought = overlay.moment.thought
-        for move in overlay.moment.pruned(0):
-            draw_crossed_arrow(gui.canvas, board, thought.position.state.pacman, move)
+    if not (overlay and overlay.pruned):
+        draw_figures(gui.canvas, board, stage, kinds, gui.now)
+        return
+    moment, ghosts = overlay.moment, {ghost.cell for ghost in stage.before.ghosts}
+    here = moment.thought.position.state.pacman
+    for move in moment.pruned(0):
+        draw_crossed_arrow(gui.canvas, board, here, move)
     draw_figures(gui.canvas, board, stage, kinds, gui.now)
-    if overlay and overlay.pruned and overlay.moment.phase is None:
-        _draw_odds(gui.canvas, board, overlay.moment.thought)
+    for move in moment.pruned(0):
+        if neighbour(here, move) in ghosts and stage.share < 0.5:  # which hides the arrow
+            draw_cross(gui.canvas, board.centre(here) + direction(move) * board.size / 2, max(board.size, 22) * 0.65)
+    if moment.phase is None:
+        _draw_odds(gui.canvas, board, moment.thought)
 
 
 def _draw_odds(canvas: Canvas, board: Board, thought: Thought) -> None:
     """The expert's chance of survival and its depth, on a tag beside each move."""
-    verdict = thought.decision.verdict
+    verdict, tags = thought.decision.verdict, {}
     for move, (chance, depth) in (verdict.survival or {}).items():
         text = f"{wording.percent(chance)} · {depth}"
-        tag = FRect(0, 0, canvas.measure(text, theme.SMALL - 1, bold=True) + 10, 18)
+        tag = FRect(0, 0, canvas.measure(text, theme.SMALL - 1, bold=True) + 24, 18)
         # Beside the corridor and turning the same way, so that no two tags meet and none hides a figure.
         ahead, aside = direction(move), direction(move).rotate(-90)
         corner = board.centre(thought.position.state.pacman) + (ahead * 0.62 + aside * 0.52) * board.size
-        tag.center = corner + (ahead + aside).elementwise() * Vector2(tag.size) / 2
+        tags[move] = text, tag.move_to(center=corner + (ahead + aside).elementwise() * Vector2(tag.size) / 2)
+    overhang = max([0, *(tag.right - board.rect.right for _, tag in tags.values())])
+    underhang = max([0, *(board.rect.left - tag.left for _, tag in tags.values())])
+    for move, (text, tag) in tags.items():
         colour = (
             theme.PRUNED if move in verdict.pruned else theme.CHOSEN if move == thought.decision.move else theme.TEXT
         )
-        tag = tag.inflate(14, 0).move((ahead + aside).x * 7, 0).clamp(canvas.rect)
+        tag.move_ip(underhang - overhang, 0)
         canvas.fill(tag, theme.GROUND, 5, theme.mix(colour, theme.GROUND, 0.5))
         icon(canvas, move, (tag.left + 11, tag.centery), 10, colour)
         canvas.text(text, (tag.left + 19, tag.centery), colour, theme.SMALL - 1, bold=True)

@@ -108,6 +108,9 @@ class SlowMotion(Lens):
         else:
             return
         above = stage.place(board, stage.before.pacman, stage.after.pacman) - Vector2(0, board.size / 2 + 14)
+        if moment.phase == Phase.SIMULATE:  # clear of the rollouts that it counts
+            cells = (cell for rollout in done.rollouts for cell in rollout.path)
+            above.y = min([above.y, *(board.centre(cell).y - board.size / 2 - 12 for cell in cells)])
         tag = FRect(0, 0, gui.canvas.measure(text, theme.SMALL, bold=True) + 14, 20).move_to(center=above)
         tag.clamp_ip(gui.canvas.rect)
         gui.canvas.fill(tag, _COLOURS[moment.phase], 6)
