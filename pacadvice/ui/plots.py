@@ -25,15 +25,20 @@ def win_rates(rows: Sequence[Row]) -> Figure:
 
 
 def strength_against_time(rows: Sequence[Row]) -> Figure:
-    figure = Figure((4.6 * len(contests(rows)), 4), layout="constrained")
+    figure = Figure((4.6 * len(contests(rows)), 4.6), layout="constrained")
     for axes, group in _panels(figure, rows, across=True):
         for index, name in enumerate(dict.fromkeys(row.trial.settings.name for row in group)):
             series = sorted((r for r in group if r.trial.settings.name == name), key=lambda r: r.ms_per_move)
             rates, errors = _wins(series)
             times = [row.ms_per_move for row in series]
             axes.errorbar(times, rates, errors, marker="os^Dv*"[index % 6], capsize=3, label=_literal(name))
-        axes.set(xscale="log", xlabel="thinking time (ms a move)", ylabel="games won (%)", ylim=(0, 101))
-        axes.legend(frameon=False)
+        axes.set(xlabel="thinking time (ms a move)", ylabel="games won (%)", ylim=(0, 101))
+        if max(row.ms_per_move for row in group) > 10 * min(row.ms_per_move for row in group):
+            axes.set_xscale("log")
+            axes.xaxis.set_major_formatter("{x:g}")
+        else:
+            axes.set_xlim(left=0)
+        axes.legend(frameon=False, loc="upper center", bbox_to_anchor=(0.5, -0.18), ncols=2)
     return figure
 
 

@@ -73,6 +73,16 @@ def test_more_pills_than_a_route_holds_are_all_eaten():
     assert game.now.outcome == "win"
 
 
+@pytest.mark.parametrize("cell", [(10, 9), (19, 15), (9, 18)])
+def test_far_from_all_of_many_pills_he_does_not_dither(cell):
+    start = load_layout("large").position().with_kinds(())
+    pills = frozenset(there for there, distance in start.maze.distances(cell).items() if distance > 14)
+    game = Game.begin(replace(start, state=start.state._replace(pacman=cell, ghosts=(), pills=pills)), 0)
+    for _ in range(25):
+        game = game.play(decide(game.now, preset().changed(iterations=20, rollouts=20), game.agent_seed).move)
+    assert game.pills_eaten
+
+
 def test_the_search_does_not_look_past_the_draw():
     trace = decide(replace(START, step=298), preset(), trace=True).trace
     assert max(node.depth for node in trace.nodes) == 2

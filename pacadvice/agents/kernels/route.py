@@ -45,9 +45,12 @@ def plan_route(numbers: Numbering, state: State, route_weight: float) -> Route:
         stops = np.sort(stops[np.argsort(away, kind="stable")[:_MAX_STOPS]])
     plan = _plan(numbers, tuple(stops.tolist()))
     lengths = plan.distances[:, cell] + plan.lengths
-    tours = plan.tours[np.argsort(lengths, kind="stable")[:_TOURS]]
-    memo = np.full((1 << _MEMO_BITS, 2), -1)
-    return Route(plan.stop_bit, plan.distances, plan.legs, tours, memo, route_weight, int(lengths.min()))
+    best = np.argsort(lengths, kind="stable")
+    if len(stops) < len(state.pills):
+        # These stops change as he walks, and the tours with them. Heading for a nearest pill still gets him there.
+        best = best[plan.distances[best, cell] == plan.distances[:, cell].min()]
+    tours, memo = plan.tours[best[:_TOURS]], np.full((1 << _MEMO_BITS, 2), -1)
+    return Route(plan.stop_bit, plan.distances, plan.legs, tours, memo, route_weight, int(lengths[best[0]]))
 
 
 @lru_cache(maxsize=8)
