@@ -1,6 +1,6 @@
 # What each of the expert's ingredients adds. They are taken away at a fixed depth of 12, which is quicker.
 format: 1
-games: 200
+games: 600
 mazes: [small]
 ghosts: ["directional,random,random,random"]
 agents:
