@@ -20,7 +20,7 @@ from pacadvice.ui import tables, terminal
 
 FORMAT = 1
 
-_HEADINGS = ("agent", "games", "win %", "loss %", "draw %", "pills", "score", "ms a move", "paper")
+_HEADINGS = ("agent", "games", "win %", "loss %", "draw %", "pills", "score", "ms/move", "paper")
 _KEY = (
     "Rates have 95 % Wilson intervals, scores their standard error; * marks changed settings. "
     "Paper: win % (score) in 100 games on the authors' maze of that size."

@@ -1,6 +1,7 @@
 """Boards, decisions, tables and progress in the terminal. No text is read as markup."""
 
 import itertools
+import re
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -51,14 +52,18 @@ def progress_bar(unit: str, total: int) -> Iterator[Callable[[int], None]]:
 
 
 def show_table(headings: Sequence[str], rows: Sequence[Sequence[str]], title: str = "", text_columns: int = 1) -> None:
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
-    for index, heading in enumerate(headings):
+    console, cells = _console(), [[printable(cell) for cell in row] for row in [headings, *rows]]
+    narrow = sum(max(map(len, column)) + 2 for column in zip(*cells, strict=True)) > console.width
+    if narrow:  # intervals go below their figures, or rich would break them in mid-number
+        cells = [[re.sub(" (?=[(±])", "\n", cell) for cell in row] for row in cells]
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True, padding=(0, 0 if narrow else 1))
+    for index, heading in enumerate(cells[0]):
         table.add_column(Text(heading), justify="left" if index < text_columns else "right", overflow="fold")
-    for row in rows:
-        table.add_row(*(Text(printable(cell)) for cell in row))
+    for row in cells[1:]:
+        table.add_row(*map(Text, row))
     if title:
-        _console().print(Text(printable(title), "bold"), end="")
-    _console().print(table)
+        console.print(Text(printable(title), "bold"))
+    console.print(table)
 
 
 def _board(position: Position) -> Text:

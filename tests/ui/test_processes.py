@@ -34,6 +34,11 @@ def is_gone(process):
     return True
 
 
+def start(command, **options):
+    """With Ctrl-C in force even if the tests run as a background job, which ignores it."""
+    return subprocess.Popen(command, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL), **options)
+
+
 def stop(program, how):
     family = psutil.Process(program.pid).children(recursive=True)
     assert family
@@ -57,7 +62,7 @@ def test_bench_resumes_after_ctrl_c_and_after_a_kill(tmp_path):
         "bench",
         "pincer",
         "--games",
-        "150",
+        "300",
         "--jobs",
         "1",
         "--iterations",
@@ -72,20 +77,20 @@ def test_bench_resumes_after_ctrl_c_and_after_a_kill(tmp_path):
 
     for how, status in [(signal.SIGINT, 130), (signal.SIGKILL, -signal.SIGKILL)]:
         enough = len(journal()) + 3
-        with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as program:
+        with start(command, stderr=subprocess.PIPE, text=True) as program:
             wait_until(lambda enough=enough: len(journal()) >= enough)
             stop(program, how)
             assert program.returncode == status
             assert "Traceback" not in program.stderr.read()
     earlier = journal()
-    assert json.loads(subprocess.check_output(command))["results"][0]["games"] == 150
-    assert (journal()[: len(earlier)], len(journal())) == (earlier, 151)
+    assert json.loads(subprocess.check_output(command))["results"][0]["games"] == 300
+    assert (journal()[: len(earlier)], len(journal())) == (earlier, 301)
 
 
 @posix
 @pytest.mark.skipif(not importlib.util.find_spec("pyunigen"), reason="pyunigen is not installed")
 def test_ctrl_c_ends_unigen_too():
-    with subprocess.Popen([*PROGRAM, "sample", "small", "--sampler", "unigen", "--horizon", "30"]) as program:
+    with start([*PROGRAM, "sample", "small", "--sampler", "unigen", "--horizon", "30"]) as program:
         wait_until(lambda: len(psutil.Process(program.pid).children(recursive=True)) >= 3)
         stop(program, signal.SIGINT)
 

@@ -25,14 +25,16 @@ def draw_top(gui: Gui, board: Board, stage: Stage, kinds: tuple[str, ...], overl
     if not (overlay and overlay.pruned):
         draw_figures(gui.canvas, board, stage, kinds, gui.now)
         return
-    moment, ghosts = overlay.moment, {ghost.cell for ghost in stage.before.ghosts}
-    here = moment.thought.position.state.pacman
-    for move in moment.pruned(0):
-        draw_crossed_arrow(gui.canvas, board, here, move)
+    moment, root = overlay.moment, overlay.moment.thought.position.state
+    ghosts = [ghost.cell for ghost in root.ghosts]
+    # A ghost or a pill would hide the arrow's cross, so a smaller one goes in front of it.
+    covered = [m for m in moment.pruned(0) if (to := neighbour(root.pacman, m)) in ghosts or to in root.pills]
+    for move in set(moment.pruned(0)).difference(covered):
+        draw_crossed_arrow(gui.canvas, board, root.pacman, move)
     draw_figures(gui.canvas, board, stage, kinds, gui.now)
-    for move in moment.pruned(0):
-        if neighbour(here, move) in ghosts and stage.share < 0.5:  # which hides the arrow
-            draw_cross(gui.canvas, board.centre(here) + direction(move) * board.size / 2, max(board.size, 22) * 0.65)
+    for move in covered:
+        place = board.centre(root.pacman) + direction(move) * board.size * 0.6
+        draw_cross(gui.canvas, place, max(board.size, 22) * 0.7)
     if moment.phase is None:
         _draw_odds(gui.canvas, board, moment.thought)
 
