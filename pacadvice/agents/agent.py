@@ -3,6 +3,7 @@
 import gc
 import math
 import time
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 from random import Random
@@ -21,7 +22,7 @@ from pacadvice.agents.shield import AdviceShield, Judge, NoShield, PythonJudge
 from pacadvice.agents.strategy import Strategist, Strategy, steps_to_break
 from pacadvice.agents.survival import Survival
 from pacadvice.agents.trace import Odds, Verdict
-from pacadvice.game.game import Position
+from pacadvice.game.game import Game, Position
 from pacadvice.game.maze import Move
 from pacadvice.game.rules import LOSS_REWARD, MAX_STEPS, State
 from pacadvice.solver.automaton import START
@@ -78,6 +79,14 @@ def decide(
         notices=notices,
         broken_in=parts.broken_in() if trace else {},
     )
+
+
+def play_on(game: Game, settings: Settings) -> Iterator[tuple[GameDecision, Game]]:
+    """Each decision up to the game's end, with the game after it."""
+    while not game.now.over:
+        decision = decide(game.now, settings, game.agent_seed)
+        game = game.play(decision.move)
+        yield decision, game
 
 
 def explain(position: Position, settings: Settings, move: Move) -> Strategy:

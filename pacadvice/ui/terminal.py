@@ -141,10 +141,8 @@ def show_game(setup: Setup, replay: Replay | None) -> None:
 
 
 def _played(setup: Setup) -> Iterator[Position]:
-    game = setup.game()
-    yield game.now
-    from pacadvice.agents.agent import decide
+    yield setup.start
+    from pacadvice.agents.agent import play_on
 
-    while not game.now.over:
-        game = game.play(decide(game.now, setup.settings, game.agent_seed).move)
+    for _, game in play_on(setup.game(), setup.settings):
         yield game.now

@@ -6,7 +6,7 @@ import tracemalloc
 from collections.abc import Sequence
 from random import Random
 
-from pacadvice.agents.agent import GameDecision, decide, warm_up
+from pacadvice.agents.agent import GameDecision, decide, play_on, warm_up
 from pacadvice.agents.atoms import NO_CONTACT, game_advice
 from pacadvice.agents.encoding import Encoding
 from pacadvice.agents.kernels.board import numbering
@@ -23,13 +23,11 @@ Figures = dict[str, float]
 
 def _games(start: Position, games: int) -> list[tuple[Position, GameDecision]]:
     warm_up(start, preset())
-    played = []
-    for seed in range(games):
-        game = Game.begin(start, seed)
-        while not game.now.over:
-            played.append((game.now, decide(game.now, preset(), game.agent_seed)))
-            game = game.play(played[-1][1].move)
-    return played
+    return [
+        (game.positions[-2], decision)
+        for seed in range(games)
+        for decision, game in play_on(Game.begin(start, seed), preset())
+    ]
 
 
 def _ms(positions: Sequence[Position], settings: Settings) -> float:

@@ -1,6 +1,7 @@
 """The window drawn into PNG and GIF files, with no display."""
 
 import io
+import itertools
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import NamedTuple
 import pygame
 from PIL import Image
 
-from pacadvice.agents.agent import decide, warm_up
+from pacadvice.agents.agent import play_on, warm_up
 from pacadvice.agents.settings import label
 from pacadvice.game.errors import InputError
 from pacadvice.game.files import data_folder, write_atomically
@@ -51,9 +52,8 @@ class Film:
         self._load(replay)
 
     def _played(self, game: Game, steps: int) -> Game:
-        while game.steps < steps and not game.now.over:
-            game = game.play(decide(game.now, self._setup.settings, game.agent_seed).move)
-        return game
+        turns = itertools.islice(play_on(game, self._setup.settings), min(steps, MAX_STEPS) - game.steps)
+        return [game, *(later for _, later in turns)][-1]
 
     def _load(self, replay: Replay) -> None:
         desk = Desk(data_folder(), Thinker(), Thinker(), remember=False)

@@ -85,12 +85,12 @@ def survey(report: Report, game: Game, settings: Settings) -> list[Mark]:
 def play_out(report: Report, game: Game, settings: Settings) -> Game:
     """Reports the steps played."""
     _warm_up(report, game.start, settings)
-    from pacadvice.agents.agent import decide
+    from pacadvice.agents.agent import play_on
 
-    while not game.now.over:
-        game = game.play(decide(game.now, settings, game.agent_seed).move)
-        report(game.steps)
-    return game
+    played = game
+    for _, played in play_on(game, settings):
+        report(played.steps)
+    return played
 
 
 def review(report: Report, game: Game, first: int) -> Review:
