@@ -85,12 +85,12 @@ class Survival:
         self._look.counters[kernel.WORK] = work
         self._look.ghosts[0, :, 0] = [self._numbers.figure_number[ghost] for ghost in state.ghosts]
 
-    def _risk(self, state: State, move: Move | None, depth: int, bound: float) -> float:
+    def _risk(self, state: State, move: Move, depth: int, bound: float) -> float:
         pills = kernel.UNWINNABLE
         if winnable(state, depth) and state.pills <= self._pill_bits.keys():
             pills = sum(self._pill_bits[pill] for pill in state.pills)
         start = self._numbers.cell_number[state.pacman]
-        only = self._moves(state).index(move) if move else kernel.ANY_MOVE
+        only = self._moves(state).index(move)
         board, ghosts = self._numbers.board, len(state.ghosts)
         return kernel.risk(board, self._charts, self._look, 0, ghosts, start, pills, depth, bound, only)
 

@@ -37,12 +37,12 @@ def fate(settings: Settings) -> str:
 
 def standing(decision: GameDecision, settings: Settings, move: Move) -> str:
     """What the advice says of one move, if anything."""
-    verdict, parts = decision.verdict, []
+    verdict, note = decision.verdict, ""
     if steps := decision.broken_in.get(move):
-        parts.append(f"{fate(settings)} in {steps}")
+        note = f"{fate(settings)} in {steps}"
     elif verdict.survival and (odds := verdict.survival[move]):
-        parts.append(f"{percent(odds.chance)} alive in {odds.depth}")
-    return ("pruned: " if move in verdict.pruned else "") + "".join(parts)
+        note = f"{percent(odds.chance)} alive in {odds.depth}"
+    return ("pruned: " if move in verdict.pruned else "") + note
 
 
 def shield_report(decision: GameDecision) -> str:

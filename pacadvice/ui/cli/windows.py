@@ -1,7 +1,6 @@
 """The commands that open the window, or draw it into a file."""
 
 import re
-import secrets
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -110,11 +109,11 @@ def render(
 
 
 def _setup(layout: str, ghosts: str, agent: str | None, seed: int | None, options: AgentOptions) -> "Setup":
-    from pacadvice.ui.setup import SEEDS, Setup
+    from pacadvice.ui.setup import Setup
 
     maze = open_layout(layout)
-    seed_to_use = secrets.randbelow(SEEDS) if seed is None else seed
-    return Setup(maze.name, maze.position(ghosts), options.settings(agent), seed_to_use)
+    setup = Setup(maze.name, maze.position(ghosts), options.settings(agent), seed or 0)
+    return setup.reseeded() if seed is None else setup
 
 
 def _open(setup: "Setup", what: "str | Replay") -> None:

@@ -4,8 +4,10 @@ import itertools
 
 from pygame import FRect
 
+from pacadvice.agents.atoms import is_no_contact
 from pacadvice.agents.strategy import Line, Reply, Strategy
 from pacadvice.game.maze import Move
+from pacadvice.game.rules import State
 from pacadvice.ui import wording
 from pacadvice.ui.window import jobs
 from pacadvice.ui.window.board import view
@@ -36,6 +38,10 @@ class WhyNot(Lens):
     @property
     def _reply(self) -> Reply:
         return self.path[-1].replies[0]
+
+    @property
+    def _states(self) -> list[State]:
+        return [self.study.position.state, *(line.replies[0].state for line in self.path)]
 
     @property
     def choices(self) -> tuple[Line, ...]:
@@ -76,15 +82,14 @@ class WhyNot(Lens):
         if self._reply.broken and self._clock >= _STEP_SECONDS:
             return Caption(f"{'Caught' if caught else 'The advice is broken'} in step {len(self.path)}.", banner=True)
         if not self.choices:
-            aim = "catch him" if wording.fate(self.study.settings) == "caught" else "break the advice"
+            aim = "catch him" if is_no_contact(self.study.settings.selection_advice) else "break the advice"
             return Caption(f"Why not {name}? Whatever Pac-Man does next, the ghosts can {aim} within {steps}.")
         if self.failed.issuperset(self.choices):
             return Caption(f"Every escape fails: that is why not {name}. Esc goes back.")
         return Caption("Your turn: try an escape with the arrow keys, or click one.")
 
     def draw_board(self, gui: Gui, board: Board) -> None:
-        canvas, position = gui.canvas, self.study.position
-        states = [position.state, *(line.replies[0].state for line in self.path)]
+        canvas, position, states = gui.canvas, self.study.position, self._states
         view.draw_ground(canvas, board, None)
         share = min(1.0, self._clock / _STEP_SECONDS)
         stage = Stage.along(states, max(0, len(states) - 2 + share))
@@ -112,8 +117,7 @@ class WhyNot(Lens):
             return
         source = f"{wording.BACKENDS[self._strategy.backend]}: the ghosts' reply to everything Pac-Man can try"
         gui.canvas.text(source, (room.left, room.top + 8), theme.MUTED, theme.SMALL, room=room.w)
-        positions = [self.study.position.state, *(line.replies[0].state for line in self.path)]
-        listed = list(enumerate(itertools.pairwise(positions), 1))[-max(1, int((room.h - 24) // 22)) :]
+        listed = list(enumerate(itertools.pairwise(self._states), 1))[-max(1, int((room.h - 24) // 22)) :]
         for index, (number, (before, after)) in enumerate(listed):
             replies = " ".join(str(g.heading) for g in after.ghosts) if before.ghosts != after.ghosts else ""
             text = f"{number}.  Pac-Man {after.heading}" + (f", ghosts {replies}" if replies else "")

@@ -84,9 +84,9 @@ class Canvas:
         pygame.draw.aacircle(self.surface, colour, self.pixel(centre), max(1, radius * self.scale), thickness)
 
     def polygon(self, points: Sequence[Point], colour: Colour) -> None:
-        pixels = [self.pixel(point) for point in points]
-        pygame.draw.polygon(self.surface, colour, [(round(x), round(y)) for x, y in pixels])
-        pygame.draw.aalines(self.surface, colour, True, [(round(x), round(y)) for x, y in pixels])
+        pixels = [(round(x), round(y)) for x, y in map(self.pixel, points)]
+        pygame.draw.polygon(self.surface, colour, pixels)
+        pygame.draw.aalines(self.surface, colour, True, pixels)
 
     def line(self, a: Point, b: Point, colour: Colour, width: float = 1) -> None:
         pixels = max(1, round(width * self.scale))

@@ -59,9 +59,9 @@ class Gui:
     def hovers(self, rect: FRect) -> bool:
         return self.listening and rect.collidepoint(self.mouse)
 
-    def clicked(self, rect: FRect, button: int = pygame.BUTTON_LEFT) -> bool:
+    def clicked(self, rect: FRect) -> bool:
         """Like a key, a click goes to the first who asks."""
-        if self.controls.click != button or not self.hovers(rect):
+        if self.controls.click != pygame.BUTTON_LEFT or not self.hovers(rect):
             return False
         self.controls.click = 0
         return True
