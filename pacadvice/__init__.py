@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from pacadvice.agents.agent import decide
-    from pacadvice.agents.decision import Decision
-    from pacadvice.agents.planner import MDP, Planner
     from pacadvice.agents.settings import preset
-    from pacadvice.agents.trace import Trace
-    from pacadvice.game.errors import InputError
+    from pacadvice.files.errors import InputError
     from pacadvice.game.game import Game
     from pacadvice.game.layout import load_layout
+    from pacadvice.search.decision import Decision
+    from pacadvice.search.planner import MDP, Planner
+    from pacadvice.search.trace import Trace
     from pacadvice.solver.temporal import FormulaError
 
 __version__ = "1.0.0"
@@ -33,13 +33,13 @@ __all__ = [
 
 # Imported on first use, so that `pacadvice --help` does not wait for numba.
 _HOMES = {
-    "MDP": "agents.planner",
-    "Decision": "agents.decision",
+    "MDP": "search.planner",
+    "Decision": "search.decision",
     "FormulaError": "solver.temporal",
     "Game": "game.game",
-    "InputError": "game.errors",
-    "Planner": "agents.planner",
-    "Trace": "agents.trace",
+    "InputError": "files.errors",
+    "Planner": "search.planner",
+    "Trace": "search.trace",
     "decide": "agents.agent",
     "load_layout": "game.layout",
     "preset": "agents.settings",

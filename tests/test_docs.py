@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from pacadvice.agents.experiments.plan import load_experiment
 from pacadvice.agents.settings import Settings, load_settings
+from pacadvice.experiments.plan import load_experiment
 from pacadvice.game.layout import parse_layout
 
 ROOT = Path(__file__).parents[1]

@@ -1,1 +1,1 @@
-"""The tree search, its advice, and experiments with both."""
+"""Pac-Man's players: the one search, with the advice and the back ends that this game needs."""

@@ -7,9 +7,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
 
-from pacadvice.agents.atoms import MAX_HORIZON, compile_advice
-from pacadvice.agents.yaml_file import SettingError, load_yaml
-from pacadvice.game.errors import suggestion
+from pacadvice.agents.symbolic.atoms import MAX_HORIZON, compile_advice
+from pacadvice.files.errors import suggestion
+from pacadvice.files.yaml_file import SettingError, load_yaml
 
 PRESETS = ("plain", "selection", "simulation", "both", "expert", "solvers")
 DEFAULT_AGENT = "both"
@@ -17,6 +17,8 @@ MAX_DEPTH = 12
 MAX_SURVIVAL_DEPTH = 30
 MAX_ITERATIONS = 100_000
 MAX_ROLLOUTS = 100_000
+
+Kind = Literal["paper", "expert"]
 
 _PRESET_FOLDER = Path(__file__).parent.parent / "assets" / "agents"
 
@@ -53,6 +55,10 @@ class Settings(BaseModel):
     survival_work: int = Field(default=70_000, ge=1, le=100_000_000)
     risk_margin: _Chance = 0.001
     late_risk_margin: _Chance = 0.05
+
+    @property
+    def kind(self) -> Kind:
+        return "expert" if self.survival else "paper"
 
     def changed(self, /, **changes: Any) -> "Settings":
         """A checked copy. `advice` sets both kinds, and for the expert `depth` is that of its survival odds."""
@@ -108,5 +114,6 @@ def label(settings: Settings) -> str:
 
 @cache
 def example_advice() -> Mapping[str, str]:
-    """Formulas by name."""
-    return load_yaml(_PRESET_FOLDER.parent / "advice.yaml").content
+    """Formulas by name: those that the `advice` experiment measures."""
+    agents = load_yaml(_PRESET_FOLDER.parent / "experiments" / "advice.yaml").content["agents"]
+    return {agent["name"].capitalize(): agent["advice"] for agent in agents}

@@ -1,1 +1,1 @@
-"""Pac-Man itself: mazes, rules, games and the files that hold them."""
+"""Pac-Man's mazes and rules. They know no search."""

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
 
-from pacadvice.game.errors import InputError, suggestion
+from pacadvice.files.errors import InputError, suggestion
 from pacadvice.game.maze import OFFSET, OPPOSITE, Cell, Heading, Maze, Move
 
 Bearing = tuple[int, int]  # the signs of the rows and columns from a ghost to Pac-Man

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
-from pacadvice.game.errors import InputError
+from pacadvice.files.errors import InputError
 
 MAX_SIDE = 128
 WALLS = "%#"

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
+from pacadvice.files.errors import InputError, suggestion
+from pacadvice.files.reading import read_text
 from pacadvice.game import grid
-from pacadvice.game.errors import InputError, suggestion
-from pacadvice.game.files import read_text
 from pacadvice.game.game import Position
 from pacadvice.game.ghosts import Ghost, parse_kinds
 from pacadvice.game.grid import Line

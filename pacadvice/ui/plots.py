@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pacadvice.agents.experiments.runner import Row
-from pacadvice.game.summary import wilson
-from pacadvice.ui.results import agent_label, contests, paper
+from pacadvice.experiments.runner import Row
+from pacadvice.records.summary import wilson
+from pacadvice.ui.rows import agent_label, contests, paper
 
 
 def win_rates(rows: Sequence[Row]) -> Figure:

@@ -8,15 +8,14 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from pacadvice.agents.experiments.journal import digest, identity
-from pacadvice.agents.experiments.runner import Row
 from pacadvice.agents.settings import label
-from pacadvice.game.files import write_atomically
-from pacadvice.game.ghosts import describe_kinds
-from pacadvice.game.published import Published, published
-from pacadvice.game.replay import Replay
-from pacadvice.game.summary import wilson
+from pacadvice.experiments.journal import digest, identity
+from pacadvice.experiments.runner import Row
+from pacadvice.files.writing import write_atomically
+from pacadvice.records.replay import Replay
+from pacadvice.records.summary import wilson
 from pacadvice.ui import tables, terminal
+from pacadvice.ui.rows import agent_label, contests, paper
 
 FORMAT = 1
 
@@ -25,22 +24,6 @@ _KEY = (
     "Rates have 95 % Wilson intervals, scores their standard error; * marks changed settings. "
     "Paper: win % (score) in 100 games on the authors' maze of that size."
 )
-
-
-def contests(rows: Sequence[Row]) -> dict[str, list[Row]]:
-    grouped: dict[str, list[Row]] = {}
-    for row in rows:
-        grouped.setdefault(f"{row.trial.maze_name}, {describe_kinds(row.trial.start.rules.kinds)}", []).append(row)
-    return grouped
-
-
-def agent_label(row: Row) -> str:
-    trial = row.trial
-    return f"{trial.settings.name} {trial.variation}" if trial.variation else label(trial.settings)
-
-
-def paper(row: Row) -> Published | None:
-    return published(row.trial.start, label(row.trial.settings))
 
 
 def _cells(row: Row) -> list[str]:

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from pacadvice.agents.settings import Settings, preset, recorded
-from pacadvice.game.errors import InputError
+from pacadvice.files.errors import InputError
 from pacadvice.game.game import Game, Position
 from pacadvice.game.layout import Layout
-from pacadvice.game.replay import Replay, load_replay
+from pacadvice.records.replay import Replay, load_replay
 
 SEEDS = 1_000_000
 

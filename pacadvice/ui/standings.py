@@ -2,11 +2,11 @@
 
 from dataclasses import asdict
 
-from pacadvice.game import published
-from pacadvice.game.archive import contest
 from pacadvice.game.ghosts import describe_kinds
-from pacadvice.game.scores import Scoreboard
-from pacadvice.game.summary import wilson
+from pacadvice.records import published
+from pacadvice.records.archive import contest
+from pacadvice.records.scores import Scoreboard
+from pacadvice.records.summary import wilson
 
 HEADINGS = ("player", "", "games", "wins % (95 % interval)", "mean score", "best", "abandoned")
 FIELDS = (

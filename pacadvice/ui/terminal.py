@@ -13,11 +13,11 @@ from rich.table import Table
 from rich.text import Text
 
 from pacadvice.agents.settings import Settings, label
-from pacadvice.agents.strategy import Line, Strategy
+from pacadvice.agents.symbolic.strategy import Line, Strategy
 from pacadvice.game.game import Position
 from pacadvice.game.maze import Move
-from pacadvice.game.replay import Replay
 from pacadvice.game.rules import MAX_STEPS
+from pacadvice.records.replay import Replay
 from pacadvice.ui import wording
 from pacadvice.ui.setup import Setup
 from pacadvice.ui.tables import printable

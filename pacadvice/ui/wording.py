@@ -1,10 +1,10 @@
 """The sentences that describe a decision, in the window and the terminal alike."""
 
-from pacadvice.agents.atoms import is_no_contact
-from pacadvice.agents.decision import Decision
 from pacadvice.agents.settings import Settings
+from pacadvice.agents.symbolic.atoms import is_no_contact
 from pacadvice.game.maze import Move
 from pacadvice.game.rules import State
+from pacadvice.search.decision import Decision
 
 GameDecision = Decision[State, Move]
 

@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given, settings
 
 from pacadvice import InputError, preset
-from pacadvice.agents.experiments.plan import load_experiment
 from pacadvice.agents.settings import example_advice, label, load_settings, recorded
+from pacadvice.experiments.plan import load_experiment
 from tests.spellings import SAVED_AS, damaged
 
 TEXT = '# café\nagent: selection\nname: Zoë\nhorizon: 12\nsimulation_advice: "G !near(1)"\n'

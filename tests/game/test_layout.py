@@ -1,7 +1,7 @@
 import pytest
 from hypothesis import given, settings, strategies
 
-from pacadvice.game.errors import InputError
+from pacadvice.files.errors import InputError
 from pacadvice.game.ghosts import Ghost
 from pacadvice.game.layout import built_in_layouts, fingerprint, layout_text, load_layout, parse_layout
 from tests.mazes import positions

@@ -6,10 +6,10 @@ from pathlib import Path
 import pytest
 
 from pacadvice import Game, preset
-from pacadvice.agents.experiments.journal import Journal
-from pacadvice.agents.experiments.plan import load_experiment
 from pacadvice.agents.settings import load_settings
-from pacadvice.game.archive import Archive
+from pacadvice.experiments.journal import Journal
+from pacadvice.experiments.plan import load_experiment
+from pacadvice.records.archive import Archive
 from pacadvice.ui.setup import open_replay
 from pacadvice.ui.window.preferences import PreferenceFile
 

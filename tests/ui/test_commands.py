@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 from PIL import Image
 
-from pacadvice.game.archive import Archive
-from pacadvice.game.replay import Replay, load_replay
+from pacadvice.records.archive import Archive
+from pacadvice.records.replay import Replay, load_replay
 from pacadvice.ui.cli import main
 from pacadvice.ui.window.kit import theme
 from tests import depqbf
@@ -160,7 +160,7 @@ def test_scores_show_people_beside_measured_agents(run, home, monkeypatch):
     assert "No games yet" in run("scores")
     for name in ("[bold]Ada[/]", "=SUM(A1)", "李\x1b[2J"):
         Archive(home).add(Replay(played(drawn("%P.%"), "E"), name))
-    monkeypatch.setattr("pacadvice.game.scores.MEASURED_SEEDS", range(2))
+    monkeypatch.setattr("pacadvice.records.scores.MEASURED_SEEDS", range(2))
     printed = run("scores", "--measure", "--csv", "scores.csv")
     assert "[bold]Ada[/]" in printed
     assert "李?[2J" in printed

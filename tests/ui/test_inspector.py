@@ -6,8 +6,8 @@ import pygame
 import pytest
 
 from pacadvice import decide, load_layout
-from pacadvice.game.archive import Archive
-from pacadvice.game.replay import Replay
+from pacadvice.records.archive import Archive
+from pacadvice.records.replay import Replay
 from pacadvice.ui.setup import open_replay
 from pacadvice.ui.window.desk import Inspect, Watch
 from pacadvice.ui.window.panels.tree_picture import Spot

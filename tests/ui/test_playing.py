@@ -6,8 +6,8 @@ import pygame
 import pytest
 
 from pacadvice import preset
-from pacadvice.game.archive import Archive
-from pacadvice.game.replay import Replay
+from pacadvice.records.archive import Archive
+from pacadvice.records.replay import Replay
 from pacadvice.ui.setup import Setup
 from pacadvice.ui.window.desk import Play
 from pacadvice.ui.window.preferences import PreferenceFile, Preferences

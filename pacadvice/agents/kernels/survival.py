@@ -14,7 +14,6 @@ from pacadvice.agents.kernels.attractor import GONE, turn
 from pacadvice.agents.kernels.board import Board, bearing, manhattan
 from pacadvice.agents.kernels.jit import inlined, int64, kernel
 
-MAX_DEPTH = 30
 UNWINNABLE = -1  # in place of the bits of the pills left, when they cannot all be eaten in time
 EXHAUSTED = -1.0  # in place of a risk, when the work ran out
 ANY_MOVE = int64(-1)
@@ -57,8 +56,9 @@ def make_charts(board: Board) -> Charts:
     return Charts(np.full(figures, -1), np.empty(shape, np.uint32), np.empty(shape, np.uint8), *scratch)
 
 
-def make_lookahead(board: Board) -> Lookahead:
-    each, cells = (MAX_DEPTH + 2, len(board.kinds)), len(board.places)
+def make_lookahead(board: Board, max_depth: int) -> Lookahead:
+    assert max_depth + 1 < np.iinfo(np.uint32).bits, "a chart has a bit for each step, and one for all later ones"
+    each, cells = (max_depth + 2, len(board.kinds)), len(board.places)
     return Lookahead(
         ghosts=np.zeros((*each, 3), np.int64),
         replies=np.zeros((*each, 4), np.int64),
@@ -66,27 +66,27 @@ def make_lookahead(board: Board) -> Lookahead:
         counts=np.zeros(each, np.int64),
         dials=np.zeros(each, np.int64),
         pill_bit=np.zeros(cells, np.int64),
-        trail=np.zeros((MAX_DEPTH + 1, 2), np.int64),
-        tried=np.zeros((MAX_DEPTH + 1, cells), np.int64),
+        trail=np.zeros((max_depth + 1, 2), np.int64),
+        tried=np.zeros((max_depth + 1, cells), np.int64),
         table=np.zeros(1 << _TABLE_BITS, _ENTRY),
         counters=np.zeros(4, np.int64),
     )
 
 
 @kernel
-def _draw_chart(board: Board, charts: Charts, counters: np.ndarray, figure: int) -> None:
+def _draw_chart(board: Board, charts: Charts, counters: np.ndarray, figure: int, depth: int) -> None:
     row = charts.row[figure] = counters[_CHARTED]
     counters[_CHARTED] += 1
     for cell in range(len(board.places)):
         charts.times[row, cell], charts.arrival[row, cell] = 0, _NEVER
     charts.queue[0, 0], size = figure, 1
-    for time in range(2 * MAX_DEPTH + 1):
-        if time <= MAX_DEPTH:  # after that only first arrivals matter, so nothing is visited twice
+    for time in range(2 * depth + 1):
+        if time <= depth:  # after that only first arrivals matter, so nothing is visited twice
             counters[_STAMP] += 1
         following = 0
         for position in range(size):
             here = charts.queue[time & 1, position]
-            charts.times[row, here >> 3] |= 1 << min(time, MAX_DEPTH + 1)
+            charts.times[row, here >> 3] |= 1 << min(time, depth + 1)
             charts.arrival[row, here >> 3] = min(charts.arrival[row, here >> 3], time)
             for option in range(board.counts[here]):
                 after = board.options[here, option]
@@ -99,7 +99,7 @@ def _draw_chart(board: Board, charts: Charts, counters: np.ndarray, figure: int)
 @inlined
 def _chart(board: Board, charts: Charts, look: Lookahead, figure: int) -> int:
     if charts.row[figure] < 0:
-        _draw_chart(board, charts, look.counters, figure)
+        _draw_chart(board, charts, look.counters, figure, len(look.trail) - 1)
     return int(charts.row[figure])
 
 

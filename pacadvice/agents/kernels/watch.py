@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pacadvice.agents.atoms import GameAdvice
 from pacadvice.agents.kernels.board import Board, Numbering
 from pacadvice.agents.kernels.jit import inlined
+from pacadvice.agents.symbolic.atoms import GameAdvice
 
 
 class Watch(NamedTuple):

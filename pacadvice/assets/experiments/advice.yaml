@@ -1,4 +1,4 @@
-# What each example of advice does to `both`.
+# What each example of advice does to `both`. The window offers these too.
 format: 1
 games: 100
 mazes: [small]

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from pacadvice import __version__
-from pacadvice.game.errors import InputError
+from pacadvice.files.errors import InputError
 from pacadvice.ui.cli import benchmarks, positions, scores, windows
 from pacadvice.ui.cli.options import AgentOptions, say
 

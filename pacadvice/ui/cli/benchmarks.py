@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
-from pacadvice.game.errors import InputError, suggestion
+from pacadvice.files.errors import InputError, suggestion
 from pacadvice.ui.cli.options import (
     AGENT_HELP,
     LAYOUT_HELP,
@@ -22,8 +22,8 @@ from pacadvice.ui.cli.options import (
 )
 
 if TYPE_CHECKING:
-    from pacadvice.agents.experiments.plan import Trial
-    from pacadvice.agents.experiments.runner import Row
+    from pacadvice.experiments.plan import Trial
+    from pacadvice.experiments.runner import Row
 
 _INTERRUPTED = 130
 _MAX_JOBS = 61  # the most that Windows can wait for
@@ -51,7 +51,7 @@ def bench(
     """Play many games without a window. An interrupted run resumes."""
     from dataclasses import replace
 
-    from pacadvice.agents.experiments.plan import Trial, load_experiment
+    from pacadvice.experiments.plan import Trial, load_experiment
 
     if experiment:
         if agent or ghosts or options.config:
@@ -83,8 +83,8 @@ def bench(
 
 
 def _play(trials: list["Trial"], out: Path | None, jobs: int | None, scheduler: str | None) -> list["Row"]:
-    from pacadvice.agents.experiments import journal, runner, workers
-    from pacadvice.game.files import data_folder
+    from pacadvice.experiments import journal, runner, workers
+    from pacadvice.files.writing import data_folder
     from pacadvice.ui.terminal import progress_bar
 
     # Without --out, the games are kept only until the run is complete.
@@ -129,7 +129,7 @@ def speed(
     die_on_interrupt()
     start = open_layout(layout).position()
 
-    from pacadvice.agents.experiments import speed as measure
+    from pacadvice.experiments import speed as measure
     from pacadvice.ui import terminal
     from pacadvice.ui.window import frame_timing
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from pacadvice.game.errors import InputError
+from pacadvice.files.errors import InputError
 
 if TYPE_CHECKING:
     from pacadvice.agents.settings import Settings
@@ -51,7 +51,7 @@ class AgentOptions:
         return self.applied_to(load_settings(self.config, agent) if self.config else preset(agent or DEFAULT_AGENT))
 
     def applied_to(self, settings: "Settings") -> "Settings":
-        from pacadvice.agents.yaml_file import SettingError
+        from pacadvice.files.yaml_file import SettingError
         from pacadvice.solver.unigen import require_unigen
 
         try:

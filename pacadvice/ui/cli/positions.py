@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from pacadvice.game.errors import InputError
+from pacadvice.files.errors import InputError
 from pacadvice.ui.cli.options import (
     LAYOUT_HELP,
     AgentName,
@@ -47,7 +47,7 @@ def decide(
 
     from pacadvice.agents import agent as thinking
     from pacadvice.agents import export
-    from pacadvice.game.files import write_atomically
+    from pacadvice.files.writing import write_atomically
     from pacadvice.game.game import Game
     from pacadvice.ui import terminal
 
@@ -121,7 +121,7 @@ def encode(
     first = _legal(move, position) if move else None
 
     from pacadvice.agents import export
-    from pacadvice.game.files import write_atomically
+    from pacadvice.files.writing import write_atomically
 
     if out.suffix.lower() in (".cnf", ".dimacs"):
         write_atomically(out, export.paths_dimacs(position, settings, first))

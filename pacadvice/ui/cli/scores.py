@@ -17,9 +17,9 @@ def scores(
     as_json: Json = False,
 ) -> None:
     """Show people's scores beside the agents'."""
-    from pacadvice.game.archive import Archive
-    from pacadvice.game.files import data_folder, write_atomically
-    from pacadvice.game.scores import Scoreboard, scoreboards
+    from pacadvice.files.writing import data_folder, write_atomically
+    from pacadvice.records.archive import Archive
+    from pacadvice.records.scores import Scoreboard, scoreboards
     from pacadvice.ui import standings, tables, terminal
 
     archive = Archive(data_folder())
@@ -30,8 +30,8 @@ def scores(
 
     boards = read()
     if measure:
-        from pacadvice.agents.experiments.matches import play_game
         from pacadvice.agents.settings import preset
+        from pacadvice.experiments.matches import play_game
 
         missing = [(board.start, *game) for board in boards for game in board.unmeasured]
         with terminal.progress_bar("games", len(missing)) as advance:

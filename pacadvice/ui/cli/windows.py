@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from pacadvice.game.errors import InputError
+from pacadvice.files.errors import InputError
 from pacadvice.ui.cli.options import (
     AgentName,
     AgentOptions,
@@ -20,7 +20,7 @@ from pacadvice.ui.cli.options import (
 )
 
 if TYPE_CHECKING:
-    from pacadvice.game.replay import Replay
+    from pacadvice.records.replay import Replay
     from pacadvice.ui.setup import Setup
 
 _FreshSeed = Annotated[int | None, Option(metavar="N", help="The game's seed (a new one).")]
@@ -78,7 +78,7 @@ def render(
     """Draw the whole window into a file, without a display."""
     from dataclasses import replace
 
-    from pacadvice.game.replay import is_replay
+    from pacadvice.records.replay import is_replay
     from pacadvice.ui.setup import open_replay
 
     animated = out.suffix.lower() == ".gif"

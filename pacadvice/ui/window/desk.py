@@ -6,11 +6,11 @@ from typing import Literal, Protocol
 
 from pygame import FRect
 
-from pacadvice.game.archive import Archive
-from pacadvice.game.files import unique_stamp, write_atomically
+from pacadvice.files.writing import unique_stamp, write_atomically
 from pacadvice.game.game import Game, Position
 from pacadvice.game.layout import load_layout
-from pacadvice.game.replay import Aid, Replay, is_replay
+from pacadvice.records.archive import Archive
+from pacadvice.records.replay import Aid, Replay, is_replay
 from pacadvice.ui.setup import Setup, open_replay
 from pacadvice.ui.window.kit.gui import Gui
 from pacadvice.ui.window.preferences import PreferenceFile, Preferences

@@ -6,8 +6,8 @@ from contextlib import ExitStack, contextmanager
 
 import pygame
 
-from pacadvice.game.files import data_folder
-from pacadvice.game.replay import Replay
+from pacadvice.files.writing import data_folder
+from pacadvice.records.replay import Replay
 from pacadvice.ui.setup import Setup
 from pacadvice.ui.window.board import sprites
 from pacadvice.ui.window.desk import Desk, Inspect, Play, Watch

@@ -12,11 +12,11 @@ from PIL import Image
 
 from pacadvice.agents.agent import play_on, warm_up
 from pacadvice.agents.settings import label
-from pacadvice.game.errors import InputError
-from pacadvice.game.files import data_folder, write_atomically
+from pacadvice.files.errors import InputError
+from pacadvice.files.writing import data_folder, write_atomically
 from pacadvice.game.game import Game
-from pacadvice.game.replay import Replay
 from pacadvice.game.rules import MAX_STEPS
+from pacadvice.records.replay import Replay
 from pacadvice.ui.setup import Setup
 from pacadvice.ui.window.desk import Desk, Inspect
 from pacadvice.ui.window.inspector.screen import Inspector

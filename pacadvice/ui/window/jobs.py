@@ -5,14 +5,14 @@ from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
-from pacadvice.agents.grades import Review
+from pacadvice.agents.review.grades import Review
 from pacadvice.agents.settings import Settings, preset
-from pacadvice.agents.strategy import Strategy
-from pacadvice.game.archive import Archive
+from pacadvice.agents.symbolic.strategy import Strategy
 from pacadvice.game.game import Game, Position
 from pacadvice.game.maze import Move
 from pacadvice.game.rules import Rules
-from pacadvice.game.scores import scoreboards
+from pacadvice.records.archive import Archive
+from pacadvice.records.scores import scoreboards
 from pacadvice.ui.window.thinker import WARMING_UP, Report
 from pacadvice.ui.wording import GameDecision
 
@@ -96,15 +96,15 @@ def play_out(report: Report, game: Game, settings: Settings) -> Game:
 def review(report: Report, game: Game, first: int) -> Review:
     """Reports the steps graded."""
     _warm_up(report, game.start, preset("expert"))
-    from pacadvice.agents import review
+    from pacadvice.agents.review import grading
 
-    return review.review(game, first, report)
+    return grading.review(game, first, report)
 
 
 def measure(report: Report, folder: Path, start: Position) -> int:
     """Plays the games that the scoreboard lacks. Reports how many are done."""
     _warm_up(report, start, preset("expert"))
-    from pacadvice.agents.experiments.matches import play_game
+    from pacadvice.experiments.matches import play_game
 
     archive = Archive(folder)
     missing = scoreboards(archive, ("", start))[0].unmeasured

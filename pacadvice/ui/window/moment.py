@@ -5,10 +5,10 @@ from enum import IntEnum
 from functools import cached_property, lru_cache
 
 from pacadvice.agents.settings import Settings
-from pacadvice.agents.trace import Simulation, Snapshot, Trace
 from pacadvice.game.game import Position
 from pacadvice.game.maze import Move
 from pacadvice.game.rules import State
+from pacadvice.search.trace import Simulation, Snapshot, Trace
 from pacadvice.ui.window import jobs
 from pacadvice.ui.window.thinker import Job, Thinker
 from pacadvice.ui.wording import GameDecision

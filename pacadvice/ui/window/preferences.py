@@ -7,7 +7,8 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from pacadvice.game.files import read_text, set_aside, write_atomically
+from pacadvice.files.reading import read_text
+from pacadvice.files.writing import set_aside, write_atomically
 from pacadvice.ui.window.kit import theme
 
 FORMAT = 1

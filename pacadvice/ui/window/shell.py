@@ -7,7 +7,7 @@ from pathlib import Path
 import pygame
 from pygame import FRect
 
-from pacadvice.game.errors import InputError
+from pacadvice.files.errors import InputError
 from pacadvice.ui.setup import Setup
 from pacadvice.ui.window.arrangement import cut
 from pacadvice.ui.window.desk import Desk, Inspect, Play, Request, Screen, Watch, restart

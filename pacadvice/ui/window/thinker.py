@@ -14,7 +14,7 @@ from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
 from typing import Any, Generic, TypeVar
 
-from pacadvice.agents.processes import SPAWN, serve_parent
+from pacadvice.experiments.processes import SPAWN, serve_parent
 
 T = TypeVar("T")
 

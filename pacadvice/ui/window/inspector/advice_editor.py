@@ -2,8 +2,8 @@
 
 from pygame import FRect
 
-from pacadvice.agents.atoms import compile_advice
 from pacadvice.agents.settings import example_advice
+from pacadvice.agents.symbolic.atoms import compile_advice
 from pacadvice.solver.temporal import MAX_LENGTH, FormulaError
 from pacadvice.ui.window.inspector.lens import Lens
 from pacadvice.ui.window.inspector.study import Study

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from pygame import FRect
 
-from pacadvice.agents.grades import Grade, Review
+from pacadvice.agents.review.grades import Grade, Review
 from pacadvice.ui import wording
 from pacadvice.ui.window import jobs
 from pacadvice.ui.window.inspector.lens import Lens

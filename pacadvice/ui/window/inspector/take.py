@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from pacadvice.agents.settings import Settings, label
 from pacadvice.game.game import Game
-from pacadvice.game.replay import Replay
+from pacadvice.records.replay import Replay
 from pacadvice.ui.setup import Setup
 from pacadvice.ui.window import jobs
 from pacadvice.ui.window.desk import Desk

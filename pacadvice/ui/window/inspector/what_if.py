@@ -5,8 +5,8 @@ from dataclasses import replace
 from pygame import FRect
 
 from pacadvice.agents import settings as limits
-from pacadvice.agents.atoms import MAX_HORIZON
-from pacadvice.game.errors import InputError
+from pacadvice.agents.symbolic.atoms import MAX_HORIZON
+from pacadvice.files.errors import InputError
 from pacadvice.game.ghosts import Ghost
 from pacadvice.game.layout import layout_text, parse_layout
 from pacadvice.game.maze import MOVES, Cell, Heading

@@ -4,8 +4,8 @@ import itertools
 
 from pygame import FRect
 
-from pacadvice.agents.atoms import is_no_contact
-from pacadvice.agents.strategy import Line, Reply, Strategy
+from pacadvice.agents.symbolic.atoms import is_no_contact
+from pacadvice.agents.symbolic.strategy import Line, Reply, Strategy
 from pacadvice.game.maze import Move
 from pacadvice.game.rules import State
 from pacadvice.ui import wording

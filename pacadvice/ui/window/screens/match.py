@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from pacadvice.game.game import Game, Position
 from pacadvice.game.maze import Move
-from pacadvice.game.replay import Aid, Replay
+from pacadvice.records.replay import Aid, Replay
 from pacadvice.ui.window.board.figures import Stage
 from pacadvice.ui.window.desk import Desk, Play
 from pacadvice.ui.window.screens.steering import Steering

@@ -2,9 +2,9 @@
 
 from pygame import FRect
 
-from pacadvice.game.archive import Entry
-from pacadvice.game.errors import InputError
+from pacadvice.files.errors import InputError
 from pacadvice.game.ghosts import describe_kinds
+from pacadvice.records.archive import Entry
 from pacadvice.ui import wording
 from pacadvice.ui.setup import Setup, open_replay
 from pacadvice.ui.window.desk import Desk, Inspect, Play, Tab

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from pygame import FRect
 
-from pacadvice.game.scores import AGENTS, MEASURED_SEEDS, Scoreboard, scoreboards
-from pacadvice.game.summary import wilson
+from pacadvice.records.scores import AGENTS, MEASURED_SEEDS, Scoreboard, scoreboards
+from pacadvice.records.summary import wilson
 from pacadvice.ui import standings, tables
 from pacadvice.ui.setup import Setup
 from pacadvice.ui.window import jobs

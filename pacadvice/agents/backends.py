@@ -1,0 +1,61 @@
+"""The back ends that the settings `shield` and `sampler` name."""
+
+from pacadvice.agents.kernels.compiled import CompiledJudge, CompiledSampler
+from pacadvice.agents.situation import Situation
+from pacadvice.agents.symbolic.atoms import GameAdvice
+from pacadvice.agents.symbolic.qbf_shield import QbfJudge
+from pacadvice.agents.symbolic.sat_sampling import SatSampler, UniGenSampler
+from pacadvice.game.maze import Move
+from pacadvice.game.rules import LOSS_REWARD, State
+from pacadvice.search.sampling import Averager, RejectionSampler, Sampler
+from pacadvice.search.search import Simulator
+from pacadvice.search.shield import Judge, PythonJudge
+
+GameJudge = Judge[State, Move]
+
+_AUTO_REFINEMENTS = 2_000  # after which `auto` leaves even the root to the compiled shield
+
+
+def tree_judge(situation: Situation, advice: GameAdvice) -> GameJudge:
+    rules = situation.rules
+    match situation.settings.shield:
+        case "qbf":
+            return QbfJudge(rules, advice)
+        case "python":
+            return PythonJudge(rules, lambda *step: (after for after, _ in rules.successors(*step)), advice.advice)
+        case _:
+            return CompiledJudge(situation.tables, advice, situation.settings.depth)
+
+
+def root_judge(situation: Situation, advice: GameAdvice) -> GameJudge | None:
+    """The one to try first at the root, if that is not the tree's. It may give up with TooLargeError."""
+    return QbfJudge(situation.rules, advice, _AUTO_REFINEMENTS) if situation.settings.shield == "auto" else None
+
+
+def sampler(situation: Situation, advice: GameAdvice) -> Sampler[State, Move]:
+    """One that draws whole paths, and so not the compiled one."""
+    rules, monitor = situation.rules, situation.monitor(advice)
+    match situation.settings.sampler:
+        case "sat":
+            return SatSampler(rules, advice, monitor, situation.state)
+        case "unigen":
+            return UniGenSampler(rules, advice, monitor)
+        case _:
+            return RejectionSampler(rules, rules.step, monitor)
+
+
+def simulator(situation: Situation, advice: GameAdvice, keep: int) -> Simulator[State, Move]:
+    """The first `keep` rollouts of each node go into the trace."""
+    rollouts = situation.settings.rollouts
+    if situation.settings.sampler == "rejection":
+        return CompiledSampler(situation.tables, advice, situation.monitor(advice), rollouts, keep)
+    return Averager(
+        situation.rules,
+        sampler(situation, advice),
+        situation.tables.terminal_reward,
+        situation.horizon,
+        rollouts,
+        failure=LOSS_REWARD,
+        keep=keep,
+        outline=lambda state: state.pacman,
+    )

@@ -1,0 +1,1 @@
+"""The agent whose selection advice is the exact odds of survival."""

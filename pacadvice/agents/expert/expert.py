@@ -1,0 +1,62 @@
+"""The expert: the paper's agent, allowed at the root only the moves that are about as likely to survive as the best."""
+
+from functools import cached_property
+
+from pacadvice.agents.expert.survival import Risk, Survival
+from pacadvice.agents.paper import PaperAgent, Ruling
+from pacadvice.agents.settings import MAX_SURVIVAL_DEPTH
+from pacadvice.agents.symbolic.atoms import NO_CONTACT, is_no_contact
+from pacadvice.agents.symbolic.strategy import Strategist, Strategy
+from pacadvice.game.maze import Move
+from pacadvice.game.rules import MAX_STEPS, State
+from pacadvice.search.search import Node
+from pacadvice.search.shield import NoShield
+from pacadvice.search.trace import Odds, Verdict
+
+_DETOURS = 1.15  # steps that it expects to take for each step of its route
+
+
+class Expert(PaperAgent):
+    def rule(self, root: Node[State, Move]) -> Ruling:
+        if is_no_contact(self.situation.settings.selection_advice):  # the odds say more on the same subject
+            return Ruling(NoShield(self.situation.rules)(root), self.judge)
+        return super().rule(root)
+
+    @cached_property
+    def verdict(self) -> Verdict[Move]:
+        legal, candidates, enforceable, *_ = self.ruling.verdict
+        margin = self._margin()
+        risks = self._risks(candidates, margin)
+        least = min(risks[move].chance for move in candidates)
+        allowed = tuple(move for move in candidates if risks[move].chance <= least + margin)
+        odds = {move: Odds(max(0.0, 1 - chance), depth) for move, (chance, depth) in risks.items()}
+        depth = max(risk.depth for risk in risks.values())
+        return Verdict(legal, allowed, enforceable and least < 1 - 1e-9, self._survival.backend, depth, odds)
+
+    def explain(self, move: Move) -> Strategy:
+        situation, verdict = self.situation, self.verdict
+        if move in verdict.allowed or move in self.ruling.verdict.pruned:
+            return super().explain(move)
+        strategist = Strategist(situation.rules, situation.advice(NO_CONTACT), self._survival)
+        return strategist.explain(situation.state, move, verdict.depth, verdict.depth)
+
+    @cached_property
+    def _survival(self) -> Survival:
+        return Survival(self.situation.numbers, self.situation.state)
+
+    def _risks(self, candidates: tuple[Move, ...], margin: float) -> dict[Move, Risk]:
+        settings, state, steps_left = self.situation.settings, self.situation.state, self.situation.steps_left
+        if settings.survival_depth:
+            return self._survival.risks(state, min(settings.survival_depth, steps_left))
+        limit = min(MAX_SURVIVAL_DEPTH, steps_left)
+        return self._survival.deepest_risks(state, candidates, margin, settings.survival_work, limit)
+
+    def _margin(self) -> float:
+        """The risk worth taking to get on. Waiting is itself risky: about four times more so when chased."""
+        situation, settings = self.situation, self.situation.settings
+        chased = any(kind != "random" for kind in situation.rules.kinds)
+        margin = settings.risk_margin * (4 if chased else 1)
+        # A draw is no win either, so more is risked as time runs short, unless it has run out already.
+        step, route = situation.position.step, situation.tables.route.length
+        lateness = (step + _DETOURS * route) / MAX_STEPS if route <= situation.steps_left else 0.0
+        return margin + settings.late_risk_margin * lateness**12

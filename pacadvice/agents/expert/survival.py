@@ -1,0 +1,102 @@
+"""The exact odds of survival, to a fixed depth or as deep as a budget allows."""
+
+import sys
+import threading
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+from pacadvice.agents.kernels import survival as kernel
+from pacadvice.agents.kernels.board import Numbering
+from pacadvice.agents.settings import MAX_SURVIVAL_DEPTH
+from pacadvice.agents.symbolic.encoding import winnable
+from pacadvice.game.maze import Move
+from pacadvice.game.rules import State
+
+_UNLIMITED = 1 << 62
+_EXACT = 2.0  # a bound that no risk reaches
+_GROWTH = 2.5  # of the work for one more step, as measured; a depth that cannot finish is not begun
+# Deepening stops early once one move leads all the others by this much risk, at this depth or more.
+_SETTLED_LEAD = 0.05
+_SETTLED_DEPTH = 14
+
+
+class Risk(NamedTuple):
+    chance: float  # of contact
+    depth: int  # within so many steps
+
+
+class Survival:
+    """The least chance of contact within so many steps, exactly, after each of Pac-Man's moves.
+
+    It serves the positions that follow from `root`, until the next one is made for this maze.
+    """
+
+    backend = "survival"
+
+    def __init__(self, numbers: Numbering, root: State) -> None:
+        self._numbers = numbers
+        self._charts, self._look = _workspace(numbers, threading.get_ident())
+        self._look.counters[kernel.EPOCH] += 1
+        self._pill_bits = {pill: 1 << index for index, pill in enumerate(sorted(root.pills)[:MAX_SURVIVAL_DEPTH])}
+        self._look.ghosts[0, :, 1] = numbers.board.kinds
+        self._look.pill_bit[:] = 0
+        for pill, bit in self._pill_bits.items():
+            self._look.pill_bit[numbers.cell_number[pill]] = bit
+
+    def risks(self, state: State, depth: int) -> dict[Move, Risk]:
+        self._prepare(state, _UNLIMITED)
+        return {move: Risk(self._risk(state, move, depth, _EXACT), depth) for move in self._moves(state)}
+
+    def deepest_risks(
+        self, state: State, candidates: Sequence[Move], margin: float, work: int, limit: int
+    ) -> dict[Move, Risk]:
+        """Deepens, up to `limit` steps, until `work` positions have been visited.
+
+        Risk never falls with depth, so a move that is already worse than the best by `margin` is left behind.
+        """
+        risks = self.risks(state, 1)
+        self._prepare(state, work)
+        depth, cost = 1, 0
+        while depth < limit and (work := self._look.counters[kernel.WORK]) >= cost * _GROWTH:
+            depth = min(limit, depth + (2 if work >= cost * _GROWTH**2 else 1))
+            deeper, least = {}, 1.0
+            for move in sorted(candidates, key=risks.__getitem__):
+                if risks[move].chance <= least + margin:
+                    deeper[move] = Risk(self._risk(state, move, depth, _EXACT), depth)
+                    if deeper[move].chance == kernel.EXHAUSTED:
+                        return risks
+                    least = min(least, deeper[move].chance)
+            risks |= deeper
+            cost = work - self._look.counters[kernel.WORK]
+            rivals = [risks[move].chance for move in candidates if move not in deeper]
+            if len(deeper) == 1 and depth >= _SETTLED_DEPTH and min(rivals, default=1.0) > least + _SETTLED_LEAD:
+                break
+        return risks
+
+    def safe_moves(self, state: State, memory: int, left: int, depth: int) -> tuple[Move, ...]:
+        """As a shield for `G !caught`: no risk at all means that no replies can force contact."""
+        self._prepare(state, _UNLIMITED)
+        return tuple(move for move in self._moves(state) if not self._risk(state, move, depth, sys.float_info.min))
+
+    def _moves(self, state: State) -> tuple[Move, ...]:
+        return self._numbers.rules.actions(state)
+
+    def _prepare(self, state: State, work: int) -> None:
+        self._look.counters[kernel.WORK] = work
+        self._look.ghosts[0, :, 0] = [self._numbers.figure_number[ghost] for ghost in state.ghosts]
+
+    def _risk(self, state: State, move: Move, depth: int, bound: float) -> float:
+        pills = kernel.UNWINNABLE
+        if winnable(state, depth) and state.pills <= self._pill_bits.keys():
+            pills = sum(self._pill_bits[pill] for pill in state.pills)
+        start = self._numbers.cell_number[state.pacman]
+        only = self._moves(state).index(move)
+        board, ghosts = self._numbers.board, len(state.ghosts)
+        return kernel.risk(board, self._charts, self._look, 0, ghosts, start, pills, depth, bound, only)
+
+
+@lru_cache(maxsize=4)
+def _workspace(numbers: Numbering, thread: int) -> tuple[kernel.Charts, kernel.Lookahead]:
+    """One for each thread, as the kernels run without the GIL."""
+    return kernel.make_charts(numbers.board), kernel.make_lookahead(numbers.board, MAX_SURVIVAL_DEPTH)

@@ -1,0 +1,66 @@
+"""The expert grades the moves of a game (docs/playing.md)."""
+
+import math
+import statistics
+from collections.abc import Callable
+
+from pacadvice.agents.agent import decide
+from pacadvice.agents.expert.survival import Survival
+from pacadvice.agents.kernels.board import numbering
+from pacadvice.agents.review.grades import Grade, Review, Severity
+from pacadvice.agents.settings import preset
+from pacadvice.game.game import Game, Position
+from pacadvice.game.maze import Move
+from pacadvice.game.rules import LOSS_REWARD, WIN_REWARD
+from pacadvice.solver.automaton import START
+
+_SEARCHES = 6
+_SIGNIFICANT = 4.03  # standard errors: Student's t at 99.5 % for that many searches
+_STAKE = WIN_REWARD - LOSS_REWARD
+_SEVERITIES: dict[Severity, float] = {"blunder": 200, "mistake": 50, "inaccuracy": 10}
+_LOOK_BACK = 16
+
+
+def review(game: Game, first: int = 0, on_step: Callable[[int], None] = lambda _: None) -> Review:
+    grades = []
+    for step in range(first, game.steps):
+        played = game.positions[step + 1].state.heading
+        assert played
+        grades.append(grade(game.positions[step], played, game.rewound(step).agent_seed))
+        on_step(step + 1)
+    return Review(tuple(grades), point_of_no_return(game))
+
+
+def grade(position: Position, played: Move, seed: int) -> Grade:
+    expert = preset("expert")
+    decision = decide(position, expert, seed)
+    best, odds = decision.move, decision.verdict.survival
+    assert odds
+    lost = noise = extra_risk = 0.0
+    if played not in decision.verdict.allowed:
+        extra_risk = odds[best].chance - odds[played].chance
+        lost = extra_risk * _STAKE
+    elif played != best and odds[best].chance:  # with no way out, no move is a mistake
+        # Fresh searches, because the one that chose `best` is biased in its favour.
+        searches = [decide(position, expert, seed + 1 + index).values for index in range(_SEARCHES)]
+        gaps = [values[best] - values[played] for values in searches]
+        lost, noise = max(0.0, statistics.fmean(gaps)), statistics.stdev(gaps) / math.sqrt(_SEARCHES)
+
+    safe = _safe_moves(position, preset("both").depth)
+    severity = next((name for name, least in _SEVERITIES.items() if lost >= max(least, _SIGNIFICANT * noise)), None)
+    return Grade(position.step, played, best, lost, noise, extra_risk, bool(safe) and played not in safe, severity)
+
+
+def point_of_no_return(game: Game) -> int | None:
+    """The number of the last move before which Pac-Man could still be sure to outlive the step he was caught in."""
+    if game.now.outcome != "loss":
+        return None
+    earliest = max(0, game.steps - _LOOK_BACK)
+    for step in reversed(range(earliest, game.steps)):
+        if _safe_moves(game.positions[step], game.steps - step):
+            return step + 1
+    return earliest
+
+
+def _safe_moves(position: Position, depth: int) -> tuple[Move, ...]:
+    return Survival(numbering(position.rules), position.state).safe_moves(position.state, START, depth, depth)

@@ -1,0 +1,59 @@
+"""The shield as the paper has it: one QBF for a position, asked once for each move."""
+
+import math
+from functools import lru_cache
+
+from pacadvice.agents.symbolic.atoms import GameAdvice
+from pacadvice.agents.symbolic.encoding import Encoding, winnable
+from pacadvice.game.maze import Move, manhattan
+from pacadvice.game.rules import Rules, State
+from pacadvice.solver.qbf import QbfSolver
+
+_OUT_OF_REACH = (-1000, -1000)  # stands for all the pills that are left out: it keeps the game from being won
+
+
+class QbfJudge:
+    backend = "qbf"
+
+    def __init__(self, rules: Rules, advice: GameAdvice, max_refinements: float = math.inf) -> None:
+        self._rules = rules
+        self._advice = advice
+        self._max_refinements = max_refinements
+        self.queries = 0  # put to the solver; an answer from the cache is none
+
+    def safe_moves(self, state: State, memory: int, left: int, depth: int) -> tuple[Move, ...]:
+        viable = self._advice.advice.viable
+        if viable[left - depth : left + 1] == viable[: depth + 1]:
+            left = depth  # the same question, so share its answer
+        misses = _solve.cache_info().misses
+        reduced = reduce(state, self._advice, depth)
+        safe = _solve(self._rules, self._advice, reduced, memory, left, depth, self._max_refinements)
+        if _solve.cache_info().misses > misses:
+            self.queries += len(self._rules.actions(state))
+        return safe
+
+
+def reduce(state: State, advice: GameAdvice, steps: int) -> State:
+    """The paper's reductions: the state without what cannot bear on the advice in so many steps."""
+    alphabet = advice.alphabet
+    ghosts = [ghost for ghost in state.ghosts if alphabet.matters(ghost.cell, state.pacman, steps)]
+    pills = state.pills
+    if not winnable(state, steps):
+        in_reach = [pill for pill in pills if manhattan(pill, state.pacman) <= steps] if alphabet.ate else []
+        pills = frozenset([*in_reach, _OUT_OF_REACH])
+    heading = state.heading if alphabet.strides else None
+    return State(state.pacman, heading, tuple(sorted(ghosts, key=lambda ghost: ghost.cell)), pills)
+
+
+@lru_cache(maxsize=20_000)
+def _solve(
+    rules: Rules, advice: GameAdvice, state: State, memory: int, left: int, depth: int, max_refinements: float
+) -> tuple[Move, ...]:
+    encoding = Encoding(rules, advice, state, steps=depth, left=left, memory=memory)
+    solver = QbfSolver(encoding.game(), max_refinements=max_refinements)
+    return tuple(move for move in rules.actions(state) if solver.solve(encoding.move_assumptions(1, state, move)))
+
+
+def forget_verdicts() -> None:
+    """For timing a position that has been judged before."""
+    _solve.cache_clear()

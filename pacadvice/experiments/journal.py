@@ -1,0 +1,100 @@
+"""Finished games, kept as they end so that an experiment can resume (docs/formats.md).
+
+Each maze, set of ghosts and settings has a file of its own, named for all three, so changed settings never
+meet old results.
+"""
+
+import hashlib
+import json
+import os
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from pacadvice.experiments.plan import Trial
+from pacadvice.files.errors import InputError
+from pacadvice.files.writing import write_atomically
+from pacadvice.game.game import Game, Position
+from pacadvice.game.layout import layout_text
+from pacadvice.game.maze import MOVES
+from pacadvice.records.summary import Result
+
+FORMAT = 1
+
+
+class Record(NamedTuple):
+    seed: int
+    result: Result
+    moves: str
+    seconds: float  # of thinking, by the clock
+    cpu_seconds: float
+    slowest_cpu_seconds: float  # of any one move
+
+    def game(self, start: Position) -> Game:
+        game = Game.begin(start, self.seed)
+        for letter in self.moves:
+            game = game.play(MOVES[MOVES.index(letter)])
+        return game
+
+
+def identity(trial: Trial) -> dict[str, Any]:
+    """All that decides how a trial's games go, bar their seeds."""
+    return {
+        "layout": layout_text(trial.start.maze, trial.start.state),
+        "ghosts": trial.start.rules.kinds,
+        "settings": trial.settings.model_dump(exclude={"name"}),
+        "same_time_as": trial.same_time_as and trial.same_time_as.model_dump(exclude={"name"}),
+    }
+
+
+def digest(content: object) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:16]
+
+
+class Journal:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+
+    def records(self, trial: Trial) -> dict[int, Record]:
+        found = {}
+        for line in self._lines(trial):
+            try:
+                result = Result(*(line[key] for key in Result._fields))
+                found[line["seed"]] = Record(line["seed"], result, *(line[key] for key in Record._fields[2:]))
+            except KeyError:
+                continue
+        return {seed: record for seed, record in found.items() if seed in trial.seeds}
+
+    def add(self, trial: Trial, record: Record) -> None:
+        fields = record._asdict()
+        self._append(trial, fields.pop("result")._asdict() | fields)
+
+    def calibration(self, trial: Trial) -> int | None:
+        return next((line["iterations"] for line in self._lines(trial) if "iterations" in line), None)
+
+    def add_calibration(self, trial: Trial, iterations: int) -> None:
+        self._append(trial, {"iterations": iterations})
+
+    def _path(self, trial: Trial) -> Path:
+        return self.folder / f"{digest(identity(trial))}.jsonl"
+
+    def _lines(self, trial: Trial) -> list[dict[str, Any]]:
+        path, lines = self._path(trial), []
+        for text in path.read_bytes().splitlines() if path.exists() else []:
+            try:
+                line = json.loads(text)
+            except ValueError:
+                continue  # torn by a kill: that game is played again
+            if isinstance(line, dict):
+                lines.append(line)
+        if lines and lines[0].get("format", FORMAT) != FORMAT:
+            raise InputError.at(str(path), 1, "written by a newer pacadvice: please upgrade, or choose another --out")
+        return lines
+
+    def _append(self, trial: Trial, line: dict[str, Any]) -> None:
+        path = self._path(trial)
+        if not path.exists():
+            write_atomically(path, json.dumps({"format": FORMAT, **identity(trial)}) + "\n")
+        with path.open("a+b") as file:
+            file.seek(-1, os.SEEK_END)
+            torn = file.read(1) != b"\n"
+            file.write(b"\n" * torn + json.dumps(line).encode() + b"\n")

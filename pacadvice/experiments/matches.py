@@ -1,0 +1,44 @@
+"""The work that is sent to workers: whole games, timed."""
+
+import time
+
+from pacadvice.agents.agent import GameDecision, decide, warm_up
+from pacadvice.agents.settings import MAX_ITERATIONS, Settings
+from pacadvice.experiments.journal import Record
+from pacadvice.game.game import Game, Position
+from pacadvice.records.summary import Result
+
+_CALIBRATION_GAMES = 5
+
+
+def play_game(start: Position, settings: Settings, seed: int) -> Record:
+    warm_up(start, settings)
+    game, seconds, cpu_seconds = Game.begin(start, seed), 0.0, []
+    while not game.now.over:
+        decision, spent = _timed(game, settings)
+        seconds += decision.seconds
+        cpu_seconds.append(spent)
+        game = game.play(decision.move)
+    moves = "".join(position.state.heading or "" for position in game.positions[1:])
+    return Record(seed, Result.of(game), moves, seconds, sum(cpu_seconds), max(cpu_seconds))
+
+
+def _timed(game: Game, settings: Settings) -> tuple[GameDecision, float]:
+    """With the processor's time, which does not grow when other programs compete for it."""
+    seed, started = game.agent_seed, time.thread_time()
+    return decide(game.now, settings, seed), time.thread_time() - started
+
+
+def calibrate(start: Position, settings: Settings, rival: Settings) -> int:
+    """The iterations at which `settings` thinks as long as `rival`, in the positions of the rival's games."""
+    warm_up(start, settings)
+    warm_up(start, rival)
+    ours = theirs = 0.0
+    for seed in range(_CALIBRATION_GAMES):
+        game = Game.begin(start, -1 - seed)
+        while not game.now.over:
+            decision, spent = _timed(game, rival)
+            theirs += spent
+            ours += _timed(game, settings)[1]
+            game = game.play(decision.move)
+    return max(1, min(MAX_ITERATIONS, round(settings.iterations * theirs / max(ours, 1e-3))))

@@ -1,0 +1,113 @@
+"""What an experiment is to play, and the YAML files that say so (docs/commands.md)."""
+
+import itertools
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from pacadvice.agents.settings import Settings, from_mapping
+from pacadvice.files.errors import InputError, suggestion
+from pacadvice.files.yaml_file import Place, SettingError, YamlFile, load_yaml
+from pacadvice.game.game import Position
+from pacadvice.game.layout import Layout, built_in_layouts, load_layout
+
+MAX_GAMES = 1_000_000
+MAX_TRIALS = 1_000
+
+_BUILT_IN = Path(__file__).parents[1] / "assets" / "experiments"
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One row of results: an agent's games in one maze, on consecutive seeds."""
+
+    maze_name: str
+    start: Position
+    settings: Settings
+    seeds: range
+    variation: str = ""  # the settings that set it apart from the same agent's other rows
+    same_time_as: Settings | None = None  # if so, its iterations are still to be calibrated
+
+
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list) else [value]
+
+
+def _agents(value: Any) -> Any:
+    return [{"agent": one} if isinstance(one, str) else one for one in _listed(value)]
+
+
+class _Part(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True)
+
+    mazes: Annotated[list[str], BeforeValidator(_listed), Field(min_length=1)] = ["small"]
+    ghosts: Annotated[list[str], BeforeValidator(_listed), Field(min_length=1)] = ["random"]
+    agents: Annotated[list[dict[str, Any]], BeforeValidator(_agents), Field(min_length=1)] = [{}]
+    settings: Annotated[list[dict[str, Any]], BeforeValidator(_listed), Field(min_length=1)] = [{}]
+    games: int = Field(default=100, ge=1, le=MAX_GAMES)
+    seed: int = 0
+
+
+class _Experiment(_Part):
+    parts: list[_Part] = Field(default=[_Part()], min_length=1)
+
+
+def built_in_experiments() -> list[str]:
+    return sorted(file.stem for file in _BUILT_IN.glob("*.yaml"))
+
+
+def load_experiment(name: str, *, small: Layout | None = None, changes: Mapping[str, Any] = {}) -> list[Trial]:
+    """A built-in experiment or a file. `small` stands in for the maze of that name; `changes` go to every agent."""
+    path = _BUILT_IN / f"{name}.yaml" if name in built_in_experiments() else Path(name)
+    if not path.exists():
+        raise InputError.at(
+            name, None, f"no such file or built-in experiment; {suggestion(name, built_in_experiments())}"
+        )
+    file = load_yaml(path)
+    try:
+        experiment = _Experiment.model_validate(file.content)
+    except ValidationError as error:
+        raise file.locate(SettingError.of(error, _Experiment)) from None
+    trials: list[Trial] = []
+    for index, own in enumerate(experiment.parts):
+        part = experiment.model_copy(update=own.model_dump(exclude_unset=True))
+        places: dict[str, Place] = {
+            key: ["parts", index, key] if key in own.model_fields_set else [key] for key in _Part.model_fields
+        }
+        trials += itertools.islice(_PartReader(file, places, small, changes).trials(part), MAX_TRIALS + 1)
+        if len(trials) > MAX_TRIALS:
+            raise InputError.at(file.source, None, f"it has more than the limit of {MAX_TRIALS:,} rows")
+    return trials
+
+
+@dataclass(frozen=True)
+class _PartReader:
+    file: YamlFile
+    places: Mapping[str, Place]
+    small: Layout | None
+    changes: Mapping[str, Any]
+
+    def trials(self, part: _Part) -> Iterator[Trial]:
+        seeds = range(part.seed, part.seed + part.games)
+        for (m, maze), (g, ghosts) in itertools.product(enumerate(part.mazes), enumerate(part.ghosts)):
+            with self.file.blaming([*self.places["mazes"], m]):
+                layout = self._layout(maze)
+            with self.file.blaming([*self.places["ghosts"], g]):
+                start = layout.position(ghosts)
+            for (a, agent), (v, variation) in itertools.product(enumerate(part.agents), enumerate(part.settings)):
+                with self.file.blaming([*self.places["agents"], a]):
+                    own = from_mapping({key: value for key, value in agent.items() if key != "same_time_as"})
+                    rival = from_mapping({"agent": agent["same_time_as"]}) if "same_time_as" in agent else None
+                with self.file.blaming([*self.places["settings"], v]):
+                    own, rival = own.changed(**variation), rival and rival.changed(**variation)
+                own, rival = own.changed(**self.changes), rival and rival.changed(**self.changes)
+                label = " ".join(f"{key}={value}" for key, value in variation.items())
+                yield Trial(layout.name, start, own, seeds, label, rival)
+
+    def _layout(self, name: str) -> Layout:
+        if name == "small" and self.small:
+            return self.small
+        return load_layout(name if name in built_in_layouts() else Path(self.file.source).parent / name)

@@ -1,0 +1,107 @@
+"""Benchmarks of time and memory. Each returns named figures (docs/results.md)."""
+
+import statistics
+import time
+import tracemalloc
+from collections.abc import Sequence
+from random import Random
+
+from pacadvice.agents.agent import GameDecision, decide, play_on, warm_up
+from pacadvice.agents.kernels.board import numbering
+from pacadvice.agents.settings import Settings, preset
+from pacadvice.agents.symbolic.atoms import NO_CONTACT, game_advice
+from pacadvice.agents.symbolic.encoding import Encoding
+from pacadvice.agents.symbolic.qbf_shield import forget_verdicts, reduce
+from pacadvice.game.game import Game, Position
+from pacadvice.game.ghosts import Ghost
+from pacadvice.game.maze import Maze
+from pacadvice.game.rules import Rules, State
+from pacadvice.solver.qbf import QbfSolver
+
+Figures = dict[str, float]
+
+
+def _games(start: Position, games: int) -> list[tuple[Position, GameDecision]]:
+    warm_up(start, preset())
+    return [
+        (game.positions[-2], decision)
+        for seed in range(games)
+        for decision, game in play_on(Game.begin(start, seed), preset())
+    ]
+
+
+def _ms(positions: Sequence[Position], settings: Settings) -> float:
+    forget_verdicts()
+    return 1000 * statistics.fmean(decide(position, settings).seconds for position in positions)
+
+
+def _some(positions: Sequence[Position], count: int) -> list[Position]:
+    return Random(0).sample(positions, min(count, len(positions)))
+
+
+def search(start: Position, games: int) -> Figures:
+    positions, decisions = zip(*_games(start, games), strict=True)
+    seconds = sum(decision.seconds for decision in decisions)
+    few = _some(positions, 2 * games)
+    python = _ms(few, preset().changed(shield="python", sampler="python"))
+    return {
+        "moves": len(decisions),
+        "ms a move": 1000 * seconds / len(decisions),
+        "ms of that for the root's QBF": 1000 * statistics.fmean(d.shield_seconds for d in decisions),
+        "million rollout steps a second": sum(d.rollout_steps for d in decisions) / seconds / 1e6,
+        "ms a move with plain-Python rollouts and shield": python,
+        "times quicker than that, in the same positions": python / _ms(few, preset()),
+    }
+
+
+def solvers(start: Position, games: int) -> Figures:
+    positions = [position for position, _ in _games(start, games)]
+    advice, figures = game_advice(NO_CONTACT, start.maze), {}
+    for depth in (3, 5):
+        times = []
+        for position in _some([p for p in positions if reduce(p.state, advice, depth).ghosts], 30 * games):
+            state, started = reduce(position.state, advice, depth), time.perf_counter()
+            encoding = Encoding(start.rules, advice, state, steps=depth, left=depth)
+            QbfSolver(encoding.game()).solve(encoding.move_assumptions(1, state, position.moves[0]))
+            times.append(1000 * (time.perf_counter() - started))
+        if times:
+            figures[f"h={depth}: queries with a ghost in reach, each encoded anew"] = float(len(times))
+            figures[f"h={depth}: median ms"] = statistics.median(times)
+            figures[f"h={depth}: slowest ms"] = max(times)
+    seconds = [decide(position, preset("solvers")).seconds for position in _some(positions, games)]
+    return figures | {"`solvers`: seconds a move": statistics.fmean(seconds), "`solvers`: slowest": max(seconds)}
+
+
+def _lattice(height: int, width: int, ghosts: int) -> Position:
+    """Corridors every four cells, with 25 pills and the ghosts scattered over them."""
+    floor = [(r, c) for r in range(height) for c in range(width) if r % 4 == 0 or c % 4 == 0]
+    pacman, *others = Random(0).sample(floor, 26 + ghosts)
+    state = State(pacman, None, tuple(map(Ghost, others[25:])), frozenset(others[:25]))
+    return Position(Rules(Maze(height, width, frozenset(floor)), ("random",) * ghosts), state)
+
+
+def growth(games: int) -> Figures:
+    """Each figure is a ratio to `both` on a 9x21 lattice with four ghosts. Memory includes the maze's tables."""
+
+    def cost(start: Position, settings: Settings) -> tuple[float, int]:
+        positions = _some([position for position, _ in _games(start, 2)], 4 * games)
+        milliseconds = _ms(positions, settings)
+        numbering.cache_clear()
+        tracemalloc.start()
+        decide(start, settings)
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return milliseconds, peak
+
+    base = _lattice(9, 21, 4)
+    base_time, base_memory = cost(base, preset())
+    figures: Figures = {}
+    for name, start, settings in [
+        ("10x iterations", base, preset().changed(iterations=1000)),
+        ("10x rollouts", base, preset().changed(rollouts=1000)),
+        ("10x maze area", _lattice(29, 65, 4), preset()),
+        ("2x ghosts", _lattice(9, 21, 8), preset()),
+    ]:
+        milliseconds, memory = cost(start, settings)
+        figures |= {f"{name}: time": milliseconds / base_time, f"{name}: memory": memory / base_memory}
+    return figures

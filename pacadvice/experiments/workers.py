@@ -1,0 +1,67 @@
+"""Where games are played: in local processes, or on a Dask cluster."""
+
+import multiprocessing
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExecutor, wait
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from pacadvice.experiments.processes import SPAWN, serve_parent
+from pacadvice.files.errors import InputError
+
+K = TypeVar("K")
+T = TypeVar("T")
+
+_IN_FLIGHT = 1024
+_CONNECT_SECONDS = 10
+
+
+@contextmanager
+def local_workers(jobs: int) -> Iterator[Executor]:
+    others = set(multiprocessing.active_children())
+    pool = ProcessPoolExecutor(jobs, SPAWN, initializer=serve_parent)
+    try:
+        yield pool
+    except BaseException as error:
+        for worker in set(multiprocessing.active_children()) - others:
+            worker.kill()  # shutting down would wait for the games under way
+        if isinstance(error, BrokenProcessPool):
+            raise InputError("a worker process was killed; run the same command to resume") from error
+        raise
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def cluster_workers(address: str) -> Iterator[Executor]:
+    """The scheduler gives a dead worker's games to the others."""
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise InputError("--scheduler needs Dask: run `pip install distributed`") from error
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"no Dask scheduler answers at {address}: {error}") from error
+    with client:
+        yield client.get_executor(pure=False)
+
+
+def as_finished(
+    workers: Executor, function: Callable[..., T], calls: Iterable[tuple[K, tuple[Any, ...]]]
+) -> Iterator[tuple[K, T]]:
+    """Each call's key and result, in the order they finish. Only so many are submitted at a time."""
+    running: dict[Future[T], K] = {}
+
+    def collect() -> Iterator[tuple[K, T]]:
+        # With a timeout, as an endless wait is deaf to Ctrl-C on Windows.
+        for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
+            yield running.pop(future), future.result()
+
+    for key, arguments in calls:
+        running[workers.submit(function, *arguments)] = key
+        while len(running) >= _IN_FLIGHT:
+            yield from collect()
+    while running:
+        yield from collect()

@@ -1,0 +1,56 @@
+"""Reading text as people save it."""
+
+import codecs
+import locale
+import re
+import unicodedata
+from pathlib import Path
+
+from pacadvice.files.errors import InputError
+
+MAX_FILE_BYTES = 1_000_000
+
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it begins with
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+_LINE_END = re.compile("\r*\n|[\r\x85\u2028\u2029]")
+_INVISIBLE = re.compile("[\ufeff\u200b\x1a]")
+
+
+def read_text(path: Path) -> str:
+    """The text of a file in any usual encoding, with plain spaces and `\\n` line ends."""
+    try:
+        if path.exists() and not path.is_file():
+            raise InputError.at(str(path), None, "this is a folder or a device, not a file")
+        with path.open("rb") as file:
+            data = file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError.at(str(path), None, f"cannot be read: {error.strerror}") from error
+    if len(data) > MAX_FILE_BYTES:
+        raise InputError.at(str(path), None, f"larger than the limit of {MAX_FILE_BYTES:,} bytes")
+    text = _decode(data)
+    if text is None or "\0" in text:
+        raise InputError.at(str(path), None, "this is not a text file")
+    text = _INVISIBLE.sub("", _LINE_END.sub("\n", text))
+    return text.translate({ord(mark): " " for mark in set(text) if unicodedata.category(mark) == "Zs"})
+
+
+def _decode(data: bytes) -> str | None:
+    marked = [name for mark, name in _BYTE_ORDER_MARKS.items() if data.startswith(mark)]
+    if marked:
+        encodings = marked[:1]
+    elif b"\0" in data:
+        # UTF-16 without a mark: our formats are mostly ASCII, so every other byte is zero.
+        encodings = ["utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"]
+    else:
+        encodings = ["utf-8", locale.getencoding(), "cp1252", "latin-1"]  # the second is Windows' own code page
+    for encoding in encodings:
+        try:
+            return data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+    return None

@@ -1,0 +1,1 @@
+"""What is kept of games: replays, the archive and the scoreboard."""

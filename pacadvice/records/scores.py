@@ -1,0 +1,66 @@
+"""The scoreboard: people beside agents, for each maze and set of ghosts."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Literal
+
+from pacadvice.game.game import Position
+from pacadvice.records import published
+from pacadvice.records.archive import Archive, Entry, contest
+from pacadvice.records.summary import Result, Summary
+
+AGENTS = ("expert", "both", "simulation", "selection", "plain")
+MEASURED_SEEDS = range(50)
+
+Group = Literal["human", "human, aided", "agent"]
+
+
+@dataclass(frozen=True)
+class Standing:
+    player: str
+    group: Group  # a game is aided by hints, by a rewind, or by having seen its seed before
+    summary: Summary | None  # of the finished games, if any
+    abandoned: int = 0
+
+
+@dataclass(frozen=True)
+class Scoreboard:
+    maze_name: str
+    start: Position
+    standings: tuple[Standing, ...]
+    unmeasured: tuple[tuple[str, int], ...]  # the agents' games still to be played, as agent and seed
+
+    @property
+    def reference(self) -> published.Published | None:
+        """The paper's humans, who played the authors' maze of this size."""
+        return published.published(self.start, published.HUMANS)
+
+
+def scoreboards(archive: Archive, first: tuple[str, Position] | None = None) -> list[Scoreboard]:
+    """One for each contest that a person has played, the latest first; `first` leads, played or not."""
+    games: dict[tuple[str, str], list[Entry]] = defaultdict(list)
+    for entry in archive.entries():
+        if entry.human:
+            games[entry.contest].append(entry)
+    boards = [_scoreboard(archive, *first, games.pop(contest(first[1]), []))] if first else []
+    for entries in games.values():
+        if start := archive.start_of(entries[0]):
+            boards.append(_scoreboard(archive, entries[0].maze_name, start, entries))
+    return boards
+
+
+def _scoreboard(archive: Archive, maze_name: str, start: Position, entries: list[Entry]) -> Scoreboard:
+    results: dict[tuple[Group, str], list[Result]] = defaultdict(list)
+    for entry in entries:
+        results["human, aided" if entry.aids else "human", entry.player].append(entry.result)
+    people = [_standing(player, group, played) for (group, player), played in results.items()]
+    people.sort(key=lambda s: (s.group, not s.summary, -s.summary.mean_score if s.summary else 0))
+    measured = archive.measurements(start)
+    agents = [_standing(agent, "agent", list(measured.get(agent, {}).values())) for agent in AGENTS]
+    unmeasured = [(a, seed) for seed in MEASURED_SEEDS for a in AGENTS if seed not in measured.get(a, {})]
+    return Scoreboard(maze_name, start, (*people, *agents), tuple(unmeasured))
+
+
+def _standing(player: str, group: Group, results: list[Result]) -> Standing:
+    finished = [result for result in results if result.outcome != "unfinished"]
+    return Standing(player, group, Summary.of(finished) if finished else None, len(results) - len(finished))

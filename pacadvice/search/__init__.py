@@ -1,0 +1,1 @@
+"""The paper's method on any MDP. It knows nothing of Pac-Man."""

@@ -1,0 +1,63 @@
+"""Running a search to its budget, and what comes of it."""
+
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Generic
+
+from pacadvice.search.search import A, S, Search
+from pacadvice.search.trace import Trace, Verdict
+
+Progress = Callable[[int], None]  # told the iterations done; it may raise to cancel the search
+
+
+@dataclass(frozen=True)
+class Decision(Generic[S, A]):
+    move: A
+    verdict: Verdict[A]  # the selection advice at the root
+    values: Mapping[A, float]  # the mean value of each move tried
+    visits: Mapping[A, int]
+    accepted: int  # rollouts, over the whole search
+    rejected: int
+    rollout_steps: int
+    trace: Trace[S, A] | None
+    sampler: str = "python"  # the back end that drew the rollouts
+    notices: tuple[str, ...] = ()
+    broken_in: Mapping[A, int] = field(default_factory=dict)  # for a pruned move, the fewest steps needed
+    seconds: float = field(default=0.0, compare=False)
+    shield_seconds: float = field(default=0.0, compare=False)  # of which for the root's verdict
+    queries: int = field(default=0, compare=False)  # put to the QBF solver for it; 0 if it was cached
+
+    @property
+    def iterations(self) -> int:
+        return sum(self.visits.values())
+
+
+def conclude(
+    search: Search[S, A],
+    iterations: int,
+    *,
+    trace: bool,
+    deadline: float | None = None,
+    progress: Progress | None = None,
+) -> Decision[S, A]:
+    """Iterate, then play the move with the best mean value. `deadline` is on `time.perf_counter`'s clock."""
+    accepted = rejected = steps = 0
+    for done in range(1, iterations + 1):
+        simulation = search.iterate()
+        accepted += simulation.accepted
+        rejected += simulation.rejected
+        steps += simulation.steps
+        if progress:
+            progress(done)
+        if deadline and time.perf_counter() >= deadline:
+            break
+    root = search.root
+    if root.verdict is None:
+        raise ValueError("there is nothing to decide: no action is legal in this state")
+    values = {edge.action: edge.total / edge.visits for edge in root.edges if edge.visits}
+    visits = {edge.action: edge.visits for edge in root.edges}
+    move = max(values, key=values.__getitem__)
+    kept = search.trace() if trace else None
+    search.discard()
+    return Decision(move, root.verdict, values, visits, accepted, rejected, steps, kept)

@@ -1,0 +1,84 @@
+"""Rollouts in plain Python, for any MDP."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from random import Random
+from typing import Any, Generic, NamedTuple
+
+from pacadvice.search.advice import Monitor
+from pacadvice.search.search import A, Dynamics, Node, S
+from pacadvice.search.trace import Rollout, Simulation
+
+ATTEMPTS_PER_ROLLOUT = 10  # the bound on a rejection sampler's retries
+
+
+class Draw(NamedTuple, Generic[S]):
+    """Paths that satisfy the advice, each as its states and rewards step by step."""
+
+    paths: list[list[tuple[S, float]]]
+    rejected: int = 0
+    wasted_steps: int = 0
+
+
+Sampler = Callable[[Node[S, A], int, Random], Draw[S]]  # up to so many paths from a node
+
+
+@dataclass(frozen=True)
+class RejectionSampler(Generic[S, A]):
+    mdp: Dynamics[S, A]
+    step: Callable[[S, A, Random], tuple[S, float]]
+    monitor: Monitor[S, A]
+
+    def __call__(self, node: Node[S, A], count: int, rng: Random) -> Draw[S]:
+        paths: list[list[tuple[S, float]]] = []
+        rejected = wasted = 0
+        while len(paths) < count and len(paths) + rejected < count * ATTEMPTS_PER_ROLLOUT:
+            path, holds = self._attempt(node, rng)
+            if holds:
+                paths.append(path)
+            else:
+                rejected += 1
+                wasted += len(path)
+        return Draw(paths, rejected, wasted)
+
+    def _attempt(self, node: Node[S, A], rng: Random) -> tuple[list[tuple[S, float]], bool]:
+        advice, state = self.monitor.advice, node.state
+        memory, left = self.monitor.memory(node), self.monitor.left(node)
+        path: list[tuple[S, float]] = []
+        while True:
+            actions = self.mdp.actions(state)
+            holds = advice.holds(memory, left, ended=not actions)
+            if not (holds and actions and left):
+                return path, holds
+            after, reward = self.step(state, rng.choice(actions), rng)
+            path.append((after, reward))
+            state, memory, left = after, advice.read(memory, state, after), left - 1
+
+
+@dataclass(frozen=True)
+class Averager(Generic[S, A]):
+    """The simulation phase: the mean value of a sampler's paths, or `failure` if it finds none."""
+
+    mdp: Dynamics[S, A]
+    sampler: Sampler[S, A]
+    terminal_reward: Callable[[S], float]
+    horizon: int
+    rollouts: int
+    failure: float
+    keep: int = 0
+    outline: Callable[[S], Any] = lambda state: state  # what the trace keeps of a state
+
+    def __call__(self, node: Node[S, A], rng: Random) -> Simulation:
+        paths, rejected, steps = self.sampler(node, self.rollouts if node.depth < self.horizon else 1, rng)
+        if not paths:
+            return Simulation(self.failure, 0, rejected, steps)
+        values = [self._value(node.state, path) for path in paths]
+        kept = tuple(
+            Rollout(tuple(self.outline(state) for state, _ in path), value)
+            for path, value in zip(paths[: self.keep], values, strict=False)
+        )
+        return Simulation(sum(values) / len(paths), len(paths), rejected, steps + sum(map(len, paths)), kept)
+
+    def _value(self, start: S, path: list[tuple[S, float]]) -> float:
+        end = path[-1][0] if path else start
+        return sum(reward for _, reward in path) + (self.terminal_reward(end) if self.mdp.actions(end) else 0.0)

@@ -1,0 +1,29 @@
+from pacadvice import load_layout
+from pacadvice.agents.review.grading import grade, point_of_no_return, review
+from tests import oracle
+from tests.mazes import drawn, played, random_position, stumbled
+
+
+def test_walking_into_the_pincer_is_a_blunder_that_the_shield_forbade():
+    graded = grade(load_layout("pincer").position("directional"), "E", 0)
+    assert (graded.severity, graded.forbidden) == ("blunder", True)
+    assert graded.best != "E"
+
+
+def test_of_two_equal_moves_neither_is_ever_a_mistake():
+    mirrored = drawn("%.    P    .%")
+    assert not any(grade(mirrored, move, seed).severity for move in "EW" for seed in range(0, 200, 10))
+
+
+def test_a_perfect_game_has_no_mistakes():
+    reviewed = review(played(drawn("% P. .%"), "EEE"))
+    assert (len(reviewed.grades), reviewed.mistakes, reviewed.point_of_no_return) == (3, (), None)
+
+
+def test_a_loss_names_the_move_after_which_the_ghosts_could_force_it():
+    games = [stumbled(random_position(seed), seed, 8) for seed in range(80)]
+    lost = [game for game in games if game.now.outcome == "loss"]
+    for game in lost:
+        sure = [p.step + 1 for p in game.positions[:-1] if oracle.safe_moves(p.rules, p.state, game.steps - p.step)]
+        assert point_of_no_return(game) == max(sure, default=0)
+    assert len(lost) > 20

@@ -1,0 +1,63 @@
+import pytest
+
+from pacadvice.game.layout import load_layout
+from pacadvice.records.archive import Archive
+from pacadvice.records.published import published
+from pacadvice.records.replay import Replay
+from pacadvice.records.scores import scoreboards
+from pacadvice.records.summary import wilson
+from tests.mazes import drawn, played
+
+START = drawn("%.P G%")
+
+
+def test_clean_aided_and_abandoned_games_are_kept_apart(home):
+    archive = Archive(home)
+    archive.add(Replay(played(START, "W"), "Ada"))
+    archive.add(Replay(played(START, "E"), "Ada"))
+    archive.add(Replay(played(START, ""), "Ada"))
+    archive.add(Replay(played(START, "W"), "Ada", aids=frozenset(["rewind"])))
+    archive.add(Replay(played(START, "W"), "both", settings={"name": "both"}))
+    ((clean, aided, *agents),) = [board.standings for board in scoreboards(archive)]
+    assert (clean.group, clean.summary.games, clean.summary.wins, clean.abandoned) == ("human", 2, 1, 1)
+    assert (clean.summary.mean_score, clean.summary.best_score) == (4, 509)
+    assert (aided.group, aided.summary.games) == ("human, aided", 1)
+    assert not any(agent.summary for agent in agents)  # a game that was watched is no measurement
+
+
+def test_mazes_are_told_apart_by_content_and_ghosts_not_by_name(home):
+    archive = Archive(home)
+    for start, name in [
+        (START, "a"),
+        (drawn("#.p g#"), "b"),
+        (drawn("%.P  G%"), "a"),
+        (drawn("%.P G%", "directional"), "a"),
+    ]:
+        archive.add(Replay(played(start, "W"), "Ada", name))
+    assert sorted(board.standings[0].summary.games for board in scoreboards(archive)) == [1, 1, 2]
+
+
+def test_an_agents_game_is_measured_once(home):
+    archive = Archive(home)
+    before = scoreboards(archive, ("lane", START))[0].unmeasured
+    for _ in range(2):
+        archive.add_measurement("both", played(START, "W", seed=3))
+    (board,) = scoreboards(archive, ("lane", START))
+    assert set(before) - set(board.unmeasured) == {("both", 3)}
+    assert [s.summary.games for s in board.standings if s.summary] == [1]
+
+
+def test_the_papers_figures_go_only_beside_games_of_their_kind():
+    small = load_layout("small")
+    assert published(small.position(), "humans") == (44, 58)
+    assert published(small.position("random,directional,random,random"), "both") == (33, -92)
+    assert published(small.position("directional"), "both") is None
+    assert published(load_layout("arcade").position(), "both") is None
+
+
+@pytest.mark.parametrize(("wins", "games"), [(85, 100), (1, 3), (495, 500), (0, 10), (10, 10)])
+def test_wilsons_bounds_lie_1_96_standard_errors_from_the_rate(wins, games):
+    low, high = wilson(wins, games)
+    assert low < high
+    for bound in (low, high):
+        assert (wins / games - bound) ** 2 == pytest.approx(1.959964**2 * bound * (1 - bound) / games, abs=1e-7)
