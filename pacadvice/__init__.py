@@ -13,7 +13,8 @@ if TYPE_CHECKING:
     from pacadvice.game.game import Game
     from pacadvice.game.layout import load_layout
     from pacadvice.search.decision import Decision
-    from pacadvice.search.planner import MDP, Planner
+    from pacadvice.search.model import MDP
+    from pacadvice.search.planner import Planner
     from pacadvice.search.trace import Trace
     from pacadvice.solver.temporal import FormulaError
 
@@ -33,7 +34,7 @@ __all__ = [
 
 # Imported on first use, so that `pacadvice --help` does not wait for numba.
 _HOMES = {
-    "MDP": "search.planner",
+    "MDP": "search.model",
     "Decision": "search.decision",
     "FormulaError": "solver.temporal",
     "Game": "game.game",

@@ -11,7 +11,7 @@ from pacadvice.agents import backends
 from pacadvice.agents.expert.expert import Expert
 from pacadvice.agents.kernels.compiled import CompiledSampler, GameNode
 from pacadvice.agents.paper import PaperAgent
-from pacadvice.agents.settings import Kind, Settings
+from pacadvice.agents.settings import Kind, Settings, reading_notices
 from pacadvice.agents.situation import Situation
 from pacadvice.agents.symbolic.atoms import NO_CONTACT, is_no_contact
 from pacadvice.agents.symbolic.qbf_shield import QbfJudge
@@ -19,8 +19,9 @@ from pacadvice.agents.symbolic.strategy import Strategy
 from pacadvice.game.game import Game, Position
 from pacadvice.game.maze import Move
 from pacadvice.game.rules import State
-from pacadvice.search.advice import rarity_notices
 from pacadvice.search.decision import Decision, Progress, conclude
+from pacadvice.search.model import plain
+from pacadvice.search.notices import rarely_met, untried
 from pacadvice.search.search import Node
 
 GameDecision = Decision[State, Move]
@@ -44,7 +45,7 @@ def decide(
     deadline = settings.time_limit and started + settings.time_limit
 
     def search(simulation_advice: str) -> GameDecision:
-        tree = agent.search(simulation_advice, seed, keep)
+        tree = agent.search(simulation_advice, plain(seed), keep)
         return conclude(tree, settings.iterations, trace=trace, deadline=deadline, progress=progress)
 
     formula, given = settings.simulation_advice, dict.fromkeys([settings.selection_advice, settings.simulation_advice])
@@ -53,7 +54,7 @@ def decide(
     decision = search(formula if formula and formula not in hopeless else _ANYTHING)
     if formula and not is_no_contact(formula):  # which is rare only when trapped
         if decision.accepted or decision.values[decision.move] > 0:
-            notices += rarity_notices(formula, decision.accepted, decision.rejected)
+            notices += rarely_met(replace(decision, trace=None), formula)  # a trace changes nothing
         else:  # every move looks like a loss, and the quickest would be the best
             notices.append(f"no rollout from here met {formula!r}, so these only avoid contact")
             decision = search(NO_CONTACT)
@@ -63,7 +64,7 @@ def decide(
         shield_seconds=shield_seconds,
         queries=queries,
         sampler=settings.sampler,
-        notices=tuple(notices),
+        notices=(*notices, *untried(decision), *reading_notices(settings)),
         broken_in=agent.broken_in() if trace else {},
     )
 

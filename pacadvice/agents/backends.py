@@ -55,7 +55,7 @@ def simulator(situation: Situation, advice: GameAdvice, keep: int) -> Simulator[
         situation.tables.terminal_reward,
         situation.horizon,
         rollouts,
-        failure=LOSS_REWARD,
+        failure=lambda _: LOSS_REWARD,
         keep=keep,
         outline=lambda state: state.pacman,
     )

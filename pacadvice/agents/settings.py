@@ -5,11 +5,14 @@ from functools import cache
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
+from pydantic import AfterValidator, ConfigDict, Field, ValidationError
 
-from pacadvice.agents.symbolic.atoms import MAX_HORIZON, compile_advice
+from pacadvice.agents.symbolic.atoms import ATOMS, MAX_HORIZON, compile_advice
 from pacadvice.files.errors import suggestion
+from pacadvice.files.reading import storable
+from pacadvice.files.written import Form
 from pacadvice.files.yaml_file import SettingError, load_yaml
+from pacadvice.solver.dialects import other_readings
 
 PRESETS = ("plain", "selection", "simulation", "both", "expert", "solvers")
 DEFAULT_AGENT = "both"
@@ -19,6 +22,9 @@ MAX_ITERATIONS = 100_000
 MAX_ROLLOUTS = 100_000
 
 Kind = Literal["paper", "expert"]
+
+# Raise a kind's number whenever the same settings and seed could give another move. Results never mix two versions.
+VERSIONS: dict[Kind, int] = {"paper": 1, "expert": 1}
 
 _PRESET_FOLDER = Path(__file__).parent.parent / "assets" / "agents"
 
@@ -33,10 +39,10 @@ _Weight = Annotated[float, Field(ge=0, le=1e6)]
 _Chance = Annotated[float, Field(ge=0, le=1)]
 
 
-class Settings(BaseModel):
+class Settings(Form):
     """The defaults are the paper's budget, without advice."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", strict=True)
+    model_config = ConfigDict(frozen=True)
 
     name: str = Field(default="plain", min_length=1, max_length=60)
     selection_advice: _Formula | None = None
@@ -60,14 +66,21 @@ class Settings(BaseModel):
     def kind(self) -> Kind:
         return "expert" if self.survival else "paper"
 
+    @property
+    def version(self) -> int:
+        return VERSIONS[self.kind]
+
     def changed(self, /, **changes: Any) -> "Settings":
         """A checked copy. `advice` sets both kinds, and for the expert `depth` is that of its survival odds."""
         values = self.model_dump()
         aliases = {}
         if "advice" in changes:
             aliases = {kind: "advice" for kind in ("selection_advice", "simulation_advice") if kind not in changes}
-        if "depth" in changes and changes.get("survival", self.survival) and "survival_depth" not in changes:
-            aliases["survival_depth"] = "depth"
+        if "depth" in changes and "survival_depth" not in changes:
+            expert = self.changed(survival=changes["survival"]) if "survival" in changes else self
+            aliases |= {"survival_depth": "depth"} if expert.survival else {}
+        if isinstance(changes.get("name"), str):
+            changes["name"] = storable(changes["name"])
         replaced = {"advice", *aliases.values()}
         values |= {key: value for key, value in changes.items() if key not in replaced}
         values |= {key: changes[alias] for key, alias in aliases.items()}
@@ -82,9 +95,9 @@ class Settings(BaseModel):
 
 @cache
 def preset(name: str = DEFAULT_AGENT) -> Settings:
-    if name not in PRESETS:
-        raise SettingError(f"unknown agent {name!r}: {suggestion(name, PRESETS)}", ["agent"])
-    return Settings.model_validate({"name": name, **load_yaml(_PRESET_FOLDER / f"{name}.yaml").content})
+    if (known := str(name).strip().lower()) not in PRESETS:
+        raise SettingError(f"unknown agent {name!r}: {suggestion(known, PRESETS)}", ["agent"])
+    return Settings.model_validate({"name": known, **load_yaml(_PRESET_FOLDER / f"{known}.yaml").content})
 
 
 def from_mapping(values: Mapping[str, Any], agent: str | None = None) -> Settings:
@@ -107,6 +120,12 @@ def recorded(values: Mapping[str, Any]) -> Settings:
     return Settings().changed(**values)
 
 
+def reading_notices(settings: Settings) -> list[str]:
+    """Where other tools would read the advice differently."""
+    formulas = filter(None, dict.fromkeys([settings.selection_advice, settings.simulation_advice]))
+    return [notice for text in formulas for notice in other_readings(text, ATOMS)]
+
+
 def label(settings: Settings) -> str:
     """The agent's name, with a star if it is a preset's that was changed."""
     return settings.name + "*" * (settings.name in PRESETS and settings != preset(settings.name))
@@ -116,4 +135,4 @@ def label(settings: Settings) -> str:
 def example_advice() -> Mapping[str, str]:
     """Formulas by name: those that the `advice` experiment measures."""
     agents = load_yaml(_PRESET_FOLDER.parent / "experiments" / "advice.yaml").content["agents"]
-    return {agent["name"].capitalize(): agent["advice"] for agent in agents}
+    return {agent["name"].capitalize(): str(agent["advice"]) for agent in agents}

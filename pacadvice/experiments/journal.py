@@ -1,7 +1,7 @@
 """Finished games, kept as they end so that an experiment can resume (docs/formats.md).
 
-Each maze, set of ghosts and settings has a file of its own, named for all three, so changed settings never
-meet old results.
+Each maze, set of ghosts, settings and version of the agent has a file of its own, named for them all, so a
+changed agent never meets old results.
 """
 
 import hashlib
@@ -38,7 +38,8 @@ class Record(NamedTuple):
 
 def identity(trial: Trial) -> dict[str, Any]:
     """All that decides how a trial's games go, bar their seeds."""
-    return {
+    version = trial.settings.version
+    return ({"agent_version": version} if version > 1 else {}) | {  # the first version's files do not say so
         "layout": layout_text(trial.start.maze, trial.start.state),
         "ghosts": trial.start.rules.kinds,
         "settings": trial.settings.model_dump(exclude={"name"}),

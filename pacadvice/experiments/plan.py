@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import BeforeValidator, Field, ValidationError
 
 from pacadvice.agents.settings import Settings, from_mapping
 from pacadvice.files.errors import InputError, suggestion
+from pacadvice.files.written import Form
 from pacadvice.files.yaml_file import Place, SettingError, YamlFile, load_yaml
 from pacadvice.game.game import Position
 from pacadvice.game.layout import Layout, built_in_layouts, load_layout
@@ -40,9 +41,7 @@ def _agents(value: Any) -> Any:
     return [{"agent": one} if isinstance(one, str) else one for one in _listed(value)]
 
 
-class _Part(BaseModel):
-    model_config = ConfigDict(extra="forbid", strict=True)
-
+class _Part(Form):
     mazes: Annotated[list[str], BeforeValidator(_listed), Field(min_length=1)] = ["small"]
     ghosts: Annotated[list[str], BeforeValidator(_listed), Field(min_length=1)] = ["random"]
     agents: Annotated[list[dict[str, Any]], BeforeValidator(_agents), Field(min_length=1)] = [{}]
@@ -73,7 +72,7 @@ def load_experiment(name: str, *, small: Layout | None = None, changes: Mapping[
         raise file.locate(SettingError.of(error, _Experiment)) from None
     trials: list[Trial] = []
     for index, own in enumerate(experiment.parts):
-        part = experiment.model_copy(update=own.model_dump(exclude_unset=True))
+        part = experiment.model_copy(update={key: getattr(own, key) for key in own.model_fields_set})
         places: dict[str, Place] = {
             key: ["parts", index, key] if key in own.model_fields_set else [key] for key in _Part.model_fields
         }

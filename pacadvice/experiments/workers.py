@@ -1,4 +1,4 @@
-"""Where games are played: in local processes, or on a Dask cluster."""
+"""Where games are played: in local processes, or by any other executor."""
 
 import multiprocessing
 from collections.abc import Callable, Iterable, Iterator
@@ -14,7 +14,6 @@ K = TypeVar("K")
 T = TypeVar("T")
 
 _IN_FLIGHT = 1024
-_CONNECT_SECONDS = 10
 
 
 @contextmanager
@@ -31,21 +30,6 @@ def local_workers(jobs: int) -> Iterator[Executor]:
         raise
     finally:
         pool.shutdown(cancel_futures=True)
-
-
-@contextmanager
-def cluster_workers(address: str) -> Iterator[Executor]:
-    """The scheduler gives a dead worker's games to the others."""
-    try:
-        from distributed import Client
-    except ImportError as error:
-        raise InputError("--scheduler needs Dask: run `pip install distributed`") from error
-    try:
-        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"no Dask scheduler answers at {address}: {error}") from error
-    with client:
-        yield client.get_executor(pure=False)
 
 
 def as_finished(

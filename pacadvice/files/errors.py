@@ -1,7 +1,10 @@
-"""The error for a user's mistake."""
+"""The error for a user's mistake, and the warning for what may be one."""
 
-from collections.abc import Iterable
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
+from typing import Any
 
 
 class InputError(ValueError):
@@ -10,6 +13,27 @@ class InputError(ValueError):
     @classmethod
     def at(cls, source: str, line: int | None, cause: str) -> "InputError":
         return cls(f"{source}, line {line}: {cause}" if line else f"{source}: {cause}")
+
+
+class Notice(UserWarning):
+    """Something a user gave us was read by a guess."""
+
+
+@contextmanager
+def telling_notices(tell: Callable[[str], None]) -> Iterator[None]:
+    """Each notice goes to `tell`, once, in place of Python's display of warnings."""
+    with warnings.catch_warnings(action="always", category=Notice):
+        usual, told = warnings.showwarning, set()
+
+        def show(message: Warning | str, category: type[Warning], *rest: Any, **more: Any) -> None:
+            if category is not Notice:
+                usual(message, category, *rest, **more)
+            elif str(message) not in told:
+                told.add(str(message))
+                tell(str(message))
+
+        warnings.showwarning = show
+        yield
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

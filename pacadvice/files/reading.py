@@ -4,9 +4,10 @@ import codecs
 import locale
 import re
 import unicodedata
+import warnings
 from pathlib import Path
 
-from pacadvice.files.errors import InputError
+from pacadvice.files.errors import InputError, Notice
 
 MAX_FILE_BYTES = 1_000_000
 
@@ -18,7 +19,8 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
 }
 _LINE_END = re.compile("\r*\n|[\r\x85\u2028\u2029]")
-_INVISIBLE = re.compile("[\ufeff\u200b\x1a]")
+_INVISIBLE = re.compile("[\ufeff\u200b\u2060\x1a]")
+_UNICODE = re.compile("utf-?(8|16|32)", re.IGNORECASE)
 
 
 def read_text(path: Path) -> str:
@@ -32,14 +34,31 @@ def read_text(path: Path) -> str:
         raise InputError.at(str(path), None, f"cannot be read: {error.strerror}") from error
     if len(data) > MAX_FILE_BYTES:
         raise InputError.at(str(path), None, f"larger than the limit of {MAX_FILE_BYTES:,} bytes")
-    text = _decode(data)
+    text, encoding = _decode(data)
     if text is None or "\0" in text:
         raise InputError.at(str(path), None, "this is not a text file")
     text = _INVISIBLE.sub("", _LINE_END.sub("\n", text))
-    return text.translate({ord(mark): " " for mark in set(text) if unicodedata.category(mark) == "Zs"})
+    text = text.translate({ord(mark): " " for mark in set(text) if unicodedata.category(mark) == "Zs"})
+    if not _UNICODE.match(encoding):
+        _own_up_to_the_guess(path, text, encoding)
+    return text
 
 
-def _decode(data: bytes) -> str | None:
+def storable(name: str) -> str:
+    """A name that can be written as UTF-8. Those from the system hold other bytes as lone surrogates."""
+    return re.sub("[\ud800-\udfff]", lambda found: f"\\x{ord(found[0]) & 0xFF:02x}", name)
+
+
+def _own_up_to_the_guess(path: Path, text: str, encoding: str) -> None:
+    """Nothing in a file says which code page it is in."""
+    for number, line in enumerate(text.split("\n"), 1):
+        if not line.isascii() and not line.lstrip().startswith("#"):
+            guess = f"not UTF-8, so read in {encoding} as {line.strip()[:60]!r}; if that is wrong, save it as UTF-8"
+            warnings.warn(f"{path}, line {number}: {guess}", Notice, stacklevel=2)
+            return
+
+
+def _decode(data: bytes) -> tuple[str | None, str]:
     marked = [name for mark, name in _BYTE_ORDER_MARKS.items() if data.startswith(mark)]
     if marked:
         encodings = marked[:1]
@@ -50,7 +69,7 @@ def _decode(data: bytes) -> str | None:
         encodings = ["utf-8", locale.getencoding(), "cp1252", "latin-1"]  # the second is Windows' own code page
     for encoding in encodings:
         try:
-            return data.decode(encoding)
+            return data.decode(encoding), encoding
         except UnicodeDecodeError:
             continue
-    return None
+    return None, ""

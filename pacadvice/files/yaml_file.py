@@ -1,5 +1,6 @@
 """YAML files read into pydantic models, with limits, and with errors that name the line."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -11,11 +12,19 @@ from pydantic import BaseModel, ValidationError
 
 from pacadvice.files.errors import InputError, suggestion
 from pacadvice.files.reading import read_text
+from pacadvice.files.written import Written, number
 
 FORMAT = 1
 MAX_NESTING = 16
 MAX_ALIASES = 100
 MAX_VALUES = 10_000  # with aliases written out
+
+# A formula may begin with a sign that YAML has a use for. Alone on its line, it is plain what is meant.
+_FORMULA_LINE = re.compile(
+    r"""^(?P<key>[ -]*[\w -]*advice *: +)(?P<formula>(?:!(?!!(?:str|null)\b)|\[\])[^#{}\n]*?)(?= +#| *$)""",
+    re.MULTILINE | re.IGNORECASE,
+)
+_QUOTE_IT = "put a formula in quotes"
 
 Place = Sequence[str | int]
 
@@ -68,12 +77,26 @@ class YamlFile:
         return InputError.at(self.source, line + 1, str(error))
 
 
+class _Loader(yaml.SafeLoader):
+    """Leaves values as they were written, where YAML 1.1 would take `no` for false and `010` for eight."""
+
+    def resolve(self, kind: type[yaml.Node], value: str, implicit: tuple[bool, bool]) -> str:
+        tag: str = super().resolve(kind, value, implicit)  # type: ignore[no-untyped-call]
+        return tag if kind is not yaml.ScalarNode or tag.endswith((":null", ":merge")) else self.DEFAULT_SCALAR_TAG
+
+    def construct_written(self, node: yaml.ScalarNode) -> Written:
+        return Written(self.construct_scalar(node))
+
+
+_Loader.add_constructor(_Loader.DEFAULT_SCALAR_TAG, _Loader.construct_written)
+
+
 def load_yaml(path: Path) -> YamlFile:
     """A mapping, less its optional `format` key."""
-    source, text = str(path), read_text(path)
+    source, text = str(path), _FORMULA_LINE.sub(_quoted, read_text(path))
     try:
         _check_events(text, source)
-        loader = yaml.SafeLoader(text)
+        loader = _Loader(text)
         root = loader.get_single_node()
         if not isinstance(root, yaml.MappingNode):
             raise InputError.at(source, 1, "expected lines of the form `setting: value`")
@@ -81,17 +104,23 @@ def load_yaml(path: Path) -> YamlFile:
         content = loader.construct_document(root)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else None
-        hint = " (put a formula in quotes)" if "tag" in f"{error.problem} {error.context}" else ""
+        suspect = text.split("\n")[line - 1] if line else ""
+        hint = f" ({_QUOTE_IT})" if re.search("advice|!", suspect) else ""
         raise InputError.at(source, line, f"invalid YAML: {error.problem}{hint}") from error
     except InputError:
         raise
     except (yaml.YAMLError, ValueError, LookupError, AttributeError) as error:  # the last three from bad tags
         raise InputError.at(source, None, f"invalid YAML: {str(error).splitlines()[0]}") from error
     file = YamlFile(source, content, root)
-    if (version := content.pop("format", FORMAT)) != FORMAT:
-        cause = f"this pacadvice reads format {FORMAT}, not {version!r:.40}: please upgrade"
-        raise file.locate(SettingError(cause, ["format"]))
+    if (version := number(given := str(content.pop("format", FORMAT)))) != FORMAT:
+        cure = "please upgrade" if isinstance(version, int) and version > FORMAT else f"write `format: {FORMAT}`"
+        raise file.locate(SettingError(f"this pacadvice reads format {FORMAT}, not {given!r:.40}: {cure}", ["format"]))
     return file
+
+
+def _quoted(line: re.Match[str]) -> str:
+    formula = line["formula"].replace("'", "''")
+    return f"{line['key']}'{formula}'"
 
 
 def _check_events(text: str, source: str) -> None:
@@ -101,9 +130,11 @@ def _check_events(text: str, source: str) -> None:
         nesting += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
         aliases += isinstance(event, yaml.AliasEvent)
         limits = ((nesting, MAX_NESTING, "levels"), (aliases, MAX_ALIASES, "aliases"), (count, MAX_VALUES, "values"))
+        line = event.start_mark.line + 1 if event.start_mark else None
+        if (getattr(event, "tag", None) or "").startswith("!"):
+            raise InputError.at(source, line, f"YAML takes this ! for a tag: {_QUOTE_IT}")
         for amount, limit, what in limits:
             if amount > limit:
-                line = event.start_mark.line + 1 if event.start_mark else None
                 raise InputError.at(source, line, f"more than the limit of {limit:,} {what}")
 
 
@@ -120,6 +151,7 @@ def _check_nodes(root: yaml.Node, source: str) -> None:
                 line = key.start_mark.line + 1
                 if not key.tag.endswith((":str", ":merge")) or not isinstance(key.value, str):
                     raise InputError.at(source, line, "a setting's name must be a word")
+                key.value = re.sub("[- ]", "_", key.value.lower())
                 if key.value in lines:
                     raise InputError.at(source, line, f"{key.value} is already set on line {lines[key.value]}")
                 lines[key.value] = line

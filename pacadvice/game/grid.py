@@ -1,13 +1,15 @@
 """Finding the rectangle of marks in a layout's lines, despite titles, indentation and stray spaces."""
 
+import itertools
 import re
 from collections import Counter
+from collections.abc import Callable
 from typing import NamedTuple
 
 from pacadvice.files.errors import InputError
 
 MAX_SIDE = 128
-WALLS = "%#"
+WALLS = "%#Xx█"
 
 _WORD = re.compile(r"[^\W\d_]{2,}")
 
@@ -19,7 +21,7 @@ class Line(NamedTuple):
 
 def is_prose(line: Line) -> bool:
     """Whether a line beside the grid is a title or a rule, rather than a row with a typo in it."""
-    if any(set(word.lower()) - set("pgo") for word in _WORD.findall(line.text)):
+    if any(set(word.lower()) - set("pgox") for word in _WORD.findall(line.text)):
         return True
     marks = set(line.text.lower().strip())
     return bool(marks - set(" pgo1234")) and not marks & set(WALLS + ".")
@@ -43,20 +45,52 @@ def is_walled(lines: list[Line]) -> bool:
     return bool(rows) and all(row[0] in WALLS and row[-1] in WALLS for row in rows)
 
 
-def rectangle(lines: list[Line], source: str) -> list[Line]:
+def rectangle(lines: list[Line], source: str, tell: Callable[[str], None]) -> list[Line]:
     """Rows of one width, where nothing but the rows tells how wide they should be."""
     filled = [line for line in lines if line.text.strip()]
     indent = min(len(line.text) - len(line.text.lstrip()) for line in filled)
     if is_walled(lines):
         rows = [Line(number, text[indent:].rstrip()) for number, text in filled]
-        width = Counter(len(row.text) for row in rows).most_common(1)[0][0]
+        rows, width = _evened(rows)
         return fit(rows, width, source, "the other rows have")
+    double_spaced = len(filled) > 2 and filled == lines[::2] and not any(line.text for line in lines[1::2])
     width = max(len(line.text.rstrip()) for line in filled) - indent
-    return fit([Line(number, text[indent:]) for number, text in lines], width, source, "the longest has")
+    rows = [Line(number, text[indent:]) for number, text in (filled if double_spaced else lines)]
+    return fit(padded(rows, width, source, tell), width, source, "the longest has")
+
+
+def padded(rows: list[Line], width: int, source: str, tell: Callable[[str], None]) -> list[Line]:
+    """With the trailing spaces that an editor may have stripped."""
+    if short := [row for row in rows if len(row.text) < width]:
+        others = f" and {len(short) - 1} more" if short[1:] else ""
+        tell(f"{source}, line {short[0].number}{others}: shorter than {width} cells, so filled up with floor")
+    return [Line(number, text.ljust(min(width, MAX_SIDE + 1))) for number, text in rows]
+
+
+def _evened(rows: list[Line]) -> tuple[list[Line], int]:
+    """Walled rows, mended where the difference is wall alone. Any other stays, as it may be a slip within the row."""
+    widths = Counter(len(row.text) for row in rows)
+    usual, longest = widths.most_common(1)[0][0], max(widths)
+    odd = [row for row in rows if len(row.text) != usual and row.text.strip(WALLS)]
+    if len(odd) > 1 and _is_sealed(rows):  # an outline that is no rectangle
+        return [Line(number, text.ljust(longest, WALLS[0])) for number, text in rows], longest
+
+    def evened(text: str) -> str:
+        if not text.strip(WALLS):
+            return WALLS[0] * usual
+        return text[:usual] if len(text) > usual and not text[usual - 1 :].strip(WALLS) else text
+
+    return [Line(number, evened(text)) for number, text in rows], usual
+
+
+def _is_sealed(rows: list[Line]) -> bool:
+    """Whether walls alone border on what the shorter rows lack."""
+    pairs = itertools.pairwise(row.text for row in rows)
+    return not any(max(pair, key=len)[min(map(len, pair)) :].strip(WALLS) for pair in pairs)
 
 
 def fit(rows: list[Line], width: int, source: str, authority: str) -> list[Line]:
-    """The rows cut to `width`. Only spaces may be cut, and none are made up."""
+    """The rows cut to `width`. Only spaces may be cut."""
     if max(len(rows), width) > MAX_SIDE:
         cause = f"the grid is {len(rows)}x{width}; the limit is {MAX_SIDE}x{MAX_SIDE}"
         raise InputError.at(source, rows[0].number, cause)

@@ -2,12 +2,13 @@
 
 import hashlib
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
 from pacadvice.files.errors import InputError, suggestion
-from pacadvice.files.reading import read_text
+from pacadvice.files.reading import read_text, storable
 from pacadvice.game import grid
 from pacadvice.game.game import Position
 from pacadvice.game.ghosts import Ghost, parse_kinds
@@ -19,6 +20,9 @@ MAX_GHOSTS = 16
 
 _BUILT_IN = Path(__file__).parent.parent / "layouts"
 _HEADINGS: tuple[Heading, ...] = (None, "E", "W", "N", "S")
+_DOORS = "-="
+_CELLS = " .o" + _DOORS
+_FIGURES = "pg1234"
 _THREE_NUMBERS = re.compile(r"\s*(-?\d{1,9})\s+(-?\d{1,9})\s+(-?\d{1,9})\s*")
 
 
@@ -55,7 +59,7 @@ def load_layout(name_or_path: str | Path) -> Layout:
     name = str(name_or_path)
     path = _BUILT_IN / f"{name}.lay" if name in built_in_layouts() else Path(name)
     try:
-        return parse_layout(read_text(path), name, name=path.stem)
+        return parse_layout(read_text(path), name, name=storable(path.stem))
     except InputError as error:
         if isinstance(error.__cause__, FileNotFoundError):
             hint = suggestion(name, built_in_layouts())
@@ -66,17 +70,17 @@ def load_layout(name_or_path: str | Path) -> Layout:
 def parse_layout(text: str, source: str = "layout", *, name: str | None = None) -> Layout:
     """Read either form. `source` is what error messages call the text."""
     everything = [Line(number, line) for number, line in enumerate(text.split("\n"), 1)]
-    notices = []
+    notices: list[str] = []
     if header := _header(everything):
-        rows, figures = _positions_form(header, everything[header.number :], source)
+        rows, figures = _positions_form(header, everything[header.number :], source, notices.append)
     elif lines := grid.trim(everything):
-        rows = grid.rectangle(lines, source)
+        rows = grid.rectangle(lines, source, notices.append)
         figures = _berkeley_form(rows, source)
         for title in grid.lookalikes(everything, rows):
             notices.append(f"{source}, line {title.number}: read as a title, not as a row")
     else:
         raise InputError.at(source, None, "there is no grid in it")
-    marks = _marks(rows, source, " .o" if header else " .opg1234")
+    marks = _marks(rows, source, _CELLS if header else _CELLS + _FIGURES)
     maze = Maze(len(rows), len(rows[0].text), frozenset(marks))
     pills = frozenset(cell for cell, mark in marks.items() if mark == ".")
     _check_figures(figures, maze, source)
@@ -85,6 +89,10 @@ def parse_layout(text: str, source: str = "layout", *, name: str | None = None) 
     state = State(pacman.cell, pacman.heading, tuple(Ghost(g.cell, g.heading) for g in ghosts), pills)
     if "o" in marks.values():
         notices.append(f"{source}: these rules have no capsules, so each o is floor")
+    if doors := [cell for cell, mark in marks.items() if mark in _DOORS]:
+        door = f"the door {marks[doors[0]]!r} at {doors[0]} is read as floor, which Pac-Man may cross too"
+        notices.append(f"{source}, line {rows[doors[0][0]].number}: {door}")
+    notices += _closed_tunnels(maze, rows, source)
     return Layout(name or source, maze, state, tuple(notices))
 
 
@@ -107,6 +115,15 @@ def fingerprint(start: Position) -> str:
     return hashlib.sha256(layout_text(start.maze, start.state).encode()).hexdigest()[:16]
 
 
+def _closed_tunnels(maze: Maze, rows: list[Line], source: str) -> list[str]:
+    height, width = maze.height, maze.width
+    ends = {f"row {row}": ((row, 0), (row, width - 1)) for row in range(height if width > 2 else 0)}
+    ends |= {f"column {column}": ((0, column), (height - 1, column)) for column in range(width if height > 2 else 0)}
+    tunnels = [(name, pair[0]) for name, pair in ends.items() if maze.floor.issuperset(pair)]
+    cause = "is open at both edges, but these rules have no tunnels, so the edges are walls"
+    return [f"{source}, line {rows[cell[0]].number}: {name} {cause}" for name, cell in tunnels[:1]]
+
+
 def _numbers(line: Line) -> list[int]:
     match = _THREE_NUMBERS.fullmatch(line.text)
     return [int(number) for number in match.groups()] if match else []
@@ -122,7 +139,9 @@ def _header(lines: list[Line]) -> Line | None:
     return None
 
 
-def _positions_form(header: Line, lines: list[Line], source: str) -> tuple[list[Line], list[_Figure]]:
+def _positions_form(
+    header: Line, lines: list[Line], source: str, tell: Callable[[str], None]
+) -> tuple[list[Line], list[_Figure]]:
     height, width, ghosts = _numbers(header)
     if min(height, width) < 1 or ghosts < 0:
         raise InputError.at(source, header.number, "the header must be `height width ghosts`")
@@ -130,8 +149,12 @@ def _positions_form(header: Line, lines: list[Line], source: str) -> tuple[list[
     indent = len(header.text) - len(header.text.lstrip())
     rows = [Line(number, text[indent:]) for number, text in lines[:end] if text[indent:]]
     as_announced = len(rows) == height and all(len(text.rstrip()) <= width <= len(text) for _, text in rows)
-    if not as_announced and grid.is_walled(lines[:end]):
-        rows = grid.rectangle(lines[:end], source)
+    flush = len({len(text) - len(text.lstrip()) for _, text in lines[:end] if text.strip()}) == 1
+    if not as_announced and flush and grid.is_walled(lines[:end]):
+        rows = grid.rectangle(lines[:end], source, tell)
+    elif not as_announced:
+        rows = [Line(number, text[indent:]) for number, text in lines[:end]] if end == height else rows
+        rows = grid.padded(rows, width, source, tell)
     if len(rows) != height:
         cause = f"the header says {height} rows, but the grid has {len(rows)}"
         raise InputError.at(source, header.number, cause)
@@ -169,7 +192,7 @@ def _berkeley_form(rows: list[Line], source: str) -> list[_Figure]:
             if mark in marks
         ]
 
-    _marks(rows, source, " .opg1234")  # a mistyped P should be named as such, not reported missing
+    _marks(rows, source, _CELLS + _FIGURES)  # a mistyped P should be named as such, not reported missing
     pacmen = find("Pp")
     if not pacmen:
         raise InputError.at(source, rows[0].number, "the grid has no Pac-Man: mark his cell with P")
@@ -186,7 +209,7 @@ def _marks(rows: list[Line], source: str, known: str) -> dict[Cell, str]:
             if mark in grid.WALLS:
                 continue
             if mark.lower() not in known:
-                allowed = "%, #, ., o, P, G, 1-4" if "p" in known else "%, #, ., o"
+                allowed = "%, #, X, ., o, -, P, G, 1-4" if "p" in known else "%, #, X, ., o, -"
                 cause = f"unknown mark {mark!r} at ({row}, {column}); this form takes {allowed} and space"
                 raise InputError.at(source, line.number, cause)
             marks[row, column] = mark.lower()

@@ -12,6 +12,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import TypeVar
 
+from pacadvice.agents.settings import preset
 from pacadvice.files.errors import InputError
 from pacadvice.files.writing import set_aside, unique_stamp
 from pacadvice.game.game import Game, Position
@@ -112,15 +113,17 @@ class Archive:
         return bool(self._use(lambda db: db.execute(query, [*contest(game.start), str(game.seed), player]).fetchone()))
 
     def add_measurement(self, agent: str, game: Game) -> None:
-        row = [agent, *contest(game.start), str(game.seed), *Result.of(game)]
+        version = preset(agent).version
+        row = [f"{agent}@{version}" if version > 1 else agent, *contest(game.start), str(game.seed), *Result.of(game)]
         self._use(lambda db: db.execute("INSERT OR IGNORE INTO measurements VALUES (?,?,?,?,?,?,?,?)", row))
 
-    def measurements(self, start: Position) -> dict[str, dict[int, Result]]:
-        """By agent and seed."""
+    def measurements(self, start: Position) -> dict[tuple[str, int], dict[int, Result]]:
+        """By agent and its version, and by seed."""
         query = "SELECT agent, seed, outcome, score, pills, steps FROM measurements WHERE (maze, ghosts) = (?, ?)"
-        found: dict[str, dict[int, Result]] = {}
+        found: dict[tuple[str, int], dict[int, Result]] = {}
         for agent, seed, *result in self._use(lambda db: db.execute(query, contest(start)).fetchall()):
-            found.setdefault(agent, {})[int(seed)] = Result(*result)
+            name, _, version = agent.partition("@")
+            found.setdefault((name, int(version or 1)), {})[int(seed)] = Result(*result)
         return found
 
     def _take_in_replays(self, db: sqlite3.Connection) -> None:

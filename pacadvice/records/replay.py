@@ -10,8 +10,9 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
+from pacadvice.agents.settings import Settings, label
 from pacadvice.files.errors import InputError, suggestion
-from pacadvice.files.reading import read_text
+from pacadvice.files.reading import read_text, storable
 from pacadvice.files.writing import write_atomically
 from pacadvice.game.game import Game, Outcome, Position
 from pacadvice.game.ghosts import POLICIES, Ghost
@@ -48,6 +49,7 @@ class _File(BaseModel):
     took_over_at: int = 0
     aids: list[Aid] = []
     played_at: str = ""
+    agent_version: int = 1
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,13 @@ class Replay:
     took_over_at: int = 0  # the steps before this one were someone else's
     aids: frozenset[Aid] = frozenset()
     played_at: str = ""  # ISO 8601
+    agent_version: int = 1
+
+    @classmethod
+    def by_agent(cls, game: Game, settings: Settings, maze_name: str, took_over_at: int = 0) -> "Replay":
+        return cls(
+            game, label(settings), maze_name, settings.model_dump(), took_over_at, agent_version=settings.version
+        )
 
     def text(self) -> str:
         start, now = self.game.start, self.game.now
@@ -74,6 +83,7 @@ class Replay:
             "seed": self.game.seed,
             "player": self.player,
             "settings": self.settings and dict(self.settings),
+            **({"agent_version": self.agent_version} if self.settings else {}),
             "took_over_at": self.took_over_at,
             "aids": sorted(self.aids),
             "played_at": self.played_at,
@@ -114,7 +124,8 @@ def parse_replay(text: str, source: str = "replay") -> Replay:
         cause = f"it claims {file.outcome} with {file.score}, but its steps give {end.outcome} with {end.score}"
         raise InputError.at(source, None, cause)
     game = Game(file.seed, tuple(positions))
-    return Replay(game, file.player, file.maze, file.settings, file.took_over_at, frozenset(file.aids), file.played_at)
+    extras = file.settings, file.took_over_at, frozenset(file.aids), file.played_at, file.agent_version
+    return Replay(game, file.player, file.maze, *extras)
 
 
 def _validate(text: str, source: str) -> _File:
@@ -123,7 +134,7 @@ def _validate(text: str, source: str) -> _File:
         for key, value in pairs:
             if key in content:
                 raise InputError.at(source, None, f"{key!r} is given twice")
-            content[key] = value
+            content[key] = storable(value) if isinstance(value, str) else value
         return content
 
     try:

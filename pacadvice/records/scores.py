@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import Literal
 
+from pacadvice.agents.settings import preset
 from pacadvice.game.game import Position
 from pacadvice.records import published
 from pacadvice.records.archive import Archive, Entry, contest
@@ -12,7 +13,7 @@ from pacadvice.records.summary import Result, Summary
 AGENTS = ("expert", "both", "simulation", "selection", "plain")
 MEASURED_SEEDS = range(50)
 
-Group = Literal["human", "human, aided", "agent"]
+Group = Literal["human", "human, aided", "agent", "agent, another version"]
 
 
 @dataclass(frozen=True)
@@ -56,8 +57,13 @@ def _scoreboard(archive: Archive, maze_name: str, start: Position, entries: list
     people = [_standing(player, group, played) for (group, player), played in results.items()]
     people.sort(key=lambda s: (s.group, not s.summary, -s.summary.mean_score if s.summary else 0))
     measured = archive.measurements(start)
-    agents = [_standing(agent, "agent", list(measured.get(agent, {}).values())) for agent in AGENTS]
-    unmeasured = [(a, seed) for seed in MEASURED_SEEDS for a in AGENTS if seed not in measured.get(a, {})]
+    today = {agent: measured.pop((agent, preset(agent).version), {}) for agent in AGENTS}
+    agents = [_standing(agent, "agent", list(games.values())) for agent, games in today.items()]
+    agents += [
+        _standing(f"{agent}, version {version}", "agent, another version", list(games.values()))
+        for (agent, version), games in sorted(measured.items())
+    ]
+    unmeasured = [(agent, seed) for seed in MEASURED_SEEDS for agent in AGENTS if seed not in today[agent]]
     return Scoreboard(maze_name, start, (*people, *agents), tuple(unmeasured))
 
 

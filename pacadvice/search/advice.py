@@ -7,8 +7,6 @@ from typing import Generic
 from pacadvice.search.search import A, Node, S
 from pacadvice.solver.automaton import START, Automaton
 
-_RARE = 0.02  # the share of rollouts accepted below which the user is told
-
 
 @dataclass(frozen=True, eq=False)
 class Advice(Generic[S]):
@@ -44,10 +42,3 @@ class Monitor(Generic[S, A]):
 
     def left(self, node: Node[S, A]) -> int:
         return self.horizon - node.depth
-
-
-def rarity_notices(formula: str, accepted: int, rejected: int) -> tuple[str, ...]:
-    if accepted >= _RARE * (accepted + rejected):
-        return ()
-    share = f"{accepted:,} of {accepted + rejected:,} did"
-    return (f"rollouts from here almost never meet {formula!r} ({share}), so the values say little",)

@@ -1,44 +1,35 @@
 """The advised search on any MDP (docs/your-mdp.md)."""
 
-import itertools
+import math
 import time
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection
 from dataclasses import replace
-from functools import lru_cache, partial
 from random import Random
-from typing import Generic, Protocol
+from typing import Any, Generic
 
-from pacadvice.files.errors import suggestion
-from pacadvice.search.advice import Advice, Monitor, rarity_notices
+from pacadvice.files.errors import InputError
+from pacadvice.search import notices
+from pacadvice.search.advice import Monitor
 from pacadvice.search.decision import Decision, conclude
+from pacadvice.search.labels import LabelAdvice
+from pacadvice.search.model import MDP, Model, plain, read_labels, read_number, require_hashable
 from pacadvice.search.sampling import Averager, RejectionSampler
-from pacadvice.search.search import A, S, Search, Shield
+from pacadvice.search.scale import Scale, probe, returns_met
+from pacadvice.search.search import A, Node, S, Search, Shield
 from pacadvice.search.shield import AdviceShield, NoShield, PythonJudge
-from pacadvice.solver.automaton import START, compile_formula
-from pacadvice.solver.temporal import FormulaError, atoms, parse
 
-_CACHED = 100_000  # states
+MAX_HORIZON = 1_000_000
+
 _KEPT_AT_A_NODE = 5
-
-
-class MDP(Protocol[S, A]):
-    """States and actions can be any hashable values, except that no action is None."""
-
-    def actions(self, state: S, /) -> Sequence[A]:
-        """The legal actions: none where the process has ended."""
-
-    def transitions(self, state: S, action: A, /) -> Iterable[tuple[float, S, float]]:
-        """Each outcome as probability, next state and reward."""
-
-    def labels(self, state: S, /) -> Collection[str]:
-        """The atoms that hold in a state, spelt as in the advice."""
+_SEARCHES = 4  # at most: one is run again if it finds its scale too small, or a label that changes the advice
 
 
 class Planner(Generic[S, A]):
     """Monte Carlo tree search with `advice` as both selection and simulation advice, unless one is set apart.
 
-    `terminal_reward` values a state at the horizon, and `failure_reward` a node from which no rollout meets
-    the advice. Given `labels`, the set of all labels, a misspelt atom raises FormulaError as a typo does.
+    `terminal_reward` values a state at the horizon, and `failure_reward` a node from which no rollout meets the
+    advice. Left out, that is worse than anything else, and `exploration` is the range of the returns. Given
+    `labels`, the set of all labels, a misspelt atom raises FormulaError as a typo does.
     """
 
     def __init__(
@@ -53,94 +44,101 @@ class Planner(Generic[S, A]):
         iterations: int = 100,
         rollouts: int = 10,
         depth: int = 3,
-        exploration: float = 1.0,
-        terminal_reward: Callable[[S], float] = lambda _: 0.0,
-        failure_reward: float = 0.0,
+        exploration: float | None = None,
+        terminal_reward: Callable[[S], float] | float = 0.0,
+        failure_reward: float | None = None,
     ) -> None:
-        if min(horizon, iterations, rollouts, depth) < 1:
-            raise ValueError("horizon, iterations, rollouts and depth must each be at least 1")
-        self._mdp = _Dynamics(mdp)
-        self._horizon, self._iterations, self._rollouts, self._depth = horizon, iterations, rollouts, depth
-        self._exploration = exploration
-        self._terminal_reward, self._failure_reward = terminal_reward, failure_reward
-        selection, self._formula = selection_advice or advice, simulation_advice or advice or "true"
-        self._selection = _compile(selection, mdp, labels, horizon) if selection else None
-        self._simulation = _compile(self._formula, mdp, labels, horizon)
+        self._horizon, self._depth = _count("horizon", horizon, MAX_HORIZON), _count("depth", depth)
+        self._iterations, self._rollouts = _count("iterations", iterations), _count("rollouts", rollouts)
+        self._exploration = None if exploration is None else read_number(exploration, "exploration")
+        if not 0 <= (self._exploration or 0) < math.inf:
+            raise InputError(f"exploration must be finite and at least 0, not {exploration!r}")
+        self._failure_reward = None if failure_reward is None else read_number(failure_reward, "failure_reward")
+        self._terminal_reward = _checked(terminal_reward)
+
+        selection, simulation = selection_advice or advice, simulation_advice or advice
+        self._model = model = Model(mdp, labelled=bool(selection or simulation))
+        declared = None if labels is None else read_labels(labels, "labels")
+        self._simulation = LabelAdvice(simulation or "true", model, declared, self._horizon)
+        self._selection = self._simulation if selection and selection == simulation else None
+        if selection and not self._selection:
+            self._selection = LabelAdvice(selection, model, declared, self._horizon)
 
     def decide(self, state: S, seed: int = 0) -> Decision[S, A]:
         """The same state and seed give the same decision. It always carries its trace."""
-        started = time.perf_counter()
-        shield: Shield[S, A] = NoShield(self._mdp)
-        if self._selection:
-            judge = PythonJudge(self._mdp, self._mdp.support, self._selection)
-            shield = AdviceShield(self._mdp, judge, Monitor(self._selection, self._horizon), self._depth)
-        simulator: Averager[S, A] = Averager(
-            self._mdp,
-            RejectionSampler(self._mdp, self._mdp.step, Monitor(self._simulation, self._horizon)),
-            self._terminal_reward,
-            self._horizon,
-            self._rollouts,
-            failure=self._failure_reward,
-            keep=_KEPT_AT_A_NODE,
-        )
+        started, seed = time.perf_counter(), plain(seed)
+        require_hashable(state, "a state")
+        if not self._model.actions(state):
+            raise InputError(f"there is nothing to decide: no action is legal in the state {state!r:.60}")
+        formulas = list(dict.fromkeys(filter(None, [self._selection, self._simulation])))
+        scale = Scale(0, 0)
+        if None in (self._exploration, self._failure_reward):
+            scale = probe(self._model, state, self._horizon, self._terminal_reward, Random(seed))
+        for _ in range(_SEARCHES):
+            decision = self._search(state, seed, scale)
+            assert decision.trace
+            met = scale.widened(returns_met(decision.trace, scale.failure)) if self._failure_reward is None else scale
+            reread = [formula.reread() for formula in formulas]
+            if scale.covers(met) and not any(reread):
+                break
+            scale = met
+        told = [
+            *(notice for formula in formulas for notice in formula.notices()),
+            *self._model.notices.values(),
+            *notices.rarely_met(decision, self._simulation.text),
+            *notices.untried(decision),
+            *notices.all_equal(decision, self._horizon),
+        ]
+        return replace(decision, notices=tuple(dict.fromkeys(told)), seconds=time.perf_counter() - started)
+
+    def _search(self, state: S, seed: int, scale: Scale) -> Decision[S, A]:
+        model, monitor = self._model, Monitor[S, A](self._simulation.advice, self._horizon)
+
+        def failure(node: Node[S, A]) -> float:
+            return scale.failure - node.gathered if self._failure_reward is None else self._failure_reward
+
+        def end_value(node: Node[S, A]) -> float:
+            broken = not monitor.advice.holds(monitor.memory(node), 0, ended=True)
+            return failure(node) if broken and self._failure_reward is None else 0.0
+
+        sampler = RejectionSampler(model, model.step, monitor)
         search = Search(
-            self._mdp,
+            model,
             state,
-            shield=shield,
-            simulator=simulator,
+            shield=self._shield(),
+            simulator=Averager(
+                model, sampler, self._terminal_reward, self._horizon, self._rollouts, failure, _KEPT_AT_A_NODE
+            ),
             horizon=self._horizon,
-            exploration=self._exploration,
+            exploration=scale.span if self._exploration is None else self._exploration,
             rng=Random(seed),
+            end_value=end_value,
         )
-        decision = conclude(search, self._iterations, trace=True)
-        notices = rarity_notices(self._formula, decision.accepted, decision.rejected)
-        return replace(decision, notices=notices, seconds=time.perf_counter() - started)
+        try:
+            return conclude(search, self._iterations, trace=True)
+        except RecursionError as error:
+            if not self._selection or min(self._depth, self._horizon) < 100:
+                raise  # the model's own
+            raise InputError(f"depth: the shield cannot look {self._depth:,} steps ahead; lower it") from error
+
+    def _shield(self) -> Shield[S, A]:
+        if not self._selection:
+            return NoShield(self._model)
+        advice = self._selection.advice
+        judge = PythonJudge(self._model, self._model.support, advice)
+        return AdviceShield(self._model, judge, Monitor(advice, self._horizon), self._depth)
 
 
-def _compile(text: str, mdp: MDP[S, A], known: Collection[str] | None, horizon: int) -> Advice[S]:
-    formula = parse(text)
-    for atom in atoms(formula):
-        if known is not None and str(atom) not in known:
-            raise FormulaError(f"unknown label '{atom}': {suggestion(str(atom), known)}", text, atom.column)
-    automaton = compile_formula(formula)
-
-    @lru_cache(_CACHED)
-    def letter(state: S) -> int:
-        labels = mdp.labels(state)
-        return sum(1 << index for index, atom in enumerate(automaton.atoms) if str(atom) in labels)
-
-    letters = range(1 << len(automaton.atoms))
-    advice: Advice[S] = Advice(
-        automaton, lambda _, after: letter(after), automaton.viability(horizon, letters, letters)
-    )
-    if not advice.holds(START, horizon, ended=False):
-        raise FormulaError(f"{text!r} can never hold within a horizon of {horizon}")
-    return advice
+def _count(name: str, value: Any, limit: float = math.inf) -> int:
+    number = read_number(value, name)
+    if not (number.is_integer() and 1 <= number <= limit):
+        most = f" and at most {limit:,}" if limit < math.inf else ""
+        raise InputError(f"{name} must be a whole number, at least 1{most}, not {value!r}")
+    return int(number)
 
 
-class _Dynamics(Generic[S, A]):
-    """A user's MDP as the search wants it, with its answers checked and remembered."""
-
-    def __init__(self, mdp: MDP[S, A]) -> None:
-        self._mdp = mdp
-        self._outcomes = lru_cache(_CACHED)(self._tabulate)
-
-    def actions(self, state: S) -> Sequence[A]:
-        return self._mdp.actions(state)
-
-    def distribution(self, state: S, action: A) -> Callable[[Random], tuple[S, float]]:
-        return partial(self.step, state, action)
-
-    def step(self, state: S, action: A, rng: Random) -> tuple[S, float]:
-        outcomes, cumulative = self._outcomes(state, action)
-        return rng.choices(outcomes, cum_weights=cumulative)[0]
-
-    def support(self, state: S, action: A) -> list[S]:
-        return [after for after, _ in self._outcomes(state, action)[0]]
-
-    def _tabulate(self, state: S, action: A) -> tuple[list[tuple[S, float]], list[float]]:
-        rows = [row for row in self._mdp.transitions(state, action) if row[0]]
-        cumulative = list(itertools.accumulate(probability for probability, _, _ in rows))
-        if not rows or abs(cumulative[-1] - 1) > 1e-6 or any(probability < 0 for probability, _, _ in rows):
-            raise ValueError(f"the odds of action {action!r} in state {state!r} are not a distribution")
-        return [(after, reward) for _, after, reward in rows], cumulative
+def _checked(terminal_reward: Callable[[S], float] | float) -> Callable[[S], float]:
+    if callable(terminal_reward):
+        return lambda state: read_number(terminal_reward(state), "what terminal_reward returns")
+    constant = read_number(terminal_reward, "terminal_reward, unless it is a function of a state,")
+    return lambda _: constant

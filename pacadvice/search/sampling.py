@@ -64,14 +64,14 @@ class Averager(Generic[S, A]):
     terminal_reward: Callable[[S], float]
     horizon: int
     rollouts: int
-    failure: float
+    failure: Callable[[Node[S, A]], float]
     keep: int = 0
     outline: Callable[[S], Any] = lambda state: state  # what the trace keeps of a state
 
     def __call__(self, node: Node[S, A], rng: Random) -> Simulation:
         paths, rejected, steps = self.sampler(node, self.rollouts if node.depth < self.horizon else 1, rng)
         if not paths:
-            return Simulation(self.failure, 0, rejected, steps)
+            return Simulation(self.failure(node), 0, rejected, steps)
         values = [self._value(node.state, path) for path in paths]
         kept = tuple(
             Rollout(tuple(self.outline(state) for state, _ in path), value)

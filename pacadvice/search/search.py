@@ -55,11 +55,17 @@ class Node(Generic[S, A]):
         self.visits = 0
         self.total = 0.0
 
+    @property
+    def gathered(self) -> float:
+        """The rewards on the way from the root."""
+        node, total = self, 0.0
+        while node.via:
+            node, total = node.via.node, total + node.reward
+        return total
+
 
 Shield = Callable[[Node[S, A]], Verdict[A]]
 Simulator = Callable[[Node[S, A], Random], Simulation]
-
-_ENDED = Simulation(0.0, accepted=0, rejected=0)
 
 
 class Search(Generic[S, A]):
@@ -73,6 +79,7 @@ class Search(Generic[S, A]):
         horizon: int,
         exploration: float,
         rng: Random,
+        end_value: Callable[[Node[S, A]], float] = lambda _: 0.0,
     ) -> None:
         self._mdp = mdp
         self._shield = shield
@@ -80,6 +87,7 @@ class Search(Generic[S, A]):
         self._horizon = horizon
         self._exploration = exploration
         self._rng = rng
+        self._end_value = end_value
         self.root: Node[S, A] = Node(0, state)
         self._nodes = [self.root]
         self._history: list[Iteration] = []
@@ -130,7 +138,9 @@ class Search(Generic[S, A]):
 
     def _simulate(self, leaf: Node[S, A]) -> Simulation:
         """At the horizon a rollout has no steps, which leaves the terminal reward."""
-        return self._simulator(leaf, self._rng) if self._mdp.actions(leaf.state) else _ENDED
+        if self._mdp.actions(leaf.state):
+            return self._simulator(leaf, self._rng)
+        return Simulation(self._end_value(leaf), accepted=0, rejected=0)
 
     def _back_up(self, node: Node[S, A], value: float) -> None:
         while True:

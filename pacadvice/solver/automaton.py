@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
-from pacadvice.solver.temporal import Atom, Formula, FormulaError, atoms
+from pacadvice.solver.temporal import UNBOUNDED, Atom, Compound, Formula, FormulaError, atoms
 
 MAX_ATOMS = 8
 MAX_STATES = 256
@@ -79,10 +79,11 @@ class _Progression:
         self._nodes: list[tuple[str, tuple[int, ...]]] = []
         self._numbers: dict[tuple[Formula, bool], int] = {}
         self._progressed: dict[tuple[int, int], _Owed] = {}
+        self._weaker: dict[int, list[int]] = {}  # what a bounded operator implies: the same with a laxer bound
         self._work = 0
 
     def start(self, formula: Formula) -> _Owed:
-        return _next(self._number(formula, True), strong=False)
+        return self._next(self._number(formula, True), strong=False)
 
     def advance(self, owed: _Owed, letter: int) -> _Owed:
         return self._any(self._all(self._progress(node, letter) for node, _ in term) for term in owed)
@@ -108,9 +109,36 @@ class _Progression:
                     for left in (True, False)
                 )
                 return self._add("|", *cases)
+            case "W":
+                return self._number(Compound("R", (operands[1], Compound("|", operands))), positive)
             case operator:
-                parts = (self._number(operand, positive) for operand in operands)
-                return self._add(operator if positive else _DUAL[operator], *parts)
+                parts = [self._number(operand, positive) for operand in operands]
+                operator_here = operator if positive else _DUAL[operator]
+                if formula.bounds != UNBOUNDED:
+                    return self._unroll(operator_here, parts, *formula.bounds)
+                return self._add(operator_here, *parts)
+
+    def _unroll(self, operator: str, parts: list[int], first: int, last: int | None) -> int:
+        """A bounded F, U, G or R, as a chain of nexts."""
+        *left, right = parts
+        some = operator in ("F", "U")
+        step, join, meet = ("X", "|", "&") if some else ("WX", "&", "|")
+
+        def later(node: int) -> int:
+            return self._add(meet, *left, self._add(step, node))
+
+        chain = [self._add(operator, *parts) if last is None else self._add(join, right)]
+        for _ in range(first, last or 0):
+            chain.append(self._add(join, right, later(chain[-1])))
+        # Owing what is implied too keeps a state to the tightest bound, where it would count each pending one.
+        self._weaker |= {node: chain[place + 1 :] if some else chain[:place] for place, node in enumerate(chain)}
+        node = chain[-1]
+        for _ in range(first):
+            node = later(node)
+        return node
+
+    def _next(self, node: int, *, strong: bool) -> _Owed:
+        return frozenset([frozenset((owed, strong) for owed in [node, *self._weaker.get(node, ())])])
 
     def _add(self, operator: str, *parts: int) -> int:
         self._nodes.append((operator, parts))
@@ -126,7 +154,7 @@ class _Progression:
         if operator == "atom":
             return _PAID if letter >> parts[0] & 1 == parts[1] else _BROKEN
         if operator in ("X", "WX"):
-            return _next(parts[0], strong=operator == "X")
+            return self._next(parts[0], strong=operator == "X")
         now = [self._progress(part, letter) for part in parts]
         match operator:
             case "&" | "true":
@@ -134,9 +162,9 @@ class _Progression:
             case "|" | "false":
                 return self._any(now)
             case "F" | "U":
-                return self._any([now[-1], self._all([*now[:-1], _next(node, strong=True)])])
+                return self._any([now[-1], self._all([*now[:-1], self._next(node, strong=True)])])
             case _:  # G or R
-                return self._all([now[-1], self._any([*now[:-1], _next(node, strong=False)])])
+                return self._all([now[-1], self._any([*now[:-1], self._next(node, strong=False)])])
 
     def _any(self, parts: Iterable[_Owed]) -> _Owed:
         terms = {term for part in parts for term in part}
@@ -154,10 +182,6 @@ class _Progression:
         self._work += work
         if self._work > _MAX_WORK:
             raise _too_large()
-
-
-def _next(node: int, *, strong: bool) -> _Owed:
-    return frozenset([frozenset([(node, strong)])])
 
 
 def _minimise(alphabet: tuple[Atom, ...], successor: list[list[int]], accepting: list[bool]) -> Automaton:

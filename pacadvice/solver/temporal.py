@@ -1,7 +1,9 @@
 """Formulas of linear temporal logic on finite traces, and their parser."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+import re
+from collections.abc import Container, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Literal
 
@@ -9,8 +11,12 @@ from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedToken
 
 MAX_LENGTH = 500
 MAX_NESTING = 40
+MAX_BOUND = 100
 
-Operator = Literal["true", "false", "!", "X", "WX", "F", "G", "&", "|", "->", "<->", "U", "R"]
+Operator = Literal["true", "false", "!", "X", "WX", "F", "G", "&", "|", "->", "<->", "U", "R", "W"]
+Bounds = tuple[int, int | None]  # the first and the last step that an operator speaks of; 0 is the step it is read at
+
+UNBOUNDED: Bounds = (0, None)
 
 
 class FormulaError(ValueError):
@@ -41,66 +47,95 @@ class Atom:
 class Compound:
     operator: Operator
     operands: tuple["Formula", ...] = ()
+    bounds: Bounds = UNBOUNDED
+
+    def __str__(self) -> str:
+        """With brackets wherever any tool might need them."""
+        first, last = self.bounds
+        word = self.operator + (
+            "" if self.bounds == UNBOUNDED else f">={first}" if last is None else f"[{first}..{last}]"
+        )
+        plain = [o for o in self.operands if isinstance(o, Atom) or o.operator in ("!", "true", "false")]
+        parts = [str(operand) if operand in plain else f"({operand})" for operand in self.operands]
+        return f" {word} ".join(parts) if parts[1:] else ("" if word == "!" else " ").join([word, *parts])
 
 
 Formula = Atom | Compound
 
-_GRAMMAR = r"""
+_RULES = r"""
+    ?start: iff
     ?iff: implies (_IFF iff)?
     ?implies: either (_IMPLIES implies)?
     ?either: both (_OR both)*
     ?both: binary (_AND binary)*
-    ?binary: unary (BINARY binary)?
-    ?unary: UNARY unary | CONSTANT | atom | "(" iff ")"
-    atom: NAME ("(" ARGUMENT ("," ARGUMENT)* ")")?
+    ?binary: unary (BINARY BOUNDS? binary)?
+    ?unary: NOT unary | UNARY BOUNDS? unary | CONSTANT | atom | "(" iff ")"
+"""
+_WORDS = r"""
+    atom: NAME ("(" ARGUMENT ("," ARGUMENT)* ")")? | QUOTED
 
     _IFF.3: /<->|<=>|↔|iff\b/
     _IMPLIES.2: /->|=>|→|implies\b/
     _OR.2: /\|\|?|∨|\\\/|(or|OR)\b/
     _AND.2: /&&?|∧|\/\\|(and|AND)\b/
-    BINARY.2: /(U|R|until|release)\b/
-    // The look-ahead lets operators run together, as in GF, yet leaves a word such as Goal whole.
-    UNARY.2: /[!~¬□◇○]|\[\]|<>|(not|NOT|always|eventually|next)\b|(WX|[XFG])(?=(WX|[XFG])*\b)/
-    CONSTANT.2: /(true|false|True|False)\b/
-    NAME: /[A-Za-z_][A-Za-z0-9_]*/
+    BINARY.2: /(U|R|W|V|until|release)\b/
+    NOT.2: /[!~¬]|(not|NOT)\b/
+    // The look-aheads let operators run together, as in GF, yet leave Goal whole, and N where it is a label.
+    UNARY.2: /X\s*\[!\]|[□◇○]|\[\]|<>|(always|eventually|next)\b|([Ww]X|[XFG])(?=(WX|[XFG])*\b)/
+        | /N(?=\s*([!~¬"]|\((?!\s*-?\d|[\w\s]*,))|\s+(?!(U|R|W|V|until|release|and|AND|or|OR|implies|iff)\b)\w)/
+    BOUNDS.3: /\[\s*\d{1,9}\s*((\.\.|:|,)\s*\d{1,9}\s*)?\]|(<=?|>=?|≤|≥)\s*\d{1,9}/
+    CONSTANT.2: /(true|false|True|False|TRUE|FALSE)\b/
+    NAME: /[^\W\d]\w*/
+    QUOTED: /"[^"\n]+"|“[^”\n]+”/
     ARGUMENT: /-?[0-9]+|[A-Za-z_][A-Za-z0-9_]*/
-    %ignore /\s+/
+    %ignore /[\s\ufeff\u00ad\u200b-\u200f\u202a-\u202e\u2060-\u2069]+/
 """
 
 _SPELLINGS: dict[Operator, str] = {
-    "true": "true True",
-    "false": "false False",
+    "true": "true True TRUE",
+    "false": "false False FALSE",
     "!": "! ~ ¬ not NOT",
-    "X": "X ○ next",
-    "WX": "WX",
+    "X": "X X[!] ○ next",
+    "WX": "WX wX N",
     "F": "F <> ◇ eventually",
     "G": "G [] □ always",
     "U": "U until",
-    "R": "R release",
+    "R": "R V release",
+    "W": "W",
     "&": "both",
     "|": "either",
     "->": "implies",
     "<->": "iff",
 }
 _OPERATORS = {word: operator for operator, words in _SPELLINGS.items() for word in words.split()}
+_LAST = Compound("WX", (Compound("false"),))
 
 
 @cache
-def _parser() -> Lark:
-    return Lark(_GRAMMAR, start="iff", parser="lalr")
+def _parser(rules: str) -> Lark:
+    return Lark(rules + _WORDS, parser="lalr")
 
 
-def parse(text: str) -> Formula:
+def parse(text: str, labels: Container[str] = (), *, rules: str = _RULES) -> Formula:
+    """`labels`, the names known to be atoms, settle what `last` and `Fpit` are. `rules` can bind differently."""
     if len(text) > MAX_LENGTH:
         raise FormulaError(f"the formula has {len(text):,} characters; the limit is {MAX_LENGTH}")
     try:
-        return _build(_parser().parse(text), 0)
+        return _Builder(text, labels).build(_parser(rules).parse(text), 0)
     except UnexpectedCharacters as error:
         raise _unexpected(text, error.pos_in_stream or 0, error.char, error.allowed) from None
     except UnexpectedToken as error:
         if error.token.type == "$END":
             raise _unexpected(text, len(text.rstrip()), "", error.expected) from None
         raise _unexpected(text, error.token.start_pos or 0, str(error.token), error.expected) from None
+
+
+def unglued(name: str) -> Iterator[tuple[list[str], str]]:
+    """Each way to read a word such as `GFpit` as operators and an atom."""
+    operators: list[str] = []
+    while (found := re.match("WX|[XFG]", name)) and (name := name[found.end() :]):
+        operators = [*operators, found[0]]
+        yield operators, name
 
 
 def atoms(formula: Formula) -> Iterator[Atom]:
@@ -112,18 +147,58 @@ def atoms(formula: Formula) -> Iterator[Atom]:
             yield from atoms(operand)
 
 
-def _build(tree: Tree[Token] | Token, nesting: int) -> Formula:
-    if nesting > MAX_NESTING:
-        raise FormulaError(f"the formula nests deeper than the limit of {MAX_NESTING} operators")
-    if isinstance(tree, Token):
-        return Compound(_OPERATORS[tree])
-    words = [part for part in tree.children if isinstance(part, Token) and part.type != "CONSTANT"]
-    if tree.data == "atom":
-        name, *rest = words
-        arguments = tuple(int(word) if word[-1].isdigit() and word[0] in "-0123456789" else str(word) for word in rest)
-        return Atom(str(name), arguments, name.start_pos or 0)
-    operands = tuple(_build(part, nesting + 1) for part in tree.children if part not in words)
-    return Compound(_OPERATORS[words[0] if words else tree.data], operands)
+@dataclass(frozen=True)
+class _Builder:
+    text: str
+    labels: Container[str]
+
+    def build(self, tree: Tree[Token] | Token, nesting: int) -> Formula:
+        if nesting > MAX_NESTING:
+            raise FormulaError(f"the formula nests deeper than the limit of {MAX_NESTING} operators")
+        if isinstance(tree, Token):
+            return Compound(_OPERATORS[tree])
+        words = [part for part in tree.children if isinstance(part, Token) and part.type != "CONSTANT"]
+        if tree.data == "atom":
+            return self._atom(*words)
+        operands = tuple(self.build(part, nesting + 1) for part in tree.children if part not in words)
+        operator = _OPERATORS["".join(words[0].split()) if words else tree.data]
+        return self._bounded(operator, operands, words[1]) if words[1:] else Compound(operator, operands)
+
+    def _atom(self, name: Token, *rest: Token) -> Formula:
+        column = name.start_pos or 0
+        if name.type == "QUOTED":
+            with suppress(FormulaError):
+                if isinstance(inner := parse(name[1:-1], [name[1:-1]]), Atom):  # such as "near(1)"
+                    return replace(inner, column=column)
+            return Atom(name[1:-1], (), column)
+        atom = Atom(str(name), tuple(int(word) if word[0] in "-0123456789" else str(word) for word in rest), column)
+        if self._is_label(atom):
+            return atom
+        for operators, tail in unglued(atom.name):
+            formula: Formula = replace(atom, name=tail)
+            if self._is_label(formula) and len(operators) < MAX_NESTING:
+                for operator in reversed(operators):
+                    formula = Compound(_OPERATORS[operator], (formula,))
+                return formula
+        return _LAST if str(atom) in ("last", "Last", "LAST") else atom
+
+    def _is_label(self, formula: Formula) -> bool:
+        return isinstance(formula, Atom) and (formula.name in self.labels or str(formula) in self.labels)
+
+    def _bounded(self, operator: Operator, operands: tuple[Formula, ...], word: Token) -> Formula:
+        numbers = [int(digits) for digits in re.findall(r"\d+", word)]
+        first, last = numbers[0], numbers[-1]
+        strict = word[0] in "<>" and word[1] != "="
+        bounds = (0, last - strict) if word[0] in "<≤" else (first + strict, None) if word[0] in ">≥" else (first, last)
+        if last > MAX_BOUND:
+            raise FormulaError(f"the limit for a bound is {MAX_BOUND}", self.text, word.start_pos)
+        if bounds[1] is not None and bounds[1] < bounds[0]:
+            raise FormulaError(f"no step lies within {word}", self.text, word.start_pos)
+        if operator in ("X", "WX") and bounds[0] == bounds[1]:
+            return Compound("F" if operator == "X" else "G", operands, bounds)
+        if operator not in ("F", "G", "U", "R"):
+            raise FormulaError("only F, G, U and R take a range of steps", self.text, word.start_pos)
+        return Compound(operator, operands, bounds)
 
 
 def _unexpected(text: str, column: int, found: str, expected: set[str]) -> FormulaError:
@@ -134,11 +209,13 @@ def _unexpected(text: str, column: int, found: str, expected: set[str]) -> Formu
         hint = "expected an atom, `(`, or one of ! X WX F G"
     elif before and before[-1] in ("x", "wx", "f", "g"):
         hint = f"operators are capitals: did you mean {before[-1].upper()}?"
+    elif found[:1] in ("'", "‘", '"', "“"):  # noqa: RUF001
+        hint = "an atom goes between two double quotes"
     elif not found or "COMMA" in expected:
         hint = "is a `)` missing?"
     elif found == ")":
         hint = "is a `(` missing?"
     else:
-        hint = "expected one of & | -> <-> U R"
+        hint = "expected one of & | -> <-> U R W"
     problem = f"unexpected {found!r}" if found else "the formula stops short"
     return FormulaError(f"{problem}: {hint}", text, column)

@@ -8,7 +8,6 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from pacadvice.agents.settings import label
 from pacadvice.experiments.journal import digest, identity
 from pacadvice.experiments.runner import Row
 from pacadvice.files.writing import write_atomically
@@ -57,7 +56,7 @@ def _record(row: Row) -> dict[str, Any]:
     }
     for name, count in [("win", summary.wins), ("loss", summary.losses), ("draw", summary.draws)]:
         record[f"{name}_low"], record[f"{name}_high"] = wilson(count, summary.games)
-    return record
+    return record | {"agent_version": trial.settings.version}
 
 
 def as_json(rows: Sequence[Row]) -> dict[str, Any]:
@@ -85,5 +84,5 @@ def save_replays(rows: Sequence[Row], folder: Path) -> None:
         trial, settings = row.trial, row.trial.settings
         stem = re.sub(r"\W+", "_", settings.name) + "-" + digest(identity(trial))[:8]
         for record in row.records:
-            replay = Replay(record.game(trial.start), label(settings), trial.maze_name, settings.model_dump())
+            replay = Replay.by_agent(record.game(trial.start), settings, trial.maze_name)
             replay.save(folder / f"{stem}-seed{record.seed}.json")

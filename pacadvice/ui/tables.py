@@ -6,9 +6,12 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 
+_REORDERING = re.compile("[\u202a-\u202e\u2066-\u2069]")  # they would turn round what follows a name
+
 
 def printable(text: str) -> str:
     """Without control characters, which a terminal would obey and a font cannot draw."""
+    text = _REORDERING.sub("", text)
     return "".join("?" if unicodedata.category(mark) in ("Cc", "Cs") else mark for mark in text)
 
 

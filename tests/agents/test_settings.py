@@ -34,7 +34,13 @@ def test_however_they_are_saved_they_are_the_same_settings(tmp_path, way):
         ("advice: G near(9)", "limit for near"),
         ("advice: F moved(up)", "moved takes N, S, E or W"),
         ("advice: F at(1)", r"write at\(r,c\)"),
-        ("advice: !caught", "put a formula in quotes"),
+        ("{advice: ! F caught}", "line 1: .*put a formula in quotes"),
+        ("advice:\n  ! F caught", "line 2: .*put a formula in quotes"),
+        ('advice: "ate" U "won"', "put a formula in quotes"),
+        ("risk_margin: 0,001", "risk_margin: should be a valid number"),
+        ("iterations: 1.000", "iterations: should be a valid integer"),
+        ("time_limit: 1:30", "time_limit: should be a valid number"),
+        ("format: one", "write `format: 1`"),
         ("format: 2", "line 1: .*please upgrade"),
         ("- horizon", "setting: value"),
         ("depth: [1", "invalid YAML"),
@@ -71,6 +77,44 @@ def test_a_damaged_experiment_is_valid_or_gets_a_message(scratch, data):
         assert str(error).startswith(str(scratch))
     else:
         assert all(trial.seeds for trial in trials)
+
+
+@pytest.mark.parametrize(
+    ("text", "meant"),
+    [
+        ("advice: ! F caught  # never", {"advice": "! F caught"}),
+        ("advice: !caught U ate", {"advice": "!caught U ate"}),
+        ("advice: !(F caught | G ate)", {"advice": "!(F caught | G ate)"}),
+        ("advice: [] !caught", {"advice": "[] !caught"}),
+        ("advice: true", {"advice": "true"}),
+        ("advice: off", {"advice": None}),
+        ("risk_margin: 1e-3\nformat: '1'\nagent: BOTH", {}),
+        ("risk_margin: 2 %", {"risk_margin": 0.02}),
+        ("iterations: 010\nrollouts: 1e3\nhorizon: '7'", {"iterations": 10, "rollouts": 1000, "horizon": 7}),
+        ("survival_work: 70,000\ntime_limit: none", {}),
+        ("name: no", {"name": "no"}),
+        ("name: 2024-01-05", {"name": "2024-01-05"}),
+        ("name: 1.10", {"name": "1.10"}),
+        ("survival: no\ndepth: 4", {"depth": 4}),
+        ("Time-limit: 2\nshield: QBF", {"time_limit": 2.0, "shield": "qbf"}),
+    ],
+)
+def test_a_setting_means_what_a_person_means(tmp_path, text, meant):
+    (tmp_path / "mine.yaml").write_text(text)
+    assert load_settings(tmp_path / "mine.yaml") == preset().changed(**meant)
+
+
+def test_an_experiment_reads_its_values_in_the_same_way(tmp_path):
+    text = "games: 1e1\nparts:\n- agents: [BOTH]\n  settings:\n  - advice: ! F caught\n    risk_margin: 1e-2"
+    (tmp_path / "mine.yaml").write_text(text)
+    (trial,) = load_experiment(str(tmp_path / "mine.yaml"))
+    assert (trial.seeds, trial.settings) == (range(10), preset().changed(advice="! F caught", risk_margin=0.01))
+
+
+def test_a_guessed_code_page_is_owned_up_to(tmp_path):
+    (tmp_path / "mine.yaml").write_bytes("depth: 2\nname: Жук".encode("cp1251"))
+    with pytest.warns(UserWarning, match="line 2: not UTF-8, so read in cp1252 as 'name: Æóê'"):
+        load_settings(tmp_path / "mine.yaml")
 
 
 def test_advice_sets_both_kinds_unless_one_is_set_apart():

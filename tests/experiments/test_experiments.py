@@ -1,5 +1,3 @@
-import subprocess
-import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from unittest import mock
@@ -7,11 +5,12 @@ from unittest import mock
 import pytest
 
 from pacadvice import InputError, load_layout, preset
+from pacadvice.agents.settings import VERSIONS
 from pacadvice.experiments import matches
 from pacadvice.experiments.journal import Journal
 from pacadvice.experiments.plan import Trial, load_experiment
 from pacadvice.experiments.runner import run
-from pacadvice.experiments.workers import cluster_workers, local_workers
+from pacadvice.experiments.workers import local_workers
 from pacadvice.records.summary import Result
 
 TRIAL = Trial("pincer", load_layout("pincer").position(), preset().changed(iterations=10, rollouts=5), range(12))
@@ -102,29 +101,12 @@ def test_an_experiment_multiplies_its_lists_and_finds_mazes_beside_it(tmp_path):
         load_experiment(str(tmp_path / "plan.yaml"))
 
 
-def test_a_dask_cluster_survives_the_death_of_a_worker(tmp_path):
-    distributed = pytest.importorskip("distributed")
-    trial = replace(TRIAL, seeds=range(60))
-    with distributed.LocalCluster(
-        n_workers=0, host="127.0.0.1", protocol="tcp", dashboard_address="127.0.0.1:0"
-    ) as cluster:
-        address = cluster.scheduler_address
-        options = [
-            "--no-nanny",
-            "--no-dashboard",
-            "--nthreads=1",
-            "--host=127.0.0.1",
-            "--dashboard-address=127.0.0.1:0",
-        ]
-        command = [sys.executable, "-m", "distributed.cli.dask_worker", address, *options]
-        workers = [subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL) for _ in range(2)]
-        try:
-            cluster.wait_for_workers(2, timeout=120)
-            with cluster_workers(address) as executor:
-                rows = run([trial], executor, on_progress=lambda done: workers[0].kill() if done == 30 else None)
-            assert workers[0].wait(timeout=60) != 0
-        finally:
-            for worker in workers:
-                worker.kill()
-                worker.wait()
-    assert games(rows) == games(run_here([trial])[0])
+def test_a_new_version_of_an_agent_never_meets_the_old_ones_games(tmp_path, monkeypatch):
+    journal = Journal(tmp_path)
+    run_here([TRIAL], journal)
+    (old,) = tmp_path.iterdir()
+    kept = old.read_bytes()
+    monkeypatch.setitem(VERSIONS, "paper", VERSIONS["paper"] + 1)
+    assert journal.records(TRIAL) == {}
+    run_here([TRIAL], journal)
+    assert (old.read_bytes(), len(list(tmp_path.iterdir()))) == (kept, 2)

@@ -1,5 +1,5 @@
 import pytest
-from hypothesis import given, settings, strategies
+from hypothesis import assume, given, settings, strategies
 
 from pacadvice.files.errors import InputError
 from pacadvice.game.ghosts import Ghost
@@ -13,6 +13,9 @@ RETYPED = {
     "a title": lambda text: f"Zoë's maze, 2nd try\n\n{text}".encode("cp1252"),
     "a remark below": lambda text: f"{text}\nmade for the Tuesday class\n".encode(),
     "lower case": lambda text: text.lower().encode(),
+    "walls of X": lambda text: text.replace("%", "X").encode(),
+    "a wall too many": lambda text: text.replace("%%%%%%%", "%%%%%%%%", 1).replace("%%% %", "%%% %%").encode(),
+    "a wall too few": lambda text: text.replace("%%%%%%%", "%%%%%%", 1).encode(),
     "hashes": lambda text: text.replace("%", "#").encode(),
 }
 
@@ -39,6 +42,33 @@ def test_a_capsule_is_floor_with_a_notice():
     assert "no capsules" in layout.notices[0]
 
 
+def test_a_door_is_floor_with_a_notice():
+    layout = parse_layout("%%%%%\n%P-.%\n%%%%%", "mine")
+    assert (1, 2) in layout.maze.floor
+    assert layout.notices[0].startswith("mine, line 2: the door '-' at (1, 2)")
+
+
+def test_a_tunnel_is_closed_with_a_notice():
+    assert "line 2: row 1 is open at both edges" in parse_layout("%%%%\n P..\n%%%%").notices[0]
+    assert "column 1 is open at both edges" in parse_layout("% %%\n%P.%\n% %%").notices[0]
+    assert not parse_layout(BERKELEY).notices
+
+
+@given(positions)
+def test_stripping_trailing_spaces_changes_no_position(position):
+    text = layout_text(position.maze, position.state)
+    stripped = "\n".join(line.rstrip() for line in text.split("\n"))
+    assume(any(not line.startswith("%") for line in stripped.split("\n")[1:5] if line))  # or it looks walled
+    layout = parse_layout(stripped)
+    assert (layout.maze, layout.state) == (position.maze, position.state)
+    assert any("filled up with floor" in notice for notice in layout.notices) == (stripped != text)
+
+
+def test_an_outline_need_not_be_a_rectangle():
+    layout = parse_layout("%%%%\n%P %\n%  %\n%  %%%\n%   .%\n%    %\n%%%%%%")
+    assert layout.maze == parse_layout("%%%%%%\n%P %%%\n%  %%%\n%  %%%\n%   .%\n%    %\n%%%%%%").maze
+
+
 @pytest.mark.parametrize("text", [BERKELEY, POSITIONS], ids=["berkeley", "positions"])
 @pytest.mark.parametrize("way", SAVED_AS | RETYPED)
 def test_however_it_is_saved_it_is_the_same_maze(tmp_path, text, way):
@@ -56,9 +86,10 @@ def test_any_position_can_be_saved_and_read_back(position):
 @pytest.mark.parametrize(
     ("text", "line", "cause"),
     [
-        ("%%%%\n%P.%\n%  %%\n%%%%", 3, "5 cells"),
+        ("%%%%\n%P.%\n%   %\n%%%%", 3, "5 cells"),
+        ("%%%%%\n%P. %\n%  %\n%%%%%", 3, "4 cells"),
         ("%%%%\n%P.%\n%\t %\n%%%%", 3, "tab"),
-        ("%%%%\n%P.%\n% x%\n%%%%", 3, "unknown mark 'x'"),
+        ("%%%%\n%P.%\n% y%\n%%%%", 3, "unknown mark 'y'"),
         ("%%%%\n% .%\n%%%%", 1, "no Pac-Man"),
         ("%%%%\n%P.%\n%P %\n%%%%", 3, "second Pac-Man"),
         ("%%%%\n%P %\n%%%%", 1, "no pills"),

@@ -25,7 +25,7 @@ def test_scores_and_replays(stored):
     assert (unfinished.player, unfinished.aids, unfinished.result.steps) == ("a test script", ("hints",), 3)
     setup, replay = open_replay(whole.path)
     assert (setup.settings, replay.game.now.score) == (preset("both"), whole.result.score)
-    assert archive.measurements(setup.start) == {"both": {1: whole.result}}
+    assert archive.measurements(setup.start) == {("both", 1): {1: whole.result}}
     assert not archive.problems
 
 

@@ -60,7 +60,8 @@ def action_values(mdp, state, actions):
 
 
 def decide(mdp, state=1, **options):
-    return Planner(mdp, horizon=HORIZON, depth=HORIZON, rollouts=1, exploration=0.7, **options).decide(state)
+    options |= {"exploration": 0.7, "failure_reward": 0}  # the theorems speak of the rewards alone
+    return Planner(mdp, horizon=HORIZON, depth=HORIZON, rollouts=1, **options).decide(state)
 
 
 @pytest.mark.parametrize("advice", [None, "selection_advice", "simulation_advice", "advice"])

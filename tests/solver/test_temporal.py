@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given, settings, strategies
 
 from pacadvice.solver.automaton import START, compile_formula
+from pacadvice.solver.dialects import other_readings
 from pacadvice.solver.temporal import FormulaError, parse
 from tests import oracle
 
@@ -52,6 +53,11 @@ def test_a_state_is_viable_when_some_continuation_satisfies_the_formula():
         ("a -> b -> c", "a -> (b -> c)"),
         ("a U b U c & a", "(a U (b U c)) & a"),
         ("!a U b <=> c", "((!a) U b) <-> c"),
+        ("X[!] a & N b & N(c) & N !a", "X a & WX b & WX c & WX !a"),
+        ("F (a & last)", "F (a & WX false)"),
+        ('G !"a" | "b(1, 2)"', "G !a | b(1,2)"),
+        ("F<=5 a & G<3 b", "F[0..5] a & G[0:2] b"),
+        ("\ufeffG\u200b !a", "G !a"),
     ],
 )
 def test_spellings_and_precedence(one, other):
@@ -60,6 +66,53 @@ def test_spellings_and_precedence(one, other):
 
 def test_a_name_that_begins_with_an_operators_letter_stays_whole():
     assert str(parse("F Goal").operands[0]) == "Goal"
+
+
+def test_labels_settle_the_words_that_could_be_operators():
+    assert parse("!GFpit", {"pit"}) == parse("!G F pit")
+    assert [str(parse(word, {word, "pit"})) for word in ("Fpit", "last")] == ["Fpit", "last"]
+    assert str(parse("!W U N and W W N")) == "(!W U N) & (W W N)"
+
+
+@pytest.mark.parametrize(("first", "last"), [(0, 0), (0, 3), (2, 2), (1, 4), (2, None)])
+def test_bounds_and_weak_until_mean_what_the_textbook_says(first, last):
+    bound, rng = f">={first}" if last is None else f"[{first}..{last}]", Random(0)
+
+    def until(trace, at, left, right):
+        steps = range(at + first, len(trace) if last is None else min(len(trace), at + last + 1))
+        return any(right(trace[i]) and all(map(left, trace[at:i])) for i in steps)
+
+    meanings = {
+        f"F{bound} b": lambda t, at: until(t, at, lambda _: True, lambda s: "b" in s),
+        f"G{bound} b": lambda t, at: not until(t, at, lambda _: True, lambda s: "b" not in s),
+        f"a U{bound} b": lambda t, at: until(t, at, lambda s: "a" in s, lambda s: "b" in s),
+        f"a R{bound} b": lambda t, at: not until(t, at, lambda s: "a" not in s, lambda s: "b" not in s),
+        "a W b": lambda t, at: oracle.satisfies(t, ("|", ("U", "a", "b"), ("G", "a")), at),
+    }
+    for text, holds in meanings.items():
+        always, never = (compile_formula(parse(f"G (c -> {sign}({text}))")) for sign in ("", "!"))
+        for _ in range(150):
+            trace = rng.choices(LETTERS, k=rng.randint(1, 7))
+            asked = [holds(trace, at) for at in range(len(trace)) if "c" in trace[at]]
+            assert always.accepting[run(always, trace)] == all(asked), (text, trace)
+            assert never.accepting[run(never, trace)] == (not any(asked)), (text, trace)
+
+
+def test_a_deadline_costs_a_state_a_step():
+    assert len(compile_formula(parse("G (a -> F<=40 b)")).successor) == 42
+
+
+@pytest.mark.parametrize(
+    ("text", "theirs"),
+    [
+        ("G !pit & !wet", "G (!pit & !wet)"),
+        ("a & b U c", "(a & b) U c"),
+        ("X[!] a | X b", "WX"),
+        *((text, None) for text in ("G (!pit & !wet)", "(G !pit) & !wet", "G !caught & F ate", "!F a", "G a & true")),
+    ],
+)
+def test_another_tools_reading_is_mentioned_only_where_it_differs(text, theirs):
+    assert [notice.split("write ")[1] for notice in other_readings(text)] == [theirs] * bool(theirs)
 
 
 def test_the_default_advice_needs_two_states_however_it_is_put():
@@ -76,6 +129,8 @@ def test_the_default_advice_needs_two_states_however_it_is_put():
         ("g !a", 2, "did you mean G"),
         ("a $ b", 2, "unexpected '$'"),
         ("", 0, "stops short"),
+        ("F[3..1] a", 1, "no step lies within"),
+        ("F<=101 a", 1, "limit for a bound"),
     ],
 )
 def test_a_typo_gets_a_caret_and_a_hint(text, column, hint):
@@ -119,6 +174,7 @@ WORDS = [
     "U",
     "R",
     "true",
+    *("W", "N", "<=3", "[1..2]", "[!]", '"', "last"),
     " ",
     "9",
     "²",

@@ -9,7 +9,7 @@ from pacadvice import preset
 from pacadvice.records.archive import Archive
 from pacadvice.records.replay import Replay
 from pacadvice.ui.setup import Setup
-from pacadvice.ui.window.desk import Play
+from pacadvice.ui.window.desk import Inspect, Play
 from pacadvice.ui.window.preferences import PreferenceFile, Preferences
 from pacadvice.ui.window.sounds import Sounds
 from tests.mazes import drawn, played
@@ -164,3 +164,30 @@ def test_without_an_audio_device_there_is_silence(monkeypatch):
     monkeypatch.setenv("SDL_AUDIODRIVER", "none-such")
     Sounds().play("win")
     assert pygame.mixer.get_init() is None
+
+
+def test_after_an_unexpected_error_the_game_is_saved_and_the_window_goes_on(home):
+    with window(Play(setup("arcade"))) as user:
+        user.press("k", "left")
+        user.until(lambda: user.screen.match.game.steps == 1)
+        user.screen.draw = lambda *_: 1 / 0
+        assert user.display.guarded_frame(0.0)
+        user.frames(2)
+        (report,) = home.glob("reports/*.txt")
+        assert "ZeroDivisionError" in report.read_text()
+        assert user.shell.message.endswith(str(report))
+        assert [entry.result.steps for entry in user.shell.desk.archive.entries()] == [1]
+
+
+def test_a_review_leaves_the_users_agent_chosen():
+    chosen = setup("pincer")
+    with window(Inspect(chosen, Replay(played(chosen.start, "E"), "a script"), review=True)) as user:
+        user.click("Watch")
+        assert user.screen.setup.settings == chosen.settings
+
+
+def test_a_replay_that_todays_search_would_not_play_says_so():
+    chosen = setup("pincer")
+    with window(Inspect(chosen, Replay.by_agent(played(chosen.start, "E"), chosen.settings, "pincer"))) as user:
+        user.press("space")
+        user.waits_for("This is today's search")

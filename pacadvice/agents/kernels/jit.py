@@ -1,16 +1,12 @@
-"""Compiling with numba, through a cache that is never stale and never required."""
+"""Compiling with numba."""
 
-import hashlib
-import os
-import tempfile
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-import platformdirs
+
+from pacadvice.agents.kernels.cache import KernelCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -50,27 +46,7 @@ def builder(function: F) -> F:
 
 
 def _compile(function: F, **options: bool) -> F:
-    folder = _cache_folder()
-    # numba reads this setting as it decorates. Put it back for whoever else uses numba in this process.
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-    try:
-        return cast(F, numba.njit(cache=bool(folder), nogil=True, error_model="numpy", **options)(function))
-    finally:
-        numba.config.CACHE_DIR = usual
-
-
-@cache
-def _cache_folder() -> Path | None:
-    """A writable folder named for all the kernels' sources, as numba misses edits to a callee's file."""
-    here = Path(__file__).parent
-    digest = hashlib.sha256(b"".join(file.read_bytes() for file in sorted(here.glob("*.py")))).hexdigest()
-    bases = [os.environ.get("NUMBA_CACHE_DIR"), platformdirs.user_cache_dir("pacadvice"), here / "__pycache__"]
-    for base in filter(None, bases):
-        folder = Path(base, f"kernels-{digest[:16]}")
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-        except OSError:
-            continue
-        return folder
-    return None
+    compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    if not numba.config.DISABLE_JIT:
+        compiled._cache = KernelCache(function)
+    return cast(F, compiled)

@@ -43,12 +43,13 @@ _PARAMETERS = dict.fromkeys(["caught", "won", "ate", *_STRIDE_ATOMS], "") | {
     "inside": "r1,c1,r2,c2",
     "moved": "N",
 }
+ATOMS = frozenset(_PARAMETERS)
 
 
 @lru_cache(maxsize=64)
 def compile_advice(text: str) -> Automaton:
     """The automaton of a formula over Pac-Man's atoms. Raises FormulaError."""
-    formula = parse(text)
+    formula = parse(text, ATOMS)
     for atom in atoms(formula):
         if cause := _fault(atom):
             raise FormulaError(cause, text, atom.column)

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from pacadvice import __version__
-from pacadvice.files.errors import InputError
+from pacadvice.files.errors import InputError, telling_notices
 from pacadvice.ui.cli import benchmarks, positions, scores, windows
 from pacadvice.ui.cli.options import AgentOptions, say
 
@@ -51,7 +51,8 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a name may be in a script that the terminal lacks
     try:
-        sys.exit(app(prog_name="pacadvice", standalone_mode=False))
+        with telling_notices(say):
+            sys.exit(app(prog_name="pacadvice", standalone_mode=False))
     except Exception as error:
         if (message := _users_mistake(error)) is None:
             raise

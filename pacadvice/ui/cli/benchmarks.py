@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Exit, Option
 
 from pacadvice.files.errors import InputError, suggestion
+from pacadvice.ui.cli.installation import require_pygame_ce
 from pacadvice.ui.cli.options import (
     AGENT_HELP,
     LAYOUT_HELP,
@@ -51,6 +52,7 @@ def bench(
     """Play many games without a window. An interrupted run resumes."""
     from dataclasses import replace
 
+    from pacadvice.agents.settings import reading_notices
     from pacadvice.experiments.plan import Trial, load_experiment
 
     if experiment:
@@ -66,6 +68,8 @@ def bench(
     for index, trial in enumerate(trials):
         first = trial.seeds.start if seed is None else seed
         trials[index] = replace(trial, seeds=range(first, first + (games or len(trial.seeds))))
+    for notice in dict.fromkeys(notice for trial in trials for notice in reading_notices(trial.settings)):
+        say(notice)
     for folder in filter(None, (out, save)):
         folder.mkdir(parents=True, exist_ok=True)  # fail now, not after the games
 
@@ -83,7 +87,7 @@ def bench(
 
 
 def _play(trials: list["Trial"], out: Path | None, jobs: int | None, scheduler: str | None) -> list["Row"]:
-    from pacadvice.experiments import journal, runner, workers
+    from pacadvice.experiments import cluster, journal, runner, workers
     from pacadvice.files.writing import data_folder
     from pacadvice.ui.terminal import progress_bar
 
@@ -96,7 +100,9 @@ def _play(trials: list["Trial"], out: Path | None, jobs: int | None, scheduler: 
     total = sum(len(trial.seeds) for trial in trials)
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     pool = (
-        workers.cluster_workers(scheduler) if scheduler else workers.local_workers(min(jobs or cores, total, _MAX_JOBS))
+        cluster.cluster_workers(scheduler, say)
+        if scheduler
+        else workers.local_workers(min(jobs or cores, total, _MAX_JOBS))
     )
     try:
         with pool as executor, progress_bar("games", total) as advance:
@@ -129,6 +135,7 @@ def speed(
     die_on_interrupt()
     start = open_layout(layout).position()
 
+    require_pygame_ce()
     from pacadvice.experiments import speed as measure
     from pacadvice.ui import terminal
     from pacadvice.ui.window import frame_timing

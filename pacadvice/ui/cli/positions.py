@@ -22,6 +22,7 @@ from pacadvice.ui.cli.options import (
 )
 
 if TYPE_CHECKING:
+    from pacadvice.agents.settings import Settings
     from pacadvice.game.game import Position
     from pacadvice.game.maze import Move
 
@@ -85,6 +86,7 @@ def sample(
 
     from pacadvice.agents import agent as thinking
 
+    _say_other_readings(settings)
     paths = thinking.sample(position, settings, count, seed)
     if len(paths) < count:
         certain = settings.sampler in ("sat", "unigen")
@@ -119,6 +121,7 @@ def encode(
     die_on_interrupt()
     settings, position = options.settings(agent), open_layout(layout).position(ghosts)
     first = _legal(move, position) if move else None
+    _say_other_readings(settings)
 
     from pacadvice.agents import export
     from pacadvice.files.writing import write_atomically
@@ -131,6 +134,13 @@ def encode(
         raise InputError(f"a QBF speaks of one move: add --move with one of {', '.join(position.moves)}")
     else:
         write_atomically(out, export.shield_qdimacs(position, settings, first))
+
+
+def _say_other_readings(settings: "Settings") -> None:
+    from pacadvice.agents.settings import reading_notices
+
+    for notice in reading_notices(settings):
+        say(notice)
 
 
 def _legal(word: str, position: "Position") -> "Move":

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from pacadvice.files.errors import InputError
+from pacadvice.ui.cli.installation import require_pygame_ce
 from pacadvice.ui.cli.options import (
     AgentName,
     AgentOptions,
@@ -95,6 +96,7 @@ def render(
     else:
         setup = _setup(source, ghosts, agent, seed, options)
 
+    require_pygame_ce()
     from pacadvice.ui.terminal import progress_bar
     from pacadvice.ui.window.film import Film
 
@@ -117,6 +119,7 @@ def _setup(layout: str, ghosts: str, agent: str | None, seed: int | None, option
 
 
 def _open(setup: "Setup", what: "str | Replay") -> None:
+    require_pygame_ce()
     from pacadvice.ui.window.display import NoDisplayError, run
 
     try:

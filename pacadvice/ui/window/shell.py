@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 import pygame
@@ -22,6 +23,7 @@ from pacadvice.ui.window.screens.scores import ScoresScreen
 
 _DEEPEST = 20  # screens kept to go back to
 _MESSAGE_SECONDS = 7.0
+_TIMES_AN_ERROR_IS_SHOWN = 8  # its path takes a while to copy
 
 
 class Shell:
@@ -31,6 +33,7 @@ class Shell:
         self.message = ""
         self._message_until = 0.0
         self._screens: list[Screen] = []
+        self._chosen = first.setup  # by the user, rather than by a replay or a review
         self._open(first)
 
     @property
@@ -56,6 +59,22 @@ class Shell:
 
     def close(self) -> None:
         self._drop_to(0)
+
+    def salvage(self) -> bool:
+        """Closes every screen, whatever state it is in. Whether all could save."""
+        saved = True
+        while self._screens:
+            try:
+                self._screens.pop().close()
+            except Exception:
+                saved = False
+        return saved
+
+    def start_afresh(self, message: str) -> None:
+        self.gui, self.desk.request, self._message_until = Gui(), None, 0.0
+        self.desk.messages[:] = [message] * _TIMES_AN_ERROR_IS_SHOWN
+        self._begin(Play(self._chosen.reseeded()))
+        self.screen.pause()
 
     def _listen(self) -> None:
         gui, desk, screen = self.gui, self.desk, self.screen
@@ -99,11 +118,16 @@ class Shell:
         if kept := [depth for depth, screen in enumerate(self._screens, 1) if screen.tab == tab]:
             self._drop_to(kept[-1])
         else:
-            self._begin((Play if tab == "Play" else Watch)(self.screen.setup.reseeded()))
+            self._begin(
+                (Play if tab == "Play" else Watch)(
+                    replace(self.screen.setup, settings=self._chosen.settings).reseeded()
+                )
+            )
 
     def _begin(self, request: Watch | Play | Inspect) -> None:
         if not isinstance(request, Inspect) and request.branch is None:
             self._drop_to(0)
+            self._chosen = request.setup
         has_parent = bool(self._screens)
         if isinstance(request, Play):
             self._push(PlayScreen(self.desk, request, has_parent=has_parent))

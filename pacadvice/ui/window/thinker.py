@@ -15,6 +15,10 @@ from multiprocessing.process import BaseProcess
 from typing import Any, Generic, TypeVar
 
 from pacadvice.experiments.processes import SPAWN, serve_parent
+from pacadvice.files.errors import InputError
+from pacadvice.solver.cnf import TooLargeError
+from pacadvice.solver.unigen import UniGenError
+from pacadvice.ui.window.reports import report
 
 T = TypeVar("T")
 
@@ -147,6 +151,8 @@ def _serve(connection: Connection) -> None:
             function, *arguments = connection.recv()
             try:
                 answer = "result", function(lambda news: connection.send(("progress", news)), *arguments)
+            except (InputError, TooLargeError, UniGenError, OSError) as error:
+                answer = "error", str(error)
             except Exception as error:  # shown in the window, which carries on
-                answer = "error", str(error) or type(error).__name__
+                answer = "error", f"Something went wrong. {report(error)}"
             connection.send(answer)

@@ -15,8 +15,8 @@ from pacadvice.ui.window.kit.theme import CONTROL, GAP
 from pacadvice.ui.window.panels.caption import Caption
 
 _WORDS = (
-    "Operators: ! & | -> <-> X WX F G U R. Atoms: caught, won, ate, near(k), at(r,c), inside(r1,c1,r2,c2), "
-    "moved(N), reversed, junction, dead_end. Enter closes this."
+    "Operators: ! & | -> <-> X WX F G U R W, and bounds as in F<=5. Atoms: caught, won, ate, near(k), at(r,c), "
+    "inside(r1,c1,r2,c2), moved(N), reversed, junction, dead_end. Enter closes this."
 )
 _TYPING_PAUSE = 0.25
 

@@ -74,6 +74,8 @@ class Lens:
             return Caption(
                 f"Only the futures after {wording.COMPASS[study.focus]}. The wheel steps along its best line."
             )
+        if moment.thought == study.thought and study.departs_from_the_record:
+            return caption.of_departure(moment.thought, study.played)
         return caption.of_thought(moment.thought)
 
     def draw_board(self, gui: Gui, board: Board) -> None:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from pygame import FRect
 
-from pacadvice.agents.settings import preset
+from pacadvice.agents.settings import label, preset
 from pacadvice.game.game import Position
 from pacadvice.ui.setup import Setup
 from pacadvice.ui.window import arrangement
@@ -55,14 +55,21 @@ class Inspector:
             study = Study(desk, setup, take, take.game.steps)
             study.playing = True
             return cls(study, "Watch", has_parent=has_parent)
-        setup = replace(setup, settings=preset("expert")) if request.review else setup
-        study = Study(desk, setup, Take(request.replay, setup.settings, live=False), request.step)
+        thinking = preset("expert") if request.review else setup.settings
+        study = Study(desk, setup, Take(request.replay, thinking, live=False), request.step)
         study.playing = not request.review and not request.step
         return cls(study, "Replays", has_parent=has_parent, review=request.review)
 
     @property
     def setup(self) -> Setup:
-        return replace(self.study.setup, settings=self.study.settings)
+        """A review borrows the expert; it is not the user's choice."""
+        study = self.study
+        return study.setup if isinstance(self._home, Reviewer) else replace(study.setup, settings=study.settings)
+
+    @property
+    def title(self) -> str:
+        setup = self.study.setup
+        return f"{setup.maze_name}, seed {setup.seed}, with the thoughts of {label(self.study.settings)}"
 
     @property
     def showing(self) -> tuple[Position, Position]:

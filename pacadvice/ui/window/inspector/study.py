@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from pacadvice.agents.settings import Settings
+from pacadvice.agents.settings import Settings, recorded
 from pacadvice.game.game import Game, Position
 from pacadvice.game.maze import Move
 from pacadvice.ui.setup import Setup
@@ -49,6 +49,15 @@ class Study:
         """The move that the game went on with."""
         game = self.take.game
         return game.positions[self.step + 1].state.heading if self.step < game.steps and not self._edited else None
+
+    @property
+    def departs_from_the_record(self) -> bool:
+        """Whether the agent that played this step would now play another move."""
+        replay = self.take.replay
+        its_own = replay.settings is not None and self.step >= replay.took_over_at and not self.take.live
+        if not (its_own and self.thought and self.played) or self.settings != recorded(replay.settings or {}):
+            return False
+        return self.thought.decision.move != self.played
 
     @property
     def stage(self) -> Stage:

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from pacadvice.agents.settings import Settings, label
+from pacadvice.agents.settings import Settings
 from pacadvice.game.game import Game
 from pacadvice.records.replay import Replay
 from pacadvice.ui.setup import Setup
@@ -23,10 +23,7 @@ class Take:
 
     @classmethod
     def begin(cls, setup: Setup, game: Game) -> "Take":
-        settings = setup.settings
-        return cls(
-            Replay(game, label(settings), setup.maze_name, settings.model_dump(), game.steps), settings, live=True
-        )
+        return cls(Replay.by_agent(game, setup.settings, setup.maze_name, game.steps), setup.settings, live=True)
 
     @property
     def game(self) -> Game:

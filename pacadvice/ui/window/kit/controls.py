@@ -6,6 +6,8 @@ from collections.abc import Iterable
 import pygame
 from pygame import Vector2
 
+from pacadvice.ui.window.kit.strokes import Stroke
+
 _DISCRETE = (pygame.KEYDOWN, pygame.MOUSEBUTTONDOWN, pygame.MOUSEBUTTONUP)
 
 
@@ -14,18 +16,23 @@ def _is_shortcut(modifiers: int) -> bool:
     return bool(modifiers & (pygame.KMOD_CTRL | pygame.KMOD_GUI)) and not modifiers & pygame.KMOD_ALT
 
 
+def _same_key(one: Stroke, other: Stroke) -> bool:
+    """By its place, as the layout may change while it is down."""
+    return one.place == other.place if one.place else one.code == other.code
+
+
 class Controls:
     """A frame gets at most one key or click, so two quick ones never act on the same stale picture."""
 
     def __init__(self) -> None:
         self.mouse = Vector2(-1, -1)
-        self.held: list[int] = []  # keys, in the order they went down
+        self.held: list[Stroke] = []  # in the order they went down
         self.button_down = False
         self._waiting: deque[pygame.Event] = deque()
         self._reset()
 
     def _reset(self) -> None:
-        self.key: pygame.Event | None = None
+        self.key: Stroke | None = None
         self.repeated = False
         self.click = 0  # the button that went down
         self.wheel = 0.0
@@ -47,10 +54,11 @@ class Controls:
             self.mouse = Vector2(event.pos)
         match event.type:
             case pygame.KEYDOWN if not _is_shortcut(event.mod):
-                self.key, self.repeated = event, event.key in self.held
-                self.held += [] if self.repeated else [event.key]
-            case pygame.KEYUP if event.key in self.held:
-                self.held.remove(event.key)
+                self.key = stroke = Stroke.of(event)
+                self.repeated = any(_same_key(stroke, held) for held in self.held)
+                self.held += [] if self.repeated else [stroke]
+            case pygame.KEYUP:
+                self.held = [held for held in self.held if not _same_key(Stroke.of(event), held)]
             case pygame.MOUSEBUTTONDOWN:
                 self.click = event.button
                 self.button_down |= event.button == pygame.BUTTON_LEFT

@@ -1,7 +1,9 @@
 """Text as surfaces, in Noto Sans as pygame_gui ships it."""
 
 import importlib.util
+import itertools
 import math
+import re
 from functools import lru_cache
 from pathlib import Path
 
@@ -11,6 +13,7 @@ from pacadvice.ui.tables import printable
 from pacadvice.ui.window.kit.theme import Colour
 
 _OVERSAMPLING = 2  # at small sizes SDL rounds each letter's width, and spaces all but vanish
+_ARABIC_NUMBER = re.compile("[\u0660-\u0669\u06f0-\u06f9]+")
 
 # The family's faces for scripts that the main one lacks: code points, file, ISO 15924 name, right to left.
 _SCRIPTS = [
@@ -41,15 +44,31 @@ def _font(script: int | None, pixels: int, bold: bool) -> pygame.Font:
     return font
 
 
-def _font_for(text: str, pixels: int, bold: bool) -> pygame.Font:
-    points = [] if text.isascii() else [ord(mark) for mark in text]
-    script = next((i for i, (block, *_) in enumerate(_SCRIPTS) if any(point in block for point in points)), None)
-    return _font(script, pixels, bold)
+def _script(mark: str) -> int | None:
+    return next((index for index, (block, *_) in enumerate(_SCRIPTS) if ord(mark) in block), None)
+
+
+def _runs(text: str) -> list[tuple[int | None, str]]:
+    """Stretches of one script. The line runs left to right, and only a name's own words run the other way."""
+    if text.isascii():
+        return [(None, text)]
+    scripts = [_script(mark) for mark in text]
+    for gap in re.finditer("[ \u200c\u200d]+", text):
+        if gap.start() and gap.end() < len(text) and scripts[gap.start() - 1] == scripts[gap.end()]:
+            scripts[gap.start() : gap.end()] = [scripts[gap.end()]] * len(gap[0])
+    groups = itertools.groupby(zip(scripts, text, strict=True), key=lambda pair: pair[0])
+    runs = [(script, "".join(mark for _, mark in group)) for script, group in groups]
+    # Arabic's own digits are written left to right too, and would be turned round with their run.
+    return [(script, _ARABIC_NUMBER.sub(lambda number: number[0][::-1], run)) for script, run in runs]
+
+
+def _oversampled_width(script: int | None, run: str, pixels: int, bold: bool) -> int:
+    return _font(script, pixels, bold).size(run)[0]
 
 
 @lru_cache(maxsize=2048)
 def width(text: str, pixels: int, bold: bool = False) -> int:
-    return math.ceil(_font_for(text, pixels, bold).size(printable(text))[0] / _OVERSAMPLING)
+    return math.ceil(sum(_oversampled_width(*run, pixels, bold) for run in _runs(printable(text))) / _OVERSAMPLING)
 
 
 @lru_cache(maxsize=1024)
@@ -60,10 +79,15 @@ def render(text: str, pixels: int, bold: bool, colour: Colour, room: int) -> pyg
         while text and width(text + "…", pixels, bold) > room:
             text = text[: -1 - len(text) // 40]
         text = text.rstrip() + "…"
-    text = text if width(text, pixels, bold) else " "
-    wide = _font_for(text, pixels, bold).render(text, True, colour)
-    size = math.ceil(wide.width / _OVERSAMPLING), math.ceil(wide.height / _OVERSAMPLING)
-    padded = pygame.Surface((size[0] * _OVERSAMPLING, size[1] * _OVERSAMPLING), pygame.SRCALPHA)
-    padded.fill((*colour, 0))
-    padded.blit(wide, (0, 0), special_flags=pygame.BLEND_RGBA_MAX)
-    return pygame.transform.smoothscale(padded, size)
+    latin = _font(None, pixels, bold)
+    size = max(1, width(text, pixels, bold)), math.ceil(latin.size(" ")[1] / _OVERSAMPLING)
+    wide = pygame.Surface((size[0] * _OVERSAMPLING, size[1] * _OVERSAMPLING), pygame.SRCALPHA)
+    wide.fill((*colour, 0))
+    left = 0
+    for script, run in _runs(text):
+        if advance := _oversampled_width(script, run, pixels, bold):  # SDL refuses to draw what has no width
+            font = _font(script, pixels, bold)
+            at = left, latin.get_ascent() - font.get_ascent()
+            wide.blit(font.render(run, True, colour), at, special_flags=pygame.BLEND_RGBA_MAX)
+            left += advance
+    return pygame.transform.smoothscale(wide, size)

@@ -32,6 +32,7 @@ class Gui:
         self.now = 0.0
         self.elapsed = 0.0  # since the last frame
         self.listening = True
+        self.typing: FRect | None = None  # the text field that has the keyboard
         self._dragging: Hashable = None
         self._tip = self._last_tip = ""
         self._tip_due = 0.0
@@ -41,6 +42,7 @@ class Gui:
         self.elapsed = elapsed
         self.now += elapsed
         self.listening = self.dialog is None
+        self.typing = None
         self._last_tip, self._tip = self._tip, ""
         if not self.controls.button_down:
             self._dragging = None

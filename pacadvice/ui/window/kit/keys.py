@@ -4,28 +4,34 @@ from dataclasses import dataclass
 
 import pygame
 
+from pacadvice.ui.window.kit.strokes import Stroke
+
+_WASD = (pygame.KSCAN_W, pygame.KSCAN_A, pygame.KSCAN_S, pygame.KSCAN_D)
+
 
 @dataclass(frozen=True)
 class Key:
     name: str
     meaning: str
     codes: tuple[int, ...] = ()
-    typed: str = ""  # punctuation goes by what is typed, as its place differs between keyboards
+    typed: str = ""  # letters and signs go by what is typed, as their places differ between keyboards
     repeats: bool = False
+    place: int = 0  # a scan code. WASD are a shape under the hand, whatever is printed on them
 
-    def matches(self, event: pygame.Event) -> bool:
-        typed = getattr(event, "unicode", "")
-        return event.key in self.codes or (typed != "" and typed in self.typed)
+    def matches(self, stroke: Stroke) -> bool:
+        if self.place and stroke.place in _WASD:
+            return stroke.place == self.place
+        return stroke.code in self.codes or (stroke.typed != "" and stroke.typed in self.typed)
 
 
 def _letter(letter: str, meaning: str) -> Key:
-    return Key(letter.upper(), meaning, (ord(letter),))
+    return Key(letter.upper(), meaning, typed=letter)
 
 
-UP = Key("Up or W", "North", (pygame.K_UP, pygame.K_w))
-DOWN = Key("Down or S", "South", (pygame.K_DOWN, pygame.K_s))
-RIGHT = Key("Right or D", "East", (pygame.K_RIGHT, pygame.K_d))
-LEFT = Key("Left or A", "West", (pygame.K_LEFT, pygame.K_a))
+UP = Key("Up or W", "North", (pygame.K_UP,), "w", place=pygame.KSCAN_W)
+DOWN = Key("Down or S", "South", (pygame.K_DOWN,), "s", place=pygame.KSCAN_S)
+RIGHT = Key("Right or D", "East", (pygame.K_RIGHT,), "d", place=pygame.KSCAN_D)
+LEFT = Key("Left or A", "West", (pygame.K_LEFT,), "a", place=pygame.KSCAN_A)
 PAUSE = Key("Space", "Pause, or go on", (pygame.K_SPACE,))
 BACK = Key(",", "A step back; in slow motion, a phase", typed=",", repeats=True)
 FORWARD = Key(".", "A step on; in slow motion, a phase", typed=".", repeats=True)
@@ -33,10 +39,10 @@ FAR_BACK = Key("<", "An iteration back, in slow motion", typed="<", repeats=True
 FAR_FORWARD = Key(">", "An iteration on, in slow motion", typed=">", repeats=True)
 FIRST = Key("Home", "To the start", (pygame.K_HOME,))
 LAST = Key("End", "To the end", (pygame.K_END,))
-PREVIOUS_MARK = Key("[", "To the mark or mistake before", typed="[", repeats=True)
-NEXT_MARK = Key("]", "To the next mark or mistake", typed="]", repeats=True)
-SLOWER = Key("-", "Slower", typed="-_", repeats=True)
-FASTER = Key("+", "Faster", typed="+=", repeats=True)
+PREVIOUS_MARK = Key("[", "To the mark or mistake before", (pygame.K_PAGEUP,), "[", repeats=True)
+NEXT_MARK = Key("]", "To the next mark or mistake", (pygame.K_PAGEDOWN,), "]", repeats=True)
+SLOWER = Key("-", "Slower", (pygame.K_KP_MINUS,), "-_", repeats=True)
+FASTER = Key("+", "Faster", (pygame.K_KP_PLUS,), "+=", repeats=True)
 LAYERS = [
     Key(digit, meaning, (ord(digit),), digit)
     for digit, meaning in zip("1234", ["Tree", "Pruned moves", "Safe rollouts", "Ghost forecast"], strict=True)

@@ -1,7 +1,8 @@
 """A line of editable text. pygame_gui brings selection, the clipboard and input methods."""
 
+import re
 import warnings
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pygame
 from pygame import FRect
@@ -14,13 +15,39 @@ if TYPE_CHECKING:
     from pygame_gui.elements import UITextEntryLine
 
 _PASSED_ON = (keys.ESCAPE, keys.ENTER, keys.SCREENSHOT)
+# Pasted along with text, and no use to anyone. The joiners stay, as some scripts need them.
+_INVISIBLE = re.compile("[\x00-\x1f\x7f-\x9f\xad\u200b\u200e\u200f\u2028-\u202e\u2060-\u206f\ufeff\ud800-\udfff]")
+
+
+def _visible(text: str) -> str:
+    return _INVISIBLE.sub(lambda found: " " * found[0].isspace(), text)
+
+
+class _Tolerant:
+    """A font that draws nothing for text of no width, such as an accent alone, where SDL would raise."""
+
+    def __init__(self, font: pygame.Font) -> None:
+        self._font = font
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._font, name)
+
+    def render(self, text: str, *rest: Any) -> pygame.Surface:
+        return self._font.render(text if self._font.size(text)[0] else "", *rest)
+
+
+def _allow_zero_width(font: Any) -> None:
+    """pygame_gui draws the text before the cursor, and the selection, each by itself."""
+    for name, value in vars(font).items():
+        if isinstance(value, pygame.Font):
+            setattr(font, name, _Tolerant(value))
 
 
 class TextField:
     """While it is drawn it has the keyboard, so draw it before anything that listens for keys."""
 
     def __init__(self, text: str, limit: int) -> None:
-        self.text = text
+        self.text = _visible(text)
         self._limit = limit
         self._entry: UITextEntryLine | None = None
         self._made_for: tuple[Box, float] | None = None
@@ -40,7 +67,8 @@ class TextField:
                 entry.focus()
             manager.update(gui.elapsed)
         manager.draw_ui(gui.canvas.surface)
-        self.text = entry.get_text()
+        self.text = _visible(entry.get_text())
+        gui.typing = rect if gui.listening else gui.typing
         if gui.listening and gui.controls.key and not any(key.matches(gui.controls.key) for key in _PASSED_ON):
             gui.controls.key = None
 
@@ -64,6 +92,7 @@ class TextField:
             manager = pygame_gui.UIManager(gui.canvas.surface.size, {"text_entry_line": style}, False)
             manager.mouse_pos_scale_factor = [scale, scale]
             place = pygame.Rect(*(round(length * scale) for length in rect))
+            _allow_zero_width(manager.get_theme().get_font(["text_entry_line"]))
             entry = pygame_gui.elements.UITextEntryLine(place, manager, initial_text=self.text)
         entry.set_text_length_limit(self._limit)
         entry.select_range = [0, len(self.text)]  # so that typing replaces it

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from pygame import FRect
 
 from pacadvice.agents.settings import Settings
+from pacadvice.game.maze import Move
 from pacadvice.ui import wording
 from pacadvice.ui.window.kit import theme
 from pacadvice.ui.window.kit.gui import Gui
@@ -27,6 +28,12 @@ def of_thought(thought: Thought) -> Caption:
     if not decision.verdict.enforceable:
         return Caption(wording.stand_down(thought.settings), banner=True)
     return Caption(wording.summary(decision, thought.settings))
+
+
+def of_departure(thought: Thought, played: Move | None) -> Caption:
+    assert played
+    now, then = wording.COMPASS[thought.decision.move], wording.COMPASS[played]
+    return Caption(f"This is today's search, which goes {now}. The agent in the replay went {then}.", banner=True)
 
 
 def of_job(job: Job[GameDecision], settings: Settings) -> Caption:

@@ -39,10 +39,8 @@ def draw_top_bar(gui: Gui, rect: FRect, desk: Desk, screen: Screen) -> None:
     row.take(GAP)
     if screen.tab != "Replays":
         _draw_pickers(gui, row, desk, screen)
-    elif screen.showing:
-        setup = screen.setup
-        text = f"{setup.maze_name}, seed {setup.seed}, with the thoughts of {label(setup.settings)}"
-        gui.canvas.text(text, row.rest.midleft, theme.MUTED, theme.BODY - 1, room=row.rest.w)
+    else:
+        gui.canvas.text(getattr(screen, "title", ""), row.rest.midleft, theme.MUTED, theme.BODY - 1, room=row.rest.w)
 
 
 def _draw_score(gui: Gui, row: Row, start: Position, now: Position) -> None:

@@ -80,14 +80,16 @@ class PlayScreen:
         if gui.controls.lost_focus or gui.dialog:
             self.pause()
         for move, key in view.MOVE_KEYS.items():
-            if gui.pressed(key):
-                match.steering.press(move)
+            if not match.ended_for and gui.pressed(key):
+                match.steering.press(move, real_time=match.real_time)
                 match.paused = False
         if match.ended_for == 0 and gui.clicked(board.rect):
             towards = gui.mouse - board.centre(match.game.now.state.pacman)
-            match.steering.press(max(view.MOVE_KEYS, key=lambda move: direction(move).dot(towards)))
+            match.steering.press(
+                max(view.MOVE_KEYS, key=lambda move: direction(move).dot(towards)), real_time=match.real_time
+            )
             match.paused = False
-        held = [move for code in gui.controls.held for move, key in view.MOVE_KEYS.items() if code in key.codes]
+        held = [move for stroke in gui.controls.held for move, key in view.MOVE_KEYS.items() if key.matches(stroke)]
         match.update(gui.elapsed, held)
 
     def _hint(self) -> Thought | None:
@@ -96,7 +98,7 @@ class PlayScreen:
         if self._hints == _HINTS[0] or game.now.over:
             return None
         self.match.aids.add("hints")
-        settings = self.setup.settings if self._hints == _HINTS[2] else preset("both").changed(iterations=1)
+        settings = self.setup.settings if self._hints == _HINTS[2] else preset("both").changed(iterations=5)
         return think(self._desk.thinker, game.now, settings, game.agent_seed)[1]
 
     def _draw_board(self, gui: Gui, board: Board, hint: Thought | None) -> None:

@@ -62,7 +62,7 @@ class ScoresScreen:
             if standing and (summary := standing.summary):
                 cell = self._listing.cell(line, len(_COLUMNS))
                 low, high = wilson(summary.wins, summary.games)
-                colour = theme.TREE if standing.group == "agent" else theme.PACMAN
+                colour = theme.TREE if standing.group.startswith("agent") else theme.PACMAN
                 gui.canvas.fill(FRect(cell.left, cell.centery - 1, cell.w, 2), theme.EDGE)
                 interval = FRect(cell.left + low * cell.w, cell.centery - 3, (high - low) * cell.w, 6)
                 gui.canvas.fill(interval, theme.mix(theme.PANEL, colour, 0.45), 3)

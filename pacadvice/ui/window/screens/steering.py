@@ -2,22 +2,29 @@
 
 from collections import deque
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from pacadvice.game.game import Position
-from pacadvice.game.maze import Move
+from pacadvice.game.maze import OPPOSITE, Move
 
 _CELLS_OF_GRACE = 2  # an early turn is tried at so many cells, then forgotten
-_QUEUED = 2
+_QUEUED = 3
+
+
+@dataclass
+class _Press:
+    move: Move
+    tries_left: int = _CELLS_OF_GRACE
 
 
 class Steering:
     def __init__(self) -> None:
-        self._presses: deque[Move] = deque(maxlen=_QUEUED)
-        self._tries_left = 0
+        self._presses: deque[_Press] = deque(maxlen=_QUEUED)
 
-    def press(self, move: Move) -> None:
-        self._presses.append(move)
-        self._tries_left = _CELLS_OF_GRACE
+    def press(self, move: Move, *, real_time: bool = True) -> None:
+        if real_time and self._presses and self._presses[-1].move in (move, OPPOSITE[move]):
+            self._presses.pop()  # a second tap, or a change of mind
+        self._presses.append(_Press(move))
 
     def clear(self) -> None:
         self._presses.clear()
@@ -25,18 +32,28 @@ class Steering:
     def step_by_step(self, position: Position) -> Move | None:
         """One move for each press. A press into a wall does nothing."""
         while self._presses:
-            if (move := self._presses.popleft()) in position.moves:
+            if (move := self._presses.popleft().move) in position.moves:
                 return move
         return None
 
     def real_time(self, position: Position, held: Sequence[Move], *, rolling: bool) -> Move | None:
-        """At a cell: the last turn asked for, else a key still held, else straight on if he is `rolling`."""
-        if self._presses:
-            self._tries_left -= 1
-            if (move := self._presses[-1]) in position.moves:
-                self.clear()
-                return move
-            if self._tries_left <= 0:
-                self.clear()
-        ahead = [position.state.heading] if rolling else []
-        return next((move for move in [*reversed(held), *ahead] if move and move in position.moves), None)
+        """At a cell: the turns asked for, in order; else a key still held; else straight on if he is `rolling`."""
+        ahead = position.state.heading if rolling and position.state.heading in position.moves else None
+        while self._presses:
+            first = self._presses[0]
+            if first.move in position.moves:
+                self._presses.popleft()
+                if first.move != ahead or not self._presses:
+                    return first.move
+                continue  # he is going that way already, so the next turn need not wait
+            first.tries_left -= 1
+            if ahead and first.tries_left and not self._is_called_off(ahead):
+                return ahead
+            self._presses.popleft()
+            for later in self._presses if ahead else ():  # they have waited as long, and are no fresher
+                later.tries_left = max(1, later.tries_left - 1)
+        return next((move for move in [*reversed(held), ahead] if move in position.moves and move), None)
+
+    def _is_called_off(self, ahead: Move) -> bool:
+        """Turning back is an escape, and cannot wait for an earlier turn."""
+        return self._presses[-1].move == OPPOSITE[ahead]

@@ -1,0 +1,64 @@
+"""Compiled kernels on disk. Any trouble with them is a miss, where numba's own cache would raise or crash."""
+
+import hashlib
+import os
+import pickle
+import sys
+import tempfile
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+import platformdirs
+from numba.core import compiler, serialize
+
+from pacadvice.files.writing import write_atomically
+
+_CHECK_BYTES = 32
+
+
+class KernelCache:
+    """What a numba dispatcher asks of its cache. A file holds a checksum and one compiled signature."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._name = function.__name__
+        self.cache_path = cache_folder()
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        context.refresh()
+        with suppress(Exception):
+            content = self._path(signature, context.codegen()).read_bytes()
+            if content[:_CHECK_BYTES] == hashlib.sha256(content[_CHECK_BYTES:]).digest():
+                return compiler.CompileResult._rebuild(context, *pickle.loads(content[_CHECK_BYTES:]))
+        return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(Exception):
+            content = serialize.dumps(compiled._reduce())
+            write_atomically(self._path(signature, compiled.codegen), hashlib.sha256(content).digest() + content)
+
+    def _path(self, signature: Any, codegen: Any) -> Path:
+        if self.cache_path is None:
+            raise OSError("there is no folder for the cache")
+        made_for = f"{signature} {codegen.magic_tuple()} {numba.__version__} {sys.version}"
+        return self.cache_path / f"{self._name}-{hashlib.sha256(made_for.encode()).hexdigest()[:16]}.nbc"
+
+
+@cache
+def cache_folder() -> Path | None:
+    """A writable folder named for all the kernels' sources, as a kernel holds its callees' code too."""
+    here = Path(__file__).parent
+    digest = hashlib.sha256(b"".join(file.read_bytes() for file in sorted(here.glob("*.py")))).hexdigest()
+    bases = [os.environ.get("NUMBA_CACHE_DIR"), platformdirs.user_cache_dir("pacadvice"), here / "__pycache__"]
+    for base in filter(None, bases):
+        folder = Path(base, f"kernels-{digest[:16]}")
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            continue
+        return folder
+    return None
