@@ -5,15 +5,17 @@ from random import Random
 
 from hypothesis import strategies
 
+from pacadvice.game.classic import classic_ghost, classic_state
 from pacadvice.game.game import Game, Position
 from pacadvice.game.ghosts import Ghost
 from pacadvice.game.layout import parse_layout
 from pacadvice.game.maze import MOVES, Maze
 from pacadvice.game.rules import Rules, State
+from pacadvice.game.variants import Variant
 
 
-def drawn(picture, ghosts="random"):
-    return parse_layout(picture).position(ghosts)
+def drawn(picture, ghosts="random", rules=None):
+    return parse_layout(picture).position(ghosts, rules)
 
 
 def random_position(seed, *, height=4, width=6, ghosts=2, pills=4):
@@ -30,6 +32,20 @@ def random_position(seed, *, height=4, width=6, ghosts=2, pills=4):
     kinds = tuple(rng.choice(["random", "directional"]) for _ in figures)
     food = frozenset(rng.sample(in_reach, rng.randint(1, pills)))
     return Position(Rules(maze, kinds), State(pacman, rng.choice([None, *MOVES]), figures, food))
+
+
+def random_classic_position(seed, *, ghosts=2, **shape):
+    """With tunnels, capsules, and ghosts that are scared, half way or about to recover."""
+    rng, plain = Random(seed), random_position(seed, ghosts=ghosts, **shape)
+    rules, state = Variant("classic").applied_to(plain.maze, plain.rules.kinds), plain.state
+    floor, figures = sorted(plain.maze.floor), []
+    for ghost in state.ghosts:
+        ghost = classic_ghost(*ghost, rng.choice(floor), rng.choice([0, 0, 0, 1, 2, 3, 4, 30]))
+        moved = rng.choice(rules.options(ghost))
+        figures.append(moved if moved.timer and rng.random() < 0.6 and moved.cell != state.pacman else ghost)
+    free = [cell for cell in floor if cell not in state.pills and cell != state.pacman]
+    capsules = frozenset(rng.sample(free, min(len(free), rng.choice([0, 1, 2]))))
+    return Position(rules, classic_state(state._replace(ghosts=tuple(figures)), capsules))
 
 
 def stumbled(start, seed, steps=300):
@@ -49,3 +65,4 @@ def played(start, moves, seed=0):
 
 seeds = strategies.integers(0, 10**9)
 positions = seeds.map(lambda seed: random_position(seed, ghosts=3))
+classic_positions = seeds.map(lambda seed: random_classic_position(seed, ghosts=3))

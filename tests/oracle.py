@@ -6,6 +6,7 @@ from functools import cache, lru_cache
 
 from pacadvice.game.ghosts import Ghost
 from pacadvice.game.rules import State
+from tests import classic_oracle
 
 STEPS = {"N": (-1, 0), "S": (1, 0), "E": (0, 1), "W": (0, -1)}
 BACKWARDS = {"N": "S", "S": "N", "E": "W", "W": "E"}
@@ -16,8 +17,12 @@ def exits(floor, cell):
     return {move: to for move, to in around.items() if to in floor}
 
 
+def ways_out(rules, cell):
+    return classic_oracle.exits(rules.maze, cell) if rules.name == "classic" else exits(rules.maze.floor, cell)
+
+
 def moves(rules, state):
-    return [] if state.outcome else list(exits(rules.maze.floor, state.pacman))
+    return [] if state.outcome else [*ways_out(rules, state.pacman), *"-" * (rules.name == "classic")]
 
 
 @cache
@@ -36,6 +41,8 @@ def ghost_odds(floor, kind, ghost, pacman):
 @lru_cache(maxsize=50_000)
 def outcomes(rules, state, move):
     """Each next state with its probability and its points."""
+    if rules.name == "classic":
+        return classic_oracle.outcomes(rules, state, move)
     cell = exits(rules.maze.floor, state.pacman)[move]
     pills, points = state.pills - {cell}, 9 if cell in state.pills else -1
     if not pills:
@@ -134,11 +141,11 @@ GAME_ATOMS = [
 ]
 
 
-def true_atoms(floor, before, after):
+def true_atoms(rules, before, after):
     within = [{after.pacman}]
     for _ in range(3):
-        within.append(within[-1] | {to for cell in within[-1] for to in exits(floor, cell).values()})
-    ways_out = len(exits(floor, after.pacman))
+        within.append(within[-1] | {to for cell in within[-1] for to in ways_out(rules, cell).values()})
+    forks, lost = len(ways_out(rules, after.pacman)), after.outcome == "loss"
     truth = {
         "caught": after.outcome == "loss",
         "won": after.outcome == "win",
@@ -146,17 +153,21 @@ def true_atoms(floor, before, after):
         "at(1,1)": after.pacman == (1, 1),
         "inside(0,0,2,1)": after.pacman[0] <= 2 and after.pacman[1] <= 1,
         f"moved({after.heading})": True,
-        "reversed": BACKWARDS[after.heading] == before.heading,
-        "junction": ways_out >= 3,
-        "dead_end": ways_out == 1,
+        "reversed": BACKWARDS.get(after.heading, "none") == before.heading,
+        "junction": forks >= 3,
+        "dead_end": forks == 1,
+        "stayed": after.heading == "-",
+        "ate_capsule": after.capsules != before.capsules,
+        "ate_ghost": after.ghosts_eaten and not lost,
+        "scared": any(ghost.timer for ghost in after.ghosts) and not lost,
     }
-    truth |= {f"near({k})": any(ghost.cell in within[k] for ghost in after.ghosts) for k in (1, 3)}
+    truth |= {f"near({k})": any(ghost.cell in within[k] and not ghost.timer for ghost in after.ghosts) for k in (1, 3)}
     return {atom for atom, true in truth.items() if true}
 
 
 def keeps_to(formula, rules, path):
     """`path` begins with the present state."""
-    return satisfies([true_atoms(rules.maze.floor, *step) for step in itertools.pairwise(path)], formula)
+    return satisfies([true_atoms(rules, *step) for step in itertools.pairwise(path)], formula)
 
 
 def can_force(formula, rules, path, move, steps):

@@ -4,12 +4,14 @@ import gc
 import math
 import time
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from random import Random
 
 from pacadvice.agents import backends
 from pacadvice.agents.expert.expert import Expert
 from pacadvice.agents.kernels.compiled import CompiledSampler, GameNode
+from pacadvice.agents.kernels.jit import is_uncompiled
 from pacadvice.agents.paper import PaperAgent
 from pacadvice.agents.settings import Kind, Settings, reading_notices
 from pacadvice.agents.situation import Situation
@@ -33,6 +35,18 @@ _KEPT_IN_ALL = 30_000
 _SAMPLE_ATTEMPTS = 10_000
 
 
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """A search frees its own tree, so the garbage collector's rounds during it would find nothing."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
 def decide(
     position: Position, settings: Settings, seed: int = 0, *, trace: bool = False, progress: Progress | None = None
 ) -> GameDecision:
@@ -45,8 +59,14 @@ def decide(
     deadline = settings.time_limit and started + settings.time_limit
 
     def search(simulation_advice: str) -> GameDecision:
-        tree = agent.search(simulation_advice, plain(seed), keep)
-        return conclude(tree, settings.iterations, trace=trace, deadline=deadline, progress=progress)
+        with _uncollected():
+            return conclude(
+                agent.search(simulation_advice, plain(seed), keep),
+                settings.iterations,
+                trace=trace,
+                deadline=deadline,
+                progress=progress,
+            )
 
     formula, given = settings.simulation_advice, dict.fromkeys([settings.selection_advice, settings.simulation_advice])
     hopeless = [text for text in given if text and not agent.situation.can_hold(text)]
@@ -63,7 +83,7 @@ def decide(
         seconds=time.perf_counter() - started,
         shield_seconds=shield_seconds,
         queries=queries,
-        sampler=settings.sampler,
+        sampler="uncompiled" if settings.sampler == "rejection" and is_uncompiled() else settings.sampler,
         notices=(*notices, *untried(decision), *reading_notices(settings)),
         broken_in=agent.broken_in() if trace else {},
     )
@@ -88,8 +108,9 @@ def sample(position: Position, settings: Settings, count: int, seed: int = 0) ->
     advice = situation.advice(settings.simulation_advice or _ANYTHING)
     root: GameNode = Node(0, position.state)
     if settings.sampler == "rejection":
-        sampler = CompiledSampler(situation.tables, advice, situation.monitor(advice), count, count)
-        return sampler.paths(root, min(count * _SAMPLE_ATTEMPTS, 10**8), rng)
+        sampler = CompiledSampler(situation.tables, advice, situation.monitor(advice), count, 0)
+        played = sampler.spell_out(root, rng, count, min(count * _SAMPLE_ATTEMPTS, 10**8))
+        return [[state for state, _ in steps] for steps, value in played if value is not None]
     return [[state for state, _ in path] for path in backends.sampler(situation, advice)(root, count, rng).paths]
 
 

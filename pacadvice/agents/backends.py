@@ -1,6 +1,7 @@
 """The back ends that the settings `shield` and `sampler` name."""
 
 from pacadvice.agents.kernels.compiled import CompiledJudge, CompiledSampler
+from pacadvice.agents.kernels.jit import is_uncompiled
 from pacadvice.agents.situation import Situation
 from pacadvice.agents.symbolic.atoms import GameAdvice
 from pacadvice.agents.symbolic.qbf_shield import QbfJudge
@@ -21,7 +22,7 @@ def tree_judge(situation: Situation, advice: GameAdvice) -> GameJudge:
     match situation.settings.shield:
         case "qbf":
             return QbfJudge(rules, advice)
-        case "python":
+        case name if name == "python" or is_uncompiled():
             return PythonJudge(rules, lambda *step: (after for after, _ in rules.successors(*step)), advice.advice)
         case _:
             return CompiledJudge(situation.tables, advice, situation.settings.depth)

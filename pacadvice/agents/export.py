@@ -7,7 +7,7 @@ from pacadvice.agents.symbolic.atoms import NO_CONTACT, game_advice
 from pacadvice.agents.symbolic.encoding import Encoding
 from pacadvice.agents.symbolic.strategy import Line, Strategy
 from pacadvice.game.game import Position
-from pacadvice.game.layout import layout_text
+from pacadvice.game.layout import position_text
 from pacadvice.game.maze import Move
 from pacadvice.game.rules import State
 from pacadvice.search.decision import Decision
@@ -114,7 +114,7 @@ def tree_dot(trace: Trace[State, Move]) -> str:
 
 def shield_qdimacs(position: Position, settings: Settings, move: Move) -> str:
     formula, depth = settings.selection_advice or NO_CONTACT, min(settings.depth, settings.horizon)
-    advice = game_advice(formula, position.maze)
+    advice = game_advice(formula, position.rules)
     encoding = Encoding(position.rules, advice, position.state, steps=depth, left=settings.horizon, first_move=move)
     claim = f"True exactly when, after the move {move}, Pac-Man can keep to {formula!a} for {depth} steps."
     return qdimacs(encoding.game(), _comments(claim, position))
@@ -122,7 +122,7 @@ def shield_qdimacs(position: Position, settings: Settings, move: Move) -> str:
 
 def paths_dimacs(position: Position, settings: Settings, move: Move | None) -> str:
     formula, horizon = settings.simulation_advice or NO_CONTACT, settings.horizon
-    advice = game_advice(formula, position.maze)
+    advice = game_advice(formula, position.rules)
     encoding = Encoding(position.rules, advice, position.state, steps=horizon, left=horizon, first_move=move)
     beginning = f" that begins with {move}" if move else ""
     claim = f"One model for each path{beginning} that satisfies {formula!a}, up to {horizon} steps or the game's end."
@@ -132,7 +132,8 @@ def paths_dimacs(position: Position, settings: Settings, move: Move | None) -> s
 def _comments(claim: str, position: Position) -> list[str]:
     return [
         claim,
-        "A mover's choice bits pick among its options, in the order N, S, E, W:",
-        "of two 0 or 1; of three 0, 10 or 11; of four 00, 01, 10 or 11. Unnamed variables are gates.",
-        layout_text(position.maze, position.state),
+        "A mover's choice bits pick among its options, in the order N, S, E, W, staying:",
+        "of two 0 or 1; of three 0, 10 or 11; of four 00, 01, 10 or 11;",
+        "of five 00, 01, 10, 110 or 111. Unnamed variables are gates.",
+        position_text(position),
     ]

@@ -8,7 +8,7 @@ from pacadvice.agents.settings import Settings
 from pacadvice.agents.symbolic.atoms import GameAdvice, game_advice
 from pacadvice.game.game import Position
 from pacadvice.game.maze import Move
-from pacadvice.game.rules import MAX_STEPS, State
+from pacadvice.game.rules import State
 from pacadvice.search.advice import Monitor
 from pacadvice.solver.automaton import START
 
@@ -22,15 +22,15 @@ class Situation:
         self.settings = settings
         self.numbers = numbering(position.rules)
         self.rules = self.numbers.rules  # equal to the position's, with its caches warm
-        self.steps_left = MAX_STEPS - position.step
+        self.steps_left = position.steps_left
         self.horizon = min(settings.horizon, self.steps_left)
 
     @cached_property
     def tables(self) -> Tables:
-        return Tables(self.numbers, self.state, self.settings.route_weight)
+        return Tables(self.numbers, self.position, self.settings.route_weight)
 
     def advice(self, formula: str) -> GameAdvice:
-        return game_advice(formula, self.rules.maze)
+        return game_advice(formula, self.rules)
 
     def can_hold(self, formula: str) -> bool:
         return self.advice(formula).advice.holds(START, self.horizon, ended=False)

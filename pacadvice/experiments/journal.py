@@ -8,14 +8,14 @@ import hashlib
 import json
 import os
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from pacadvice.experiments.plan import Trial
 from pacadvice.files.errors import InputError
 from pacadvice.files.writing import write_atomically
 from pacadvice.game.game import Game, Position
-from pacadvice.game.layout import layout_text
-from pacadvice.game.maze import MOVES
+from pacadvice.game.layout import position_text
+from pacadvice.game.maze import Move
 from pacadvice.records.summary import Result
 
 FORMAT = 1
@@ -32,7 +32,7 @@ class Record(NamedTuple):
     def game(self, start: Position) -> Game:
         game = Game.begin(start, self.seed)
         for letter in self.moves:
-            game = game.play(MOVES[MOVES.index(letter)])
+            game = game.play(cast(Move, letter))
         return game
 
 
@@ -40,7 +40,7 @@ def identity(trial: Trial) -> dict[str, Any]:
     """All that decides how a trial's games go, bar their seeds."""
     version = trial.settings.version
     return ({"agent_version": version} if version > 1 else {}) | {  # the first version's files do not say so
-        "layout": layout_text(trial.start.maze, trial.start.state),
+        "layout": position_text(trial.start),
         "ghosts": trial.start.rules.kinds,
         "settings": trial.settings.model_dump(exclude={"name"}),
         "same_time_as": trial.same_time_as and trial.same_time_as.model_dump(exclude={"name"}),

@@ -14,6 +14,7 @@ from pacadvice.files.written import Form
 from pacadvice.files.yaml_file import Place, SettingError, YamlFile, load_yaml
 from pacadvice.game.game import Position
 from pacadvice.game.layout import Layout, built_in_layouts, load_layout
+from pacadvice.game.rules import MAX_STEPS
 
 MAX_GAMES = 1_000_000
 MAX_TRIALS = 1_000
@@ -46,6 +47,8 @@ class _Part(Form):
     ghosts: Annotated[list[str], BeforeValidator(_listed), Field(min_length=1)] = ["random"]
     agents: Annotated[list[dict[str, Any]], BeforeValidator(_agents), Field(min_length=1)] = [{}]
     settings: Annotated[list[dict[str, Any]], BeforeValidator(_listed), Field(min_length=1)] = [{}]
+    rules: str | None = None
+    max_steps: int | None = Field(default=None, ge=1, le=MAX_STEPS)
     games: int = Field(default=100, ge=1, le=MAX_GAMES)
     seed: int = 0
 
@@ -58,8 +61,17 @@ def built_in_experiments() -> list[str]:
     return sorted(file.stem for file in _BUILT_IN.glob("*.yaml"))
 
 
-def load_experiment(name: str, *, small: Layout | None = None, changes: Mapping[str, Any] = {}) -> list[Trial]:
-    """A built-in experiment or a file. `small` stands in for the maze of that name; `changes` go to every agent."""
+def load_experiment(
+    name: str,
+    *,
+    small: Layout | None = None,
+    changes: Mapping[str, Any] = {},
+    game: tuple[str | None, int | None] = (None, None),
+) -> list[Trial]:
+    """A built-in experiment or a file. `small` stands in for the maze of that name; `changes` go to every agent.
+
+    `game` holds any rules and limit on steps to put in place of the file's.
+    """
     path = _BUILT_IN / f"{name}.yaml" if name in built_in_experiments() else Path(name)
     if not path.exists():
         raise InputError.at(
@@ -76,7 +88,7 @@ def load_experiment(name: str, *, small: Layout | None = None, changes: Mapping[
         places: dict[str, Place] = {
             key: ["parts", index, key] if key in own.model_fields_set else [key] for key in _Part.model_fields
         }
-        trials += itertools.islice(_PartReader(file, places, small, changes).trials(part), MAX_TRIALS + 1)
+        trials += itertools.islice(_PartReader(file, places, small, changes, game).trials(part), MAX_TRIALS + 1)
         if len(trials) > MAX_TRIALS:
             raise InputError.at(file.source, None, f"it has more than the limit of {MAX_TRIALS:,} rows")
     return trials
@@ -88,14 +100,17 @@ class _PartReader:
     places: Mapping[str, Place]
     small: Layout | None
     changes: Mapping[str, Any]
+    game: tuple[str | None, int | None]
 
     def trials(self, part: _Part) -> Iterator[Trial]:
         seeds = range(part.seed, part.seed + part.games)
         for (m, maze), (g, ghosts) in itertools.product(enumerate(part.mazes), enumerate(part.ghosts)):
             with self.file.blaming([*self.places["mazes"], m]):
                 layout = self._layout(maze)
+            with self.file.blaming(self.places["rules"]):
+                variant = layout.variant.changed(part.rules, part.max_steps).changed(*self.game)
             with self.file.blaming([*self.places["ghosts"], g]):
-                start = layout.position(ghosts)
+                start = layout.position(ghosts, *variant)
             for (a, agent), (v, variation) in itertools.product(enumerate(part.agents), enumerate(part.settings)):
                 with self.file.blaming([*self.places["agents"], a]):
                     own = from_mapping({key: value for key, value in agent.items() if key != "same_time_as"})

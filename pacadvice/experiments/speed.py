@@ -56,11 +56,11 @@ def search(start: Position, games: int) -> Figures:
 
 def solvers(start: Position, games: int) -> Figures:
     positions = [position for position, _ in _games(start, games)]
-    advice, figures = game_advice(NO_CONTACT, start.maze), {}
+    advice, figures = game_advice(NO_CONTACT, start.rules), {}
     for depth in (3, 5):
         times = []
-        for position in _some([p for p in positions if reduce(p.state, advice, depth).ghosts], 30 * games):
-            state, started = reduce(position.state, advice, depth), time.perf_counter()
+        for position in _some([p for p in positions if reduce(p.rules, p.state, advice, depth).ghosts], 30 * games):
+            state, started = reduce(start.rules, position.state, advice, depth), time.perf_counter()
             encoding = Encoding(start.rules, advice, state, steps=depth, left=depth)
             QbfSolver(encoding.game()).solve(encoding.move_assumptions(1, state, position.moves[0]))
             times.append(1000 * (time.perf_counter() - started))

@@ -23,17 +23,17 @@ _INVISIBLE = re.compile("[\ufeff\u200b\u2060\x1a]")
 _UNICODE = re.compile("utf-?(8|16|32)", re.IGNORECASE)
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, limit: int = MAX_FILE_BYTES) -> str:
     """The text of a file in any usual encoding, with plain spaces and `\\n` line ends."""
     try:
         if path.exists() and not path.is_file():
             raise InputError.at(str(path), None, "this is a folder or a device, not a file")
         with path.open("rb") as file:
-            data = file.read(MAX_FILE_BYTES + 1)
+            data = file.read(limit + 1)
     except OSError as error:
         raise InputError.at(str(path), None, f"cannot be read: {error.strerror}") from error
-    if len(data) > MAX_FILE_BYTES:
-        raise InputError.at(str(path), None, f"larger than the limit of {MAX_FILE_BYTES:,} bytes")
+    if len(data) > limit:
+        raise InputError.at(str(path), None, f"larger than the limit of {limit:,} bytes")
     text, encoding = _decode(data)
     if text is None or "\0" in text:
         raise InputError.at(str(path), None, "this is not a text file")

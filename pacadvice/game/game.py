@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from pacadvice.game.maze import Maze, Move
-from pacadvice.game.rules import MAX_STEPS, Rules, State, reward
+from pacadvice.game.rules import Rules, State, reward
 
 Outcome = Literal["win", "loss", "draw", "unfinished"]
 
@@ -25,7 +25,11 @@ class Position:
 
     @property
     def outcome(self) -> Outcome:
-        return self.state.outcome or ("draw" if self.step >= MAX_STEPS else "unfinished")
+        return self.state.outcome or ("draw" if self.step >= self.rules.max_steps else "unfinished")
+
+    @property
+    def steps_left(self) -> int:
+        return self.rules.max_steps - self.step
 
     @property
     def over(self) -> bool:
@@ -39,7 +43,7 @@ class Position:
         return Position(self.rules, state, self.step + 1, self.score + reward(self.state, state))
 
     def with_kinds(self, kinds: tuple[str, ...]) -> "Position":
-        return replace(self, rules=Rules(self.maze, kinds))
+        return replace(self, rules=replace(self.rules, kinds=kinds))
 
 
 @dataclass(frozen=True)

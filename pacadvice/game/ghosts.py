@@ -9,12 +9,33 @@ from pacadvice.files.errors import InputError, suggestion
 from pacadvice.game.maze import OFFSET, OPPOSITE, Cell, Heading, Maze, Move
 
 Bearing = tuple[int, int]  # the signs of the rows and columns from a ghost to Pac-Man
-Policy = Callable[[tuple[Move, ...], Bearing], tuple[float, ...]]
+Policy = Callable[[tuple[Move, ...], Bearing, "Temper"], tuple[float, ...]]
 
 
 class Ghost(NamedTuple):
     cell: Cell
     heading: Heading = None
+
+    # The classic rules' ghosts have these as fields too. Under the paper's, a ghost stays a pair.
+    @property
+    def home(self) -> Cell | None:
+        return None
+
+    @property
+    def timer(self) -> int:
+        """The moves for which it is still scared."""
+        return 0
+
+    @property
+    def between(self) -> bool:
+        """Whether it is still half a cell short of `cell`."""
+        return False
+
+
+class Temper(NamedTuple):
+    greed: float  # the odds that a directional ghost gives to its best moves
+    whim: float  # and those that it spreads over all
+    fleeing: bool = False
 
 
 shared_ghost = cache(Ghost)  # one object for each value, which dictionaries find without comparing
@@ -31,15 +52,15 @@ def bearing(ghost: Cell, pacman: Cell) -> Bearing:
     return (pacman[0] > ghost[0]) - (pacman[0] < ghost[0]), (pacman[1] > ghost[1]) - (pacman[1] < ghost[1])
 
 
-def _random(moves: tuple[Move, ...], _: Bearing) -> tuple[float, ...]:
+def _random(moves: tuple[Move, ...], _: Bearing, __: Temper) -> tuple[float, ...]:
     return (1 / len(moves),) * len(moves)
 
 
-def _directional(moves: tuple[Move, ...], towards: Bearing) -> tuple[float, ...]:
+def _directional(moves: tuple[Move, ...], towards: Bearing, temper: Temper) -> tuple[float, ...]:
     # A move changes the Manhattan distance by one either way, so the bearing tells which are best.
-    closer = [m for m in moves if OFFSET[m][0] * towards[0] + OFFSET[m][1] * towards[1] > 0]
-    best = closer or moves
-    return tuple(0.1 / len(moves) + (0.9 / len(best) if move in best else 0.0) for move in moves)
+    closer = {move: OFFSET[move][0] * towards[0] + OFFSET[move][1] * towards[1] > 0 for move in moves}
+    best = [move for move in moves if closer[move] != temper.fleeing] or moves
+    return tuple(temper.whim / len(moves) + (temper.greed / len(best) if move in best else 0.0) for move in moves)
 
 
 POLICIES: dict[str, Policy] = {"random": _random, "directional": _directional}

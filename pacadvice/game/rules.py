@@ -1,22 +1,26 @@
-"""The rules, as a Markov decision process."""
+"""The rules, as a Markov decision process. These are the paper's; classic.py has what the classic ones add."""
 
 import itertools
 import math
 from bisect import bisect
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
-from functools import cache
+from dataclasses import dataclass
+from functools import cache, cached_property
 from random import Random
-from typing import Literal, NamedTuple
+from typing import ClassVar, Literal, NamedTuple
 
-from pacadvice.game.ghosts import POLICIES, Bearing, Ghost, bearing, ghost_options
+from pacadvice.game.ghosts import POLICIES, Bearing, Ghost, Temper, bearing, ghost_options
 from pacadvice.game.maze import Cell, Heading, Maze, Move
 
 STEP_REWARD = -1
 PILL_REWARD = 10
+GHOST_REWARD = 200
 WIN_REWARD = 500
 LOSS_REWARD = -500
-MAX_STEPS = 300
+PAPER_STEPS = 300
+MAX_STEPS = 100_000
+
+RulesName = Literal["paper", "classic"]
 
 
 class State(NamedTuple):
@@ -26,8 +30,22 @@ class State(NamedTuple):
     pills: frozenset[Cell]
     outcome: Literal["win", "loss"] | None = None
 
+    # The classic rules' states have these as fields too.
+    @property
+    def capsules(self) -> frozenset[Cell]:
+        return frozenset()
 
-END_REWARD = {None: 0, "win": WIN_REWARD, "loss": LOSS_REWARD}
+    @property
+    def ghosts_eaten(self) -> int:
+        """In the step that led here."""
+        return 0
+
+    @property
+    def end_reward(self) -> int:
+        return _END_REWARD[self[4]]
+
+
+_END_REWARD = {None: 0, "win": WIN_REWARD, "loss": LOSS_REWARD}
 
 # A ghost's index, its options, and the draws at which each gives way to the next.
 _Fork = tuple[int, tuple[Ghost, ...], tuple[float, ...]]
@@ -36,40 +54,55 @@ _Fork = tuple[int, tuple[Ghost, ...], tuple[float, ...]]
 def reward(before: State, after: State) -> int:
     """The points for one step."""
     ate = after.pacman in before.pills
-    return STEP_REWARD + PILL_REWARD * ate + END_REWARD[after.outcome]
+    return STEP_REWARD + PILL_REWARD * ate + GHOST_REWARD * after.ghosts_eaten + after.end_reward
 
 
 @dataclass(frozen=True)
 class Rules:
     """How states follow one another in one maze, with one kind for each ghost."""
 
+    name: ClassVar[RulesName] = "paper"
+    temper: ClassVar[Temper] = Temper(greed=0.9, whim=0.1)
+
     maze: Maze
     kinds: tuple[str, ...]
-    _options: dict[Ghost, tuple[tuple[Ghost, ...], tuple[Move, ...]]] = field(
-        default_factory=dict, init=False, repr=False, compare=False
-    )
+    max_steps: int = PAPER_STEPS  # after which the game is a draw
+
+    @cached_property
+    def ways(self) -> dict[Cell, dict[Move, Cell]]:
+        """For each floor cell, where each of Pac-Man's moves leads."""
+        return self.maze.exits
+
+    @cached_property
+    def _moves(self) -> dict[Cell, tuple[Move, ...]]:
+        return {cell: tuple(ways) for cell, ways in self.ways.items()}
+
+    @cached_property
+    def options(self) -> Callable[[Ghost], tuple[Ghost, ...]]:
+        """What a ghost of any kind can be after its move."""
+        return cache(self._options)
 
     def actions(self, state: State) -> tuple[Move, ...]:
-        return () if state.outcome else self.maze.moves[state.pacman]
+        return () if state.outcome else self._moves[state.pacman]
 
     def after_pacman(self, state: State, move: Move) -> State:
         """The first half of a step. If it ends the game, there is no second."""
-        cell = self.maze.exits[state.pacman][move]
+        cell = self.ways[state.pacman][move]
         pills = state.pills - {cell} if cell in state.pills else state.pills
         return _meet(cell, move, state.ghosts, pills) if pills else State(cell, move, state.ghosts, pills, "win")
 
-    def after_ghosts(self, half: State, ghosts: tuple[Ghost, ...]) -> State:
-        """The second half of a step."""
-        return _meet(half.pacman, half.heading, ghosts, half.pills)
+    def after_ghosts(self, half: State, options: tuple[Ghost, ...]) -> State:
+        """The second half of a step, given the option that each ghost takes."""
+        return _meet(half[0], half[1], options, half[3])
 
-    def options(self, ghost: Ghost) -> tuple[Ghost, ...]:
-        """What a ghost of any kind can be after its move."""
-        return (self._options.get(ghost) or self._learn(ghost))[0]
+    def replies(self, half: State, after: State) -> tuple[Ghost, ...]:
+        """The options that lead from the middle of a step to its end: one for each ghost that came to move."""
+        return () if half.outcome else after.ghosts
 
     def odds(self, kind: str, ghost: Ghost, pacman: Cell) -> dict[Ghost, float]:
         """The chance of each of a ghost's options, once Pac-Man has moved to `pacman`."""
-        options, moves = self._options.get(ghost) or self._learn(ghost)
-        odds = POLICIES[kind](moves, bearing(ghost.cell, pacman)) if len(options) > 1 else (1.0,)
+        options = self.options(ghost)
+        odds = self._policy(kind, ghost, bearing(ghost.cell, pacman)) if len(options) > 1 else (1.0,)
         return dict(zip(options, odds, strict=True))
 
     def play(self, state: State, move: Move, draw: Callable[[int], float]) -> State:
@@ -106,7 +139,7 @@ class Rules:
         return draw
 
     def successors(self, state: State, move: Move) -> Iterator[tuple[State, float]]:
-        """Every state that the move can lead to, with its probability."""
+        """Each reply's state and probability. Replies that a capture cuts short lead to the same state."""
         half = self.after_pacman(state, move)
         if half.outcome:
             yield half, 1.0
@@ -115,35 +148,39 @@ class Rules:
         for reply in itertools.product(*each):
             yield self.after_ghosts(half, tuple(ghost for ghost, _ in reply)), math.prod(p for _, p in reply)
 
+    def _options(self, ghost: Ghost) -> tuple[Ghost, ...]:
+        return ghost_options(self.maze, ghost)
+
+    def _policy(self, kind: str, ghost: Ghost, towards: Bearing) -> tuple[float, ...]:
+        moves = tuple(option.heading for option in self.options(ghost) if option.heading)
+        return POLICIES[kind](moves, towards, self.temper._replace(fleeing=ghost.timer > 0))
+
+    @cached_property
+    def _choice(self) -> Callable[[Ghost], tuple[tuple[Ghost, ...], dict[tuple[str, Bearing], tuple[float, ...]]]]:
+        """A ghost's options, and their thresholds for the kinds and bearings met so far."""
+        return cache(lambda ghost: (self.options(ghost), {}))
+
     def _forks(self, half: State) -> tuple[list[Ghost], list[_Fork]]:
         """Each ghost's first option, and the forks of those that have more."""
         firsts: list[Ghost] = []
         forks = []
-        for ghost in half.ghosts:
-            options, moves = self._options.get(ghost) or self._learn(ghost)
+        for options, known in map(self._choice, half[2]):
             if len(options) > 1:
-                index = len(firsts)
-                forks.append((index, options, _thresholds(self.kinds[index], moves, bearing(ghost.cell, half.pacman))))
+                ghost, kind = half[2][len(firsts)], self.kinds[len(firsts)]
+                case = kind, (0, 0) if kind == "random" else bearing(ghost[0], half[0])
+                if case not in known:
+                    known[case] = tuple(itertools.accumulate(self._policy(kind, ghost, case[1])[:-1]))
+                forks.append((len(firsts), options, known[case]))
             firsts.append(options[0])
         return firsts, forks
 
-    def _learn(self, ghost: Ghost) -> tuple[tuple[Ghost, ...], tuple[Move, ...]]:
-        options = ghost_options(self.maze, ghost)
-        self._options[ghost] = options, tuple(option.heading for option in options if option.heading)
-        return self._options[ghost]
-
     def __reduce__(self) -> tuple[type["Rules"], tuple[object, ...]]:
-        return Rules, (self.maze, self.kinds)  # leaves the cached tables behind
-
-
-@cache
-def _thresholds(kind: str, moves: tuple[Move, ...], towards: Bearing) -> tuple[float, ...]:
-    return tuple(itertools.accumulate(POLICIES[kind](moves, towards)[:-1]))
+        return type(self), (self.maze, self.kinds, self.max_steps)  # leaves the cached tables behind
 
 
 def _meet(pacman: Cell, heading: Heading, ghosts: tuple[Ghost, ...], pills: frozenset[Cell]) -> State:
     outcome = None
     for ghost in ghosts:
-        if ghost.cell == pacman:
+        if ghost[0] == pacman:
             outcome = "loss"
     return tuple.__new__(State, (pacman, heading, ghosts, pills, outcome))  # twice as quick as State(...)

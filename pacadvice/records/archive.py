@@ -16,17 +16,18 @@ from pacadvice.agents.settings import preset
 from pacadvice.files.errors import InputError
 from pacadvice.files.writing import set_aside, unique_stamp
 from pacadvice.game.game import Game, Position
-from pacadvice.game.layout import fingerprint, layout_text, parse_layout
+from pacadvice.game.layout import fingerprint, parse_layout, position_text
+from pacadvice.game.variants import Variant
 from pacadvice.records.replay import Replay, load_replay
 from pacadvice.records.summary import Result
 
 T = TypeVar("T")
 
-FORMAT = 1
+FORMAT = 2
 
 _BUSY_SECONDS = 2.0
 _DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
-_SCHEMA = f"""
+_FORMAT_1 = """
     BEGIN IMMEDIATE;
     CREATE TABLE IF NOT EXISTS mazes (maze TEXT PRIMARY KEY, layout TEXT NOT NULL);
     CREATE TABLE IF NOT EXISTS games (
@@ -35,9 +36,13 @@ _SCHEMA = f"""
     CREATE TABLE IF NOT EXISTS measurements (
         agent TEXT, maze TEXT, ghosts TEXT, seed TEXT, outcome TEXT, score INTEGER, pills INTEGER, steps INTEGER,
         PRIMARY KEY (maze, ghosts, agent, seed));
-    PRAGMA user_version = {FORMAT};
     COMMIT;
 """
+_TO_FORMAT_2 = [
+    "ALTER TABLE games ADD COLUMN rules TEXT NOT NULL DEFAULT 'paper'",
+    "ALTER TABLE games ADD COLUMN max_steps INTEGER",  # NULL for the usual limit of those rules
+    "PRAGMA user_version = 2",
+]
 
 
 @dataclass(frozen=True)
@@ -48,9 +53,10 @@ class Entry:
     human: bool
     aids: tuple[str, ...]
     maze_name: str
-    contest: tuple[str, str]  # the maze's fingerprint and the ghosts' kinds
+    contest: tuple[str, str]  # the game's fingerprint and the ghosts' kinds
     seed: int
     result: Result
+    variant: Variant
 
 
 def contest(start: Position) -> tuple[str, str]:
@@ -96,8 +102,9 @@ class Archive:
                     (maze, ghosts),
                     int(seed),
                     Result(*result),
+                    Variant(rules, max_steps),
                 )
-                for file, when, player, human, aids, name, maze, ghosts, seed, *result in rows
+                for file, when, player, human, aids, name, maze, ghosts, seed, *result, rules, max_steps in rows
             ]
 
         return self._use(read)
@@ -152,7 +159,7 @@ class Archive:
             self._report(str(error))
         self.unwritable = True
         with closing(sqlite3.connect(":memory:")) as db:
-            db.executescript(_SCHEMA)
+            _bring_up_to_date(db)
             self._take_in_replays(db)
             return work(db)
 
@@ -163,8 +170,8 @@ class Archive:
             if version > FORMAT:
                 cause = f"written by a newer pacadvice (format {version}), so it is left untouched: please upgrade"
                 raise InputError.at(str(self._index), None, cause)
-            if not version:
-                db.executescript(_SCHEMA)
+            if version < FORMAT:
+                _bring_up_to_date(db)
             return work(db)
 
     def _report(self, problem: str) -> None:
@@ -172,10 +179,28 @@ class Archive:
             self.problems.append(problem)
 
 
+def _bring_up_to_date(db: sqlite3.Connection) -> None:
+    db.executescript(_FORMAT_1)
+    db.execute("BEGIN IMMEDIATE")
+    if db.execute("PRAGMA user_version").fetchone()[0] < FORMAT:  # another window may have been quicker
+        for statement in _TO_FORMAT_2:
+            db.execute(statement)
+    db.commit()
+
+
 def _insert(db: sqlite3.Connection, path: Path, replay: Replay) -> None:
     game = replay.game
     maze, ghosts = contest(game.start)
     who = [replay.played_at, replay.player, replay.settings is None, ",".join(sorted(replay.aids))]
-    row = [path.name, *who, replay.maze_name, maze, ghosts, str(game.seed), *Result.of(game)]
-    db.execute("INSERT OR IGNORE INTO mazes VALUES (?, ?)", [maze, layout_text(game.start.maze, game.start.state)])
-    db.execute("INSERT OR IGNORE INTO games VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?)", row)
+    row = [
+        path.name,
+        *who,
+        replay.maze_name,
+        maze,
+        ghosts,
+        str(game.seed),
+        *Result.of(game),
+        *Variant.of(game.start.rules),
+    ]
+    db.execute("INSERT OR IGNORE INTO mazes VALUES (?, ?)", [maze, position_text(game.start)])
+    db.execute("INSERT OR IGNORE INTO games VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?,?)", row)

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from pacadvice.game.game import Position
+from pacadvice.game.variants import Variant
 
 GAMES = 100
 HUMANS = "humans"
@@ -42,4 +43,8 @@ _TABLE: dict[tuple[int, int, tuple[str, ...]], dict[str, Published]] = {
 def published(start: Position, player: str) -> Published | None:
     """The paper's figure for a game of this size, with these ghosts and 25 pills, if it has one."""
     kind_of_game = start.maze.height, start.maze.width, tuple(sorted(start.rules.kinds))
-    return _TABLE.get(kind_of_game, {}).get(player) if len(start.state.pills) == 25 else None
+    return (
+        _TABLE.get(kind_of_game, {}).get(player)
+        if len(start.state.pills) == 25 and Variant.of(start.rules) == Variant()
+        else None
+    )

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from pacadvice.agents.settings import Settings, label
 from pacadvice.files.errors import InputError, suggestion
@@ -17,21 +17,21 @@ from pacadvice.files.writing import write_atomically
 from pacadvice.game.game import Game, Outcome, Position
 from pacadvice.game.ghosts import POLICIES, Ghost
 from pacadvice.game.layout import layout_text, parse_layout
-from pacadvice.game.maze import Move
-from pacadvice.game.rules import Rules, State
+from pacadvice.game.maze import STAY, Move
+from pacadvice.game.rules import MAX_STEPS, PAPER_STEPS, Rules, RulesName, State
+from pacadvice.game.variants import PAPER, Variant
 
-FORMAT = 1
+FORMAT = 2  # a game that format 1 can hold, the paper's, is still written as that
+MAX_BYTES = 30_000_000
 
 Aid = Literal["hints", "rewind", "repeated seed"]
-
-_STAYED = "-"  # the move of a ghost that is walled in
 
 
 class _Step(BaseModel):
     model_config = ConfigDict(strict=True)
 
     pacman: Move
-    ghosts: list[Move | Literal["-"]]
+    ghosts: list[Move]
 
 
 class _File(BaseModel):
@@ -50,6 +50,8 @@ class _File(BaseModel):
     aids: list[Aid] = []
     played_at: str = ""
     agent_version: int = 1
+    rules: RulesName = "paper"
+    max_steps: int = Field(default=PAPER_STEPS, ge=1, le=MAX_STEPS)
 
 
 @dataclass(frozen=True)
@@ -76,10 +78,12 @@ class Replay:
             for before, after in itertools.pairwise(self.game.positions)
         ]
         content = {
-            "format": FORMAT,
+            "format": 1 if Variant.of(start.rules) == PAPER else FORMAT,
             "maze": self.maze_name,
             "layout": layout_text(start.maze, start.state),
             "ghosts": start.rules.kinds,
+            "rules": start.rules.name,
+            "max_steps": start.rules.max_steps,
             "seed": self.game.seed,
             "player": self.player,
             "settings": self.settings and dict(self.settings),
@@ -99,11 +103,11 @@ class Replay:
 
 def is_replay(path: Path) -> bool:
     """Whether a file is meant as a replay rather than a layout, whatever its name."""
-    return os.path.isfile(path) and read_text(path).lstrip().startswith("{")  # noqa: PTH113 (never raises)
+    return os.path.isfile(path) and read_text(path, MAX_BYTES).lstrip().startswith("{")  # noqa: PTH113 (never raises)
 
 
 def load_replay(path: Path) -> Replay:
-    return parse_replay(read_text(path), str(path))
+    return parse_replay(read_text(path, MAX_BYTES), str(path))
 
 
 def parse_replay(text: str, source: str = "replay") -> Replay:
@@ -116,7 +120,7 @@ def parse_replay(text: str, source: str = "replay") -> Replay:
         cause = f"it names {len(file.ghosts)} kinds of ghost, but its layout has {len(layout.state.ghosts)}"
         raise InputError.at(source, None, cause)
 
-    positions = [Position(Rules(layout.maze, tuple(file.ghosts)), layout.state)]
+    positions = [layout.position(",".join(file.ghosts) or "random", file.rules, file.max_steps)]
     for number, step in enumerate(file.steps, 1):
         positions.append(_follow(positions[-1], step, f"{source}, step {number}"))
     end = positions[-1]
@@ -159,15 +163,14 @@ def _validate(text: str, source: str) -> _File:
         raise InputError.at(source, None, f"{place}: {first['msg']}") from error
 
 
-def _ghost_move(before: Ghost, after: Ghost) -> str:
-    return after.heading if after.heading and after != before else _STAYED
+def _ghost_move(rules: Rules, option: Ghost) -> Move:
+    return option.heading if option.heading and rules.maze.exits[option.cell] else STAY  # or it is walled in
 
 
-def _ghost_moves(before: Position, after: State) -> list[str]:
+def _ghost_moves(before: Position, after: State) -> list[Move]:
     assert after.heading
-    if before.rules.after_pacman(before.state, after.heading).outcome:
-        return []
-    return [_ghost_move(*pair) for pair in zip(before.state.ghosts, after.ghosts, strict=True)]
+    rules = before.rules
+    return [_ghost_move(rules, o) for o in rules.replies(rules.after_pacman(before.state, after.heading), after)]
 
 
 def _follow(position: Position, step: _Step, place: str) -> Position:
@@ -176,14 +179,15 @@ def _follow(position: Position, step: _Step, place: str) -> Position:
     if step.pacman not in position.moves:
         raise InputError(f"{place}: Pac-Man cannot move {step.pacman} from {position.state.pacman}")
     rules = position.rules
-    half = rules.after_pacman(position.state, step.pacman)
-    movers = () if half.outcome else half.ghosts
-    if len(step.ghosts) != len(movers):
-        raise InputError(f"{place}: expected {len(movers)} ghost moves, found {len(step.ghosts)}")
-    ghosts = []
-    for number, (ghost, move) in enumerate(zip(movers, step.ghosts, strict=True), 1):
-        options = {_ghost_move(ghost, option): option for option in rules.options(ghost)}
-        if move not in options:
-            raise InputError(f"{place}: ghost {number} cannot move {move} from {ghost.cell}")
-        ghosts.append(options[move])
-    return position.followed_by(half if half.outcome else rules.after_ghosts(half, tuple(ghosts)))
+    after = half = rules.after_pacman(position.state, step.pacman)
+    if not half.outcome:
+        taken = [rules.options(ghost)[0] for ghost in half.ghosts]  # stands for any whose move is not given
+        for index, (ghost, move) in enumerate(zip(half.ghosts, step.ghosts, strict=False)):
+            options = {_ghost_move(rules, option): option for option in rules.options(ghost)}
+            if move not in options:
+                raise InputError(f"{place}: ghost {index + 1} cannot move {move} from {ghost.cell}")
+            taken[index] = options[move]
+        after = rules.after_ghosts(half, tuple(taken))
+    if len(step.ghosts) != (movers := len(rules.replies(half, after))):
+        raise InputError(f"{place}: expected {movers} ghost moves, found {len(step.ghosts)}")
+    return position.followed_by(after)

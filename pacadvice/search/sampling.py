@@ -1,6 +1,6 @@
 """Rollouts in plain Python, for any MDP."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from random import Random
 from typing import Any, Generic, NamedTuple
@@ -16,8 +16,15 @@ class Draw(NamedTuple, Generic[S]):
     """Paths that satisfy the advice, each as its states and rewards step by step."""
 
     paths: list[list[tuple[S, float]]]
-    rejected: int = 0
-    wasted_steps: int = 0
+    rejected: Sequence[list[tuple[S, float]]] = ()  # each up to the step that broke the advice
+    refused: Sequence[list[tuple[S, float]]] = ()  # steps that a solver turned down on the way, after their prefixes
+
+
+class Played(NamedTuple, Generic[S]):
+    """A rollout in full, to be looked at."""
+
+    steps: list[tuple[S, float]]  # states and rewards
+    value: float | None  # with the terminal reward; None if it did not count
 
 
 Sampler = Callable[[Node[S, A], int, Random], Draw[S]]  # up to so many paths from a node
@@ -31,15 +38,11 @@ class RejectionSampler(Generic[S, A]):
 
     def __call__(self, node: Node[S, A], count: int, rng: Random) -> Draw[S]:
         paths: list[list[tuple[S, float]]] = []
-        rejected = wasted = 0
-        while len(paths) < count and len(paths) + rejected < count * ATTEMPTS_PER_ROLLOUT:
+        rejected: list[list[tuple[S, float]]] = []
+        while len(paths) < count and len(paths) + len(rejected) < count * ATTEMPTS_PER_ROLLOUT:
             path, holds = self._attempt(node, rng)
-            if holds:
-                paths.append(path)
-            else:
-                rejected += 1
-                wasted += len(path)
-        return Draw(paths, rejected, wasted)
+            (paths if holds else rejected).append(path)
+        return Draw(paths, rejected)
 
     def _attempt(self, node: Node[S, A], rng: Random) -> tuple[list[tuple[S, float]], bool]:
         advice, state = self.monitor.advice, node.state
@@ -69,7 +72,8 @@ class Averager(Generic[S, A]):
     outline: Callable[[S], Any] = lambda state: state  # what the trace keeps of a state
 
     def __call__(self, node: Node[S, A], rng: Random) -> Simulation:
-        paths, rejected, steps = self.sampler(node, self.rollouts if node.depth < self.horizon else 1, rng)
+        paths, broken, _ = self._draw(node, rng)
+        rejected, steps = len(broken), sum(map(len, broken))
         if not paths:
             return Simulation(self.failure(node), 0, rejected, steps)
         values = [self._value(node.state, path) for path in paths]
@@ -78,6 +82,15 @@ class Averager(Generic[S, A]):
             for path, value in zip(paths[: self.keep], values, strict=False)
         )
         return Simulation(sum(values) / len(paths), len(paths), rejected, steps + sum(map(len, paths)), kept)
+
+    def spell_out(self, node: Node[S, A], rng: Random, most: int) -> list[Played[S]]:
+        """The very rollouts of a call with this generator: up to `most` that counted, and as many that did not."""
+        paths, rejected, refused = self._draw(node, rng)
+        counted = [Played(path, self._value(node.state, path)) for path in paths[:most]]
+        return counted + [Played(path, None) for path in [*rejected, *refused][:most]]
+
+    def _draw(self, node: Node[S, A], rng: Random) -> Draw[S]:
+        return self.sampler(node, self.rollouts if node.depth < self.horizon else 1, rng)
 
     def _value(self, start: S, path: list[tuple[S, float]]) -> float:
         end = path[-1][0] if path else start

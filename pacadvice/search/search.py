@@ -103,7 +103,7 @@ class Search(Generic[S, A]):
         """Walk down the tree to a new node, or to one at the horizon or the end of the process."""
         node = self.root
         while node.depth < self._horizon and (node.edges or self._open(node)):
-            edge = self._uct(node)
+            edge = self._uct(node) if len(node.edges) > 1 else node.edges[0]
             edge.draw = edge.draw or self._mdp.distribution(node.state, edge.action)
             outcome = edge.draw(self._rng)
             child = edge.children.get(outcome)

@@ -41,6 +41,7 @@ def show(rows: Sequence[Row]) -> None:
 
 def _record(row: Row) -> dict[str, Any]:
     trial, summary, figure = row.trial, row.summary, paper(row)
+    rules = trial.start.rules
     record = {
         "agent": trial.settings.name,
         "variation": trial.variation,
@@ -56,7 +57,7 @@ def _record(row: Row) -> dict[str, Any]:
     }
     for name, count in [("win", summary.wins), ("loss", summary.losses), ("draw", summary.draws)]:
         record[f"{name}_low"], record[f"{name}_high"] = wilson(count, summary.games)
-    return record | {"agent_version": trial.settings.version}
+    return record | {"agent_version": trial.settings.version, "rules": rules.name, "max_steps": rules.max_steps}
 
 
 def as_json(rows: Sequence[Row]) -> dict[str, Any]:

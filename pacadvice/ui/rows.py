@@ -4,14 +4,16 @@ from collections.abc import Sequence
 
 from pacadvice.agents.settings import label
 from pacadvice.experiments.runner import Row
-from pacadvice.game.ghosts import describe_kinds
+from pacadvice.game.variants import Variant
 from pacadvice.records.published import Published, published
+from pacadvice.ui import wording
 
 
 def contests(rows: Sequence[Row]) -> dict[str, list[Row]]:
     grouped: dict[str, list[Row]] = {}
     for row in rows:
-        grouped.setdefault(f"{row.trial.maze_name}, {describe_kinds(row.trial.start.rules.kinds)}", []).append(row)
+        rules = row.trial.start.rules
+        grouped.setdefault(wording.contest(row.trial.maze_name, rules.kinds, Variant.of(rules)), []).append(row)
     return grouped
 
 

@@ -1,7 +1,7 @@
 """What the user has chosen to watch or play."""
 
 import secrets
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from pacadvice.agents.settings import Settings, preset, recorded
@@ -19,6 +19,7 @@ class Setup:
     start: Position
     settings: Settings
     seed: int
+    layout: Layout | None = field(default=None, compare=False)  # which may hold more than these rules use
 
     def game(self) -> Game:
         return Game.begin(self.start, self.seed)
@@ -27,10 +28,18 @@ class Setup:
         return replace(self, seed=secrets.randbelow(SEEDS))
 
     def in_maze(self, layout: Layout) -> "Setup":
-        """The ghosts keep their kinds, as far as there are any to keep."""
+        """The rules follow the maze, and the ghosts keep their kinds, as far as there are any to keep."""
+        return self._started(layout, "classic" if layout.suits_classic else "paper", None)
+
+    def under(self, rules: str, max_steps: int | None = None) -> "Setup":
+        """Raises InputError if these rules cannot play the maze."""
+        return self._started(self.layout or Layout.of(self.maze_name, self.start), rules, max_steps)
+
+    def _started(self, layout: Layout, rules: str, max_steps: int | None) -> "Setup":
         kinds = self.start.rules.kinds or ("random",)
         kinds = (kinds + kinds[-1:] * len(layout.state.ghosts))[: len(layout.state.ghosts)]
-        return replace(self, maze_name=layout.name, start=layout.position().with_kinds(kinds))
+        start = layout.position("random", rules, max_steps).with_kinds(kinds)
+        return replace(self, maze_name=layout.name, start=start, layout=layout)
 
 
 def open_replay(path: Path) -> tuple[Setup, Replay]:

@@ -2,22 +2,23 @@
 
 from dataclasses import asdict
 
-from pacadvice.game.ghosts import describe_kinds
+from pacadvice.game.variants import Variant
 from pacadvice.records import published
 from pacadvice.records.archive import contest
 from pacadvice.records.scores import Scoreboard
 from pacadvice.records.summary import wilson
+from pacadvice.ui import wording
 
 HEADINGS = ("player", "", "games", "wins % (95 % interval)", "mean score", "best", "abandoned")
 FIELDS = (
     *("maze", "maze_id", "ghosts", "player", "group", "games", "wins", "losses", "draws"),
-    *("win_low", "win_high", "mean_score", "best_score", "abandoned"),
+    *("win_low", "win_high", "mean_score", "best_score", "abandoned", "rules", "max_steps"),
 )
 PUBLISHED = "published, on the authors' maze"
 
 
 def title(board: Scoreboard) -> str:
-    return f"{board.maze_name}, {describe_kinds(board.start.rules.kinds)}"
+    return wording.contest(board.maze_name, board.start.rules.kinds, Variant.of(board.start.rules))
 
 
 def rows(board: Scoreboard) -> list[list[str]]:
@@ -45,5 +46,6 @@ def records(board: Scoreboard) -> list[dict[str, object]]:
     if paper := board.reference:
         figures = {"games": published.GAMES, "wins": paper.win_percent, "mean_score": paper.mean_score}
         listed.append({"player": published.HUMANS, "group": PUBLISHED, **figures})
-    where = {"maze": board.maze_name, "maze_id": maze_id, "ghosts": ghosts}
+    where: dict[str, object] = {"maze": board.maze_name, "maze_id": maze_id, "ghosts": ghosts}
+    where |= {"rules": board.start.rules.name, "max_steps": board.start.rules.max_steps}
     return [{field: (where | record).get(field) for field in FIELDS} for record in listed]

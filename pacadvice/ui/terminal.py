@@ -16,7 +16,6 @@ from pacadvice.agents.settings import Settings, label
 from pacadvice.agents.symbolic.strategy import Line, Strategy
 from pacadvice.game.game import Position
 from pacadvice.game.maze import Move
-from pacadvice.game.rules import MAX_STEPS
 from pacadvice.records.replay import Replay
 from pacadvice.ui import wording
 from pacadvice.ui.setup import Setup
@@ -69,9 +68,11 @@ def show_table(headings: Sequence[str], rows: Sequence[Sequence[str]], title: st
 def _board(position: Position) -> Text:
     state, text = position.state, Text()
     marks = dict.fromkeys(position.maze.floor, (" ", "")) | dict.fromkeys(state.pills, (".", ""))
+    marks |= dict.fromkeys(state.capsules, ("o", "bold"))
     marks[state.pacman] = "P", "bold yellow"
     for ghost, kind in zip(state.ghosts, position.rules.kinds, strict=True):
-        marks[ghost.cell] = ("G", "bold green") if kind == "random" else ("D", "bold red")
+        letter, style = ("G", "bold green") if kind == "random" else ("D", "bold red")
+        marks[ghost.cell] = (letter.lower(), "bold bright_blue") if ghost.timer else (letter, style)
     for row in range(position.maze.height):
         for column in range(position.maze.width):
             text.append(*marks.get((row, column), ("%", "blue")))
@@ -125,7 +126,7 @@ def show_game(setup: Setup, replay: Replay | None) -> None:
     console, player = _console(), printable(replay.player if replay else label(setup.settings))
 
     def frame(position: Position) -> Text:
-        status = f"{player}, seed {setup.seed}: step {position.step}/{MAX_STEPS}, score {position.score}"
+        status = f"{player}, seed {setup.seed}: step {position.step}/{position.rules.max_steps}, score {position.score}"
         return _board(position) + status + (f", {wording.OUTCOMES[position.outcome]}" if position.over else "")
 
     positions = iter(replay.game.positions) if replay else _played(setup)

@@ -2,13 +2,15 @@
 
 from pacadvice.agents.settings import Settings
 from pacadvice.agents.symbolic.atoms import is_no_contact
+from pacadvice.game.ghosts import describe_kinds
 from pacadvice.game.maze import Move
 from pacadvice.game.rules import State
+from pacadvice.game.variants import Variant
 from pacadvice.search.decision import Decision
 
 GameDecision = Decision[State, Move]
 
-COMPASS: dict[Move, str] = {"N": "north", "S": "south", "E": "east", "W": "west"}
+COMPASS: dict[Move, str] = {"N": "north", "S": "south", "E": "east", "W": "west", "-": "stay"}
 OUTCOMES = {"win": "won", "loss": "caught", "draw": "a draw", "unfinished": "unfinished"}
 AGENTS = {
     "plain": "no advice",
@@ -18,7 +20,13 @@ AGENTS = {
     "expert": "exact odds of survival: the hardest rival",
     "solvers": "QBF and SAT at every node: seconds a move",
 }
-SAMPLERS = {"rejection": "Compiled rollouts", "sat": "SAT walks", "unigen": "UniGen", "python": "Python rollouts"}
+SAMPLERS = {
+    "rejection": "Compiled rollouts",
+    "uncompiled": "Uncompiled rollouts",
+    "sat": "SAT walks",
+    "unigen": "UniGen",
+    "python": "Python rollouts",
+}
 BACKENDS = {"qbf": "QBF", "compiled": "Compiled shield", "python": "Python shield", "survival": "Survival odds"}
 
 
@@ -84,3 +92,7 @@ def summary(decision: GameDecision, settings: Settings) -> str:
             cause = "the advice could be broken"
         sentence += f" {names} {'are' if verdict.pruned[1:] else 'is'} pruned: {cause}."
     return sentence
+
+
+def contest(maze_name: str, kinds: tuple[str, ...], variant: Variant) -> str:
+    return ", ".join(filter(None, [maze_name, describe_kinds(kinds), str(variant)]))

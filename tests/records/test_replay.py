@@ -35,7 +35,7 @@ def test_however_it_is_saved_it_is_the_same_replay(tmp_path, way):
     [
         ({"score": 999}, "claims win with 999"),
         ({"outcome": "loss"}, "claims loss"),
-        ({"format": 2}, "newer pacadvice"),
+        ({"format": 3}, "newer pacadvice"),
         ({"format": "1"}, 'no "format" number'),
         ({"seed": "7"}, "seed: "),
         ({"ghosts": []}, "names 0 kinds"),

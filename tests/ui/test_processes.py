@@ -113,17 +113,15 @@ def test_killing_the_window_ends_its_thinker():
 
 @pytest.fixture
 def cache_folder(tmp_path):
-    """Asks a copy of the kernels where they would be cached."""
-    kernels = shutil.copytree(
-        ROOT / "pacadvice/agents/kernels", tmp_path / "kernels", ignore=lambda *_: ["__pycache__"]
-    )
+    """Asks a copy of the package where its kernels would be cached."""
+    package = shutil.copytree(ROOT / "pacadvice", tmp_path / "pacadvice", ignore=lambda *_: ["__pycache__"])
 
     def ask(**environment):
-        script = "import jit; print(jit._cache_folder())"
+        script = "from pacadvice.agents.kernels import cache; print(cache.cache_folder())"
         variables = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")} | environment
-        return subprocess.check_output([sys.executable, "-Bc", script], cwd=kernels, env=variables, text=True).strip()
+        return subprocess.check_output([sys.executable, "-Bc", script], cwd=tmp_path, env=variables, text=True).strip()
 
-    return kernels, ask
+    return package / "agents" / "kernels", ask
 
 
 def test_an_edit_to_any_kernel_leaves_the_old_cache_behind(cache_folder):

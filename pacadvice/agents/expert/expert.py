@@ -8,7 +8,7 @@ from pacadvice.agents.settings import MAX_SURVIVAL_DEPTH
 from pacadvice.agents.symbolic.atoms import NO_CONTACT, is_no_contact
 from pacadvice.agents.symbolic.strategy import Strategist, Strategy
 from pacadvice.game.maze import Move
-from pacadvice.game.rules import MAX_STEPS, State
+from pacadvice.game.rules import State
 from pacadvice.search.search import Node
 from pacadvice.search.shield import NoShield
 from pacadvice.search.trace import Odds, Verdict
@@ -58,5 +58,5 @@ class Expert(PaperAgent):
         margin = settings.risk_margin * (4 if chased else 1)
         # A draw is no win either, so more is risked as time runs short, unless it has run out already.
         step, route = situation.position.step, situation.tables.route.length
-        lateness = (step + _DETOURS * route) / MAX_STEPS if route <= situation.steps_left else 0.0
+        lateness = (step + _DETOURS * route) / situation.rules.max_steps if route <= situation.steps_left else 0.0
         return margin + settings.late_risk_margin * lateness**12

@@ -6,12 +6,17 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+import numpy as np
+
 from pacadvice.agents.kernels import survival as kernel
-from pacadvice.agents.kernels.board import Numbering
+from pacadvice.agents.kernels.board import FAR, Numbering
+from pacadvice.agents.kernels.jit import entry
 from pacadvice.agents.settings import MAX_SURVIVAL_DEPTH
 from pacadvice.agents.symbolic.encoding import winnable
 from pacadvice.game.maze import Move
 from pacadvice.game.rules import State
+
+_risk = entry(kernel.risk, can_stand_in=False)
 
 _UNLIMITED = 1 << 62
 _EXACT = 2.0  # a bound that no risk reaches
@@ -43,6 +48,10 @@ class Survival:
         self._look.pill_bit[:] = 0
         for pill, bit in self._pill_bits.items():
             self._look.pill_bit[numbers.cell_number[pill]] = bit
+        self._capsules = {capsule: numbers.cell_number[capsule] for capsule in root.capsules}
+        self._look.capsules[:] = 0, FAR
+        for cell in self._capsules.values():
+            self._look.capsules[:, 1] = np.minimum(self._look.capsules[:, 1], numbers.distances_from(cell))
 
     def risks(self, state: State, depth: int) -> dict[Move, Risk]:
         self._prepare(state, _UNLIMITED)
@@ -84,16 +93,19 @@ class Survival:
 
     def _prepare(self, state: State, work: int) -> None:
         self._look.counters[kernel.WORK] = work
-        self._look.ghosts[0, :, 0] = [self._numbers.figure_number[ghost] for ghost in state.ghosts]
+        self._look.ghosts[0, :, 0] = [self._numbers.ghost_number[ghost] for ghost in state.ghosts]
+        for capsule, cell in self._capsules.items():
+            self._look.capsules[cell, 0] = capsule in state.capsules
 
     def _risk(self, state: State, move: Move, depth: int, bound: float) -> float:
         pills = kernel.UNWINNABLE
-        if winnable(state, depth) and state.pills <= self._pill_bits.keys():
+        if winnable(self._numbers.rules, state, depth) and state.pills <= self._pill_bits.keys():
             pills = sum(self._pill_bits[pill] for pill in state.pills)
         start = self._numbers.cell_number[state.pacman]
         only = self._moves(state).index(move)
         board, ghosts = self._numbers.board, len(state.ghosts)
-        return kernel.risk(board, self._charts, self._look, 0, ghosts, start, pills, depth, bound, only)
+        eaten = hash(frozenset(self._capsules) - state.capsules) if len(state.capsules) < len(self._capsules) else 0
+        return _risk(board, self._charts, self._look, 0, ghosts, start, pills, eaten, depth, bound, only)
 
 
 @lru_cache(maxsize=4)

@@ -4,23 +4,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pacadvice.agents.kernels.board import Board, manhattan
+from pacadvice.agents.kernels.board import CAPSULE, FIGURE, PILL, Board, apart, soonest
+from pacadvice.agents.kernels.ghosts import GONE, advance, cell_of, frighten, meet, option_count
 from pacadvice.agents.kernels.jit import inlined, int64, kernel
-from pacadvice.agents.kernels.watch import Watch, near_bits
+from pacadvice.agents.kernels.watch import Watch, senses
 
-GONE = -1  # in place of the figure of a ghost that can no longer matter
+_FIGURES, _HALVES, _COUNTS, _DIALS, _REPLIES = range(5)
+_MEMO_DEPTH = 2  # a position with fewer steps to go is quicker to judge than to look up
 
 
 class Stack(NamedTuple):
-    figures: np.ndarray  # [ply, Pac-Man and each ghost]; ply 0 is the start
-    replies: np.ndarray  # [ply, ghost, option]: the figures worth trying
-    counts: np.ndarray  # [ply, ghost]
-    dials: np.ndarray  # [ply, ghost]: the reply being tried
+    plies: np.ndarray  # [ply, part, Pac-Man and each ghost]; the parts are named above, and four are replies
+    memo: np.ndarray  # [slot]: a position's key, with its answer as the last bit
 
 
 def make_stack(depth: int, ghosts: int) -> Stack:
-    shape = depth + 1, 1 + ghosts
-    return Stack(*(np.zeros(size, np.int64) for size in (shape, (*shape, 4), shape, shape)))
+    slots = 1 << min(20, 2 * depth + 2)
+    return Stack(np.zeros((depth + 1, _REPLIES + 4, 1 + ghosts), np.int64), np.zeros(slots, np.int64))
 
 
 @inlined
@@ -35,21 +35,45 @@ def turn(dials: np.ndarray, counts: np.ndarray, first: int, end: int) -> bool:
 
 
 @inlined
-def _list_replies(board: Board, stack: Stack, ply: int, cell: int, radius: int) -> None:
-    """Each ghost's options. All those farther than `radius` from Pac-Man count as one."""
-    for index in range(1, stack.figures.shape[1]):
-        ghost, count, gone = stack.figures[ply, index], 0, False
-        for option in range(0 if ghost == GONE else board.counts[ghost]):
-            after = board.options[ghost, option]
-            if manhattan(board, after >> 3, cell) > radius:
-                gone = True
-            else:
-                stack.replies[ply, index, count] = after
+def scramble(number: int) -> int:
+    number = (number ^ number >> 31) * 0x3F58476D1CE4E5B9
+    number = (number ^ number >> 29) * 0x14D049BB133111EB
+    return number ^ number >> 32
+
+
+@inlined
+def _matters(board: Board, watch: Watch, ghost: int, cell: int, steps: int, frightful: bool) -> bool:
+    if frightful or watch.reach >= 0:
+        within = 2 * steps + max(watch.reach, 0) + frightful
+        return bool((frightful and watch.scared != 0) or apart(board, cell_of(ghost), cell) <= within)
+    return bool(cell_of(ghost) == cell or soonest(board, ghost & FIGURE, cell) <= steps)
+
+
+@inlined
+def _list_replies(board: Board, watch: Watch, here: np.ndarray, cell: int, steps: int, frightful: bool) -> None:
+    """Each ghost's options. All those that cannot matter in the steps after this one count as one."""
+    for index in range(1, here.shape[1]):
+        ghost, count, gone = here[_HALVES, index], 0, False
+        for option in range(0 if ghost == GONE else option_count(board, ghost)):
+            after = advance(board, ghost, option)
+            if _matters(board, watch, after, cell, steps, frightful):
+                here[_REPLIES + count, index] = after
                 count += 1
+            else:
+                gone = True
         if gone or ghost == GONE:
-            stack.replies[ply, index, count] = GONE
+            here[_REPLIES + count, index] = GONE
             count += 1
-        stack.counts[ply, index], stack.dials[ply, index] = count, 0
+        here[_COUNTS, index], here[_DIALS, index] = count, 0
+
+
+@inlined
+def _key(figures: np.ndarray, larder: int, memory: int, left: int, depth: int) -> int:
+    """A sum does not depend on the ghosts' order."""
+    key = scramble(larder + (int64(figures[0]) << 32 | memory << 16 | left << 8 | depth))
+    for index in range(1, len(figures)):
+        key += scramble(~figures[index])
+    return key & ~1
 
 
 @kernel
@@ -57,50 +81,71 @@ def safe_moves(
     board: Board,
     watch: Watch,
     stack: Stack,
-    pills: np.ndarray,
+    food: np.ndarray,
     pill_count: int,
+    larder: int,
+    frightful: bool,
     memory: int,
     left: int,
     depth: int,
     ply: int,
 ) -> int:
-    """Bit i tells whether Pac-Man's i-th move is safe. Below ply 0 the search stops at the first that is."""
-    before, now = stack.figures[ply], stack.figures[ply + 1]
-    unturned = before[0] >> 3 << 3
-    safe = 0
-    for move in range(board.counts[unturned]):
-        now[0] = board.options[unturned, move]
+    """Bit i tells whether Pac-Man's i-th move is safe. Below ply 0 the search stops at the first that is.
+
+    `larder` is a hash of the food, or 0 if that cannot matter, and `frightful` tells whether a ghost can be scared.
+    """
+    here, now = stack.plies[ply], stack.plies[ply + 1, _FIGURES]
+    before, safe, key = here[_FIGURES], 0, 0
+    if ply and depth >= _MEMO_DEPTH:
+        key = _key(before, larder, memory, left, depth)
+        known = stack.memo[key >> 1 & len(stack.memo) - 1]
+        if known & ~1 == key:
+            return int(known & 1)
+    for move in range(board.ways[before[0] >> 3]):
+        now[0] = board.walks[before[0] >> 3, move]
         cell = now[0] >> 3
-        ate = int(pills[cell])
-        stride = watch.strides[now[0], before[0] & 7] | watch.ate * ate
-        won, met, near = ate == pill_count, False, 0
+        eaten = food[cell]
+        stride = watch.strides[now[0], before[0] & 7] | watch.ate * (eaten == PILL)
+        stride |= watch.ate_capsule * (eaten == CAPSULE)
+        won, met, gobbled, sensed = eaten == PILL and pill_count == 1, False, 0, 0
         for index in range(1, len(before)):
+            here[_HALVES, index] = GONE
             if before[index] != GONE:
-                met |= before[index] >> 3 == cell
-                near |= near_bits(board, watch, before[index], cell)
+                ghost, catches, is_eaten = meet(board, frighten(before[index], eaten == CAPSULE), cell)
+                here[_HALVES, index], met = ghost, met | catches
+                gobbled |= watch.ate_ghost * is_eaten
+                sensed |= senses(board, watch, ghost, cell)
 
         if won or met:
-            holds = watch.viable[0, watch.successor[memory, stride | near | (watch.won if won else watch.caught)]]
+            holds = watch.viable[
+                0, watch.successor[memory, stride | (watch.won | gobbled | sensed if won else watch.lost)]
+            ]
         else:
-            pills[cell] = 0
-            _list_replies(board, stack, ply, cell, 2 * (depth - ply - 1) + max(watch.reach, 0))
+            food[cell] = 0
+            rest = int64(larder ^ scramble(cell + 1) if larder and eaten else larder)
+            _list_replies(board, watch, here, cell, depth - 1, frightful)
             while True:
-                caught, near = False, 0
+                caught, sensed = False, gobbled
                 for index in range(1, len(now)):
-                    now[index] = stack.replies[ply, index, stack.dials[ply, index]]
+                    now[index] = here[_REPLIES + here[_DIALS, index], index]
                     if now[index] != GONE:
-                        caught |= now[index] >> 3 == cell
-                        near |= near_bits(board, watch, now[index], cell)
-                after = int64(watch.successor[memory, stride | near | watch.caught * caught])
+                        now[index], catches, is_eaten = meet(board, now[index], cell)
+                        caught |= catches
+                        sensed |= senses(board, watch, now[index], cell) | watch.ate_ghost * is_eaten
+                after = int64(watch.successor[memory, stride | (watch.lost if caught else sensed)])
                 holds = watch.viable[0 if caught else left - 1, after]
-                if holds and not caught and ply + 1 < depth:
-                    holds = (
-                        safe_moves(board, watch, stack, pills, pill_count - ate, after, left - 1, depth, ply + 1) != 0
+                if holds and not caught and depth > 1:
+                    pills = pill_count - (eaten == PILL)
+                    further = safe_moves(
+                        board, watch, stack, food, pills, rest, frightful, after, left - 1, depth - 1, ply + 1
                     )
-                if not holds or not turn(stack.dials[ply], stack.counts[ply], 1, len(now)):
+                    holds = further != 0
+                if not holds or not turn(here[_DIALS], here[_COUNTS], 1, len(now)):
                     break
-            pills[cell] = ate
+            food[cell] = eaten
         safe |= int(holds) << move
         if safe and ply:
             break
+    if key:
+        stack.memo[key >> 1 & len(stack.memo) - 1] = key | (safe != 0)
     return safe

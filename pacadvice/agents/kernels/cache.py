@@ -11,13 +11,13 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-import numba
 import platformdirs
-from numba.core import compiler, serialize
 
 from pacadvice.files.writing import write_atomically
 
 _CHECK_BYTES = 32
+
+on_miss: list[Callable[[str], None]] = []  # each is told the name of a kernel that is about to be compiled
 
 
 class KernelCache:
@@ -28,30 +28,45 @@ class KernelCache:
         self.cache_path = cache_folder()
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        from numba.core import compiler
+
         context.refresh()
         with suppress(Exception):
             content = self._path(signature, context.codegen()).read_bytes()
             if content[:_CHECK_BYTES] == hashlib.sha256(content[_CHECK_BYTES:]).digest():
                 return compiler.CompileResult._rebuild(context, *pickle.loads(content[_CHECK_BYTES:]))
+        for tell in on_miss:
+            tell(self._name)
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
+        from numba.core import serialize
+
         with suppress(Exception):
             content = serialize.dumps(compiled._reduce())
             write_atomically(self._path(signature, compiled.codegen), hashlib.sha256(content).digest() + content)
 
     def _path(self, signature: Any, codegen: Any) -> Path:
+        import numba
+
         if self.cache_path is None:
             raise OSError("there is no folder for the cache")
         made_for = f"{signature} {codegen.magic_tuple()} {numba.__version__} {sys.version}"
         return self.cache_path / f"{self._name}-{hashlib.sha256(made_for.encode()).hexdigest()[:16]}.nbc"
 
 
+def looks_cold() -> bool:
+    """A guess, made without loading numba, that the search has yet to be compiled."""
+    folder = cache_folder()
+    return folder is None or not any(folder.glob("roll_out-*"))
+
+
 @cache
 def cache_folder() -> Path | None:
-    """A writable folder named for all the kernels' sources, as a kernel holds its callees' code too."""
+    """A writable folder named for the sources, as a kernel holds its callees' code and the rules' constants."""
     here = Path(__file__).parent
-    digest = hashlib.sha256(b"".join(file.read_bytes() for file in sorted(here.glob("*.py")))).hexdigest()
+    sources = [*sorted(here.glob("*.py")), *(here.parents[1] / "game" / name for name in ("rules.py", "classic.py"))]
+    digest = hashlib.sha256(b"".join(file.read_bytes() for file in sources)).hexdigest()
     bases = [os.environ.get("NUMBA_CACHE_DIR"), platformdirs.user_cache_dir("pacadvice"), here / "__pycache__"]
     for base in filter(None, bases):
         folder = Path(base, f"kernels-{digest[:16]}")

@@ -1,53 +1,95 @@
 """The compiled shield, sampler and terminal reward, as the search sees them."""
 
 from random import Random
+from typing import NamedTuple
+
+import numpy as np
 
 from pacadvice.agents.kernels.attractor import make_stack, safe_moves
-from pacadvice.agents.kernels.board import Numbering, Pantry
-from pacadvice.agents.kernels.jit import direct
-from pacadvice.agents.kernels.rollouts import make_batch, roll_out
-from pacadvice.agents.kernels.route import plan_route, terminal_reward
+from pacadvice.agents.kernels.board import CAPSULE, PILL, Numbering
+from pacadvice.agents.kernels.jit import entry
+from pacadvice.agents.kernels.rollouts import Batch, make_batch, roll_out
+from pacadvice.agents.kernels.route import plan_route, stops_left, terminal_reward
+from pacadvice.agents.kernels.walks import make_walks
 from pacadvice.agents.kernels.watch import tabulate
 from pacadvice.agents.symbolic.atoms import GameAdvice
+from pacadvice.game.game import Position
 from pacadvice.game.maze import Move
-from pacadvice.game.rules import LOSS_REWARD, State
+from pacadvice.game.rules import LOSS_REWARD, State, reward
 from pacadvice.search.advice import Monitor
-from pacadvice.search.sampling import ATTEMPTS_PER_ROLLOUT
+from pacadvice.search.sampling import ATTEMPTS_PER_ROLLOUT, Played
 from pacadvice.search.search import Node
 from pacadvice.search.trace import Rollout, Simulation
 
 GameNode = Node[State, Move]
 
-_safe_moves, _roll_out = direct(safe_moves), direct(roll_out)
+_safe_moves, _roll_out, _terminal_reward = entry(safe_moves), entry(roll_out), entry(terminal_reward)
+
+
+class _Larder(NamedTuple):
+    """What is left to eat in a state."""
+
+    food: np.ndarray  # [cell]; kernels put back what they eat
+    pills: int
+    stops: int
+    capsules: list[int]  # their cells
 
 
 class Tables:
     """What the kernels of one decision share."""
 
-    def __init__(self, numbers: Numbering, root: State, route_weight: float) -> None:
+    def __init__(self, numbers: Numbering, root: Position, route_weight: float) -> None:
         self.numbers = numbers
-        self.pantry = Pantry(numbers, root)
         self.route = plan_route(numbers, root, route_weight)
+        self._root = root.state
+        self._food = np.zeros(len(numbers.cells), np.uint8)
+        for kind, cells in ((PILL, root.state.pills), (CAPSULE, root.state.capsules)):
+            self._food[[numbers.cell_number[cell] for cell in cells]] = kind
+        self._classic = numbers.board.classic
+        self._larders: dict[object, _Larder] = {}
+
+    def larder(self, state: State) -> _Larder:
+        key = (state.pills, state.capsules) if self._classic else state[3]
+        larder = self._larders.get(key)
+        if larder is None:
+            food = self._food.copy()
+            for eaten in (self._root.pills - state.pills) | (self._root.capsules - state.capsules):
+                food[self.numbers.cell_number[eaten]] = 0
+            capsules = np.flatnonzero(food == CAPSULE).tolist() if self._classic else []
+            larder = self._larders[key] = _Larder(food, len(state.pills), stops_left(self.route, food), capsules)
+        return larder
+
+    def frightful(self, state: State, capsules: list[int], steps: int) -> bool:
+        """Whether a ghost can be scared in so many steps."""
+        if not self._classic:
+            return False
+        here, distances_from = self.numbers.cell_number[state.pacman], self.numbers.distances_from
+        return any(g.timer for g in state.ghosts) or any(distances_from(cell)[here] <= steps for cell in capsules)
 
     def terminal_reward(self, state: State) -> float:
-        return terminal_reward(self.route, self.numbers.cell_number[state.pacman], self.pantry.pills(state))
+        figures, larder = np.empty(1 + len(state.ghosts), np.int64), self.larder(state)
+        self.numbers.write_figures(state, figures.data)
+        return float(_terminal_reward(self.numbers.board, self.route, figures, larder.stops, len(larder.capsules)))
 
 
 class CompiledJudge:
     backend = "compiled"
 
     def __init__(self, tables: Tables, advice: GameAdvice, max_depth: int) -> None:
-        self._numbers = tables.numbers
-        self._pantry = tables.pantry
+        self._tables = tables
         self._watch = tabulate(advice, tables.numbers)
         self._stack = make_stack(max_depth, len(tables.numbers.rules.kinds))
-        self._start = self._stack.figures.data
+        self._start = self._stack.plies.data
 
     def safe_moves(self, state: State, memory: int, left: int, depth: int) -> tuple[Move, ...]:
-        numbers, pills = self._numbers, self._pantry.pills(state)
+        tables, watch = self._tables, self._watch
+        numbers, (food, pills, _, capsules) = tables.numbers, tables.larder(state)
         numbers.write_figures(state, self._start)
-        bits = _safe_moves(numbers.board, self._watch, self._stack, pills, len(state.pills), memory, left, depth, 0)
-        return tuple([move for index, move in enumerate(numbers.rules.actions(state)) if bits >> index & 1])
+        frightful = tables.frightful(state, capsules, depth)
+        larder = id(food) << 16 if frightful or watch.ate or pills <= depth else 0
+        bits = _safe_moves(numbers.board, watch, self._stack, food, pills, larder, frightful, memory, left, depth, 0)
+        moves = numbers.rules.actions(state)
+        return moves if bits + 1 == 1 << len(moves) else tuple([m for i, m in enumerate(moves) if bits >> i & 1])
 
 
 class CompiledSampler:
@@ -56,49 +98,67 @@ class CompiledSampler:
     def __init__(
         self, tables: Tables, advice: GameAdvice, monitor: Monitor[State, Move], rollouts: int, keep: int
     ) -> None:
+        numbers = tables.numbers
         self._tables = tables
-        self._watch = tabulate(advice, tables.numbers)
+        self._bundles = (
+            numbers.board,
+            tabulate(advice, numbers),
+            tables.route,
+            make_walks(numbers.board, monitor.horizon),
+        )
         self._monitor = monitor
         self._rollouts = rollouts
         self._keep = keep
-        self._batch = make_batch(keep, monitor.horizon, len(tables.numbers.rules.kinds))
-        self._start = self._batch.start.data
+        self._batch = make_batch(keep, monitor.horizon, len(numbers.rules.kinds), whole=False)
 
     def __call__(self, node: GameNode, rng: Random) -> Simulation:
-        wanted = self._rollouts if self._monitor.left(node) else 1
-        total, accepted, rejected, steps = self._roll(node, wanted, wanted * ATTEMPTS_PER_ROLLOUT, rng)
+        wanted = self._rollouts if node.depth < self._monitor.horizon else 1
+        total, accepted, rejected, steps = self._roll(node, self._batch, wanted, wanted * ATTEMPTS_PER_ROLLOUT, rng)
         if not accepted:
             return Simulation(LOSS_REWARD, 0, rejected, steps)
         kept = self._kept(min(accepted, self._keep)) if self._keep else ()
         return Simulation(total / accepted, accepted, rejected, steps, kept)
 
-    def paths(self, node: GameNode, attempts: int, rng: Random) -> list[list[State]]:
-        """Up to `keep` whole rollouts."""
-        _, accepted, _, _ = self._roll(node, self._keep, attempts, rng, every_ghost=True)
-        rows = zip(self._batch.kept[:accepted].tolist(), self._batch.results.tolist(), strict=False)
-        return [self._tables.numbers.states(node.state, row[: int(length)]) for row, (length, _) in rows]
+    def spell_out(self, node: GameNode, rng: Random, most: int, attempts: int = 0) -> list[Played[State]]:
+        wanted, numbers = self._rollouts if node.depth < self._monitor.horizon else 1, self._tables.numbers
+        batch = make_batch(most, self._monitor.horizon, len(numbers.rules.kinds), whole=True)
+        _, *counts, _ = self._roll(node, batch, wanted, attempts or wanted * ATTEMPTS_PER_ROLLOUT, rng)
+        played = []
+        for shelf, count in enumerate(counts):
+            for steps, (length, value) in zip(batch.kept[shelf, :count], batch.results[shelf].tolist(), strict=False):
+                path = numbers.states(node.state, steps[: int(length)].tolist())
+                rewards = map(reward, [node.state, *path], path)
+                played.append(Played(list(zip(path, rewards, strict=True)), None if shelf else value))
+        return played
 
     def _roll(
-        self, node: GameNode, wanted: int, attempts: int, rng: Random, *, every_ghost: bool = False
+        self, node: GameNode, batch: Batch, wanted: int, attempts: int, rng: Random
     ) -> tuple[float, int, int, int]:
-        tables, state = self._tables, node.state
-        tables.numbers.write_figures(state, self._start)
+        tables, state, left = self._tables, node.state, self._monitor.horizon - node.depth
+        food, pills, stops, capsules = tables.larder(state)
+        tables.numbers.write_figures(state, batch.start.data)
+        frightful, memory = tables.frightful(state, capsules, left), self._monitor.memory(node)
+        board, watch, route, walks = self._bundles
+        seed = rng.getrandbits(63)
         return _roll_out(
-            tables.numbers.board,
-            self._watch,
-            tables.route,
-            self._batch,
-            tables.pantry.pills(state),
-            len(state.pills),
-            self._monitor.memory(node),
-            self._monitor.left(node),
+            board,
+            watch,
+            route,
+            walks,
+            batch,
+            food,
+            pills,
+            stops,
+            len(capsules),
+            frightful,
+            memory,
+            left,
             wanted,
             attempts,
-            rng.getrandbits(63),
-            every_ghost,
+            seed,
         )
 
     def _kept(self, count: int) -> tuple[Rollout, ...]:
-        cell_at = self._tables.numbers.cells.__getitem__
-        rows = zip((self._batch.kept[:count, :, 0] >> 3).tolist(), self._batch.results.tolist(), strict=False)
-        return tuple(Rollout(tuple(map(cell_at, row[: int(length)])), value) for row, (length, value) in rows)
+        cell_at, batch = self._tables.numbers.cells.__getitem__, self._batch
+        rows = zip((batch.kept[0, :count, :, 0] >> 3).tolist(), batch.results[0].tolist(), strict=False)
+        return tuple([Rollout(tuple(map(cell_at, row[: int(length)])), value) for row, (length, value) in rows])

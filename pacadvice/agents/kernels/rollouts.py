@@ -1,44 +1,60 @@
-"""Rejection sampling: uniform moves and the ghosts' true odds, conditioned on the advice.
-
-Nobody's moves depend on the pills or the advice. So a batch of rollouts is first walked to the horizon side
-by side, in branch-free loops that vectorise, and then each is scored up to where it really ended.
-"""
+"""Rejection sampling: uniform moves and the ghosts' true odds, conditioned on the advice."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from pacadvice.agents.kernels.board import RANDOM, SLOTS, Board, bearing, manhattan
-from pacadvice.agents.kernels.jit import inlined, kernel
-from pacadvice.agents.kernels.route import Route, evaluate, stops_left
-from pacadvice.agents.kernels.watch import Watch, near_bits
-from pacadvice.game.rules import LOSS_REWARD, PILL_REWARD, STEP_REWARD, WIN_REWARD
+from pacadvice.agents.kernels.board import CAPSULE, FIGURE, HOME_SHIFT, PILL, Board, as_the_crow_flies, soonest
+from pacadvice.agents.kernels.ghosts import cell_of
+from pacadvice.agents.kernels.hunting import hunt_value
+from pacadvice.agents.kernels.jit import each, inlined, int64, kernel, pick
+from pacadvice.agents.kernels.route import Route, evaluate
+from pacadvice.agents.kernels.walks import (
+    COUNT,
+    EATEN_FIRST,
+    EATEN_SECOND,
+    EVENTS,
+    FOOD,
+    GHOSTS,
+    LANDED,
+    LANES,
+    LAST_PILL,
+    MOVES,
+    SENSED,
+    Walks,
+    fill,
+    find_food,
+    sense_ghost,
+    skip,
+    steps_in_step,
+    walk_calm_ghost,
+    walk_ghost,
+    walk_pacman,
+)
+from pacadvice.agents.kernels.watch import Watch
+from pacadvice.game.rules import GHOST_REWARD, LOSS_REWARD, PILL_REWARD, STEP_REWARD, WIN_REWARD
 
-_LANES = 128
-_MET, _LANDED = 1, 2  # Pac-Man stepped onto a ghost; a ghost stepped onto him
-_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
-_MIXERS = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
+_LENGTH, _HOLDS, _GOING = range(3)  # what is known of each lane
+_ASIDE = np.uint64(1 << 63)
 
 
 class Batch(NamedTuple):
     start: np.ndarray  # [Pac-Man and each ghost]
-    figures: np.ndarray  # [step, Pac-Man and each ghost, lane]
-    contact: np.ndarray  # [step, lane]
-    noise: np.ndarray  # [lane]: 32 random bits
-    eaten: np.ndarray  # [step]: cells to put the pills back on
-    kept: np.ndarray  # [rollout, step, Pac-Man and each ghost]: the first ones accepted
-    results: np.ndarray  # [rollout, 2]: their lengths and values
+    tallies: np.ndarray  # [what, lane]
+    eaten: np.ndarray  # [meal]: what to put back, and on which cell
+    kept: np.ndarray  # [accepted or rejected, rollout, step, Pac-Man's figure and each ghost's option]
+    results: np.ndarray  # [accepted or rejected, rollout, 2]: their lengths and values
 
 
-def make_batch(keep: int, horizon: int, ghosts: int) -> Batch:
+def make_batch(keep: int, horizon: int, ghosts: int, *, whole: bool) -> Batch:
+    """The first `keep` accepted rollouts are kept: Pac-Man's part, or if `whole` all of them and of rejected ones."""
+    kept = np.zeros((1 + whole, keep, horizon, 1 + ghosts * whole), np.int64)
     return Batch(
-        start=np.zeros(1 + ghosts, np.int64),
-        figures=np.zeros((horizon + 1, 1 + ghosts, _LANES), np.uint32),
-        contact=np.zeros((horizon + 1, _LANES), np.uint32),
-        noise=np.zeros(_LANES, np.uint32),
-        eaten=np.zeros(horizon, np.uint32),
-        kept=np.zeros((keep, horizon, 1 + ghosts), np.uint32),
-        results=np.zeros((keep, 2)),
+        np.zeros(1 + ghosts, np.int64),
+        np.zeros((3, LANES), np.int32),
+        np.zeros(horizon, np.int64),
+        kept,
+        np.zeros((1 + whole, keep, 2)),
     )
 
 
@@ -47,160 +63,161 @@ def roll_out(
     board: Board,
     watch: Watch,
     route: Route,
+    walks: Walks,
     batch: Batch,
-    pills: np.ndarray,
+    food: np.ndarray,
     pill_count: int,
+    stops: int,
+    capsules: int,
+    frightful: bool,
     memory: int,
     steps: int,
     wanted: int,
     attempts: int,
     seed: int,
-    every_ghost: bool,
 ) -> tuple[float, int, int, int]:
     """Play until `wanted` rollouts satisfy the advice, or `attempts` were made.
 
-    A ghost that cannot matter is left out, unless `every_ghost` is wanted for the rollouts that are kept.
-    Returns the sum of their values, how many were accepted and rejected, and all the steps they took.
+    `frightful` tells whether a ghost can be scared. Returns the sum of their values, how many were accepted and
+    rejected, and all the steps they took.
     """
     if not watch.viable[steps, memory]:
         return 0.0, 0, 0, 0
-    stops = stops_left(route, pills)
-    counter = np.uint64(seed)
+    counter, tallies = np.uint64(seed), batch.tallies
     total, accepted, made, taken = 0.0, 0, 0, 0
     while accepted < wanted and made < attempts:
         likely_enough = (wanted - accepted) * (made + 1) // (accepted + 1)
-        lanes = min(_LANES, (likely_enough + 15) // 16 * 16)
-        counter = _walk_pacman(board, batch, steps, lanes, counter)
-        for index in range(1, batch.figures.shape[1]):
-            apart = manhattan(board, batch.start[0] >> 3, batch.start[index] >> 3)
-            if every_ghost or watch.reach >= 0 or apart <= 2 * steps:
-                counter = _walk_ghost(board, batch, index, steps, lanes, counter)
+        lanes = min(LANES, (likely_enough + 15) // 16 * 16)
+        counter = walk_pacman(board, walks, batch.start[0], steps, lanes, counter)
+        if frightful or watch.ate or pill_count <= steps:  # else food has no bearing on how a lane ends
+            find_food(walks, food, pill_count, steps, lanes)
+        counter = _walk_ghosts(board, watch, walks, batch, frightful, steps, lanes, counter)
+        if watch.ends_only:
+            _judge_by_ends(watch, walks, tallies, memory, steps, lanes)
+        else:
+            _judge(watch, walks, tallies, memory, steps, lanes)
         for lane in range(min(lanes, attempts - made)):
-            holds, length, value = _score(board, watch, route, batch, lane, pills, pill_count, stops, memory, steps)
-            made += 1
-            taken += length
+            holds, value = int64(tallies[_HOLDS, lane]), 0.0
             if holds:
-                if accepted < len(batch.kept):
-                    _keep(batch, lane, accepted, length, value)
-                total += value
-                accepted += 1
-                if accepted == wanted:
-                    break
+                value = _value(board, route, walks, batch, lane, food, stops, capsules, frightful)
+            number = accepted if holds else made - accepted
+            if number < batch.kept.shape[1] and 1 - holds < len(batch.kept):
+                _keep(walks, batch, lane, 1 - holds, number, value, frightful)
+            total, accepted, made = total + value, accepted + holds, made + 1
+            taken += tallies[_LENGTH, lane]
+            if accepted == wanted:
+                break
     return total, accepted, made - accepted, taken
 
 
 @inlined
-def _walk_pacman(board: Board, batch: Batch, steps: int, lanes: int, counter: np.uint64) -> np.uint64:
-    _fill(batch.figures[0, 0], lanes, np.uint32(batch.start[0]))
+def _walk_ghosts(
+    board: Board, watch: Watch, walks: Walks, batch: Batch, frightful: bool, steps: int, lanes: int, counter: np.uint64
+) -> np.uint64:
+    """One that cannot matter is walked only to be shown, and that must not change what the others draw."""
+    pacman, sensing = batch.start[0] >> 3, watch.reach >= 0 or (frightful and watch.scared != 0)
+    for index in range(len(board.kinds)):
+        ghost = batch.start[1 + index]
+        drawn = frightful or sensing or as_the_crow_flies(board, pacman, cell_of(ghost)) <= 2 * steps
+        if frightful:
+            walk_ghost(board, walks, index, ghost, steps, lanes, counter)
+        elif sensing or len(batch.kept) > 1 or soonest(board, ghost & FIGURE, pacman) <= steps:
+            own = counter if drawn else skip(counter ^ _ASIDE, index * steps * lanes)
+            walk_calm_ghost(board, walks, index, ghost, steps, lanes, own)
+        if sensing:
+            sense_ghost(board, watch, walks, index, steps, lanes, not frightful)
+        if drawn:
+            counter = skip(counter, lanes * (steps if frightful else steps - steps_in_step(board, ghost, steps)))
+    return counter
+
+
+@inlined
+def _judge_by_ends(watch: Watch, walks: Walks, tallies: np.ndarray, memory: int, steps: int, lanes: int) -> None:
+    """Where the advice speaks only of how the game ends, its memory is the same in all lanes that go on."""
+    length, holds, going = tallies[_LENGTH], tallies[_HOLDS], tallies[_GOING]
+    fill(length, lanes, 0)
+    fill(holds, lanes, 1)
+    fill(going, lanes, 1)
     for step in range(1, steps + 1):
-        before, after = batch.figures[step - 1, 0], batch.figures[step, 0]
-        counter = _refill(batch.noise, lanes, counter)
-        for lane in range(lanes):
-            after[lane] = _uniform(board, before[lane] >> 3 << 3, batch.noise[lane])
-        _fill(batch.contact[step], lanes, np.uint32(0))
-    return counter
+        eaten, events = walks.steps[step, FOOD], walks.steps[step, EVENTS]
+        if_won = watch.viable[0, watch.successor[memory, watch.won]]
+        if_lost = watch.viable[0, watch.successor[memory, watch.lost]]
+        memory = int64(watch.successor[memory, 0])
+        if_on = watch.viable[steps - step, memory]
+        for lane in each(lanes):
+            won, lost = eaten[lane] == LAST_PILL, events[lane] & (COUNT | LANDED) != 0
+            length[lane] += going[lane]
+            holds[lane] &= (going[lane] == 0) | pick(won, if_won, pick(lost, if_lost, if_on))
+            going[lane] &= if_on & ((won | lost) == 0)
 
 
 @inlined
-def _walk_ghost(board: Board, batch: Batch, index: int, steps: int, lanes: int, counter: np.uint64) -> np.uint64:
-    noise, kind, in_step = batch.noise, board.kinds[index - 1], True
-    _fill(batch.figures[0, index], lanes, np.uint32(batch.start[index]))
-    for step in range(1, steps + 1):
-        before, after = batch.figures[step - 1, index], batch.figures[step, index]
-        pacman, contact = batch.figures[step, 0], batch.contact[step]
-        in_step &= board.counts[before[0]] == 1  # up to its first choice, it is the same in every lane
-        if in_step:
-            _fill(after, lanes, board.options[before[0], 0])
-        elif kind == RANDOM:
-            counter = _refill(noise, lanes, counter)
-            for lane in range(lanes):
-                after[lane] = _uniform(board, before[lane], noise[lane])
-        else:
-            counter = _refill(noise, lanes, counter)
-            for lane in range(lanes):
-                after[lane] = _by_odds(board, kind, before[lane], pacman[lane] >> 3, noise[lane])
-        for lane in range(lanes):
-            met, landed = pacman[lane] ^ before[lane] < 8, pacman[lane] ^ after[lane] < 8
-            contact[lane] |= _MET * met | _LANDED * landed
-    return counter
-
-
-@inlined
-def _fill(row: np.ndarray, lanes: int, value: np.uint32) -> None:
+def _judge(watch: Watch, walks: Walks, tallies: np.ndarray, start: int, steps: int, lanes: int) -> None:
+    """Follows any advice down each lane, to the step that ends it."""
     for lane in range(lanes):
-        row[lane] = value
+        memory, step, holds, ended = start, 0, True, False
+        while holds and step < steps and not ended:
+            step += 1
+            eaten, events = walks.steps[step, FOOD, lane], walks.steps[step, EVENTS, lane]
+            won = eaten == LAST_PILL
+            ended = won or events & (COUNT | LANDED) != 0
+            gobbled = events & COUNT * (EATEN_FIRST if won else EATEN_FIRST | EATEN_SECOND) != 0
+            letter = walks.steps[step, SENSED, lane] | watch.won * won | watch.ate_ghost * gobbled
+            letter = watch.lost if ended and not won else letter
+            letter |= watch.strides[walks.steps[step, MOVES, lane], walks.steps[step - 1, MOVES, lane] & 7]
+            letter |= watch.ate * (eaten & PILL) | watch.ate_capsule * (eaten == CAPSULE)
+            memory = int64(watch.successor[memory, letter])
+            holds = watch.viable[0 if ended else steps - step, memory]
+        tallies[_LENGTH, lane], tallies[_HOLDS, lane] = step, holds
 
 
 @inlined
-def _refill(noise: np.ndarray, lanes: int, counter: np.uint64) -> np.uint64:
-    """The high half of SplitMix64."""
-    for lane in range(lanes):
-        counter += _GOLDEN
-        mixed = (counter ^ counter >> np.uint64(30)) * _MIXERS[0]
-        noise[lane] = (mixed ^ mixed >> np.uint64(27)) * _MIXERS[1] >> np.uint64(32)
-    return counter
-
-
-@inlined
-def _uniform(board: Board, figure: int, bits: np.uint32) -> int:
-    return int(board.options[figure, np.uint64(bits) * np.uint64(SLOTS) >> np.uint64(32)])
-
-
-@inlined
-def _by_odds(board: Board, kind: int, figure: int, cell: int, bits: np.uint32) -> int:
-    choice, towards = board.choices[figure], bearing(board, figure, cell)
-    left, option = float(bits) / 2.0**32, 0
-    for earlier in range(3):
-        left -= board.odds[kind, choice, towards, earlier]
-        option += int(left >= 0)
-    return int(board.options[figure, option])
-
-
-@inlined
-def _score(
+def _value(
     board: Board,
-    watch: Watch,
     route: Route,
+    walks: Walks,
     batch: Batch,
     lane: int,
-    pills: np.ndarray,
-    pill_count: int,
+    food: np.ndarray,
     stops: int,
-    start_memory: int,
-    steps: int,
-) -> tuple[bool, int, float]:
-    """Whether one lane satisfies the advice, the steps it took, and its value."""
-    figures, memory = batch.figures, np.uint8(start_memory)
-    step, eaten, holds, won, contact = 0, 0, True, False, 0
-    while holds and step < steps and not (won or contact):
-        step += 1
-        pacman, contact = figures[step, 0, lane], batch.contact[step, lane]
-        cell, ate = pacman >> 3, pills[pacman >> 3]
-        pills[cell], batch.eaten[eaten] = 0, cell
-        eaten += ate
-        stops ^= route.stop_bit[cell] * ate
-        won = eaten == pill_count
-        letter = watch.strides[pacman, figures[step - 1, 0, lane] & 7] | watch.ate * ate
-        if watch.reach >= 0:
-            ghosts_at = step - 1 if won or contact & _MET else step  # they do not move once the game is over
-            for index in range(1, figures.shape[1]):
-                letter |= near_bits(board, watch, figures[ghosts_at, index, lane], cell)
-        if won or contact:
-            holds = watch.viable[0, watch.successor[memory, letter | (watch.won if won else watch.caught)]]
-        else:
-            memory = watch.successor[memory, letter]
-            holds = watch.viable[steps - step, memory]
-    for index in range(eaten):
-        pills[batch.eaten[index]] = 1
-    if not holds:
-        return False, step, 0.0
-    end = WIN_REWARD if won else LOSS_REWARD if contact else evaluate(route, figures[step, 0, lane] >> 3, stops)
-    return True, step, STEP_REWARD * step + PILL_REWARD * eaten + end
+    capsules: int,
+    frightful: bool,
+) -> float:
+    length, meals, pills = int64(batch.tallies[_LENGTH, lane]), 0, 0
+    for step in range(1, length + 1):
+        cell = np.uint32(walks.steps[step, MOVES, lane]) >> np.uint32(3)
+        eaten, food[cell] = int64(food[cell]), 0
+        batch.eaten[meals] = int64(cell) << 2 | eaten
+        meals, pills, stops = meals + (eaten != 0), pills + (eaten & PILL), stops ^ route.stop_bit[cell] * (eaten != 0)
+    for meal in range(meals):
+        food[batch.eaten[meal] >> 2] = batch.eaten[meal] & 3
+    points = STEP_REWARD * length + PILL_REWARD * pills
+    events, won = 0, False
+    if length:
+        events, won = walks.steps[length, EVENTS, lane], walks.steps[length, FOOD, lane] == LAST_PILL
+    for step in range(1, length + 1 if frightful else 0):
+        then = walks.steps[step, EVENTS, lane]
+        replied = step < length or not (won or then & COUNT)
+        points += GHOST_REWARD * ((then // EATEN_FIRST & COUNT) + (then // EATEN_SECOND & COUNT) * replied)
+    if won:
+        return float(points + WIN_REWARD)
+    if events & (COUNT | LANDED):
+        return float(points + LOSS_REWARD * (max(1, events & COUNT) if board.classic else 1))
+    end = int64(walks.steps[length, MOVES, lane] >> 3)
+    value = points + evaluate(route, end, stops)
+    if board.classic:
+        ghosts = walks.steps[length, GHOSTS + 1 : GHOSTS + 1 + 2 * len(board.kinds) * frightful : 2, lane]
+        value += hunt_value(board, end, ghosts, route.capsule * (capsules - meals + pills))
+    return float(value)
 
 
 @inlined
-def _keep(batch: Batch, lane: int, row: int, length: int, value: float) -> None:
-    batch.results[row, 0], batch.results[row, 1] = length, value
+def _keep(walks: Walks, batch: Batch, lane: int, shelf: int, number: int, value: float, frightful: bool) -> None:
+    length = batch.tallies[_LENGTH, lane]
+    batch.results[shelf, number, 0], batch.results[shelf, number, 1] = length, value
     for step in range(length):
-        for index in range(batch.figures.shape[1]):
-            batch.kept[row, step, index] = batch.figures[step + 1, index, lane]
+        batch.kept[shelf, number, step, 0] = walks.steps[step + 1, MOVES, lane]
+        for index in range(batch.kept.shape[3] - 1):
+            home = batch.start[1 + index] >> HOME_SHIFT << HOME_SHIFT
+            option = walks.steps[step + 1, GHOSTS + 2 * index + (not frightful), lane]
+            batch.kept[shelf, number, step, 1 + index] = home | option

@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from pacadvice.agents.kernels.board import Board, Numbering
-from pacadvice.agents.kernels.jit import builder, inlined, kernel
-from pacadvice.game.rules import State
+from pacadvice.agents.kernels.hunting import capsule_value, hunt_value
+from pacadvice.agents.kernels.jit import entry, inlined, int64, kernel
+from pacadvice.game.game import Position
 
 _MAX_STOPS = 32  # with more pills than this, only the nearest are routed
 _TOURS = 8  # of the tours from each stop, the best so many for where Pac-Man stands
 _MEMO_BITS = 11
-_UNREACHED = 30_000
 
 
 class Route(NamedTuple):
@@ -27,6 +27,7 @@ class Route(NamedTuple):
     memo: np.ndarray  # [slot, 2]: a key and the length found for it
     weight: float  # points for a step of progress
     length: int  # from the root
+    capsule: float  # points for one that is kept
 
 
 class _Plan(NamedTuple):
@@ -37,20 +38,23 @@ class _Plan(NamedTuple):
     lengths: np.ndarray  # [first stop]
 
 
-def plan_route(numbers: Numbering, state: State, route_weight: float) -> Route:
+def plan_route(numbers: Numbering, position: Position, route_weight: float) -> Route:
+    state, capsule = position.state, capsule_value(position)
     cell = numbers.cell_number[state.pacman]
-    stops = np.array(sorted(numbers.cell_number[pill] for pill in state.pills))
-    if len(stops) > _MAX_STOPS:
-        away = _distances(numbers.board, np.array([cell]))[0, stops]
+    from_here = numbers.distances_from(cell)
+    meals = [numbers.cell_number[meal] for meal in (state.pills | state.capsules if capsule else state.pills)]
+    stops = np.array(sorted(meal for meal in meals if from_here[meal] < len(from_here)))
+    if crowded := len(stops) > _MAX_STOPS:
+        away = from_here[stops]
         stops = np.sort(stops[np.argsort(away, kind="stable")[:_MAX_STOPS]])
     plan = _plan(numbers, tuple(stops.tolist()))
     lengths = plan.distances[:, cell] + plan.lengths
     best = np.argsort(lengths, kind="stable")
-    if len(stops) < len(state.pills):
+    if crowded:
         # These stops change as he walks, and the tours with them. Heading for a nearest pill still gets him there.
         best = best[plan.distances[best, cell] == plan.distances[:, cell].min()]
     tours, memo = plan.tours[best[:_TOURS]], np.full((1 << _MEMO_BITS, 2), -1)
-    return Route(plan.stop_bit, plan.distances, plan.legs, tours, memo, route_weight, int(lengths[best[0]]))
+    return Route(plan.stop_bit, plan.distances, plan.legs, tours, memo, route_weight, int(lengths[best[0]]), capsule)
 
 
 @lru_cache(maxsize=8)
@@ -58,24 +62,20 @@ def _plan(numbers: Numbering, stops: tuple[int, ...]) -> _Plan:
     cells = np.array(stops)
     stop_bit = np.zeros(len(numbers.cells), np.uint32)
     stop_bit[cells] = 1 << np.arange(len(cells), dtype=np.uint32)
-    distances = _distances(numbers.board, cells)
-    legs = np.ascontiguousarray(distances[:, cells])
-    tours = _tours(legs)
+    distances = np.array([numbers.distances_from(cell) for cell in stops])
+    legs, tours = np.ascontiguousarray(distances[:, cells]), np.empty((len(stops), len(stops)), np.int64)
+    _make_tours(legs, tours)
     return _Plan(stop_bit, distances, legs, tours, legs[tours[:, :-1], tours[:, 1:]].sum(axis=1))
 
 
-@kernel
-def stops_left(route: Route, pills: np.ndarray) -> int:
-    """The bits of the stops that still hold a pill."""
-    stops = 0
-    for cell in range(len(pills)):
-        stops |= route.stop_bit[cell] * pills[cell]
-    return stops
+def stops_left(route: Route, food: np.ndarray) -> int:
+    """The bits of the stops that are not eaten yet."""
+    return int(route.stop_bit[food > 0].sum())
 
 
 @inlined
 def evaluate(route: Route, cell: int, stops: int) -> float:
-    key = stops << 16 | cell
+    key = int64(stops) << 16 | cell
     slot = (key * 0x1E3779B97F4A7C15 >> 40) & ((1 << _MEMO_BITS) - 1)
     if route.memo[slot, 0] != key:
         route.memo[slot, 0] = key
@@ -84,8 +84,9 @@ def evaluate(route: Route, cell: int, stops: int) -> float:
 
 
 @kernel
-def terminal_reward(route: Route, cell: int, pills: np.ndarray) -> float:
-    return evaluate(route, cell, stops_left(route, pills))
+def terminal_reward(board: Board, route: Route, figures: np.ndarray, stops: int, capsules: int) -> float:
+    value = evaluate(route, figures[0] >> 3, stops)
+    return value + hunt_value(board, figures[0] >> 3, figures[1:], route.capsule * capsules) if board.classic else value
 
 
 @inlined
@@ -103,30 +104,10 @@ def _length(route: Route, cell: int, stops: int) -> int:
     return shortest
 
 
-@builder
-def _distances(board: Board, starts: np.ndarray) -> np.ndarray:
-    """[start, cell], by breadth-first search."""
-    distances = np.full((len(starts), len(board.places)), _UNREACHED, np.int32)
-    queue = np.empty(len(board.places), np.int64)
-    for row in range(len(starts)):
-        queue[0], distances[row, starts[row]] = starts[row], 0
-        head, tail = 0, 1
-        while head < tail:
-            cell = queue[head]
-            head += 1
-            for option in range(board.counts[cell << 3]):
-                to = board.options[cell << 3, option] >> 3
-                if distances[row, to] == _UNREACHED:
-                    distances[row, to], queue[tail] = distances[row, cell] + 1, to
-                    tail += 1
-    return distances
-
-
-@builder
-def _tours(legs: np.ndarray) -> np.ndarray:
+@kernel
+def _tours(legs: np.ndarray, tours: np.ndarray) -> None:
     """From each stop, a short open tour of them all: nearest neighbour, then improved while that helps."""
     size = len(legs)
-    tours = np.empty((size, size), np.int64)
     for first in range(size):
         tour = tours[first]
         for place in range(size):
@@ -137,7 +118,9 @@ def _tours(legs: np.ndarray) -> np.ndarray:
                     tour[place], tour[other] = tour[other], tour[place]
         while _reverse_a_stretch(legs, tour) or _move_a_stretch(legs, tour):
             pass
-    return tours
+
+
+_make_tours = entry(_tours)
 
 
 @inlined
@@ -152,7 +135,7 @@ def _reverse(tour: np.ndarray, start: int, end: int) -> None:
         tour[start + step], tour[end - step] = tour[end - step], tour[start + step]
 
 
-@kernel
+@inlined
 def _reverse_a_stretch(legs: np.ndarray, tour: np.ndarray) -> bool:
     """One pass of 2-opt."""
     improved = False
@@ -165,7 +148,7 @@ def _reverse_a_stretch(legs: np.ndarray, tour: np.ndarray) -> bool:
     return improved
 
 
-@kernel
+@inlined
 def _move_a_stretch(legs: np.ndarray, tour: np.ndarray) -> bool:
     """Swap two neighbouring stretches, if that helps."""
     for start in range(1, len(tour)):

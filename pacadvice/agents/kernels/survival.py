@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pacadvice.agents.kernels.attractor import GONE, turn
-from pacadvice.agents.kernels.board import Board, bearing, manhattan
+from pacadvice.agents.kernels.attractor import scramble, turn
+from pacadvice.agents.kernels.board import FIGURE, HOME_SHIFT, Board, apart, bearing
+from pacadvice.agents.kernels.ghosts import GONE, advance, cell_of, frighten, meet, option_count, timer
 from pacadvice.agents.kernels.jit import inlined, int64, kernel
 
 UNWINNABLE = -1  # in place of the bits of the pills left, when they cannot all be eaten in time
@@ -37,12 +38,13 @@ class Charts(NamedTuple):
 
 
 class Lookahead(NamedTuple):
-    ghosts: np.ndarray  # [ply, ghost, 3]: figure, kind and chart row
+    ghosts: np.ndarray  # [ply, ghost, 3]: its number, kind and chart row
     replies: np.ndarray  # [ply, ghost, option]
     odds: np.ndarray  # [ply, ghost, option]
     counts: np.ndarray  # [ply, ghost]
     dials: np.ndarray  # [ply, ghost]
     pill_bit: np.ndarray  # [cell]
+    capsules: np.ndarray  # [cell, 2]: whether one lies there now, and the distance to the nearest at the root
     trail: np.ndarray  # [step, 2]: cell and next option, of the fixed path being tried
     tried: np.ndarray  # [step, cell]: the stamp of the last search for a fixed path that came here
     table: np.ndarray
@@ -66,6 +68,7 @@ def make_lookahead(board: Board, max_depth: int) -> Lookahead:
         counts=np.zeros(each, np.int64),
         dials=np.zeros(each, np.int64),
         pill_bit=np.zeros(cells, np.int64),
+        capsules=np.zeros((cells, 2), np.int64),
         trail=np.zeros((max_depth + 1, 2), np.int64),
         tried=np.zeros((max_depth + 1, cells), np.int64),
         table=np.zeros(1 << _TABLE_BITS, _ENTRY),
@@ -113,28 +116,57 @@ def _make_room(charts: Charts, look: Lookahead, rows: int) -> None:
 
 
 @inlined
+def _may_recover_at(board: Board, ghost: int, start: int, cell: int, step: int) -> bool:
+    """False if a scared ghost cannot catch him on `cell` in that step, its timer run out or from its home."""
+    left = timer(ghost)
+    if left <= step and apart(board, cell_of(ghost), cell) <= step + 1 - left // 2:
+        return True
+    eaten_in = max(1, (2 * apart(board, cell_of(ghost), start) - 2) // 3)
+    return bool(eaten_in <= min(step, left) and apart(board, ghost >> HOME_SHIFT + 3, cell) <= step - eaten_in + 1)
+
+
+@inlined
+def _is_harmless(board: Board, charts: Charts, look: Lookahead, ghost: int, cell: int, left: int) -> bool:
+    """Whether a ghost cannot catch Pac-Man, who is on `cell`, in `left` steps."""
+    distance, scared = apart(board, cell_of(ghost), cell), timer(ghost)
+    if distance > 2 * left + (scared > 0):
+        return True
+    if (scared or look.capsules[cell, 1] <= left) and apart(board, ghost >> HOME_SHIFT + 3, cell) <= 2 * left:
+        return False
+    if scared:
+        return bool(scared > left)
+    # A ghost that can meet him within `left` steps can reach his cell within twice that, by going on along his
+    # path. The one exception has its back to him, a step away.
+    return bool(distance > 1 and charts.arrival[_chart(board, charts, look, ghost & FIGURE), cell] > 2 * left)
+
+
+@inlined
 def _safe_path(
     board: Board, charts: Charts, look: Lookahead, ply: int, count: int, start: int, left: int
 ) -> tuple[int, int]:
     """The steps, `left` at most, of the longest path that no ghost can touch, and its first move."""
     _make_room(charts, look, count)
     for index in range(count):
-        look.ghosts[ply, index, 2] = _chart(board, charts, look, look.ghosts[ply, index, 0])
+        look.ghosts[ply, index, 2] = _chart(board, charts, look, look.ghosts[ply, index, 0] & FIGURE)
     look.counters[_STAMP] += 1
     stamp, step, longest, first = look.counters[_STAMP], 0, 0, 0
     look.trail[0, 0], look.trail[0, 1] = start, 0
     while 0 <= step < left:
-        unturned, option = look.trail[step, 0] << 3, look.trail[step, 1]
-        if option == board.counts[unturned]:
+        here, option = look.trail[step, 0], look.trail[step, 1]
+        if option == board.ways[here]:
             step -= 1
             continue
         look.trail[step, 1] += 1
-        cell = board.options[unturned, option] >> 3
+        cell = int64(board.walks[here, option] >> 3)
         if look.tried[step, cell] != stamp:
             look.tried[step, cell] = stamp
-            times = 0
+            times = -look.capsules[cell, 0]  # the charts do not hold after a capsule
             for index in range(count):
-                times |= charts.times[look.ghosts[ply, index, 2], cell]
+                ghost = look.ghosts[ply, index, 0]
+                if timer(ghost):
+                    times |= -int64(_may_recover_at(board, ghost, start, cell, step + 1))
+                else:
+                    times |= charts.times[look.ghosts[ply, index, 2], cell]
             if not times >> step & 3:  # a ghost must not be there before its move, nor after
                 step += 1
                 look.trail[step, 0], look.trail[step, 1] = cell, 0
@@ -144,27 +176,30 @@ def _safe_path(
 
 
 @inlined
-def _list_replies(board: Board, charts: Charts, look: Lookahead, ply: int, count: int, cell: int, left: int) -> float:
+def _list_replies(
+    board: Board, charts: Charts, look: Lookahead, ply: int, count: int, cell: int, capsule: bool, left: int
+) -> float:
     """List each ghost's options that miss Pac-Man, the harmless ones as one. Returns the odds that all miss."""
     _make_room(charts, look, 4 * count)
     all_miss = 1.0
     for index in range(count):
-        figure, kind = look.ghosts[ply, index, 0], look.ghosts[ply, index, 1]
-        if figure >> 3 == cell:
+        ghost, kind = look.ghosts[ply, index, 0], look.ghosts[ply, index, 1]
+        ghost, catches, _ = meet(board, frighten(ghost, capsule), cell)
+        if catches:
             return 0.0
-        towards = bearing(board, figure, cell)
+        figure, options = ghost & FIGURE, option_count(board, ghost)
+        row = board.odds[kind, int64(timer(ghost) > 0), board.choices[figure], bearing(board, figure, cell)]
         listed, hits, harmless = 0, 0.0, 0.0
-        for option in range(board.counts[figure]):
-            after = int64(board.options[figure, option])
-            odds = board.odds[kind, board.choices[figure], towards, option]
-            apart = manhattan(board, after >> 3, cell)
-            if not apart:
+        for option in range(options):
+            odds = row[option] if options > 1 else 1.0
+            if board.classic:
+                after, catches, _ = meet(board, advance(board, ghost, option), cell)
+            else:
+                after = int64(board.options[figure, option])
+                catches = after >> 3 == cell
+            if catches:
                 hits += odds
-            # A ghost that can meet Pac-Man within `left` steps can reach his cell within twice that, by
-            # going on along his path. The one exception has its back to him, a step away.
-            elif apart > 2 * left or (
-                apart > 1 and charts.arrival[_chart(board, charts, look, after), cell] > 2 * left
-            ):
+            elif _is_harmless(board, charts, look, after, cell, left):
                 harmless += odds
             else:
                 look.replies[ply, index, listed], look.odds[ply, index, listed] = after, odds
@@ -178,18 +213,11 @@ def _list_replies(board: Board, charts: Charts, look: Lookahead, ply: int, count
 
 
 @inlined
-def _scramble(number: int) -> int:
-    number = (number ^ number >> 31) * 0x3F58476D1CE4E5B9
-    number = (number ^ number >> 29) * 0x14D049BB133111EB
-    return number ^ number >> 32
-
-
-@inlined
-def _key(look: Lookahead, ply: int, count: int, cell: int, pills: int) -> int:
+def _key(look: Lookahead, ply: int, count: int, cell: int, pills: int, eaten: int) -> int:
     """A sum does not depend on the ghosts' order. The epoch keeps earlier decisions' entries out."""
-    key = _scramble(_scramble(pills) + (cell << 32 | 1 << 62))
+    key = scramble(scramble(pills) + (cell << 32 | 1 << 62)) + eaten
     for index in range(count):
-        key += _scramble(look.ghosts[ply, index, 0] << 8 | look.ghosts[ply, index, 1] << 1 | 1)
+        key += scramble(look.ghosts[ply, index, 0] << 8 | look.ghosts[ply, index, 1] << 1 | 1)
     return key
 
 
@@ -211,13 +239,15 @@ def risk(
     count: int,
     start: int,
     pills: int,
+    eaten: int,
     left: int,
     bound: float,
     only: int,
 ) -> float:
     """The least risk over Pac-Man's moves from cell `start`, or over move `only` unless that is ANY_MOVE.
 
-    The first `count` ghosts of `look.ghosts[ply]` are in play. The result is exact if it is below `bound`,
+    The first `count` ghosts of `look.ghosts[ply]` are in play, and `eaten` is a hash of the capsules gone.
+    The result is exact if it is below `bound`,
     and otherwise a lower bound.
     """
     look.counters[WORK] -= 1
@@ -225,12 +255,12 @@ def risk(
         return EXHAUSTED
     if pills != UNWINNABLE and _popcount(pills) > left:
         pills = UNWINNABLE
-    key = _key(look, ply, count, start, pills)
+    key = _key(look, ply, count, start, pills, eaten)
     entry = look.table[key & ((1 << _TABLE_BITS) - 1)]
     key += look.counters[EPOCH]
     first, moves, floor = only, 1, 0.0
     if only == ANY_MOVE:
-        first, moves = 0, board.counts[start << 3]
+        first, moves = 0, board.ways[start]
         if entry.key == key:
             if entry.exact and (entry.left == left or (entry.left > left and entry.risk == 0)):
                 return float(entry.risk)
@@ -246,10 +276,12 @@ def risk(
 
     least, best_move = 2.0, first
     for turn_number in range(moves):
-        move = (first + turn_number) % board.counts[start << 3]
-        cell = int64(board.options[start << 3, move] >> 3)
+        move = (first + turn_number) % board.ways[start]
+        cell = int64(board.walks[start, move] >> 3)
         pills_after = pills if pills == UNWINNABLE else pills & ~look.pill_bit[cell]
-        total = 1 - _list_replies(board, charts, look, ply, count, cell, left - 1) if pills_after else 0.0
+        capsule = look.capsules[cell, 0]
+        eaten_after = int64(eaten + capsule * scramble(cell + 1))
+        total = 1 - _list_replies(board, charts, look, ply, count, cell, capsule != 0, left - 1) if pills_after else 0.0
         limit = min(least, bound)
         more = pills_after != 0 and left > 1 and total < 1
         while more and total < limit:
@@ -263,7 +295,11 @@ def risk(
                     in_play += 1
             if in_play:
                 allowance = (limit - total) / odds
-                later = risk(board, charts, look, ply + 1, in_play, cell, pills_after, left - 1, allowance, ANY_MOVE)
+                look.capsules[cell, 0] = 0
+                later = risk(
+                    board, charts, look, ply + 1, in_play, cell, pills_after, eaten_after, left - 1, allowance, ANY_MOVE
+                )
+                look.capsules[cell, 0] = capsule
                 if later == EXHAUSTED:
                     return EXHAUSTED
                 # Rounding must not let a lower bound pass for an exact value.

@@ -1,12 +1,13 @@
 """An advice as tables."""
 
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from pacadvice.agents.kernels.board import Board, Numbering
-from pacadvice.agents.kernels.jit import inlined
+from pacadvice.agents.kernels.board import HEADINGS, Board, Numbering
+from pacadvice.agents.kernels.ghosts import cell_of, timer
+from pacadvice.agents.kernels.jit import inlined, int64, pick
 from pacadvice.agents.symbolic.atoms import GameAdvice
 
 
@@ -16,43 +17,51 @@ class Watch(NamedTuple):
     strides: np.ndarray  # [Pac-Man's new figure, his last heading]: the bits of those atoms
     near: np.ndarray  # [Pac-Man's cell, a ghost's rows and columns from it, plus reach]: the bits of those atoms
     reach: int  # the largest k of a near(k), or -1
-    caught: int  # this atom's bit, or 0
-    won: int
+    lost: int  # the bits that a capture sets
+    won: int  # this atom's bit, or 0
     ate: int
+    ate_capsule: int
+    ate_ghost: int
+    scared: int
+    ends_only: bool
 
 
 @lru_cache(maxsize=16)
 def tabulate(game_advice: GameAdvice, numbers: Numbering) -> Watch:
     advice, alphabet = game_advice
+    rules, reach = numbers.rules, alphabet.reach
     strides = np.zeros((len(numbers.board.counts), 8), np.uint8)
-    if alphabet.strides:
-        for (cell, previous), figure in numbers.figure_number.items():
-            for move, to in numbers.rules.maze.exits[cell].items():
-                after = numbers.figure_number[to, move]  # type: ignore[index]
-                strides[after, figure & 7] = alphabet.stride_bits(to, move, previous)
-    reach = alphabet.reach
-    near = np.zeros((len(numbers.cells), 2 * reach + 1, 2 * reach + 1), np.uint8)
-    bits = [alphabet.near_bits(distance) for distance in range(reach + 1)]
+    for ways in rules.ways.values() if alphabet.strides else ():
+        for move, to in ways.items():
+            strides[numbers.figure(to, move), : len(HEADINGS)] = [alphabet.stride_bits(to, move, h) for h in HEADINGS]
+    near = np.zeros((len(numbers.cells), 2 * reach + 2, 2 * reach + 2), np.uint8)  # the last is for all beyond
+    bits, (rows, columns) = [alphabet.near_bits(distance) for distance in range(reach + 1)], rules.maze.periods
     for number, here in enumerate(numbers.cells if alphabet.near else ()):
-        for (row, column), distance in numbers.rules.maze.distances(here, reach).items():
-            near[number, row - here[0] + reach, column - here[1] + reach] = bits[distance]
+        for (row, column), distance in rules.maze.distances(here, reach).items():
+            near[number, (row - here[0] + reach) % rows, (column - here[1] + reach) % columns] = bits[distance]
     return Watch(
         np.array(advice.automaton.successor, np.uint8),
         np.array(advice.viable, np.bool_),
         strides,
         near,
         reach if alphabet.near else -1,
-        alphabet.caught,
+        alphabet.lost,
         alphabet.won,
         alphabet.ate,
+        alphabet.ate_capsule,
+        alphabet.ate_ghost,
+        alphabet.scared,
+        alphabet.ends_only,
     )
 
 
 @inlined
-def near_bits(board: Board, watch: Watch, ghost: int, cell: int) -> int:
-    """What one ghost's figure adds to the letter."""
-    rows = board.places[ghost >> 3, 0] - board.places[cell, 0]
-    columns = board.places[ghost >> 3, 1] - board.places[cell, 1]
-    if abs(rows) + abs(columns) > watch.reach:
-        return 0
-    return int(watch.near[cell, rows + watch.reach, columns + watch.reach])
+def senses(board: Board, watch: Watch, ghost: Any, cell: Any) -> Any:
+    """What one ghost adds to the letter of a step that is not lost."""
+    near = 0 * ghost
+    if watch.reach >= 0:
+        rows = (board.places[cell_of(ghost), 0] - board.places[cell, 0] + watch.reach) % board.rows
+        columns = (board.places[cell_of(ghost), 1] - board.places[cell, 1] + watch.reach) % board.columns
+        beyond = 2 * watch.reach + 1
+        near = int64(watch.near[cell, np.minimum(rows, beyond), np.minimum(columns, beyond)])
+    return pick(timer(ghost) > 0, watch.scared, near)

@@ -1,13 +1,15 @@
 """The words that Pac-Man's advice is written in, and what they mean (docs/advice.md)."""
 
 import itertools
+import math
 from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
 
 from pacadvice.files.errors import suggestion
-from pacadvice.game.maze import MOVES, OPPOSITE, Cell, Heading, Maze, Move
-from pacadvice.game.rules import State
+from pacadvice.game.ghosts import Ghost
+from pacadvice.game.maze import MOVES, OPPOSITE, STAY, Cell, Heading, Move
+from pacadvice.game.rules import Rules, State
 from pacadvice.search.advice import Advice
 from pacadvice.solver.automaton import Automaton, compile_formula
 from pacadvice.solver.temporal import Atom, FormulaError, atoms, parse
@@ -34,10 +36,11 @@ _STRIDE_ATOMS: dict[str, Callable[..., bool]] = {
     ),
     "moved": lambda s, direction: s.move == direction.upper(),
     "reversed": lambda s: s.move == OPPOSITE[s.previous],
+    "stayed": lambda s: s.move == STAY,
     "junction": lambda s: s.exits >= 3,
     "dead_end": lambda s: s.exits == 1,
 }
-_PARAMETERS = dict.fromkeys(["caught", "won", "ate", *_STRIDE_ATOMS], "") | {
+_PARAMETERS = dict.fromkeys(["caught", "won", "ate", "ate_capsule", "ate_ghost", "scared", *_STRIDE_ATOMS], "") | {
     "near": "k",
     "at": "r,c",
     "inside": "r1,c1,r2,c2",
@@ -79,52 +82,85 @@ def _fault(atom: Atom) -> str | None:
 class Alphabet:
     """Turns the steps of a game in one maze into an automaton's letters. A bit is 0 for an atom not in use."""
 
-    def __init__(self, maze: Maze, used: tuple[Atom, ...]) -> None:
-        self._maze = maze
+    def __init__(self, rules: Rules, used: tuple[Atom, ...]) -> None:
+        self._rules = rules
         bits = {atom: 1 << index for index, atom in enumerate(used)}
         self.caught, self.won, self.ate = (bits.get(Atom(name), 0) for name in ("caught", "won", "ate"))
+        classic = (
+            bits.get(Atom(name), 0) * (rules.name == "classic") for name in ("ate_capsule", "ate_ghost", "scared")
+        )
+        self.ate_capsule, self.ate_ghost, self.scared = classic
         self.near = {bit: int(atom.arguments[0]) for atom, bit in bits.items() if atom.name == "near"}
         self.strides = {bit: atom for atom, bit in bits.items() if atom.name in _STRIDE_ATOMS}
         self.reach = max(self.near.values(), default=0)  # no atom notices a ghost farther than this
-        self.around = lru_cache(maxsize=4096)(maze.distances)
+        self.lost = self.caught | self.near_bits(0)  # all that the ghosts add to the letter of a capture
+        self.around = lru_cache(maxsize=4096)(rules.maze.distances)
+        self._can_touch = lru_cache(maxsize=65_536)(self._search_for_contact)
+        self.ends_only = sum(bits.values()) == self.caught | self.won  # whether no other atom is in use
 
     def stride_bits(self, cell: Cell, move: Move, previous: Heading) -> int:
-        stride = Stride(cell, move, previous, len(self._maze.exits[cell]))
+        stride = Stride(cell, move, previous, len(self._rules.maze.exits[cell]))
         return sum(bit for bit, atom in self.strides.items() if _STRIDE_ATOMS[atom.name](stride, *atom.arguments))
 
     def near_bits(self, distance: int) -> int:
         return sum(bit for bit, k in self.near.items() if distance <= k)
 
     def letter(self, before: State, after: State) -> int:
-        letter = self.caught if after.outcome == "loss" else self.won if after.outcome else 0
-        if self.ate and after.pacman in before.pills:
-            letter |= self.ate
+        outcome = after.outcome
+        letter = self.lost if outcome == "loss" else self.won if outcome else 0
+        if self.ends_only:
+            return letter
+        letter |= self.ate * (after.pacman in before.pills) | self.ate_capsule * (after.pacman in before.capsules)
         if self.strides and after.heading:
             letter |= self.stride_bits(after.pacman, after.heading, before.heading)
+        if outcome == "loss":
+            return letter
+        letter |= self.ate_ghost * (after.ghosts_eaten > 0) | self.scared * any(g.timer for g in after.ghosts)
         if self.near:
             around, far = self.around(after.pacman, self.reach), self.reach + 1
-            letter |= self.near_bits(min((around.get(ghost.cell, far) for ghost in after.ghosts), default=far))
+            letter |= self.near_bits(min((around.get(g.cell, far) for g in after.ghosts if not g.timer), default=far))
         return letter
 
-    def matters(self, ghost: Cell, pacman: Cell, steps: int) -> bool:
+    def frightful(self, state: State, steps: int) -> bool:
+        """Whether a ghost can be scared in so many steps."""
+        in_reach = state.capsules and not state.capsules.isdisjoint(self.around(state.pacman, steps))
+        return bool(in_reach) or any(ghost.timer for ghost in state.ghosts)
+
+    def matters(self, ghost: Ghost, state: State, steps: int) -> bool:
         """False if nothing that this ghost does in so many steps can end the game or change a letter."""
-        return ghost in self.around(pacman, 2 * steps + self.reach)
+        frightful = self.frightful(state, steps)
+        if frightful and self.scared:
+            return True
+        if ghost.cell not in self.around(state.pacman, 2 * steps + self.reach + frightful):
+            return False
+        return frightful or self._can_touch(ghost, state.pacman, steps)
+
+    def _search_for_contact(self, ghost: Ghost, pacman: Cell, steps: int) -> bool:
+        """A ghost cannot turn back, so one that is near and leaving is often out of it."""
+        around, places = self.around(pacman, steps + self.reach), {ghost}
+        for step in range(1, steps + 1):
+            before, places = places, {option for place in places for option in self._rules.options(place)}
+            if any(around.get(place.cell, math.inf) <= step + self.reach for place in before | places):
+                return True
+        return False
 
     def possible_letters(self) -> tuple[set[int], set[int]]:
         """The letters of a step after which the game goes on, and of one that ends it."""
-        strides = {0}
+        strides, classic = {0}, self._rules.name == "classic"
         if self.strides:
-            arrivals = ((to, move) for exits in self._maze.exits.values() for move, to in exits.items())
+            arrivals = ((to, move) for ways in self._rules.ways.values() for move, to in ways.items())
             strides = {self.stride_bits(to, m, last) for to, m in arrivals for last in (m, OPPOSITE[m])}
-        apart = {self.near_bits(distance) for distance in range(1, self.reach + 2)}
         touching = self.near_bits(0)
+        apart = {
+            self.near_bits(distance) for distance in range(not classic, self.reach + 2)
+        }  # its home may be his cell
 
         def combine(*choices: set[int]) -> set[int]:
             return {sum(bits) for bits in itertools.product(strides, *choices)}
 
-        lost = combine({self.caught}, {touching}, {0, self.ate})
-        won = combine({self.won}, apart | {touching}, {self.ate})
-        return combine(apart, {0, self.ate}), lost | won
+        meals, ghosts = {0, self.ate, self.ate_capsule}, ({0, self.ate_ghost}, {0, self.scared})
+        won = combine({self.won}, apart | {touching}, {self.ate}, *ghosts)
+        return combine(apart, meals, *ghosts), combine({self.lost}, meals) | won
 
 
 class GameAdvice(NamedTuple):
@@ -135,8 +171,8 @@ class GameAdvice(NamedTuple):
 
 
 @lru_cache(maxsize=16)
-def game_advice(text: str, maze: Maze) -> GameAdvice:
+def game_advice(text: str, rules: Rules) -> GameAdvice:
     automaton = compile_advice(text)
-    alphabet = Alphabet(maze, automaton.atoms)
+    alphabet = Alphabet(rules, automaton.atoms)
     viable = automaton.viability(MAX_HORIZON, *alphabet.possible_letters())
     return GameAdvice(Advice(automaton, alphabet.letter, viable), alphabet)

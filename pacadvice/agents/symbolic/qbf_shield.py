@@ -5,7 +5,8 @@ from functools import lru_cache
 
 from pacadvice.agents.symbolic.atoms import GameAdvice
 from pacadvice.agents.symbolic.encoding import Encoding, winnable
-from pacadvice.game.maze import Move, manhattan
+from pacadvice.game.classic import classic_state
+from pacadvice.game.maze import Move
 from pacadvice.game.rules import Rules, State
 from pacadvice.solver.qbf import QbfSolver
 
@@ -26,26 +27,28 @@ class QbfJudge:
         if viable[left - depth : left + 1] == viable[: depth + 1]:
             left = depth  # the same question, so share its answer
         misses = _solve.cache_info().misses
-        reduced = reduce(state, self._advice, depth)
+        reduced = reduce(self._rules, state, self._advice, depth)
         safe = _solve(self._rules, self._advice, reduced, memory, left, depth, self._max_refinements)
         if _solve.cache_info().misses > misses:
             self.queries += len(self._rules.actions(state))
         return safe
 
 
-def reduce(state: State, advice: GameAdvice, steps: int) -> State:
+def reduce(rules: Rules, state: State, advice: GameAdvice, steps: int) -> State:
     """The paper's reductions: the state without what cannot bear on the advice in so many steps."""
     alphabet = advice.alphabet
-    ghosts = [ghost for ghost in state.ghosts if alphabet.matters(ghost.cell, state.pacman, steps)]
+    ghosts = sorted((ghost for ghost in state.ghosts if alphabet.matters(ghost, state, steps)), key=lambda g: g.cell)
     pills = state.pills
-    if not winnable(state, steps):
-        in_reach = [pill for pill in pills if manhattan(pill, state.pacman) <= steps] if alphabet.ate else []
+    if not winnable(rules, state, steps):
+        in_reach = pills.intersection(alphabet.around(state.pacman, steps)) if alphabet.ate else ()
         pills = frozenset([*in_reach, _OUT_OF_REACH])
-    heading = state.heading if alphabet.strides else None
-    return State(state.pacman, heading, tuple(sorted(ghosts, key=lambda ghost: ghost.cell)), pills)
+    reduced = State(state.pacman, state.heading if alphabet.strides else None, tuple(ghosts), pills)
+    if rules.name == "classic":
+        return classic_state(reduced, state.capsules.intersection(alphabet.around(state.pacman, steps)))
+    return reduced
 
 
-@lru_cache(maxsize=20_000)
+@lru_cache(maxsize=2_000)  # more would make the garbage collector's rounds long enough to feel
 def _solve(
     rules: Rules, advice: GameAdvice, state: State, memory: int, left: int, depth: int, max_refinements: float
 ) -> tuple[Move, ...]:

@@ -14,6 +14,8 @@ from pacadvice.solver.unigen import sample_models
 
 _REDRAWS = 20  # of the ghosts' reply, before all the replies are listed instead
 
+_Path = list[tuple[State, float]]
+
 
 class SatSampler:
     """A walk in the pruned MDP. One solver serves a whole decision: each prefix is a set of assumptions."""
@@ -30,7 +32,9 @@ class SatSampler:
         prefix, memory = self._prefix(node), self._monitor.memory(node)
         if not self._continues(prefix, node.depth, node.state, memory):
             return Draw([])
-        return Draw([self._walk(prefix, node.depth, node.state, memory, rng) for _ in range(count)])
+        refused: list[_Path] = []
+        paths = [self._walk(prefix, node.depth, node.state, memory, rng, refused) for _ in range(count)]
+        return Draw(paths, refused=refused)
 
     def _prefix(self, node: Node[State, Move]) -> list[int]:
         if node.via is None:
@@ -38,13 +42,18 @@ class SatSampler:
         parent = node.via.node
         return self._prefix(parent) + self._encoding.step_assumptions(node.depth, parent.state, node.state)
 
-    def _walk(self, prefix: list[int], done: int, state: State, memory: int, rng: Random) -> list[tuple[State, float]]:
-        path: list[tuple[State, float]] = []
+    def _walk(
+        self, prefix: list[int], done: int, state: State, memory: int, rng: Random, refused: list[_Path]
+    ) -> _Path:
+        path: _Path = []
         while done < self._monitor.horizon and not state.outcome:
             # The first move of a random order that has a safe continuation is uniform among those that do.
             moves = self._rules.actions(state)
             for move in rng.sample(moves, len(moves)):
-                if after := self._reply(prefix, done, state, memory, move, rng):
+                turned_down: list[State] = []
+                after = self._reply(prefix, done, state, memory, move, rng, turned_down)
+                refused += ([*path, (bad, reward(state, bad))] for bad in turned_down)
+                if after:
                     break
             assert after
             done += 1
@@ -53,7 +62,9 @@ class SatSampler:
             state, memory = after, self._monitor.advice.read(memory, state, after)
         return path
 
-    def _reply(self, prefix: list[int], done: int, state: State, memory: int, move: Move, rng: Random) -> State | None:
+    def _reply(
+        self, prefix: list[int], done: int, state: State, memory: int, move: Move, rng: Random, turned_down: list[State]
+    ) -> State | None:
         """The next state, by its true odds among those with a safe continuation, if there are any."""
 
         def is_safe(after: State) -> bool:
@@ -68,11 +79,13 @@ class SatSampler:
             after, _ = self._rules.step(state, move, rng)
             if is_safe(after):
                 return after
+            turned_down.append(after)
             with_move = prefix + self._encoding.move_assumptions(done + 1, state, move)
             if not self._continues(with_move, done, state, memory, move):
                 return None
-        replies = {after: odds for after, odds in self._rules.successors(state, move) if is_safe(after)}
-        return rng.choices(list(replies), list(replies.values()))[0]
+        replies, odds = zip(*(pair for pair in self._rules.successors(state, move) if is_safe(pair[0])), strict=True)
+        chosen: State = rng.choices(replies, odds)[0]
+        return chosen
 
     def _continues(self, prefix: list[int], done: int, state: State, memory: int, move: Move | None = None) -> bool:
         key = done, state, memory, move

@@ -90,7 +90,7 @@ class Strategist:
         if half.outcome:
             return iter([half])
         each = [
-            self._rules.options(ghost)[: None if self._alphabet.matters(ghost.cell, state.pacman, depth) else 1]
-            for ghost in half.ghosts
+            self._rules.options(ghost)[: None if self._alphabet.matters(was, state, depth) else 1]
+            for was, ghost in zip(state.ghosts, half.ghosts, strict=True)
         ]
-        return (self._rules.after_ghosts(half, ghosts) for ghosts in itertools.product(*each))
+        return iter(dict.fromkeys(self._rules.after_ghosts(half, ghosts) for ghosts in itertools.product(*each)))

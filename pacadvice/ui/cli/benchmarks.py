@@ -16,8 +16,10 @@ from pacadvice.ui.cli.options import (
     AgentOptions,
     Json,
     LayoutName,
+    MaxSteps,
+    RulesName,
     die_on_interrupt,
-    open_layout,
+    open_start,
     say,
     with_agent_options,
 )
@@ -37,6 +39,8 @@ def bench(
     jobs: Annotated[int | None, Option(metavar="J", min=1, help="Worker processes (one for each core).")] = None,
     agent: Annotated[list[str] | None, Option(metavar="NAME", help=f"{AGENT_HELP} May repeat.")] = None,
     ghosts: Annotated[str | None, Option(metavar="KINDS", help="The ghosts' kinds (random).")] = None,
+    rules: RulesName = None,
+    max_steps: MaxSteps = None,
     seed: Annotated[int | None, Option(metavar="N", help="The first game's seed (0).")] = None,
     experiment: Annotated[
         str | None,
@@ -54,16 +58,19 @@ def bench(
 
     from pacadvice.agents.settings import reading_notices
     from pacadvice.experiments.plan import Trial, load_experiment
+    from pacadvice.game.variants import Variant
 
     if experiment:
         if agent or ghosts or options.config:
             raise InputError("an experiment names its own agents and ghosts: leave out --agent, --ghosts and --config")
         options.settings(None)  # so that a bad option is not blamed on the file
-        trials = load_experiment(experiment, small=open_layout(layout) if layout else None, changes=options.changes)
+        Variant().changed(rules)
+        small = open_start(layout, "random", rules, max_steps)[0] if layout else None
+        trials = load_experiment(experiment, small=small, changes=options.changes, game=(rules, max_steps))
         out = out or Path("results", Path(experiment).stem)
     else:
-        maze = open_layout(layout or "small")
-        start, names = maze.position(ghosts or "random"), dict.fromkeys(agent or [""])
+        maze, start = open_start(layout or "small", ghosts or "random", rules, max_steps)
+        names = dict.fromkeys(agent or [""])
         trials = [Trial(maze.name, start, options.settings(name or None), range(100)) for name in names]
     for index, trial in enumerate(trials):
         first = trial.seeds.start if seed is None else seed
@@ -133,7 +140,7 @@ def speed(
 ) -> None:
     """Measure the search, the solvers and the window on one core."""
     die_on_interrupt()
-    start = open_layout(layout).position()
+    start = open_start(layout, "random", None, None)[1]
 
     require_pygame_ce()
     from pacadvice.experiments import speed as measure

@@ -15,6 +15,7 @@ from pacadvice.files.errors import InputError
 
 if TYPE_CHECKING:
     from pacadvice.agents.settings import Settings
+    from pacadvice.game.game import Position
     from pacadvice.game.layout import Layout
 
 LAYOUT_HELP = "A built-in maze (small, large, arcade, pincer, trap) or a layout file."
@@ -22,6 +23,10 @@ AGENT_HELP = "plain, selection, simulation, both (the default), expert or solver
 
 LayoutName = Annotated[str, Argument(metavar="LAYOUT", help=LAYOUT_HELP)]
 Ghosts = Annotated[str, Option(metavar="KINDS", help="random or directional: one for each ghost, or one for all.")]
+RulesName = Annotated[str | None, Option("--rules", metavar="NAME", help="paper (the default) or classic.")]
+MaxSteps = Annotated[
+    int | None, Option(metavar="N", min=1, max=100_000, help="Steps before a draw (300; classic: 2,000 or more).")
+]
 AgentName = Annotated[str | None, Option(metavar="NAME", help=AGENT_HELP)]
 Seed = Annotated[int, Option(metavar="N", help="The seed.")]
 Json = Annotated[bool, Option("--json", help="Print JSON, and nothing else.")]
@@ -85,13 +90,14 @@ def say(message: str) -> None:
     print(f"pacadvice: {message}", file=sys.stderr)
 
 
-def open_layout(name: str) -> "Layout":
+def open_start(name: str, ghosts: str, rules: str | None, max_steps: int | None) -> tuple["Layout", "Position"]:
     from pacadvice.game.layout import load_layout
 
     layout = load_layout(name)
-    for notice in layout.notices:
-        say(notice)
-    return layout
+    start = layout.position(ghosts, rules, max_steps)
+    for notice in layout.notices_for(start.rules):
+        say(notice + " (--rules classic has them)" * (notice in layout.beyond_paper))
+    return layout, start
 
 
 def die_on_interrupt() -> None:

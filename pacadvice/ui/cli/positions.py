@@ -14,9 +14,11 @@ from pacadvice.ui.cli.options import (
     Ghosts,
     Json,
     LayoutName,
+    MaxSteps,
+    RulesName,
     Seed,
     die_on_interrupt,
-    open_layout,
+    open_start,
     say,
     with_agent_options,
 )
@@ -31,6 +33,8 @@ if TYPE_CHECKING:
 def decide(
     layouts: Annotated[list[str], Argument(metavar="LAYOUT...", help=LAYOUT_HELP)],
     ghosts: Ghosts = "random",
+    rules: RulesName = None,
+    max_steps: MaxSteps = None,
     agent: AgentName = None,
     seed: Seed = 0,
     why: Annotated[bool, Option("--why", help="Add the winning strategy behind each move's verdict.")] = False,
@@ -42,7 +46,7 @@ def decide(
     """Explain the decision in each position."""
     die_on_interrupt()
     settings = options.settings(agent)
-    positions = [open_layout(name).position(ghosts) for name in layouts]
+    positions = [open_start(name, ghosts, rules, max_steps)[1] for name in layouts]
     if tree and (len(positions) > 1 or tree.suffix.lower() not in (".json", ".dot", ".gv")):
         raise InputError("--tree takes a file ending in .json or .dot, and one layout")
 
@@ -74,6 +78,8 @@ def sample(
     layout: LayoutName,
     count: Annotated[int, Option(metavar="N", min=1, max=100_000, help="How many rollouts.")] = 10,
     ghosts: Ghosts = "random",
+    rules: RulesName = None,
+    max_steps: MaxSteps = None,
     agent: AgentName = None,
     seed: Seed = 0,
     as_json: Json = False,
@@ -82,7 +88,7 @@ def sample(
 ) -> None:
     """Draw rollouts that keep to the simulation advice."""
     die_on_interrupt()
-    settings, position = options.settings(agent), open_layout(layout).position(ghosts)
+    settings, position = options.settings(agent), open_start(layout, ghosts, rules, max_steps)[1]
 
     from pacadvice.agents import agent as thinking
 
@@ -111,15 +117,17 @@ def sample(
 def encode(
     layout: LayoutName,
     out: Annotated[Path, Option(metavar="F.qdimacs|F.cnf", help="The shield's QBF, or the safe paths' CNF.")],
-    move: Annotated[str | None, Option(metavar="M", help="Pac-Man's first move: N, S, E or W.")] = None,
+    move: Annotated[str | None, Option(metavar="M", help="Pac-Man's first move: N, S, E, W, or - to stay.")] = None,
     ghosts: Ghosts = "random",
+    rules: RulesName = None,
+    max_steps: MaxSteps = None,
     agent: AgentName = None,
     *,
     options: AgentOptions,
 ) -> None:
     """Write the advice's formula for other solvers."""
     die_on_interrupt()
-    settings, position = options.settings(agent), open_layout(layout).position(ghosts)
+    settings, position = options.settings(agent), open_start(layout, ghosts, rules, max_steps)[1]
     first = _legal(move, position) if move else None
     _say_other_readings(settings)
 

@@ -6,12 +6,14 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from pacadvice.ui.cli.options import Ghosts, Json, open_layout, say
+from pacadvice.ui.cli.options import Ghosts, Json, MaxSteps, RulesName, open_start, say
 
 
 def scores(
     layout: Annotated[str | None, Argument(metavar="[LAYOUT]", help="Show this maze only, played or not.")] = None,
     ghosts: Ghosts = "random",
+    rules: RulesName = None,
+    max_steps: MaxSteps = None,
     measure: Annotated[bool, Option("--measure", help="First play the agents' missing games.")] = False,
     csv: Annotated[Path | None, Option(metavar="FILE.csv", help="Also write the scores as CSV.")] = None,
     as_json: Json = False,
@@ -23,10 +25,10 @@ def scores(
     from pacadvice.ui import standings, tables, terminal
 
     archive = Archive(data_folder())
-    maze = open_layout(layout) if layout else None
+    opened = open_start(layout, ghosts, rules, max_steps) if layout else None
 
     def read() -> list[Scoreboard]:
-        return scoreboards(archive, (maze.name, maze.position(ghosts)))[:1] if maze else scoreboards(archive)
+        return scoreboards(archive, (opened[0].name, opened[1]))[:1] if opened else scoreboards(archive)
 
     boards = read()
     if measure:

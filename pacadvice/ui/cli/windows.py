@@ -13,14 +13,18 @@ from pacadvice.ui.cli.options import (
     AgentOptions,
     Ghosts,
     LayoutName,
+    MaxSteps,
+    RulesName,
     Seed,
     die_on_interrupt,
-    open_layout,
+    open_start,
     say,
     with_agent_options,
 )
 
 if TYPE_CHECKING:
+    from pacadvice.game.game import Position
+    from pacadvice.game.layout import Layout
     from pacadvice.records.replay import Replay
     from pacadvice.ui.setup import Setup
 
@@ -31,26 +35,30 @@ _FreshSeed = Annotated[int | None, Option(metavar="N", help="The game's seed (a 
 def watch(
     layout: LayoutName = "small",
     ghosts: Ghosts = "random",
+    rules: RulesName = None,
+    max_steps: MaxSteps = None,
     agent: AgentName = None,
     seed: _FreshSeed = None,
     *,
     options: AgentOptions,
 ) -> None:
     """Watch an agent play, under an overlay of its search."""
-    _open(_setup(layout, ghosts, agent, seed, options), "watch")
+    _open(_setup(open_start(layout, ghosts, rules, max_steps), agent, seed, options), "watch")
 
 
 @with_agent_options
 def play(
     layout: LayoutName = "small",
     ghosts: Ghosts = "random",
+    rules: RulesName = None,
+    max_steps: MaxSteps = None,
     agent: AgentName = None,
     seed: _FreshSeed = None,
     *,
     options: AgentOptions,
 ) -> None:
     """Play yourself, with the agent as your rival."""
-    _open(_setup(layout, ghosts, agent, seed, options), "play")
+    _open(_setup(open_start(layout, ghosts, rules, max_steps), agent, seed, options), "play")
 
 
 def replay(file: Annotated[Path, Argument(metavar="FILE", help="A replay.")]) -> None:
@@ -71,6 +79,8 @@ def render(
     size: Annotated[str | None, Option(metavar="WxH", help="1280x800 for a PNG, 960x600 for a GIF.")] = None,
     scale: Annotated[float, Option(metavar="X", min=1, max=3, help="Pixels for each point.")] = 1.0,
     ghosts: Ghosts = "random",
+    rules: RulesName = None,
+    max_steps: MaxSteps = None,
     agent: AgentName = None,
     seed: Seed = 0,
     *,
@@ -94,7 +104,7 @@ def render(
         chosen = options.settings(agent) if agent or options.config else options.applied_to(setup.settings)
         setup = replace(setup, settings=chosen)
     else:
-        setup = _setup(source, ghosts, agent, seed, options)
+        setup = _setup(open_start(source, ghosts, rules, max_steps), agent, seed, options)
 
     require_pygame_ce()
     from pacadvice.ui.terminal import progress_bar
@@ -110,11 +120,11 @@ def render(
         film.save_gif(out, frames, advance)
 
 
-def _setup(layout: str, ghosts: str, agent: str | None, seed: int | None, options: AgentOptions) -> "Setup":
+def _setup(opened: tuple["Layout", "Position"], agent: str | None, seed: int | None, options: AgentOptions) -> "Setup":
     from pacadvice.ui.setup import Setup
 
-    maze = open_layout(layout)
-    setup = Setup(maze.name, maze.position(ghosts), options.settings(agent), seed or 0)
+    layout, start = opened
+    setup = Setup(layout.name, start, options.settings(agent), seed or 0, layout)
     return setup.reseeded() if seed is None else setup
 
 

@@ -111,8 +111,9 @@ class Desk:
             self.request = Inspect(*open_replay(path))
             return
         layout = load_layout(path)
-        self.messages += layout.notices
-        self.request = restart(screen, screen.setup.in_maze(layout))
+        setup = screen.setup.in_maze(layout)
+        self.messages += layout.notices_for(setup.start.rules)
+        self.request = restart(screen, setup)
 
 
 def restart(screen: Screen, setup: Setup) -> Request:

@@ -93,7 +93,7 @@ def test_unigen_is_about_uniform_over_the_safe_paths():
 
 def test_models_and_good_paths_are_in_bijection():
     for position, formula, good in cases(60, 3):
-        advice = game_advice(oracle.spelt(formula), position.maze)
+        advice = game_advice(oracle.spelt(formula), position.rules)
         encoding = Encoding(position.rules, advice, position.state, steps=3, left=3)
         models = Glucose3(encoding.counted_paths()[0].clauses).enum_models()
         assert Counter(tuple(encoding.decode(model)) for model in models) == Counter(list(good)), formula

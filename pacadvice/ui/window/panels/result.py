@@ -6,7 +6,6 @@ from typing import NamedTuple
 from pygame import FRect
 
 from pacadvice.game.game import Game
-from pacadvice.game.rules import END_REWARD
 from pacadvice.ui import wording
 from pacadvice.ui.window.kit import theme
 from pacadvice.ui.window.kit.gui import Gui, Row
@@ -59,7 +58,7 @@ def _draw_curves(gui: Gui, rect: FRect, contestants: Sequence[Contestant]) -> No
         theme.SMALL - 1,
     )
     curves = [
-        ([position.score - END_REWARD[position.state.outcome] for position in game.positions], colour)
+        ([position.score - position.state.end_reward for position in game.positions], colour)
         for _, game, colour in contestants
         if game
     ]

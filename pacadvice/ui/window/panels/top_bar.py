@@ -12,7 +12,6 @@ from pacadvice.agents.settings import label, preset
 from pacadvice.game.game import Position
 from pacadvice.game.ghosts import describe_kinds
 from pacadvice.game.layout import built_in_layouts, load_layout
-from pacadvice.game.rules import MAX_STEPS
 from pacadvice.ui import wording
 from pacadvice.ui.setup import Setup
 from pacadvice.ui.window.desk import Desk, Screen, Tab, restart
@@ -46,7 +45,7 @@ def draw_top_bar(gui: Gui, rect: FRect, desk: Desk, screen: Screen) -> None:
 def _draw_score(gui: Gui, row: Row, start: Position, now: Position) -> None:
     eaten = max(0, len(start.state.pills) - len(now.state.pills))
     figures = {
-        "STEP": f"{now.step}/{MAX_STEPS}",
+        "STEP": f"{now.step}/{now.rules.max_steps}",
         "PILLS": f"{eaten}/{eaten + len(now.state.pills)}",
         "SCORE": str(now.score),
     }

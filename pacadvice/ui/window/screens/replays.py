@@ -3,7 +3,6 @@
 from pygame import FRect
 
 from pacadvice.files.errors import InputError
-from pacadvice.game.ghosts import describe_kinds
 from pacadvice.records.archive import Entry
 from pacadvice.ui import wording
 from pacadvice.ui.setup import Setup, open_replay
@@ -55,10 +54,10 @@ class ReplaysScreen:
             self._draw_entry(gui, line, self._entries[index])
 
     def _draw_entry(self, gui: Gui, line: FRect, entry: Entry) -> None:
-        ghosts = describe_kinds(tuple(filter(None, entry.contest[1].split(","))))
+        game = wording.contest(entry.maze_name, tuple(filter(None, entry.contest[1].split(","))), entry.variant)
         result = wording.OUTCOMES[entry.result.outcome] + (", aided" if entry.aids else "")
         when = entry.played_at[:16].replace("T", " ")
-        cells = [when, entry.player, f"{entry.maze_name}, {ghosts}", str(entry.seed), result, str(entry.result.score)]
+        cells = [when, entry.player, game, str(entry.seed), result, str(entry.result.score)]
         self._listing.write(gui, line, cells, muted=not entry.human)
         row = Row(gui, self._listing.cell(line, len(cells)))
         challenge = row.button("Challenge", "Race this game on its seed", right=True)

@@ -72,7 +72,7 @@ class ScoresScreen:
 
     def _choice(self, board: Scoreboard) -> Choice:
         def choose() -> None:
-            self._desk.request = replace(self.setup, maze_name=board.maze_name, start=board.start)
+            self._desk.request = replace(self.setup, maze_name=board.maze_name, start=board.start, layout=None)
 
         return Choice(standings.title(board), "", choose)
 
