@@ -18,11 +18,13 @@ lint: .venv/for-developing
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "pacadvice needs Python 3.11 or later: set PYTHON=")'
-	$(PYTHON) -m venv .venv
+	@echo "Making a virtual environment in .venv"
+	@$(PYTHON) -m venv .venv
 
 .venv/for-running: pyproject.toml requirements.txt | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable .
-	touch $@
+	@echo "Installing pacadvice and its libraries there: about 120 MB, the first time only"
+	@$(BIN)/python -m pip install --disable-pip-version-check --editable .
+	@touch $@
 
 .venv/for-developing: pyproject.toml requirements.txt | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"

@@ -11,7 +11,7 @@ from random import Random
 from pacadvice.agents import backends
 from pacadvice.agents.expert.expert import Expert
 from pacadvice.agents.kernels.compiled import CompiledSampler, GameNode
-from pacadvice.agents.kernels.jit import is_uncompiled
+from pacadvice.agents.kernels.jit import is_uncompiled, loaded_kernels
 from pacadvice.agents.paper import PaperAgent
 from pacadvice.agents.settings import Kind, Settings, reading_notices
 from pacadvice.agents.situation import Situation
@@ -24,6 +24,7 @@ from pacadvice.game.rules import State
 from pacadvice.search.decision import Decision, Progress, conclude
 from pacadvice.search.model import plain
 from pacadvice.search.notices import rarely_met, untried
+from pacadvice.search.reruns import Rerun
 from pacadvice.search.search import Node
 
 GameDecision = Decision[State, Move]
@@ -52,21 +53,25 @@ def decide(
 ) -> GameDecision:
     """Choose a move. The same position, settings and seed give the same decision, with a trace or without."""
     started = time.perf_counter()
-    agent = _agent(position, settings)
+    return decide_as(make_agent(position, settings), seed, started, trace=trace, progress=progress)
+
+
+def decide_as(
+    agent: PaperAgent, seed: int, started: float, *, trace: bool = False, progress: Progress | None = None
+) -> GameDecision:
+    """An agent can be asked with several seeds, and works out its verdict at the root only once."""
+    settings = agent.situation.settings
     _, judge = agent.verdict, agent.ruling.judge
     shield_seconds, queries = time.perf_counter() - started, judge.queries if isinstance(judge, QbfJudge) else 0
     keep = min(_KEPT_AT_A_NODE, math.ceil(_KEPT_IN_ALL / settings.iterations)) if trace else 0
     deadline = settings.time_limit and started + settings.time_limit
 
-    def search(simulation_advice: str) -> GameDecision:
+    def search(formula: str) -> GameDecision:
         with _uncollected():
-            return conclude(
-                agent.search(simulation_advice, plain(seed), keep),
-                settings.iterations,
-                trace=trace,
-                deadline=deadline,
-                progress=progress,
-            )
+            tree = agent.search(agent.simulator(formula, keep), plain(seed))
+            found = conclude(tree, settings.iterations, trace=trace, deadline=deadline, progress=progress)
+            del tree
+        return replace(found, formula=formula)
 
     formula, given = settings.simulation_advice, dict.fromkeys([settings.selection_advice, settings.simulation_advice])
     hopeless = [text for text in given if text and not agent.situation.can_hold(text)]
@@ -99,7 +104,13 @@ def play_on(game: Game, settings: Settings) -> Iterator[tuple[GameDecision, Game
 
 def explain(position: Position, settings: Settings, move: Move) -> Strategy:
     """How the ghosts punish a pruned move, or how Pac-Man gets away with an allowed one."""
-    return _agent(position, settings).explain(move)
+    return make_agent(position, settings).explain(move)
+
+
+def rerun(position: Position, settings: Settings, seed: int, formula: str) -> Rerun[State, Move]:
+    """The search of a decision, whose `formula` this is."""
+    agent = make_agent(position, settings)
+    return Rerun(agent.simulator(formula, 0), lambda simulator: agent.search(simulator, seed))
 
 
 def sample(position: Position, settings: Settings, count: int, seed: int = 0) -> list[list[State]]:
@@ -116,12 +127,13 @@ def sample(position: Position, settings: Settings, count: int, seed: int = 0) ->
 
 def warm_up(position: Position, settings: Settings) -> None:
     """Compile or load the kernels and build the maze's tables, so that no decision's time includes that."""
+    loaded = loaded_kernels()
     cheap = {"iterations": 8, "rollouts": 1, "depth": 1, "survival_depth": 1, "shield": "compiled"}
     decide(position, settings.changed(**cheap, sampler="rejection"))
     Situation(position, settings).tables.terminal_reward(position.state)
-    if not gc.get_freeze_count():
+    if loaded_kernels() > loaded:
         gc.freeze()  # or a full collection now and then spends a tenth of a second on numba's objects
 
 
-def _agent(position: Position, settings: Settings) -> PaperAgent:
+def make_agent(position: Position, settings: Settings) -> PaperAgent:
     return _KINDS[settings.kind](Situation(position, settings))

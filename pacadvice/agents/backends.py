@@ -8,8 +8,7 @@ from pacadvice.agents.symbolic.qbf_shield import QbfJudge
 from pacadvice.agents.symbolic.sat_sampling import SatSampler, UniGenSampler
 from pacadvice.game.maze import Move
 from pacadvice.game.rules import LOSS_REWARD, State
-from pacadvice.search.sampling import Averager, RejectionSampler, Sampler
-from pacadvice.search.search import Simulator
+from pacadvice.search.sampling import Averager, RejectionSampler, Sampler, Spelling
 from pacadvice.search.shield import Judge, PythonJudge
 
 GameJudge = Judge[State, Move]
@@ -45,8 +44,7 @@ def sampler(situation: Situation, advice: GameAdvice) -> Sampler[State, Move]:
             return RejectionSampler(rules, rules.step, monitor)
 
 
-def simulator(situation: Situation, advice: GameAdvice, keep: int) -> Simulator[State, Move]:
-    """The first `keep` rollouts of each node go into the trace."""
+def simulator(situation: Situation, advice: GameAdvice, keep: int) -> Spelling[State, Move]:
     rollouts = situation.settings.rollouts
     if situation.settings.sampler == "rejection":
         return CompiledSampler(situation.tables, advice, situation.monitor(advice), rollouts, keep)

@@ -12,7 +12,8 @@ from pacadvice.agents.symbolic.atoms import NO_CONTACT
 from pacadvice.agents.symbolic.strategy import Strategist, Strategy, steps_to_break
 from pacadvice.game.maze import Move
 from pacadvice.game.rules import State
-from pacadvice.search.search import Node, Search, Shield
+from pacadvice.search.sampling import Spelling
+from pacadvice.search.search import Node, Search, Shield, Simulator
 from pacadvice.search.shield import AdviceShield, NoShield
 from pacadvice.search.trace import Verdict
 from pacadvice.solver.automaton import START
@@ -38,13 +39,17 @@ class PaperAgent:
         """The selection advice at the root."""
         return self.ruling.verdict
 
-    def search(self, simulation_advice: str, seed: int, keep: int) -> Search[State, Move]:
+    def simulator(self, formula: str, keep: int) -> Spelling[State, Move]:
+        """The first `keep` rollouts of each node go into the trace."""
+        return backends.simulator(self.situation, self.situation.advice(formula), keep)
+
+    def search(self, simulator: Simulator[State, Move], seed: int) -> Search[State, Move]:
         situation, below = self.situation, self._shield(self.judge)
         return Search(
             situation.rules,
             situation.state,
             shield=lambda node: below(node) if node.depth else self.verdict,
-            simulator=backends.simulator(situation, situation.advice(simulation_advice), keep),
+            simulator=simulator,
             horizon=situation.horizon,
             exploration=situation.settings.exploration,
             rng=Random(seed),

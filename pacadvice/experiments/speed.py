@@ -44,11 +44,14 @@ def search(start: Position, games: int) -> Figures:
     seconds = sum(decision.seconds for decision in decisions)
     few = _some(positions, 2 * games)
     python = _ms(few, preset().changed(shield="python", sampler="python"))
+    deep = _ms(few, preset().changed(depth=8, shield="compiled"))
     return {
         "moves": len(decisions),
         "ms a move": 1000 * seconds / len(decisions),
-        "ms of that for the root's QBF": 1000 * statistics.fmean(d.shield_seconds for d in decisions),
+        "ms for the slowest": 1000 * max(decision.seconds for decision in decisions),
+        "ms of a move for the root's QBF": 1000 * statistics.fmean(d.shield_seconds for d in decisions),
         "million rollout steps a second": sum(d.rollout_steps for d in decisions) / seconds / 1e6,
+        "ms a move with the compiled shield at depth 8": deep,
         "ms a move with plain-Python rollouts and shield": python,
         "times quicker than that, in the same positions": python / _ms(few, preset()),
     }

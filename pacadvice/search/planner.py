@@ -89,7 +89,12 @@ class Planner(Generic[S, A]):
             *notices.untried(decision),
             *notices.all_equal(decision, self._horizon),
         ]
-        return replace(decision, notices=tuple(dict.fromkeys(told)), seconds=time.perf_counter() - started)
+        return replace(
+            decision,
+            notices=tuple(dict.fromkeys(told)),
+            formula=self._simulation.text,
+            seconds=time.perf_counter() - started,
+        )
 
     def _search(self, state: S, seed: int, scale: Scale) -> Decision[S, A]:
         model, monitor = self._model, Monitor[S, A](self._simulation.advice, self._horizon)

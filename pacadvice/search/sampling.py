@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from random import Random
-from typing import Any, Generic, NamedTuple
+from typing import Any, Generic, NamedTuple, Protocol
 
 from pacadvice.search.advice import Monitor
 from pacadvice.search.search import A, Dynamics, Node, S
@@ -25,6 +25,15 @@ class Played(NamedTuple, Generic[S]):
 
     steps: list[tuple[S, float]]  # states and rewards
     value: float | None  # with the terminal reward; None if it did not count
+
+
+class Spelling(Protocol[S, A]):
+    """A simulator that can also show its rollouts in full."""
+
+    def __call__(self, node: Node[S, A], rng: Random, /) -> Simulation: ...
+
+    def spell_out(self, node: Node[S, A], rng: Random, most: int, /) -> list[Played[S]]:
+        """The very rollouts of a call with this generator: up to `most` that counted, and as many that did not."""
 
 
 Sampler = Callable[[Node[S, A], int, Random], Draw[S]]  # up to so many paths from a node
@@ -84,7 +93,6 @@ class Averager(Generic[S, A]):
         return Simulation(sum(values) / len(paths), len(paths), rejected, steps + sum(map(len, paths)), kept)
 
     def spell_out(self, node: Node[S, A], rng: Random, most: int) -> list[Played[S]]:
-        """The very rollouts of a call with this generator: up to `most` that counted, and as many that did not."""
         paths, rejected, refused = self._draw(node, rng)
         counted = [Played(path, self._value(node.state, path)) for path in paths[:most]]
         return counted + [Played(path, None) for path in [*rejected, *refused][:most]]

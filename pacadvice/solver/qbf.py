@@ -8,7 +8,7 @@ matrix's clauses, held here as the bits of an integer. What is learned holds for
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 
 from pacadvice.solver.cnf import Qbf, TooLargeError
@@ -16,7 +16,16 @@ from pacadvice.solver.sat import Sat
 
 
 class QbfSolver:
-    def __init__(self, formula: Qbf, *, max_refinements: float = math.inf) -> None:
+    def __init__(
+        self,
+        formula: Qbf,
+        *,
+        max_refinements: float = math.inf,
+        on_refutation: Callable[[list[int]], None] | None = None,
+    ) -> None:
+        """`on_refutation` is told each play, as literals, after which the existential player had no move left."""
+        self._on_refutation = on_refutation
+        self._moves: dict[int, list[int]] = {}  # of the play under way, by level
         self.refinements = 0
         self._max_refinements = max_refinements
         self._players = _seat_players(formula)
@@ -39,6 +48,7 @@ class QbfSolver:
             return True, 0
         player = self._players[level]
         while (move := player.propose(satisfied)) is not None:
+            self._moves[level] = move
             truth, reason = self._play(level + 1, satisfied | player.satisfies(move))
             if truth == player.wants:
                 return truth, player.pass_outwards(move, reason)
@@ -46,6 +56,8 @@ class QbfSolver:
             self.refinements += 1
             if self.refinements > self._max_refinements:
                 raise TooLargeError(f"the QBF is still open after {self._max_refinements:,} refinements")
+        if self._on_refutation and player.wants and level:
+            self._on_refutation([literal for at in range(level) for literal in self._players[at].own(self._moves[at])])
         return not player.wants, player.excuse()
 
 
@@ -73,6 +85,10 @@ class _Player:
     def local(self, literal: int) -> int:
         variable = self.number.setdefault(abs(literal), len(self.number) + 1)
         return variable if literal > 0 else -variable
+
+    def own(self, move: list[int]) -> list[int]:
+        """A move in the formula's own variables."""
+        return [variable if literal > 0 else -variable for variable, literal in zip(self.number, move, strict=True)]
 
     @cached_property
     def _sat(self) -> Sat:

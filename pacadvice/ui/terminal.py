@@ -2,9 +2,10 @@
 
 import itertools
 import re
+import sys
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 
 from rich import box, progress
 from rich.console import Console
@@ -12,8 +13,12 @@ from rich.live import Live
 from rich.table import Table
 from rich.text import Text
 
+from pacadvice.agents.compiling import Compiling, compile_all, telling_of_compiling
+from pacadvice.agents.kernels.cache import looks_cold
+from pacadvice.agents.kernels.jit import uncompiled
 from pacadvice.agents.settings import Settings, label
 from pacadvice.agents.symbolic.strategy import Line, Strategy
+from pacadvice.experiments.processes import SPAWN, serve_parent
 from pacadvice.game.game import Position
 from pacadvice.game.maze import Move
 from pacadvice.records.replay import Replay
@@ -48,6 +53,24 @@ def progress_bar(unit: str, total: int) -> Iterator[Callable[[int], None]]:
             bar.update(task, completed=done)
 
         yield advance
+
+
+def prepare_kernels() -> None:
+    """On a first run, compile them all now, with progress on standard error."""
+    if not looks_cold():
+        return
+    console = Console(stderr=True)
+    columns = (progress.TextColumn("{task.description}"), progress.BarColumn(), progress.TimeElapsedColumn())
+    with progress.Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("Loading numba", total=1)
+
+        def tell(news: Compiling) -> None:
+            bar.update(task, description=str(news), completed=news.share)
+            if not console.is_terminal and news.step == 1:
+                print("pacadvice: compiling the search, on the first start only", file=sys.stderr)
+
+        with telling_of_compiling(tell):
+            compile_all()
 
 
 def show_table(headings: Sequence[str], rows: Sequence[Sequence[str]], title: str = "", text_columns: int = 1) -> None:
@@ -142,8 +165,23 @@ def show_game(setup: Setup, replay: Replay | None) -> None:
 
 
 def _played(setup: Setup) -> Iterator[Position]:
+    """While the kernels compile in another process, they run as they stand."""
     yield setup.start
-    from pacadvice.agents.agent import play_on
+    from pacadvice.agents.agent import decide
 
-    for _, game in play_on(setup.game(), setup.settings):
-        yield game.now
+    game = setup.game()
+    with ExitStack() as cleanup:
+        compiler = SPAWN.Process(target=_compile, daemon=True) if looks_cold() else None
+        if compiler:
+            print("pacadvice: compiling the search, on the first start only; it is slow till then", file=sys.stderr)
+            compiler.start()
+            cleanup.callback(compiler.join)
+        while not game.now.over:
+            with uncompiled() if compiler and compiler.is_alive() else nullcontext():
+                game = game.play(decide(game.now, setup.settings, game.agent_seed).move)
+            yield game.now
+
+
+def _compile() -> None:
+    serve_parent()
+    compile_all()

@@ -1,5 +1,7 @@
 """The sentences that describe a decision, in the window and the terminal alike."""
 
+from typing import NamedTuple
+
 from pacadvice.agents.settings import Settings
 from pacadvice.agents.symbolic.atoms import is_no_contact
 from pacadvice.game.ghosts import describe_kinds
@@ -10,15 +12,23 @@ from pacadvice.search.decision import Decision
 
 GameDecision = Decision[State, Move]
 
-COMPASS: dict[Move, str] = {"N": "north", "S": "south", "E": "east", "W": "west", "-": "stay"}
+COMPASS: dict[Move, str] = {"N": "north", "S": "south", "E": "east", "W": "west", "-": "staying put"}
 OUTCOMES = {"win": "won", "loss": "caught", "draw": "a draw", "unfinished": "unfinished"}
-AGENTS = {
-    "plain": "no advice",
-    "selection": "the shield prunes unsafe moves",
-    "simulation": "only safe rollouts count",
-    "both": "the shield and safe rollouts",
-    "expert": "exact odds of survival: the hardest rival",
-    "solvers": "QBF and SAT at every node: seconds a move",
+
+
+class Introduction(NamedTuple):
+    name: str
+    difficulty: str  # as a rival
+    how: str
+
+
+AGENTS = {  # the easiest rival first
+    "plain": Introduction("No advice", "easiest", "tree search alone"),
+    "selection": Introduction("Shield only", "easy", "a solver forbids the unsafe moves"),
+    "simulation": Introduction("Safe rollouts only", "medium", "only safe futures count"),
+    "both": Introduction("Full advice", "hard", "the shield and safe rollouts, as in the paper"),
+    "solvers": Introduction("Solvers throughout", "hard", "QBF and SAT at every node: seconds a move"),
+    "expert": Introduction("Expert", "hardest", "exact odds of survival"),
 }
 SAMPLERS = {
     "rejection": "Compiled rollouts",
@@ -28,6 +38,16 @@ SAMPLERS = {
     "python": "Python rollouts",
 }
 BACKENDS = {"qbf": "QBF", "compiled": "Compiled shield", "python": "Python shield", "survival": "Survival odds"}
+
+
+def player(label: str) -> str:
+    """What the window calls an agent. On the command line and in files its name stays."""
+    name = label.removesuffix("*")
+    return AGENTS[name].name + label[len(name) :] if name in AGENTS else label
+
+
+def going(move: Move) -> str:
+    return "stays put" if move == "-" else f"goes {COMPASS[move]}"
 
 
 def count(number: int, noun: str, plural: str = "") -> str:
@@ -47,10 +67,10 @@ def standing(decision: GameDecision, settings: Settings, move: Move) -> str:
     """What the advice says of one move, if anything."""
     verdict, note = decision.verdict, ""
     if steps := decision.broken_in.get(move):
-        note = f"{fate(settings)} in {steps}"
+        note = f"{fate(settings)} in {count(steps, 'step')}"
     elif verdict.survival and (odds := verdict.survival[move]):
-        note = f"{percent(odds.chance)} alive in {odds.depth}"
-    return ("pruned: " if move in verdict.pruned else "") + note
+        note = f"{percent(odds.chance)} to survive {count(odds.depth, 'step')}"
+    return ("forbidden: " if move in verdict.pruned else "") + note
 
 
 def shield_report(decision: GameDecision) -> str:
@@ -90,7 +110,7 @@ def summary(decision: GameDecision, settings: Settings) -> str:
             cause = "the ghosts could force a capture"
         else:
             cause = "the advice could be broken"
-        sentence += f" {names} {'are' if verdict.pruned[1:] else 'is'} pruned: {cause}."
+        sentence += f" {names} {'are' if verdict.pruned[1:] else 'is'} forbidden: {cause}."
     return sentence
 
 

@@ -146,7 +146,7 @@ def test_any_bytes_give_a_playable_layout_or_a_message(scratch, data):
 
 
 def test_the_built_in_mazes_have_the_papers_measures():
-    assert built_in_layouts() == ["arcade", "large", "pincer", "small", "trap"]
+    assert built_in_layouts() == ["arcade", "courtyard", "large", "palace", "pincer", "small", "trap"]
     for name, size in [("small", (9, 21)), ("large", (27, 28))]:
         layout = load_layout(name)
         assert (layout.maze.height, layout.maze.width) == size

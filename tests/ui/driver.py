@@ -1,5 +1,6 @@
 """A user of the real window: events go through SDL's queue, and thinking through the real worker processes."""
 
+import os
 import time
 from contextlib import contextmanager
 from unittest import mock
@@ -13,7 +14,7 @@ from pacadvice.ui.window.board.geometry import Board
 from pacadvice.ui.window.display import open_display
 from pacadvice.ui.window.kit.canvas import Canvas
 
-PATIENCE = 180
+PATIENCE = int(os.environ.get("TEST_PATIENCE", "180"))
 ARROWS = {"N": "up", "S": "down", "E": "right", "W": "left"}
 
 
@@ -39,8 +40,9 @@ class User:
 
     def frames(self, count=1, elapsed=1 / 60):
         for _ in range(count):
-            self.texts = []
+            earlier, self.texts = self.texts, []
             assert self.display.frame(elapsed)
+            self.texts = self.texts if self.sees("Replays") else earlier  # only the board was drawn again
 
     def until(self, condition, elapsed=0.05):
         """The limit is there to end a hang; it measures nothing."""
@@ -101,7 +103,7 @@ class User:
 
 @contextmanager
 def window(first):
-    write, fit = Canvas.text, Board.fit
+    write, placed = Canvas.text, Board.placed
     with open_display(first, must_be_visible=False) as display:
         user = User(display)
 
@@ -109,10 +111,11 @@ def window(first):
             user.texts.append((text, at))
             return write(canvas, text, at, *args, **options)
 
-        def fitted(maze, room):
-            user.board = fit(maze, room)
-            return user.board
+        def fitted(maze, size, room, focus):
+            board = placed(maze, size, room, focus)
+            user.board = board if room.w > 100 else user.board  # not the small map
+            return board
 
-        with mock.patch.object(Canvas, "text", noted), mock.patch.object(Board, "fit", fitted):
+        with mock.patch.object(Canvas, "text", noted), mock.patch.object(Board, "placed", fitted):
             user.frames(1, 0)
             yield user

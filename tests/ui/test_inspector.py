@@ -1,16 +1,21 @@
 """Watching and inspecting, through the real event loop."""
 
+import math
 import multiprocessing
+import shutil
+import subprocess
 
 import pygame
 import pytest
 
 from pacadvice import decide, load_layout
+from pacadvice.agents.review.grading import point_of_no_return
 from pacadvice.records.archive import Archive
 from pacadvice.records.replay import Replay
 from pacadvice.ui.setup import open_replay
 from pacadvice.ui.window.desk import Inspect, Watch
 from pacadvice.ui.window.panels.tree_picture import Spot
+from tests.mazes import stumbled
 from tests.ui.driver import ARROWS, setup, window
 
 
@@ -19,7 +24,8 @@ def paused():
     """At the first decision in the pincer."""
     with window(Watch(setup("pincer"))) as user:
         user.press("space")
-        user.until(lambda: user.study.thought)
+        user.until(lambda: user.shell.desk.staff.ready and user.study.thought)
+        user.frames(2, 0)
         yield user
 
 
@@ -38,7 +44,6 @@ def test_a_watched_game_is_played_to_its_end_saved_and_recomputed_alike(home):
         return user.sees("New game")
 
     with window(Watch(setup("pincer", seed=1))) as user:
-        user.waits_for("Warming up")
         user.press(*"+++++")
         user.until(over, elapsed=0.1)
         game = user.study.take.game
@@ -49,7 +54,7 @@ def test_a_watched_game_is_played_to_its_end_saved_and_recomputed_alike(home):
     assert (replay.game, replay.player, len(seen)) == (game, "both", game.steps)
     for step, decision in seen.items():
         earlier = replay.game.rewound(step)
-        assert decide(earlier.now, again.settings, earlier.agent_seed, trace=True) == decision
+        assert decide(earlier.now, again.settings, earlier.agent_seed, trace=True).values == decision.values
 
 
 def test_the_numbers_on_screen_at_iteration_i_are_those_of_a_search_stopped_at_i(paused):
@@ -66,7 +71,7 @@ def test_the_numbers_on_screen_at_iteration_i_are_those_of_a_search_stopped_at_i
 
 def test_slow_motion_tells_each_phase_and_gives_nothing_away_early(paused):
     paused.press("i", "home")
-    assert not paused.sees("pruned:")
+    assert not paused.sees("forbidden:")
     for sentence in (
         "Selection",
         "north and east struck out",
@@ -81,7 +86,7 @@ def test_slow_motion_tells_each_phase_and_gives_nothing_away_early(paused):
 
 
 def test_why_not_lets_the_user_try_every_escape(paused):
-    paused.click("pruned: caught in 2")
+    paused.click("forbidden: caught in 2")
     lens = paused.screen.lens
     paused.until(lambda: lens.choices)
     for _ in lens.choices:
@@ -122,7 +127,7 @@ def test_the_tree_shows_a_nodes_numbers_and_folds_and_zooms(paused):
 
 def test_compare_searches_the_same_position_without_advice(paused):
     paused.press("c")
-    paused.waits_for("on moves that the advice prunes")
+    paused.waits_for("went on forbidden moves")
     plain, study = paused.screen.lens.plain.decision, paused.study
     assert plain == decide(study.position, setup(agent="plain").settings, study.seed, trace=True)
 
@@ -165,8 +170,8 @@ def test_from_a_past_step_others_go_on_and_the_game_is_kept(paused):
     paused.press("t")
     assert (paused.screen.match.game, paused.screen.match.aids) == (game.rewound(step), {"rewind"})
     paused.press("escape", "g")
-    paused.click("expert")
-    paused.waits_for("alive in")
+    paused.click("Expert")
+    paused.waits_for("to survive")
     assert paused.study.take.game.rewound(step) == game.rewound(step)
     paused.press("escape")
     assert (paused.study, original.take.game.rewound(6)) == (original, game.rewound(6))
@@ -178,7 +183,7 @@ def test_a_long_search_shows_progress_and_can_be_cancelled():
         assert user.sees("of 50,000 iterations done")
         user.press("escape")
         user.waits_for("cancelled")
-        user.until(lambda: not multiprocessing.active_children())
+        user.until(lambda: len(multiprocessing.active_children()) == 1)  # the one for whole games
 
 
 def test_dropped_files_are_opened_and_their_faults_shown(paused, tmp_path):
@@ -199,3 +204,96 @@ def test_a_key_saves_a_screenshot(home):
         user.waits_for("the advice stands down")
         user.press("f12")
         assert pygame.image.load(next(home.glob("exports/*.png"))).size == user.display.window.size
+
+
+def test_select_shows_the_sums_by_which_uct_chose(paused):
+    paused.press("i", "home", *">" * 20)
+    paused.screen.lens.select.pinned = 0
+    paused.frames(2, 0)
+    snapshot = paused.study.thought.trace.after(20)
+    for tally in snapshot.tried(0).values():
+        bonus = 100 * math.sqrt(math.log(20) / tally.visits)
+        assert paused.sees(f"{tally.mean:+.1f} + {bonus:.1f} = {tally.mean + bonus:+.1f}")
+
+
+@pytest.mark.skipif(not shutil.which("depqbf"), reason="depqbf is not installed")
+def test_shield_shows_the_question_and_saves_it(paused, home):
+    paused.press("i", "home", ".")
+    paused.waits_for("False: unsafe")
+    assert paused.sees("for all replies of the ghosts") and paused.sees("Counterexample 1")
+    paused.click("Save QDIMACS")
+    (saved,) = home.glob("exports/*.qdimacs")
+    assert subprocess.run(["depqbf", saved], capture_output=True, text=True).stdout.strip() == "UNSAT"
+
+
+def test_simulate_plays_a_rejected_rollout_to_the_capture(paused):
+    paused.press("i", "home", ".", ".", ".")
+    paused.waits_for("terminal reward")
+    paused.press("up")
+    paused.waits_for("He is caught, so it does not count")
+
+
+def test_thinking_longer_goes_on_with_the_same_search(paused):
+    usual = paused.study.thought.decision
+    paused.press("l")
+    paused.until(lambda: paused.study.thought and paused.study.thought.decision.iterations == 10_000)
+    values = dict(paused.screen.lens.readings)
+    assert (values[100], values[10_000]) == (usual.values, paused.study.thought.decision.values)
+
+
+def test_nothing_is_drawn_again_while_nothing_happens(paused):
+    for key in ("", "i", "end", "escape", "c", "escape", "e"):
+        paused.press(*[key] * bool(key))
+        if key != "i":
+            paused.until(lambda: paused.shell.gui.wake_at == math.inf)
+    paused.press("escape", "space")
+    paused.until(lambda: paused.study.glide)
+    assert paused.shell.gui.wake_at <= paused.shell.gui.now
+
+
+def test_the_card_of_a_lost_game_leaves_the_panels_and_leads_to_the_last_chance():
+    start = setup("pincer")
+    game = next(g for seed in range(50) if (g := stumbled(start.start, seed)).now.outcome == "loss" and g.steps > 4)
+    with window(Inspect(start, Replay(game, "a script"), step=game.steps)) as user:
+        user.until(
+            lambda: user.sees("The move that lost it") and user.sees("rollouts:") and user.shell.desk.staff.ready
+        )
+        user.until(lambda: user.click("The move that lost it") or user.study.step < game.steps)
+        assert user.study.step == point_of_no_return(game) - 1
+
+
+def test_the_camera_follows_him_until_it_is_dragged():
+    with window(Watch(setup("large"))) as user:
+        user.until(lambda: user.study.step >= 12, elapsed=0.1)
+        user.press("space")
+        close = user.board
+        assert close.area[3] > close.view[3] and close.rect.collidepoint(close.centre(user.study.position.state.pacman))
+        corner = close.rect.move(30, 30).topleft
+        user.drag(corner, (corner[0] + 90, corner[1] + 90))
+        assert user.board.area != close.area
+        user.click("Follow him")
+        assert user.board == close
+        user.press("b")
+        assert user.board.area == user.board.view
+
+
+def test_the_tour_is_offered_once_and_ends_in_a_game(paused):
+    paused.click("Take the tour")
+    for words in ("gold arrow", "Whatever Pac-Man does next", "PICK A ROLLOUT", "WITH NO ADVICE", "Your turn"):
+        paused.waits_for(words)  # it goes on by itself
+    paused.press("return")
+    assert (paused.screen.tab, paused.shell.desk.preferences.toured) == ("Play", True)
+
+
+def test_watching_can_go_on_from_game_to_game(paused):
+    paused.press("j", "space", *"++++++++")
+    paused.until(lambda: paused.sees("of 2 games won"), elapsed=0.1)
+
+
+def test_a_first_start_plays_the_same_moves_uncompiled_and_says_so(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr("pacadvice.ui.window.staff.looks_cold", lambda: True)
+    with window(Watch(setup("pincer"))) as user:
+        user.until(lambda: user.sees("Uncompiled rollouts") and user.sees("Compiling the search"))
+        study = user.study
+        assert study.thought.decision.values == decide(study.position, study.settings, study.seed).values

@@ -101,7 +101,7 @@ def test_hints_and_rewinds_make_a_game_aided(home):
         walk(user, "W")
         assert not user.screen.match.aids
         user.press(",", "h", "h")
-        user.waits_for("North and east are pruned")
+        user.waits_for("North and east are forbidden")
         walk(user, "S")
     assert [entry.aids for entry in Archive(home).entries()] == [("hints", "rewind")]
 

@@ -13,6 +13,7 @@ from pacadvice.search.search import Node
 from pacadvice.search.shield import NoShield
 from pacadvice.search.trace import Odds, Verdict
 
+_DEARER = 5  # a position under the classic rules counts for so many: it has more moves, and timers
 _DETOURS = 1.15  # steps that it expects to take for each step of its route
 
 
@@ -49,7 +50,8 @@ class Expert(PaperAgent):
         if settings.survival_depth:
             return self._survival.risks(state, min(settings.survival_depth, steps_left))
         limit = min(MAX_SURVIVAL_DEPTH, steps_left)
-        return self._survival.deepest_risks(state, candidates, margin, settings.survival_work, limit)
+        work = settings.survival_work // (_DEARER if self.situation.rules.name == "classic" else 1)
+        return self._survival.deepest_risks(state, candidates, margin, work, limit)
 
     def _margin(self) -> float:
         """The risk worth taking to get on. Waiting is itself risky: about four times more so when chased."""

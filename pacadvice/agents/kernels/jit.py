@@ -78,6 +78,10 @@ def is_uncompiled() -> bool:
     return _uncompiled.get()
 
 
+def loaded_kernels() -> int:
+    return len(_TWINS)
+
+
 def _each(lanes: int) -> Iterable[Any]:
     return range(np.uint32(lanes))
 

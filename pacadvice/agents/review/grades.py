@@ -1,11 +1,24 @@
 """A review of a game, as plain data."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal, NamedTuple
 
 from pacadvice.game.maze import Move
+from pacadvice.search.decision import Decision
 
 Severity = Literal["inaccuracy", "mistake", "blunder"]
+
+
+class Mark(NamedTuple):
+    """What a timeline keeps of a decision."""
+
+    value: float
+    pruned: bool
+    trapped: bool
+
+    @classmethod
+    def of(cls, decision: Decision[Any, Any]) -> "Mark":
+        return cls(decision.values[decision.move], bool(decision.verdict.pruned), not decision.verdict.enforceable)
 
 
 @dataclass(frozen=True)
@@ -18,6 +31,7 @@ class Grade:
     extra_risk: float  # of being caught, where that is why the reviewer would not have played it
     forbidden: bool  # by the shield, while another move was safe
     severity: Severity | None  # None for a good move, and for a loss that is lost in the noise
+    mark: Mark
 
 
 @dataclass(frozen=True)

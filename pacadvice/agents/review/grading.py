@@ -2,12 +2,13 @@
 
 import math
 import statistics
+import time
 from collections.abc import Callable
 
-from pacadvice.agents.agent import decide
+from pacadvice.agents.agent import decide_as, make_agent
 from pacadvice.agents.expert.survival import Survival
 from pacadvice.agents.kernels.board import numbering
-from pacadvice.agents.review.grades import Grade, Review, Severity
+from pacadvice.agents.review.grades import Grade, Mark, Review, Severity
 from pacadvice.agents.settings import preset
 from pacadvice.game.game import Game, Position
 from pacadvice.game.maze import Move
@@ -21,19 +22,20 @@ _SEVERITIES: dict[Severity, float] = {"blunder": 200, "mistake": 50, "inaccuracy
 _LOOK_BACK = 16
 
 
-def review(game: Game, first: int = 0, on_step: Callable[[int], None] = lambda _: None) -> Review:
-    grades = []
+def review(game: Game, first: int = 0, on_step: Callable[[Review], None] = lambda _: None) -> Review:
+    """`on_step` is shown the review so far."""
+    grades, doom = [], point_of_no_return(game)
     for step in range(first, game.steps):
         played = game.positions[step + 1].state.heading
         assert played
         grades.append(grade(game.positions[step], played, game.rewound(step).agent_seed))
-        on_step(step + 1)
-    return Review(tuple(grades), point_of_no_return(game))
+        on_step(Review(tuple(grades), doom))
+    return Review(tuple(grades), doom)
 
 
 def grade(position: Position, played: Move, seed: int) -> Grade:
-    expert = preset("expert")
-    decision = decide(position, expert, seed)
+    expert = make_agent(position, preset("expert"))
+    decision = decide_as(expert, seed, time.perf_counter())
     best, odds = decision.move, decision.verdict.survival
     assert odds
     lost = noise = extra_risk = 0.0
@@ -42,13 +44,14 @@ def grade(position: Position, played: Move, seed: int) -> Grade:
         lost = extra_risk * _STAKE
     elif played != best and odds[best].chance:  # with no way out, no move is a mistake
         # Fresh searches, because the one that chose `best` is biased in its favour.
-        searches = [decide(position, expert, seed + 1 + index).values for index in range(_SEARCHES)]
+        searches = [decide_as(expert, seed + 1 + index, time.perf_counter()).values for index in range(_SEARCHES)]
         gaps = [values[best] - values[played] for values in searches]
         lost, noise = max(0.0, statistics.fmean(gaps)), statistics.stdev(gaps) / math.sqrt(_SEARCHES)
 
     safe = _safe_moves(position, preset("both").depth)
     severity = next((name for name, least in _SEVERITIES.items() if lost >= max(least, _SIGNIFICANT * noise)), None)
-    return Grade(position.step, played, best, lost, noise, extra_risk, bool(safe) and played not in safe, severity)
+    forbidden = bool(safe) and played not in safe
+    return Grade(position.step, played, best, lost, noise, extra_risk, forbidden, severity, Mark.of(decision))
 
 
 def point_of_no_return(game: Game) -> int | None:

@@ -81,6 +81,10 @@ class Encoding:
                 playing = circuit.all([playing, -self._within(step, [turn.moved], 0)])
         return circuit.cnf(circuit.all(conditions), exact=True), circuit.inputs
 
+    def inputs(self) -> dict[int, int]:
+        """Each choice bit's step."""
+        return {bit: step for mover in (self._pacman, *self._ghosts) for bit, step in mover.step_of().items()}
+
     def move_assumptions(self, step: int, before: State, move: Move) -> list[int]:
         after = Figure(self._rules.ways[before.pacman][move], move)
         return self._pacman.assumptions(step, Figure(before.pacman, before.heading), after)

@@ -108,6 +108,10 @@ class Mover:
         fork = self._options(step, before)
         return next(f for f, code in zip(fork, _CODES[len(fork)], strict=True) if values[: len(code)] == code)
 
+    def step_of(self) -> dict[int, int]:
+        """For each of its inputs."""
+        return {bit: step for (step, _), bit in self._bits.items()}
+
     def idle_bits_are_zero(self, step: int, moving: int) -> Iterator[int]:
         uses = defaultdict(list)
         for fork in self.choosing[step][1]:

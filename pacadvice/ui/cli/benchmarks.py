@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -96,7 +97,7 @@ def bench(
 def _play(trials: list["Trial"], out: Path | None, jobs: int | None, scheduler: str | None) -> list["Row"]:
     from pacadvice.experiments import cluster, journal, runner, workers
     from pacadvice.files.writing import data_folder
-    from pacadvice.ui.terminal import progress_bar
+    from pacadvice.ui.terminal import prepare_kernels, progress_bar
 
     # Without --out, the games are kept only until the run is complete.
     name = journal.digest([[journal.identity(trial), str(trial.seeds)] for trial in trials])
@@ -112,6 +113,8 @@ def _play(trials: list["Trial"], out: Path | None, jobs: int | None, scheduler: 
         else workers.local_workers(min(jobs or cores, total, _MAX_JOBS))
     )
     try:
+        if not scheduler:
+            prepare_kernels()  # once, and not in every worker
         with pool as executor, progress_bar("games", total) as advance:
             rows = runner.run(trials, executor, journal.Journal(folder) if folder else None, advance)
     except KeyboardInterrupt:
@@ -133,7 +136,7 @@ def _is_writable(folder: Path) -> bool:
 def speed(
     layout: LayoutName = "small",
     only: Annotated[
-        list[str] | None, Option(metavar="PART", help="search, growth, solvers or window. May repeat.")
+        list[str] | None, Option(metavar="PART", help="search, growth, solvers, waits or window. May repeat.")
     ] = None,
     games: Annotated[int, Option(metavar="N", min=1, max=1000, help="Games to take positions from.")] = 10,
     as_json: Json = False,
@@ -145,17 +148,19 @@ def speed(
     require_pygame_ce()
     from pacadvice.experiments import speed as measure
     from pacadvice.ui import terminal
-    from pacadvice.ui.window import frame_timing
+    from pacadvice.ui.window import timing
 
-    parts = {
+    parts: dict[str, Callable[[], dict[str, float]]] = {
         "search": lambda: measure.search(start, games),
         "growth": lambda: measure.growth(games),
         "solvers": lambda: measure.solvers(start, games),
-        "window": lambda: frame_timing.measure(games),
+        "waits": timing.waits,
+        "window": lambda: timing.frames(games),
     }
     for part in only or ():
         if part not in parts:
             raise InputError(f"--only: unknown part {part!r}: {suggestion(part, parts)}")
+    terminal.prepare_kernels()
     figures = {}
     for part in only or parts:
         figures[part] = parts[part]()

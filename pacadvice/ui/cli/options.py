@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from pacadvice.game.game import Position
     from pacadvice.game.layout import Layout
 
-LAYOUT_HELP = "A built-in maze (small, large, arcade, pincer, trap) or a layout file."
+LAYOUT_HELP = "A built-in maze (small, large, arcade, courtyard, palace, pincer, trap) or a layout file."
 AGENT_HELP = "plain, selection, simulation, both (the default), expert or solvers."
 
 LayoutName = Annotated[str, Argument(metavar="LAYOUT", help=LAYOUT_HELP)]

@@ -56,6 +56,7 @@ def decide(
     from pacadvice.game.game import Game
     from pacadvice.ui import terminal
 
+    terminal.prepare_kernels()
     for name, position in zip(layouts, positions, strict=True):
         thinking.warm_up(position, settings)
         decision = thinking.decide(position, settings, Game.begin(position, seed).agent_seed, trace=True)
@@ -91,7 +92,10 @@ def sample(
     settings, position = options.settings(agent), open_start(layout, ghosts, rules, max_steps)[1]
 
     from pacadvice.agents import agent as thinking
+    from pacadvice.ui import terminal
 
+    if settings.sampler == "rejection":
+        terminal.prepare_kernels()
     _say_other_readings(settings)
     paths = thinking.sample(position, settings, count, seed)
     if len(paths) < count:

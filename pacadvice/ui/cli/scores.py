@@ -35,6 +35,7 @@ def scores(
         from pacadvice.agents.settings import preset
         from pacadvice.experiments.matches import play_game
 
+        terminal.prepare_kernels()
         missing = [(board.start, *game) for board in boards for game in board.unmeasured]
         with terminal.progress_bar("games", len(missing)) as advance:
             for done, (start, agent, seed) in enumerate(missing, 1):

@@ -2,7 +2,7 @@
 
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
@@ -39,11 +39,14 @@ def watch(
     max_steps: MaxSteps = None,
     agent: AgentName = None,
     seed: _FreshSeed = None,
+    loop: Annotated[bool, Option("--loop", help="Go on from game to game, with a running tally.")] = False,
+    full_screen: Annotated[bool, Option("--full-screen", help="As F11 does.")] = False,
     *,
     options: AgentOptions,
 ) -> None:
     """Watch an agent play, under an overlay of its search."""
-    _open(_setup(open_start(layout, ghosts, rules, max_steps), agent, seed, options), "watch")
+    setup = _setup(open_start(layout, ghosts, rules, max_steps), agent, seed, options)
+    _open(setup, "watch", loop=loop, full_screen=full_screen)
 
 
 @with_agent_options
@@ -107,9 +110,10 @@ def render(
         setup = _setup(open_start(source, ghosts, rules, max_steps), agent, seed, options)
 
     require_pygame_ce()
-    from pacadvice.ui.terminal import progress_bar
+    from pacadvice.ui.terminal import prepare_kernels, progress_bar
     from pacadvice.ui.window.film import Film
 
+    prepare_kernels()
     film = Film(setup, opened, step, (int(match[1]), int(match[2])), scale)
     if not animated:
         die_on_interrupt()
@@ -128,12 +132,12 @@ def _setup(opened: tuple["Layout", "Position"], agent: str | None, seed: int | N
     return setup.reseeded() if seed is None else setup
 
 
-def _open(setup: "Setup", what: "str | Replay") -> None:
+def _open(setup: "Setup", what: "str | Replay", **how: Any) -> None:
     require_pygame_ce()
     from pacadvice.ui.window.display import NoDisplayError, run
 
     try:
-        run(setup, what)
+        run(setup, what, **how)
     except NoDisplayError as error:
         from pacadvice.ui.terminal import show_game
 

@@ -8,7 +8,7 @@ from pacadvice.game.maze import Maze
 from pacadvice.ui.window.board.geometry import cell_size, extent
 from pacadvice.ui.window.kit.theme import GAP
 
-MOVES_SIZE = 400, 192
+MOVES_SIZE = 400, 200
 _CAPTION, _TOOLBAR, _TRANSPORT = 32, 40, 56
 
 
@@ -40,12 +40,12 @@ def without_panels(area: FRect) -> Places:
     return Places(caption, rest, toolbar, FRect(), FRect(), transport)
 
 
-def with_panels(area: FRect, maze: Maze, *, roomy: bool = False) -> Places:
-    """`roomy` gives the panels the larger share."""
+def with_panels(area: FRect, maze: Maze, share: float, *, roomy: bool = False) -> Places:
+    """`share` is the panels' part of the height below a wide maze. `roomy` gives them the larger one."""
     caption, rest, toolbar, _, _, transport = without_panels(area)
-    panel_height = round(rest.h * 0.62) if roomy else max(MOVES_SIZE[1], round(rest.h * 0.38))
+    panel_height = round(rest.h * 0.62) if roomy else max(MOVES_SIZE[1], round(rest.h * share))
     widest_board = rest.w * 0.36 if roomy else rest.w - MOVES_SIZE[0] - 6 * GAP
-    if cell_size(maze, rest.w, rest.h - panel_height) >= cell_size(maze, widest_board, rest.h):
+    if cell_size(maze, rest.w, rest.h * (0.38 if roomy else 0.62)) >= cell_size(maze, widest_board, rest.h):
         rest.h += toolbar.h
         side = cut(rest, "bottom", panel_height)
         toolbar = cut(rest, "bottom", _TOOLBAR)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal, Protocol
+from typing import Literal
 
 from pygame import FRect
 
@@ -11,11 +11,12 @@ from pacadvice.game.game import Game, Position
 from pacadvice.game.layout import load_layout
 from pacadvice.records.archive import Archive
 from pacadvice.records.replay import Aid, Replay, is_replay
+from pacadvice.records.summary import Result
 from pacadvice.ui.setup import Setup, open_replay
 from pacadvice.ui.window.kit.gui import Gui
 from pacadvice.ui.window.preferences import PreferenceFile, Preferences
 from pacadvice.ui.window.sounds import Name, Sounds
-from pacadvice.ui.window.thinker import Thinker
+from pacadvice.ui.window.staff import Staff
 
 Tab = Literal["Watch", "Play", "Replays", "Scores"]
 
@@ -47,21 +48,38 @@ class Inspect:
     step: int = 0
 
 
-Request = Watch | Play | Inspect | Setup | Tab | Literal["back", "screenshot"]  # a Setup alone: its scores
+@dataclass(frozen=True)
+class Edit:
+    setup: Setup  # whose start is the maze to begin with
 
 
-class Screen(Protocol):
+# A Setup alone asks for its scores.
+Request = Watch | Play | Inspect | Edit | Setup | Tab | Literal["back", "screenshot", "tour"]
+
+
+class Screen:
     tab: Tab
 
     @property
-    def setup(self) -> Setup: ...
+    def setup(self) -> Setup:
+        raise NotImplementedError
+
+    @property
+    def title(self) -> str | None:
+        """What the top bar shows in place of its menus."""
+        return None
 
     @property
     def showing(self) -> tuple[Position, Position] | None:
         """The start of the game on show, and its present position."""
+        return None
 
     def draw(self, gui: Gui, area: FRect) -> None:
         """One frame: take input, move time on, draw."""
+
+    def glide(self, gui: Gui) -> bool:
+        """A frame without input, in which only the board is drawn again. False if more has changed."""
+        return False
 
     def pause(self) -> None:
         """Another screen is about to cover this one."""
@@ -71,17 +89,24 @@ class Screen(Protocol):
 
 
 class Desk:
-    def __init__(self, folder: Path, thinker: Thinker, background: Thinker, *, remember: bool = True) -> None:
+    def __init__(self, folder: Path, staff: Staff, *, remember: bool = True) -> None:
         self.folder = folder
-        self.thinker = thinker  # for what the user is waiting to see
-        self.background = background  # for whole games
+        self.staff = staff
         self.archive = Archive(folder)
         self.messages: list[str] = []
         self.request: Request | None = None
+        self.looping = False  # whether a watched game is followed by another
+        self.tally: dict[object, list[Result]] = {}  # of the games watched so, by what they have in common
+        self.full_screen = False
         self._file = PreferenceFile(folder, self.messages.append) if remember else None
-        self.preferences = self._file.values if self._file else Preferences()
+        self.preferences = self._file.values if self._file else Preferences(toured=True)
         self._sounds = Sounds()
         self._problems_told = 0
+
+    @property
+    def mazes(self) -> Path:
+        """Where the editor saves."""
+        return self.folder / "mazes"
 
     def sound(self, name: Name) -> None:
         if not self.preferences.muted:
@@ -100,8 +125,7 @@ class Desk:
             self._file.save_changes()
 
     def end_frame(self) -> None:
-        self.thinker.end_frame()
-        self.background.end_frame()
+        self.staff.end_frame()
         self.messages += self.archive.problems[self._problems_told :]
         self._problems_told = len(self.archive.problems)
 

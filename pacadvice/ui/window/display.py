@@ -1,10 +1,11 @@
 """The real window, and its event loop."""
 
+import gc
 import math
 import os
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
 import pygame
@@ -19,14 +20,18 @@ from pacadvice.ui.window.kit import theme
 from pacadvice.ui.window.kit.canvas import Canvas
 from pacadvice.ui.window.reports import report
 from pacadvice.ui.window.shell import Shell
-from pacadvice.ui.window.thinker import ProcessThinker
+from pacadvice.ui.window.staff import ProcessStaff
 
 _INVISIBLE = ("dummy", "offscreen", "evdev")
-_FRAME_RATE = 60
-_LONGEST_FRAME = 0.1  # after a stall the game goes on from where it was
+_FRAME_SECONDS = 1 / 60
+_LISTEN_SECONDS = {False: 0.012, True: 0.2}  # between looks for input: on the screen, and minimised
 _SAVE_SECONDS = 2.0
 _RELAPSE_SECONDS = 2.0
 _DECORATIONS = 16, 96  # room for the window's frame and a task bar
+_MINIMISED = {
+    **dict.fromkeys([pygame.WINDOWMINIMIZED, pygame.WINDOWHIDDEN], True),
+    **dict.fromkeys([pygame.WINDOWRESTORED, pygame.WINDOWSHOWN, pygame.WINDOWMAXIMIZED], False),
+}
 
 
 class NoDisplayError(RuntimeError):
@@ -37,9 +42,29 @@ class Display:
     def __init__(self, window: pygame.Window, shell: Shell) -> None:
         self.window = window
         self.shell = shell
-        self._typing = False
+        self._events: list[pygame.Event] = []
+        self._minimised = self._typing = self._full_screen = False
         self._save_due = 0.0
         self._recovered_at = -math.inf
+
+    def run(self, until: Callable[[], object] = lambda: False) -> None:
+        """Draws when there is input, news of a job, or something that moves. Otherwise it rests."""
+        news, last = self.shell.desk.staff.news, time.monotonic()
+        while not until():
+            self._collect()
+            gui, since = self.shell.gui, time.monotonic() - last
+            due = gui.wake_at - gui.now - since
+            if any(event.type in (pygame.QUIT, pygame.WINDOWCLOSE) for event in self._events):
+                return
+            if self._minimised or not (self._events or news.is_set() or due <= 0):
+                time.sleep(min(_LISTEN_SECONDS[self._minimised], math.inf if self._minimised else due))
+                continue
+            last += since
+            moving = gui.wake_at <= gui.now
+            gui.now += 0 if moving else since  # clocks go on during a rest, but what then starts to move starts afresh
+            if not self.guarded_frame(since if moving else 0.0):
+                return
+            time.sleep(max(0.0, last + _FRAME_SECONDS - time.monotonic()))
 
     def guarded_frame(self, elapsed: float) -> bool:
         """After an error the games are saved and the window starts afresh, unless it has only just done so."""
@@ -57,28 +82,40 @@ class Display:
 
     def frame(self, elapsed: float) -> bool:
         """False once the user has closed the window."""
-        events = pygame.event.get()
+        self._collect()
+        (events, self._events), desk, gui = (self._events, []), self.shell.desk, self.shell.gui
         if any(event.type in (pygame.QUIT, pygame.WINDOWCLOSE) for event in events):
             return False
         surface = self.window.get_surface()
-        density = surface.width / self.window.size[0]
-        # Where a window manager ignores the minimum size, everything shrinks instead.
-        shrink = min(1.0, *(have / need for have, need in zip(self.window.size, theme.MINIMUM_SIZE, strict=True)))
+        # Where a window manager ignores the minimum size everything shrinks, and for a lecture hall it grows.
+        fitted = theme.START_SIZE if self._full_screen else theme.MINIMUM_SIZE
+        zoom = min(have / need for have, need in zip(self.window.size, fitted, strict=True))
+        zoom = zoom if self._full_screen else min(1.0, zoom)
         for event in events:
             if hasattr(event, "pos"):
-                event.pos = event.pos[0] / shrink, event.pos[1] / shrink
-        self.shell.frame(Canvas(surface, max(0.3, density * shrink)), events, min(elapsed, _LONGEST_FRAME))
+                event.pos = event.pos[0] / zoom, event.pos[1] / zoom
+        self.shell.frame(Canvas(surface, max(0.3, surface.width / self.window.size[0] * zoom)), events, elapsed)
         self.window.flip()
-        self._follow_typing(self.shell.gui.typing, shrink)
-        self.shell.desk.preferences.size = self.window.size
-        if self.shell.gui.now >= self._save_due:
-            self._save_due = self.shell.gui.now + _SAVE_SECONDS
-            self.shell.desk.save_preferences()
+        self._follow_typing(gui.typing, zoom)
+        if desk.full_screen != self._full_screen:
+            self._full_screen = desk.full_screen
+            self.window.set_fullscreen(desktop=True) if desk.full_screen else self.window.set_windowed()
+            gui.again()
+        elif not self._full_screen and self.window.size not in pygame.display.get_desktop_sizes():
+            desk.preferences.size = self.window.size
+        if gui.now >= self._save_due or gui.wake_at == math.inf:
+            self._save_due = gui.now + _SAVE_SECONDS
+            desk.save_preferences()
         return True
 
-    def _follow_typing(self, field: pygame.FRect | None, shrink: float) -> None:
+    def _collect(self) -> None:
+        for event in pygame.event.get():
+            self._minimised = _MINIMISED.get(event.type, self._minimised)
+            self._events.append(event)
+
+    def _follow_typing(self, field: pygame.FRect | None, zoom: float) -> None:
         if field and not self._typing:
-            pygame.key.set_text_input_rect([round(length * shrink) for length in field])
+            pygame.key.set_text_input_rect([round(length * zoom) for length in field])
             pygame.key.start_text_input()
         elif self._typing and not field:
             pygame.key.stop_text_input()
@@ -92,9 +129,9 @@ def open_display(first: Watch | Play | Inspect, *, must_be_visible: bool = True)
         cleanup.callback(pygame.mixer.quit)
         cleanup.callback(pygame.display.quit)
         _start_video(must_be_visible)
-        desk = Desk(data_folder(), ProcessThinker(), ProcessThinker())
-        for step in (desk.thinker.close, desk.background.close, desk.save_preferences):
-            cleanup.callback(step)
+        desk = Desk(data_folder(), ProcessStaff())
+        cleanup.callback(desk.staff.close)
+        cleanup.callback(desk.save_preferences)
         cleanup.enter_context(telling_notices(desk.messages.append))
         window = _make_window(desk.preferences.size)
         pygame.key.stop_text_input()  # or an input method would swallow the letter keys
@@ -104,13 +141,13 @@ def open_display(first: Watch | Play | Inspect, *, must_be_visible: bool = True)
         yield Display(window, shell)
 
 
-def run(setup: Setup, what: str | Replay) -> None:
+def run(setup: Setup, what: str | Replay, *, loop: bool = False, full_screen: bool = False, step: int = 0) -> None:
     """`what` is "watch", "play" or a replay."""
-    first = Inspect(setup, what) if isinstance(what, Replay) else Play(setup) if what == "play" else Watch(setup)
+    first = Inspect(setup, what, step=step) if isinstance(what, Replay) else (Play if what == "play" else Watch)(setup)
     with open_display(first) as display:
-        clock = pygame.Clock()
-        while display.guarded_frame(clock.tick(_FRAME_RATE) / 1000):
-            pass
+        display.shell.desk.looping, display.shell.desk.full_screen = loop, full_screen
+        gc.freeze()  # the modules' objects would make each full collection drop a frame
+        display.run()
 
 
 def _start_video(must_be_visible: bool) -> None:
@@ -121,6 +158,8 @@ def _start_video(must_be_visible: bool) -> None:
     driver = pygame.display.get_driver()
     if must_be_visible and driver in _INVISIBLE:
         raise NoDisplayError(f"SDL has only its {driver} driver")
+    if driver == "x11":  # X can show our pixels as they are; through OpenGL that costs more than drawing them
+        os.environ.setdefault("SDL_FRAMEBUFFER_ACCELERATION", "0")
     pygame.key.set_repeat(350, 45)
 
 

@@ -18,6 +18,7 @@ from pacadvice.game.game import Game
 from pacadvice.game.rules import MAX_STEPS
 from pacadvice.records.replay import Replay
 from pacadvice.ui.setup import Setup
+from pacadvice.ui.window.board.figures import ENDING_SECONDS
 from pacadvice.ui.window.desk import Desk, Inspect
 from pacadvice.ui.window.inspector.screen import Inspector
 from pacadvice.ui.window.inspector.slow_motion import SlowMotion
@@ -25,7 +26,7 @@ from pacadvice.ui.window.kit import theme
 from pacadvice.ui.window.kit.canvas import Canvas
 from pacadvice.ui.window.moment import Phase, beats
 from pacadvice.ui.window.shell import Shell
-from pacadvice.ui.window.thinker import Thinker
+from pacadvice.ui.window.staff import Staff
 
 _MAX_PIXELS = 600_000_000  # over all the frames of a GIF, which are held in memory
 _SMOOTH_STEPS = 100  # a longer game gets one frame a step
@@ -43,6 +44,7 @@ class Film:
     def __init__(self, setup: Setup, replay: Replay | None, step: int, size: tuple[int, int], scale: float) -> None:
         self._setup = setup
         self._from_replay = replay is not None
+        self._animated = False
         self._canvas = Canvas.sheet((0, 0, *size), scale, theme.GROUND)
         warm_up(setup.start, setup.settings)
         replay = replay or Replay(self._played(setup.game(), step), label(setup.settings), setup.maze_name)
@@ -56,24 +58,28 @@ class Film:
         return [game, *(later for _, later in turns)][-1]
 
     def _load(self, replay: Replay) -> None:
-        desk = Desk(data_folder(), Thinker(), Thinker(), remember=False)
+        desk = Desk(data_folder(), Staff(), remember=False)
         self._shell = Shell(desk, Inspect(self._setup, replay))
         assert isinstance(self._shell.screen, Inspector)
         self._inspector: Inspector = self._shell.screen
+        self._inspector.study.frozen = True
         self._inspector.tab = "Replays" if self._from_replay else "Watch"
         self._pose_step(self._step, 0.0)
 
     def _pose_step(self, step: int, glide: float) -> None:
         study = self._inspector.study
         study.seek(step)
-        study.glide = glide
+        study.glide, study.playing = glide, self._animated
+        study.ended_for = 2 * ENDING_SECONDS * study.position.over
 
     def _draw(self) -> Image.Image:
+        self._shell.desk.staff.news.set()  # each pose is drawn whole
         self._shell.frame(self._canvas, [], 0.0)
         surface = self._canvas.surface
         return Image.frombytes("RGB", surface.size, pygame.image.tobytes(surface, "RGB"))
 
     def game(self, steps: int | None) -> list[Frame]:
+        self._animated = True
         replay, last = self._inspector.study.take.replay, self._step + (steps or MAX_STEPS)
         if not self._from_replay:
             replay = Replay(self._played(replay.game, last), replay.player, replay.maze_name)
@@ -138,7 +144,7 @@ def _palette() -> Image.Image:
     """The theme's colours and their ramps. One palette for all frames keeps still parts out of the file."""
     inks = [theme.TEXT, theme.MUTED, theme.WALL, theme.PACMAN, theme.CHOSEN, theme.TREE, theme.ROLLOUT, theme.PRUNED]
     colours = [theme.GROUND, theme.PANEL, theme.RAISED, theme.HOVER, theme.SELECTED, theme.EDGE, theme.FAINT]
-    colours += [theme.WALL_FILL, theme.PILL]
+    colours += [theme.WALL_FILL, theme.PILL, theme.SCARED, theme.mix(theme.GROUND, theme.SCARED, 0.5)]
     for ink in [*inks, *theme.GHOSTS.values()]:
         colours += [theme.mix(theme.GROUND, ink, (step / 24) ** 1.3) for step in range(1, 25)]
     image = Image.new("P", (1, 1))

@@ -1,50 +1,68 @@
-"""The jobs that the window hands to a thinker. They import the agent late: the window never loads numba."""
+"""The jobs that the window hands to a thinker. They import the agent late, as the window has no use for it."""
 
 import time
-from functools import lru_cache
+from collections.abc import Callable
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, TypeVar
 
-from pacadvice.agents.review.grades import Review
+from pacadvice.agents.compiling import compile_all, telling_of_compiling
+from pacadvice.agents.kernels.jit import uncompiled
+from pacadvice.agents.review.grades import Mark, Review
 from pacadvice.agents.settings import Settings, preset
+from pacadvice.agents.symbolic.atoms import NO_CONTACT, game_advice
+from pacadvice.agents.symbolic.question import Question, ask
 from pacadvice.agents.symbolic.strategy import Strategy
 from pacadvice.game.game import Game, Position
 from pacadvice.game.maze import Move
-from pacadvice.game.rules import Rules
+from pacadvice.game.rules import State
 from pacadvice.records.archive import Archive
 from pacadvice.records.scores import scoreboards
+from pacadvice.search import reruns
+from pacadvice.search.reruns import Reading
+from pacadvice.search.sampling import Played
 from pacadvice.ui.window.thinker import WARMING_UP, Report
 from pacadvice.ui.wording import GameDecision
 
+T = TypeVar("T")
+
 _REPORT_SECONDS = 0.1
 
-
-class Mark(NamedTuple):
-    """What the timeline keeps of a decision."""
-
-    value: float
-    pruned: bool
-    trapped: bool
-
-    @classmethod
-    def of(cls, decision: GameDecision) -> "Mark":
-        return cls(decision.values[decision.move], bool(decision.verdict.pruned), not decision.verdict.enforceable)
+_warmed: set[object] = set()
 
 
-@lru_cache(maxsize=4)
-def _warmed(rules: Rules) -> set[bool]:
-    """Whether these rules are ready for agents with survival odds (True) and without."""
-    return set()
+def _now_and_then(report: Report) -> Report:
+    due = time.monotonic() + _REPORT_SECONDS
+
+    def tell(news: Any) -> None:
+        nonlocal due
+        if time.monotonic() > due:
+            due = time.monotonic() + _REPORT_SECONDS
+            report(news)
+
+    return tell
 
 
 def _warm_up(report: Report, position: Position, settings: Settings) -> None:
-    if settings.survival not in _warmed(position.rules):
-        report(WARMING_UP)
-        from pacadvice.agents.agent import warm_up
+    from pacadvice.agents.agent import warm_up
 
+    if (key := (position.rules, settings.kind)) not in _warmed:
+        report(WARMING_UP)
         warm_up(position, settings)
-        _warmed(position.rules).add(settings.survival)
+        _warmed.add(key)
     report(None)
+
+
+def prepare(report: Report) -> bool:
+    """Loads or compiles every kernel. Reports each that it has to compile."""
+    with telling_of_compiling(report):
+        compile_all()
+    return True
+
+
+def as_they_stand(report: Report, job: Callable[..., T], *arguments: Any) -> T:
+    """Another job, without waiting for the kernels to be compiled."""
+    with uncompiled():
+        return job(report, *arguments)
 
 
 def think(report: Report, position: Position, settings: Settings, seed: int) -> GameDecision:
@@ -52,15 +70,7 @@ def think(report: Report, position: Position, settings: Settings, seed: int) -> 
     _warm_up(report, position, settings)
     from pacadvice.agents.agent import decide
 
-    due = time.monotonic() + _REPORT_SECONDS
-
-    def progress(done: int) -> None:
-        nonlocal due
-        if time.monotonic() > due:
-            due = time.monotonic() + _REPORT_SECONDS
-            report(done)
-
-    return decide(position, settings, seed, trace=True, progress=progress)
+    return decide(position, settings, seed, trace=True, progress=_now_and_then(report))
 
 
 def explain(report: Report, position: Position, settings: Settings, move: Move) -> Strategy:
@@ -70,35 +80,69 @@ def explain(report: Report, position: Position, settings: Settings, move: Move) 
     return agent.explain(position, settings, move)
 
 
+def question(_: Report, position: Position, settings: Settings, path: tuple[State, ...]) -> Question:
+    advice = game_advice(settings.selection_advice or NO_CONTACT, position.rules)
+    return ask(position.rules, advice, path, min(settings.horizon, position.steps_left), settings.depth)
+
+
+def rollouts(
+    _: Report, position: Position, settings: Settings, seed: int, formula: str, iteration: int
+) -> list[Played[State]]:
+    from pacadvice.agents.agent import rerun
+
+    return reruns.rollouts_of(rerun(position, settings, seed, formula), iteration)
+
+
+def think_longer(
+    report: Report, position: Position, settings: Settings, seed: int, formula: str, iterations: int
+) -> list[Reading[Move]]:
+    """Reports the readings so far."""
+    from pacadvice.agents.agent import rerun
+
+    found, tell = [], _now_and_then(report)
+    for reading in reruns.readings(rerun(position, settings, seed, formula), iterations, settings.iterations):
+        found.append(reading)
+        tell(found)
+    return found
+
+
 def survey(report: Report, game: Game, settings: Settings) -> list[Mark]:
     """Reports the marks so far."""
     _warm_up(report, game.start, settings)
     from pacadvice.agents.agent import decide
 
-    marks = []
+    marks, tell = [], _now_and_then(report)
     for step in range(game.steps):
         marks.append(Mark.of(decide(game.positions[step], settings, game.rewound(step).agent_seed)))
-        report(marks)
+        tell(marks)
     return marks
 
 
 def play_out(report: Report, game: Game, settings: Settings) -> Game:
-    """Reports the steps played."""
+    """Reports the game so far."""
     _warm_up(report, game.start, settings)
     from pacadvice.agents.agent import play_on
 
-    played = game
+    played, tell = game, _now_and_then(report)
     for _, played in play_on(game, settings):
-        report(played.steps)
+        if played.steps % 25 == 1:
+            tell(played)
     return played
 
 
 def review(report: Report, game: Game, first: int) -> Review:
-    """Reports the steps graded."""
+    """Reports the review so far."""
     _warm_up(report, game.start, preset("expert"))
     from pacadvice.agents.review import grading
 
-    return grading.review(game, first, report)
+    return grading.review(game, first, _now_and_then(report))
+
+
+def last_chance(_: Report, game: Game) -> int:
+    """In a lost game, the last step at which he had a sure way out."""
+    from pacadvice.agents.review import grading
+
+    return max(0, (grading.point_of_no_return(game) or 0) - 1)
 
 
 def measure(report: Report, folder: Path, start: Position) -> int:

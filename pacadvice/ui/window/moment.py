@@ -1,5 +1,6 @@
 """A decision at one instant of its search: what exists so far, and what is going on."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property, lru_cache
@@ -10,7 +11,8 @@ from pacadvice.game.maze import Move
 from pacadvice.game.rules import State
 from pacadvice.search.trace import Simulation, Snapshot, Trace
 from pacadvice.ui.window import jobs
-from pacadvice.ui.window.thinker import Job, Thinker
+from pacadvice.ui.window.staff import Staff
+from pacadvice.ui.window.thinker import Job
 from pacadvice.ui.wording import GameDecision
 
 
@@ -29,6 +31,7 @@ class Thought:
     serial: int
     position: Position = field(compare=False)
     settings: Settings = field(compare=False)
+    seed: int = field(compare=False)
     decision: GameDecision = field(compare=False)
 
     @property
@@ -37,11 +40,9 @@ class Thought:
         return self.decision.trace
 
 
-def think(
-    thinker: Thinker, position: Position, settings: Settings, seed: int
-) -> tuple[Job[GameDecision], Thought | None]:
-    job = thinker.want(jobs.think, position, settings, seed, weight=max(100, settings.iterations))
-    return job, Thought(job.serial, position, settings, job.result) if job.result else None
+def think(staff: Staff, position: Position, settings: Settings, seed: int) -> tuple[Job[GameDecision], Thought | None]:
+    job = staff.now(jobs.think, position, settings, seed, weight=max(100, settings.iterations))
+    return job, Thought(job.serial, position, settings, seed, job.result) if job.result else None
 
 
 @lru_cache(maxsize=2)
@@ -71,7 +72,7 @@ class Moment:
     phase: Phase | None
 
     @staticmethod
-    @lru_cache(maxsize=4)
+    @lru_cache(maxsize=6)
     def at(thought: Thought, iteration: int | None = None, phase: Phase | None = None) -> "Moment":
         return Moment(thought, iteration or len(thought.trace.iterations), phase)
 
@@ -99,6 +100,9 @@ class Moment:
         visits = self.snapshot.visits
         known = max(1, len(visits) - visits.count(0))
         return max(known, self.leaf + 1) if self.phase in (Phase.EXPAND, Phase.SIMULATE) else known
+
+    def states(self, path: Iterable[int]) -> tuple[State, ...]:
+        return tuple(self.thought.trace.nodes[node].state for node in path)
 
     def exists(self, node: int) -> bool:
         return node < self.size

@@ -25,6 +25,7 @@ class Preferences(BaseModel):
     watch_speed: float = Field(default=3, ge=SPEEDS[0], le=SPEEDS[-1])
     layers: tuple[bool, bool, bool, bool] = (True, True, True, True)
     rival: Literal["racing", "revealed at the end"] = "racing"
+    toured: bool = False  # whether the tour has been taken or turned down
     muted: bool = False
     size: tuple[int, int] = theme.START_SIZE
 

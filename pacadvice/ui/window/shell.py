@@ -11,8 +11,10 @@ from pygame import FRect
 from pacadvice.files.errors import InputError
 from pacadvice.ui.setup import Setup
 from pacadvice.ui.window.arrangement import cut
-from pacadvice.ui.window.desk import Desk, Inspect, Play, Request, Screen, Watch, restart
+from pacadvice.ui.window.desk import Desk, Edit, Inspect, Play, Request, Screen, Watch, restart
+from pacadvice.ui.window.editor.screen import Editor
 from pacadvice.ui.window.inspector.screen import Inspector
+from pacadvice.ui.window.inspector.tour import Tour
 from pacadvice.ui.window.kit import keys, theme
 from pacadvice.ui.window.kit.canvas import Canvas
 from pacadvice.ui.window.kit.gui import Gui
@@ -32,6 +34,7 @@ class Shell:
         self.gui = Gui()
         self.message = ""
         self._message_until = 0.0
+        self._settled = False  # whether the last frame shows all that has happened
         self._screens: list[Screen] = []
         self._chosen = first.setup  # by the user, rather than by a replay or a review
         self._open(first)
@@ -41,7 +44,14 @@ class Shell:
         return self._screens[-1]
 
     def frame(self, canvas: Canvas, events: Iterable[pygame.Event], elapsed: float) -> None:
-        gui, desk = self.gui, self.desk
+        gui, desk, events = self.gui, self.desk, list(events)
+        quiet = not (events or desk.staff.news.is_set() or self.message or desk.messages or desk.request)
+        if quiet and self._settled and gui.is_bare and canvas.surface is gui.canvas.surface:
+            gui.tick(elapsed)
+            if self.screen.glide(gui):
+                return
+            gui.now -= elapsed
+        desk.staff.news.clear()
         gui.controls.begin_frame(events)
         gui.begin(canvas, elapsed)
         canvas.surface.fill(theme.GROUND)
@@ -56,6 +66,9 @@ class Shell:
         if request:
             self._open(request)
         desk.end_frame()
+        self._settled = not (request or gui.controls.events)
+        if request or (desk.messages and not self.message):
+            gui.again()
 
     def close(self) -> None:
         self._drop_to(0)
@@ -71,7 +84,7 @@ class Shell:
         return saved
 
     def start_afresh(self, message: str) -> None:
-        self.gui, self.desk.request, self._message_until = Gui(), None, 0.0
+        self.gui, self.desk.request, self._message_until, self._settled = Gui(), None, 0.0, False
         self.desk.messages[:] = [message] * _TIMES_AN_ERROR_IS_SHOWN
         self._begin(Play(self._chosen.reseeded()))
         self.screen.pause()
@@ -86,7 +99,12 @@ class Shell:
                     desk.messages.append(str(error))
         if gui.pressed(keys.SCREENSHOT):
             desk.request = "screenshot"
+        elif gui.pressed(keys.FULL_SCREEN):
+            desk.full_screen = not desk.full_screen
+        elif gui.pressed(keys.TOUR):
+            desk.request = "tour"
         elif gui.pressed(keys.ESCAPE):
+            desk.full_screen &= len(self._screens) > 1
             desk.request = "back"
         elif gui.pressed(keys.SWITCH):
             desk.request = "Watch" if screen.tab == "Play" else "Play"
@@ -103,11 +121,17 @@ class Shell:
                 self.desk.export("screenshot", ".png", image.getvalue())
             case "back":
                 self._drop_to(max(1, len(self._screens) - 1))
+            case "tour":
+                self.desk.preferences.toured = True
+                if not isinstance(self.screen, Tour):
+                    self._push(Tour(self.desk, self._chosen))
+            case Edit():
+                self._push(Editor(self.desk, request.setup))
             case "Watch" | "Play":
                 self._switch_to(request)
             case "Replays" | "Scores" | Setup():
                 setup = request if isinstance(request, Setup) else self.screen.setup
-                while not self.screen.showing:
+                while isinstance(self.screen, ReplaysScreen | ScoresScreen):
                     self._drop_to(len(self._screens) - 1)
                 self._push((ReplaysScreen if request == "Replays" else ScoresScreen)(self.desk, setup))
             case _:
@@ -115,7 +139,7 @@ class Shell:
 
     def _switch_to(self, tab: str) -> None:
         """Back to a game of that kind if there is one, or else a new one on a seed not yet seen."""
-        if kept := [depth for depth, screen in enumerate(self._screens, 1) if screen.tab == tab]:
+        if kept := [depth for depth, screen in enumerate(self._screens, 1) if screen.tab == tab and not screen.title]:
             self._drop_to(kept[-1])
         else:
             self._begin(
@@ -152,6 +176,7 @@ class Shell:
             self.message = waiting.pop(0) if waiting else ""
             self._message_until = gui.now + _MESSAGE_SECONDS * bool(self.message)
         if self.message:
+            gui.again(min(_MESSAGE_SECONDS / 2, max(0.05, self._message_until - gui.now)))
             lines = gui.canvas.wrap(self.message, area.w - 96, theme.BODY - 1)[:4]
             width = min(area.w - 96, max(gui.canvas.measure(line, theme.BODY - 1) for line in lines)) + 33
             toast = FRect(0, 0, width, 18 * len(lines) + 20).move_to(midtop=(area.centerx, area.top + 40))

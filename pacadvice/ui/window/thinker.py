@@ -86,8 +86,10 @@ class Thinker:
 class ProcessThinker(Thinker):
     """A thread carries the jobs to one process, which is started when it is first needed."""
 
-    def __init__(self) -> None:
+    def __init__(self, news: threading.Event) -> None:
+        """`news` is set whenever a job has some."""
         super().__init__()
+        self._news = news
         self._queue: queue.SimpleQueue[Job[Any] | None] = queue.SimpleQueue()
         self._worker: tuple[BaseProcess, Connection] | None = None
         self._closing = False
@@ -111,6 +113,7 @@ class ProcessThinker(Thinker):
                     self._carry(job)
             except (EOFError, OSError):
                 job.error, job.done = "The thinking process stopped, perhaps for want of memory.", True
+                self._news.set()
                 self._stop_worker()
         self._stop_worker()
 
@@ -130,6 +133,7 @@ class ProcessThinker(Thinker):
                 field, value = connection.recv()
                 setattr(job, field, value)
                 job.done = field != "progress"
+                self._news.set()
             if not job.cancelled or job.progress == WARMING_UP:
                 deadline = time.monotonic() + _GRACE_SECONDS
             if self._closing or (time.monotonic() > deadline and not job.done):

@@ -6,10 +6,13 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import pygame
-from pygame import Vector2
+from pygame import FRect, Vector2
+from pygame.typing import Point
 
-from pacadvice.game.maze import Cell
-from pacadvice.game.rules import State
+from pacadvice.game.game import Game
+from pacadvice.game.ghosts import Ghost
+from pacadvice.game.maze import OFFSET, STAY, Cell, Heading
+from pacadvice.game.rules import GHOST_REWARD, State
 from pacadvice.ui.window.board import sprites
 from pacadvice.ui.window.board.geometry import Board
 from pacadvice.ui.window.kit import theme
@@ -23,12 +26,16 @@ _PILL = 0.38
 _RESTING_MOUTH = 38
 
 
+_BLINKING = 10  # moves before a ghost recovers
+
+
 @dataclass(frozen=True)
 class Stage:
     before: State
     after: State
     share: float = 0.0  # of the way from one to the other
     ended_for: float = 0.0  # seconds since the game was won or lost
+    facing: Heading = None  # while he stands still
 
     @classmethod
     def still(cls, state: State, ended_for: float = 0.0) -> "Stage":
@@ -39,31 +46,73 @@ class Stage:
         done = int(steps)
         return cls(states[done], states[done + 1], steps - done) if done + 1 < len(states) else cls.still(states[-1])
 
-    def place(self, board: Board, before: Cell, after: Cell) -> Vector2:
-        return board.centre(before).lerp(board.centre(after), self.share)
+    @classmethod
+    def of(cls, game: Game, step: int, share: float, ended_for: float) -> "Stage":
+        moves = (game.positions[earlier].state.heading for earlier in range(step, -1, -1))
+        before, after = game.positions[step].state, game.positions[step + bool(share)].state
+        return cls(before, after, share, ended_for, next((move for move in moves if move != STAY), None))
+
+    @property
+    def pacman(self) -> tuple[float, float]:
+        """His row and column, for a camera."""
+        (row, column), (to_row, to_column) = self.before.pacman, self.after.pacman
+        share = self.share if abs(to_row - row) + abs(to_column - column) == 1 else round(self.share)
+        return row + share * (to_row - row), column + share * (to_column - column)
+
+    def places(self, board: Board, before: Point, after: Point) -> list[Vector2]:
+        """In a tunnel a figure is at both of its ends."""
+        return [start.lerp(end, self.share) for start, end in board.stride(before, after)]
+
+
+def ghost_place(ghost: Ghost) -> tuple[float, float]:
+    rows, columns = OFFSET[ghost.heading or STAY] if ghost.between else (0, 0)
+    return ghost.cell[0] - rows / 2, ghost.cell[1] - columns / 2
+
+
+def draw_food(canvas: Canvas, board: Board, stage: Stage, now: float) -> None:
+    state, (left, top) = stage.before if stage.share < 0.6 else stage.after, canvas.pixel(board.area[:2])
+    blits = _pill_blits(board.at_origin, canvas.scale, state.pills)
+    canvas.surface.fblits([(image, (x + left, y + top)) for image, x, y in blits])
+    for capsule in state.capsules:
+        pixels = max(_SMALLEST_FIGURE, board.size) * (0.84 + 0.1 * math.sin(6 * now)) * canvas.scale
+        canvas.sprite(sprites.pill(2 * round(pixels / 2)), board.centre(capsule))
 
 
 def draw_figures(canvas: Canvas, board: Board, stage: Stage, kinds: Sequence[str], now: float) -> None:
-    pills = stage.before.pills if stage.share < 0.6 else stage.after.pills
-    canvas.surface.fblits(_pill_blits(board, canvas.scale, pills))
     draw_pacman(canvas, board, stage)
-    pixels = _figure_pixels(canvas, board)
+    pixels, sway = _figure_pixels(canvas, board), int(now * 5) % 2 == 0
     for kind, before, after in zip(kinds, stage.before.ghosts, stage.after.ghosts, strict=True):
-        # He stays in sight when a ghost is on top of him.
-        opacity = 0.55 if stage.before.outcome and before.cell == stage.before.pacman else 1.0
-        image = sprites.ghost(pixels, kind, after.heading, int(now * 5) % 2 == 0, opacity)
-        canvas.sprite(image, stage.place(board, before.cell, after.cell))
+        scared = before.timer or stage.after.capsules != stage.before.capsules
+        eaten = scared and stage.after.ghosts_eaten and not after.timer and stage.share
+        ghost = before if stage.share < 0.6 or eaten else after
+        if ghost.timer:
+            image = sprites.scared_ghost(pixels, sway, ghost.timer <= _BLINKING and (ghost.timer % 2 == 1))
+        else:
+            # He stays in sight when a ghost is on top of him.
+            opacity = 0.55 if stage.before.outcome and before.cell == stage.before.pacman else 1.0
+            image = sprites.ghost(pixels, kind, after.heading, sway, opacity)
+        for place in stage.places(board, ghost_place(before), ghost_place(before if eaten else after)):
+            canvas.sprite(image, place)
+    if stage.before.ghosts_eaten:
+        at = board.centre(stage.before.pacman) - Vector2(0, board.size * (0.75 + 0.5 * stage.share))
+        text = f"+{GHOST_REWARD * stage.before.ghosts_eaten}"
+        canvas.fill(FRect(0, 0, canvas.measure(text, bold=True) + 12, 20).move_to(center=at), theme.SCARED, 10)
+        canvas.text(text, at, bold=True, align=0.5)
     if stage.ended_for:
         _draw_sparks(canvas, board, stage)
 
 
 def draw_pacman(canvas: Canvas, board: Board, stage: Stage, *, faint: bool = False) -> None:
-    mouth = 4 * round((_RESTING_MOUTH - 34 * math.sin(math.pi * stage.share)) / 4)
-    if stage.before.outcome == "loss" and stage.ended_for:
+    staying = stage.after.heading == STAY
+    mouth = 4 * round((_RESTING_MOUTH - 34 * math.sin(math.pi * stage.share * (not staying))) / 4)
+    if stage.before.outcome == "loss" and stage.ended_for < ENDING_SECONDS:
         mouth = min(180, _RESTING_MOUTH + 8 * round(22 * stage.ended_for / ENDING_SECONDS))
-    pixels = _figure_pixels(canvas, board)
-    image = sprites.pacman(pixels, stage.after.heading, mouth, *((0.42, theme.TEXT) if faint else (1.0, theme.PACMAN)))
-    canvas.sprite(image, stage.place(board, stage.before.pacman, stage.after.pacman))
+    pixels, heading = _figure_pixels(canvas, board), stage.facing if staying else stage.after.heading
+    image = sprites.pacman(pixels, heading, mouth, *((0.42, theme.TEXT) if faint else (1.0, theme.PACMAN)))
+    for place in stage.places(board, stage.before.pacman, stage.after.pacman):
+        canvas.sprite(image, place)
+    if stage.before.outcome == "loss" and not faint:
+        canvas.disc(board.centre(stage.before.pacman), max(11, 0.72 * board.size), theme.TEXT, ring=2)
 
 
 def _figure_pixels(canvas: Canvas, board: Board) -> int:
@@ -71,9 +120,10 @@ def _figure_pixels(canvas: Canvas, board: Board) -> int:
 
 
 @lru_cache(maxsize=4)
-def _pill_blits(board: Board, scale: float, pills: frozenset[Cell]) -> list[tuple[pygame.Surface, Vector2]]:
+def _pill_blits(board: Board, scale: float, pills: frozenset[Cell]) -> list[tuple[pygame.Surface, float, float]]:
     image = sprites.pill(round(max(_PILL * board.size, min(8, 0.7 * board.size)) * scale))
-    return [(image, board.centre(pill) * scale - Vector2(image.size) / 2 + Vector2(0.5)) for pill in pills]
+    corners = (board.centre(pill) * scale - Vector2(image.size) / 2 + Vector2(0.5) for pill in pills)
+    return [(image, corner.x, corner.y) for corner in corners]
 
 
 def _draw_sparks(canvas: Canvas, board: Board, stage: Stage) -> None:

@@ -7,16 +7,16 @@ from pygame import FRect, Vector2
 from pygame.typing import Point
 
 from pacadvice.game.maze import OFFSET, Cell, Maze, Move
-from pacadvice.ui.window.kit.canvas import Box
+from pacadvice.ui.window.kit.canvas import Box, box
 
-_LARGEST_CELL = 64
-_CLOSE_UP = 640
+LARGEST_CELL = 64
 
 
 @lru_cache(maxsize=8)
 def margin(maze: Maze) -> int:
-    """A maze without a border is drawn with one."""
-    return int(any(row in (0, maze.height - 1) or column in (0, maze.width - 1) for row, column in maze.floor))
+    """A maze with open edges is drawn with a border, unless they are tunnels."""
+    edges = (row in (0, maze.height - 1) or column in (0, maze.width - 1) for row, column in maze.floor)
+    return int(not (maze.tunnels and min(maze.height, maze.width) > 2) and any(edges))
 
 
 def extent(maze: Maze) -> tuple[int, int]:
@@ -26,7 +26,7 @@ def extent(maze: Maze) -> tuple[int, int]:
 
 def cell_size(maze: Maze, width: float, height: float) -> float:
     columns, rows = extent(maze)
-    size = min(width / columns, height / rows, _LARGEST_CELL)
+    size = min(width / columns, height / rows, LARGEST_CELL)
     return float(int(size)) if size >= 6 else size  # whole points keep lines even
 
 
@@ -39,37 +39,56 @@ class Board:
     maze: Maze
     area: Box
     size: float  # of a cell
-    _first: tuple[float, float]  # the centre of cell (0, 0)
+    view: Box  # the part of the window in which it is seen
 
     @classmethod
     def fit(cls, maze: Maze, room: FRect) -> "Board":
-        return cls._centred(maze, cell_size(maze, room.w, room.h), Vector2(room.center))
+        return cls.placed(maze, cell_size(maze, room.w, room.h), room, (0, 0))
 
     @classmethod
-    def close_up(cls, maze: Maze, room: FRect, cell: Cell) -> "Board":
-        """Where the whole maze would be tiny: a larger board, to be clipped to `room`, with `cell` in view."""
-        size = max(cell_size(maze, room.w, room.h), cell_size(maze, min(room.w, _CLOSE_UP), _CLOSE_UP))
-        board = cls._centred(maze, size, Vector2(room.center))
-        slack = max(0, (board.rect.h - room.h) / 2)
-        shift = (room.centery - board.centre(cell).y + size) // (2 * size) * 2 * size
-        return cls._centred(maze, size, room.center + Vector2(0, max(-slack, min(slack, shift))))
-
-    @classmethod
-    def _centred(cls, maze: Maze, size: float, centre: Vector2) -> "Board":
-        columns, rows = extent(maze)
-        left, top = round(centre.x - size * columns / 2), round(centre.y - size * rows / 2)
-        inset = (margin(maze) + 0.5) * size
-        return cls(maze, (left, top, size * columns, size * rows), size, (left + inset, top + inset))
+    def placed(cls, maze: Maze, size: float, room: FRect, focus: Point) -> "Board":
+        """With `focus`, a row and a column, as near the middle of the room as the maze's edges allow."""
+        area = FRect((0, 0), Vector2(extent(maze)) * size)
+        wanted = room.center - (Vector2(focus[1], focus[0]) + Vector2(margin(maze) + 0.5)) * size
+        area.left = min(room.left, max(room.right - area.w, wanted.x)) if area.w > room.w else room.centerx - area.w / 2
+        area.top = min(room.top, max(room.bottom - area.h, wanted.y)) if area.h > room.h else room.centery - area.h / 2
+        area.topleft = round(area.left), round(area.top)
+        return cls(maze, box(area), size, box(area.clip(room)))
 
     @property
     def rect(self) -> FRect:
-        return FRect(self.area)
+        """What is seen of it."""
+        return FRect(self.view)
 
-    def centre(self, cell: Cell) -> Vector2:
-        return Vector2(self._first[0] + cell[1] * self.size, self._first[1] + cell[0] * self.size)
+    @property
+    def at_origin(self) -> "Board":
+        """For what is drawn once, and pasted wherever the board is."""
+        area = 0.0, 0.0, *self.area[2:]
+        return Board(self.maze, area, self.size, area)
+
+    def centre(self, cell: Point) -> Vector2:
+        inset = margin(self.maze) + 0.5
+        return Vector2(self.area[0] + (cell[1] + inset) * self.size, self.area[1] + (cell[0] + inset) * self.size)
+
+    def beside(self, cell: Cell, move: Move, cells: float = 1.0) -> Vector2:
+        return self.centre(cell) + direction(move) * self.size * cells
+
+    def stride(self, start: Point, end: Point) -> list[tuple[Vector2, Vector2]]:
+        """The way between two places that are next to each other: a line, or the two halves of a tunnel."""
+        a, b = self.centre(start), self.centre(end)
+        if a.distance_to(b) <= 1.6 * self.size or not self.maze.tunnels:
+            return [(a, b)]
+        periods = (self.maze.width, self.maze.height)
+        round_trip = Vector2([round((b - a)[axis] / self.size / periods[axis]) * periods[axis] for axis in (0, 1)])
+        return [(a, b - round_trip * self.size), (a + round_trip * self.size, b)]
 
     def square(self, cell: Cell) -> FRect:
         return FRect(0, 0, self.size, self.size).move_to(center=self.centre(cell))
 
+    def place_at(self, point: Point) -> tuple[float, float]:
+        away = (point - self.centre((0, 0))) / self.size
+        return away.y, away.x
+
     def cell_at(self, point: Point) -> Cell:
-        return round((point[1] - self._first[1]) / self.size), round((point[0] - self._first[0]) / self.size)
+        row, column = self.place_at(point)
+        return round(row), round(column)

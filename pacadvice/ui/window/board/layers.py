@@ -1,4 +1,4 @@
-"""The four layers, drawn from a trace onto the walls. They change with the moment, not with the frame."""
+"""The layers that lie under the figures, drawn from a trace. They change with the moment, not with the frame."""
 
 import itertools
 import math
@@ -6,24 +6,25 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from random import Random
 
-import pygame
-from pygame import FRect, Vector2
+from pygame import Vector2
 
 from pacadvice.game.forecast import forecast
-from pacadvice.game.maze import Cell, Move, neighbour
-from pacadvice.ui.window.board.geometry import Board, direction
+from pacadvice.game.maze import STAY, Cell, Move
+from pacadvice.game.rules import State
+from pacadvice.ui.window.board import sprites
+from pacadvice.ui.window.board.geometry import Board
 from pacadvice.ui.window.board.walls import walls
 from pacadvice.ui.window.kit import theme
 from pacadvice.ui.window.kit.canvas import Canvas
 from pacadvice.ui.window.kit.icons import icon
+from pacadvice.ui.window.kit.theme import Colour
 from pacadvice.ui.window.moment import Moment, first_moves
 
-_STRANDS = 48
-_BUSIEST = 30  # nodes whose pruned moves are marked; more would bury the board
-_FORECAST_STEPS = 4
-_BLACK = (0, 0, 0)
+FORECAST_STEPS = 4
+
+_STRANDS = 14
+_LANES = (0.24, -0.24, 0.36, -0.36, 0.3, -0.3, 0.42, -0.42, 0.18, -0.18)  # off a corridor's middle, in cells
 
 
 @dataclass(frozen=True)
@@ -39,110 +40,124 @@ class Overlay:
         moves = first_moves(self.moment.thought)
         return [node for node in range(1, self.moment.size) if self.focus in (None, moves[node])]
 
+    def cells(self, path: Sequence[int]) -> list[Cell]:
+        return [state.pacman for state in self.moment.states(path)]
+
 
 @lru_cache(maxsize=3)
 def backdrop(board: Board, scale: float, overlay: Overlay | None) -> Canvas:
-    """All that lies under the figures."""
+    """For a board at the origin."""
     if overlay is None:
         return walls(board, scale)
-    sheet = Canvas.sheet(board.area, scale, theme.GROUND)
-    sheet.paste(walls(board, scale))
+    sheet = Canvas(walls(board, scale).surface.copy(), scale)
     if overlay.forecast:
-        _draw_forecast(sheet, board, overlay)
+        for (kind, cell), chance in sorted(ghost_chances(overlay).items(), key=lambda item: item[1]):
+            colour = theme.mix(theme.GROUND, theme.GHOSTS.get(kind, theme.SCARED), 0.16 + 0.24 * chance)
+            icon(sheet, "ghost", board.centre(cell), board.size * (0.34 + 0.26 * math.sqrt(chance)), colour)
     if overlay.rollouts:
-        _draw_rollouts(sheet, board, overlay)
+        for number, cells in enumerate(threads(overlay)):
+            draw_thread(sheet, board, cells, number, theme.mix(theme.GROUND, theme.ROLLOUT, 0.5 + 0.1 * (number % 3)))
     if overlay.tree:
         _draw_tree(sheet, board, overlay)
     if overlay.pruned:
-        _draw_deep_prunings(sheet, board, overlay)
+        _clear_forbidden_cells(sheet, board, overlay)
+    if overlay.rollouts:
+        for number, cells in enumerate(threads(overlay)):
+            draw_thread_end(sheet, board, cells, number)
     return sheet
 
 
-def _draw_forecast(canvas: Canvas, board: Board, overlay: Overlay) -> None:
-    thought = overlay.moment.thought
-    line = [thought.trace.nodes[node].state.pacman for node in overlay.moment.snapshot.best_line(overlay.focus)]
-    chances = forecast(thought.position, line[1:], _FORECAST_STEPS)
-    for (kind, cell), chance in sorted(chances.items(), key=lambda item: item[1]):
-        shade = theme.mix(theme.GROUND, theme.GHOSTS[kind], 0.05 + 0.15 * chance)
-        side = board.size * (0.5 + 0.36 * math.sqrt(chance))
-        canvas.fill(FRect(0, 0, side, side).move_to(center=board.centre(cell)), shade, side * 0.3)
+@lru_cache(maxsize=4)
+def ghost_chances(overlay: Overlay) -> dict[tuple[str, Cell], float]:
+    line = overlay.cells(overlay.moment.snapshot.best_line(overlay.focus))
+    return forecast(overlay.moment.thought.position, line[1:], FORECAST_STEPS)
 
 
-def strand(board: Board, cells: Sequence[Cell], number: int) -> list[Vector2]:
-    """A path as a smooth thread, which drifts from the middle of its first cell to a lane of its own."""
-    rng = Random(number)
-    lane = Vector2(rng.uniform(-0.46, 0.46), rng.uniform(-0.46, 0.46))
-    points = []
-    for step, cell in enumerate(cells):
-        wobble = Vector2(rng.uniform(-0.07, 0.07), rng.uniform(-0.07, 0.07))
-        points.append(board.centre(cell) + (lane + wobble) * board.size * min(1, step / 1.5))
-    for _ in range(2):  # Chaikin's corner cutting
-        cut = (a.lerp(b, share) for a, b in itertools.pairwise(points) for share in (0.25, 0.75))
-        points = [points[0], *cut, points[-1]]
-    return points
-
-
-def _draw_rollouts(canvas: Canvas, board: Board, overlay: Overlay) -> None:
-    moment, moves = overlay.moment, first_moves(overlay.moment.thought)
+@lru_cache(maxsize=4)
+def threads(overlay: Overlay) -> list[list[Cell]]:
+    """Some of the rollouts that were averaged, each from Pac-Man on, and no two with the same end."""
+    moment, moves, found = overlay.moment, first_moves(overlay.moment.thought), {}
     trace = moment.thought.trace
-    done = trace.iterations[: moment.snapshot.iterations]
-    done = tuple(
-        it for it in done if it.simulation.steps and it.simulation.rollouts and overlay.focus in (None, moves[it.leaf])
-    )
-    # One from each of so many iterations, evenly spread; more from each while there are few.
-    picked = done[:: math.ceil(len(done) / _STRANDS) or 1]
-    each = max(1, _STRANDS // max(1, len(picked)))
-    light = Canvas.sheet(board.area, canvas.scale, _BLACK)
-    for leaf, simulation in picked:
-        for index, rollout in enumerate(simulation.rollouts[:each]):
-            points = strand(board, [trace.nodes[leaf].state.pacman, *rollout.path], leaf * 100 + index)
-            light.path(points, theme.mix(_BLACK, theme.ROLLOUT, 0.42 + 0.12 * ((leaf + index) % 4)), 0.7)
-    canvas.paste(light, pygame.BLEND_RGB_MAX)
+    done = [it for it in trace.iterations[: moment.snapshot.iterations] if overlay.focus in (None, moves[it.leaf])]
+    for leaf, simulation in done[:: len(done) // 100 + 1]:
+        for rollout in simulation.rollouts[: 1 + 48 // len(done)]:
+            if rollout.path and rollout.path[-1] not in found:
+                found[rollout.path[-1]] = [*overlay.cells(trace.path(leaf)), *rollout.path]
+    here = trace.nodes[0].state.pacman
+    apart = moment.thought.position.maze.apart
+    return [found[end] for end in sorted(found, key=lambda end: -apart(end, here))[:_STRANDS] if apart(end, here) > 1]
+
+
+def _lane(board: Board, number: int) -> Vector2:
+    return Vector2(_LANES[number % len(_LANES)] * board.size)
+
+
+def draw_thread(canvas: Canvas, board: Board, cells: Sequence[Cell], number: int, colour: Colour) -> None:
+    """A path in a lane of its own, so that where it turns back it runs over itself and makes no scribble."""
+    pieces = [[board.centre(cells[0])]]
+    for step in itertools.pairwise(cell for cell, _ in itertools.groupby(cells)):
+        for half, (start, end) in enumerate(board.stride(*step)):
+            pieces += [[start + _lane(board, number)]] * half
+            pieces[-1].append(end + _lane(board, number))
+    for points in pieces:
+        rounded = [points[0]]
+        for before, corner, after in zip(points, points[1:], points[2:], strict=False):
+            turning = (corner - before).cross(after - corner)
+            into, out = corner.lerp(before, 0.25), corner.lerp(after, 0.25)
+            rounded += [into, corner.lerp(into.lerp(out, 0.5), 0.5), out] if turning else [corner]
+        canvas.path([*rounded, points[-1]], colour, 0.9)
+
+
+def draw_thread_end(canvas: Canvas, board: Board, cells: Sequence[Cell], number: int) -> None:
+    """A small Pac-Man, so that nobody takes the thread for a ghost's."""
+    last = next((cell for cell in reversed(cells) if cell != cells[-1]), None)
+    heading = next((move for move, to in board.maze.exits[last].items() if to == cells[-1]), None) if last else None
+    place, size = board.centre(cells[-1]) + _lane(board, number), max(7, board.size * 0.3)
+    canvas.disc(place, size / 2 + 1, theme.GROUND)
+    canvas.sprite(sprites.pacman(round(size * canvas.scale), heading, 40), place)
+
+
+def draw_line(canvas: Canvas, board: Board, cells: Sequence[Cell], colour: Colour, width: float) -> None:
+    for step in itertools.pairwise(cells):
+        for start, end in board.stride(*step):
+            canvas.pipe(start, end, colour, width)
+
+
+def draw_trails(
+    canvas: Canvas, board: Board, states: Sequence[State], kinds: Sequence[str], his: Colour = theme.PRUNED
+) -> None:
+    """Where everyone has been. An eaten ghost leaves none on its way home."""
+    for before, after in itertools.pairwise(states):
+        for kind, start, end in zip(kinds, before.ghosts, after.ghosts, strict=True):
+            if board.maze.apart(start.cell, end.cell) == 1:
+                colour = theme.mix(theme.GROUND, theme.SCARED if end.timer else theme.GHOSTS[kind], 0.4)
+                draw_line(canvas, board, [start.cell, end.cell], colour, board.size * 0.22)
+    draw_line(canvas, board, [state.pacman for state in states], his, board.size * 0.12)
 
 
 def _draw_tree(canvas: Canvas, board: Board, overlay: Overlay) -> None:
     snapshot, nodes = overlay.moment.snapshot, overlay.moment.thought.trace.nodes
-    traffic: Counter[tuple[Cell, Cell]] = Counter()
+    traffic: Counter[tuple[Cell, ...]] = Counter()
     for node in overlay.nodes():
-        start, end = sorted((nodes[nodes[node].parent or 0].state.pacman, nodes[node].state.pacman))
-        traffic[start, end] += max(1, snapshot.visits[node])
+        cells = nodes[nodes[node].parent or 0].state.pacman, nodes[node].state.pacman
+        traffic[tuple(sorted(cells))] += max(1, snapshot.visits[node])
     most = max(8, *traffic.values(), 0)
-    widths = {ends: max(1.5, board.size * 0.27 * math.sqrt(visits / most)) for ends, visits in traffic.items()}
-    for rim, colour in ((2, theme.GROUND), (0, theme.TREE)):
-        for (start, end), width in widths.items():
-            canvas.pipe(board.centre(start), board.centre(end), colour, width + rim)
+    for ends, visits in traffic.items():
+        width = max(1.5, board.size * 0.17 * math.sqrt(visits / most))
+        draw_line(canvas, board, ends, theme.mix(theme.GROUND, theme.TREE, 0.8), width)
 
-    line = snapshot.best_line(overlay.focus)
-    width = max(2, board.size * 0.11)
-    for a, b in itertools.pairwise(line):
-        canvas.pipe(board.centre(nodes[a].state.pacman), board.centre(nodes[b].state.pacman), theme.CHOSEN, width)
-    if move := nodes[line[-1]].action:
-        tip, ahead = board.centre(nodes[line[-1]].state.pacman), direction(move) * board.size * 0.2
-        canvas.polygon(
-            [tip + ahead * 0.2, tip - ahead * 1.5 + ahead.rotate(90), tip - ahead * 1.5 - ahead.rotate(90)],
-            theme.CHOSEN,
-        )
+    line: list[Cell] = []  # up to where it turns back, as from there it would say the opposite of the arrow
+    for cell in overlay.cells(snapshot.best_line(overlay.focus)):
+        if cell in line:
+            break
+        line.append(cell)
+    draw_line(canvas, board, line, theme.CHOSEN, max(2, board.size * 0.09))
 
 
-def _draw_deep_prunings(canvas: Canvas, board: Board, overlay: Overlay) -> None:
-    moment, nodes = overlay.moment, overlay.moment.thought.trace.nodes
-    busiest = sorted(overlay.nodes(), key=moment.snapshot.visits.__getitem__, reverse=True)[:_BUSIEST]
-    for cell, move in {(nodes[node].state.pacman, move) for node in busiest for move in moment.pruned(node)}:
-        place = board.centre(cell).lerp(board.centre(neighbour(cell, move)), 0.42)
-        canvas.disc(place, board.size * 0.16, theme.GROUND)
-        icon(canvas, "cross", place, board.size * 0.3, theme.PRUNED)
-
-
-def draw_crossed_arrow(canvas: Canvas, board: Board, cell: Cell, move: Move, grow: float = 1.0) -> None:
-    """An arrow out of `cell`, ending in a cross. It keeps a size that can be seen on the largest mazes."""
-    unit = max(board.size, 22) * grow
-    ahead = direction(move)
-    start = board.centre(cell) + ahead * board.size * 0.46
-    icon(canvas, move, start + ahead * unit * 0.15, unit * 0.4, theme.PRUNED)
-    draw_cross(canvas, start + ahead * unit * 0.62, unit)
-
-
-def draw_cross(canvas: Canvas, centre: Vector2, unit: float) -> None:
-    canvas.disc(centre, unit * 0.31, theme.GROUND)
-    canvas.disc(centre, unit * 0.27, theme.PRUNED)
-    icon(canvas, "cross", centre, unit * 0.38, theme.GROUND)
+def _clear_forbidden_cells(canvas: Canvas, board: Board, overlay: Overlay) -> None:
+    """A future may come there later on, but a line through the cross would seem to go there now."""
+    position = overlay.moment.thought.position
+    for move in overlay.moment.pruned(0):
+        if move != STAY:
+            square = board.square(position.rules.ways[position.state.pacman][move])
+            canvas.fill(square.inflate(board.size * 0.04, board.size * 0.04), theme.GROUND, board.size * 0.1)

@@ -41,7 +41,7 @@ def pacman(
     pixels: int, heading: Heading, mouth: int, opacity: float = 1.0, colour: Colour = theme.PACMAN
 ) -> pygame.Surface:
     """`mouth` is half its opening in degrees; at 180 nothing is left of him."""
-    facing = direction(heading or "E")
+    facing = direction(heading or "E") or direction("E")
     angle = Vector2(1, 0).angle_to(facing)
 
     def draw(pen: Pen) -> None:
@@ -52,19 +52,23 @@ def pacman(
     return _sprite(pixels, colour, opacity, draw)
 
 
+def _body(sway: bool, hunter: bool) -> list[Vector2]:
+    def hem(x: float) -> float:
+        wave = (x / 0.9 + 1) * 1.5 + 0.5 * sway
+        return 0.62 + 0.36 * abs(2 * (wave % 1) - 1) if hunter else 0.74 + 0.22 * abs(math.sin(math.pi * wave))
+
+    skirt = [Vector2(x, hem(x)) for x in (0.9 - 1.8 * index / 48 for index in range(49))]
+    return [*_arc(Vector2(0, -0.08), 0.9, 180, 360), *skirt]
+
+
 @lru_cache(maxsize=256)
 def ghost(pixels: int, kind: str, heading: Heading, sway: bool, opacity: float = 1.0) -> pygame.Surface:
     """A random ghost has a wavy skirt and round eyes; any other has a jagged one and scowls."""
     colour, hunter = theme.GHOSTS[kind], kind != "random"
     gaze = direction(heading) if heading else Vector2()
 
-    def hem(x: float) -> float:
-        wave = (x / 0.9 + 1) * 1.5 + 0.5 * sway
-        return 0.62 + 0.36 * abs(2 * (wave % 1) - 1) if hunter else 0.74 + 0.22 * abs(math.sin(math.pi * wave))
-
     def draw(pen: Pen) -> None:
-        skirt = [Vector2(x, hem(x)) for x in (0.9 - 1.8 * index / 48 for index in range(49))]
-        pen(colour, [*_arc(Vector2(0, -0.08), 0.9, 180, 360), *skirt])
+        pen(colour, _body(sway, hunter))
         for side in (-1, 1):
             eye = Vector2(0.36 * side, -0.14) + gaze * 0.1
             pen(_WHITE, _arc(eye, 0.26, tall=1.2))
@@ -77,7 +81,22 @@ def ghost(pixels: int, kind: str, heading: Heading, sway: bool, opacity: float =
     return _sprite(pixels, colour, opacity, draw)
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=32)
+def scared_ghost(pixels: int, sway: bool, blinking: bool) -> pygame.Surface:
+    """Blue, with small eyes and a trembling mouth. It blinks white before it recovers."""
+    colour, features = (_WHITE, theme.SCARED) if blinking else (theme.SCARED, _WHITE)
+
+    def draw(pen: Pen) -> None:
+        pen(colour, _body(sway, hunter=False))
+        for side in (-1, 1):
+            pen(features, _arc(Vector2(0.3 * side, -0.22), 0.14))
+        mouth = [Vector2(-0.55 + 0.22 * index, 0.2 + 0.16 * (index % 2)) for index in range(6)]
+        pen(features, [*mouth, *(point + Vector2(0, 0.14) for point in reversed(mouth))])
+
+    return _sprite(pixels, colour, 1.0, draw)
+
+
+@lru_cache(maxsize=32)
 def pill(pixels: int) -> pygame.Surface:
     """With a dark rim, to stand clear of the layers."""
 

@@ -1,73 +1,77 @@
 """The whole board for one frame."""
 
-from pygame import FRect, Vector2
-
-from pacadvice.game.maze import Move, neighbour
+from pacadvice.game.maze import STAY, Move
+from pacadvice.game.rules import Rules, State
 from pacadvice.ui import wording
-from pacadvice.ui.window.board.figures import Stage, draw_figures
-from pacadvice.ui.window.board.geometry import Board, direction
-from pacadvice.ui.window.board.layers import Overlay, backdrop, draw_cross, draw_crossed_arrow
+from pacadvice.ui.window.board.figures import Stage, draw_figures, draw_food
+from pacadvice.ui.window.board.geometry import Board
+from pacadvice.ui.window.board.layers import FORECAST_STEPS, Overlay, backdrop, ghost_chances
+from pacadvice.ui.window.board.signs import draw_arrow, draw_forbidden
 from pacadvice.ui.window.kit import keys, theme
 from pacadvice.ui.window.kit.canvas import Canvas
 from pacadvice.ui.window.kit.gui import Gui
-from pacadvice.ui.window.kit.icons import icon
 from pacadvice.ui.window.moment import Thought
 
-MOVE_KEYS: dict[Move, keys.Key] = {"N": keys.UP, "S": keys.DOWN, "E": keys.RIGHT, "W": keys.LEFT}
+MOVE_KEYS: dict[Move, keys.Key] = {"N": keys.UP, "S": keys.DOWN, "E": keys.RIGHT, "W": keys.LEFT, STAY: keys.STAY}
 
 
 def draw_ground(canvas: Canvas, board: Board, overlay: Overlay | None) -> None:
-    canvas.paste(backdrop(board, canvas.scale, overlay))
+    canvas.paste(backdrop(board.at_origin, canvas.scale, overlay), board.area[:2])
 
 
-def draw_top(gui: Gui, board: Board, stage: Stage, kinds: tuple[str, ...], overlay: Overlay | None) -> None:
-    """The root's marks, and the figures over them."""
-    if not (overlay and overlay.pruned):
-        draw_figures(gui.canvas, board, stage, kinds, gui.now)
+def draw_top(
+    gui: Gui,
+    board: Board,
+    stage: Stage,
+    rules: Rules,
+    overlay: Overlay | None = None,
+    *,
+    node: int = 0,
+    played: Move | None = None,
+    chosen: bool = True,
+    grow: float = 1.0,
+) -> None:
+    """The food, the signs of one node of the overlay's tree, and the figures."""
+    canvas = gui.canvas
+    draw_food(canvas, board, stage, gui.now)
+    if overlay is None:
+        draw_figures(canvas, board, stage, rules.kinds, gui.now)
         return
-    moment, root = overlay.moment, overlay.moment.thought.position.state
-    ghosts = [ghost.cell for ghost in root.ghosts]
-    # A ghost or a pill would hide the arrow's cross, so a smaller one goes in front of it.
-    covered = [m for m in moment.pruned(0) if (to := neighbour(root.pacman, m)) in ghosts or to in root.pills]
-    for move in set(moment.pruned(0)).difference(covered):
-        draw_crossed_arrow(gui.canvas, board, root.pacman, move)
-    draw_figures(gui.canvas, board, stage, kinds, gui.now)
-    for move in covered:
-        place = board.centre(root.pacman) + direction(move) * board.size * 0.6
-        draw_cross(gui.canvas, place, max(board.size, 22) * 0.7)
-    if moment.phase is None:
-        _draw_odds(gui.canvas, board, moment.thought)
+    moment = overlay.moment
+    state = moment.thought.trace.nodes[node].state
+    best = moment.snapshot.best_action(node) if chosen and moment.phase is None else None
+    best = best if node or not overlay.focus else None
+    if best and best != STAY:
+        draw_arrow(canvas, board, state.pacman, best)
+        _draw_pill_under(canvas, board, rules, state, best)
+    if played and played not in (best, STAY):
+        draw_arrow(canvas, board, state.pacman, played, theme.TEXT)
+    draw_figures(canvas, board, stage, rules.kinds, gui.now)
+    if STAY in (best, played):
+        draw_arrow(canvas, board, state.pacman, STAY, theme.CHOSEN if best == STAY else theme.TEXT)
+    for move in moment.pruned(node) if overlay.pruned else ():
+        there = rules.ways[state.pacman][move]
+        cramped = there in state.pills | state.capsules or any(ghost.cell == there for ghost in state.ghosts)
+        draw_forbidden(canvas, board, state.pacman, move, cramped=cramped, grow=grow)
 
 
-def _draw_odds(canvas: Canvas, board: Board, thought: Thought) -> None:
-    """The expert's chance of survival and its depth, on a tag beside each move."""
-    verdict, tags = thought.decision.verdict, {}
-    for move, (chance, depth) in (verdict.survival or {}).items():
-        text = f"{wording.percent(chance)} · {depth}"
-        tag = FRect(0, 0, canvas.measure(text, theme.SMALL - 1, bold=True) + 24, 18)
-        # Beside the corridor and turning the same way, so that no two tags meet and none hides a figure.
-        ahead, aside = direction(move), direction(move).rotate(-90)
-        corner = board.centre(thought.position.state.pacman) + (ahead * 0.62 + aside * 0.52) * board.size
-        tags[move] = text, tag.move_to(center=corner + (ahead + aside).elementwise() * Vector2(tag.size) / 2)
-    overhang = max([0, *(tag.right - board.rect.right for _, tag in tags.values())])
-    underhang = max([0, *(board.rect.left - tag.left for _, tag in tags.values())])
-    for move, (text, tag) in tags.items():
-        colour = (
-            theme.PRUNED if move in verdict.pruned else theme.CHOSEN if move == thought.decision.move else theme.TEXT
-        )
-        tag.move_ip(underhang - overhang, 0)
-        canvas.fill(tag, theme.GROUND, 5, theme.mix(colour, theme.GROUND, 0.5))
-        icon(canvas, move, (tag.left + 11, tag.centery), 10, colour)
-        canvas.text(text, (tag.left + 19, tag.centery), colour, theme.SMALL - 1, bold=True)
+def _draw_pill_under(canvas: Canvas, board: Board, rules: Rules, state: State, move: Move) -> None:
+    if (there := rules.ways[state.pacman][move]) in state.pills | state.capsules:
+        canvas.disc(board.centre(there), board.size * (0.11 if there in state.pills else 0.17), theme.GROUND)
+        canvas.disc(board.centre(there), board.size * (0.08 if there in state.pills else 0.14), theme.PILL)
 
 
-def clicked_move(gui: Gui, board: Board, thought: Thought) -> Move | None:
-    """The cells next to Pac-Man stand for his moves."""
-    for move in thought.decision.verdict.legal:
-        square = board.square(neighbour(thought.position.state.pacman, move))
-        gui.tip(square, move_tip(thought, move))
-        if gui.clicked(square):
-            return move
+def clicked_move(gui: Gui, board: Board, overlay: Overlay) -> Move | None:
+    """The cells that Pac-Man can move to stand for his moves."""
+    thought, cell = overlay.moment.thought, board.cell_at(gui.mouse)
+    if not gui.hovers(board.rect):
+        return None
+    for move, to in thought.position.rules.ways[thought.position.state.pacman].items():
+        if to == cell:
+            gui.tip(board.rect, move_tip(thought, move))
+            return move if gui.clicked(board.rect) else None
+    if overlay.forecast and (chances := [p for (_, at), p in ghost_chances(overlay).items() if at == cell]):
+        gui.tip(board.rect, f"A ghost may be here within {FORECAST_STEPS} steps: up to {100 * max(chances):.0f} %")
     return None
 
 

@@ -21,14 +21,14 @@ def _blur(cells: int, pixels: int) -> np.ndarray:
     return np.diff(normal).astype(np.float32)
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=6)
 def walls(board: Board, scale: float) -> Canvas:
     sheet = Canvas.sheet(board.area, scale, theme.GROUND)
     (columns, rows), inset, (width, height) = extent(board.maze), margin(board.maze), sheet.surface.size
     solid = np.ones((columns, rows), np.float32)
     for row, column in board.maze.floor:
         solid[column + inset, row + inset] = 0
-    field = np.einsum("xr,yr->xy", np.einsum("xc,cr->xr", _blur(columns, width), solid), _blur(rows, height))
+    field = _blur(columns, width) @ solid @ _blur(rows, height).T
     depth = (field - _LEVEL) / (np.hypot(*np.gradient(field)) + 1e-6)  # in pixels, into the wall
     stroke = max(0.5, board.size * scale * 0.03)
     line = np.clip(stroke + 0.5 - np.abs(depth), 0, 1)[..., None]

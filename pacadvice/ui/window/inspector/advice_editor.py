@@ -16,7 +16,7 @@ from pacadvice.ui.window.panels.caption import Caption
 
 _WORDS = (
     "Operators: ! & | -> <-> X WX F G U R W, and bounds as in F<=5. Atoms: caught, won, ate, near(k), at(r,c), "
-    "inside(r1,c1,r2,c2), moved(N), reversed, junction, dead_end. Enter closes this."
+    "inside(r1,c1,r2,c2), moved(N), reversed, stayed, junction, dead_end, scared, ate_capsule, ate_ghost."
 )
 _TYPING_PAUSE = 0.25
 
@@ -40,6 +40,8 @@ class AdviceEditor(Lens):
         confirmed = gui.pressed(keys.ENTER)
         if confirmed or gui.now - self._typed_at >= _TYPING_PAUSE:
             self._apply()
+        if self._field.text != self._read:
+            gui.again(_TYPING_PAUSE)
         self.done |= confirmed and not self._error
 
         row = Row(gui, FRect(room.left, room.top + 32 + GAP, room.w, CONTROL))

@@ -6,7 +6,7 @@ from pacadvice.agents.settings import label
 from pacadvice.ui import wording
 from pacadvice.ui.window.arrangement import MOVES_SIZE, Places, cut
 from pacadvice.ui.window.board import view
-from pacadvice.ui.window.board.geometry import Board, cell_size
+from pacadvice.ui.window.board.geometry import cell_size
 from pacadvice.ui.window.inspector.lens import Lens
 from pacadvice.ui.window.inspector.study import Study
 from pacadvice.ui.window.kit.gui import Gui
@@ -33,10 +33,10 @@ class Compare(Lens):
         self._shown, self.plain = study.thought, None
         if study.job:
             settings = study.settings.changed(name="plain", **_NO_ADVICE)
-            _, self.plain = think(study.desk.thinker, study.position, settings, study.seed)
+            _, self.plain = think(study.desk.staff, study.position, settings, study.seed)
         right = FRect(places.board)
         columns = cut(right, "left", (right.w - GAP) / 2, GAP), right
-        titles = f"{label(study.settings).upper()}: WITH ITS ADVICE", "PLAIN: NO ADVICE"
+        titles = wording.player(label(study.settings)).upper(), "THE SAME SEARCH WITH NO ADVICE"
         for column, thought, title, tree in zip(columns, (study.thought, self.plain), titles, self._trees, strict=True):
             moment = Moment.at(thought) if thought else None
             moves = cut(column, "bottom", MOVES_SIZE[1], GAP)
@@ -44,10 +44,12 @@ class Compare(Lens):
             spare = column.h - cell_size(maze, column.w, column.h) * (maze.height + 1)
             if spare >= _LEAST_TREE:
                 tree.draw(gui, cut(column, "bottom", spare, GAP), moment)
-            board, overlay = Board.close_up(maze, column, study.position.state.pacman), self.overlay(moment)
-            with gui.canvas.clipped(column):
+            board = study.camera.board(maze, column, gui.canvas.scale, study.stage.pacman)
+            overlay = self.overlay(moment)
+            with gui.canvas.clipped(board.rect):
                 view.draw_ground(gui.canvas, board, overlay)
-                view.draw_top(gui, board, study.stage, study.position.rules.kinds, overlay)
+                view.draw_top(gui, board, study.stage, study.position.rules, overlay)
+            study.camera.listen(gui, board)
         self.draw_transport(gui, places.transport)
 
     def caption(self) -> Caption:
@@ -59,7 +61,7 @@ class Compare(Lens):
         wasted = sum(plain.visits[move] for move in advised.verdict.pruned)
         if wasted:
             return Caption(
-                f"{choice}. Plain spent {wasted:,} of {plain.iterations:,} iterations on moves that the advice prunes."
+                f"{choice}. Without advice, {wasted:,} of {plain.iterations:,} iterations went on forbidden moves."
             )
         values = f"{advised.values[advised.move]:+.1f} against {plain.values[plain.move]:+.1f}"
         return Caption(f"{choice}, valued at {values}: the advice rejected {advised.rejected:,} rollouts.")

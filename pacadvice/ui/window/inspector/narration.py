@@ -49,8 +49,7 @@ def _simulate(moment: Moment) -> str:
     if not done.steps:
         return f"This node is at the horizon, so its value is the terminal reward: {done.value:+.1f}."
     rejected = f"; {done.rejected:,} more broke the advice and were rejected" if done.rejected else ""
-    drawn = f" ({len(done.rollouts)} are drawn)" if len(done.rollouts) < done.accepted else ""
-    return f"{wording.count(done.accepted, 'rollout')} to the horizon{drawn} average {done.value:+.1f}{rejected}."
+    return f"{wording.count(done.accepted, 'rollout')} to the horizon average {done.value:+.1f}{rejected}."
 
 
 def _back_up(moment: Moment) -> str:

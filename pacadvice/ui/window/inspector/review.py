@@ -25,19 +25,25 @@ class Reviewer(Lens):
         self.review: Review | None = None
         self.wants_slow_motion = False
         self._status = ""
+        self._complete = False
+        study.take.surveyed = False
         self._first_row = 0
         self._followed = -1  # the step that the list was last scrolled to
 
     def update(self, gui: Gui) -> None:
-        if self.review:
+        if self._complete:
             return
         study, replay = self.study, self.study.take.replay
-        job = study.desk.thinker.want(jobs.review, replay.game, max(0, replay.took_over_at))
-        graded = f"The expert is grading the moves: {job.progress or 0} of {replay.game.steps}."
-        self._status = job.error or (WARMING if job.progress == WARMING_UP else graded)
-        self.review = job.result
-        if self.review and self.review.mistakes:
-            study.seek(self.review.mistakes[0].step)
+        job = study.desk.staff.later(jobs.review, replay.game, max(0, replay.took_over_at))
+        had_none = not (self.review and self.review.mistakes)
+        self.review = job.result or (job.progress if isinstance(job.progress, Review) else None)
+        self._complete = job.result is not None
+        self._status = job.error or (WARMING if job.progress == WARMING_UP else "The expert is grading the moves…")
+        if self.review:
+            study.take.marks |= {grade.step: grade.mark for grade in self.review.grades}
+            if had_none and self.review.mistakes and not study.step and not study.playing:
+                study.seek(self.review.mistakes[0].step)
+                gui.again()
 
     def timeline(self) -> Timeline:
         return replace(super().timeline(), mistakes=[g.step for g in self.review.mistakes] if self.review else ())
@@ -64,7 +70,8 @@ class Reviewer(Lens):
         if not self.review:
             return
         mistakes, doom = self.review.mistakes, self.review.point_of_no_return
-        text = f"{wording.count(len(mistakes), 'mistake')} in {wording.count(len(self.review.grades), 'move')}."
+        moves = wording.count(len(self.review.grades), "move") + " so far" * (not self._complete)
+        text = f"{wording.count(len(mistakes), 'mistake')} in {moves}."
         text += "" if doom is None else f" After move {doom} the ghosts could force the capture."
         gui.canvas.text(text, (room.left, room.top + 8), size=theme.BODY - 1, room=room.w)
         self._draw_list(gui, FRect(room.left, room.top + 22, room.w, room.h - 22 - CONTROL - GAP / 2), mistakes)

@@ -6,15 +6,20 @@ import math
 
 from pygame import FRect, Vector2
 
+from pacadvice.ui.window.arrangement import cut
 from pacadvice.ui.window.board import view
 from pacadvice.ui.window.board.figures import Stage
 from pacadvice.ui.window.board.geometry import Board
-from pacadvice.ui.window.board.layers import draw_crossed_arrow, strand
+from pacadvice.ui.window.board.layers import draw_thread, draw_trails
 from pacadvice.ui.window.inspector.lens import Lens
 from pacadvice.ui.window.inspector.narration import narrate
+from pacadvice.ui.window.inspector.phases.select import SelectPanel
+from pacadvice.ui.window.inspector.phases.shield import ShieldPanel
+from pacadvice.ui.window.inspector.phases.simulate import SimulatePanel
 from pacadvice.ui.window.inspector.study import Study
 from pacadvice.ui.window.kit import keys, theme
 from pacadvice.ui.window.kit.gui import Gui, Row
+from pacadvice.ui.window.kit.theme import GAP, Colour
 from pacadvice.ui.window.moment import Moment, Phase, beats
 from pacadvice.ui.window.panels.caption import Caption
 from pacadvice.ui.window.panels.switches import speed_slider
@@ -24,13 +29,21 @@ _ACTING = 0.7  # the share of a phase in which things move; for the rest they st
 _COLOURS = dict(zip(Phase, (theme.TEXT, theme.PRUNED, theme.TREE, theme.ROLLOUT, theme.CHOSEN), strict=True))
 
 
+_SECONDS = {Phase.SHIELD: 2.0, Phase.SIMULATE: 2.5}  # at the slowest speed; the others take one, and one for each node
+_DETAIL = 440, 196  # the least room for a phase's close-up
+
+
 class SlowMotion(Lens):
+    panel_share = 0.42
+
     def __init__(self, study: Study) -> None:
         super().__init__(study)
         self.beat = 0  # one past the last is the finished search
         self.progress = 0.0
         self.playing = True
         self._speed: float = 1
+        self._shown_beat = -1
+        self.select, self.shield, self.simulate = SelectPanel(), ShieldPanel(), SimulatePanel()
 
     @property
     def _beats(self) -> list[tuple[int, Phase]]:
@@ -41,13 +54,19 @@ class SlowMotion(Lens):
         return min(1.0, self.progress / _ACTING)
 
     def update(self, gui: Gui) -> None:
-        if not self._beats:
+        if not (moment := self.moment()):
             return
-        self.progress += gui.elapsed * (self._speed if self.playing else 2)
+        seconds = len(moment.path) if moment.phase == Phase.SELECT else _SECONDS.get(moment.phase or Phase.EXPAND, 1.0)
+        self.progress += gui.elapsed * (self._speed if self.playing else 2) / max(1, seconds)
         if self.playing:
             self.beat, self.progress = (min(len(self._beats), self.beat + int(self.progress)), self.progress % 1)
             self.playing = self.beat < len(self._beats)
         self.progress = min(1.0, self.progress)
+        if self.playing or self.progress < 1:
+            gui.again()
+        if self.beat != self._shown_beat:
+            self._shown_beat = self.beat
+            self.select, self.shield, self.simulate = SelectPanel(), ShieldPanel(), SimulatePanel()
 
     def moment(self) -> Moment | None:
         thought = self.study.thought
@@ -61,28 +80,43 @@ class SlowMotion(Lens):
             return super().caption()
         return Caption(narrate(moment))
 
+    def followed(self) -> tuple[float, float]:
+        moment = self.moment()
+        if moment is None or moment.phase is None:
+            return super().followed()
+        return Stage.along(moment.states(moment.path), self._reached(moment)).pacman
+
     def draw_board(self, gui: Gui, board: Board) -> None:
         moment = self.moment()
         if moment is None or moment.phase is None or self.tree.hovered:
             super().draw_board(gui, board)
             return
-        overlay, nodes, last = self.overlay(moment), moment.thought.trace.nodes, len(moment.path) - 1
-        view.draw_ground(gui.canvas, board, overlay)
+        overlay, rules, reached = self.overlay(moment), moment.thought.position.rules, self._reached(moment)
+        view.draw_ground(gui.canvas, board, None if moment.phase == Phase.SIMULATE or self.shield.pointed else overlay)
+        states = moment.states(moment.path)
+        stage = self.draw_future(gui, board, states, reached)
         if moment.phase == Phase.SIMULATE:
-            gui.canvas.dim(board.rect, 0.6)
-            self._draw_rollouts(gui, board, moment)
-        stage = self.draw_future(gui, board, moment, moment.path, self._reached(moment) / max(1, last))
-        if moment.phase == Phase.SHIELD:
-            for move in moment.pruned(moment.path[-1]):
-                draw_crossed_arrow(
-                    gui.canvas, board, nodes[moment.path[-1]].state.pacman, move, 0.4 + 0.6 * self._share
-                )
-        view.draw_top(gui, board, stage, moment.thought.position.rules.kinds, overlay)
-        self._draw_tag(gui, board, moment, stage)
+            stage, overlay = self._draw_rollouts(gui, board, moment, stage), None
+        elif self.shield.pointed:
+            draw_trails(gui.canvas, board, self.shield.pointed, [rules.kinds[0]] * len(self.shield.pointed[0].ghosts))
+        at_a_node = overlay if reached == int(reached) else None
+        grow = 0.4 + 0.6 * self._share if moment.phase == Phase.SHIELD else 1.0
+        view.draw_top(gui, board, stage, rules, at_a_node, node=moment.path[int(reached)], grow=grow)
+        if moment.phase == Phase.BACK_UP:
+            passed = moment.path[math.ceil(reached) + 1 :]
+            value = moment.simulation.value + sum(moment.thought.trace.nodes[node].reward for node in passed)
+            _draw_tag(gui, board, stage, f"{value:+.1f}", theme.CHOSEN)
+        elif moment.phase == Phase.SIMULATE and (rollout := self.simulate.shown):
+            done = rollout.steps[: int(self.simulate.steps)]
+            failed = rollout.value is None and len(done) == len(rollout.steps)
+            text = "rejected" if failed else f"{sum(reward for _, reward in done):+g}"
+            _draw_tag(gui, board, stage, text, theme.PRUNED if failed else theme.ROLLOUT)
 
     def _reached(self, moment: Moment) -> float:
         """How many steps down the iteration's path things are happening."""
         last = len(moment.path) - 1
+        if moment.phase == Phase.SELECT and self.select.pinned is not None:
+            return min(last, self.select.pinned)
         travelled = {
             Phase.SELECT: last * self._share,
             Phase.EXPAND: last - 1 + self._share,
@@ -90,46 +124,53 @@ class SlowMotion(Lens):
         }
         return last if moment.phase is None else travelled.get(moment.phase, last)
 
-    def _draw_rollouts(self, gui: Gui, board: Board, moment: Moment) -> None:
-        start = moment.thought.trace.nodes[moment.leaf].state.pacman
-        for index, rollout in enumerate(moment.simulation.rollouts):
-            points = strand(board, [start, *rollout.path], moment.leaf * 100 + index)
-            points = points[: max(2, math.ceil(len(points) * self._share))]
-            gui.canvas.path(points, theme.ROLLOUT, 0.7)
-            gui.canvas.disc(points[-1], 2, theme.ROLLOUT)
-
-    def _draw_tag(self, gui: Gui, board: Board, moment: Moment, stage: Stage) -> None:
-        done = moment.simulation
-        if moment.phase == Phase.SIMULATE:
-            text = f"{done.accepted:,} kept, {done.rejected:,} rejected"
-        elif moment.phase == Phase.BACK_UP:
-            passed = moment.path[math.ceil(self._reached(moment)) + 1 :]
-            text = f"{done.value + sum(moment.thought.trace.nodes[node].reward for node in passed):+.1f}"
-        else:
-            return
-        above = stage.place(board, stage.before.pacman, stage.after.pacman) - Vector2(0, board.size / 2 + 14)
-        if moment.phase == Phase.SIMULATE:  # clear of the rollouts that it counts
-            cells = (cell for rollout in done.rollouts for cell in rollout.path)
-            above.y = min([above.y, *(board.centre(cell).y - board.size / 2 - 12 for cell in cells)])
-        tag = FRect(0, 0, gui.canvas.measure(text, theme.SMALL, bold=True) + 14, 20).move_to(center=above)
-        tag.clamp_ip(gui.canvas.rect)
-        gui.canvas.fill(tag, _COLOURS[moment.phase], 6)
-        gui.canvas.text(text, tag.center, theme.GROUND, theme.SMALL, bold=True, align=0.5)
+    def _draw_rollouts(self, gui: Gui, board: Board, moment: Moment, stage: Stage) -> Stage:
+        start, faint = moment.thought.trace.nodes[moment.leaf].state, theme.mix(theme.GROUND, theme.ROLLOUT, 0.35)
+        for index, kept in enumerate(moment.simulation.rollouts):
+            draw_thread(gui.canvas, board, [start.pacman, *kept.path], index, faint)
+        if not (rollout := self.simulate.shown):
+            return stage
+        states = [start, *(state for state, _ in rollout.steps)]
+        so_far = states[: round(self.simulate.steps) + 1]
+        draw_trails(gui.canvas, board, so_far, moment.thought.position.rules.kinds, theme.ROLLOUT)
+        return Stage.along(states, self.simulate.steps)
 
     def draw_side(self, gui: Gui, rect: FRect) -> None:
+        moment, rect = self.moment(), FRect(rect)
+        detail = None
+        if rect.w >= 1.8 * _DETAIL[0]:
+            detail = cut(rect, "right", max(_DETAIL[0], 0.56 * rect.w // 1), GAP)
+        elif rect.h >= 1.7 * _DETAIL[1]:
+            detail = cut(rect, "top", max(_DETAIL[1], 0.55 * rect.h // 1), GAP)
+        if moment and moment.phase in (Phase.SELECT, Phase.SHIELD, Phase.SIMULATE):
+            self._draw_detail(gui, detail or rect, moment)
+            if detail is None:
+                self.tree.hovered = None
+                return
+        elif moment and moment.phase is not None and detail:
+            gui.paragraph(
+                narrate(moment), gui.panel(detail, moment.phase.name.replace("_", " ")), theme.TEXT, theme.BODY
+            )
+        elif detail:
+            rect.union_ip(detail)
         super().draw_side(gui, rect)
-        moment, canvas = self.moment(), gui.canvas
-        if moment is None or moment.phase is None:
-            return
-        x = rect.left + 108
-        for phase in Phase:
-            name, active = phase.name.replace("_", " "), phase == moment.phase
-            place = FRect(x, rect.top + 7, canvas.measure(name, 10, bold=True) + 8, 20)
-            if active:
-                canvas.fill(place, _COLOURS[phase], 5)
-            canvas.text(name, place.center, theme.GROUND if active else theme.MUTED, 10, bold=True, align=0.5)
-            x = place.right + 1
+        if moment and moment.phase is not None:
+            self._mark_in_tree(gui, rect, moment, moment.phase)
 
+    def _draw_detail(self, gui: Gui, rect: FRect, moment: Moment) -> None:
+        desk = self.study.desk
+        if moment.phase == Phase.SELECT:
+            self.select.draw(gui, rect, moment, self._reached(moment))
+        elif self.playing and self._speed > 3:
+            gui.paragraph("Pause, or slow down, to look into this phase.", gui.panel(rect))
+        elif moment.phase == Phase.SHIELD:
+            self.shield.draw(gui, rect, moment, desk)
+        else:
+            self.simulate.draw(gui, rect, moment, desk, self._share if self.playing or self.study.frozen else None)
+        touched = self.select.pinned, self.shield.move, self.shield.pointed or None, self.simulate.picked
+        self.playing &= touched == (None,) * 4
+
+    def _mark_in_tree(self, gui: Gui, rect: FRect, moment: Moment, phase: Phase) -> None:
         spots = [Spot(0)]
         for parent, child in itertools.pairwise(moment.path):
             spots += [Spot(parent, moment.thought.trace.nodes[child].action), Spot(child)]
@@ -137,9 +178,20 @@ class SlowMotion(Lens):
         if points:
             along = min(2 * self._reached(moment), len(points) - 1)
             tip = points[int(along)].lerp(points[math.ceil(along)], along % 1)
-            with canvas.clipped(FRect(rect.left + 4, rect.top + 30, rect.w - 8, rect.h - 34)):
-                canvas.path([*points[: int(along) + 1], tip], theme.TEXT, 3)
-                canvas.disc(tip, 8, _COLOURS[moment.phase], ring=2.5)
+            with gui.canvas.clipped(FRect(rect.left + 4, rect.top + 30, rect.w - 8, rect.h - 34)):
+                gui.canvas.path([*points[: int(along) + 1], tip], theme.TEXT, 3)
+                gui.canvas.disc(tip, 8, _COLOURS[phase], ring=2.5)
+
+    def _draw_phases(self, gui: Gui, row: Row, moment: Moment) -> None:
+        for phase in Phase:
+            name, active = phase.name.replace("_", " "), phase == moment.phase
+            place = row.take(gui.canvas.measure(name, 10, bold=True) + 6).inflate(4, -8)
+            if active:
+                gui.canvas.fill(place, _COLOURS[phase], 5)
+            gui.canvas.text(name, place.center, theme.GROUND if active else theme.MUTED, 10, bold=True, align=0.5)
+            if gui.clicked(place):  # to its next turn
+                later = (beat for beat, now in enumerate(self._beats) if now[1] == phase and now[0] >= moment.iteration)
+                self._seek(next((beat for beat in later if beat != self.beat), self.beat))
 
     def draw_transport(self, gui: Gui, rect: FRect) -> None:
         row, listed, moment = Row(gui, rect), self._beats, self.moment()
@@ -156,6 +208,7 @@ class SlowMotion(Lens):
             self._seek(self.beat - 1)
         if row.button(key=keys.PAUSE, symbol="pause" if self.playing else "play", on=True):
             self.playing, self.beat = not self.playing, self.beat % max(1, len(listed))
+            self._shown_beat = -1 if self.playing else self._shown_beat
         if row.button(tip="A phase on", key=keys.FORWARD, symbol="next"):
             self._seek(self.beat + 1)
         if row.button(tip="An iteration on", key=keys.FAR_FORWARD, symbol="last"):
@@ -164,8 +217,9 @@ class SlowMotion(Lens):
             self._seek(len(listed))
         self._speed = speed_slider(gui, row, self._speed, "phases")
         if moment:
+            self._draw_phases(gui, row, moment)
             text = f"iteration {moment.iteration:,} of {moment.thought.decision.iterations:,}"
-            gui.canvas.text(text, row.take(192, right=True).midright, align=1)
+            gui.canvas.text(text, row.take(gui.canvas.measure(text) + 16, right=True).midright, align=1)
             share = gui.slider("search", row.rest, self.beat / len(listed), "Drag through the search", theme.TREE)
             if share is not None:
                 self._seek(round(share * len(listed)))
@@ -174,3 +228,10 @@ class SlowMotion(Lens):
         self.playing = False
         if (beat := max(0, min(len(self._beats), beat))) != self.beat:
             self.beat, self.progress = beat, 0.0
+
+
+def _draw_tag(gui: Gui, board: Board, stage: Stage, text: str, colour: Colour) -> None:
+    above = board.centre(stage.pacman) - Vector2(0, board.size / 2 + 14)
+    tag = FRect(0, 0, gui.canvas.measure(text, theme.SMALL, bold=True) + 14, 20).move_to(center=above).clamp(board.rect)
+    gui.canvas.fill(tag, colour, 6)
+    gui.canvas.text(text, tag.center, theme.GROUND, theme.SMALL, bold=True, align=0.5)

@@ -6,7 +6,8 @@ from pacadvice.agents.settings import Settings, recorded
 from pacadvice.game.game import Game, Position
 from pacadvice.game.maze import Move
 from pacadvice.ui.setup import Setup
-from pacadvice.ui.window.board.figures import Stage
+from pacadvice.ui.window.board.camera import Camera
+from pacadvice.ui.window.board.figures import ENDING_SECONDS, Stage
 from pacadvice.ui.window.desk import Desk, Play, Watch
 from pacadvice.ui.window.inspector.take import Take
 from pacadvice.ui.window.moment import Thought, think
@@ -29,6 +30,9 @@ class Study:
         self.focus: Move | None = None
         self.job: Job[GameDecision] | None = None
         self.thought: Thought | None = None
+        self.last_thought: Thought | None = None  # at the game's end, the decision that led there
+        self.frozen = False  # posed for a picture, and so moved by nothing
+        self.camera = Camera(smallest_cell=26)
         self._edited: Position | None = None
         self._one_more = False
 
@@ -61,18 +65,36 @@ class Study:
 
     @property
     def stage(self) -> Stage:
-        if self.glide:
-            return Stage(self.position.state, self.take.game.positions[self.step + 1].state, self.glide)
-        return Stage.still(self.position.state, self.ended_for)
+        if self._edited:
+            return Stage.still(self._edited.state)
+        return Stage.of(self.take.game, self.step, self.glide, self.ended_for)
+
+    @property
+    def moving(self) -> bool:
+        starting = (self.playing or self._one_more) and self.thought and self.step < self.take.game.steps
+        return bool(self.glide or starting or (self.position.over and self.ended_for <= ENDING_SECONDS))
+
+    def thought_at(self, step: int) -> Thought | None:
+        game = self.take.game
+        return think(self.desk.staff, game.positions[step], self.take.settings, game.rewound(step).agent_seed)[1]
+
+    def glide_on(self, elapsed: float) -> bool:
+        """Only within a step. False, with nothing done, if that would end it."""
+        further = self.glide + elapsed * self.desk.preferences.watch_speed
+        if gliding := bool(self.playing and self.glide and further < 1):
+            self.glide = further
+        return gliding
 
     def update(self, elapsed: float) -> None:
-        self._move_on(elapsed)
+        if not self.frozen:
+            self._move_on(elapsed)
         self.ended_for = self.ended_for + elapsed if self.position.over else 0.0
-        self.job = self.thought = None
+        self.job = self.thought = self.last_thought = None
         if self.position.over:
             self.take.save(self.desk, self.seen)
+            self.last_thought = self.thought_at(self.step - 1) if self.step and not self.cancelled else None
         elif not self.cancelled:
-            self.job, self.thought = think(self.desk.thinker, self.position, self.settings, self.seed)
+            self.job, self.thought = think(self.desk.staff, self.position, self.settings, self.seed)
             if not self.supposing:
                 self.take.prepare(self.desk, self.step)
                 if self.thought and (self.playing or self.glide):
@@ -88,8 +110,10 @@ class Study:
             self.glide += max(1e-6, elapsed * self.desk.preferences.watch_speed * (1 if self.playing else 2))
             self._one_more, self.focus = False, None
             if self.glide >= 1:
-                self.step, self.glide = self.step + 1, 0.0
+                self.step, spare = self.step + 1, min(0.5, self.glide - 1)
                 self.seen = max(self.seen, self.step)
+                goes_on = self.playing and self.step < self.take.game.steps and self.step in self.take.marks
+                self.glide = spare if goes_on else 0.0
 
     def pause(self) -> None:
         """At once, on the position whose decision is on show."""
@@ -144,5 +168,5 @@ class Study:
         if self._edited is None:
             return self.setup, self.take.game.rewound(self.step)
         name = self.setup.maze_name.removesuffix(" (edited)") + " (edited)"
-        setup = replace(self.setup, maze_name=name, start=replace(self._edited, step=0, score=0))
+        setup = replace(self.setup, maze_name=name, start=replace(self._edited, step=0, score=0), layout=None)
         return setup, setup.game()

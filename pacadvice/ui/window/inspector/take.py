@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
+from pacadvice.agents.review.grades import Mark
 from pacadvice.agents.settings import Settings
 from pacadvice.game.game import Game
 from pacadvice.records.replay import Replay
 from pacadvice.ui.setup import Setup
 from pacadvice.ui.window import jobs
 from pacadvice.ui.window.desk import Desk
-from pacadvice.ui.window.jobs import Mark
 from pacadvice.ui.window.moment import think
 
 
@@ -18,6 +18,7 @@ class Take:
         self.settings = settings  # of the agent whose thoughts are shown
         self.live = live
         self.marks: dict[int, Mark] = {}
+        self.surveyed = True  # unless a review brings the marks
         self._on_record = replay.game  # its marks come from a survey; those of later steps as they are played
         self._saved = not live
 
@@ -33,15 +34,15 @@ class Take:
         """Have the decision at `step` ready, and play it if the game has got no further."""
         if step > self.game.steps or self.game.positions[step].over:
             return
-        _, thought = think(desk.thinker, self.game.positions[step], self.settings, self.game.rewound(step).agent_seed)
+        _, thought = think(desk.staff, self.game.positions[step], self.settings, self.game.rewound(step).agent_seed)
         if thought:
             self.marks[step] = Mark.of(thought.decision)
             if self.live and step == self.game.steps:
                 self.replay = replace(self.replay, game=self.game.play(thought.decision.move))
 
     def survey(self, desk: Desk) -> None:
-        if any(step not in self.marks for step in range(self._on_record.steps)):
-            job = desk.background.want(jobs.survey, self._on_record, self.settings)
+        if self.surveyed and any(step not in self.marks for step in range(self._on_record.steps)):
+            job = desk.staff.later(jobs.survey, self._on_record, self.settings)
             found = job.result or job.progress
             if isinstance(found, list):
                 self.marks |= dict(enumerate(found))

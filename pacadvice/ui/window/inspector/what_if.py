@@ -7,13 +7,15 @@ from pygame import FRect
 from pacadvice.agents import settings as limits
 from pacadvice.agents.symbolic.atoms import MAX_HORIZON
 from pacadvice.files.errors import InputError
+from pacadvice.game.classic import classic_ghost
 from pacadvice.game.ghosts import Ghost
-from pacadvice.game.layout import layout_text, parse_layout
+from pacadvice.game.layout import parse_layout, position_text
 from pacadvice.game.maze import MOVES, Cell, Heading
 from pacadvice.game.rules import State
 from pacadvice.ui.window.board import view
 from pacadvice.ui.window.board.figures import Stage
 from pacadvice.ui.window.board.geometry import Board
+from pacadvice.ui.window.desk import Edit
 from pacadvice.ui.window.inspector.lens import Lens
 from pacadvice.ui.window.inspector.study import Study
 from pacadvice.ui.window.kit import theme
@@ -40,7 +42,7 @@ class WhatIf(Lens):
         view.draw_ground(gui.canvas, board, overlay)
         if gui.hovers(board.rect) and (cell := board.cell_at(gui.mouse)) in board.maze.floor:
             gui.canvas.disc(board.centre(cell), board.size * 0.62, theme.TEXT, ring=1.5)
-        view.draw_top(gui, board, Stage.still(position.state), position.rules.kinds, overlay)
+        view.draw_top(gui, board, Stage.still(position.state), position.rules, overlay)
 
     def _edit(self, gui: Gui, board: Board) -> None:
         state, cell = self.study.position.state, board.cell_at(gui.mouse)
@@ -55,20 +57,20 @@ class WhatIf(Lens):
                 self._propose(_placed(state, self._held, cell), quietly=True)
         elif self._grabbed is not None:
             if not self._moved and cell == self._grabbed and cell in board.maze.floor and self._held != _PACMAN:
-                toggled = state._replace(pills=state.pills ^ {cell})
+                toggled = state if cell in state.capsules else state._replace(pills=state.pills ^ {cell})
                 self._propose(toggled if self._held is None else self._turned(state, self._held))
             self._grabbed = None
 
     def _turned(self, state: State, index: int) -> State:
         ghost = state.ghosts[index]
         heading = _HEADINGS[(_HEADINGS.index(ghost.heading) + 1) % len(_HEADINGS)]
-        return _with_ghost(state, index, Ghost(ghost.cell, heading))
+        return _with_ghost(state, index, _whole(ghost)._replace(heading=heading))
 
     def _propose(self, state: State, *, quietly: bool = False) -> None:
         """Only positions that a layout file could hold are taken."""
         position = self.study.position
         try:
-            parse_layout(layout_text(position.maze, state))
+            parse_layout(position_text(replace(position, state=state))).position()
         except InputError as error:
             self.study.desk.messages += [] if quietly else [f"Not possible: {str(error).split(': ', 1)[1]}."]
         else:
@@ -99,11 +101,13 @@ class WhatIf(Lens):
                 study.suppose(settings=settings.changed(**{name: higher[0]}))
             gui.canvas.text(f"{value:,}", row.rest.center, bold=True, align=0.5)
 
-        row = Row(gui, FRect(room.left, top + 2 * (CONTROL + GAP) + 4, room.w, CONTROL), GAP)
-        if row.button("Play on from here", "The game as it was is kept", on=True, enabled=study.supposing):
+        row = Row(gui, FRect(room.left, top + 2 * (CONTROL + GAP) + 4, room.w, CONTROL))
+        if row.button("Play on", "The game as it was is kept", on=True, enabled=study.supposing):
             study.toggle()
         if row.button("Save as layout", "In the positions form", enabled=not study.position.state.outcome):
-            study.desk.export("position", ".lay", layout_text(study.position.maze, study.position.state))
+            study.desk.export("position", ".lay", position_text(study.position))
+        if row.button("Edit the maze", "Walls too, in the maze editor", enabled=not study.position.state.outcome):
+            study.desk.request = Edit(replace(study.setup, start=study.position, layout=None))
         if row.button("Undo all", "Back to the game as it was", enabled=study.supposing):
             study.forget()
 
@@ -112,7 +116,11 @@ def _with_ghost(state: State, index: int, ghost: Ghost) -> State:
     return state._replace(ghosts=(*state.ghosts[:index], ghost, *state.ghosts[index + 1 :]))
 
 
+def _whole(ghost: Ghost) -> Ghost:
+    return classic_ghost(ghost.cell, ghost.heading, ghost.home, ghost.timer) if ghost.between else ghost
+
+
 def _placed(state: State, index: int, cell: Cell) -> State:
     if index == _PACMAN:
         return state._replace(pacman=cell)
-    return _with_ghost(state, index, state.ghosts[index]._replace(cell=cell))
+    return _with_ghost(state, index, _whole(state.ghosts[index])._replace(cell=cell))

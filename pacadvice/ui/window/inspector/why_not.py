@@ -1,6 +1,7 @@
 """The ghosts' winning strategy against a pruned move, acted out. The user can try every escape."""
 
 import itertools
+import math
 
 from pygame import FRect
 
@@ -11,8 +12,9 @@ from pacadvice.game.rules import State
 from pacadvice.ui import wording
 from pacadvice.ui.window import jobs
 from pacadvice.ui.window.board import view
-from pacadvice.ui.window.board.figures import Stage, draw_figures, draw_pacman
+from pacadvice.ui.window.board.figures import Stage, draw_pacman
 from pacadvice.ui.window.board.geometry import Board, direction
+from pacadvice.ui.window.board.layers import draw_trails
 from pacadvice.ui.window.inspector.lens import Lens
 from pacadvice.ui.window.inspector.study import Study
 from pacadvice.ui.window.kit import keys, theme
@@ -50,14 +52,17 @@ class WhyNot(Lens):
 
     def update(self, gui: Gui) -> None:
         study = self.study
-        job = study.desk.thinker.want(jobs.explain, study.position, study.settings, self._move)
+        job = study.desk.staff.now(jobs.explain, study.position, study.settings, self._move)
         self._error = job.error
         if job.result and not self._strategy:
             self._strategy, self.path = job.result, [job.result.line]
         if not self.path:
             return
         self._clock += gui.elapsed
+        if self._showing or self._clock < _STEP_SECONDS + _CAUGHT_SECONDS * self._reply.broken:
+            gui.again()
         if self._reply.broken and self._clock >= _STEP_SECONDS + _CAUGHT_SECONDS:
+            gui.again(0 if self._showing or len(self.path) > 1 else math.inf)
             self._back_to_an_untried_escape()
         elif self._showing and self._reply.answers and self._clock >= _STEP_SECONDS:
             # The longest resistance is the one worth showing.
@@ -93,13 +98,9 @@ class WhyNot(Lens):
         view.draw_ground(canvas, board, None)
         share = min(1.0, self._clock / _STEP_SECONDS)
         stage = Stage.along(states, max(0, len(states) - 2 + share))
-        for before, after in itertools.pairwise(states[: None if share == 1 else -1]):
-            for kind, start, end in zip(position.rules.kinds, before.ghosts, after.ghosts, strict=True):
-                trail = theme.mix(theme.GROUND, theme.GHOSTS[kind], 0.4)
-                canvas.pipe(board.centre(start.cell), board.centre(end.cell), trail, board.size * 0.22)
-            canvas.pipe(board.centre(before.pacman), board.centre(after.pacman), theme.PRUNED, board.size * 0.12)
+        draw_trails(canvas, board, states[: None if share == 1 else -1], position.rules.kinds)
         draw_pacman(canvas, board, Stage.still(position.state), faint=True)
-        draw_figures(canvas, board, stage, position.rules.kinds, gui.now)
+        view.draw_top(gui, board, stage, position.rules)
         for line in self.choices:
             here = self._reply.state.pacman
             radius, failed = max(6, board.size * 0.21), line in self.failed
@@ -132,7 +133,7 @@ class WhyNot(Lens):
         if row.button("A step back", key=keys.BACK, tip="Take the last try back", enabled=len(self.path) > 1):
             self.path, self._clock, self._showing = self.path[:-1], _STEP_SECONDS, False
         open_lines = {line.move: line for line in self.choices}
-        for move, key in view.MOVE_KEYS.items():
+        for move, key in list(view.MOVE_KEYS.items())[: 4 + (self.study.position.rules.name == "classic")]:
             if row.button(tip=f"Try {wording.COMPASS[move]}", key=key, symbol=move, enabled=move in open_lines):
                 self._try(open_lines[move])
         self.done |= row.button("Back to the search", key=keys.ESCAPE, tip="Leave the ghosts' plan", right=True)

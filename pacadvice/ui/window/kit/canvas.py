@@ -42,8 +42,9 @@ class Canvas:
         left, top, right, bottom = map(round, (*self.pixel(rect.topleft), *self.pixel(rect.bottomright)))
         return pygame.Rect(left, top, right - left, bottom - top)
 
-    def paste(self, sheet: "Canvas", blend: int = 0) -> None:
-        self.surface.blit(sheet.surface, (sheet._left - self._left, sheet._top - self._top), special_flags=blend)
+    def paste(self, sheet: "Canvas", shift: Point = (0, 0)) -> None:
+        x, y = self.pixel(shift)
+        self.surface.blit(sheet.surface, (sheet._left + round(x), sheet._top + round(y)))
 
     def sprite(self, image: pygame.Surface, centre: Point) -> None:
         x, y = self.pixel(centre)

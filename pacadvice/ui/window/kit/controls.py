@@ -28,7 +28,7 @@ class Controls:
         self.mouse = Vector2(-1, -1)
         self.held: list[Stroke] = []  # in the order they went down
         self.button_down = False
-        self._waiting: deque[pygame.Event] = deque()
+        self.waiting: deque[pygame.Event] = deque()
         self._reset()
 
     def _reset(self) -> None:
@@ -41,9 +41,9 @@ class Controls:
 
     def begin_frame(self, events: Iterable[pygame.Event]) -> None:
         self._reset()
-        self._waiting.extend(events)
-        while self._waiting:
-            event = self._waiting.popleft()
+        self.waiting.extend(events)
+        while self.waiting:
+            event = self.waiting.popleft()
             self.events.append(event)
             self._note(event)
             if event.type in _DISCRETE and getattr(event, "button", 1) <= pygame.BUTTON_RIGHT:

@@ -24,14 +24,14 @@ class Menu:
     anchor: FRect
     choices: Sequence[Choice]
     _marked: int | None = None  # by the arrow keys
+    _first: int = 0  # of the choices in view
 
     def draw(self, gui: Gui) -> None:
         canvas = gui.canvas
         labels = min(240, max(canvas.measure(choice.label) for choice in self.choices)) + 2 * GAP
         notes = max(canvas.measure(choice.note, theme.SMALL) for choice in self.choices)
-        rect = FRect(
-            self.anchor.left, self.anchor.bottom + 4, labels + notes + 4 * GAP, len(self.choices) * CONTROL + GAP
-        )
+        fitting = min(len(self.choices), int((canvas.rect.h - 64) // CONTROL))
+        rect = FRect(self.anchor.left, self.anchor.bottom + 4, labels + notes + 4 * GAP, fitting * CONTROL + GAP)
         if rect.bottom > canvas.rect.bottom:
             rect.bottom = self.anchor.top - 4
         rect.clamp_ip(canvas.rect.inflate(-GAP, -GAP))
@@ -39,8 +39,10 @@ class Menu:
         for key, step in ((keys.DOWN, 1), (keys.UP, -1)):
             if gui.pressed(key):
                 self._marked = 0 if self._marked is None else (self._marked + step) % len(self.choices)
-        for index, choice in enumerate(self.choices):
-            row = FRect(rect.left + 4, rect.top + 4 + index * CONTROL, rect.w - GAP, CONTROL)
+                self._first = max(self._marked - fitting + 1, min(self._marked, self._first))
+        self._first = max(0, min(len(self.choices) - fitting, self._first - round(gui.scrolled(rect))))
+        for index, choice in list(enumerate(self.choices))[self._first :][:fitting]:
+            row = FRect(rect.left + 4, rect.top + 4 + (index - self._first) * CONTROL, rect.w - GAP, CONTROL)
             if (hot := gui.hovers(row) or index == self._marked) or choice.current:
                 canvas.fill(row, theme.SELECTED if hot else theme.HOVER, 5)
             canvas.text(choice.label, (row.left + GAP, row.centery), room=labels - GAP)
@@ -85,15 +87,22 @@ class Question:
             gui.dialog = None
 
 
+@dataclass
 class KeyList:
+    buttons: Sequence[Choice]
+
     _MOUSE = (
-        "Click a pruned move to see the ghosts' plan. Click an allowed one to filter the tree, then turn the "
-        "wheel to follow its best line. In the tree: drag, wheel, and click to fold. Drop a layout or a replay "
-        "on the window to open it."
+        "Click a forbidden move to see the ghosts' plan. Click an allowed one to filter the tree, then turn the wheel "
+        "to follow its best line. On the board and in the tree: wheel to zoom, drag to pan. Drop a file to open it."
     )
 
     def draw(self, gui: Gui) -> None:
-        canvas, room = gui.canvas, _card(gui, (900, 520), "Keys")
+        canvas, room = gui.canvas, _card(gui, (900, 572), "Keys")
+        row = Row(gui, FRect(room.left, room.top - 40, room.w, CONTROL), GAP)
+        for choice in self.buttons:
+            if row.button(choice.label, choice.note, right=True):
+                gui.dialog = None
+                choice.choose()
         for left, indent, sections in zip((0, 316, 556), (56, 88, 56), keys.HELP_COLUMNS, strict=True):
             x, y = room.left + left, room.top + GAP
             for title, listed in sections.items():

@@ -1,6 +1,8 @@
 """Immediate-mode widgets: a call draws one and tells whether it was used."""
 
-from collections.abc import Hashable
+import math
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager
 from typing import Protocol
 
 import pygame
@@ -16,6 +18,7 @@ from pacadvice.ui.window.kit.theme import GAP, Colour
 _TIP_DELAY = 0.45
 _TIP_WIDTH = 340
 _LINE = 18
+_LONGEST_FRAME = 0.1  # after a stall, things move on from where they were
 
 
 class Dialog(Protocol):
@@ -33,19 +36,33 @@ class Gui:
         self.elapsed = 0.0  # since the last frame
         self.listening = True
         self.typing: FRect | None = None  # the text field that has the keyboard
+        self.wake_at = 0.0  # when the next frame is due, if nothing happens before
+        self._covered = False
         self._dragging: Hashable = None
         self._tip = self._last_tip = ""
         self._tip_due = 0.0
 
     def begin(self, canvas: Canvas, elapsed: float) -> None:
         self.canvas = canvas
-        self.elapsed = elapsed
-        self.now += elapsed
+        self.tick(elapsed)
         self.listening = self.dialog is None
         self.typing = None
         self._last_tip, self._tip = self._tip, ""
         if not self.controls.button_down:
             self._dragging = None
+
+    def tick(self, elapsed: float) -> None:
+        self.now += elapsed
+        self.elapsed, self.wake_at = min(elapsed, _LONGEST_FRAME), math.inf
+
+    def again(self, after: float = 0.0) -> None:
+        """Whatever changes with time asks for its next frame. Without that, there is none until something happens."""
+        self.wake_at = min(self.wake_at, self.now + after)
+
+    @property
+    def is_bare(self) -> bool:
+        """Whether nothing lies on top of the screen, or is about to."""
+        return not (self.dialog or self._tip or self.controls.waiting)
 
     def end(self) -> None:
         if self.dialog:
@@ -53,13 +70,24 @@ class Gui:
             self.dialog.draw(self)
         if self._tip and self.now >= self._tip_due and self._dragging is None:
             self._draw_tip()
+        elif self._tip and self._dragging is None:
+            self.again(self._tip_due - self.now)
+        if self.controls.events or self.controls.waiting:
+            self.again()  # what they changed may have been drawn before them
 
     @property
     def mouse(self) -> Vector2:
         return self.controls.mouse
 
     def hovers(self, rect: FRect) -> bool:
-        return self.listening and rect.collidepoint(self.mouse)
+        return self.listening and rect.collidepoint(self.mouse) and not self._covered
+
+    @contextmanager
+    def covered(self, rect: FRect | None) -> Iterator[None]:
+        """For drawing what will lie under `rect`, and so must leave the mouse there alone."""
+        was, self._covered = self._covered, self._covered or bool(rect and rect.collidepoint(self.mouse))
+        yield
+        self._covered = was
 
     def clicked(self, rect: FRect) -> bool:
         """Like a key, a click goes to the first who asks."""

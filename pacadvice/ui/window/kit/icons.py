@@ -1,5 +1,6 @@
 """Small symbols, drawn large and scaled down."""
 
+import math
 from collections.abc import Sequence
 from functools import lru_cache
 
@@ -31,6 +32,7 @@ _SHAPES: dict[str, Sequence[Shape]] = {
     "S": _turned(_ARROW, 90),
     "W": _turned(_ARROW, 180),
     "N": _turned(_ARROW, 270),
+    "-": [_bar(-0.6, -0.15, 0.65), _bar(0.15, 0.6, 0.65)],
     "next": _CHEVRON,
     "down": _turned(_CHEVRON, 90),
     "previous": _turned(_CHEVRON, 180),
@@ -43,6 +45,21 @@ _SHAPES: dict[str, Sequence[Shape]] = {
     "cross": _turned(_PLUS, 45),
     "warning": [[(0, -0.9), (0.95, 0.8), (-0.95, 0.8)]],
     "diamond": [[(0, -1), (0.8, 0), (0, 1), (-0.8, 0)]],
+    "exists": [
+        _bar(0.36, 0.62, 0.85),
+        *([(-0.55, y), (0.6, y), (0.6, y + 0.26), (-0.55, y + 0.26)] for y in (-0.85, -0.13, 0.59)),
+    ],
+    "forall": [
+        [(-0.85, -0.85), (-0.55, -0.85), (0, 0.5), (0.55, -0.85), (0.85, -0.85), (0.14, 0.85), (-0.14, 0.85)],
+        [(-0.5, -0.38), (0.5, -0.38), (0.4, -0.14), (-0.4, -0.14)],
+    ],
+    "ghost": [
+        [
+            *((0.8 * math.cos(math.pi * i / 12), -0.1 - 0.8 * math.sin(math.pi * i / 12)) for i in range(13)),
+            *((-0.8 + 1.6 * i / 6, 0.55 if i % 2 else 0.9) for i in range(7)),
+        ]
+    ],
+    "frame": [side for turn in range(0, 360, 90) for side in _turned([_bar(0.65, 0.9, 0.9)], turn)],
     "square": [_bar(-0.8, 0.8, 0.8)],
     "branch": [
         _bar(-1, 0.2, 0.2),
@@ -62,6 +79,21 @@ def _image(name: str, pixels: int, colour: Colour) -> pygame.Surface:
     for shape in _SHAPES[name]:
         pygame.draw.polygon(large, colour, [(half + x * half, half + y * half) for x, y in shape])
     return pygame.transform.smoothscale(large, (pixels, pixels))
+
+
+@lru_cache(maxsize=64)
+def _rimmed(name: str, pixels: int, colour: Colour, rim: Colour) -> pygame.Surface:
+    width = max(2, pixels // 14)
+    image = pygame.Surface((pixels + 2 * width, pixels + 2 * width), pygame.SRCALPHA)
+    for degrees in range(0, 360, 30):
+        image.blit(_image(name, pixels, rim), pygame.Vector2(width + 0.5) + pygame.Vector2(width, 0).rotate(degrees))
+    image.blit(_image(name, pixels, colour), (width, width))
+    return image
+
+
+def rimmed_icon(canvas: Canvas, name: str, centre: Point, size: float, colour: Colour, rim: Colour) -> None:
+    """One that stands clear of whatever lies under it."""
+    canvas.sprite(_rimmed(name, max(3, round(size * canvas.scale)), colour, rim), centre)
 
 
 def icon(canvas: Canvas, name: str, centre: Point, size: float, colour: Colour) -> None:

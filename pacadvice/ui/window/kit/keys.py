@@ -32,6 +32,7 @@ UP = Key("Up or W", "North", (pygame.K_UP,), "w", place=pygame.KSCAN_W)
 DOWN = Key("Down or S", "South", (pygame.K_DOWN,), "s", place=pygame.KSCAN_S)
 RIGHT = Key("Right or D", "East", (pygame.K_RIGHT,), "d", place=pygame.KSCAN_D)
 LEFT = Key("Left or A", "West", (pygame.K_LEFT,), "a", place=pygame.KSCAN_A)
+STAY = _letter("x", "Stand still (classic rules)")
 PAUSE = Key("Space", "Pause, or go on", (pygame.K_SPACE,))
 BACK = Key(",", "A step back; in slow motion, a phase", typed=",", repeats=True)
 FORWARD = Key(".", "A step on; in slow motion, a phase", typed=".", repeats=True)
@@ -45,12 +46,19 @@ SLOWER = Key("-", "Slower", (pygame.K_KP_MINUS,), "-_", repeats=True)
 FASTER = Key("+", "Faster", (pygame.K_KP_PLUS,), "+=", repeats=True)
 LAYERS = [
     Key(digit, meaning, (ord(digit),), digit)
-    for digit, meaning in zip("1234", ["Tree", "Pruned moves", "Safe rollouts", "Ghost forecast"], strict=True)
+    for digit, meaning in zip(
+        "1234", ["Search tree", "Forbidden moves", "His rollouts", "Where ghosts may be"], strict=True
+    )
 ]
 SLOW_MOTION = _letter("i", "Inspect the decision in slow motion")
 COMPARE = _letter("c", "Compare with plain search")
 WHAT_IF = _letter("e", "What if? Edit the position")
 ADVICE = _letter("f", "Write the advice as a formula")
+THINK_LONGER = _letter("l", "Think longer")
+CLOSE_UP = _letter("b", "Close-up, or the whole maze")
+LOOP = _letter("j", "Go on from game to game")
+TOUR = _letter("u", "The tour")
+FULL_SCREEN = Key("F11", "Full screen", (pygame.K_F11,))
 TAKE_OVER = _letter("t", "Take over by hand from this step")
 GO_ON = _letter("g", "Let an agent go on from this step")
 ROOMY = _letter("z", "A larger tree")
@@ -67,12 +75,19 @@ ESCAPE = Key("Esc", "Go back, or cancel a search", (pygame.K_ESCAPE,))
 ENTER = Key("Enter", "Confirm", (pygame.K_RETURN, pygame.K_KP_ENTER))
 
 HELP_COLUMNS = [
-    {"Anywhere": [SWITCH, NEW_GAME, REMATCH, PAUSE, SLOWER, FASTER, SCREENSHOT, HELP, ESCAPE, ENTER], "Layers": LAYERS},
-    {"Playing, or trying an escape": [UP, DOWN, RIGHT, LEFT], "Playing": [PACE, HINTS, MUTE, REVIEW]},
+    {
+        "Anywhere": [SWITCH, NEW_GAME, REMATCH, PAUSE, SLOWER, FASTER, SCREENSHOT, FULL_SCREEN, TOUR, HELP, ESCAPE],
+        "Layers": LAYERS,
+    },
+    {
+        "Playing, or trying an escape": [UP, DOWN, RIGHT, LEFT, STAY],
+        "Playing": [PACE, HINTS, MUTE, REVIEW],
+        "Watching": [CLOSE_UP, LOOP],
+    },
     {
         "Inspecting": [
             *(BACK, FORWARD, FAR_BACK, FAR_FORWARD, FIRST, LAST, PREVIOUS_MARK, NEXT_MARK),
-            *(SLOW_MOTION, COMPARE, WHAT_IF, ADVICE, TAKE_OVER, GO_ON, ROOMY),
+            *(SLOW_MOTION, THINK_LONGER, COMPARE, WHAT_IF, ADVICE, TAKE_OVER, GO_ON, ROOMY),
         ]
     },
 ]

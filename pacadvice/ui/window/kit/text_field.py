@@ -14,6 +14,7 @@ from pacadvice.ui.window.kit.gui import Gui
 if TYPE_CHECKING:
     from pygame_gui.elements import UITextEntryLine
 
+_BLINK_SECONDS = 0.1
 _PASSED_ON = (keys.ESCAPE, keys.ENTER, keys.SCREENSHOT)
 # Pasted along with text, and no use to anyone. The joiners stay, as some scripts need them.
 _INVISIBLE = re.compile("[\x00-\x1f\x7f-\x9f\xad\u200b\u200e\u200f\u2028-\u202e\u2060-\u206f\ufeff\ud800-\udfff]")
@@ -68,6 +69,7 @@ class TextField:
             manager.update(gui.elapsed)
         manager.draw_ui(gui.canvas.surface)
         self.text = _visible(entry.get_text())
+        gui.again(_BLINK_SECONDS if not gui.controls.held else 0)
         gui.typing = rect if gui.listening else gui.typing
         if gui.listening and gui.controls.key and not any(key.matches(gui.controls.key) for key in _PASSED_ON):
             gui.controls.key = None

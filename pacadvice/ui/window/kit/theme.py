@@ -19,9 +19,10 @@ PACMAN: Colour = (255, 232, 46)
 
 CHOSEN: Colour = (255, 184, 48)  # gold
 TREE: Colour = (56, 190, 240)  # cyan
-ROLLOUT: Colour = (140, 250, 206)  # mint
+ROLLOUT: Colour = (255, 208, 170)  # peach: a paler Pac-Man, and like no ghost
 PRUNED: Colour = (255, 84, 204)  # magenta
 GHOSTS: dict[str, Colour] = {"random": (72, 208, 84), "directional": (250, 70, 66)}
+SCARED: Colour = (58, 84, 255)
 
 GAP = 8  # everything is spaced in multiples of this
 CONTROL = 28  # the height of a button

@@ -13,7 +13,7 @@ from pacadvice.ui.window.moment import Thought
 from pacadvice.ui.window.thinker import WARMING_UP, Job
 from pacadvice.ui.wording import GameDecision
 
-WARMING = "Warming up: numba compiles the search, which takes a while on the first start only."
+WARMING = "Getting the search ready…"
 
 
 class Caption(NamedTuple):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from pygame import FRect
 
-from pacadvice.game.maze import Move
+from pacadvice.game.maze import STAY, Move
 from pacadvice.ui import wording
 from pacadvice.ui.window.board.view import move_tip
 from pacadvice.ui.window.kit import theme
@@ -65,16 +65,23 @@ def draw_moves(
         x, y = place.left, place.centery
         if row.pruned or row.leading:
             icon(canvas, "cross" if row.pruned else "play", (x + 12, y), 12 if row.pruned else 10, colour)
-        canvas.text(row.move, (x + 33, y), colour, bold=True, align=0.5)
-        icon(canvas, row.move, (x + 53, y), 13, colour)
+        canvas.text(
+            "stay" if row.move == STAY else row.move,
+            (x + 35, y),
+            colour,
+            11 if row.move == STAY else theme.BODY,
+            bold=True,
+            align=0.5,
+        )
+        icon(canvas, row.move, (x + 57, y), 13, colour)
         note = row.note + ("  (played)" if row.move == played != decision.move else "")
-        if row.pruned:
+        if row.pruned or (note and not row.visits):
             canvas.text(note, (x + 72, y), colour, theme.BODY - 1, room=place.w - 76)
         else:
             bar = FRect(x + 72, y - 4, value_x - x - 132, 8)
             if note:
-                canvas.text(note.strip(), (bar.left, y - 5), theme.MUTED, theme.SMALL - 1, room=bar.w)
-                bar = FRect(bar.left, y + 5, bar.w, 5)
+                canvas.text(note.strip(), (bar.left, y - 5), theme.MUTED, theme.SMALL - 1, room=bar.w + 12)
+                bar = FRect(bar.left, y + 5, bar.w, 4)
             canvas.fill(bar, theme.GROUND, 4)
             if row.visits:
                 bar.w = max(bar.h, bar.w * row.visits / decision.iterations)

@@ -1,9 +1,9 @@
-"""The card at the end of a game."""
+"""The card at the end of a game. It keeps clear of the place where the game ended."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from pygame import FRect
+from pygame import FRect, Vector2
 
 from pacadvice.game.game import Game
 from pacadvice.ui import wording
@@ -12,8 +12,10 @@ from pacadvice.ui.window.kit.gui import Gui, Row
 from pacadvice.ui.window.kit.theme import CONTROL, GAP, Colour
 
 _TITLES = {"win": "Maze cleared", "loss": "Caught", "draw": "Out of steps: a draw", "unfinished": "Unfinished"}
-_COLUMNS = {"result": 250, "score": 170, "pills": 90, "steps": 0}  # from the right
-_LINE = 26
+_COLUMNS = {"result": 165, "score": 105, "pills": 55, "steps": 0}  # from the right
+_LINE = 24
+_WIDTH = 400
+_CURVES = 84
 
 
 class Contestant(NamedTuple):
@@ -22,30 +24,40 @@ class Contestant(NamedTuple):
     colour: Colour
 
 
-def draw_result(gui: Gui, area: FRect, contestants: Sequence[Contestant], notes: Sequence[str] = ()) -> Row:
+def card_place(area: FRect, avoid: Vector2, contestants: int, notes: int = 0) -> FRect:
+    """In the corner that is farthest from `avoid`."""
+    height = 112 + _LINE * contestants + (_CURVES + GAP) * (contestants > 1) + 36 * notes
+    card, room = FRect(0, 0, _WIDTH, height), area.inflate(-2 * GAP, -2 * GAP)
+    corners = [
+        card.move_to(**{name: getattr(room, name)}) for name in ("topleft", "topright", "bottomleft", "bottomright")
+    ]
+    return max(corners, key=lambda corner: avoid.distance_to(FRect(avoid, (0, 0)).clamp(corner).topleft))
+
+
+def draw_result(gui: Gui, rect: FRect, contestants: Sequence[Contestant], notes: Sequence[str] = ()) -> Row:
     """The first contestant's game gives the title. Returns the row for the buttons."""
     canvas, own = gui.canvas, contestants[0].game
     assert own
-    rect = FRect(0, 0, 540, 244 + _LINE * len(contestants) + 20 * len(notes)).move_to(center=area.center)
-    canvas.dim(area, 0.5)
     canvas.fill(rect, theme.PANEL, 14, theme.FAINT)
-    room = rect.inflate(-48, -32)
-    canvas.text(_TITLES[own.now.outcome], (room.left, room.top + 20), size=theme.HUGE, bold=True)
-    y = room.top + 60
+    room = rect.inflate(-32, -24)
+    canvas.text(_TITLES[own.now.outcome], (room.left, room.top + 14), size=24, bold=True)
+    y = room.top + 40
     for heading, inset in _COLUMNS.items():
         canvas.text(heading, (room.right - inset, y), theme.MUTED, theme.SMALL, align=1)
     for name, game, colour in contestants:
-        y += _LINE
+        y += _LINE - 2
         canvas.disc((room.left + 5, y), 5, colour)
-        canvas.text(name, (room.left + 18, y), bold=True, room=140)
+        canvas.text(name, (room.left + 18, y), bold=True, room=122)
         cells = (
             [wording.OUTCOMES[game.now.outcome], game.now.score, game.pills_eaten, game.steps] if game else ["playing…"]
         )
         for cell, inset in zip(cells, _COLUMNS.values(), strict=False):
             canvas.text(str(cell), (room.right - inset, y), align=1)
-    _draw_curves(gui, FRect(room.left, y + 20, room.w, 92), contestants)
-    gui.paragraph("\n".join(notes), FRect(room.left, y + 120, room.w, 40))
-    return Row(gui, FRect(room.left, room.bottom - CONTROL, room.w, CONTROL), GAP)
+    if contestants[1:]:
+        _draw_curves(gui, FRect(room.left, y + 16, room.w, _CURVES), contestants)
+        y += _CURVES + GAP
+    gui.paragraph("\n".join(notes), FRect(room.left, y + 14, room.w, 36 * len(notes)))
+    return Row(gui, FRect(room.left, room.bottom - CONTROL, room.w, CONTROL))
 
 
 def _draw_curves(gui: Gui, rect: FRect, contestants: Sequence[Contestant]) -> None:

@@ -5,16 +5,16 @@ from pacadvice.ui.window.kit.gui import Gui, Row
 from pacadvice.ui.window.preferences import SPEEDS, Preferences
 
 _LAYERS = [
-    ("Tree", "branch", theme.TREE, "The moves explored, thicker with more visits. The best line is gold."),
-    ("Pruned", "cross", theme.PRUNED, "The moves that the shield forbids; smaller crosses are deeper in the tree."),
-    ("Rollouts", "threads", theme.ROLLOUT, "Some of the random futures that were averaged."),
-    ("Ghosts", "square", theme.GHOSTS["random"], "Where the ghosts may be in the next four steps."),
+    ("Tree", "branch", theme.TREE, "The moves explored, thicker with more visits. Gold is the best line."),
+    ("Forbidden", "cross", theme.PRUNED, "The moves that the shield prunes now. Point into the tree for later ones."),
+    ("His futures", "threads", theme.ROLLOUT, "Rollouts: some of Pac-Man's random futures that were averaged."),
+    ("Ghosts", "ghost", theme.GHOSTS["random"], "Where the ghosts may be in the next four steps."),
 ]
 
 
 def layer_switches(gui: Gui, row: Row, preferences: Preferences) -> None:
     for index, ((name, symbol, colour, tip), key) in enumerate(zip(_LAYERS, keys.LAYERS, strict=True)):
-        layers, label = list(preferences.layers), f"{key.name} {name}"
+        layers, label = list(preferences.layers), name
         tint, place = colour if layers[index] else theme.FAINT, row.take(gui.button_width(label, symbol))
         if gui.button(place, label, tip, key=key, symbol=symbol, tint=tint, flat=not layers[index]):
             layers[index] = not layers[index]

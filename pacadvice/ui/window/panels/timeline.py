@@ -1,18 +1,19 @@
 """The value over the game, with marks for pills, pruned moves, traps and mistakes."""
 
 import math
+import statistics
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 from pygame import FRect, Vector2
 
+from pacadvice.agents.review.grades import Mark
 from pacadvice.game.game import Game
-from pacadvice.ui.window.jobs import Mark
 from pacadvice.ui.window.kit import theme
 from pacadvice.ui.window.kit.gui import Gui
 from pacadvice.ui.window.kit.icons import icon
 
-_KNEE, _EXTREME = 15, 550  # values near zero are spread out, and wins and losses still fit
+_KNEE, _EXTREME = 15, 550  # values near the usual one are spread out, and wins and losses still fit
 
 
 @dataclass(frozen=True)
@@ -25,13 +26,13 @@ class Timeline:
 
     def ate(self, step: int) -> bool:
         positions = self.game.positions
-        return step > 0 and len(positions[step].state.pills) < len(positions[step - 1].state.pills)
+        return step > 0 and positions[step].score > positions[step - 1].score
 
     def events(self, step: int) -> list[str]:
         mark = self.marks.get(step)
         happened = {
-            "a pill": self.ate(step),
-            "a move pruned": mark and mark.pruned,
+            "something eaten": self.ate(step),
+            "a move forbidden": mark and mark.pruned,
             "no safe move": mark and mark.trapped,
             "a mistake": step in self.mistakes,
         }
@@ -51,13 +52,14 @@ def draw_timeline(gui: Gui, rect: FRect, timeline: Timeline, at: float) -> int |
     canvas.text("value", (rect.left + 8, middle), theme.MUTED, theme.SMALL - 1)
     canvas.fill(FRect(left, middle, rect.w - 58, 1), theme.EDGE)
     curve = []
+    usual = statistics.median([mark.value for mark in timeline.marks.values()] or [0])
     size = max(4, min(8, pitch * 1.2))
-    for step in range(timeline.last + 1):
+    for step in range(0, timeline.last + 1, math.ceil(1.5 / pitch)):
         x, mark = left + step * pitch, timeline.marks.get(step)
         if timeline.ate(step):
             canvas.disc((x, rect.bottom - 14), min(2, size / 3), theme.PILL)
         if mark:
-            height = math.asinh(mark.value / _KNEE) / math.asinh(_EXTREME / _KNEE)
+            height = math.asinh((mark.value - usual) / _KNEE) / math.asinh(_EXTREME / _KNEE)
             curve.append(Vector2(x, middle - swing * max(-1, min(1, height))))
             if mark.trapped or mark.pruned:
                 symbol, larger = ("warning", 3) if mark.trapped else ("cross", 0)

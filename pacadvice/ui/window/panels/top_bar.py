@@ -8,13 +8,15 @@ from typing import get_args
 
 from pygame import FRect
 
-from pacadvice.agents.settings import label, preset
+from pacadvice.agents.compiling import Compiling
+from pacadvice.agents.settings import Settings, label, preset
+from pacadvice.files.errors import InputError
 from pacadvice.game.game import Position
 from pacadvice.game.ghosts import describe_kinds
 from pacadvice.game.layout import built_in_layouts, load_layout
 from pacadvice.ui import wording
 from pacadvice.ui.setup import Setup
-from pacadvice.ui.window.desk import Desk, Screen, Tab, restart
+from pacadvice.ui.window.desk import Desk, Edit, Screen, Tab, restart
 from pacadvice.ui.window.kit import keys, theme
 from pacadvice.ui.window.kit.dialogs import Choice, KeyList, Menu, Question
 from pacadvice.ui.window.kit.gui import Gui, Row
@@ -32,25 +34,37 @@ def draw_top_bar(gui: Gui, rect: FRect, desk: Desk, screen: Screen) -> None:
         if gui.button(row.take(gui.button_width(tab)), tab, on=tab == screen.tab, flat=True):
             desk.request = tab
     if gui.button(row.take(28, right=True), "?", "All the keys", key=keys.HELP):
-        gui.dialog = KeyList()
+        tour = Choice("Take the tour", "About a minute", partial(setattr, desk, "request", "tour"))
+        full = Choice("Full screen", keys.FULL_SCREEN.name, partial(setattr, desk, "full_screen", not desk.full_screen))
+        gui.dialog = KeyList([tour, full])
     if screen.showing:
         _draw_score(gui, row, *screen.showing)
-    row.take(GAP)
-    if screen.tab != "Replays":
+    row.take(GAP / 2)
+    if screen.title is None:
         _draw_pickers(gui, row, desk, screen)
     else:
-        gui.canvas.text(getattr(screen, "title", ""), row.rest.midleft, theme.MUTED, theme.BODY - 1, room=row.rest.w)
+        gui.canvas.text(screen.title, row.rest.midleft, theme.MUTED, theme.BODY - 1, room=row.rest.w)
+    if compiling := desk.staff.compiling:
+        _draw_compiling(gui, rect, compiling)
+
+
+def _draw_compiling(gui: Gui, bar: FRect, compiling: Compiling) -> None:
+    gui.canvas.fill(FRect(bar.left, bar.bottom - 3, bar.w * max(0.03, compiling.share), 3), theme.TREE)
+    text = f"{compiling}. Until then it runs uncompiled: slowly, but to the same moves."
+    note = FRect(0, 0, gui.canvas.measure(text, theme.SMALL - 1) + 16, 16).move_to(midtop=(bar.centerx, bar.bottom - 9))
+    gui.canvas.fill(note, theme.PANEL, 8, theme.TREE)
+    gui.canvas.text(text, note.center, theme.TREE, theme.SMALL - 1, align=0.5)
 
 
 def _draw_score(gui: Gui, row: Row, start: Position, now: Position) -> None:
     eaten = max(0, len(start.state.pills) - len(now.state.pills))
     figures = {
-        "STEP": f"{now.step}/{now.rules.max_steps}",
+        "STEP": f"{now.step}/{now.rules.max_steps}" if now.steps_left <= 300 else str(now.step),
         "PILLS": f"{eaten}/{eaten + len(now.state.pills)}",
         "SCORE": str(now.score),
     }
     for name, figure in figures.items():
-        place = row.take(64 if name != "SCORE" else 52, right=True)
+        place = row.take(max(48, 9 * len(figure) + 8), right=True)
         gui.canvas.text(name, (place.right - GAP, place.top + 3), theme.MUTED, 10, bold=True, align=1)
         gui.canvas.text(figure, (place.right - GAP, place.top + 20), size=15, bold=True, align=1)
 
@@ -61,47 +75,89 @@ def _draw_pickers(gui: Gui, row: Row, desk: Desk, screen: Screen) -> None:
     def choose(changed: Setup) -> None:
         desk.request = restart(screen, changed)
 
-    def picker(text: str, tip: str, share: float) -> FRect | None:
-        place = row.take(min(gui.button_width(text) + 14, row.rest.w * share))
-        used = gui.button(place, " ", tip)
-        gui.canvas.text(text, (place.left + 9, place.centery), size=theme.BODY - 1, room=place.w - 26)
-        icon(gui.canvas, "down", (place.right - 11, place.centery + 1), 9, theme.MUTED)
+    rules, playing = setup.start.rules, screen.tab == "Play"
+    agent, mixed = wording.player(label(setup.settings)), len(set(rules.kinds)) > 1
+    texts = [
+        setup.maze_name,
+        f"{rules.name} rules" if row.rest.w > 620 else rules.name,
+        f"{rules.kinds.count('directional')} directional" if mixed else describe_kinds(rules.kinds),
+        *["Rival: " * (playing and row.rest.w > 620) + agent, f"seed {setup.seed}"] * (screen.tab != "Scores"),
+    ]
+    widths = [min(200, gui.button_width(text) + 10) for text in texts]
+    while sum(widths) + len(widths) * GAP / 2 > row.rest.w and max(widths) > 40:
+        widths[widths.index(max(widths))] -= 2
+
+    def picker(tip: str) -> FRect | None:
+        text, place = texts.pop(0), row.take(widths.pop(0))
+        used = gui.button(place, " ", f"{tip}: {text}")
+        gui.canvas.text(text, (place.left + 8, place.centery), size=theme.BODY - 1, room=place.w - 24)
+        icon(gui.canvas, "down", (place.right - 10, place.centery + 1), 9, theme.MUTED)
         return place if used else None
 
-    if place := picker(setup.maze_name, "The maze", 0.26):
+    if place := picker("The maze"):
         gui.dialog = Menu(place, _mazes(gui, desk, screen, choose))
-    kinds = setup.start.rules.kinds
-    ghosts = describe_kinds(kinds) if len(set(kinds)) < 2 else f"{kinds.count('directional')} directional"
-    if place := picker(ghosts, f"The ghosts: {describe_kinds(kinds)}", 0.38):
+    if place := picker("The rules"):
+        gui.dialog = Menu(place, _rules(gui, desk, setup, choose))
+    if place := picker("The ghosts"):
         gui.dialog = Menu(place, _ghosts(setup, choose))
     if screen.tab == "Scores":
         return
-    playing = screen.tab == "Play"
-    if place := picker("vs " * playing + label(setup.settings), "Your rival" if playing else "The agent", 0.52):
-        gui.dialog = Menu(place, agent_choices(setup, lambda name: choose(replace(setup, settings=preset(name)))))
-    if place := picker(f"seed {setup.seed}", "The seed decides the ghosts' luck", 1):
+    if place := picker("Your rival" if playing else "The agent"):
+        gui.dialog = Menu(place, agent_choices(setup, lambda chosen: choose(replace(setup, settings=chosen)), playing))
+    if place := picker("The ghosts' luck"):
 
         def ask() -> None:
-            gui.dialog = Question("Seed", str(setup.seed), lambda text: choose(replace(setup, seed=_seed(text))), 18)
+            gui.dialog = Question(
+                "Seed", str(setup.seed), lambda text: choose(replace(setup, seed=_whole_number(text))), 18
+            )
 
         again = Choice("The same again", keys.REMATCH.name, lambda: choose(setup))
         fresh = Choice("A new seed", keys.NEW_GAME.name, lambda: choose(setup.reseeded()))
         gui.dialog = Menu(place, [fresh, again, Choice("Type a seed…", "", ask)])
 
 
-def _seed(text: str) -> int:
+def _whole_number(text: str) -> int:
     try:
         return int(text)
     except ValueError:
-        raise ValueError("A seed is a whole number.") from None
+        raise ValueError("That is not a whole number.") from None
+
+
+def _rules(gui: Gui, desk: Desk, setup: Setup, choose: Callable[[Setup], None]) -> list[Choice]:
+    rules = setup.start.rules
+
+    def switch(name: str) -> None:
+        try:
+            choose(setup.under(name))
+        except InputError as error:
+            desk.messages.append(str(error))
+
+    def ask() -> None:
+        def accept(text: str) -> None:
+            choose(setup.under(rules.name, _whole_number(text)))
+
+        gui.dialog = Question("Steps before a draw", str(rules.max_steps), accept, 6)
+
+    notes = {"paper": "no capsules, no standing still", "classic": "capsules, scared ghosts and tunnels"}
+    choices = [Choice(f"{name} rules", note, partial(switch, name), name == rules.name) for name, note in notes.items()]
+    return [*choices, Choice("Limit the steps…", f"now {rules.max_steps:,}", ask)]
 
 
 def _mazes(gui: Gui, desk: Desk, screen: Screen, choose: Callable[[Setup], None]) -> list[Choice]:
-    choices = []
-    for layout in map(load_layout, built_in_layouts()):
+    layouts, choices = list(map(load_layout, built_in_layouts())), []
+    for path in sorted(desk.mazes.glob("*.lay")):
+        try:
+            layouts.append(load_layout(path))
+        except InputError as error:
+            desk.messages.append(str(error))
+    for layout in layouts:
         note = f"{layout.maze.height}x{layout.maze.width}, {wording.count(len(layout.state.pills), 'pill')}"
+        note += ", classic rules" * layout.suits_classic
         current = layout.name == screen.setup.maze_name
         choices.append(Choice(layout.name, note, partial(choose, screen.setup.in_maze(layout)), current))
+    choices.append(
+        Choice("Draw a maze…", "starting from this one", partial(setattr, desk, "request", Edit(screen.setup)))
+    )
 
     def ask() -> None:
         gui.dialog = Question(
@@ -121,7 +177,10 @@ def _ghosts(setup: Setup, choose: Callable[[Setup], None]) -> list[Choice]:
     return choices
 
 
-def agent_choices(setup: Setup, choose: Callable[[str], None]) -> list[Choice]:
+def agent_choices(setup: Setup, choose: Callable[[Settings], None], rivals: bool = False) -> list[Choice]:
     return [
-        Choice(name, note, partial(choose, name), name == setup.settings.name) for name, note in wording.AGENTS.items()
+        Choice(
+            name, f"{difficulty}: {how}" if rivals else how, partial(choose, preset(key)), key == setup.settings.name
+        )
+        for key, (name, difficulty, how) in wording.AGENTS.items()
     ]

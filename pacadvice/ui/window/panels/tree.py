@@ -6,7 +6,7 @@ from pygame import FRect, Vector2
 from pacadvice.game.maze import Move
 from pacadvice.ui import wording
 from pacadvice.ui.window.kit import theme
-from pacadvice.ui.window.kit.canvas import box
+from pacadvice.ui.window.kit.canvas import Box, box
 from pacadvice.ui.window.kit.gui import Gui
 from pacadvice.ui.window.kit.icons import icon
 from pacadvice.ui.window.moment import Moment, Thought
@@ -18,7 +18,7 @@ _ZOOM_STEP = 1.35
 _LEGEND = [
     ("square", theme.TREE, "his move"),
     ("", theme.TEXT, "ghosts' reply"),
-    ("cross", theme.PRUNED, "pruned"),
+    ("cross", theme.PRUNED, "forbidden"),
     ("warning", theme.TEXT, "caught"),
     ("diamond", theme.TEXT, "won"),
 ]
@@ -31,6 +31,7 @@ class TreePanel:
         self.folded: frozenset[int] = frozenset()
         self.spots: dict[Spot, Vector2] = {}
         self._thought: Thought | None = None
+        self._room: Box | None = None
         self._grab: tuple[Vector2, Viewport] | None = None
 
     def draw(self, gui: Gui, rect: FRect, moment: Moment | None, focus: Move | None = None) -> Spot | None:
@@ -47,7 +48,7 @@ class TreePanel:
             if gui.button(fit, "Fit", "Unfold, and show the whole tree"):
                 self.viewport, self.folded = Viewport(), frozenset()
 
-        shape = Shape(moment.thought, self.folded, focus)
+        shape, self._room = Shape(moment.thought, self.folded, focus), box(room)
         clicked = self._navigate(gui, room, shape)
         drawn = picture(shape, moment, self.viewport, box(room), gui.canvas.scale)
         gui.canvas.paste(drawn.sheet)
@@ -61,6 +62,10 @@ class TreePanel:
         if clicked and spot.move is None and moment.thought.trace.children[spot.node]:
             self.folded ^= {spot.node}
         return spot if clicked and spot.move else None
+
+    def prepare(self, gui: Gui, moment: Moment) -> None:
+        if self._room:
+            picture(Shape(moment.thought, frozenset(), None), moment, Viewport(), self._room, gui.canvas.scale)
 
     def _navigate(self, gui: Gui, room: FRect, shape: Shape) -> bool:
         """Returns whether the button was let go where it went down."""

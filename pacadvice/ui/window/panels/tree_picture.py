@@ -59,7 +59,7 @@ class Shape:
         return [(m, children.get(m, [])) for m in verdict.legal if m in children or m not in verdict.allowed]
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=3)
 def _measure(shape: Shape) -> tuple[list[float], list[int]]:
     """For each node: its width in leaves, and the steps below it."""
     count = len(shape.thought.trace.nodes)
@@ -88,7 +88,7 @@ class Picture:
     spots: dict[Spot, Vector2] = field(default_factory=dict)
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=3)
 def picture(shape: Shape, moment: Moment, viewport: Viewport, area: Box, scale: float) -> Picture:
     return _Painter(shape, moment, viewport, area, scale).paint()
 

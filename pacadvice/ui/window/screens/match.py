@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from pacadvice.game.game import Game, Position
-from pacadvice.game.maze import Move
+from pacadvice.game.maze import STAY, Move
 from pacadvice.records.replay import Aid, Replay
 from pacadvice.ui.window.board.figures import Stage
 from pacadvice.ui.window.desk import Desk, Play
@@ -54,7 +54,7 @@ class Match:
 
     @property
     def stage(self) -> Stage:
-        return Stage(self.position.state, self.game.now.state, self.glide, self.ended_for)
+        return Stage.of(self.game, int(self.step), self.glide, self.ended_for)
 
     @property
     def replay(self) -> Replay:
@@ -77,10 +77,13 @@ class Match:
             spare, self.glide = min(0.5, self.glide - 1), 0.0
             self._arrive()
         if self.game.now.over:
+            self.steering.clear()
             self.ended_for += elapsed
             return
         if self.real_time:
             move = self.steering.real_time(self.game.now, held, rolling=self._rolling)
+            if not move and self._rolling and STAY in self.game.now.moves:
+                move = STAY  # where he may stand still, the ghosts do not wait for him
         else:
             move = self.steering.step_by_step(self.game.now)
         self._rolling = move is not None and self.real_time
@@ -92,6 +95,10 @@ class Match:
         if now.over:
             self._desk.sound("win" if now.outcome == "win" else "loss")
             self.save()
+        elif now.state.ghosts_eaten:
+            self._desk.sound("ghost")
+        elif now.state.capsules != before.state.capsules:
+            self._desk.sound("capsule")
         elif len(now.state.pills) < len(before.state.pills):
             self._desk.sound("pill")
 

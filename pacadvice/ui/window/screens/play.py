@@ -1,19 +1,19 @@
 """A person at the keyboard, against an agent on the same seed."""
 
-import math
-
 from pygame import FRect, Vector2
 
 from pacadvice.agents.settings import label, preset
 from pacadvice.game.game import Game, Position
-from pacadvice.game.maze import neighbour
+from pacadvice.game.maze import MOVES, STAY
 from pacadvice.ui import wording
+from pacadvice.ui.setup import Setup
 from pacadvice.ui.window import arrangement, jobs
 from pacadvice.ui.window.board import view
+from pacadvice.ui.window.board.camera import Camera
 from pacadvice.ui.window.board.figures import ENDING_SECONDS, Stage, draw_pacman
 from pacadvice.ui.window.board.geometry import Board, direction
 from pacadvice.ui.window.board.layers import Overlay
-from pacadvice.ui.window.desk import Desk, Inspect, Play, Tab
+from pacadvice.ui.window.desk import Desk, Inspect, Play, Screen, Tab
 from pacadvice.ui.window.kit import keys, theme
 from pacadvice.ui.window.kit.dialogs import Question
 from pacadvice.ui.window.kit.gui import Gui, Row
@@ -21,7 +21,7 @@ from pacadvice.ui.window.kit.icons import icon
 from pacadvice.ui.window.moment import Moment, Thought, think
 from pacadvice.ui.window.panels import caption
 from pacadvice.ui.window.panels.caption import Caption
-from pacadvice.ui.window.panels.result import Contestant, draw_result
+from pacadvice.ui.window.panels.result import Contestant, card_place, draw_result
 from pacadvice.ui.window.panels.switches import layer_switches, speed_slider
 from pacadvice.ui.window.preferences import MAX_NAME
 from pacadvice.ui.window.screens.match import Match
@@ -30,17 +30,18 @@ _HINTS = ("off", "unsafe moves", "whole overlay")
 _DIFFERENT = "Directional ghosts chase each player separately, so the two games differ."
 
 
-class PlayScreen:
+class PlayScreen(Screen):
     tab: Tab = "Play"
 
     def __init__(self, desk: Desk, request: Play, *, has_parent: bool) -> None:
         self._desk = desk
         self._friend = request.rival
         self._has_parent = has_parent
-        self.setup = request.setup
+        self._setup = request.setup
         self.match = Match(desk, request)
         self.rival: Game | None = request.rival.game if request.rival else None
         self._hints = _HINTS[0]
+        self._camera = Camera(smallest_cell=14)
 
     @property
     def showing(self) -> tuple[Position, Position]:
@@ -48,7 +49,7 @@ class PlayScreen:
 
     @property
     def _rival_name(self) -> str:
-        return self._friend.player if self._friend else label(self.setup.settings)
+        return self._friend.player if self._friend else wording.player(label(self.setup.settings))
 
     def pause(self) -> None:
         self.match.paused = not self.match.game.now.over
@@ -56,15 +57,27 @@ class PlayScreen:
     def close(self) -> None:
         self.match.save()
 
+    @property
+    def setup(self) -> Setup:
+        return self._setup
+
     def draw(self, gui: Gui, area: FRect) -> None:
         match, places = self.match, arrangement.without_panels(area)
         places.board.h += places.toolbar.h * (self._hints != _HINTS[2])
-        board = Board.fit(match.game.start.maze, places.board)
-        self._steer(gui, board)
-        if self.rival is None:
-            self.rival = self._desk.background.want(jobs.play_out, match.first, self.setup.settings).result
+        board = self._camera.board(match.game.start.maze, places.board, gui.canvas.scale, match.stage.pacman)
+        with gui.covered(self._camera.controls(board, places.board)):
+            self._steer(gui, board)
+        if not (self._friend or (self.rival and self.rival.now.over)):
+            job = self._desk.staff.later(jobs.play_out, match.first, self.setup.settings)
+            self.rival = job.result or (job.progress if isinstance(job.progress, Game) else None)
         hint = self._hint()
-        self._draw_board(gui, board, hint)
+        board = self._camera.board(match.game.start.maze, places.board, gui.canvas.scale, match.stage.pacman)
+        with gui.canvas.clipped(board.rect):
+            self._draw_board(gui, board, hint)
+        self._camera.draw_controls(gui, board, places.board, match.stage.pacman)
+        self._camera.listen(gui, board)
+        if not (match.paused or match.waiting or match.ended_for > ENDING_SECONDS) or match.steering.pending:
+            gui.again()
         row = Row(gui, places.caption)
         if self._has_parent and row.button("Back", "To where you came from  (Esc)", symbol="previous"):
             self._desk.request = "back"
@@ -73,7 +86,7 @@ class PlayScreen:
             layer_switches(gui, Row(gui, places.toolbar), self._desk.preferences)
         self._draw_controls(gui, Row(gui, places.transport))
         if match.ended_for > ENDING_SECONDS:
-            self._draw_card(gui, places.board)
+            self._draw_card(gui, places.board, board.centre(match.position.state.pacman))
 
     def _steer(self, gui: Gui, board: Board) -> None:
         match = self.match
@@ -85,9 +98,7 @@ class PlayScreen:
                 match.paused = False
         if match.ended_for == 0 and gui.clicked(board.rect):
             towards = gui.mouse - board.centre(match.game.now.state.pacman)
-            match.steering.press(
-                max(view.MOVE_KEYS, key=lambda move: direction(move).dot(towards)), real_time=match.real_time
-            )
+            match.steering.press(max(MOVES, key=lambda move: direction(move).dot(towards)), real_time=match.real_time)
             match.paused = False
         held = [move for stroke in gui.controls.held for move, key in view.MOVE_KEYS.items() if key.matches(stroke)]
         match.update(gui.elapsed, held)
@@ -99,7 +110,7 @@ class PlayScreen:
             return None
         self.match.aids.add("hints")
         settings = self.setup.settings if self._hints == _HINTS[2] else preset("both").changed(iterations=5)
-        return think(self._desk.thinker, game.now, settings, game.agent_seed)[1]
+        return think(self._desk.staff, game.now, settings, game.agent_seed)[1]
 
     def _draw_board(self, gui: Gui, board: Board, hint: Thought | None) -> None:
         canvas, match, preferences = gui.canvas, self.match, self._desk.preferences
@@ -111,12 +122,11 @@ class PlayScreen:
         if self.rival and preferences.rival == "racing" and match.step <= self.rival.steps:
             stage = Stage.along([position.state for position in self.rival.positions], match.step)
             draw_pacman(canvas, board, stage, faint=True)
-        view.draw_top(gui, board, match.stage, match.game.start.rules.kinds, overlay)
+        view.draw_top(gui, board, match.stage, match.game.start.rules, overlay, chosen=self._hints == _HINTS[2])
         if match.waiting:
-            here, pulse = match.position.state.pacman, 0.78 + 0.06 * math.sin(6 * gui.now)
             for move in match.position.moves:
-                if not (hint and move in hint.decision.verdict.pruned):
-                    place = board.centre(here).lerp(board.centre(neighbour(here, move)), pulse)
+                if move != STAY and not (hint and (move in hint.decision.verdict.pruned or self._hints == _HINTS[2])):
+                    place = board.beside(match.position.state.pacman, move, 0.72)
                     icon(canvas, move, place, max(10, board.size * 0.36), theme.TEXT)
         elif match.paused or match.count:
             text = "Paused" if match.paused else str(match.count)
@@ -137,13 +147,14 @@ class PlayScreen:
             return caption.of_thought(hint)
         if match.game.steps == match.first.steps:
             different = f" {_DIFFERENT}" if "directional" in match.game.start.rules.kinds else ""
-            return Caption(f"Eat every pill. Steer with the arrows or WASD.{different}")
+            capsules = " A capsule lets you eat the ghosts." * bool(match.position.state.capsules)
+            return Caption(f"Eat every pill.{capsules} Steer with the arrows or WASD.{different}")
         if match.waiting and match.real_time:
             return Caption("The game waits for your next key.")
         if self._desk.preferences.rival != "racing":
             return Caption("")
         if not self.rival:
-            return Caption(f"{self._rival_name} is warming up, and will join the race.")
+            return Caption(f"{self._rival_name} will join the race in a moment.")
         there = self.rival.positions[min(int(match.step), self.rival.steps)]
         state = f"finished in step {there.step} ({wording.OUTCOMES[there.outcome]}) with" if there.over else "has"
         return Caption(f"Your rival, {self._rival_name}, {state} {there.score} points.")
@@ -177,20 +188,24 @@ class PlayScreen:
             raise ValueError("A name needs at least one character.")
         self._desk.preferences.name = name
 
-    def _draw_card(self, gui: Gui, area: FRect) -> None:
+    def _draw_card(self, gui: Gui, area: FRect, end: Vector2) -> None:
         desk, match = self._desk, self.match
         notes = [_DIFFERENT] if "directional" in match.game.start.rules.kinds else []
         notes += [f"Kept apart from clean games: {', '.join(sorted(match.aids))}."] if match.aids else []
         both = [
             Contestant(desk.preferences.name, match.game, theme.PACMAN),
-            Contestant(self._rival_name, self.rival, theme.MUTED),
+            Contestant(
+                self._rival_name,
+                self.rival if self._friend or (self.rival and self.rival.now.over) else None,
+                theme.MUTED,
+            ),
         ]
-        row = draw_result(gui, area, both, notes)
+        row = draw_result(gui, card_place(area, end, len(both), len(notes)), both, notes)
         if row.button("New seed", key=keys.NEW_GAME, on=True):
             desk.request = Play(self.setup.reseeded())
         if row.button("Rematch", key=keys.REMATCH):
             desk.request = Play(self.setup, rival=self._friend)
-        if row.button("Review", "The expert grades your moves", key=keys.REVIEW):
+        if row.button("Review", "The expert grades your moves, and finds the one that lost", key=keys.REVIEW):
             desk.request = Inspect(self.setup, match.replay, review=True)
         if row.button("Scores", right=True):
             desk.request = "Scores"

@@ -6,7 +6,7 @@ from pacadvice.files.errors import InputError
 from pacadvice.records.archive import Entry
 from pacadvice.ui import wording
 from pacadvice.ui.setup import Setup, open_replay
-from pacadvice.ui.window.desk import Desk, Inspect, Play, Tab
+from pacadvice.ui.window.desk import Desk, Inspect, Play, Screen, Tab
 from pacadvice.ui.window.kit import theme
 from pacadvice.ui.window.kit.gui import Gui, Row
 from pacadvice.ui.window.kit.theme import GAP
@@ -23,21 +23,25 @@ _COLUMNS = [
 ]
 
 
-class ReplaysScreen:
+class ReplaysScreen(Screen):
     tab: Tab = "Replays"
-    showing = None
 
     def __init__(self, desk: Desk, setup: Setup) -> None:
         self._desk = desk
-        self.setup = setup
+        self._setup = setup
         self._listing = Listing(_COLUMNS)
         self._entries: list[Entry] | None = None
 
     def pause(self) -> None:
         self._entries = None  # there may be more on return
 
-    def close(self) -> None:
-        pass
+    @property
+    def setup(self) -> Setup:
+        return self._setup
+
+    @property
+    def title(self) -> str:
+        return ""
 
     def draw(self, gui: Gui, area: FRect) -> None:
         if self._entries is None:
@@ -57,7 +61,14 @@ class ReplaysScreen:
         game = wording.contest(entry.maze_name, tuple(filter(None, entry.contest[1].split(","))), entry.variant)
         result = wording.OUTCOMES[entry.result.outcome] + (", aided" if entry.aids else "")
         when = entry.played_at[:16].replace("T", " ")
-        cells = [when, entry.player, game, str(entry.seed), result, str(entry.result.score)]
+        cells = [
+            when,
+            entry.player if entry.human else wording.player(entry.player),
+            game,
+            str(entry.seed),
+            result,
+            str(entry.result.score),
+        ]
         self._listing.write(gui, line, cells, muted=not entry.human)
         row = Row(gui, self._listing.cell(line, len(cells)))
         challenge = row.button("Challenge", "Race this game on its seed", right=True)

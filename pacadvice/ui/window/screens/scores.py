@@ -1,15 +1,16 @@
 """The scoreboard. Agents' games that it lacks are played in the background while it is open."""
 
+import math
 from dataclasses import replace
 
 from pygame import FRect
 
 from pacadvice.records.scores import AGENTS, MEASURED_SEEDS, Scoreboard, scoreboards
 from pacadvice.records.summary import wilson
-from pacadvice.ui import standings, tables
+from pacadvice.ui import standings, tables, wording
 from pacadvice.ui.setup import Setup
 from pacadvice.ui.window import jobs
-from pacadvice.ui.window.desk import Desk, Tab
+from pacadvice.ui.window.desk import Desk, Screen, Tab
 from pacadvice.ui.window.kit import theme
 from pacadvice.ui.window.kit.dialogs import Choice, Menu
 from pacadvice.ui.window.kit.gui import Gui, Row
@@ -23,25 +24,22 @@ _COLUMNS = [
 _REFRESH_SECONDS = 1.0
 
 
-class ScoresScreen:
+class ScoresScreen(Screen):
     tab: Tab = "Scores"
-    showing = None
 
     def __init__(self, desk: Desk, setup: Setup) -> None:
         self._desk = desk
-        self.setup = setup
+        self._setup = setup
         self._listing = Listing([*_COLUMNS, Column("", 1 - sum(_SHARES))])
         self.boards = self._read()
         self._read_at = 0.0
 
-    def pause(self) -> None:
-        pass
-
-    def close(self) -> None:
-        pass
-
     def _read(self) -> list[Scoreboard]:
         return scoreboards(self._desk.archive, (self.setup.maze_name, self.setup.start))
+
+    @property
+    def setup(self) -> Setup:
+        return self._setup
 
     def draw(self, gui: Gui, area: FRect) -> None:
         room = gui.panel(area.inflate(-2 * GAP, -2 * GAP), "SCORES")
@@ -58,6 +56,8 @@ class ScoresScreen:
         rows = standings.rows(board)
         for index, line in self._listing.lines(gui, FRect(room.left, room.top + 40, room.w, room.h - 84), len(rows)):
             standing = board.standings[index] if index < len(board.standings) else None
+            if standing and standing.group == "agent":
+                rows[index][:2] = wording.player(standing.player), f"agent: {standing.player}"
             self._listing.write(gui, line, rows[index], muted=standing is None)
             if standing and (summary := standing.summary):
                 cell = self._listing.cell(line, len(_COLUMNS))
@@ -80,7 +80,8 @@ class ScoresScreen:
         total = len(AGENTS) * len(MEASURED_SEEDS)
         if not self.boards[0].unmeasured:
             return f"Each agent played {len(MEASURED_SEEDS)} games on this machine."
-        job = self._desk.background.want(jobs.measure, self._desk.folder, self.setup.start)
+        job = self._desk.staff.later(jobs.measure, self._desk.folder, self.setup.start)
+        gui.again(_REFRESH_SECONDS if not job.error else math.inf)
         if gui.now - self._read_at > _REFRESH_SECONDS and not job.error:
             self.boards, self._read_at = self._read(), gui.now
         return (

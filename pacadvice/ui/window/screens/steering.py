@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pacadvice.game.game import Position
-from pacadvice.game.maze import OPPOSITE, Move
+from pacadvice.game.maze import OPPOSITE, STAY, Move
 
 _CELLS_OF_GRACE = 2  # an early turn is tried at so many cells, then forgotten
 _QUEUED = 3
@@ -26,6 +26,10 @@ class Steering:
             self._presses.pop()  # a second tap, or a change of mind
         self._presses.append(_Press(move))
 
+    @property
+    def pending(self) -> bool:
+        return bool(self._presses)
+
     def clear(self) -> None:
         self._presses.clear()
 
@@ -38,7 +42,8 @@ class Steering:
 
     def real_time(self, position: Position, held: Sequence[Move], *, rolling: bool) -> Move | None:
         """At a cell: the turns asked for, in order; else a key still held; else straight on if he is `rolling`."""
-        ahead = position.state.heading if rolling and position.state.heading in position.moves else None
+        heading = position.state.heading
+        ahead = heading if rolling and heading in position.moves and heading != STAY else None
         while self._presses:
             first = self._presses[0]
             if first.move in position.moves:

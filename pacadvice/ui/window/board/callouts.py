@@ -1,0 +1,102 @@
+"""Words on the board for each kind of mark, put where they hide the least."""
+
+import itertools
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+from pygame import FRect, Vector2
+
+from pacadvice.game.maze import STAY, Move
+from pacadvice.ui import wording
+from pacadvice.ui.window.board.figures import ghost_place
+from pacadvice.ui.window.board.geometry import Board
+from pacadvice.ui.window.board.layers import FORECAST_STEPS, Overlay, ghost_chances, threads
+from pacadvice.ui.window.board.signs import sign_place
+from pacadvice.ui.window.kit import fonts, theme
+from pacadvice.ui.window.kit.canvas import Canvas
+from pacadvice.ui.window.kit.theme import Colour
+
+_HEIGHT = 19
+_DISTANCES = (0.85, 1.1, 1.9, 2.9)  # from the mark, in cells
+
+
+class _Callout(NamedTuple):
+    text: str
+    colour: Colour
+    anchors: list[Vector2]  # any of which it may point to
+
+
+def draw_callouts(canvas: Canvas, board: Board, overlay: Overlay, played: Move | None) -> None:
+    for text, colour, anchor, tag in _arranged(board, overlay, played):
+        edge = Vector2(max(tag.left, min(tag.right, anchor.x)), max(tag.top, min(tag.bottom, anchor.y)))
+        if edge.distance_to(anchor) > 0.3 * board.size:
+            canvas.line(edge, anchor.move_towards(edge, 0.28 * board.size), colour)
+        canvas.fill(tag, theme.GROUND, 6, colour)
+        canvas.text(text, tag.center, colour, theme.SMALL, bold=True, align=0.5)
+
+
+def _callouts(board: Board, overlay: Overlay, played: Move | None) -> Iterator[_Callout]:
+    decision, state = overlay.moment.thought.decision, overlay.moment.thought.position.state
+    odds = decision.verdict.survival or {}
+
+    def about(move: Move, words: str, colour: Colour) -> _Callout:
+        if move in odds:
+            words += f": {wording.percent(odds[move].chance)} to survive {wording.count(odds[move].depth, 'step')}"
+        return _Callout(words, colour, [sign_place(board, state.pacman, move)])
+
+    if played and played != decision.move:
+        yield about(played, f"he {wording.going(played)}", theme.TEXT)
+        yield about(decision.move, "the search's choice", theme.CHOSEN)
+    else:
+        yield about(decision.move, f"he {wording.going(decision.move)}", theme.CHOSEN)
+    for move in decision.verdict.pruned if overlay.pruned else ():
+        if move != played:
+            yield about(move, "staying is forbidden" if move == STAY else "forbidden", theme.PRUNED)
+    if overlay.rollouts and (ends := [board.centre(cells[-1]) for cells in threads(overlay)]):
+        yield _Callout("futures he tried", theme.ROLLOUT, ends[:5])
+    if overlay.forecast:
+        taken = {ghost.cell for ghost in state.ghosts} | state.pills | {state.pacman}
+        spots = [(kind, cell) for (kind, cell), chance in ghost_chances(overlay).items() if cell not in taken]
+        if seen := [(kind, cell) for kind, cell in spots if board.rect.collidepoint(board.centre(cell))]:
+            anchors = [board.centre(cell) for kind, cell in seen if kind == seen[0][0]]
+            colour = theme.mix(theme.GHOSTS.get(seen[0][0], theme.SCARED), theme.TEXT, 0.25)
+            yield _Callout(f"ghosts may be here within {FORECAST_STEPS} steps", colour, anchors[::2][:8])
+
+
+@lru_cache(maxsize=2)
+def _arranged(board: Board, overlay: Overlay, played: Move | None) -> list[tuple[str, Colour, Vector2, FRect]]:
+    thought, size = overlay.moment.thought, max(board.size, 26)
+    state = thought.position.state
+
+    def around(centre: Vector2, share: float) -> FRect:
+        return FRect(0, 0, share * size, share * size).move_to(center=centre)
+
+    signs = [
+        sign_place(board, state.pacman, move) for move in (thought.decision.move, *thought.decision.verdict.pruned)
+    ]
+    figures = [board.centre(state.pacman), *(board.centre(ghost_place(ghost)) for ghost in state.ghosts), *signs]
+    precious = [around(centre, 1.05) for centre in figures]
+    near = [cell for cell in board.maze.floor if board.rect.colliderect(board.square(cell))]
+    busy = {cell for cells in threads(overlay) for cell in cells} | state.pills | state.capsules
+    floor = [around(board.centre(cell), 0.8) for cell in near]
+    used = [around(board.centre(cell), 0.9) for cell in near if cell in busy]
+
+    arranged = []
+    for text, colour, anchors in _callouts(board, overlay, played):
+        half = Vector2(fonts.width(text, theme.SMALL, True) + 16, _HEIGHT) / 2
+        options = []
+        for anchor, far, x, y in itertools.product(anchors, _DISTANCES, (0, -1, 1), (-1, 1, 0)):
+            if (x or y) and board.rect.collidepoint(anchor):
+                centre = anchor + Vector2(x * (half.x + (far - 0.35 - 0.3 * abs(y)) * size), y * far * size)
+                tag = FRect(centre - half, 2 * half).clamp(board.rect.inflate(-4, -4))
+                hidden = 40 * len(tag.collidelistall(precious)) + 2 * len(tag.collidelistall(used))
+                crossing = sum(
+                    bool(rect.clipline(anchor, centre)) for rect in precious if not rect.collidepoint(anchor)
+                )
+                options.append((hidden + 0.5 * len(tag.collidelistall(floor)) + 2 * far + 8 * crossing, anchor, tag))
+        if options:
+            _, anchor, tag = min(options, key=lambda option: option[0])
+            precious.append(tag.inflate(6, 6))
+            arranged.append((text, colour, anchor, tag))
+    return arranged

@@ -1,0 +1,115 @@
+"""Shield: the question put to the solver, its answer for each move, and the counterexamples on the way."""
+
+import itertools
+
+from pygame import FRect
+
+from pacadvice.agents.symbolic.atoms import is_no_contact
+from pacadvice.agents.symbolic.question import Answer, Question
+from pacadvice.game.maze import Move
+from pacadvice.game.rules import State
+from pacadvice.ui import wording
+from pacadvice.ui.window import jobs
+from pacadvice.ui.window.desk import Desk
+from pacadvice.ui.window.kit import theme
+from pacadvice.ui.window.kit.gui import Gui, Row
+from pacadvice.ui.window.kit.icons import icon
+from pacadvice.ui.window.moment import Moment
+
+_LINE = 18
+_ODDS = (
+    "At the root the expert asks no solver. It works out each move's exact chance of surviving, against the ghosts' "
+    "true odds and with his best play, and allows the moves that are about as safe as the safest."
+)
+
+
+class ShieldPanel:
+    def __init__(self) -> None:
+        self.move: Move | None = None
+        self.pointed: tuple[State, ...] = ()  # a counterexample, to be shown on the board
+        self._first = 0
+
+    def draw(self, gui: Gui, rect: FRect, moment: Moment, desk: Desk) -> None:
+        thought, self.pointed = moment.thought, ()
+        verdict = thought.trace.nodes[moment.path[-1]].verdict
+        assert verdict
+        room = gui.panel(rect, "SHIELD" if verdict.backend in ("qbf", "survival") else "SHIELD, AS A QBF")
+        if verdict.backend == "survival":
+            gui.paragraph(_ODDS, room, theme.TEXT)
+            return
+        job = desk.staff.now(jobs.question, thought.position, thought.settings, moment.states(moment.path))
+        if not (question := job.result):
+            gui.paragraph(job.error or "Putting the question to the solver…", room)
+            return
+        unsafe = [move for move, answer in question.answers.items() if not answer.safe]
+        unsafe.sort(key=lambda move: not question.answers[move].counterexamples)
+        move = self.move if self.move and self.move in question.answers else [*unsafe, *question.answers][0]
+        answer = question.answers[move]
+        row = Row(gui, FRect(rect.left + 128, rect.top + 4, rect.w - 172, 28), 2)
+        for other, reply in question.answers.items():
+            place, tint = row.take(24).inflate(0, -6), theme.TEXT if reply.safe else theme.PRUNED
+            if gui.button(place, tip=f"Ask about {wording.COMPASS[other]}", symbol=other, tint=tint, on=other == move):
+                self.move, self._first = other, 0
+        if gui.button(row.take(104, right=True).inflate(0, -6), "Save QDIMACS", "This formula, for any other solver"):
+            desk.export("shield", ".qdimacs", answer.qdimacs)
+
+        advice = thought.settings.selection_advice
+        aim = "he is not caught" if is_no_contact(advice) else f"{advice} can still hold"
+        words = f"After {wording.COMPASS[move]}: for all replies of the ghosts, is there a move such that… "
+        words += f"{aim} for {wording.count(question.depth, 'step')}?"
+        lines = min(2, len(gui.canvas.wrap(words, room.w, theme.SMALL)))
+        gui.paragraph(words, FRect(room.topleft, (room.w, lines * _LINE)), theme.TEXT)
+        y = room.top + (lines + 0.5) * _LINE + 2
+        _draw_prefix(gui, FRect(room.left, y - 9, room.w, _LINE), question)
+        self._draw_answer(gui, FRect(room.left, y + 11, room.w, room.bottom - y - 8), question, answer, verdict.backend)
+
+    def _draw_answer(self, gui: Gui, rect: FRect, question: Question, answer: Answer, backend: str) -> None:
+        canvas, y = gui.canvas, rect.top + _LINE / 2
+        verdict = "True: allowed" if answer.safe else "False: unsafe"
+        x = rect.left + canvas.text(verdict, (rect.left, y), theme.TEXT if answer.safe else theme.PRUNED, 12, bold=True)
+        size = f"{question.variables:,} variables, {wording.count(question.clauses, 'clause')}"
+        canvas.text(f"{size}, {wording.count(answer.refinements, 'refinement')}", (x + 8, y), theme.MUTED, theme.SMALL)
+        rows = [_told(line) for line in answer.counterexamples]
+        if not rows:
+            unaided = (
+                "The first way that it tried held." if answer.safe else "The clauses rule it out without a search."
+            )
+            rows = [unaided if question.state.ghosts or not answer.safe else "No ghost can reach him in time."]
+        if backend != "qbf":
+            rows.append(f"In the search itself, the {wording.BACKENDS[backend].lower()} gave this answer.")
+        fitting = max(1, int(rect.h // _LINE) - 1)
+        self._first = max(0, min(len(rows) - fitting, self._first - round(gui.scrolled(rect))))
+        for index, text in list(enumerate(rows))[self._first :][:fitting]:
+            y += _LINE
+            place, real = FRect(rect.left - 4, y - _LINE / 2, rect.w + 8, _LINE), index < len(answer.counterexamples)
+            if real and gui.hovers(place):
+                canvas.fill(place, theme.RAISED, 4)
+                self.pointed = answer.counterexamples[index]
+            text = f"Counterexample {index + 1} of {len(answer.counterexamples)}: {text}" if real else text
+            if canvas.text(text, (rect.left, y), theme.TEXT if real else theme.MUTED, 12, room=rect.w) > rect.w - 12:
+                gui.tip(place, text)
+
+
+def _draw_prefix(gui: Gui, rect: FRect, question: Question) -> None:
+    x = rect.left
+    for quantifier, bits, size in question.prefix:
+        ours = quantifier == "exists"
+        text = f"{wording.count(bits, 'bit')} {'his' if ours else 'theirs'}" if bits else wording.count(size, "gate")
+        colour = theme.PACMAN if ours else theme.GHOSTS["random"]
+        chip = FRect(x, rect.top, gui.canvas.measure(text, theme.SMALL - 1) + 24, rect.h)
+        if chip.right > rect.right:
+            gui.canvas.text("…", (x, rect.centery), theme.MUTED)
+            return
+        gui.canvas.fill(chip, theme.RAISED, 4)
+        icon(gui.canvas, quantifier, (x + 10, rect.centery), 11, colour)
+        gui.canvas.text(text, (x + 19, rect.centery), colour, theme.SMALL - 1)
+        gui.tip(chip, f"{'There is' if ours else 'For all'}: {bits} choice bits and {size - bits} gates")
+        x = chip.right + 3
+
+
+def _told(line: tuple[State, ...]) -> str:
+    steps = []
+    for before, after in itertools.pairwise(line):
+        replies = "".join(ghost.heading or "-" for ghost in after.ghosts) if before.ghosts != after.ghosts else ""
+        steps.append(f"{after.heading}, ghosts {replies}" if replies else str(after.heading))
+    return "; ".join(steps) + (": caught" if line[-1].outcome == "loss" else ": no way on")

@@ -1,0 +1,117 @@
+"""Simulate: the very rollouts of one iteration, kept and rejected, any of which can be played with its ghosts."""
+
+from pygame import FRect
+
+from pacadvice.agents.symbolic.atoms import is_no_contact
+from pacadvice.game.rules import State
+from pacadvice.search.sampling import Played
+from pacadvice.ui.window import jobs
+from pacadvice.ui.window.desk import Desk
+from pacadvice.ui.window.kit import keys, theme
+from pacadvice.ui.window.kit.gui import Gui, Row
+from pacadvice.ui.window.kit.icons import icon
+from pacadvice.ui.window.moment import Moment
+
+_STEPS_A_SECOND = 4
+_CHIP = 11
+_NONE_REJECTED = {
+    "unigen": "UniGen draws only paths that keep to the advice.",
+    "sat": "The solver turned no step down.",
+}
+
+
+class SimulatePanel:
+    def __init__(self) -> None:
+        self.picked: int | None = None  # by the user; else the first plays by itself
+        self.steps = 0.0
+        self.playing = True
+        self.rollouts: list[Played[State]] = []
+
+    @property
+    def shown(self) -> Played[State] | None:
+        return self.rollouts[(self.picked or 0) % len(self.rollouts)] if self.rollouts else None
+
+    def pick(self, index: int) -> None:
+        self.picked, self.steps, self.playing = index % len(self.rollouts), 0.0, True
+
+    def draw(self, gui: Gui, rect: FRect, moment: Moment, desk: Desk, share: float | None) -> None:
+        """`share` is how far to have played the rollout, while the slow motion sets the pace."""
+        thought, room = moment.thought, gui.panel(rect, "SIMULATE: PICK A ROLLOUT")
+        arguments = thought.position, thought.settings, thought.seed, thought.decision.formula, moment.iteration
+        job = desk.staff.now(jobs.rollouts, *arguments, weight=1000)
+        self.rollouts = job.result or []
+        if not self.rollouts:
+            gui.paragraph(
+                job.error or ("No rollout can keep to the advice from here." if job.done else "Drawing them again…"),
+                room,
+            )
+            return
+        lists = FRect(room.left, room.top, room.w, room.h - 66)
+        self._draw_chips(gui, lists, moment)
+        if step := gui.pressed(keys.DOWN) - gui.pressed(keys.UP):
+            self.pick((self.picked or 0) + step)
+        rollout = self.shown
+        assert rollout
+        self._move_on(gui, Row(gui, FRect(room.left, lists.bottom, room.w, 28)), len(rollout.steps), share)
+        self._draw_sum(gui, FRect(room.left, lists.bottom + 30, room.w, 36), rollout, moment)
+
+    def _draw_chips(self, gui: Gui, rect: FRect, moment: Moment) -> None:
+        canvas, done, sampler = gui.canvas, moment.simulation, moment.thought.decision.sampler
+        across, rows = int((rect.w - 96) // _CHIP), max(1, int((rect.h / 2 - 4) // _CHIP))
+        for kept, top in ((True, rect.top), (False, rect.centery)):
+            listed = [index for index, rollout in enumerate(self.rollouts) if (rollout.value is not None) == kept]
+            name = f"{done.accepted:,} kept" if kept else f"{done.rejected:,} rejected"
+            name = "turned down" if listed and not kept and not done.rejected else name
+            canvas.text(name, (rect.left, top + 6), theme.ROLLOUT if kept else theme.PRUNED, theme.SMALL, bold=True)
+            if not listed and not kept:
+                words = _NONE_REJECTED.get(sampler, "None broke the advice.")
+                canvas.text(words, (rect.left + 96, top + 6), theme.MUTED, theme.SMALL, room=rect.w - 96)
+            for place, index in enumerate(listed[: across * rows]):
+                chip = FRect(rect.left + 96 + place % across * _CHIP, top + place // across * _CHIP, _CHIP, _CHIP)
+                current = self.rollouts[index] is self.shown
+                if current or gui.hovers(chip):
+                    canvas.fill(chip.inflate(2, 2), theme.TEXT, 3)
+                colour = (
+                    theme.GROUND if current else theme.mix(theme.PANEL, theme.ROLLOUT if kept else theme.PRUNED, 0.8)
+                )
+                icon(canvas, "square" if kept else "cross", chip.center, _CHIP - 2, colour)
+                if gui.clicked(chip):
+                    self.pick(index)
+
+    def _move_on(self, gui: Gui, row: Row, length: int, share: float | None) -> None:
+        if share is not None and self.picked is None:
+            self.steps = share * length
+        elif self.playing:
+            self.steps += gui.elapsed * _STEPS_A_SECOND
+            gui.again()
+        self.playing &= self.steps < length
+        if row.button(
+            tip="Play this rollout; the arrow keys step and pick", symbol="pause" if self.playing else "play"
+        ):
+            self.picked, self.playing, self.steps = self.picked or 0, not self.playing, self.steps % max(1, length)
+        label = row.take(84, right=True)
+        dragged = gui.slider(
+            "rollout", row.rest, min(1, self.steps / max(1, length)), "Scrub through it", theme.ROLLOUT
+        )
+        step = gui.pressed(keys.RIGHT) - gui.pressed(keys.LEFT)
+        if dragged is not None or step:
+            self.picked, self.playing = self.picked or 0, False
+            self.steps = round(self.steps) + step if dragged is None else dragged * length
+        self.steps = max(0, min(length, self.steps))
+        gui.canvas.text(f"step {int(self.steps)} of {length}", label.midright, theme.MUTED, theme.SMALL, align=1)
+
+    def _draw_sum(self, gui: Gui, rect: FRect, rollout: Played[State], moment: Moment) -> None:
+        rewards = [reward for _, reward in rollout.steps[: int(self.steps)]]
+        text = "… " * (len(rewards) > 12) + " ".join(f"{reward:+g}" for reward in rewards[-12:])
+        text += f" = {sum(rewards):+g}" if rewards else "Its points add up here."
+        if len(rewards) == len(rollout.steps):
+            decision, caught = moment.thought.decision, rollout.steps and rollout.steps[-1][0].outcome == "loss"
+            if rollout.value is None:
+                broke = (
+                    "He is caught" if caught and is_no_contact(decision.formula) else f"This breaks {decision.formula}"
+                )
+                broke = "No safe path goes on from here" if decision.sampler == "sat" and not caught else broke
+                text += f". {broke}, so it does not count."
+            elif terminal := rollout.value - sum(rewards):
+                text += f", and {terminal:+.4g} of terminal reward: {rollout.value:+.4g}."
+        gui.paragraph(text, rect, theme.PRUNED if rollout.value is None else theme.TEXT)

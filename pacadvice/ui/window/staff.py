@@ -1,0 +1,74 @@
+"""Who does the window's thinking: one process for what is awaited, and one for whole games.
+
+On a first start the one compiles the kernels, while the other stands in for it by running them uncompiled.
+"""
+
+import threading
+from collections.abc import Callable, Hashable
+from typing import TypeVar
+
+from pacadvice.agents.compiling import Compiling
+from pacadvice.agents.kernels.cache import looks_cold
+from pacadvice.ui.window import jobs
+from pacadvice.ui.window.thinker import WARMING_UP, Job, ProcessThinker, Thinker
+
+T = TypeVar("T")
+
+
+class Staff:
+    """Does each job at once, in this process. For drawing into files."""
+
+    def __init__(self) -> None:
+        self.news = threading.Event()
+        self.compiling: Compiling | None = None
+        self._front, self._back = Thinker(), Thinker()
+
+    def now(self, function: Callable[..., T], *arguments: Hashable, weight: int = 100) -> Job[T]:
+        """For what the user is waiting to see."""
+        if self.compiling:
+            return self._back.want(jobs.as_they_stand, function, *arguments, weight=weight)
+        return self._front.want(function, *arguments, weight=weight)
+
+    def later(self, function: Callable[..., T], *arguments: Hashable) -> Job[T]:
+        if self.compiling:
+            waiting: Job[T] = Job((), 0)
+            waiting.progress = WARMING_UP
+            return waiting
+        return self._back.want(function, *arguments)
+
+    def end_frame(self) -> None:
+        self._front.end_frame()
+        self._back.end_frame()
+
+    def close(self) -> None:
+        self._front.close()
+        self._back.close()
+
+
+class ProcessStaff(Staff):
+    def __init__(self) -> None:
+        super().__init__()
+        self._front, self._back = ProcessThinker(self.news), ProcessThinker(self.news)
+        self._unprepared = [self._front, self._back]
+        self.compiling = Compiling(0.0, 1) if looks_cold() else None
+        self._prepare()
+
+    @property
+    def ready(self) -> bool:
+        return not self._unprepared
+
+    def end_frame(self) -> None:
+        self._prepare()
+        super().end_frame()
+
+    def _prepare(self) -> None:
+        """The second loads what the first has compiled, so that no review waits for that."""
+        while self._unprepared:
+            job = self._unprepared[0].want(jobs.prepare)
+            if self._unprepared[0] is self._front and isinstance(job.progress, Compiling):
+                self.compiling = job.progress
+            if not job.done:
+                return
+            self.compiling = None
+            del self._unprepared[0]
+            self.news.set()

@@ -1,0 +1,137 @@
+"""Benchmarks of the real window: what a person waits for, and what it costs to watch or to rest (docs/results.md)."""
+
+import gc
+import importlib.util
+import os
+import statistics
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from unittest import mock
+
+import pygame
+
+from pacadvice.agents.agent import play_on
+from pacadvice.agents.kernels.cache import cache_folder
+from pacadvice.agents.settings import preset
+from pacadvice.game.layout import load_layout
+from pacadvice.records.replay import Replay
+from pacadvice.ui.setup import Setup
+from pacadvice.ui.window.desk import Inspect, Watch
+from pacadvice.ui.window.display import Display, open_display
+from pacadvice.ui.window.inspector.review import Reviewer
+from pacadvice.ui.window.inspector.screen import Inspector
+from pacadvice.ui.window.preferences import SPEEDS
+from pacadvice.ui.window.staff import ProcessStaff
+
+_REVIEWED_MOVES = 100
+_SAMPLE_SECONDS = 4
+_WATCHED_SECONDS = 15
+
+
+def _setup(maze: str, seed: int = 0) -> Setup:
+    return Setup(maze, load_layout(maze).position(), preset(), seed)
+
+
+@contextmanager
+def _window(maze: str, *, cold: bool) -> Iterator[Display]:
+    with tempfile.TemporaryDirectory() as folder:
+        changes = {"PACADVICE_HOME": folder} | ({"NUMBA_CACHE_DIR": folder} if cold else {})
+        try:
+            with mock.patch.dict(os.environ, changes):
+                cache_folder.cache_clear()
+                with open_display(Watch(_setup(maze)), must_be_visible=False) as display:
+                    gc.freeze()
+                    yield display
+        finally:
+            cache_folder.cache_clear()
+
+
+def _inspector(display: Display) -> Inspector:
+    assert isinstance(display.shell.screen, Inspector)
+    return display.shell.screen
+
+
+def _is_ready(display: Display) -> bool:
+    return isinstance(staff := display.shell.desk.staff, ProcessStaff) and staff.ready
+
+
+def _seconds(display: Display, until: Callable[[], object]) -> float:
+    began = time.monotonic()
+    display.shell.gui.again()
+    display.run(until)
+    return time.monotonic() - began
+
+
+def _share_of_a_core(display: Display, seconds: float) -> float:
+    """Of the window's own process, in per cent."""
+    end, spent = time.monotonic() + seconds, time.process_time()
+    display.run(lambda: time.monotonic() > end)
+    return 100 * (time.process_time() - spent) / seconds
+
+
+def waits() -> dict[str, float]:
+    """From an empty cache."""
+    games = (list(play_on(_setup("small", seed).game(), preset()))[-1][1] for seed in range(1000))
+    game = next(game for game in games if game.steps >= _REVIEWED_MOVES).rewound(_REVIEWED_MOVES)
+    with _window("small", cold=True) as display:
+        desk, study = display.shell.desk, _inspector(display).study
+        first = _seconds(display, lambda: study.glide or study.step)
+        figures = {"first start: s to the first move": first}
+        figures["first start: s until all is compiled"] = first + _seconds(display, lambda: _is_ready(display))
+
+        def graded() -> int:
+            lens = _inspector(display).lens
+            return len(lens.review.grades) if isinstance(lens, Reviewer) and lens.review else 0
+
+        desk.request = Inspect(_setup("small"), Replay(game, "both"), review=True)
+        figures["first review: s to the first grades"] = early = _seconds(display, graded)
+        figures[f"first review: s for {game.steps} moves"] = early + _seconds(display, lambda: graded() == game.steps)
+        _share_of_a_core(display, 1)
+        figures["paused: % of a core"] = _share_of_a_core(display, _SAMPLE_SECONDS)
+        desk.request = Watch(_setup("small"))
+        _seconds(display, lambda: not desk.request)
+        pygame.event.post(pygame.Event(pygame.WINDOWMINIMIZED))
+        figures["minimised during a game: % of a core"] = _share_of_a_core(display, _SAMPLE_SECONDS)
+    return figures
+
+
+def frames(games: int) -> dict[str, float]:
+    """All layers, on the large maze. The first game is timed at the usual speed; the others show the memory."""
+    times, megabytes = [], []
+    with _window("large", cold=False) as display:
+        desk, frame = display.shell.desk, display.frame
+
+        def timed(elapsed: float) -> bool:
+            began = time.perf_counter()
+            going = frame(elapsed)
+            times.append(1000 * (time.perf_counter() - began))
+            return going
+
+        _seconds(display, lambda: _is_ready(display) and _inspector(display).study.step > 1)
+        with mock.patch.object(display, "frame", timed):
+            share = _share_of_a_core(display, _WATCHED_SECONDS)
+        desk.preferences.watch_speed = SPEEDS[-1]
+        for seed in range(games):
+            desk.request = Watch(_setup("large", seed))
+            _seconds(display, lambda: not desk.request and _inspector(display).study.position.over)
+            megabytes += _megabytes()
+    figures = {
+        "watching: % of a core": share,
+        "frames": len(times),
+        "median ms": statistics.median(times),
+        "99th percentile ms": statistics.quantiles(times, n=100)[-1],
+        "slowest ms": max(times),
+    }
+    return figures | {f"MB after game {number}, with the thinkers": size for number, size in enumerate(megabytes, 1)}
+
+
+def _megabytes() -> list[float]:
+    """Nothing without psutil."""
+    if not importlib.util.find_spec("psutil"):
+        return []
+    import psutil
+
+    window = psutil.Process()
+    return [sum(process.memory_info().rss for process in [window, *window.children()]) / 1e6]
