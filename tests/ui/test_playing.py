@@ -46,7 +46,7 @@ def test_a_whole_duel_is_on_the_scoreboard_after_a_restart(home):
     with window(Play(duel)) as user:
         user.click("You")
         user.press(*"=Zoë <b>", "return", "k")
-        user.until(lambda: user.screen.rival)
+        user.until(lambda: user.screen.rival and user.screen.rival.now.over)
         rival = user.screen.rival
         walk(user, [position.state.heading for position in rival.positions[1:]])
         user.waits_for("Rematch")
