@@ -12,6 +12,7 @@ from pacadvice.agents import backends
 from pacadvice.agents.expert.expert import Expert
 from pacadvice.agents.kernels.compiled import CompiledSampler, GameNode
 from pacadvice.agents.kernels.jit import is_uncompiled, loaded_kernels
+from pacadvice.agents.learned import Learned
 from pacadvice.agents.paper import PaperAgent
 from pacadvice.agents.settings import Kind, Settings, reading_notices
 from pacadvice.agents.situation import Situation
@@ -29,7 +30,7 @@ from pacadvice.search.search import Node
 
 GameDecision = Decision[State, Move]
 
-_KINDS: dict[Kind, type[PaperAgent]] = {"paper": PaperAgent, "expert": Expert}
+_KINDS: dict[Kind, type[PaperAgent]] = {"paper": PaperAgent, "expert": Expert, "learned": Learned}
 _ANYTHING = "true"
 _KEPT_AT_A_NODE = 12  # rollouts in a trace; fewer where that would pass the next limit
 _KEPT_IN_ALL = 30_000
@@ -77,7 +78,11 @@ def decide_as(
     hopeless = [text for text in given if text and not agent.situation.can_hold(text)]
     notices = [f"{text!r} can never hold in this maze within the horizon, so it is set aside" for text in hopeless]
     decision = search(formula if formula and formula not in hopeless else _ANYTHING)
-    if formula and not is_no_contact(formula):  # which is rare only when trapped
+    if formula and agent.sampler:
+        notices += (
+            [] if is_no_contact(formula) else [f"this agent draws no rollouts, so {formula!r} guides only its shield"]
+        )
+    elif formula and not is_no_contact(formula):  # which is rare only when trapped
         if decision.accepted or decision.values[decision.move] > 0:
             notices += rarely_met(replace(decision, trace=None), formula)  # a trace changes nothing
         else:  # every move looks like a loss, and the quickest would be the best
@@ -88,7 +93,8 @@ def decide_as(
         seconds=time.perf_counter() - started,
         shield_seconds=shield_seconds,
         queries=queries,
-        sampler="uncompiled" if settings.sampler == "rejection" and is_uncompiled() else settings.sampler,
+        sampler=agent.sampler
+        or ("uncompiled" if settings.sampler == "rejection" and is_uncompiled() else settings.sampler),
         notices=(*notices, *untried(decision), *reading_notices(settings)),
         broken_in=agent.broken_in() if trace else {},
     )

@@ -1,7 +1,12 @@
 """The back ends that the settings `shield` and `sampler` name."""
 
+from functools import partial
+
 from pacadvice.agents.kernels.compiled import CompiledJudge, CompiledSampler
 from pacadvice.agents.kernels.jit import is_uncompiled
+from pacadvice.agents.learning.model_file import require_model
+from pacadvice.agents.learning.terminal import RevaluingSampler, terminal_reward
+from pacadvice.agents.learning.valuation import valuer
 from pacadvice.agents.situation import Situation
 from pacadvice.agents.symbolic.atoms import GameAdvice
 from pacadvice.agents.symbolic.qbf_shield import QbfJudge
@@ -45,13 +50,16 @@ def sampler(situation: Situation, advice: GameAdvice) -> Sampler[State, Move]:
 
 
 def simulator(situation: Situation, advice: GameAdvice, keep: int) -> Spelling[State, Move]:
-    rollouts = situation.settings.rollouts
-    if situation.settings.sampler == "rejection":
-        return CompiledSampler(situation.tables, advice, situation.monitor(advice), rollouts, keep)
+    settings, tables, rollouts = situation.settings, situation.tables, situation.settings.rollouts
+    learned = valuer(require_model(situation.position, settings.model), situation.numbers) if settings.model else None
+    if settings.sampler == "rejection" and learned:
+        return RevaluingSampler(tables, advice, situation.monitor(advice), rollouts, keep, learned)
+    if settings.sampler == "rejection":
+        return CompiledSampler(tables, advice, situation.monitor(advice), rollouts, keep)
     return Averager(
         situation.rules,
         sampler(situation, advice),
-        situation.tables.terminal_reward,
+        partial(terminal_reward, learned) if learned else tables.terminal_reward,
         situation.horizon,
         rollouts,
         failure=lambda _: LOSS_REWARD,

@@ -6,7 +6,14 @@ from typing import NamedTuple
 
 from pacadvice.agents.kernels import cache
 
-_SECONDS = {"_tours": 1.0, "safe_moves": 2.5, "roll_out": 6.0, "terminal_reward": 0.3, "risk": 3.0}  # roughly, in order
+_SECONDS = {
+    "_tours": 1.0,
+    "safe_moves": 2.5,
+    "roll_out": 6.0,
+    "terminal_reward": 0.3,
+    "risk": 3.0,
+    "look_ahead": 4.0,
+}  # roughly, in order
 
 
 class Compiling(NamedTuple):
@@ -35,8 +42,10 @@ def telling_of_compiling(tell: Callable[[Compiling], None]) -> Iterator[None]:
 def compile_all() -> None:
     """Or load, where the cache has them."""
     from pacadvice.agents.agent import warm_up
+    from pacadvice.agents.learning.chances import chances
     from pacadvice.agents.settings import preset
     from pacadvice.game.layout import load_layout
 
     for agent in ("both", "expert"):
         warm_up(load_layout("pincer").position(), preset(agent))
+    chances(load_layout("small").position())

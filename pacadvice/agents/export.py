@@ -35,6 +35,8 @@ def decision_json(decision: Decision[State, Move]) -> Json:
         "rejected": decision.rejected,
         "ms": round(1000 * decision.seconds, 3),
     }
+    if decision.chances:
+        content["chances"] = decision.chances
     if verdict.survival:
         content["survival"] = {move: odds.chance for move, odds in verdict.survival.items()}
         content["survival_depth"] = {move: odds.depth for move, odds in verdict.survival.items()}

@@ -30,6 +30,8 @@ class Ruling(NamedTuple):
 class PaperAgent:
     """It makes one decision. Another kind of agent is a subclass that overrides what it does differently."""
 
+    sampler: str | None = None  # what values its leaves, where the settings' sampler does not
+
     def __init__(self, situation: Situation) -> None:
         self.situation = situation
         self._selection = situation.advice(situation.settings.selection_advice or NO_CONTACT)
@@ -44,16 +46,20 @@ class PaperAgent:
         return backends.simulator(self.situation, self.situation.advice(formula), keep)
 
     def search(self, simulator: Simulator[State, Move], seed: int) -> Search[State, Move]:
-        situation, below = self.situation, self._shield(self.judge)
+        situation = self.situation
         return Search(
             situation.rules,
             situation.state,
-            shield=lambda node: below(node) if node.depth else self.verdict,
+            shield=self.shield(),
             simulator=simulator,
             horizon=situation.horizon,
             exploration=situation.settings.exploration,
             rng=Random(seed),
         )
+
+    def shield(self) -> Shield[State, Move]:
+        below = self._shield(self.judge)
+        return lambda node: below(node) if node.depth else self.verdict
 
     def explain(self, move: Move) -> Strategy:
         situation = self.situation

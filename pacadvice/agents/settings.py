@@ -14,18 +14,20 @@ from pacadvice.files.written import Form
 from pacadvice.files.yaml_file import SettingError, load_yaml
 from pacadvice.solver.dialects import other_readings
 
-PRESETS = ("plain", "selection", "simulation", "both", "expert", "solvers")
+PRESETS = ("plain", "selection", "simulation", "both", "expert", "solvers", "learned")
 DEFAULT_AGENT = "both"
 MAX_DEPTH = 12
 MAX_SURVIVAL_DEPTH = 30
+MAX_LOOKAHEAD = 6
 MAX_ITERATIONS = 100_000
 MAX_ROLLOUTS = 100_000
 
-Kind = Literal["paper", "expert"]
+Kind = Literal["paper", "expert", "learned"]
 
 # Raise a kind's number whenever the same settings and seed could give another move. Results never mix two versions.
-VERSIONS: dict[Kind, int] = {"paper": 1, "expert": 1}
+VERSIONS: dict[Kind, int] = {"paper": 1, "expert": 1, "learned": 1}
 
+_LATER = ("learned", "model", "lookahead")
 _PRESET_FOLDER = Path(__file__).parent.parent / "assets" / "agents"
 
 
@@ -61,14 +63,22 @@ class Settings(Form):
     survival_work: int = Field(default=70_000, ge=1, le=100_000_000)
     risk_margin: _Chance = 0.001
     late_risk_margin: _Chance = 0.05
+    learned: bool = False
+    model: str | None = Field(default=None, min_length=1, max_length=1000)
+    lookahead: int = Field(default=3, ge=1, le=MAX_LOOKAHEAD)
 
     @property
     def kind(self) -> Kind:
-        return "expert" if self.survival else "paper"
+        return "learned" if self.learned else "expert" if self.survival else "paper"
 
     @property
     def version(self) -> int:
         return VERSIONS[self.kind]
+
+    def stored(self) -> dict[str, Any]:
+        """As files hold them. A setting that the first release lacked is left out at its default, so old names stay."""
+        unused = {name for name in _LATER if getattr(self, name) == Settings.model_fields[name].default}
+        return self.model_dump(exclude=unused)
 
     def changed(self, /, **changes: Any) -> "Settings":
         """A checked copy. `advice` sets both kinds, and for the expert `depth` is that of its survival odds."""
@@ -112,7 +122,14 @@ def load_settings(path: Path, agent: str | None = None) -> Settings:
         preset(agent)  # a bad name here is not the file's fault
     file = load_yaml(path)
     with file.blaming():
-        return from_mapping(file.content, agent)
+        return from_mapping(beside(path, file.content), agent)
+
+
+def beside(path: Path, values: Mapping[str, Any]) -> dict[str, Any]:
+    """A file's settings, with the files that they name taken to lie beside it."""
+    model = values.get("model")
+    named = isinstance(model, str) and model.lower().endswith(".npz")
+    return {**values, "model": str(path.parent / str(model))} if named else dict(values)
 
 
 def recorded(values: Mapping[str, Any]) -> Settings:

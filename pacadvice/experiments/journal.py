@@ -10,6 +10,8 @@ import os
 from pathlib import Path
 from typing import Any, NamedTuple, cast
 
+from pacadvice.agents.learning.model_file import require_model
+from pacadvice.agents.settings import Settings
 from pacadvice.experiments.plan import Trial
 from pacadvice.files.errors import InputError
 from pacadvice.files.writing import write_atomically
@@ -42,9 +44,19 @@ def identity(trial: Trial) -> dict[str, Any]:
     return ({"agent_version": version} if version > 1 else {}) | {  # the first version's files do not say so
         "layout": position_text(trial.start),
         "ghosts": trial.start.rules.kinds,
-        "settings": trial.settings.model_dump(exclude={"name"}),
-        "same_time_as": trial.same_time_as and trial.same_time_as.model_dump(exclude={"name"}),
+        "settings": _nameless(trial.settings, trial.start),
+        "same_time_as": trial.same_time_as and _nameless(trial.same_time_as, trial.start),
     }
+
+
+def _nameless(settings: Settings, start: Position) -> dict[str, Any]:
+    """A model goes by its content."""
+    values = {key: value for key, value in settings.stored().items() if key != "name"}
+    return (
+        values | {"model": require_model(start, settings.model).digest}
+        if settings.learned or settings.model
+        else values
+    )
 
 
 def digest(content: object) -> str:

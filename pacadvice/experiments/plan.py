@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, ValidationError
 
-from pacadvice.agents.settings import Settings, from_mapping
+from pacadvice.agents.settings import Settings, beside, from_mapping
 from pacadvice.files.errors import InputError, suggestion
 from pacadvice.files.written import Form
 from pacadvice.files.yaml_file import Place, SettingError, YamlFile, load_yaml
@@ -113,10 +113,15 @@ class _PartReader:
                 start = layout.position(ghosts, *variant)
             for (a, agent), (v, variation) in itertools.product(enumerate(part.agents), enumerate(part.settings)):
                 with self.file.blaming([*self.places["agents"], a]):
-                    own = from_mapping({key: value for key, value in agent.items() if key != "same_time_as"})
+                    own = from_mapping(
+                        beside(Path(self.file.source), {k: v for k, v in agent.items() if k != "same_time_as"})
+                    )
                     rival = from_mapping({"agent": agent["same_time_as"]}) if "same_time_as" in agent else None
                 with self.file.blaming([*self.places["settings"], v]):
-                    own, rival = own.changed(**variation), rival and rival.changed(**variation)
+                    own, rival = (
+                        own.changed(**beside(Path(self.file.source), variation)),
+                        rival and rival.changed(**variation),
+                    )
                 own, rival = own.changed(**self.changes), rival and rival.changed(**self.changes)
                 label = " ".join(f"{key}={value}" for key, value in variation.items())
                 yield Trial(layout.name, start, own, seeds, label, rival)

@@ -67,9 +67,7 @@ class Replay:
 
     @classmethod
     def by_agent(cls, game: Game, settings: Settings, maze_name: str, took_over_at: int = 0) -> "Replay":
-        return cls(
-            game, label(settings), maze_name, settings.model_dump(), took_over_at, agent_version=settings.version
-        )
+        return cls(game, label(settings), maze_name, settings.stored(), took_over_at, agent_version=settings.version)
 
     def text(self) -> str:
         start, now = self.game.start, self.game.now

@@ -22,6 +22,7 @@ class Standing:
     group: Group  # a game is aided by hints, by a rewind, or by having seen its seed before
     summary: Summary | None  # of the finished games, if any
     abandoned: int = 0
+    scores: tuple[int, ...] = ()  # of the finished games, as they were played
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ def scoreboards(archive: Archive, first: tuple[str, Position] | None = None) -> 
 
 def _scoreboard(archive: Archive, maze_name: str, start: Position, entries: list[Entry]) -> Scoreboard:
     results: dict[tuple[Group, str], list[Result]] = defaultdict(list)
-    for entry in entries:
+    for entry in reversed(entries):
         results["human, aided" if entry.aids else "human", entry.player].append(entry.result)
     people = [_standing(player, group, played) for (group, player), played in results.items()]
     people.sort(key=lambda s: (s.group, not s.summary, -s.summary.mean_score if s.summary else 0))
@@ -69,4 +70,5 @@ def _scoreboard(archive: Archive, maze_name: str, start: Position, entries: list
 
 def _standing(player: str, group: Group, results: list[Result]) -> Standing:
     finished = [result for result in results if result.outcome != "unfinished"]
-    return Standing(player, group, Summary.of(finished) if finished else None, len(results) - len(finished))
+    summary = Summary.of(finished) if finished else None
+    return Standing(player, group, summary, len(results) - len(finished), tuple(result.score for result in finished))

@@ -25,6 +25,7 @@ class Decision(Generic[S, A]):
     notices: tuple[str, ...] = ()
     broken_in: Mapping[A, int] = field(default_factory=dict)  # for a pruned move, the fewest steps needed
     formula: str = "true"  # the advice that the rollouts were held to
+    chances: Mapping[A, float] = field(default_factory=dict, compare=False)  # of winning, where someone can tell
     seconds: float = field(default=0.0, compare=False)
     shield_seconds: float = field(default=0.0, compare=False)  # of which for the root's verdict
     queries: int = field(default=0, compare=False)  # put to the QBF solver for it; 0 if it was cached

@@ -9,7 +9,7 @@ from collections.abc import Callable, Hashable, Sequence
 from random import Random
 from typing import Generic, Protocol, TypeVar
 
-from pacadvice.search.trace import Iteration, Simulation, Trace, TraceNode, Verdict
+from pacadvice.search.trace import Iteration, Revision, Simulation, Trace, TraceNode, Verdict
 
 S = TypeVar("S", bound=Hashable)
 A = TypeVar("A", bound=Hashable)
@@ -80,7 +80,10 @@ class Search(Generic[S, A]):
         exploration: float,
         rng: Random,
         end_value: Callable[[Node[S, A]], float] = lambda _: 0.0,
+        discount: float = 1.0,
+        back_up: Callable[[Node[S, A], float], tuple[Revision, ...]] | None = None,
     ) -> None:
+        """`end_value` is that of a node at which the process has ended. `back_up` replaces the paper's means."""
         self._mdp = mdp
         self._shield = shield
         self._simulator = simulator
@@ -88,6 +91,9 @@ class Search(Generic[S, A]):
         self._exploration = exploration
         self._rng = rng
         self._end_value = end_value
+        self._discount = discount
+        self._revise = back_up
+        self._revisions: list[tuple[Revision, ...]] = []
         self.root: Node[S, A] = Node(0, state)
         self._nodes = [self.root]
         self._history: list[Iteration] = []
@@ -95,7 +101,10 @@ class Search(Generic[S, A]):
     def iterate(self) -> Simulation:
         leaf = self._select()
         simulation = self._simulate(leaf)
-        self._back_up(leaf, simulation.value)
+        if self._revise:
+            self._revisions.append(self._revise(leaf, simulation.value))
+        else:
+            self._back_up(leaf, simulation.value)
         self._history.append(Iteration(leaf.index, simulation))
         return simulation
 
@@ -148,7 +157,7 @@ class Search(Generic[S, A]):
             node.total += value
             if (edge := node.via) is None:
                 return
-            value += node.reward
+            value = node.reward + self._discount * value
             edge.visits += 1
             edge.total += value
             node = edge.node
@@ -171,4 +180,4 @@ class Search(Generic[S, A]):
             )
             for n in self._nodes
         )
-        return Trace(nodes, tuple(self._history), self._exploration)
+        return Trace(nodes, tuple(self._history), self._exploration, self._discount, tuple(self._revisions))

@@ -51,6 +51,13 @@ class Simulation(NamedTuple):
     rollouts: tuple[Rollout, ...] = ()  # the first few accepted, if a trace was asked for
 
 
+class Revision(NamedTuple):
+    """What a back-up by the known odds added to the totals of a node and of the edge above it."""
+
+    node: float
+    edge: float
+
+
 class Iteration(NamedTuple):
     leaf: int
     simulation: Simulation
@@ -81,6 +88,8 @@ class Trace(Generic[S, A]):
     nodes: tuple[TraceNode[S, A], ...]
     iterations: tuple[Iteration, ...]
     exploration: float
+    discount: float = 1.0
+    revisions: tuple[tuple[Revision, ...], ...] = ()  # by iteration, from the leaf up; none where means are backed up
 
     def path(self, node: int) -> list[int]:
         """From the root down to `node`."""
@@ -125,9 +134,11 @@ class Trace(Generic[S, A]):
             for index in reversed(self.path(leaf)):
                 nodes.append(index)
                 node_values.append(value)
-                value += self.nodes[index].reward
+                value = self.nodes[index].reward + self.discount * value
                 edge_values.append(value)
             ends.append(len(nodes))
+        if self.revisions:
+            node_values, edge_values = ([part[side] for parts in self.revisions for part in parts] for side in (0, 1))
         visited = np.array(nodes, dtype=np.intp)
         return _Ledger(visited, np.array(node_values), np.array(edge_of)[visited], np.array(edge_values), ends)
 

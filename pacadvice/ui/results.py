@@ -61,7 +61,7 @@ def _record(row: Row) -> dict[str, Any]:
 
 
 def as_json(rows: Sequence[Row]) -> dict[str, Any]:
-    return {"format": FORMAT, "results": [_record(r) | {"settings": r.trial.settings.model_dump()} for r in rows]}
+    return {"format": FORMAT, "results": [_record(r) | {"settings": r.trial.settings.stored()} for r in rows]}
 
 
 def write_files(rows: Sequence[Row], folder: Path) -> str:

@@ -119,10 +119,11 @@ def show_decision(
             f"{decision.values[move]:+.1f}" if move in decision.values else "",
             str(decision.visits.get(move, "")),
             wording.standing(decision, settings, move),
+            *([wording.estimate(decision.chances[move])] if decision.chances else []),
         ]
         for move in decision.verdict.legal
     ]
-    show_table(["move", "value", "visits", "advice"], rows)
+    show_table(["move", "value", "visits", "advice", *["to win"] * bool(decision.chances)], rows)
     if not decision.verdict.enforceable:
         console.print(wording.stand_down(settings))
     console.print(wording.summary(decision, settings), wording.shield_report(decision), sep="\n")

@@ -1,7 +1,8 @@
 """The sentences that describe a decision, in the window and the terminal alike."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
+from pacadvice.agents.review.grades import Grade, Review
 from pacadvice.agents.settings import Settings
 from pacadvice.agents.symbolic.atoms import is_no_contact
 from pacadvice.game.ghosts import describe_kinds
@@ -9,6 +10,9 @@ from pacadvice.game.maze import Move
 from pacadvice.game.rules import State
 from pacadvice.game.variants import Variant
 from pacadvice.search.decision import Decision
+
+if TYPE_CHECKING:
+    from pacadvice.agents.learning.training import Lesson
 
 GameDecision = Decision[State, Move]
 
@@ -28,7 +32,8 @@ AGENTS = {  # the easiest rival first
     "simulation": Introduction("Safe rollouts only", "medium", "only safe futures count"),
     "both": Introduction("Full advice", "hard", "the shield and safe rollouts, as in the paper"),
     "solvers": Introduction("Solvers throughout", "hard", "QBF and SAT at every node: seconds a move"),
-    "expert": Introduction("Expert", "hardest", "exact odds of survival"),
+    "expert": Introduction("Expert", "very hard", "exact odds of survival"),
+    "learned": Introduction("Self-taught", "hardest", "a learned value under the shield"),
 }
 SAMPLERS = {
     "rejection": "Compiled rollouts",
@@ -59,6 +64,28 @@ def percent(chance: float) -> str:
     return f"{100 * chance:.0f} %" if chance in (0, 1) else f"{min(100 * chance, 99.99):.2f} %"
 
 
+def estimate(chance: float) -> str:
+    return f"about {min(100 * chance, 99.9):.{1 if chance > 0.9 else 0}f} %"
+
+
+def review_report(review: Review) -> str:
+    mistakes, moves = count(len(review.mistakes), "mistake"), count(len(review.grades), "move")
+    words = f"Accuracy {100 * review.accuracy:.0f} %: {mistakes} in {moves}."
+    if review.reviewer == "model":
+        words += f" Of the chance to win, the moves gave away {100 * review.given_away:.0f} points and luck "
+        words += f"{'gave' if review.luck >= 0 else 'took'} {abs(100 * review.luck):.0f}."
+    doom = review.point_of_no_return
+    return words + ("" if doom is None else f" After move {doom} the ghosts could force the capture.")
+
+
+def cost(grade: Grade) -> str:
+    if grade.luck is not None:
+        return f"about {100 * grade.extra_risk:.0f} % less chance to win"
+    if grade.extra_risk:
+        return f"{grade.lost:.0f} points lost ({100 * grade.extra_risk:.0f} % more risk)"
+    return f"{grade.lost:.1f} ± {grade.noise:.1f} points lost"
+
+
 def fate(settings: Settings) -> str:
     return "caught" if is_no_contact(settings.selection_advice) else "advice broken"
 
@@ -84,6 +111,8 @@ def shield_report(decision: GameDecision) -> str:
 
 
 def sampler_report(decision: GameDecision) -> str:
+    if decision.sampler == "learned":
+        return f"Learned value, no rollouts: {1000 * decision.seconds:,.0f} ms in all"
     counts = f"{decision.accepted:,} kept, {decision.rejected:,} rejected"
     return f"{SAMPLERS[decision.sampler]}: {counts}; {1000 * decision.seconds:,.0f} ms in all"
 
@@ -116,3 +145,11 @@ def summary(decision: GameDecision, settings: Settings) -> str:
 
 def contest(maze_name: str, kinds: tuple[str, ...], variant: Variant) -> str:
     return ", ".join(filter(None, [maze_name, describe_kinds(kinds), str(variant)]))
+
+
+def lesson_report(lesson: "Lesson") -> str:
+    if not lesson.curve:
+        return f"{lesson.steps:,} steps of self-play."
+    last = lesson.curve[-1]
+    record = f"{100 * last.win_rate:.0f} %, with a mean score of {last.mean_score:.0f}"
+    return f"After {last.steps:,} steps the network alone wins {record}."

@@ -125,7 +125,9 @@ class CompiledSampler:
         _, *counts, _ = self._roll(node, batch, wanted, attempts or wanted * ATTEMPTS_PER_ROLLOUT, rng)
         played = []
         for shelf, count in enumerate(counts):
-            for steps, (length, value) in zip(batch.kept[shelf, :count], batch.results[shelf].tolist(), strict=False):
+            for steps, (length, value, _) in zip(
+                batch.kept[shelf, :count], batch.results[shelf].tolist(), strict=False
+            ):
                 path = numbers.states(node.state, steps[: int(length)].tolist())
                 rewards = map(reward, [node.state, *path], path)
                 played.append(Played(list(zip(path, rewards, strict=True)), None if shelf else value))
@@ -161,4 +163,4 @@ class CompiledSampler:
     def _kept(self, count: int) -> tuple[Rollout, ...]:
         cell_at, batch = self._tables.numbers.cells.__getitem__, self._batch
         rows = zip((batch.kept[0, :count, :, 0] >> 3).tolist(), batch.results[0].tolist(), strict=False)
-        return tuple([Rollout(tuple(map(cell_at, row[: int(length)])), value) for row, (length, value) in rows])
+        return tuple([Rollout(tuple(map(cell_at, row[: int(length)])), value) for row, (length, value, _) in rows])

@@ -43,7 +43,7 @@ class Batch(NamedTuple):
     tallies: np.ndarray  # [what, lane]
     eaten: np.ndarray  # [meal]: what to put back, and on which cell
     kept: np.ndarray  # [accepted or rejected, rollout, step, Pac-Man's figure and each ghost's option]
-    results: np.ndarray  # [accepted or rejected, rollout, 2]: their lengths and values
+    results: np.ndarray  # [accepted or rejected, rollout, 3]: length, value, and its terminal reward or NaN
 
 
 def make_batch(keep: int, horizon: int, ghosts: int, *, whole: bool) -> Batch:
@@ -54,7 +54,7 @@ def make_batch(keep: int, horizon: int, ghosts: int, *, whole: bool) -> Batch:
         np.zeros((3, LANES), np.int32),
         np.zeros(horizon, np.int64),
         kept,
-        np.zeros((1 + whole, keep, 2)),
+        np.zeros((1 + whole, keep, 3)),
     )
 
 
@@ -97,12 +97,12 @@ def roll_out(
         else:
             _judge(watch, walks, tallies, memory, steps, lanes)
         for lane in range(min(lanes, attempts - made)):
-            holds, value = int64(tallies[_HOLDS, lane]), 0.0
+            holds, value, terminal = int64(tallies[_HOLDS, lane]), 0.0, np.nan
             if holds:
-                value = _value(board, route, walks, batch, lane, food, stops, capsules, frightful)
+                value, terminal = _value(board, route, walks, batch, lane, food, stops, capsules, frightful)
             number = accepted if holds else made - accepted
             if number < batch.kept.shape[1] and 1 - holds < len(batch.kept):
-                _keep(walks, batch, lane, 1 - holds, number, value, frightful)
+                _keep(walks, batch, lane, 1 - holds, number, value, terminal, frightful)
             total, accepted, made = total + value, accepted + holds, made + 1
             taken += tallies[_LENGTH, lane]
             if accepted == wanted:
@@ -182,7 +182,8 @@ def _value(
     stops: int,
     capsules: int,
     frightful: bool,
-) -> float:
+) -> tuple[float, float]:
+    """With the part of it that is the terminal reward, unless the game has ended."""
     length, meals, pills = int64(batch.tallies[_LENGTH, lane]), 0, 0
     for step in range(1, length + 1):
         cell = np.uint32(walks.steps[step, MOVES, lane]) >> np.uint32(3)
@@ -200,21 +201,24 @@ def _value(
         replied = step < length or not (won or then & COUNT)
         points += GHOST_REWARD * ((then // EATEN_FIRST & COUNT) + (then // EATEN_SECOND & COUNT) * replied)
     if won:
-        return float(points + WIN_REWARD)
+        return float(points + WIN_REWARD), np.nan
     if events & (COUNT | LANDED):
-        return float(points + LOSS_REWARD * (max(1, events & COUNT) if board.classic else 1))
+        return float(points + LOSS_REWARD * (max(1, events & COUNT) if board.classic else 1)), np.nan
     end = int64(walks.steps[length, MOVES, lane] >> 3)
     value = points + evaluate(route, end, stops)
     if board.classic:
         ghosts = walks.steps[length, GHOSTS + 1 : GHOSTS + 1 + 2 * len(board.kinds) * frightful : 2, lane]
         value += hunt_value(board, end, ghosts, route.capsule * (capsules - meals + pills))
-    return float(value)
+    return float(value), float(value - points)
 
 
 @inlined
-def _keep(walks: Walks, batch: Batch, lane: int, shelf: int, number: int, value: float, frightful: bool) -> None:
+def _keep(
+    walks: Walks, batch: Batch, lane: int, shelf: int, number: int, value: float, terminal: float, frightful: bool
+) -> None:
     length = batch.tallies[_LENGTH, lane]
     batch.results[shelf, number, 0], batch.results[shelf, number, 1] = length, value
+    batch.results[shelf, number, 2] = terminal
     for step in range(length):
         batch.kept[shelf, number, step, 0] = walks.steps[step + 1, MOVES, lane]
         for index in range(batch.kept.shape[3] - 1):

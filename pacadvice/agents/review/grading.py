@@ -1,13 +1,16 @@
-"""The expert grades the moves of a game (docs/playing.md)."""
+"""Grading the moves of a game, by a model's chance of winning or by the expert (docs/playing.md)."""
 
 import math
 import statistics
 import time
 from collections.abc import Callable
+from dataclasses import replace
 
 from pacadvice.agents.agent import decide_as, make_agent
 from pacadvice.agents.expert.survival import Survival
 from pacadvice.agents.kernels.board import numbering
+from pacadvice.agents.learning.chances import chances
+from pacadvice.agents.learning.model_file import find_model
 from pacadvice.agents.review.grades import Grade, Mark, Review, Severity
 from pacadvice.agents.settings import preset
 from pacadvice.game.game import Game, Position
@@ -23,14 +26,29 @@ _LOOK_BACK = 16
 
 
 def review(game: Game, first: int = 0, on_step: Callable[[Review], None] = lambda _: None) -> Review:
-    """`on_step` is shown the review so far."""
-    grades, doom = [], point_of_no_return(game)
+    """By a model where there is one for this game, and else by the expert. `on_step` is shown the review so far."""
+    found = Review((), point_of_no_return(game), "model" if find_model(game.start) else "expert")
     for step in range(first, game.steps):
-        played = game.positions[step + 1].state.heading
-        assert played
-        grades.append(grade(game.positions[step], played, game.rewound(step).agent_seed))
-        on_step(Review(tuple(grades), doom))
-    return Review(tuple(grades), doom)
+        position, after = game.positions[step : step + 2]
+        assert after.state.heading
+        if found.reviewer == "model":
+            graded = grade_by_chance(position, after)
+        else:
+            graded = grade(position, after.state.heading, game.rewound(step).agent_seed)
+        on_step(found := replace(found, grades=(*found.grades, graded)))
+    return found
+
+
+def grade_by_chance(position: Position, after: Position) -> Grade:
+    played, before = after.state.heading, chances(position)
+    assert played
+    best, safe = max(before, key=before.__getitem__), _safe_moves(position, preset("both").depth)
+    given_away = before[best] - before[played]
+    luck = max(chances(after).values(), default=float(after.outcome == "win")) - before[played]
+    severity = next((name for name, least in _SEVERITIES.items() if given_away * _STAKE >= least), None)
+    mark = Mark(0.0, 0 < len(safe) < len(position.moves), not safe, before[best])
+    forbidden = bool(safe) and played not in safe
+    return Grade(position.step, played, best, given_away * _STAKE, 0.0, given_away, forbidden, severity, mark, luck)
 
 
 def grade(position: Position, played: Move, seed: int) -> Grade:

@@ -1,13 +1,12 @@
 """The shield's question at one node, as it is put to the QBF solver, and how the solver gets to its answer."""
 
-from pacadvice.agents.symbolic.qbf_shield import QbfJudge
 import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from pacadvice.agents.symbolic.atoms import GameAdvice
 from pacadvice.agents.symbolic.encoding import Encoding
-from pacadvice.agents.symbolic.qbf_shield import reduce
+from pacadvice.agents.symbolic.qbf_shield import QbfJudge, reduce
 from pacadvice.game.maze import Move
 from pacadvice.game.rules import Rules, State
 from pacadvice.solver.automaton import START
@@ -73,6 +72,10 @@ def _lost_part(
         memory = advice.advice.read(memory, before, after)
         if not advice.advice.holds(memory, left - done, ended=bool(after.outcome)):
             return line[: done + 1]
-        if done < depth and not after.outcome and not QbfJudge(rules, advice).safe_moves(after, memory, left - done, depth - done):
+        if (
+            done < depth
+            and not after.outcome
+            and not QbfJudge(rules, advice).safe_moves(after, memory, left - done, depth - done)
+        ):
             lost = done + 1
     return line[:lost]

@@ -9,7 +9,7 @@ import typer
 
 from pacadvice import __version__
 from pacadvice.files.errors import InputError, telling_notices
-from pacadvice.ui.cli import benchmarks, positions, scores, windows
+from pacadvice.ui.cli import benchmarks, learning, positions, scores, windows
 from pacadvice.ui.cli.options import AgentOptions, say
 
 USER_ERROR = 2
@@ -30,6 +30,8 @@ for _command in (
     positions.encode,
     benchmarks.bench,
     benchmarks.speed,
+    learning.train,
+    learning.assess,
     scores.scores,
 ):
     app.command()(_command)

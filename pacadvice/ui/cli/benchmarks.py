@@ -13,12 +13,14 @@ from pacadvice.files.errors import InputError, suggestion
 from pacadvice.ui.cli.installation import require_pygame_ce
 from pacadvice.ui.cli.options import (
     AGENT_HELP,
+    INTERRUPTED,
     LAYOUT_HELP,
     AgentOptions,
     Json,
     LayoutName,
     MaxSteps,
     RulesName,
+    cores,
     die_on_interrupt,
     open_start,
     say,
@@ -29,7 +31,6 @@ if TYPE_CHECKING:
     from pacadvice.experiments.plan import Trial
     from pacadvice.experiments.runner import Row
 
-_INTERRUPTED = 130
 _MAX_JOBS = 61  # the most that Windows can wait for
 
 
@@ -106,11 +107,10 @@ def _play(trials: list["Trial"], out: Path | None, jobs: int | None, scheduler: 
         say(f"{data_folder()} cannot be written to, so this run cannot be resumed")
         folder = None
     total = sum(len(trial.seeds) for trial in trials)
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     pool = (
         cluster.cluster_workers(scheduler, say)
         if scheduler
-        else workers.local_workers(min(jobs or cores, total, _MAX_JOBS))
+        else workers.local_workers(min(jobs or cores(), total, _MAX_JOBS))
     )
     try:
         if not scheduler:
@@ -119,7 +119,7 @@ def _play(trials: list["Trial"], out: Path | None, jobs: int | None, scheduler: 
             rows = runner.run(trials, executor, journal.Journal(folder) if folder else None, advance)
     except KeyboardInterrupt:
         say("interrupted" + ("; the same command resumes from the games already finished" if folder else ""))
-        raise Exit(_INTERRUPTED) from None
+        raise Exit(INTERRUPTED) from None
     if folder and not out:
         shutil.rmtree(folder, ignore_errors=True)
     return rows

@@ -3,6 +3,7 @@
 import dataclasses
 import functools
 import inspect
+import os
 import signal
 import sys
 from collections.abc import Callable
@@ -18,8 +19,10 @@ if TYPE_CHECKING:
     from pacadvice.game.game import Position
     from pacadvice.game.layout import Layout
 
+INTERRUPTED = 130
+
 LAYOUT_HELP = "A built-in maze (small, large, arcade, courtyard, palace, pincer, trap) or a layout file."
-AGENT_HELP = "plain, selection, simulation, both (the default), expert or solvers."
+AGENT_HELP = "plain, selection, simulation, both (the default), expert, learned or solvers."
 
 LayoutName = Annotated[str, Argument(metavar="LAYOUT", help=LAYOUT_HELP)]
 Ghosts = Annotated[str, Option(metavar="KINDS", help="random or directional: one for each ghost, or one for all.")]
@@ -44,6 +47,7 @@ class AgentOptions:
     advice: Annotated[str | None, Option(metavar="FORMULA", help="Both kinds of advice, in temporal logic.")] = None
     selection_advice: Annotated[str | None, Option(metavar="FORMULA", help="The shield's advice alone.")] = None
     simulation_advice: Annotated[str | None, Option(metavar="FORMULA", help="The rollouts' advice alone.")] = None
+    model: Annotated[str | None, Option(metavar="FILE", help="A learned value, for the leaves or the horizon.")] = None
     time_limit: Annotated[float | None, Option(metavar="SECONDS", help="Also stop a search after so long.")] = None
 
     @property
@@ -103,3 +107,7 @@ def open_start(name: str, ghosts: str, rules: str | None, max_steps: int | None)
 def die_on_interrupt() -> None:
     """For commands with nothing to put away: Python's own handler would wait for a kernel or solver to return."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,6 +1,7 @@
 """The commands about single positions: decide, sample and encode."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -52,6 +53,7 @@ def decide(
 
     from pacadvice.agents import agent as thinking
     from pacadvice.agents import export
+    from pacadvice.agents.learning.chances import chances
     from pacadvice.files.writing import write_atomically
     from pacadvice.game.game import Game
     from pacadvice.ui import terminal
@@ -60,6 +62,8 @@ def decide(
     for name, position in zip(layouts, positions, strict=True):
         thinking.warm_up(position, settings)
         decision = thinking.decide(position, settings, Game.begin(position, seed).agent_seed, trace=True)
+        if settings.learned or settings.model:
+            decision = replace(decision, chances=chances(position, settings.model))
         strategies = {move: thinking.explain(position, settings, move) for move in position.moves} if why else {}
         for notice in decision.notices:
             say(f"{name}: {notice}")

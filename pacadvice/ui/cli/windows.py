@@ -129,6 +129,10 @@ def _setup(opened: tuple["Layout", "Position"], agent: str | None, seed: int | N
 
     layout, start = opened
     setup = Setup(layout.name, start, options.settings(agent), seed or 0, layout)
+    if setup.settings.model:
+        from pacadvice.agents.learning.model_file import require_model
+
+        require_model(start, setup.settings.model)  # a bad file is refused now, and not in the window
     return setup.reseeded() if seed is None else setup
 
 

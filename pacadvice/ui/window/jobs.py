@@ -1,12 +1,17 @@
 """The jobs that the window hands to a thinker. They import the agent late, as the window has no use for it."""
 
+import os
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
 from pacadvice.agents.compiling import compile_all, telling_of_compiling
-from pacadvice.agents.kernels.jit import uncompiled
+from pacadvice.agents.kernels.jit import is_uncompiled, uncompiled
+from pacadvice.agents.learning import training
+from pacadvice.agents.learning.chances import chances
+from pacadvice.agents.learning.training import Course, Lesson
 from pacadvice.agents.review.grades import Mark, Review
 from pacadvice.agents.settings import Settings, preset
 from pacadvice.agents.symbolic.atoms import NO_CONTACT, game_advice
@@ -70,7 +75,13 @@ def think(report: Report, position: Position, settings: Settings, seed: int) -> 
     _warm_up(report, position, settings)
     from pacadvice.agents.agent import decide
 
-    return decide(position, settings, seed, trace=True, progress=_now_and_then(report))
+    return _with_chances(
+        decide(position, settings, seed, trace=True, progress=_now_and_then(report)), position, settings
+    )
+
+
+def _with_chances(decision: GameDecision, position: Position, settings: Settings) -> GameDecision:
+    return decision if is_uncompiled() else replace(decision, chances=chances(position, settings.model))
 
 
 def explain(report: Report, position: Position, settings: Settings, move: Move) -> Strategy:
@@ -113,7 +124,8 @@ def survey(report: Report, game: Game, settings: Settings) -> list[Mark]:
 
     marks, tell = [], _now_and_then(report)
     for step in range(game.steps):
-        marks.append(Mark.of(decide(game.positions[step], settings, game.rewound(step).agent_seed)))
+        decision = decide(game.positions[step], settings, game.rewound(step).agent_seed)
+        marks.append(Mark.of(_with_chances(decision, game.positions[step], settings)))
         tell(marks)
     return marks
 
@@ -136,6 +148,11 @@ def review(report: Report, game: Game, first: int) -> Review:
     from pacadvice.agents.review import grading
 
     return grading.review(game, first, _now_and_then(report))
+
+
+def train(report: Report, course: Course) -> Lesson:
+    """Reports each lesson. It leaves a core to the window."""
+    return training.train(course, training.usual_place(course.start), max(1, (os.cpu_count() or 1) - 1), report)
 
 
 def last_chance(_: Report, game: Game) -> int:

@@ -8,6 +8,8 @@ from pathlib import Path
 import pygame
 from pygame import FRect
 
+from pacadvice.agents.learning.model_file import find_model
+from pacadvice.agents.settings import preset
 from pacadvice.files.errors import InputError
 from pacadvice.ui.setup import Setup
 from pacadvice.ui.window.arrangement import cut
@@ -22,6 +24,7 @@ from pacadvice.ui.window.panels import top_bar
 from pacadvice.ui.window.screens.play import PlayScreen
 from pacadvice.ui.window.screens.replays import ReplaysScreen
 from pacadvice.ui.window.screens.scores import ScoresScreen
+from pacadvice.ui.window.screens.training import TrainingScreen
 
 _DEEPEST = 20  # screens kept to go back to
 _MESSAGE_SECONDS = 7.0
@@ -149,6 +152,17 @@ class Shell:
             )
 
     def _begin(self, request: Watch | Play | Inspect) -> None:
+        settings = request.setup.settings
+        if (
+            not isinstance(request, Inspect)
+            and settings.learned
+            and not settings.model
+            and not find_model(request.setup.start)
+        ):
+            if not self._screens:
+                self._begin(Play(replace(request.setup, settings=preset())))  # to go back to
+            self._push(TrainingScreen(self.desk, request.setup))
+            return
         if not isinstance(request, Inspect) and request.branch is None:
             self._drop_to(0)
             self._chosen = request.setup

@@ -16,7 +16,14 @@ from pacadvice.ui.window.panels.caption import Caption
 from pacadvice.ui.window.panels.moves import draw_moves
 from pacadvice.ui.window.panels.tree import TreePanel
 
-_NO_ADVICE = {"selection_advice": None, "simulation_advice": None, "survival": False, "sampler": "rejection"}
+_NO_ADVICE = {
+    "selection_advice": None,
+    "simulation_advice": None,
+    "survival": False,
+    "learned": False,
+    "model": None,
+    "sampler": "rejection",
+}
 _LEAST_TREE = 120
 
 

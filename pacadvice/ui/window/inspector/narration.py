@@ -44,6 +44,11 @@ def _expand(moment: Moment) -> str:
 
 def _simulate(moment: Moment) -> str:
     done = moment.simulation
+    if moment.thought.decision.sampler == "learned":
+        ahead = wording.count(moment.thought.settings.lookahead, "step")
+        return (
+            f"No rollouts: the learned value, averaged over all the ghosts' replies for {ahead}, is {done.value:+.1f}."
+        )
     if not done.accepted:
         return f"No rollout from here keeps to the advice ({done.rejected:,} rejected), so the node is worth a loss."
     if not done.steps:
@@ -56,6 +61,9 @@ def _back_up(moment: Moment) -> str:
     first = moment.thought.trace.nodes[moment.path[1]].action
     assert first
     tally = moment.snapshot.edge(0, first)
+    if moment.thought.trace.revisions:
+        worth = f"{wording.COMPASS[first]} is now worth {tally.mean:+.1f}"
+        return f"Each move above is corrected by the odds of this reply: {worth}."
     return (
         f"{moment.simulation.value:+.1f} flows back up, gathering each step's points: "
         f"{wording.COMPASS[first]} now averages {tally.mean:+.1f} over {wording.count(tally.visits, 'visit')}."

@@ -1,4 +1,4 @@
-"""A game with the expert's grades on its moves."""
+"""A game with grades on its moves."""
 
 from dataclasses import replace
 
@@ -16,7 +16,8 @@ from pacadvice.ui.window.panels.caption import WARMING, Caption
 from pacadvice.ui.window.panels.timeline import Timeline
 from pacadvice.ui.window.thinker import WARMING_UP
 
-_LINE = 24
+_LINE = 22
+_BAD_LUCK = 0.05
 
 
 class Reviewer(Lens):
@@ -38,7 +39,7 @@ class Reviewer(Lens):
         had_none = not (self.review and self.review.mistakes)
         self.review = job.result or (job.progress if isinstance(job.progress, Review) else None)
         self._complete = job.result is not None
-        self._status = job.error or (WARMING if job.progress == WARMING_UP else "The expert is grading the moves…")
+        self._status = job.error or (WARMING if job.progress == WARMING_UP else "Grading the moves…")
         if self.review:
             study.take.marks |= {grade.step: grade.mark for grade in self.review.grades}
             if had_none and self.review.mistakes and not study.step and not study.playing:
@@ -59,22 +60,35 @@ class Reviewer(Lens):
         if grade.severity:
             article = "an" if grade.severity == "inaccuracy" else "a"
             return Caption(
-                f"{played} was {article} {grade.severity}: {_cost(grade)} against {best}.{shield}", banner=True
+                f"{played} was {article} {grade.severity}: {wording.cost(grade)} against {best}.{shield}", banner=True
+            )
+        if grade.luck is not None and grade.luck <= -_BAD_LUCK:
+            return Caption(
+                f"{played} was sound. The ghosts' reply was bad luck: {-100 * grade.luck:.0f} % less to win."
             )
         if grade.played == grade.best:
-            return Caption(f"{played}: the expert's choice too.{shield}")
-        return Caption(f"{played}: the expert prefers {best}, but by too little to grade.{shield}")
+            return Caption(f"{played}: the {self.review.reviewer}'s choice too.{shield}")
+        return Caption(f"{played}: the {self.review.reviewer} prefers {best}, but by too little to grade.{shield}")
 
     def draw_side(self, gui: Gui, rect: FRect) -> None:
-        study, room = self.study, gui.panel(rect, "REVIEW")
+        study, room = (
+            self.study,
+            gui.panel(rect, "REVIEW, THE THREE COSTLIEST MOVES FIRST" if self._complete else "REVIEW"),
+        )
         if not self.review:
             return
         mistakes, doom = self.review.mistakes, self.review.point_of_no_return
-        moves = wording.count(len(self.review.grades), "move") + " so far" * (not self._complete)
-        text = f"{wording.count(len(mistakes), 'mistake')} in {moves}."
-        text += "" if doom is None else f" After move {doom} the ghosts could force the capture."
-        gui.canvas.text(text, (room.left, room.top + 8), size=theme.BODY - 1, room=room.w)
-        self._draw_list(gui, FRect(room.left, room.top + 22, room.w, room.h - 22 - CONTROL - GAP / 2), mistakes)
+        text = "So far. " * (not self._complete) + wording.review_report(self.review)
+        height = 18 * min(2, len(gui.canvas.wrap(text, room.w, theme.SMALL)))
+        gui.paragraph(text, FRect(room.topleft, (room.w, height)), theme.TEXT)
+        listed = (
+            mistakes
+            if not self._complete
+            else (*self.review.costliest[:3], *(g for g in mistakes if g not in self.review.costliest[:3]))
+        )
+        self._draw_list(
+            gui, FRect(room.left, room.top + height + 2, room.w, room.h - height - 2 - CONTROL - GAP / 2), listed
+        )
 
         row, over = (Row(gui, FRect(room.left, room.bottom - CONTROL, room.w, CONTROL), GAP), study.position.over)
         if row.button("Retry from here", "Play on yourself, with the answer hidden", on=True, enabled=not over):
@@ -86,7 +100,8 @@ class Reviewer(Lens):
     def _draw_list(self, gui: Gui, rect: FRect, mistakes: tuple[Grade, ...]) -> None:
         study, fitting = self.study, int(rect.h // _LINE)
         if self._followed != study.step:
-            self._followed, index = study.step, sum(grade.step < study.step for grade in mistakes)
+            self._followed = study.step
+            index = next((place for place, grade in enumerate(mistakes) if grade.step == study.step), self._first_row)
             self._first_row = max(index - fitting + 1, min(index, self._first_row))
         self._first_row = max(0, min(len(mistakes) - fitting, self._first_row - round(gui.scrolled(rect))))
         for index, grade in enumerate(mistakes[self._first_row :][:fitting]):
@@ -97,7 +112,7 @@ class Reviewer(Lens):
                 4: f"move {grade.step + 1}",
                 68: str(grade.severity),
                 148: f"{grade.played}, not {grade.best}",
-                220: _cost(grade),
+                220: wording.cost(grade),
             }
             for x, cell in cells.items():
                 colour = theme.PRUNED if grade.forbidden else theme.TEXT
@@ -107,9 +122,3 @@ class Reviewer(Lens):
             gui.tip(place, "The shield forbade this move" if grade.forbidden else "")
             if gui.clicked(place):
                 study.seek(grade.step)
-
-
-def _cost(grade: Grade) -> str:
-    if grade.extra_risk:
-        return f"{grade.lost:.0f} points lost ({100 * grade.extra_risk:.0f} % more risk)"
-    return f"{grade.lost:.1f} ± {grade.noise:.1f} points lost"

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from pygame import FRect
 
+from pacadvice.agents.learning.model_file import find_model
 from pacadvice.agents.settings import label, preset
 from pacadvice.game.game import Position
 from pacadvice.records.summary import Result, Summary
@@ -63,14 +64,15 @@ class Inspector(Screen):
             study = Study(desk, setup, take, take.game.steps)
             study.playing = True
             return cls(study, "Watch", has_parent=has_parent)
-        thinking = preset("expert") if request.review else setup.settings
+        reviewer = "learned" if request.review and find_model(request.replay.game.start) else "expert"
+        thinking = preset(reviewer) if request.review else setup.settings
         study = Study(desk, setup, Take(request.replay, thinking, live=False), request.step)
         study.playing = not request.review and not request.step
         return cls(study, "Replays", has_parent=has_parent, review=request.review)
 
     @property
     def setup(self) -> Setup:
-        """A review borrows the expert; it is not the user's choice."""
+        """A review borrows an agent; it is not the user's choice."""
         study = self.study
         return study.setup if isinstance(self._home, Reviewer) else replace(study.setup, settings=study.settings)
 

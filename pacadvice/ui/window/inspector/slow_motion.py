@@ -142,7 +142,8 @@ class SlowMotion(Lens):
             detail = cut(rect, "right", max(_DETAIL[0], 0.56 * rect.w // 1), GAP)
         elif rect.h >= 1.7 * _DETAIL[1]:
             detail = cut(rect, "top", max(_DETAIL[1], 0.55 * rect.h // 1), GAP)
-        if moment and moment.phase in (Phase.SELECT, Phase.SHIELD, Phase.SIMULATE):
+        rolls = bool(moment and moment.simulation.accepted + moment.simulation.rejected)
+        if moment and (moment.phase in (Phase.SELECT, Phase.SHIELD) or (moment.phase == Phase.SIMULATE and rolls)):
             self._draw_detail(gui, detail or rect, moment)
             if detail is None:
                 self.tree.hovered = None

@@ -13,6 +13,7 @@ from pacadvice.ui.window.kit.icons import icon
 from pacadvice.ui.window.moment import Moment
 
 _FOOTER = 36
+_ESTIMATE = "A learned estimate of the chance to win, if he plays well from here. The odds of survival are exact."
 
 
 class MoveRow(NamedTuple):
@@ -51,7 +52,11 @@ def draw_moves(
     canvas, room = gui.canvas, gui.panel(rect, title)
     if moment is None:
         return None
-    value_x, visits_x = room.right - 60, room.right - 4
+    chances = moment.thought.decision.chances if moment.phase is None else {}
+    value_x, visits_x = room.right - 50 - 58 * bool(chances), room.right - 4 - 58 * bool(chances)
+    if chances:
+        canvas.text("to win, est.", (room.right - 2, rect.top + 17), theme.MUTED, theme.SMALL - 2, align=1)
+        gui.tip(FRect(room.right - 56, rect.top, 56, 30), _ESTIMATE)
     for heading, x in (("value", value_x), ("visits", visits_x)):
         canvas.text(heading, (x, rect.top + 17), theme.MUTED, theme.SMALL, align=1)
 
@@ -76,11 +81,16 @@ def draw_moves(
         icon(canvas, row.move, (x + 57, y), 13, colour)
         note = row.note + ("  (played)" if row.move == played != decision.move else "")
         if row.pruned or (note and not row.visits):
-            canvas.text(note, (x + 72, y), colour, theme.BODY - 1, room=place.w - 76)
+            canvas.text(note, (x + 72, y), colour, theme.BODY - 1, room=place.w - 76 - 50 * bool(chances))
         else:
-            bar = FRect(x + 72, y - 4, value_x - x - 132, 8)
+            bar = FRect(x + 72, y - 4, value_x - x - 124, 8)
             if note:
-                canvas.text(note.strip(), (bar.left, y - 5), theme.MUTED, theme.SMALL - 1, room=bar.w + 12)
+                short = (
+                    note.strip().replace(" to survive ", " alive in ").removesuffix(" steps")
+                    if chances
+                    else note.strip()
+                )
+                canvas.text(short, (bar.left, y - 5), theme.MUTED, theme.SMALL - 1, room=bar.w + 12)
                 bar = FRect(bar.left, y + 5, bar.w, 4)
             canvas.fill(bar, theme.GROUND, 4)
             if row.visits:
@@ -88,6 +98,9 @@ def draw_moves(
                 canvas.fill(bar, theme.CHOSEN if row.leading else theme.TREE, 4)
             canvas.text(row.value, (value_x, y), colour, bold=row.leading, align=1)
             canvas.text(f"{row.visits:,}", (visits_x, y), colour, bold=row.leading, align=1)
+        if chances:
+            chance = wording.estimate(chances[row.move]).removeprefix("about ")
+            canvas.text(chance, (room.right - 2, y), theme.MUTED, theme.SMALL, align=1)
         if clickable:
             gui.tip(place, move_tip(moment.thought, row.move))
             clicked = row.move if gui.clicked(place) else clicked

@@ -9,6 +9,7 @@ from pygame import FRect, Vector2
 
 from pacadvice.agents.review.grades import Mark
 from pacadvice.game.game import Game
+from pacadvice.ui import wording
 from pacadvice.ui.window.kit import theme
 from pacadvice.ui.window.kit.gui import Gui
 from pacadvice.ui.window.kit.icons import icon
@@ -49,7 +50,8 @@ def draw_timeline(gui: Gui, rect: FRect, timeline: Timeline, at: float) -> int |
     canvas.fill(rect, theme.PANEL, 8, theme.EDGE)
     left, pitch = rect.left + 48, (rect.w - 58) / max(1, timeline.span)
     middle, swing = rect.top + 17, 13
-    canvas.text("value", (rect.left + 8, middle), theme.MUTED, theme.SMALL - 1)
+    by_chance = any(mark.chance is not None for mark in timeline.marks.values())
+    canvas.text("to win" if by_chance else "value", (rect.left + 8, middle), theme.MUTED, theme.SMALL - 1)
     canvas.fill(FRect(left, middle, rect.w - 58, 1), theme.EDGE)
     curve = []
     usual = statistics.median([mark.value for mark in timeline.marks.values()] or [0])
@@ -60,7 +62,10 @@ def draw_timeline(gui: Gui, rect: FRect, timeline: Timeline, at: float) -> int |
             canvas.disc((x, rect.bottom - 14), min(2, size / 3), theme.PILL)
         if mark:
             height = math.asinh((mark.value - usual) / _KNEE) / math.asinh(_EXTREME / _KNEE)
-            curve.append(Vector2(x, middle - swing * max(-1, min(1, height))))
+            if mark.chance is not None:
+                height = 1 - 2 * math.sqrt(1 - mark.chance)  # small risks are spread out
+            if by_chance == (mark.chance is not None):
+                curve.append(Vector2(x, middle - swing * max(-1, min(1, height))))
             if mark.trapped or mark.pruned:
                 symbol, larger = ("warning", 3) if mark.trapped else ("cross", 0)
                 icon(canvas, symbol, (x, rect.bottom - 7), size + larger, theme.PRUNED)
@@ -71,6 +76,8 @@ def draw_timeline(gui: Gui, rect: FRect, timeline: Timeline, at: float) -> int |
 
     pointed = max(0, min(timeline.last, round((gui.mouse.x - left) / pitch)))
     if gui.hovers(rect):
-        value = f", value {timeline.marks[pointed].value:+.1f}" if pointed in timeline.marks else ""
+        value = ""
+        if mark := timeline.marks.get(pointed):
+            value = f", value {mark.value:+.1f}" if mark.chance is None else f": {wording.estimate(mark.chance)} to win"
         gui.tip(rect, "\n".join([f"Step {pointed}{value}", *timeline.events(pointed)]), at_once=True)
     return pointed if gui.dragged("timeline", rect) else None

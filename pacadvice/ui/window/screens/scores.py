@@ -1,11 +1,12 @@
 """The scoreboard. Agents' games that it lacks are played in the background while it is open."""
 
 import math
+import statistics
 from dataclasses import replace
 
 from pygame import FRect
 
-from pacadvice.records.scores import AGENTS, MEASURED_SEEDS, Scoreboard, scoreboards
+from pacadvice.records.scores import AGENTS, MEASURED_SEEDS, Scoreboard, Standing, scoreboards
 from pacadvice.records.summary import wilson
 from pacadvice.ui import standings, tables, wording
 from pacadvice.ui.setup import Setup
@@ -15,6 +16,7 @@ from pacadvice.ui.window.kit import theme
 from pacadvice.ui.window.kit.dialogs import Choice, Menu
 from pacadvice.ui.window.kit.gui import Gui, Row
 from pacadvice.ui.window.kit.theme import GAP
+from pacadvice.ui.window.panels.chart import draw_chart
 from pacadvice.ui.window.screens.listing import Column, Listing
 
 _SHARES = 0.17, 0.24, 0.07, 0.17, 0.1, 0.06, 0.1
@@ -22,6 +24,7 @@ _COLUMNS = [
     Column(name, share, index > 1) for index, (name, share) in enumerate(zip(standings.HEADINGS, _SHARES, strict=True))
 ]
 _REFRESH_SECONDS = 1.0
+_RECENT = 10
 
 
 class ScoresScreen(Screen):
@@ -33,6 +36,7 @@ class ScoresScreen(Screen):
         self._listing = Listing([*_COLUMNS, Column("", 1 - sum(_SHARES))])
         self.boards = self._read()
         self._read_at = 0.0
+        self._charted = "", ""  # the player whose progress is shown, and the group
 
     def _read(self) -> list[Scoreboard]:
         return scoreboards(self._desk.archive, (self.setup.maze_name, self.setup.start))
@@ -53,12 +57,20 @@ class ScoresScreen(Screen):
             gui.dialog = Menu(place, [self._choice(other) for other in self.boards[1:16]])
         gui.canvas.text(standings.title(board), row.rest.midleft, size=theme.LARGE, bold=True, room=row.rest.w)
 
+        people = [s for s in board.standings if s.group.startswith("human") and len(s.scores) > 1]
+        charted = next((s for s in people if (s.player, s.group) == self._charted), people[0] if people else None)
+        if charted:
+            _draw_progress(gui, FRect(room.left + GAP, room.bottom - 44 - 128, room.w - GAP, 128), charted)
         rows = standings.rows(board)
-        for index, line in self._listing.lines(gui, FRect(room.left, room.top + 40, room.w, room.h - 84), len(rows)):
+        for index, line in self._listing.lines(
+            gui, FRect(room.left, room.top + 40, room.w, room.h - 84 - 132 * bool(charted)), len(rows)
+        ):
             standing = board.standings[index] if index < len(board.standings) else None
             if standing and standing.group == "agent":
                 rows[index][:2] = wording.player(standing.player), f"agent: {standing.player}"
             self._listing.write(gui, line, rows[index], muted=standing is None)
+            if standing in people and standing and gui.clicked(line):
+                self._charted = standing.player, standing.group
             if standing and (summary := standing.summary):
                 cell = self._listing.cell(line, len(_COLUMNS))
                 low, high = wilson(summary.wins, summary.games)
@@ -88,3 +100,21 @@ class ScoresScreen(Screen):
             job.error
             or f"The agents are playing in the background: {total - len(self.boards[0].unmeasured)} of {total} games."
         )
+
+
+def _draw_progress(gui: Gui, rect: FRect, standing: Standing) -> None:
+    scores, title = standing.scores, f"{standing.player} ({standing.group}), game by game"
+    gui.canvas.text(
+        f"{title}: each score, and the mean of the last {_RECENT}", rect.move(0, 8).topleft, theme.MUTED, 12
+    )
+    shares = [index / (len(scores) - 1) for index in range(len(scores))]
+    means = [statistics.fmean(scores[max(0, end - _RECENT) : end]) for end in range(1, len(scores) + 1)]
+    line, dots = (list(zip(shares, figures, strict=True)) for figures in (means, scores))
+    draw_chart(
+        gui,
+        FRect(rect.left, rect.top + 18, rect.w, rect.h - 18),
+        line,
+        (min(scores), max(scores)),
+        theme.PACMAN,
+        dots=dots,
+    )

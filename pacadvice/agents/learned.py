@@ -1,0 +1,62 @@
+"""The learned agent: the paper's search under its shield, with a learned value at the leaves in place of rollouts."""
+
+import math
+from functools import cached_property
+from random import Random
+
+from pacadvice.agents.kernels.lookahead import STAKE
+from pacadvice.agents.learning.model_file import require_model
+from pacadvice.agents.learning.valuation import Valuer, valuer
+from pacadvice.agents.paper import PaperAgent
+from pacadvice.game.maze import Move
+from pacadvice.game.rules import LOSS_REWARD, PILL_REWARD, WIN_REWARD, State
+from pacadvice.search.exact import KnownOdds
+from pacadvice.search.sampling import Spelling
+from pacadvice.search.search import Node, Search, Simulator
+
+GameNode = Node[State, Move]
+
+
+class Learned(PaperAgent):
+    sampler = "learned"
+
+    def simulator(self, formula: str, keep: int) -> Spelling[State, Move]:
+        self._known_odds = KnownOdds(self)
+        return self._known_odds
+
+    def search(self, simulator: Simulator[State, Move], seed: int) -> Search[State, Move]:
+        return Search(
+            self.situation.rules,
+            self.situation.state,
+            shield=self.shield(),
+            simulator=simulator,
+            horizon=self.situation.horizon,
+            exploration=self.situation.settings.exploration,
+            rng=Random(seed),
+            end_value=self.assumed,
+            back_up=self._known_odds.back_up,
+        )
+
+    def moves(self, node: GameNode) -> dict[Move, float]:
+        state, depth = node.state, self.situation.settings.lookahead
+        moves = self.situation.rules.actions(state)
+        return {move: self._valuer.outlook(state, depth, move).points(len(state.pills)) for move in moves}
+
+    def assumed(self, node: GameNode) -> float:
+        state = node.state
+        if state.outcome == "loss":  # what the lookahead counts for it, less what the step itself has cost
+            return WIN_REWARD + PILL_REWARD * len(state.pills) - STAKE - min(LOSS_REWARD, state.end_reward)
+        if state.outcome:
+            return 0.0
+        return self._valuer.outlook(state, self.situation.settings.lookahead - 1).points(len(state.pills))
+
+    def odds(self, state: State, move: Move, outcome: tuple[State, float]) -> float:
+        rules = self.situation.rules
+        half = rules.after_pacman(state, move)
+        replies = zip(rules.kinds, half.ghosts, rules.replies(half, outcome[0]), strict=False)
+        return math.prod(rules.odds(kind, ghost, half.pacman)[option] for kind, ghost, option in replies)
+
+    @cached_property
+    def _valuer(self) -> Valuer:
+        situation = self.situation
+        return valuer(require_model(situation.position, situation.settings.model), situation.numbers)

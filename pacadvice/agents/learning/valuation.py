@@ -1,0 +1,79 @@
+"""What a model makes of positions."""
+
+import threading
+from functools import lru_cache
+from typing import NamedTuple
+
+from pacadvice.agents.kernels.board import CAPSULE, PILL, Numbering
+from pacadvice.agents.kernels.jit import entry
+from pacadvice.agents.kernels.lookahead import BEST, GHOSTS, STAKE, look_ahead, make_plies
+from pacadvice.agents.kernels.network import Network, make_scratch
+from pacadvice.agents.learning.inputs import wire
+from pacadvice.agents.learning.model_file import Model
+from pacadvice.agents.settings import MAX_LOOKAHEAD
+from pacadvice.files.errors import InputError
+from pacadvice.game.maze import Move
+from pacadvice.game.rules import PILL_REWARD, WIN_REWARD, State
+
+_look_ahead = entry(look_ahead, can_stand_in=False)
+
+
+class Outlook(NamedTuple):
+    risk: float  # of losing in the end
+    cost: float  # the steps to come, less the points for ghosts
+
+    @property
+    def chance(self) -> float:
+        return max(0.0, 1 - self.risk)
+
+    def points(self, pills: int) -> float:
+        """Those still to come in a won game, less a price for the risk. That is above the points that a loss costs."""
+        return WIN_REWARD + PILL_REWARD * pills - self.cost - STAKE * self.risk
+
+
+@lru_cache(maxsize=2)
+def load_network(model: Model, numbers: Numbering) -> Network:
+    network = wire(numbers, model.start, model.header.width, numbers.rules.kinds)
+    for name, weights in model.weights().items():
+        if weights.shape != getattr(network, name).shape:
+            raise InputError.at(str(model.path), None, f"it is damaged: its {name} do not fit its maze")
+        getattr(network, name)[:] = weights
+    return network
+
+
+class Valuer:
+    def __init__(self, numbers: Numbering, network: Network) -> None:
+        self.numbers = numbers
+        self.bundles = numbers.board, network, make_scratch(network), make_plies(numbers.board, MAX_LOOKAHEAD)
+        self._food: object = None
+        self._larder = 0
+
+    def outlook(self, state: State, depth: int, move: Move | None = None) -> Outlook:
+        """Of one move, or of the best."""
+        only = BEST if move is None else self.numbers.rules.actions(state).index(move)
+        board, network, scratch, plies = self.bundles
+        self.lay_food(state)
+        plies.numbers[0, GHOSTS] = [self.numbers.ghost_number[ghost] for ghost in state.ghosts]
+        cell, pills = self.numbers.cell_number[state.pacman], len(state.pills)
+        risk, cost, _ = _look_ahead(board, network, scratch, plies, 0, cell, pills, self._larder, depth, int(only))
+        return Outlook(risk, cost)
+
+    def lay_food(self, state: State) -> int:
+        """Returns its hash."""
+        if self._food != (state.pills, state.capsules):
+            self._food, food = (state.pills, state.capsules), self.bundles[2].food
+            food[:] = 0
+            for kind, cells in ((PILL, state.pills), (CAPSULE, state.capsules)):
+                food[[self.numbers.cell_number[cell] for cell in cells]] = kind
+            self._larder = hash(self._food)
+        return self._larder
+
+
+def valuer(model: Model, numbers: Numbering) -> Valuer:
+    return _valuer(model, numbers, threading.get_ident())
+
+
+@lru_cache(maxsize=2)
+def _valuer(model: Model, numbers: Numbering, thread: int) -> Valuer:
+    """One for each thread, as the kernels run without the GIL."""
+    return Valuer(numbers, load_network(model, numbers))

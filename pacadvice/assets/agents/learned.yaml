@@ -1,0 +1,8 @@
+# The shield, and a learned value at the leaves in place of rollouts.
+format: 1
+selection_advice: "G !caught"
+simulation_advice: null
+learned: true
+lookahead: 3
+iterations: 20
+exploration: 10

@@ -1,0 +1,127 @@
+"""The commands about learned values: train and assess."""
+
+import json
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+from typer import Exit, Option
+
+from pacadvice.files.errors import InputError
+from pacadvice.ui.cli.options import (
+    INTERRUPTED,
+    Ghosts,
+    Json,
+    LayoutName,
+    MaxSteps,
+    RulesName,
+    Seed,
+    cores,
+    die_on_interrupt,
+    open_start,
+    say,
+)
+
+_MINUTES = 5.0
+
+
+def train(
+    layout: LayoutName,
+    ghosts: Ghosts = "random",
+    rules: RulesName = None,
+    max_steps: MaxSteps = None,
+    minutes: Annotated[float | None, Option(metavar="M", min=0.001, help="How long to learn (5).")] = None,
+    steps: Annotated[int | None, Option(metavar="N", min=1, help="Or for how many steps of self-play.")] = None,
+    out: Annotated[Path | None, Option(metavar="FILE", help="Left out, it goes where it will be found.")] = None,
+    width: Annotated[int, Option(metavar="N", min=8, max=256, help="Of the network's first layer.")] = 64,
+    jobs: Annotated[int | None, Option(metavar="J", min=1, max=256, help="Threads (one for each core).")] = None,
+    seed: Seed = 0,
+    as_json: Json = False,
+) -> None:
+    """Learn the value of positions in one game by self-play. An interrupted run resumes."""
+    if minutes and steps:
+        raise InputError("give --minutes or --steps, not both")
+    maze, start = open_start(layout, ghosts, rules, max_steps)
+
+    from pacadvice.agents.learning import training
+    from pacadvice.ui import curves
+
+    options = {"ghosts": ghosts, "rules": start.rules.name, "minutes": minutes, "steps": steps, "width": width}
+    words = [
+        word for key, value in (options | {"jobs": jobs, "seed": seed}).items() if value for word in (f"--{key}", value)
+    ]
+    command = shlex.join(map(str, ["pacadvice", "train", Path(layout).name, *words]))
+    course = training.Course(
+        maze.name, start, steps, None if steps else 60 * (minutes or _MINUTES), width, seed, command
+    )
+    out = out or training.usual_place(start)
+    if out.is_dir():
+        raise InputError(f"{out}: --out names a file, not a folder")
+    out.parent.mkdir(parents=True, exist_ok=True)  # fail now, not after the training
+    if training.checkpoint_of(out).exists():
+        say(f"going on from {training.checkpoint_of(out)}")
+    try:
+        with curves.showing_lessons() as show:
+            lesson = training.train(course, out, jobs or cores(), show)
+    except KeyboardInterrupt:
+        say("interrupted; the same command goes on from here")
+        raise Exit(INTERRUPTED) from None
+    if as_json:
+        print(json.dumps({"model": str(out), "curve": [point.model_dump() for point in lesson.curve]}))
+    else:
+        print(curves.chart(lesson), f"The model is in {out}", sep="\n")
+
+
+def assess(
+    layout: LayoutName,
+    ghosts: Ghosts = "random",
+    rules: RulesName = None,
+    max_steps: MaxSteps = None,
+    model: Annotated[str | None, Option(metavar="FILE", help="Left out, the one that `learned` would use.")] = None,
+    games: Annotated[int, Option(metavar="N", min=1, max=10**6, help="For each row.")] = 2000,
+    seed: Seed = 0,
+    as_json: Json = False,
+) -> None:
+    """Measure a model without the tree search: its play, and how well it knows its chance of winning."""
+    die_on_interrupt()
+    _, start = open_start(layout, ghosts, rules, max_steps)
+
+    from pacadvice.agents.kernels.board import numbering
+    from pacadvice.agents.learning import training
+    from pacadvice.agents.learning.chances import DEPTH
+    from pacadvice.agents.learning.model_file import require_model
+    from pacadvice.agents.learning.valuation import load_network
+    from pacadvice.records.summary import wilson
+    from pacadvice.ui.terminal import show_table
+
+    network = load_network(require_model(start, model), numbering(start.rules))
+    trials = {depth: training.assess(network, start, games, depth, seed) for depth in (0, DEPTH)}
+    play = [
+        {
+            "lookahead": depth,
+            "games": t.games,
+            "wins": t.wins,
+            "mean_score": t.mean_score,
+            "ms_per_move": 1e3 * t.seconds_a_move,
+        }
+        for depth, t in trials.items()
+    ]
+    counts, wins = trials[DEPTH].calls.tolist()
+    calls = [
+        {"from": place / len(counts), "to": (place + 1) / len(counts), "positions": count, "won": won}
+        for place, (count, won) in enumerate(zip(counts, wins, strict=True))
+        if count
+    ]
+    if as_json:
+        print(json.dumps({"play": play, "calibration": calls}))
+        return
+    rows = []
+    for depth, t in trials.items():
+        low, high = (100 * bound for bound in wilson(t.wins, t.games))
+        rate = f"{100 * t.wins / t.games:.1f} ({low:.1f}-{high:.1f})"
+        rows.append([str(depth), str(t.games), rate, f"{t.mean_score:.0f}", f"{1000 * t.seconds_a_move:.3f}"])
+    show_table(["steps of lookahead", "games", "win %", "score", "ms/move"], rows)
+    rows = [
+        [f"{c['from']:.0%} to {c['to']:.0%}", f"{c['positions']:,}", f"{c['won'] / c['positions']:.1%}"] for c in calls
+    ]
+    show_table(["estimated chance", "positions", "won"], rows)
