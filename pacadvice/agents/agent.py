@@ -18,7 +18,6 @@ from pacadvice.agents.settings import Kind, Settings, reading_notices
 from pacadvice.agents.situation import Situation
 from pacadvice.agents.symbolic.atoms import NO_CONTACT, is_no_contact
 from pacadvice.agents.symbolic.qbf_shield import QbfJudge
-from pacadvice.agents.symbolic.strategy import Strategy
 from pacadvice.game.game import Game, Position
 from pacadvice.game.maze import Move
 from pacadvice.game.rules import State
@@ -27,6 +26,7 @@ from pacadvice.search.model import plain
 from pacadvice.search.notices import rarely_met, untried
 from pacadvice.search.reruns import Rerun
 from pacadvice.search.search import Node
+from pacadvice.search.strategy import Strategy
 
 GameDecision = Decision[State, Move]
 

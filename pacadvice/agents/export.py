@@ -5,12 +5,12 @@ from typing import Any
 from pacadvice.agents.settings import Settings
 from pacadvice.agents.symbolic.atoms import NO_CONTACT, game_advice
 from pacadvice.agents.symbolic.encoding import Encoding
-from pacadvice.agents.symbolic.strategy import Line, Strategy
 from pacadvice.game.game import Position
 from pacadvice.game.layout import position_text
 from pacadvice.game.maze import Move
 from pacadvice.game.rules import State
 from pacadvice.search.decision import Decision
+from pacadvice.search.strategy import Line, Strategy
 from pacadvice.search.trace import Trace
 from pacadvice.solver.dimacs import dimacs, qdimacs
 

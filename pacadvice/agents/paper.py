@@ -9,12 +9,13 @@ from pacadvice.agents import backends
 from pacadvice.agents.backends import GameJudge
 from pacadvice.agents.situation import Situation
 from pacadvice.agents.symbolic.atoms import NO_CONTACT
-from pacadvice.agents.symbolic.strategy import Strategist, Strategy, steps_to_break
+from pacadvice.agents.symbolic.strategy import strategist
 from pacadvice.game.maze import Move
 from pacadvice.game.rules import State
 from pacadvice.search.sampling import Spelling
 from pacadvice.search.search import Node, Search, Shield, Simulator
 from pacadvice.search.shield import AdviceShield, NoShield
+from pacadvice.search.strategy import Strategy, steps_to_break
 from pacadvice.search.trace import Verdict
 from pacadvice.solver.automaton import START
 from pacadvice.solver.cnf import TooLargeError
@@ -63,7 +64,7 @@ class PaperAgent:
 
     def explain(self, move: Move) -> Strategy:
         situation = self.situation
-        strategist = Strategist(situation.rules, self._selection, self.ruling.judge)
+        strategist = strategist(situation.rules, self._selection, self.ruling.judge)
         depth = min(situation.settings.depth, situation.horizon)
         return strategist.explain(situation.state, move, situation.horizon, depth)
 

@@ -26,6 +26,7 @@ class Decision(Generic[S, A]):
     broken_in: Mapping[A, int] = field(default_factory=dict)  # for a pruned move, the fewest steps needed
     formula: str = "true"  # the advice that the rollouts were held to
     chances: Mapping[A, float] = field(default_factory=dict, compare=False)  # of winning, where someone can tell
+    valued_by: str = ""  # for terminal_reward="auto": what the values rest on
     seconds: float = field(default=0.0, compare=False)
     shield_seconds: float = field(default=0.0, compare=False)  # of which for the root's verdict
     queries: int = field(default=0, compare=False)  # put to the QBF solver for it; 0 if it was cached
@@ -33,6 +34,11 @@ class Decision(Generic[S, A]):
     @property
     def iterations(self) -> int:
         return sum(self.visits.values())
+
+    def _repr_html_(self) -> str:
+        from pacadvice.search.notebook import as_html
+
+        return as_html(self)
 
 
 def conclude(

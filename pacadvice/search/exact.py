@@ -68,4 +68,4 @@ def _revalue(part: Node[S, A] | Edge[S, A], value: float) -> float:
     """Returns what was added to its total."""
     part.visits += 1
     before, part.total = part.total, value * part.visits
-    return part.total - before
+    return 0.0 if part.total == before else part.total - before  # both may be infinite

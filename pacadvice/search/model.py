@@ -4,6 +4,8 @@ import inspect
 import itertools
 import math
 import re
+from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Callable, Collection, Container, Iterable, Mapping, Sequence, Set
 from enum import Enum, Flag
 from functools import lru_cache, partial
@@ -16,6 +18,7 @@ from pacadvice.files.errors import InputError
 from pacadvice.search.search import A, S
 
 CACHED = 100_000  # states
+DRAWS = 256  # of a move, to estimate its odds where they are not known
 
 _TOLERANCE = 1e-5  # of a sum of odds, which may have been single floats
 _LABEL = re.compile(r"[^\s,;|(]+(?:\([^)]*\))?")
@@ -35,20 +38,48 @@ class MDP(Protocol[S, A]):
         """The atoms that hold in a state, spelt as in the advice."""
 
 
+class Simulated(Protocol[S, A]):
+    """An MDP whose odds are not known. It may have `labels` too."""
+
+    def actions(self, state: S, /) -> Sequence[A]: ...
+
+    def sample(self, state: S, action: A, rng: Random, /) -> tuple[S, float]:
+        """A next state and a reward, drawn with `rng` alone."""
+
+
+class Trusted(ABC, Generic[S, A]):
+    """An MDP of our own making. It lists all of a state's choices at once, and they need no checking."""
+
+    @abstractmethod
+    def choices(self, state: S) -> list[tuple[A, list[tuple[float, S, float]]]]: ...
+
+    @abstractmethod
+    def labels(self, state: S) -> Collection[str]: ...
+
+    def actions(self, state: S) -> list[A]:
+        return [action for action, _ in self.choices(state)]
+
+    def transitions(self, state: S, action: A) -> list[tuple[float, S, float]]:
+        return dict(self.choices(state))[action]
+
+
 class Outcomes(NamedTuple, Generic[S]):
+    rows: list[tuple[float, S, float]]
     listed: list[tuple[S, float]]  # next states and rewards
     cumulative: list[float]
     spread: float  # between the best reward and the worst
 
 
 class Model(Generic[S, A]):
-    def __init__(self, mdp: MDP[S, A], *, labelled: bool) -> None:
-        if isinstance(mdp, type) and not all(_is_static(mdp, name) for name in ("actions", "transitions")):
+    def __init__(self, mdp: MDP[S, A] | Simulated[S, A], *, labelled: bool) -> None:
+        self.sampled = not callable(getattr(mdp, "transitions", None)) and callable(getattr(mdp, "sample", None))
+        needed = ["actions", "sample" if self.sampled else "transitions"]
+        if isinstance(mdp, type) and not all(_is_static(mdp, name) for name in needed):
             raise InputError(f"{mdp.__name__} is a class: give an instance of it, {mdp.__name__}()")
-        for method in ["actions", "transitions", *["labels"] * labelled]:
+        for method in [*needed, *["labels"] * labelled]:
             if not callable(getattr(mdp, method, None)):
                 raise InputError(f"the MDP, a {type(mdp).__name__}, has no method `{method}`")
-        self._mdp = mdp
+        self._mdp: Any = mdp
         self.notices: dict[str, str] = {}  # by subject
         self.actions: Callable[[S], tuple[A, ...]] = lru_cache(CACHED)(self._read_actions)
         self.outcomes: Callable[[S, A], Outcomes[S]] = lru_cache(CACHED)(self._read_transitions)
@@ -57,14 +88,40 @@ class Model(Generic[S, A]):
         return partial(self.step, state, action)
 
     def step(self, state: S, action: A, rng: Random) -> tuple[S, float]:
-        listed, cumulative, _ = self.outcomes(state, action)
+        return self._sample(state, action, rng) if self.sampled else self.step_by_odds(state, action, rng)
+
+    def step_by_odds(self, state: S, action: A, rng: Random) -> tuple[S, float]:
+        _, listed, cumulative, _ = self.outcomes(state, action)
         return rng.choices(listed, cum_weights=cumulative)[0]
+
+    def transitions(self, state: S, action: A) -> list[tuple[float, S, float]]:
+        """For a model that can only be sampled, an estimate."""
+        return self.outcomes(state, action).rows
+
+    def choices(self, state: S) -> list[tuple[A, list[tuple[float, S, float]]]]:
+        if isinstance(self._mdp, Trusted):
+            return self._mdp.choices(state)
+        return [(action, self.transitions(state, action)) for action in self.actions(state)]
 
     def support(self, state: S, action: A) -> list[S]:
         return [after for after, _ in self.outcomes(state, action).listed]
 
     def labels(self, state: S) -> Container[str]:
         return read_labels(self._mdp.labels(state), f"labels({state!r:.60})")
+
+    def _sample(self, state: S, action: A, rng: Random) -> tuple[S, float]:
+        drawn = self._mdp.sample(state, action, rng)
+        if not (isinstance(drawn, tuple | list) and len(drawn) == 2):
+            raise InputError(
+                f"sample({state!r:.60}, {action!r:.60}) returned {drawn!r:.60}: return (next state, reward)"
+            )
+        require_hashable(drawn[0], "a next state from sample")
+        return drawn[0], read_number(drawn[1], "a reward from sample")
+
+    def _estimate(self, state: S, action: A) -> list[tuple[float, S, float]]:
+        rng = Random(repr((state, action)))
+        drawn = Counter(self._sample(state, action, rng) for _ in range(DRAWS))
+        return [(times / DRAWS, *outcome) for outcome, times in drawn.items()]
 
     def _read_actions(self, state: S) -> tuple[A, ...]:
         given: Any = self._mdp.actions(state)
@@ -93,7 +150,7 @@ class Model(Generic[S, A]):
         return tuple(dict.fromkeys(actions))
 
     def _read_transitions(self, state: S, action: A) -> Outcomes[S]:
-        given: Any = self._mdp.transitions(state, action)
+        given = self._estimate(state, action) if self.sampled else self._mdp.transitions(state, action)
         call = f"transitions({state!r:.60}, {action!r:.60})"
         if isinstance(given, Mapping | str) or not isinstance(given, Iterable):
             raise InputError(f"{call} returned {given!r:.60}: {_ROWS}")
@@ -116,7 +173,9 @@ class Model(Generic[S, A]):
         if not odds or abs(sum(odds) - 1) > _TOLERANCE or min(odds) < 0:
             raise InputError(f"{call}: the odds {odds!r:.60} are not a distribution; {_ROWS}")
         rewards = [reward for _, reward in listed if math.isfinite(reward)] or [0.0]
-        return Outcomes(listed, list(itertools.accumulate(odds)), max(rewards) - min(rewards))
+        total = sum(odds)  # so that what single floats have lost does not add up over a long path
+        rows = [(chance / total, *outcome) for chance, outcome in zip(odds, listed, strict=True)]
+        return Outcomes(rows, listed, list(itertools.accumulate(odds)), max(rewards) - min(rewards))
 
 
 def plain(value: Any) -> Any:

@@ -9,6 +9,12 @@ from pacadvice.search.decision import Decision
 _RARE = 0.02  # the share of rollouts accepted below which the user is told
 
 
+def of_rollouts(decision: Decision[Any, Any], formula: str, horizon: int) -> Iterator[str]:
+    yield from rarely_met(decision, formula)
+    yield from untried(decision)
+    yield from _all_equal(decision, horizon)
+
+
 def rarely_met(decision: Decision[Any, Any], formula: str) -> Iterator[str]:
     drawn = decision.accepted + decision.rejected
     if decision.accepted < _RARE * drawn and not _ends_at_once(decision):
@@ -22,7 +28,7 @@ def untried(decision: Decision[Any, Any]) -> Iterator[str]:
         yield f"{missed:,} of the {allowed:,} allowed moves were never tried: raise `iterations` well above {allowed:,}"
 
 
-def all_equal(decision: Decision[Any, Any], horizon: int) -> Iterator[str]:
+def _all_equal(decision: Decision[Any, Any], horizon: int) -> Iterator[str]:
     values = decision.values.values()
     if len(values) > 1 and math.isclose(min(values), max(values)):
         cure = f"if the goal is over {horizon} steps away, raise `horizon` or give a `terminal_reward`"

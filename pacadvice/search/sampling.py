@@ -79,6 +79,7 @@ class Averager(Generic[S, A]):
     failure: Callable[[Node[S, A]], float]
     keep: int = 0
     outline: Callable[[S], Any] = lambda state: state  # what the trace keeps of a state
+    discount: float = 1.0
 
     def __call__(self, node: Node[S, A], rng: Random) -> Simulation:
         paths, broken, _ = self._draw(node, rng)
@@ -102,4 +103,5 @@ class Averager(Generic[S, A]):
 
     def _value(self, start: S, path: list[tuple[S, float]]) -> float:
         end = path[-1][0] if path else start
-        return sum(reward for _, reward in path) + (self.terminal_reward(end) if self.mdp.actions(end) else 0.0)
+        gathered = sum(reward * self.discount**step for step, (_, reward) in enumerate(path))
+        return gathered + (self.discount ** len(path) * self.terminal_reward(end) if self.mdp.actions(end) else 0.0)

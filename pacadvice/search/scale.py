@@ -35,19 +35,21 @@ class Scale(NamedTuple):
         return Scale(min(finite), max(finite), self.spread)
 
 
-def probe(model: Model[S, A], root: S, horizon: int, terminal_reward: Callable[[S], float], rng: Random) -> Scale:
+def probe(
+    model: Model[S, A], root: S, horizon: int, discount: float, terminal_reward: Callable[[S], float], rng: Random
+) -> Scale:
     """From random paths, with no regard to the advice."""
     returns, spread = [], 0.0
     for first in [*model.actions(root), *[None] * _PROBES]:
         state, total = root, 0.0
         for step in range(horizon):
             action = first if first is not None and not step else rng.choice(model.actions(state))
-            spread = max(spread, model.outcomes(state, action).spread)
+            spread = max(spread, 0.0 if model.sampled else model.outcomes(state, action).spread)
             state, reward = model.step(state, action, rng)
-            total += reward
+            total += reward * discount**step
             if not model.actions(state):
                 break
-        returns.append(total + (terminal_reward(state) if model.actions(state) else 0.0))
+        returns.append(total + (discount**horizon * terminal_reward(state) if model.actions(state) else 0.0))
     finite = list(filter(math.isfinite, returns)) or [0.0]
     return Scale(min(finite), max(finite), spread)
 
@@ -56,6 +58,10 @@ def returns_met(trace: Trace[Any, Any], failure: float) -> Iterator[float]:
     """Of each iteration that did not end in `failure`."""
     gathered: list[float] = []
     for node in trace.nodes:
-        gathered.append(0.0 if node.parent is None else gathered[node.parent] + node.reward)
-    totals = (gathered[leaf] + simulation.value for leaf, simulation in trace.iterations)
+        before = node.parent
+        gathered.append(0.0 if before is None else gathered[before] + node.reward * trace.discount ** (node.depth - 1))
+    totals = (
+        gathered[leaf] + simulation.value * trace.discount ** trace.nodes[leaf].depth
+        for leaf, simulation in trace.iterations
+    )
     return (total for total in totals if not math.isclose(total, failure, abs_tol=1e-9))

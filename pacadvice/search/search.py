@@ -55,12 +55,11 @@ class Node(Generic[S, A]):
         self.visits = 0
         self.total = 0.0
 
-    @property
-    def gathered(self) -> float:
+    def gathered(self, discount: float = 1.0) -> float:
         """The rewards on the way from the root."""
         node, total = self, 0.0
         while node.via:
-            node, total = node.via.node, total + node.reward
+            node, total = node.via.node, discount * total + node.reward
         return total
 
 

@@ -6,7 +6,9 @@ from typing import Generic, Protocol
 
 from pacadvice.search.advice import Advice, Monitor
 from pacadvice.search.search import A, Dynamics, Node, S
-from pacadvice.search.trace import Verdict
+from pacadvice.search.trace import Odds, Verdict
+
+SAME_ODDS = 1e-9
 
 
 class Judge(Protocol[S, A]):  # type: ignore[misc]
@@ -68,4 +70,41 @@ class PythonJudge(Generic[S, A]):
         key = state, memory, left, depth
         if key not in self._known:
             self._known[key] = any(self._is_safe(state, move, memory, left, depth) for move in moves)
+        return self._known[key]
+
+
+@dataclass
+class OddsShield(Generic[S, A]):
+    """Allows the moves that are likeliest to keep the advice. Where some are sure to, those are the attractor's."""
+
+    mdp: Dynamics[S, A]
+    transitions: Callable[[S, A], Iterable[tuple[float, S, float]]]
+    monitor: Monitor[S, A]
+    depth: int
+    backend: str = "odds"
+    _known: dict[tuple[S, int, int, int], float] = field(default_factory=dict, init=False)
+
+    def __call__(self, node: Node[S, A]) -> Verdict[A]:
+        memory, left = self.monitor.memory(node), self.monitor.left(node)
+        depth = min(self.depth, left)
+        risks = {move: self._risk(node.state, move, memory, left, depth) for move in self.mdp.actions(node.state)}
+        least = min(risks.values())
+        allowed = tuple(move for move, risk in risks.items() if risk <= (least and least + SAME_ODDS))
+        odds = {move: Odds(1 - risk, depth) for move, risk in risks.items()}
+        return Verdict(tuple(risks), allowed, not least, self.backend, depth, odds)
+
+    def _risk(self, state: S, move: A, memory: int, left: int, depth: int) -> float:
+        return sum(
+            chance * self._least_risk(after, self.monitor.advice.read(memory, state, after), left - 1, depth - 1)
+            for chance, after, _ in self.transitions(state, move)
+        )
+
+    def _least_risk(self, state: S, memory: int, left: int, depth: int) -> float:
+        moves = self.mdp.actions(state)
+        holds = self.monitor.advice.holds(memory, left, ended=not moves)
+        if not (holds and moves and depth):
+            return float(not holds)
+        key = state, memory, left, depth
+        if key not in self._known:
+            self._known[key] = min(self._risk(state, move, memory, left, depth) for move in moves)
         return self._known[key]

@@ -17,11 +17,11 @@ from pacadvice.agents.compiling import Compiling, compile_all, telling_of_compil
 from pacadvice.agents.kernels.cache import looks_cold
 from pacadvice.agents.kernels.jit import uncompiled
 from pacadvice.agents.settings import Settings, label
-from pacadvice.agents.symbolic.strategy import Line, Strategy
 from pacadvice.experiments.processes import SPAWN, serve_parent
 from pacadvice.game.game import Position
 from pacadvice.game.maze import Move
 from pacadvice.records.replay import Replay
+from pacadvice.search.strategy import Line, Strategy
 from pacadvice.ui import wording
 from pacadvice.ui.setup import Setup
 from pacadvice.ui.tables import printable

@@ -6,11 +6,12 @@ from pacadvice.agents.expert.survival import Risk, Survival
 from pacadvice.agents.paper import PaperAgent, Ruling
 from pacadvice.agents.settings import MAX_SURVIVAL_DEPTH
 from pacadvice.agents.symbolic.atoms import NO_CONTACT, is_no_contact
-from pacadvice.agents.symbolic.strategy import Strategist, Strategy
+from pacadvice.agents.symbolic.strategy import strategist
 from pacadvice.game.maze import Move
 from pacadvice.game.rules import State
 from pacadvice.search.search import Node
 from pacadvice.search.shield import NoShield
+from pacadvice.search.strategy import Strategy
 from pacadvice.search.trace import Odds, Verdict
 
 _DEARER = 5  # a position under the classic rules counts for so many: it has more moves, and timers
@@ -38,7 +39,7 @@ class Expert(PaperAgent):
         situation, verdict = self.situation, self.verdict
         if move in verdict.allowed or move in self.ruling.verdict.pruned:
             return super().explain(move)
-        strategist = Strategist(situation.rules, situation.advice(NO_CONTACT), self._survival)
+        strategist = strategist(situation.rules, situation.advice(NO_CONTACT), self._survival)
         return strategist.explain(situation.state, move, verdict.depth, verdict.depth)
 
     @cached_property

@@ -9,7 +9,7 @@ import typer
 
 from pacadvice import __version__
 from pacadvice.files.errors import InputError, telling_notices
-from pacadvice.ui.cli import benchmarks, learning, positions, scores, windows
+from pacadvice.ui.cli import benchmarks, learning, models, positions, scores, windows
 from pacadvice.ui.cli.options import AgentOptions, say
 
 USER_ERROR = 2
@@ -30,6 +30,7 @@ for _command in (
     positions.encode,
     benchmarks.bench,
     benchmarks.speed,
+    models.plan,
     learning.train,
     learning.assess,
     scores.scores,
@@ -64,9 +65,10 @@ def main() -> None:
 
 def _users_mistake(error: Exception) -> str | None:
     from pacadvice.solver.cnf import TooLargeError
+    from pacadvice.solver.temporal import FormulaError
     from pacadvice.solver.unigen import UniGenError
 
-    if isinstance(error, InputError | TooLargeError | UniGenError):
+    if isinstance(error, InputError | FormulaError | TooLargeError | UniGenError):
         return str(error)
     if isinstance(error, OSError):
         return f"{error.filename2 or error.filename}: {error.strerror}" if error.filename else str(error)

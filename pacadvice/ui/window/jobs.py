@@ -16,7 +16,6 @@ from pacadvice.agents.review.grades import Mark, Review
 from pacadvice.agents.settings import Settings, preset
 from pacadvice.agents.symbolic.atoms import NO_CONTACT, game_advice
 from pacadvice.agents.symbolic.question import Question, ask
-from pacadvice.agents.symbolic.strategy import Strategy
 from pacadvice.game.game import Game, Position
 from pacadvice.game.maze import Move
 from pacadvice.game.rules import State
@@ -25,6 +24,7 @@ from pacadvice.records.scores import scoreboards
 from pacadvice.search import reruns
 from pacadvice.search.reruns import Reading
 from pacadvice.search.sampling import Played
+from pacadvice.search.strategy import Strategy
 from pacadvice.ui.window.thinker import WARMING_UP, Report
 from pacadvice.ui.wording import GameDecision
 

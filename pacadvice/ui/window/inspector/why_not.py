@@ -6,9 +6,9 @@ import math
 from pygame import FRect
 
 from pacadvice.agents.symbolic.atoms import is_no_contact
-from pacadvice.agents.symbolic.strategy import Line, Reply, Strategy
 from pacadvice.game.maze import Move
 from pacadvice.game.rules import State
+from pacadvice.search.strategy import Line, Reply, Strategy
 from pacadvice.ui import wording
 from pacadvice.ui.window import jobs
 from pacadvice.ui.window.board import view

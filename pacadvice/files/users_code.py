@@ -1,0 +1,72 @@
+"""Loading a Python file that a user names, and saying where in it something went wrong."""
+
+import importlib.machinery
+import sys
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from pacadvice.files.errors import InputError, suggestion
+
+
+def split_name(text: str) -> tuple[Path, str] | None:
+    """`FILE.py:NAME`, or `FILE.py` with an empty name. None for anything else."""
+    if text.lower().endswith(".py"):
+        return Path(text).expanduser(), ""
+    file, _, name = text.rpartition(":")
+    return (Path(file).expanduser(), name) if file.lower().endswith(".py") else None
+
+
+def load_module(path: Path) -> ModuleType:
+    """With its folder first on the import path, as if it were run. Always from its text, never from a stale cache."""
+    if not path.is_file():
+        raise InputError.at(str(path), None, "there is no such file")
+    sys.path.insert(0, str(path.resolve().parent))
+    name = path.stem if path.stem not in sys.modules and path.stem not in sys.stdlib_module_names else f"{path.stem}_"
+    module = sys.modules[name] = ModuleType(name)
+    module.__file__ = str(path.resolve())
+    loader = importlib.machinery.SourceFileLoader(name, module.__file__)
+    with blaming(path):
+        exec(loader.source_to_code(path.read_bytes(), module.__file__), vars(module))
+    return module
+
+
+def find(module: ModuleType, name: str, path: Path) -> Any:
+    if not hasattr(module, name):
+        own = [key for key, value in vars(module).items() if key[0] != "_" and _is_own(value, module)]
+        cause = f"it has no `{name}`" if name else f"say what to take from it, as {path.name}:NAME"
+        raise InputError.at(str(path), None, cause + (f"; {suggestion(name, own)}" if own else ""))
+    return getattr(module, name)
+
+
+@contextmanager
+def blaming(path: Path) -> Iterator[None]:
+    """An exception raised through the file, or a neighbour of it, becomes an InputError with its line."""
+    try:
+        yield
+    except (Exception, SystemExit) as error:
+        if (message := where_it_failed(error, path)) is None:
+            raise
+        raise InputError(message) from None
+
+
+def where_it_failed(error: BaseException, path: Path) -> str | None:
+    what = f"{type(error).__name__}: {error.msg if isinstance(error, SyntaxError) else error!s:.300}".removesuffix(": ")
+    places = [(Path(frame.filename), frame.lineno) for frame in traceback.extract_tb(error.__traceback__)]
+    if isinstance(error, SyntaxError):
+        places.append((Path(error.filename or path.resolve()), error.lineno))
+    own = [line for file, line in places if file == path.resolve()]
+    beside = [(file, line) for file, line in places if file.parent == path.resolve().parent and file.name != "main.py"]
+    if not beside:
+        return None
+    file, line = beside[-1]
+    if own and file != path.resolve():
+        return str(InputError.at(str(path), own[-1], f"{what} (raised in {file.name}, line {line})"))
+    return str(InputError.at(str(path.with_name(file.name)), line, what))
+
+
+def _is_own(value: object, module: ModuleType) -> bool:
+    return getattr(value, "__module__", None) == module.__name__

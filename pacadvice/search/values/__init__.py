@@ -1,0 +1,1 @@
+"""The value of what lies past the horizon, worked out from the model itself."""

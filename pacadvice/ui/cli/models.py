@@ -1,0 +1,78 @@
+"""The command that plays other people's MDPs, and the options that name one."""
+
+import json
+import sys
+from contextlib import redirect_stdout
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from pacadvice.files.errors import InputError
+from pacadvice.ui.cli.options import AgentOptions, Json, Seed, die_on_interrupt, say
+
+if TYPE_CHECKING:
+    from pacadvice.search.recipe import Recipe
+
+MODEL_HELP = "lake, lake:N, gym:NAME, FILE.py:NAME, or a file in the PRISM language."
+
+Property = Annotated[str | None, Option("--property", metavar="P", help="""Such as 'Pmax=? [ F "goal" ]'.""")]
+Constants = Annotated[list[str] | None, Option("--const", metavar="A=1,B=2", help="A model's open constants.")]
+States = Annotated[int | None, Option(metavar="N", min=1, help="The most states to solve at once (100,000).")]
+ByOdds = Annotated[bool, Option("--by-odds", help="Where no move is safe, allow only the likeliest to be.")]
+
+_PRISM_STATES = 1_000_000  # they are small and quick to make, and nobody waits at a window
+
+
+def recipe_from(options: AgentOptions, **more: Any) -> "Recipe":
+    from pacadvice.search.recipe import Recipe
+
+    for name in ("config", "shield", "sampler", "model", "time_limit"):
+        if getattr(options, name) is not None:
+            raise InputError(f"--{name.replace('_', '-')} is for Pac-Man, and not for a model")
+    return Recipe().changed(**options.changes, **{name: value for name, value in more.items() if value is not None})
+
+
+def plan(
+    model: Annotated[str, Argument(metavar="MODEL", help=f"{MODEL_HELP} lakes is a new lake for each episode.")],
+    asked: Property = None,
+    constants: Constants = None,
+    advice: Annotated[str | None, Option(metavar="FORMULA", help="Advice over the model's labels.")] = None,
+    by_odds: ByOdds = False,
+    episodes: Annotated[int, Option(metavar="N", min=1, max=10**7, help="Episodes to play.")] = 100,
+    seed: Seed = 0,
+    max_steps: Annotated[int | None, Option(metavar="N", min=1, help="End each episode after so many steps.")] = None,
+    states: Annotated[
+        int | None, Option(metavar="N", min=1, help="The most states to solve at once (100,000; PRISM: 1,000,000).")
+    ] = None,
+    discount: Annotated[float | None, Option(metavar="X", help="Of each step's reward against the last (1).")] = None,
+    horizon: Annotated[int | None, Option(metavar="N", help="Steps that the search looks ahead (10).")] = None,
+    iterations: Annotated[int | None, Option(metavar="N", help="Iterations of the search (100).")] = None,
+    rollouts: Annotated[int | None, Option(metavar="N", help="Rollouts for each new node (10).")] = None,
+    depth: Annotated[int | None, Option(metavar="N", help="Steps of the shield (3).")] = None,
+    as_json: Json = False,
+) -> None:
+    """Play episodes of any MDP, and set their mean beside the exact optimum."""
+    die_on_interrupt()
+    from pacadvice.experiments.episodes import GIVE_UP, estimate
+    from pacadvice.models.names import is_prism
+    from pacadvice.models.problem import Request
+    from pacadvice.ui.terminal import progress_bar
+
+    options = AgentOptions(advice=advice, horizon=horizon, iterations=iterations, rollouts=rollouts, depth=depth)
+    states = states or (_PRISM_STATES if is_prism(model) else None)
+    recipe = recipe_from(options, by_odds=by_odds, states=states, discount=discount)
+    request = Request(model, asked, ",".join(constants or ()), max_steps)
+    with progress_bar("episodes", episodes) as advance, redirect_stdout(sys.stderr):  # a user's file may print
+        found = estimate(request, recipe, range(seed, seed + episodes), advance)
+    cut = f"{found.cut_short:,} of the episodes were given up after {GIVE_UP:,} steps; --max-steps sets a limit"
+    for notice in [*found.notices, *[cut] * bool(found.cut_short)]:
+        say(notice)
+    if as_json:
+        print(json.dumps(asdict(found)))
+        return
+    print(f"{asked or 'Return'}: {found.mean:.6g} ± {found.error:.2g} over {found.episodes:,} episodes")
+    print("Optimum: " + ("not known exactly within this budget" if found.optimum is None else f"{found.optimum:.6g}"))
+    print(
+        f"{found.valued_by.capitalize()}. {found.ms_per_move:.3g} ms a move, a median of {found.median_steps:g} steps."
+    )
