@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from pacadvice.agents.agent import decide
     from pacadvice.agents.settings import preset
     from pacadvice.files.errors import InputError
-    from pacadvice.game.game import Game
+    from pacadvice.game.game import Game, Position
     from pacadvice.game.layout import load_layout
     from pacadvice.search.decision import Decision
     from pacadvice.search.model import MDP
@@ -26,6 +26,7 @@ __all__ = [
     "Game",
     "InputError",
     "Planner",
+    "Position",
     "Trace",
     "decide",
     "load_layout",
@@ -40,6 +41,7 @@ _HOMES = {
     "Game": "game.game",
     "InputError": "files.errors",
     "Planner": "search.planner",
+    "Position": "game.game",
     "Trace": "search.trace",
     "decide": "agents.agent",
     "load_layout": "game.layout",

@@ -13,8 +13,9 @@ from pacadvice.agents.expert.expert import Expert
 from pacadvice.agents.kernels.compiled import CompiledSampler, GameNode
 from pacadvice.agents.kernels.jit import is_uncompiled, loaded_kernels
 from pacadvice.agents.learned import Learned
+from pacadvice.agents.own import referee
 from pacadvice.agents.paper import PaperAgent
-from pacadvice.agents.settings import Kind, Settings, reading_notices
+from pacadvice.agents.settings import Kind, Settings, onlooker, reading_notices
 from pacadvice.agents.situation import Situation
 from pacadvice.agents.symbolic.atoms import NO_CONTACT, is_no_contact
 from pacadvice.agents.symbolic.qbf_shield import QbfJudge
@@ -53,6 +54,8 @@ def decide(
     position: Position, settings: Settings, seed: int = 0, *, trace: bool = False, progress: Progress | None = None
 ) -> GameDecision:
     """Choose a move. The same position, settings and seed give the same decision, with a trace or without."""
+    if settings.program:
+        return referee.decide_once(position, settings, plain(seed))
     started = time.perf_counter()
     return decide_as(make_agent(position, settings), seed, started, trace=trace, progress=progress)
 
@@ -108,6 +111,13 @@ def play_on(game: Game, settings: Settings) -> Iterator[tuple[GameDecision, Game
         yield decision, game
 
 
+def games_on(game: Game, settings: Settings) -> Iterator[Game]:
+    """The game after each move. A user's own agent keeps one process throughout, and may raise Forfeit."""
+    if settings.program:
+        return (turn.game for turn in referee.turns(game, settings))
+    return (later for _, later in play_on(game, settings))
+
+
 def explain(position: Position, settings: Settings, move: Move) -> Strategy:
     """How the ghosts punish a pruned move, or how Pac-Man gets away with an allowed one."""
     return make_agent(position, settings).explain(move)
@@ -133,7 +143,7 @@ def sample(position: Position, settings: Settings, count: int, seed: int = 0) ->
 
 def warm_up(position: Position, settings: Settings) -> None:
     """Compile or load the kernels and build the maze's tables, so that no decision's time includes that."""
-    loaded = loaded_kernels()
+    loaded, settings = loaded_kernels(), onlooker(settings)
     cheap = {"iterations": 8, "rollouts": 1, "depth": 1, "survival_depth": 1, "shield": "compiled"}
     decide(position, settings.changed(**cheap, sampler="rejection"))
     Situation(position, settings).tables.terminal_reward(position.state)
@@ -142,4 +152,5 @@ def warm_up(position: Position, settings: Settings) -> None:
 
 
 def make_agent(position: Position, settings: Settings) -> PaperAgent:
+    settings = onlooker(settings)
     return _KINDS[settings.kind](Situation(position, settings))

@@ -64,9 +64,9 @@ class PaperAgent:
 
     def explain(self, move: Move) -> Strategy:
         situation = self.situation
-        strategist = strategist(situation.rules, self._selection, self.ruling.judge)
+        reader = strategist(situation.rules, self._selection, self.ruling.judge)
         depth = min(situation.settings.depth, situation.horizon)
-        return strategist.explain(situation.state, move, situation.horizon, depth)
+        return reader.explain(situation.state, move, situation.horizon, depth)
 
     def broken_in(self) -> dict[Move, int]:
         """For each move that the shield finds unsafe, how soon the ghosts can break the advice."""

@@ -7,6 +7,7 @@ changed agent never meets old results.
 import hashlib
 import json
 import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, cast
 
@@ -14,6 +15,8 @@ from pacadvice.agents.learning.model_file import require_model
 from pacadvice.agents.settings import Settings
 from pacadvice.experiments.plan import Trial
 from pacadvice.files.errors import InputError
+from pacadvice.files.python_source import content_digest
+from pacadvice.files.users_code import split_name
 from pacadvice.files.writing import write_atomically
 from pacadvice.game.game import Game, Position
 from pacadvice.game.layout import position_text
@@ -30,6 +33,8 @@ class Record(NamedTuple):
     seconds: float  # of thinking, by the clock
     cpu_seconds: float
     slowest_cpu_seconds: float  # of any one move
+    forfeit: str = ""  # the reason
+    vetoes: Sequence[tuple[int, Move]] = ()  # each step, with the move that was wanted
 
     def game(self, start: Position) -> Game:
         game = Game.begin(start, self.seed)
@@ -50,8 +55,10 @@ def identity(trial: Trial) -> dict[str, Any]:
 
 
 def _nameless(settings: Settings, start: Position) -> dict[str, Any]:
-    """A model goes by its content."""
+    """A model and a program go by their content."""
     values = {key: value for key, value in settings.stored().items() if key != "name"}
+    if program := split_name(settings.program or ""):
+        return values | {"program": f"{content_digest(program[0])}:{program[1]}"}
     return (
         values | {"model": require_model(start, settings.model).digest}
         if settings.learned or settings.model
@@ -66,19 +73,21 @@ def digest(content: object) -> str:
 class Journal:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
+        self._paths: dict[Trial, Path] = {}  # each is worked out once, as that reads the agent's files
 
     def records(self, trial: Trial) -> dict[int, Record]:
         found = {}
         for line in self._lines(trial):
             try:
                 result = Result(*(line[key] for key in Result._fields))
-                found[line["seed"]] = Record(line["seed"], result, *(line[key] for key in Record._fields[2:]))
+                rest = [(Record._field_defaults | line)[key] for key in Record._fields[2:]]
+                found[line["seed"]] = Record(line["seed"], result, *rest)
             except KeyError:
                 continue
         return {seed: record for seed, record in found.items() if seed in trial.seeds}
 
     def add(self, trial: Trial, record: Record) -> None:
-        fields = record._asdict()
+        fields = {key: value for key, value in record._asdict().items() if value or key not in Record._field_defaults}
         self._append(trial, fields.pop("result")._asdict() | fields)
 
     def calibration(self, trial: Trial) -> int | None:
@@ -88,7 +97,9 @@ class Journal:
         self._append(trial, {"iterations": iterations})
 
     def _path(self, trial: Trial) -> Path:
-        return self.folder / f"{digest(identity(trial))}.jsonl"
+        if trial not in self._paths:
+            self._paths[trial] = self.folder / f"{digest(identity(trial))}.jsonl"
+        return self._paths[trial]
 
     def _lines(self, trial: Trial) -> list[dict[str, Any]]:
         path, lines = self._path(trial), []

@@ -3,15 +3,20 @@
 import time
 
 from pacadvice.agents.agent import GameDecision, decide, warm_up
+from pacadvice.agents.own.guest import Forfeit
+from pacadvice.agents.own.referee import turns
 from pacadvice.agents.settings import MAX_ITERATIONS, Settings
 from pacadvice.experiments.journal import Record
 from pacadvice.game.game import Game, Position
+from pacadvice.game.rules import LOSS_REWARD
 from pacadvice.records.summary import Result
 
 _CALIBRATION_GAMES = 5
 
 
 def play_game(start: Position, settings: Settings, seed: int) -> Record:
+    if settings.program:
+        return _host_game(start, settings, seed)
     warm_up(start, settings)
     game, seconds, cpu_seconds = Game.begin(start, seed), 0.0, []
     while not game.now.over:
@@ -19,8 +24,26 @@ def play_game(start: Position, settings: Settings, seed: int) -> Record:
         seconds += decision.seconds
         cpu_seconds.append(spent)
         game = game.play(decision.move)
-    moves = "".join(position.state.heading or "" for position in game.positions[1:])
-    return Record(seed, Result.of(game), moves, seconds, sum(cpu_seconds), max(cpu_seconds))
+    return Record(seed, Result.of(game), _moves(game), seconds, sum(cpu_seconds), max(cpu_seconds))
+
+
+def _host_game(start: Position, settings: Settings, seed: int) -> Record:
+    """A forfeit counts as a capture, or crashing would pay better than losing."""
+    game, answers, vetoes, forfeit = Game.begin(start, seed), [], [], ""
+    try:
+        for turn in turns(game, settings):
+            vetoes += [(game.steps, turn.wanted.move)] * turn.vetoed
+            answers.append(turn.wanted)
+            game = turn.game
+        result = Result.of(game)
+    except Forfeit as fault:
+        result, forfeit = Result.of(game)._replace(outcome="loss", score=game.now.score + LOSS_REWARD), str(fault)
+    seconds, cpu = sum(answer.seconds for answer in answers), [answer.cpu_seconds for answer in answers]
+    return Record(seed, result, _moves(game), seconds, sum(cpu), max(cpu, default=0.0), forfeit, vetoes)
+
+
+def _moves(game: Game) -> str:
+    return "".join(position.state.heading or "" for position in game.positions[1:])
 
 
 def _timed(game: Game, settings: Settings) -> tuple[GameDecision, float]:

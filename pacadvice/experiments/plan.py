@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, ValidationError
 
-from pacadvice.agents.settings import Settings, beside, from_mapping
+from pacadvice.agents.settings import Settings, all_named, beside, from_mapping
 from pacadvice.files.errors import InputError, suggestion
 from pacadvice.files.written import Form
 from pacadvice.files.yaml_file import Place, SettingError, YamlFile, load_yaml
@@ -111,12 +111,12 @@ class _PartReader:
                 variant = layout.variant.changed(part.rules, part.max_steps).changed(*self.game)
             with self.file.blaming([*self.places["ghosts"], g]):
                 start = layout.position(ghosts, *variant)
-            for (a, agent), (v, variation) in itertools.product(enumerate(part.agents), enumerate(part.settings)):
+            for (a, agent), (v, variation) in itertools.product(self._agents(part), enumerate(part.settings)):
                 with self.file.blaming([*self.places["agents"], a]):
-                    own = from_mapping(
-                        beside(Path(self.file.source), {k: v for k, v in agent.items() if k != "same_time_as"})
-                    )
+                    own = from_mapping({key: value for key, value in agent.items() if key != "same_time_as"})
                     rival = from_mapping({"agent": agent["same_time_as"]}) if "same_time_as" in agent else None
+                    if rival and (own.program or rival.program):
+                        raise InputError("same_time_as sets iterations, which your own agent does not have")
                 with self.file.blaming([*self.places["settings"], v]):
                     own, rival = (
                         own.changed(**beside(Path(self.file.source), variation)),
@@ -125,6 +125,12 @@ class _PartReader:
                 own, rival = own.changed(**self.changes), rival and rival.changed(**self.changes)
                 label = " ".join(f"{key}={value}" for key, value in variation.items())
                 yield Trial(layout.name, start, own, seeds, label, rival)
+
+    def _agents(self, part: _Part) -> Iterator[tuple[int, dict[str, Any]]]:
+        for place, given in enumerate(part.agents):
+            agent = beside(Path(self.file.source), given)
+            names = all_named(agent["agent"]) if isinstance(agent.get("agent"), str) else []
+            yield from [(place, agent | {"agent": name}) for name in names] or [(place, agent)]
 
     def _layout(self, name: str) -> Layout:
         if name == "small" and self.small:

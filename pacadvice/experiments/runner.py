@@ -34,8 +34,16 @@ class Row:
         return 1000 * max(record.slowest_cpu_seconds for record in self.records)
 
     @property
+    def forfeits(self) -> list[Record]:
+        return [record for record in self.records if record.forfeit]
+
+    @property
+    def vetoes(self) -> int:
+        return sum(len(record.vetoes) for record in self.records)
+
+    @property
     def _moves(self) -> int:
-        return sum(record.result.steps for record in self.records)
+        return max(1, sum(record.result.steps for record in self.records))
 
 
 def run(

@@ -1,13 +1,18 @@
 """Positions, and games as immutable sequences of them."""
 
 import hashlib
+import math
+from collections import defaultdict
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Literal
 
-from pacadvice.game.maze import Maze, Move
+from pacadvice.game.maze import Cell, Maze, Move
 from pacadvice.game.rules import Rules, State, reward
 
 Outcome = Literal["win", "loss", "draw", "unfinished"]
+
+_distances = lru_cache(maxsize=2048)(Maze.distances)
 
 
 @dataclass(frozen=True)
@@ -41,6 +46,19 @@ class Position:
 
     def followed_by(self, state: State) -> "Position":
         return Position(self.rules, state, self.step + 1, self.score + reward(self.state, state))
+
+    def successors(self, move: str) -> list[tuple[float, "Position"]]:
+        """Each position that a move can lead to, once the ghosts have replied, with its probability."""
+        if move not in self.moves:
+            raise ValueError(f"{move!r} is not a legal move here")
+        odds: defaultdict[State, float] = defaultdict(float)
+        for state, chance in self.rules.successors(self.state, move):
+            odds[state] += chance
+        return [(chance, self.followed_by(state)) for state, chance in odds.items()]
+
+    def distance(self, start: Cell, end: Cell) -> float:
+        """In steps through the maze; infinite where there is no way."""
+        return _distances(self.maze, start).get(end, math.inf)
 
     def with_kinds(self, kinds: tuple[str, ...]) -> "Position":
         return replace(self, rules=replace(self.rules, kinds=kinds))

@@ -1,7 +1,7 @@
 """What a user asks for on the command line: a model, and the question put to it."""
 
 import warnings
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -20,7 +20,7 @@ from pacadvice.models.prism.properties import SOURCE, Property, read_property
 from pacadvice.models.prism.syntax import Syntax
 from pacadvice.models.prism.terms import Term, Type, compile_term
 from pacadvice.models.python_file import python_world
-from pacadvice.models.question import STUCK, Moves, Question
+from pacadvice.models.question import STUCK, Moves, Question, bare
 from pacadvice.models.world import World
 from pacadvice.search.engine import Engine
 from pacadvice.search.model import MDP, Model, Simulated
@@ -59,6 +59,9 @@ class Problem:
 
     def has_arrived(self, state: Any) -> bool:
         return isinstance(self.mdp, Question) and self.mdp.has_arrived(state)
+
+    def variables(self, state: Any) -> Mapping[str, object]:
+        return self.world.variables(bare(state))
 
     def head_start(self, start: Any) -> float:
         """A probability is 1 from the outset where an episode begins in the target."""

@@ -9,6 +9,8 @@ from pacadvice.search.model import MDP, Simulated
 Cell = tuple[int, int]
 Tile = Literal["floor", "wall", "hole", "goal"]
 
+HEADINGS = {"north": "N", "south": "S", "east": "E", "west": "W"}
+
 
 @dataclass(frozen=True, eq=False)
 class Grid:

@@ -50,6 +50,8 @@ class _File(BaseModel):
     aids: list[Aid] = []
     played_at: str = ""
     agent_version: int = 1
+    forfeit: str = ""
+    vetoes: dict[str, Move] = {}
     rules: RulesName = "paper"
     max_steps: int = Field(default=PAPER_STEPS, ge=1, le=MAX_STEPS)
 
@@ -64,6 +66,8 @@ class Replay:
     aids: frozenset[Aid] = frozenset()
     played_at: str = ""  # ISO 8601
     agent_version: int = 1
+    forfeit: str = ""  # why a user's own agent could not finish
+    vetoes: Mapping[int, Move] = field(default_factory=dict, hash=False)  # by step, the move that it had wanted
 
     @classmethod
     def by_agent(cls, game: Game, settings: Settings, maze_name: str, took_over_at: int = 0) -> "Replay":
@@ -86,6 +90,8 @@ class Replay:
             "player": self.player,
             "settings": self.settings and dict(self.settings),
             **({"agent_version": self.agent_version} if self.settings else {}),
+            **({"forfeit": self.forfeit} if self.forfeit else {}),
+            **({"vetoes": dict(self.vetoes)} if self.vetoes else {}),
             "took_over_at": self.took_over_at,
             "aids": sorted(self.aids),
             "played_at": self.played_at,
@@ -127,7 +133,10 @@ def parse_replay(text: str, source: str = "replay") -> Replay:
         raise InputError.at(source, None, cause)
     game = Game(file.seed, tuple(positions))
     extras = file.settings, file.took_over_at, frozenset(file.aids), file.played_at, file.agent_version
-    return Replay(game, file.player, file.maze, *extras)
+    if not set(file.vetoes) <= set(map(str, range(game.steps))):
+        raise InputError.at(source, None, "vetoes: each must go by the number of a step")
+    vetoes = {int(step): move for step, move in file.vetoes.items()}
+    return Replay(game, file.player, file.maze, *extras, file.forfeit, vetoes)
 
 
 def _validate(text: str, source: str) -> _File:

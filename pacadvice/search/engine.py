@@ -9,7 +9,6 @@ from types import SimpleNamespace
 from typing import Generic
 
 from pacadvice.files.errors import InputError
-from pacadvice.pacadvice.search.strategy import Strategist, Strategy
 from pacadvice.search import notices
 from pacadvice.search.advice import Monitor
 from pacadvice.search.decision import Decision, Progress, conclude
@@ -22,6 +21,7 @@ from pacadvice.search.sampling import Averager, RejectionSampler
 from pacadvice.search.scale import Scale, probe, returns_met
 from pacadvice.search.search import A, Node, S, Search, Shield, Simulator
 from pacadvice.search.shield import AdviceShield, NoShield, OddsShield, PythonJudge
+from pacadvice.search.strategy import Strategist, Strategy
 from pacadvice.search.values import walks
 from pacadvice.search.values.atlas import Atlas
 from pacadvice.search.values.guide import Guide
@@ -115,7 +115,7 @@ class Engine(Generic[S, A]):
             return f"solved on odds estimated from {DRAWS} draws a move: {len(region):,} states"
         if region.complete:
             return f"solved outright: all {len(region):,} states fit the budget"
-        return f"solved for the nearest {len(region):,} states, counting nothing beyond them"
+        return f"solved for the nearest {len(region):,} states, and ties by a look beyond"
 
     @property
     def _depth(self) -> int:

@@ -3,8 +3,9 @@
 import importlib.util
 import json
 import re
-from collections.abc import Sequence
-from dataclasses import asdict
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,11 +14,13 @@ from pacadvice.experiments.runner import Row
 from pacadvice.files.writing import write_atomically
 from pacadvice.records.replay import Replay
 from pacadvice.records.summary import wilson
-from pacadvice.ui import tables, terminal
+from pacadvice.ui import ranking, tables, terminal
 from pacadvice.ui.rows import agent_label, contests, paper
+from pacadvice.ui.wording import count
 
 FORMAT = 1
 
+_REASONS = 3
 _HEADINGS = ("agent", "games", "win %", "loss %", "draw %", "pills", "score", "ms/move", "paper")
 _KEY = (
     "Rates have 95 % Wilson intervals, scores their standard error; * marks changed settings. "
@@ -36,7 +39,22 @@ def _cells(row: Row) -> list[str]:
 def show(rows: Sequence[Row]) -> None:
     for title, group in contests(rows).items():
         terminal.show_table(_HEADINGS, [_cells(row) for row in group], title)
-    print(_KEY)
+        for row in group:
+            if row.trial.settings.shielded:
+                vetoes, games = count(row.vetoes, "veto", "vetoes"), count(len(row.records), "game")
+                print(tables.printable(f"{agent_label(row)}: {vetoes} in {games}."))
+        ranking.show_pairs(group)
+    print(_KEY + f" {ranking.KEY}" * (len(rows) > len(contests(rows))))
+
+
+def forfeit_reports(rows: Sequence[Row]) -> Iterator[str]:
+    """A line for each of an agent's first few reasons."""
+    for row in rows:
+        seeds = defaultdict(list)
+        for record in row.forfeits:
+            seeds[record.forfeit].append(record.seed)
+        for reason, lost in list(seeds.items())[:_REASONS]:
+            yield tables.printable(f"{count(len(lost), 'game')} forfeited, the first on seed {lost[0]}: {reason}")
 
 
 def _record(row: Row) -> dict[str, Any]:
@@ -55,13 +73,20 @@ def _record(row: Row) -> dict[str, Any]:
         "published_win_percent": figure and figure.win_percent,
         "published_mean_score": figure and figure.mean_score,
     }
-    for name, count in [("win", summary.wins), ("loss", summary.losses), ("draw", summary.draws)]:
-        record[f"{name}_low"], record[f"{name}_high"] = wilson(count, summary.games)
-    return record | {"agent_version": trial.settings.version, "rules": rules.name, "max_steps": rules.max_steps}
+    for name, games in [("win", summary.wins), ("loss", summary.losses), ("draw", summary.draws)]:
+        record[f"{name}_low"], record[f"{name}_high"] = wilson(games, summary.games)
+    record |= {"agent_version": trial.settings.version, "rules": rules.name, "max_steps": rules.max_steps}
+    return record | {"forfeits": len(row.forfeits), "vetoes": row.vetoes}
 
 
 def as_json(rows: Sequence[Row]) -> dict[str, Any]:
-    return {"format": FORMAT, "results": [_record(r) | {"settings": r.trial.settings.stored()} for r in rows]}
+    results = [
+        _record(row)
+        | {"settings": row.trial.settings.stored()}
+        | {"forfeited": [{"seed": record.seed, "reason": record.forfeit} for record in row.forfeits]}
+        for row in rows
+    ]
+    return {"format": FORMAT, "results": results, "pairs": ranking.pairs_json(rows)}
 
 
 def write_files(rows: Sequence[Row], folder: Path) -> str:
@@ -70,6 +95,7 @@ def write_files(rows: Sequence[Row], folder: Path) -> str:
     sections = [tables.markdown([title, *_HEADINGS[1:]], map(_cells, group)) for title, group in contests(rows).items()]
     write_atomically(folder / "results.json", json.dumps(as_json(rows), indent=1))
     write_atomically(folder / "results.csv", tables.csv_text(list(records[0]), records))
+    write_atomically(folder / "ranking.csv", ranking.ranking_csv(rows))
     write_atomically(folder / "results.md", "\n".join([*sections, _KEY, ""]))
     if not importlib.util.find_spec("matplotlib"):
         return f"the tables are in {folder}; `pip install matplotlib` and run this again for plots"
@@ -83,7 +109,8 @@ def write_files(rows: Sequence[Row], folder: Path) -> str:
 def save_replays(rows: Sequence[Row], folder: Path) -> None:
     for row in rows:
         trial, settings = row.trial, row.trial.settings
-        stem = re.sub(r"\W+", "_", settings.name) + "-" + digest(identity(trial))[:8]
+        stem = re.sub(r"\W+", "_", settings.name).strip("_") + "-" + digest(identity(trial))[:8]
         for record in row.records:
             replay = Replay.by_agent(record.game(trial.start), settings, trial.maze_name)
+            replay = replace(replay, forfeit=record.forfeit, vetoes=dict(record.vetoes))
             replay.save(folder / f"{stem}-seed{record.seed}.json")

@@ -7,8 +7,10 @@ from pathlib import Path
 from pacadvice.agents.settings import Settings, preset, recorded
 from pacadvice.files.errors import InputError
 from pacadvice.game.game import Game, Position
-from pacadvice.game.layout import Layout
+from pacadvice.game.layout import Layout, load_layout
+from pacadvice.models.problem import Request, load_problem
 from pacadvice.records.replay import Replay, load_replay
+from pacadvice.search.recipe import Recipe
 
 SEEDS = 1_000_000
 
@@ -40,6 +42,27 @@ class Setup:
         kinds = (kinds + kinds[-1:] * len(layout.state.ghosts))[: len(layout.state.ghosts)]
         start = layout.position("random", rules, max_steps).with_kinds(kinds)
         return replace(self, maze_name=layout.name, start=start, layout=layout)
+
+
+@dataclass(frozen=True)
+class ModelSetup:
+    request: Request
+    recipe: Recipe
+    seed: int
+
+    @classmethod
+    def of(cls, request: Request, recipe: Recipe | None = None, seed: int | None = None) -> "ModelSetup":
+        """Raises InputError. Where there are holes, the advice is to keep out of them unless another is given."""
+        problem, recipe = load_problem(request), recipe or Recipe()
+        if "hole" in (problem.world.labels or ()) and recipe.selection_advice is recipe.simulation_advice is None:
+            recipe = recipe.changed(advice="G !hole")
+        problem.engine(recipe)
+        return cls(request, recipe, secrets.randbelow(SEEDS) if seed is None else seed)
+
+
+def usual_setup() -> Setup:
+    layout = load_layout("small")
+    return Setup(layout.name, layout.position(), preset(), 0, layout).reseeded()
 
 
 def open_replay(path: Path) -> tuple[Setup, Replay]:

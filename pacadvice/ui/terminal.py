@@ -124,7 +124,7 @@ def show_decision(
         for move in decision.verdict.legal
     ]
     show_table(["move", "value", "visits", "advice", *["to win"] * bool(decision.chances)], rows)
-    if not decision.verdict.enforceable:
+    if not (decision.verdict.enforceable or settings.program):
         console.print(wording.stand_down(settings))
     console.print(wording.summary(decision, settings), wording.shield_report(decision), sep="\n")
     console.print(wording.sampler_report(decision), end="\n\n")
@@ -168,18 +168,20 @@ def show_game(setup: Setup, replay: Replay | None) -> None:
 def _played(setup: Setup) -> Iterator[Position]:
     """While the kernels compile in another process, they run as they stand."""
     yield setup.start
-    from pacadvice.agents.agent import decide
+    from pacadvice.agents.agent import games_on
 
-    game = setup.game()
+    games = games_on(setup.game(), setup.settings)
     with ExitStack() as cleanup:
         compiler = SPAWN.Process(target=_compile, daemon=True) if looks_cold() else None
         if compiler:
             print("pacadvice: compiling the search, on the first start only; it is slow till then", file=sys.stderr)
             compiler.start()
             cleanup.callback(compiler.join)
-        while not game.now.over:
+        while True:
             with uncompiled() if compiler and compiler.is_alive() else nullcontext():
-                game = game.play(decide(game.now, setup.settings, game.agent_seed).move)
+                game = next(games, None)
+            if game is None:
+                return
             yield game.now
 
 

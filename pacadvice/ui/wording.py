@@ -1,6 +1,6 @@
 """The sentences that describe a decision, in the window and the terminal alike."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pacadvice.agents.review.grades import Grade, Review
 from pacadvice.agents.settings import Settings
@@ -42,13 +42,26 @@ SAMPLERS = {
     "unigen": "UniGen",
     "python": "Python rollouts",
 }
-BACKENDS = {"qbf": "QBF", "compiled": "Compiled shield", "python": "Python shield", "survival": "Survival odds"}
+BACKENDS = {
+    "qbf": "QBF",
+    "compiled": "Compiled shield",
+    "python": "Python shield",
+    "survival": "Survival odds",
+    "odds": "Exact odds",
+    "sampled": "Sampled odds",
+}
 
 
 def player(label: str) -> str:
     """What the window calls an agent. On the command line and in files its name stays."""
+    if ".py:" in label:
+        return label.rpartition(":")[2]
     name = label.removesuffix("*")
     return AGENTS[name].name + label[len(name) :] if name in AGENTS else label
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
 
 
 def going(move: Move) -> str:
@@ -100,19 +113,25 @@ def standing(decision: GameDecision, settings: Settings, move: Move) -> str:
     return ("forbidden: " if move in verdict.pruned else "") + note
 
 
-def shield_report(decision: GameDecision) -> str:
+def shield_report(decision: Decision[Any, Any]) -> str:
     verdict = decision.verdict
     if verdict.backend == "none":
         return "No shield"
+    if decision.valued_by or decision.sampler == "own":
+        return f"{BACKENDS[verdict.backend]}, depth {verdict.depth}"
     work = ""
     if verdict.backend == "qbf":
         work = f"{count(decision.queries, 'query', 'queries')}, " if decision.queries else "cached, "
     return f"{BACKENDS[verdict.backend]}, depth {verdict.depth}: {work}{1000 * decision.shield_seconds:.1f} ms"
 
 
-def sampler_report(decision: GameDecision) -> str:
+def sampler_report(decision: Decision[Any, Any]) -> str:
     if decision.sampler == "learned":
         return f"Learned value, no rollouts: {1000 * decision.seconds:,.0f} ms in all"
+    if decision.sampler == "own":
+        return f"Your agent took {1000 * decision.seconds:,.1f} ms"
+    if decision.sampler == "table":
+        return decision.valued_by.capitalize()
     counts = f"{decision.accepted:,} kept, {decision.rejected:,} rejected"
     return f"{SAMPLERS[decision.sampler]}: {counts}; {1000 * decision.seconds:,.0f} ms in all"
 
@@ -125,6 +144,8 @@ def stand_down(settings: Settings) -> str:
 def summary(decision: GameDecision, settings: Settings) -> str:
     """Why this move won."""
     move, verdict = decision.move, decision.verdict
+    if decision.sampler == "own":
+        return guest_summary(decision, move)
     others = [value for other, value in decision.values.items() if other != move]
     if others:
         reason = f"has the best mean value, {decision.values[move]:+.1f} against {max(others):+.1f}"
@@ -141,6 +162,20 @@ def summary(decision: GameDecision, settings: Settings) -> str:
             cause = "the advice could be broken"
         sentence += f" {names} {'are' if verdict.pruned[1:] else 'is'} forbidden: {cause}."
     return sentence
+
+
+def guest_summary(decision: GameDecision, move: Move, wanted: Move | None = None) -> str:
+    """The shield's verdict on the move of a user's agent."""
+    asked, verdict = wanted or move, decision.verdict
+    danger = f"the ghosts can force a capture within {count(decision.broken_in.get(asked, verdict.depth), 'step')}"
+    if asked != move:
+        return f"Vetoed: your agent chose {COMPASS[asked]}, where {danger}. Pac-Man {going(move)} instead."
+    if not verdict.enforceable:
+        return f"Your agent {going(move)}. No move is safe any more: {danger}."
+    if move in verdict.pruned:
+        safe = " or ".join(COMPASS[other] for other in verdict.allowed)
+        return f"Your agent {going(move)}, which the shield forbids: {danger}. Safe: {safe}."
+    return f"Your agent {going(move)}, which is safe for {count(verdict.depth, 'step')}."
 
 
 def contest(maze_name: str, kinds: tuple[str, ...], variant: Variant) -> str:

@@ -39,8 +39,8 @@ class Expert(PaperAgent):
         situation, verdict = self.situation, self.verdict
         if move in verdict.allowed or move in self.ruling.verdict.pruned:
             return super().explain(move)
-        strategist = strategist(situation.rules, situation.advice(NO_CONTACT), self._survival)
-        return strategist.explain(situation.state, move, verdict.depth, verdict.depth)
+        reader = strategist(situation.rules, situation.advice(NO_CONTACT), self._survival)
+        return reader.explain(situation.state, move, verdict.depth, verdict.depth)
 
     @cached_property
     def _survival(self) -> Survival:

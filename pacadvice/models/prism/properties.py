@@ -1,10 +1,11 @@
 """A property, read into what is to be reached, how, within which steps, and what counts on the way."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any, Literal, NamedTuple, Protocol
 
 from pacadvice.models.prism.syntax import Source, Syntax, parse
-from pacadvice.models.prism.terms import Names, Type, compile_term
+from pacadvice.models.prism.terms import Names, Term, Type, compile_term
 
 SOURCE = Source("--property", has_lines=False)
 
@@ -43,8 +44,18 @@ def read_property(text: str, names: PropertyNames) -> Property:
         what = "`U`" if left else "a step bound on `F`"
         raise SOURCE.error(None, f"{what} is not supported under {measure}: use [ F ... ], or R over [ C<=k ]")
     first, last = _steps(steps, names) if steps else (0, None)
-    passable = compile_term(left[0], names, "bool").of if left else None
-    return asked._replace(target=compile_term(right, names, "bool").of, passable=passable, first=first, last=last)
+    passable = _remembered(compile_term(left[0], names, "bool")) if left else None
+    return asked._replace(
+        target=_remembered(compile_term(right, names, "bool")), passable=passable, first=first, last=last
+    )
+
+
+def _remembered(term: Term) -> Callable[[Any], bool]:
+    """By the bits that it reads, where states have bits."""
+    if term.reads <= 0:
+        return term.of
+    holds, reads = lru_cache(100_000)(term.of), term.reads
+    return lambda state: holds(state & reads)
 
 
 def _steps(tree: Any, names: PropertyNames) -> tuple[int, int | None]:

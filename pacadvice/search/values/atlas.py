@@ -6,7 +6,7 @@ from pacadvice.search.search import A, S
 from pacadvice.search.values.region import Choices, explore
 from pacadvice.search.values.solution import Aim, Solution
 
-WINDOW = 2_000  # states, solved afresh around a state that is outside what is kept
+WINDOW = 1_000  # states, solved afresh around a state that is outside what is kept
 
 
 class Atlas(Generic[S, A]):
@@ -18,7 +18,7 @@ class Atlas(Generic[S, A]):
 
     def around(self, state: S, steps: int) -> Solution[S] | None:
         """A solution that holds the next `steps`. None if the budget does not reach that far."""
-        if found := next((kept for kept in self._kept if kept.region.sees(state, steps)), None):
+        if found := next((kept for kept in self._kept if kept.region.sees(state, _margin(kept, steps))), None):
             return found
         if not self._too_large:
             region = explore(self._choices, state, self._budget)
@@ -34,3 +34,8 @@ class Atlas(Generic[S, A]):
             region = explore(self._choices, state, min(self._budget, WINDOW))
             self._window = Solution(region, self._aim) if region.sees(state, steps) else None
         return self._window
+
+
+def _margin(kept: Solution[S], steps: int) -> int:
+    """Near its frontier a region sees less than a fresh window would."""
+    return max(steps, len(kept.region.layers) // 2)

@@ -9,6 +9,7 @@ from typing import Generic
 from pacadvice.search.model import Model
 from pacadvice.search.search import A, Node, S
 from pacadvice.search.trace import Odds, Verdict
+from pacadvice.search.values.scout import Scout
 from pacadvice.search.values.solution import Solution
 
 
@@ -20,7 +21,13 @@ class Guide(Generic[S, A]):
     depth: int
 
     def choice(self, state: S, rng: Random) -> A:
-        return self.model.actions(state)[rng.choice(self.solution.best(self._number(state), self.steps_left))]
+        solution, index, actions = self.solution, self._number(state), self.model.actions(state)
+        if solution.region.complete or solution.values(self.steps_left)[index] or (solution.region.reward > 0).any():
+            return actions[rng.choice(solution.quickest(index, self.steps_left))]
+        equals = [actions[place] for place in solution.best(index, self.steps_left)]
+        rng.shuffle(equals)
+        scout = Scout(self.model.choices, may_end=bool(solution.region.reward.any()))  # else its reward is yet to find
+        return scout.pick(state, equals, self.steps_left) if equals[1:] else equals[0]
 
     def is_lifted(self, state: S) -> bool:
         return bool(self.solution.permits and self.solution.permits.lifted[self._number(state)])

@@ -16,8 +16,8 @@ from pacadvice.search.values.region import Region
 
 _PRECISION = 1e-11  # relative, of the last change
 _FAR_BELOW = 1e9  # times the largest reward
-_SWEEPS, _PASSES = 400, 48  # at most: over the region, and over a block in each of those
-_BLOCK = 8192, 32  # states and layers, at most
+_SWEEPS, _PASSES = 1500, 12  # at most: over the region, and over a block in each of those
+_BLOCK = 4096, 12  # states and layers, at most
 _DENSE = 200  # states up to which a policy's matrix is worth squaring
 _SQUARINGS = 16  # more would amplify the rounding of the odds
 

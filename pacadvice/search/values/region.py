@@ -46,7 +46,7 @@ class Region(Generic[S]):
     @cached_property
     def stops(self) -> np.ndarray:
         """The states without a choice: the ends, and the frontier."""
-        return np.diff(self.first_choice) == 0
+        return np.logical_not(np.diff(self.first_choice)).astype(bool)
 
     @cached_property
     def owner(self) -> np.ndarray:
@@ -61,7 +61,8 @@ class Region(Generic[S]):
         return means
 
     def all_arcs(self, by_arc: np.ndarray) -> np.ndarray:
-        return np.logical_and.reduceat(by_arc, self.first_arc[:-1])
+        holds: np.ndarray = np.logical_and.reduceat(by_arc, self.first_arc[:-1])
+        return holds
 
     def best(self, by_choice: np.ndarray, at_a_stop: np.ndarray | float = 0.0) -> np.ndarray:
         found = np.full(len(self), at_a_stop, dtype=by_choice.dtype)

@@ -65,9 +65,13 @@ class Solution(Generic[S]):
         return self._backed_up(index, self.region.reward, later, self.discount(steps_left))
 
     def best(self, index: int, steps_left: int | None) -> list[int]:
-        """The places, among a state's choices, of those that nothing tells apart."""
+        """The places, among a state's choices, of the allowed ones that are worth most."""
         allowed = np.isfinite(self._reward[self.region.choices(index)])
-        best = _leaders(np.flatnonzero(allowed).tolist() or list(range(len(allowed))), self.worth(index, steps_left))
+        return _leaders(np.flatnonzero(allowed).tolist() or list(range(len(allowed))), self.worth(index, steps_left))
+
+    def quickest(self, index: int, steps_left: int | None) -> list[int]:
+        """Of the best."""
+        best = self.best(index, steps_left)
         if steps_left and self.counts(steps_left):
             while best[1:] and (steps_left := steps_left * 2 // 3):
                 best = _leaders(best, self.worth(index, steps_left))
@@ -109,8 +113,6 @@ class Solution(Generic[S]):
         worth, here = self._reward + discount * region.expected(values[region.target]), values[region.owner]
         best = np.isfinite(worth) & (worth >= here - _EQUAL * np.abs(here))
         goal = region.stops.copy()
-        if not region.complete and not region.reward.any():
-            goal[: region.opened] = False  # with nothing in sight, go and look
         goal |= (values == 0) & ~self._graph.may_reach(goal, best) & ~region.stops
         return solve(self._graph, region, np.where(best, -1.0, -np.inf), 1.0, goal)
 

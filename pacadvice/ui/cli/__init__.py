@@ -9,7 +9,7 @@ import typer
 
 from pacadvice import __version__
 from pacadvice.files.errors import InputError, telling_notices
-from pacadvice.ui.cli import benchmarks, learning, models, positions, scores, windows
+from pacadvice.ui.cli import benchmarks, learning, models, positions, review, scores, windows
 from pacadvice.ui.cli.options import AgentOptions, say
 
 USER_ERROR = 2
@@ -29,6 +29,7 @@ for _command in (
     positions.sample,
     positions.encode,
     benchmarks.bench,
+    review.review,
     benchmarks.speed,
     models.plan,
     learning.train,

@@ -39,7 +39,9 @@ def bench(
     layout: Annotated[str | None, Argument(metavar="[LAYOUT]", help=LAYOUT_HELP)] = None,
     games: Annotated[int | None, Option(metavar="N", min=1, max=10**6, help="Games for each row (100).")] = None,
     jobs: Annotated[int | None, Option(metavar="J", min=1, help="Worker processes (one for each core).")] = None,
-    agent: Annotated[list[str] | None, Option(metavar="NAME", help=f"{AGENT_HELP} May repeat.")] = None,
+    agent: Annotated[
+        list[str] | None, Option(metavar="NAME", help=f"{AGENT_HELP} May repeat, and a path may hold *.")
+    ] = None,
     ghosts: Annotated[str | None, Option(metavar="KINDS", help="The ghosts' kinds (random).")] = None,
     rules: RulesName = None,
     max_steps: MaxSteps = None,
@@ -50,6 +52,7 @@ def bench(
     ] = None,
     out: Annotated[Path | None, Option(metavar="DIR", help="Keep the games, tables and plots here.")] = None,
     save: Annotated[Path | None, Option(metavar="DIR", help="Write a replay of each game.")] = None,
+    csv: Annotated[Path | None, Option(metavar="FILE", help="Write the agents' ranking.")] = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Play on this Dask cluster.")] = None,
     as_json: Json = False,
     *,
@@ -58,37 +61,46 @@ def bench(
     """Play many games without a window. An interrupted run resumes."""
     from dataclasses import replace
 
-    from pacadvice.agents.settings import reading_notices
+    from pacadvice.agents.settings import all_named, reading_notices
     from pacadvice.experiments.plan import Trial, load_experiment
     from pacadvice.game.variants import Variant
 
     if experiment:
         if agent or ghosts or options.config:
             raise InputError("an experiment names its own agents and ghosts: leave out --agent, --ghosts and --config")
-        options.settings(None)  # so that a bad option is not blamed on the file
+        options.settings(None, alone=False)  # so that a bad option is not blamed on the file
         Variant().changed(rules)
         small = open_start(layout, "random", rules, max_steps)[0] if layout else None
         trials = load_experiment(experiment, small=small, changes=options.changes, game=(rules, max_steps))
         out = out or Path("results", Path(experiment).stem)
     else:
         maze, start = open_start(layout or "small", ghosts or "random", rules, max_steps)
-        names = dict.fromkeys(agent or [""])
-        trials = [Trial(maze.name, start, options.settings(name or None), range(100)) for name in names]
+        names = dict.fromkeys(name for pattern in agent or [""] for name in all_named(pattern))
+        trials = [Trial(maze.name, start, options.settings(name or None, alone=False), range(100)) for name in names]
+    options.require_use_of_own(trial.settings for trial in trials)
     for index, trial in enumerate(trials):
         first = trial.seeds.start if seed is None else seed
         trials[index] = replace(trial, seeds=range(first, first + (games or len(trial.seeds))))
     for notice in dict.fromkeys(notice for trial in trials for notice in reading_notices(trial.settings)):
         say(notice)
-    for folder in filter(None, (out, save)):
+    for folder in filter(None, (out, save, csv and csv.parent)):
         folder.mkdir(parents=True, exist_ok=True)  # fail now, not after the games
 
-    from pacadvice.ui import results
+    from pacadvice.agents.own.referee import check
+    from pacadvice.files.writing import write_atomically
+    from pacadvice.ui import ranking, results
 
+    if trials[0].settings.program and len(trials) == 1:  # among others it would only forfeit
+        check(trials[0].start, trials[0].settings)
     rows = _play(trials, out, jobs, scheduler)
     if as_json:
         print(json.dumps(results.as_json(rows)))
     else:
         results.show(rows)
+    for line in results.forfeit_reports(rows):
+        say(line)
+    if csv:
+        write_atomically(csv, ranking.ranking_csv(rows))
     if save:
         results.save_replays(rows, save)
     if out:
@@ -113,7 +125,7 @@ def _play(trials: list["Trial"], out: Path | None, jobs: int | None, scheduler: 
         else workers.local_workers(min(jobs or cores(), total, _MAX_JOBS))
     )
     try:
-        if not scheduler:
+        if not scheduler and any(trial.settings.shielded or not trial.settings.program for trial in trials):
             prepare_kernels()  # once, and not in every worker
         with pool as executor, progress_bar("games", total) as advance:
             rows = runner.run(trials, executor, journal.Journal(folder) if folder else None, advance)

@@ -4,6 +4,7 @@ import json
 import sys
 from contextlib import redirect_stdout
 from dataclasses import asdict
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
@@ -13,6 +14,7 @@ from pacadvice.ui.cli.options import AgentOptions, Json, Seed, die_on_interrupt,
 
 if TYPE_CHECKING:
     from pacadvice.search.recipe import Recipe
+    from pacadvice.ui.setup import ModelSetup
 
 MODEL_HELP = "lake, lake:N, gym:NAME, FILE.py:NAME, or a file in the PRISM language."
 
@@ -27,10 +29,36 @@ _PRISM_STATES = 1_000_000  # they are small and quick to make, and nobody waits 
 def recipe_from(options: AgentOptions, **more: Any) -> "Recipe":
     from pacadvice.search.recipe import Recipe
 
-    for name in ("config", "shield", "sampler", "model", "time_limit"):
-        if getattr(options, name) is not None:
+    for name in ("config", "shield", "sampler", "model", "time_limit", "agent_args", "shielded"):
+        if getattr(options, name):
             raise InputError(f"--{name.replace('_', '-')} is for Pac-Man, and not for a model")
     return Recipe().changed(**options.changes, **{name: value for name, value in more.items() if value is not None})
+
+
+def open_model(
+    name: str,
+    asked: str | None,
+    constants: list[str] | None,
+    max_steps: int | None,
+    seed: int | None,
+    options: AgentOptions,
+    for_pacman: tuple[str, str | None, str | None],
+    **more: Any,
+) -> "ModelSetup | None":
+    """None if the name is not a model's."""
+    from pacadvice.models.names import is_model
+
+    if not (is_model(name) or (asked and Path(name).is_file())):
+        if asked or constants or any(more.values()):
+            raise InputError(f"--property, --const, --states and --by-odds are for a model, and {name} is none")
+        return None
+    if for_pacman != ("random", None, None):
+        raise InputError(f"--ghosts, --rules and --agent are for Pac-Man, and {name} is a model")
+    from pacadvice.models.problem import Request
+    from pacadvice.ui.setup import ModelSetup
+
+    name = f"lake:{abs(seed or 0)}" if name == "lakes" else name
+    return ModelSetup.of(Request(name, asked, ",".join(constants or ()), max_steps), recipe_from(options, **more), seed)
 
 
 def plan(

@@ -6,7 +6,7 @@ import inspect
 import os
 import signal
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 INTERRUPTED = 130
 
 LAYOUT_HELP = "A built-in maze (small, large, arcade, courtyard, palace, pincer, trap) or a layout file."
-AGENT_HELP = "plain, selection, simulation, both (the default), expert, learned or solvers."
+AGENT_HELP = "plain, selection, simulation, both (the default), expert, learned, solvers, or your own as FILE.py:NAME."
 
 LayoutName = Annotated[str, Argument(metavar="LAYOUT", help=LAYOUT_HELP)]
 Ghosts = Annotated[str, Option(metavar="KINDS", help="random or directional: one for each ghost, or one for all.")]
@@ -48,16 +48,32 @@ class AgentOptions:
     selection_advice: Annotated[str | None, Option(metavar="FORMULA", help="The shield's advice alone.")] = None
     simulation_advice: Annotated[str | None, Option(metavar="FORMULA", help="The rollouts' advice alone.")] = None
     model: Annotated[str | None, Option(metavar="FILE", help="A learned value, for the leaves or the horizon.")] = None
-    time_limit: Annotated[float | None, Option(metavar="SECONDS", help="Also stop a search after so long.")] = None
+    time_limit: Annotated[
+        float | None,
+        Option(metavar="SECONDS", help="Also stop a search after so long. Your own agent forfeits then (10)."),
+    ] = None
+    agent_args: Annotated[str | None, Option(metavar="A=1,B=2", help="For your own agent, as the course's -a.")] = None
+    shielded: Annotated[bool, Option("--shielded", help="Veto your own agent's unsafe moves.")] = False
 
     @property
     def changes(self) -> dict[str, Any]:
-        return {key: value for key, value in vars(self).items() if value is not None and key != "config"}
+        return {
+            key: value
+            for key, value in vars(self).items()
+            if value is not None and value is not False and key != "config"
+        }
 
-    def settings(self, agent: str | None) -> "Settings":
-        from pacadvice.agents.settings import DEFAULT_AGENT, load_settings, preset
+    def require_use_of_own(self, settings: Iterable["Settings"]) -> None:
+        if (self.agent_args or self.shielded) and not any(one.program for one in settings):
+            raise InputError("--agent-args and --shielded are for your own agent: give --agent FILE.py:NAME")
 
-        return self.applied_to(load_settings(self.config, agent) if self.config else preset(agent or DEFAULT_AGENT))
+    def settings(self, agent: str | None, *, alone: bool = True) -> "Settings":
+        from pacadvice.agents.settings import DEFAULT_AGENT, load_settings, named
+
+        settings = self.applied_to(load_settings(self.config, agent) if self.config else named(agent or DEFAULT_AGENT))
+        if alone:
+            self.require_use_of_own([settings])
+        return settings
 
     def applied_to(self, settings: "Settings") -> "Settings":
         from pacadvice.files.yaml_file import SettingError

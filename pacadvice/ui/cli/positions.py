@@ -51,6 +51,9 @@ def decide(
     if tree and (len(positions) > 1 or tree.suffix.lower() not in (".json", ".dot", ".gv")):
         raise InputError("--tree takes a file ending in .json or .dot, and one layout")
 
+    if tree and settings.program:
+        raise InputError("--tree: your own agent grows no tree of ours")
+
     from pacadvice.agents import agent as thinking
     from pacadvice.agents import export
     from pacadvice.agents.learning.chances import chances

@@ -8,11 +8,12 @@ from typer import Argument, Option
 
 from pacadvice.files.errors import InputError
 from pacadvice.ui.cli.installation import require_pygame_ce
+from pacadvice.ui.cli.models import MODEL_HELP, ByOdds, Constants, Property, States, open_model
 from pacadvice.ui.cli.options import (
+    LAYOUT_HELP,
     AgentName,
     AgentOptions,
     Ghosts,
-    LayoutName,
     MaxSteps,
     RulesName,
     Seed,
@@ -26,14 +27,15 @@ if TYPE_CHECKING:
     from pacadvice.game.game import Position
     from pacadvice.game.layout import Layout
     from pacadvice.records.replay import Replay
-    from pacadvice.ui.setup import Setup
+    from pacadvice.ui.setup import ModelSetup, Setup
 
+_World = Annotated[str, Argument(metavar="LAYOUT-or-MODEL", help=f"{LAYOUT_HELP} Or a model: {MODEL_HELP}")]
 _FreshSeed = Annotated[int | None, Option(metavar="N", help="The game's seed (a new one).")]
 
 
 @with_agent_options
 def watch(
-    layout: LayoutName = "small",
+    layout: _World = "small",
     ghosts: Ghosts = "random",
     rules: RulesName = None,
     max_steps: MaxSteps = None,
@@ -41,40 +43,64 @@ def watch(
     seed: _FreshSeed = None,
     loop: Annotated[bool, Option("--loop", help="Go on from game to game, with a running tally.")] = False,
     full_screen: Annotated[bool, Option("--full-screen", help="As F11 does.")] = False,
+    asked: Property = None,
+    constants: Constants = None,
+    states: States = None,
+    by_odds: ByOdds = False,
     *,
     options: AgentOptions,
 ) -> None:
     """Watch an agent play, under an overlay of its search."""
+    if model := open_model(
+        layout, asked, constants, max_steps, seed, options, (ghosts, rules, agent), states=states, by_odds=by_odds
+    ):
+        _explore(model, by_hand=False, loop=loop, full_screen=full_screen)
+        return
     setup = _setup(open_start(layout, ghosts, rules, max_steps), agent, seed, options)
     _open(setup, "watch", loop=loop, full_screen=full_screen)
 
 
 @with_agent_options
 def play(
-    layout: LayoutName = "small",
+    layout: _World = "small",
     ghosts: Ghosts = "random",
     rules: RulesName = None,
     max_steps: MaxSteps = None,
     agent: AgentName = None,
     seed: _FreshSeed = None,
+    asked: Property = None,
+    constants: Constants = None,
+    states: States = None,
+    by_odds: ByOdds = False,
     *,
     options: AgentOptions,
 ) -> None:
     """Play yourself, with the agent as your rival."""
+    if model := open_model(
+        layout, asked, constants, max_steps, seed, options, (ghosts, rules, agent), states=states, by_odds=by_odds
+    ):
+        _explore(model, by_hand=True)
+        return
     _open(_setup(open_start(layout, ghosts, rules, max_steps), agent, seed, options), "play")
 
 
-def replay(file: Annotated[Path, Argument(metavar="FILE", help="A replay.")]) -> None:
+def replay(
+    file: Annotated[Path, Argument(metavar="FILE", help="A replay.")],
+    step: Annotated[int, Option(metavar="N", min=0, help="Open it paused, after so many steps.")] = 0,
+    review: Annotated[bool, Option("--review", help="With grades on its moves.")] = False,
+) -> None:
     """Open a replay in the inspector."""
     from pacadvice.ui.setup import open_replay
 
     setup, opened = open_replay(file)
-    _open(setup, opened)
+    if step > opened.game.steps:
+        raise InputError(f"--step: the game ends at step {opened.game.steps}")
+    _open(setup, opened, step=step, review=review)
 
 
 @with_agent_options
 def render(
-    source: Annotated[str, Argument(metavar="LAYOUT-or-REPLAY", help="A maze for the agent to play, or a replay.")],
+    source: Annotated[str, Argument(metavar="LAYOUT-or-REPLAY", help="A maze or a model to play, or a replay.")],
     out: Annotated[Path, Option(metavar="F.png|F.gif", help="One step, or an animation of the game.")],
     step: Annotated[int, Option(metavar="N", min=0, help="The step to show, or to begin with.")] = 0,
     steps: Annotated[int | None, Option(metavar="N", min=1, help="End a GIF after so many steps.")] = None,
@@ -86,12 +112,17 @@ def render(
     max_steps: MaxSteps = None,
     agent: AgentName = None,
     seed: Seed = 0,
+    asked: Property = None,
+    constants: Constants = None,
+    states: States = None,
+    by_odds: ByOdds = False,
     *,
     options: AgentOptions,
 ) -> None:
     """Draw the whole window into a file, without a display."""
     from dataclasses import replace
 
+    from pacadvice.agents.settings import onlooker
     from pacadvice.records.replay import is_replay
     from pacadvice.ui.setup import open_replay
 
@@ -101,20 +132,25 @@ def render(
     match = re.fullmatch(r"(\d{3,4})x(\d{3,4})", size or ("960x600" if animated else "1280x800"))
     if not match or not (960 <= int(match[1]) <= 3840 and 600 <= int(match[2]) <= 2160):
         raise InputError(f"--size: expected from 960x600 to 3840x2160, not {size!r}")
-    opened = None
-    if is_replay(Path(source)):
-        setup, opened = open_replay(Path(source))
-        chosen = options.settings(agent) if agent or options.config else options.applied_to(setup.settings)
-        setup = replace(setup, settings=chosen)
-    else:
-        setup = _setup(open_start(source, ghosts, rules, max_steps), agent, seed, options)
-
     require_pygame_ce()
     from pacadvice.ui.terminal import prepare_kernels, progress_bar
-    from pacadvice.ui.window.film import Film
+    from pacadvice.ui.window.film import Film, game_reel, model_reel
 
-    prepare_kernels()
-    film = Film(setup, opened, step, (int(match[1]), int(match[2])), scale)
+    opened = None
+    if model := open_model(
+        source, asked, constants, max_steps, seed, options, (ghosts, rules, agent), states=states, by_odds=by_odds
+    ):
+        reel = model_reel(model)
+    elif is_replay(Path(source)):
+        setup, opened = open_replay(Path(source))
+        chosen = options.settings(agent) if agent or options.config else options.applied_to(setup.settings)
+        setup = replace(setup, settings=onlooker(chosen))
+    else:
+        setup = _setup(open_start(source, ghosts, rules, max_steps), agent, seed, options)
+    if not model:
+        prepare_kernels()
+        reel = game_reel(setup, opened)
+    film = Film(reel, step, (int(match[1]), int(match[2])), scale)
     if not animated:
         die_on_interrupt()
         film.save_png(out)
@@ -133,17 +169,37 @@ def _setup(opened: tuple["Layout", "Position"], agent: str | None, seed: int | N
         from pacadvice.agents.learning.model_file import require_model
 
         require_model(start, setup.settings.model)  # a bad file is refused now, and not in the window
+    if setup.settings.program:
+        from pacadvice.agents.own.referee import check
+
+        check(start, setup.settings)
     return setup.reseeded() if seed is None else setup
 
 
-def _open(setup: "Setup", what: "str | Replay", **how: Any) -> None:
+def _open(setup: "Setup", what: "str | Replay", step: int = 0, review: bool = False, **how: Any) -> None:
     require_pygame_ce()
+    from pacadvice.ui.window.desk import Inspect, Play, Watch
     from pacadvice.ui.window.display import NoDisplayError, run
 
     try:
-        run(setup, what, **how)
+        run(
+            (Play if what == "play" else Watch)(setup) if isinstance(what, str) else Inspect(setup, what, review, step),
+            **how,
+        )
     except NoDisplayError as error:
         from pacadvice.ui.terminal import show_game
 
         say(f"there is no display to open a window on ({error}), so here is one game in the terminal")
         show_game(setup, None if isinstance(what, str) else what)
+
+
+def _explore(model: "ModelSetup", by_hand: bool, **how: Any) -> None:
+    require_pygame_ce()
+    from pacadvice.ui.setup import usual_setup
+    from pacadvice.ui.window.desk import Explore
+    from pacadvice.ui.window.display import NoDisplayError, run
+
+    try:
+        run(Explore(usual_setup(), model, by_hand), **how)
+    except NoDisplayError as error:
+        raise InputError(f"there is no display to open a window on ({error}); `render` and `plan` need none") from None

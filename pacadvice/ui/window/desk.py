@@ -1,6 +1,6 @@
 """What the screens share, and how one asks for another."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
@@ -9,10 +9,13 @@ from pygame import FRect
 from pacadvice.files.writing import unique_stamp, write_atomically
 from pacadvice.game.game import Game, Position
 from pacadvice.game.layout import load_layout
+from pacadvice.models import problem
+from pacadvice.models.episode import Episode
+from pacadvice.models.names import PRISM_SUFFIXES
 from pacadvice.records.archive import Archive
 from pacadvice.records.replay import Aid, Replay, is_replay
 from pacadvice.records.summary import Result
-from pacadvice.ui.setup import Setup, open_replay
+from pacadvice.ui.setup import ModelSetup, Setup, open_replay
 from pacadvice.ui.window.kit.gui import Gui
 from pacadvice.ui.window.preferences import PreferenceFile, Preferences
 from pacadvice.ui.window.sounds import Name, Sounds
@@ -53,8 +56,22 @@ class Edit:
     setup: Setup  # whose start is the maze to begin with
 
 
+@dataclass(frozen=True)
+class Explore:
+    """Watch or play another MDP."""
+
+    setup: Setup  # Pac-Man's, to go back to
+    model: ModelSetup
+    by_hand: bool = False
+    branch: Episode | None = None
+
+    def reseeded(self) -> "Explore":
+        return replace(self, model=replace(self.model, seed=self.setup.reseeded().seed))
+
+
+First = Watch | Play | Inspect | Explore
 # A Setup alone asks for its scores.
-Request = Watch | Play | Inspect | Edit | Setup | Tab | Literal["back", "screenshot", "tour"]
+Request = Watch | Play | Inspect | Edit | Explore | Setup | Tab | Literal["back", "screenshot", "tour"]
 
 
 class Screen:
@@ -73,6 +90,24 @@ class Screen:
     def showing(self) -> tuple[Position, Position] | None:
         """The start of the game on show, and its present position."""
         return None
+
+    @property
+    def exploring(self) -> Explore | None:
+        """The model on show, if it is not Pac-Man."""
+        return None
+
+    @property
+    def figures(self) -> dict[str, str]:
+        """For the top bar."""
+        if not self.showing:
+            return {}
+        start, now = self.showing
+        eaten = max(0, len(start.state.pills) - len(now.state.pills))
+        return {
+            "STEP": f"{now.step}/{now.rules.max_steps}" if now.steps_left <= 300 else str(now.step),
+            "PILLS": f"{eaten}/{eaten + len(now.state.pills)}",
+            "SCORE": str(now.score),
+        }
 
     def draw(self, gui: Gui, area: FRect) -> None:
         """One frame: take input, move time on, draw."""
@@ -129,8 +164,15 @@ class Desk:
         self.messages += self.archive.problems[self._problems_told :]
         self._problems_told = len(self.archive.problems)
 
+    def open_model(self, name: str, screen: Screen) -> None:
+        """Raises InputError."""
+        self.request = Explore(screen.setup, ModelSetup.of(problem.Request(name)), by_hand=screen.tab == "Play")
+
     def open_file(self, path: Path, screen: Screen) -> None:
-        """A replay, or a layout for the game that `screen` is set up for. Raises InputError."""
+        """A model, a replay, or a layout for the game that `screen` is set up for. Raises InputError."""
+        if path.suffix.lower() in PRISM_SUFFIXES:
+            self.open_model(str(path), screen)
+            return
         if is_replay(path):
             self.request = Inspect(*open_replay(path))
             return

@@ -12,10 +12,8 @@ import pygame
 
 from pacadvice.files.errors import InputError, telling_notices
 from pacadvice.files.writing import data_folder
-from pacadvice.records.replay import Replay
-from pacadvice.ui.setup import Setup
 from pacadvice.ui.window.board import sprites
-from pacadvice.ui.window.desk import Desk, Inspect, Play, Watch
+from pacadvice.ui.window.desk import Desk, First
 from pacadvice.ui.window.kit import theme
 from pacadvice.ui.window.kit.canvas import Canvas
 from pacadvice.ui.window.reports import report
@@ -71,6 +69,8 @@ class Display:
         try:
             return self.frame(elapsed)
         except Exception as error:
+            if isinstance(error, InputError) and self.shell.screen.exploring:
+                raise  # the user's own model has failed, and the message says where
             saved = "Any game in progress is saved among the replays." if self.shell.salvage() else ""
             message = f"Something went wrong. {saved} {report(error)}"
             if time.monotonic() < self._recovered_at + _RELAPSE_SECONDS:
@@ -123,7 +123,7 @@ class Display:
 
 
 @contextmanager
-def open_display(first: Watch | Play | Inspect, *, must_be_visible: bool = True) -> Iterator[Display]:
+def open_display(first: First, *, must_be_visible: bool = True) -> Iterator[Display]:
     os.environ.setdefault("SDL_WINDOWS_DPI_SCALING", "1")
     with ExitStack() as cleanup:
         cleanup.callback(pygame.mixer.quit)
@@ -141,9 +141,7 @@ def open_display(first: Watch | Play | Inspect, *, must_be_visible: bool = True)
         yield Display(window, shell)
 
 
-def run(setup: Setup, what: str | Replay, *, loop: bool = False, full_screen: bool = False, step: int = 0) -> None:
-    """`what` is "watch", "play" or a replay."""
-    first = Inspect(setup, what, step=step) if isinstance(what, Replay) else (Play if what == "play" else Watch)(setup)
+def run(first: First, *, loop: bool = False, full_screen: bool = False) -> None:
     with open_display(first) as display:
         display.shell.desk.looping, display.shell.desk.full_screen = loop, full_screen
         gc.freeze()  # the modules' objects would make each full collection drop a frame

@@ -2,7 +2,9 @@
 
 import io
 import itertools
+import warnings
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -10,26 +12,30 @@ from typing import NamedTuple
 import pygame
 from PIL import Image
 
-from pacadvice.agents.agent import play_on, warm_up
+from pacadvice.agents.agent import games_on, warm_up
+from pacadvice.agents.own.guest import Forfeit
+from pacadvice.agents.own.referee import turns
 from pacadvice.agents.settings import label
-from pacadvice.files.errors import InputError
+from pacadvice.files.errors import InputError, Notice
 from pacadvice.files.writing import data_folder, write_atomically
-from pacadvice.game.game import Game
 from pacadvice.game.rules import MAX_STEPS
+from pacadvice.models.episode import Episode
 from pacadvice.records.replay import Replay
-from pacadvice.ui.setup import Setup
+from pacadvice.ui.setup import ModelSetup, Setup, usual_setup
 from pacadvice.ui.window.board.figures import ENDING_SECONDS
-from pacadvice.ui.window.desk import Desk, Inspect
-from pacadvice.ui.window.inspector.screen import Inspector
+from pacadvice.ui.window.desk import Desk, Explore, Inspect
+from pacadvice.ui.window.inspector.inspection import Inspection
 from pacadvice.ui.window.inspector.slow_motion import SlowMotion
 from pacadvice.ui.window.kit import theme
 from pacadvice.ui.window.kit.canvas import Canvas
+from pacadvice.ui.window.models.jobs import play_out
 from pacadvice.ui.window.moment import Phase, beats
 from pacadvice.ui.window.shell import Shell
 from pacadvice.ui.window.staff import Staff
 
 _MAX_PIXELS = 600_000_000  # over all the frames of a GIF, which are held in memory
 _SMOOTH_STEPS = 100  # a longer game gets one frame a step
+_MOST_STEPS = 2_000
 _DETAILED_ITERATIONS = 4
 _LATER_FRAMES = 32
 _LAST_FRAME_MS = 2500
@@ -40,31 +46,65 @@ class Frame(NamedTuple):
     milliseconds: int
 
 
+Reel = Callable[[Desk, int], Shell]  # a window on a game that has been played for at least so many steps, or to its end
+
+
+def game_reel(setup: Setup, replay: Replay | None) -> Reel:
+    warm_up(setup.start, setup.settings)
+
+    def load(desk: Desk, steps: int) -> Shell:
+        shell = Shell(desk, Inspect(setup, replay or _played(setup, min(steps, MAX_STEPS))))
+        shell.screen.tab = "Replays" if replay else "Watch"
+        return shell
+
+    return load
+
+
+def _played(setup: Setup, steps: int) -> Replay:
+    game, settings = setup.game(), setup.settings
+    if not settings.program:
+        return Replay([game, *itertools.islice(games_on(game, settings), steps)][-1], label(settings), setup.maze_name)
+    replay = Replay.by_agent(game, settings, setup.maze_name)
+    try:
+        for step, turn in enumerate(itertools.islice(turns(game, settings), steps + 1)):  # one more, to show its move
+            replay = replace(
+                replay, game=turn.game, vetoes={**replay.vetoes, **({step: turn.wanted.move} if turn.vetoed else {})}
+            )
+    except Forfeit as fault:
+        warnings.warn(str(fault), Notice, 1)
+        return replace(replay, forfeit=str(fault))
+    return replay
+
+
+def model_reel(model: ModelSetup) -> Reel:
+    def load(desk: Desk, steps: int) -> Shell:
+        episode = play_out(lambda _: None, Episode.begin(model.request, model.seed), model.recipe, steps)
+        shell = Shell(desk, Explore(usual_setup(), model, branch=episode))
+        assert isinstance(shell.screen, Inspection)
+        shell.screen.study.take.live = False
+        for step in range(min(episode.steps, _SMOOTH_STEPS)):
+            shell.screen.study.take.prepare(desk, step)
+        return shell
+
+    return load
+
+
 class Film:
-    def __init__(self, setup: Setup, replay: Replay | None, step: int, size: tuple[int, int], scale: float) -> None:
-        self._setup = setup
-        self._from_replay = replay is not None
+    def __init__(self, reel: Reel, step: int, size: tuple[int, int], scale: float) -> None:
+        self._reel, self._step = reel, step
         self._animated = False
         self._canvas = Canvas.sheet((0, 0, *size), scale, theme.GROUND)
-        warm_up(setup.start, setup.settings)
-        replay = replay or Replay(self._played(setup.game(), step), label(setup.settings), setup.maze_name)
-        if step > replay.game.steps:
-            raise InputError(f"--step: the game ends at step {replay.game.steps}")
-        self._step = step
-        self._load(replay)
+        if step > (last := self._load(step)):
+            raise InputError(f"--step: the game ends at step {last}")
 
-    def _played(self, game: Game, steps: int) -> Game:
-        turns = itertools.islice(play_on(game, self._setup.settings), min(steps, MAX_STEPS) - game.steps)
-        return [game, *(later for _, later in turns)][-1]
-
-    def _load(self, replay: Replay) -> None:
-        desk = Desk(data_folder(), Staff(), remember=False)
-        self._shell = Shell(desk, Inspect(self._setup, replay))
-        assert isinstance(self._shell.screen, Inspector)
-        self._inspector: Inspector = self._shell.screen
+    def _load(self, steps: int) -> int:
+        """Returns the steps that there are."""
+        self._shell = self._reel(Desk(data_folder(), Staff(), remember=False), steps)
+        assert isinstance(self._shell.screen, Inspection)
+        self._inspector: Inspection = self._shell.screen
         self._inspector.study.frozen = True
-        self._inspector.tab = "Replays" if self._from_replay else "Watch"
         self._pose_step(self._step, 0.0)
+        return self._inspector.study.seen
 
     def _pose_step(self, step: int, glide: float) -> None:
         study = self._inspector.study
@@ -80,11 +120,8 @@ class Film:
 
     def game(self, steps: int | None) -> list[Frame]:
         self._animated = True
-        replay, last = self._inspector.study.take.replay, self._step + (steps or MAX_STEPS)
-        if not self._from_replay:
-            replay = Replay(self._played(replay.game, last), replay.player, replay.maze_name)
-            self._load(replay)
-        last = min(last, replay.game.steps)
+        last = self._step + (steps or _MOST_STEPS)
+        last = min(last, self._load(last))
         parts = 3 if last - self._step <= _SMOOTH_STEPS else 1
         poses = [
             partial(self._pose_step, step, part / parts) for step in range(self._step, last) for part in range(parts)

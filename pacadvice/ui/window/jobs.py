@@ -1,17 +1,19 @@
 """The jobs that the window hands to a thinker. They import the agent late, as the window has no use for it."""
 
+import itertools
 import os
-import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from pacadvice.agents.compiling import compile_all, telling_of_compiling
 from pacadvice.agents.kernels.jit import is_uncompiled, uncompiled
 from pacadvice.agents.learning import training
 from pacadvice.agents.learning.chances import chances
 from pacadvice.agents.learning.training import Course, Lesson
+from pacadvice.agents.own.guest import Forfeit
 from pacadvice.agents.review.grades import Mark, Review
 from pacadvice.agents.settings import Settings, preset
 from pacadvice.agents.symbolic.atoms import NO_CONTACT, game_advice
@@ -25,26 +27,15 @@ from pacadvice.search import reruns
 from pacadvice.search.reruns import Reading
 from pacadvice.search.sampling import Played
 from pacadvice.search.strategy import Strategy
-from pacadvice.ui.window.thinker import WARMING_UP, Report
+from pacadvice.ui.window.thinker import WARMING_UP, Report, now_and_then
 from pacadvice.ui.wording import GameDecision
+
+if TYPE_CHECKING:
+    from pacadvice.agents.own.referee import Turn
 
 T = TypeVar("T")
 
-_REPORT_SECONDS = 0.1
-
 _warmed: set[object] = set()
-
-
-def _now_and_then(report: Report) -> Report:
-    due = time.monotonic() + _REPORT_SECONDS
-
-    def tell(news: Any) -> None:
-        nonlocal due
-        if time.monotonic() > due:
-            due = time.monotonic() + _REPORT_SECONDS
-            report(news)
-
-    return tell
 
 
 def _warm_up(report: Report, position: Position, settings: Settings) -> None:
@@ -76,7 +67,7 @@ def think(report: Report, position: Position, settings: Settings, seed: int) -> 
     from pacadvice.agents.agent import decide
 
     return _with_chances(
-        decide(position, settings, seed, trace=True, progress=_now_and_then(report)), position, settings
+        decide(position, settings, seed, trace=True, progress=now_and_then(report)), position, settings
     )
 
 
@@ -110,7 +101,7 @@ def think_longer(
     """Reports the readings so far."""
     from pacadvice.agents.agent import rerun
 
-    found, tell = [], _now_and_then(report)
+    found, tell = [], now_and_then(report)
     for reading in reruns.readings(rerun(position, settings, seed, formula), iterations, settings.iterations):
         found.append(reading)
         tell(found)
@@ -122,7 +113,7 @@ def survey(report: Report, game: Game, settings: Settings) -> list[Mark]:
     _warm_up(report, game.start, settings)
     from pacadvice.agents.agent import decide
 
-    marks, tell = [], _now_and_then(report)
+    marks, tell = [], now_and_then(report)
     for step in range(game.steps):
         decision = decide(game.positions[step], settings, game.rewound(step).agent_seed)
         marks.append(Mark.of(_with_chances(decision, game.positions[step], settings)))
@@ -130,16 +121,41 @@ def survey(report: Report, game: Game, settings: Settings) -> list[Mark]:
     return marks
 
 
-def play_out(report: Report, game: Game, settings: Settings) -> Game:
-    """Reports the game so far."""
+def play_out(report: Report, game: Game, settings: Settings, _attempt: int) -> tuple[Game, str]:
+    """With the reason if it was forfeited. Reports the game so far. A new attempt reads a user's file afresh."""
     _warm_up(report, game.start, settings)
-    from pacadvice.agents.agent import play_on
+    from pacadvice.agents.agent import games_on
 
-    played, tell = game, _now_and_then(report)
-    for _, played in play_on(game, settings):
-        if played.steps % 25 == 1:
-            tell(played)
-    return played
+    played, tell = game, now_and_then(report)
+    try:
+        for played in games_on(game, settings):
+            if played.steps % 25 == 1 or settings.program:
+                tell(played)
+    except Forfeit as fault:
+        return played, str(fault)
+    return played, ""
+
+
+def guest_turn(report: Report, first: Game, settings: Settings, attempt: int, step: int) -> "Turn | str":
+    """Of a user's agent that came in at `first`, or the reason for its forfeit."""
+    if settings.shielded:
+        _warm_up(report, first.start, settings)
+    report(None)
+    played, coming = _visit(first, settings, attempt)
+    try:
+        played.extend(itertools.islice(coming, max(0, step + 1 - first.steps - len(played))))
+    except Forfeit as fault:
+        _visit.cache_clear()
+        return str(fault)
+    return played[step - first.steps]
+
+
+@lru_cache(maxsize=1)
+def _visit(first: Game, settings: Settings, _attempt: int) -> tuple[list["Turn"], Iterator["Turn"]]:
+    """The agent's process lives as long as this is kept."""
+    from pacadvice.agents.own.referee import turns
+
+    return [], turns(first, settings)
 
 
 def review(report: Report, game: Game, first: int) -> Review:
@@ -147,7 +163,7 @@ def review(report: Report, game: Game, first: int) -> Review:
     _warm_up(report, game.start, preset("expert"))
     from pacadvice.agents.review import grading
 
-    return grading.review(game, first, _now_and_then(report))
+    return grading.review(game, first, now_and_then(report))
 
 
 def train(report: Report, course: Course) -> Lesson:
@@ -175,3 +191,8 @@ def measure(report: Report, folder: Path, start: Position) -> int:
             raise OSError("The agents' games cannot be stored, so they are not played.")
         report(done)
     return len(missing)
+
+
+def unadvised(settings: Settings) -> Settings:
+    none = dict.fromkeys(["selection_advice", "simulation_advice", "model"])
+    return settings.changed(name="plain", survival=False, learned=False, sampler="rejection", **none)

@@ -4,16 +4,16 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property, lru_cache
+from typing import Any
 
-from pacadvice.agents.settings import Settings
-from pacadvice.game.game import Position
-from pacadvice.game.maze import Move
-from pacadvice.game.rules import State
+from pacadvice.models.episode import Place
+from pacadvice.search.decision import Decision
 from pacadvice.search.trace import Simulation, Snapshot, Trace
 from pacadvice.ui.window import jobs
+from pacadvice.ui.window.models import jobs as model_jobs
 from pacadvice.ui.window.staff import Staff
 from pacadvice.ui.window.thinker import Job
-from pacadvice.ui.wording import GameDecision
+from pacadvice.ui.words import Words, words_for
 
 
 class Phase(IntEnum):
@@ -29,19 +29,31 @@ class Thought:
     """A decision, with what it was made from. The serial number makes it a cheap key for caches."""
 
     serial: int
-    position: Position = field(compare=False)
-    settings: Settings = field(compare=False)
+    position: Any = field(compare=False)  # Pac-Man's Position with Settings, or a model's Place with a Recipe
+    settings: Any = field(compare=False)
     seed: int = field(compare=False)
-    decision: GameDecision = field(compare=False)
+    decision: Decision[Any, Any] = field(compare=False)
 
     @property
-    def trace(self) -> Trace[State, Move]:
+    def trace(self) -> Trace[Any, Any]:
         assert self.decision.trace
         return self.decision.trace
 
+    @cached_property
+    def words(self) -> Words:
+        return words_for(self.position, self.settings)
 
-def think(staff: Staff, position: Position, settings: Settings, seed: int) -> tuple[Job[GameDecision], Thought | None]:
-    job = staff.now(jobs.think, position, settings, seed, weight=max(100, settings.iterations))
+    def refutes(self, move: Any) -> bool:
+        return move in self.decision.verdict.pruned or move in self.decision.broken_in
+
+
+def jobs_for(position: Any) -> Any:
+    """A module with `think`, `explain`, `rollouts` and `unadvised`."""
+    return model_jobs if isinstance(position, Place) else jobs
+
+
+def think(staff: Staff, position: Any, settings: Any, seed: int) -> tuple[Job[Decision[Any, Any]], Thought | None]:
+    job = staff.now(jobs_for(position).think, position, settings, seed, weight=max(100, settings.iterations))
     return job, Thought(job.serial, position, settings, seed, job.result) if job.result else None
 
 
@@ -56,7 +68,7 @@ def beats(thought: Thought) -> list[tuple[int, Phase]]:
         happened = {
             Phase.SHIELD: first_choice and verdict is not None and verdict.backend != "none",
             Phase.EXPAND: new,
-            Phase.SIMULATE: not trace.nodes[leaf].state.outcome,
+            Phase.SIMULATE: not thought.words.ending(trace.nodes[leaf].state),
         }
         listed += [(number, phase) for phase in Phase if happened.get(phase, True)]
         nodes += new
@@ -77,7 +89,7 @@ class Moment:
         return Moment(thought, iteration or len(thought.trace.iterations), phase)
 
     @cached_property
-    def snapshot(self) -> Snapshot[State, Move]:
+    def snapshot(self) -> Snapshot[Any, Any]:
         """An iteration's value counts from its back-up on."""
         return self.thought.trace.after(self.iteration - (self.phase not in (None, Phase.BACK_UP)))
 
@@ -101,13 +113,20 @@ class Moment:
         known = max(1, len(visits) - visits.count(0))
         return max(known, self.leaf + 1) if self.phase in (Phase.EXPAND, Phase.SIMULATE) else known
 
-    def states(self, path: Iterable[int]) -> tuple[State, ...]:
+    def states(self, path: Iterable[int]) -> tuple[Any, ...]:
         return tuple(self.thought.trace.nodes[node].state for node in path)
+
+    def leader(self, node: int) -> Any:
+        """Once the search is over, the move that was chosen: of equals, that need not be the first."""
+        return self.thought.decision.move if self.phase is None and not node else self.snapshot.best_action(node)
+
+    def best_line(self, first: str | None = None) -> list[int]:
+        return self.snapshot.best_line(first or self.leader(0))
 
     def exists(self, node: int) -> bool:
         return node < self.size
 
-    def pruned(self, node: int) -> tuple[Move, ...]:
+    def pruned(self, node: int) -> tuple[Any, ...]:
         """The moves that the shield has struck out at a node so far."""
         trace = self.thought.trace
         verdict = trace.nodes[node].verdict
@@ -119,9 +138,9 @@ class Moment:
 
 
 @lru_cache(maxsize=4)
-def first_moves(thought: Thought) -> list[Move | None]:
+def first_moves(thought: Thought) -> list[str | None]:
     """For each node, the move at the root that it descends from."""
-    moves: list[Move | None] = []
+    moves: list[str | None] = []
     for node in thought.trace.nodes:
         moves.append(moves[node.parent] if node.parent else node.action)
     return moves

@@ -13,13 +13,14 @@ from pacadvice.agents.settings import preset
 from pacadvice.files.errors import InputError
 from pacadvice.ui.setup import Setup
 from pacadvice.ui.window.arrangement import cut
-from pacadvice.ui.window.desk import Desk, Edit, Inspect, Play, Request, Screen, Watch, restart
+from pacadvice.ui.window.desk import Desk, Edit, Explore, First, Inspect, Play, Request, Screen, Watch, restart
 from pacadvice.ui.window.editor.screen import Editor
 from pacadvice.ui.window.inspector.screen import Inspector
 from pacadvice.ui.window.inspector.tour import Tour
 from pacadvice.ui.window.kit import keys, theme
 from pacadvice.ui.window.kit.canvas import Canvas
 from pacadvice.ui.window.kit.gui import Gui
+from pacadvice.ui.window.models.screen import ModelInspector
 from pacadvice.ui.window.panels import top_bar
 from pacadvice.ui.window.screens.play import PlayScreen
 from pacadvice.ui.window.screens.replays import ReplaysScreen
@@ -32,7 +33,7 @@ _TIMES_AN_ERROR_IS_SHOWN = 8  # its path takes a while to copy
 
 
 class Shell:
-    def __init__(self, desk: Desk, first: Watch | Play | Inspect) -> None:
+    def __init__(self, desk: Desk, first: First) -> None:
         self.desk = desk
         self.gui = Gui()
         self.message = ""
@@ -111,6 +112,10 @@ class Shell:
             desk.request = "back"
         elif gui.pressed(keys.SWITCH):
             desk.request = "Watch" if screen.tab == "Play" else "Play"
+        elif screen.exploring and gui.pressed(keys.NEW_GAME):
+            desk.request = screen.exploring.reseeded()
+        elif screen.exploring and gui.pressed(keys.REMATCH):
+            desk.request = screen.exploring
         elif screen.showing and gui.pressed(keys.NEW_GAME):
             desk.request = restart(screen, screen.setup.reseeded())
         elif screen.showing and gui.pressed(keys.REMATCH):
@@ -130,6 +135,10 @@ class Shell:
                     self._push(Tour(self.desk, self._chosen))
             case Edit():
                 self._push(Editor(self.desk, request.setup))
+            case Explore():
+                if request.branch is None:
+                    self._drop_to(0)
+                self._push(ModelInspector(self.desk, request, has_parent=bool(self._screens)))
             case "Watch" | "Play":
                 self._switch_to(request)
             case "Replays" | "Scores" | Setup():
@@ -144,6 +153,8 @@ class Shell:
         """Back to a game of that kind if there is one, or else a new one on a seed not yet seen."""
         if kept := [depth for depth, screen in enumerate(self._screens, 1) if screen.tab == tab and not screen.title]:
             self._drop_to(kept[-1])
+        elif exploring := self.screen.exploring:
+            self._open(replace(exploring.reseeded(), by_hand=tab == "Play"))
         else:
             self._begin(
                 (Play if tab == "Play" else Watch)(

@@ -21,7 +21,7 @@ class Staff:
     def __init__(self) -> None:
         self.news = threading.Event()
         self.compiling: Compiling | None = None
-        self._front, self._back = Thinker(), Thinker()
+        self._front, self._back, self._host = Thinker(), Thinker(), Thinker()
 
     def now(self, function: Callable[..., T], *arguments: Hashable, weight: int = 100) -> Job[T]:
         """For what the user is waiting to see."""
@@ -36,19 +36,23 @@ class Staff:
             return waiting
         return self._back.want(function, *arguments)
 
+    def apart(self, function: Callable[..., T], *arguments: Hashable) -> Job[T]:
+        """For a user's own agent, which may take any time, and must hold up nothing else."""
+        return self._host.want(function, *arguments)
+
     def end_frame(self) -> None:
-        self._front.end_frame()
-        self._back.end_frame()
+        for thinker in (self._front, self._back, self._host):
+            thinker.end_frame()
 
     def close(self) -> None:
-        self._front.close()
-        self._back.close()
+        for thinker in (self._front, self._back, self._host):
+            thinker.close()
 
 
 class ProcessStaff(Staff):
     def __init__(self) -> None:
         super().__init__()
-        self._front, self._back = ProcessThinker(self.news), ProcessThinker(self.news)
+        self._front, self._back, self._host = (ProcessThinker(self.news) for _ in range(3))
         self._unprepared = [self._front, self._back]
         self.compiling = Compiling(0.0, 1) if looks_cold() else None
         self._prepare()

@@ -17,6 +17,7 @@ from typing import Any, Generic, TypeVar
 from pacadvice.experiments.processes import SPAWN, serve_parent
 from pacadvice.files.errors import InputError
 from pacadvice.solver.cnf import TooLargeError
+from pacadvice.solver.temporal import FormulaError
 from pacadvice.solver.unigen import UniGenError
 from pacadvice.ui.window.reports import report
 
@@ -27,8 +28,21 @@ WARMING_UP = "warming up"  # a job that last reported this is not killed, or it 
 
 _GRACE_SECONDS = 0.4  # for a cancelled job to finish in, as that is quicker than a new process
 _POLL_SECONDS = 0.02
+_REPORT_SECONDS = 0.1
 _KEPT_WEIGHT = 6_000
 _serials = itertools.count()
+
+
+def now_and_then(report: Report) -> Report:
+    due = time.monotonic() + _REPORT_SECONDS
+
+    def tell(news: Any) -> None:
+        nonlocal due
+        if time.monotonic() > due:
+            due = time.monotonic() + _REPORT_SECONDS
+            report(news)
+
+    return tell
 
 
 class Job(Generic[T]):
@@ -155,7 +169,7 @@ def _serve(connection: Connection) -> None:
             function, *arguments = connection.recv()
             try:
                 answer = "result", function(lambda news: connection.send(("progress", news)), *arguments)
-            except (InputError, TooLargeError, UniGenError, OSError) as error:
+            except (InputError, FormulaError, TooLargeError, UniGenError, OSError) as error:
                 answer = "error", str(error)
             except Exception as error:  # shown in the window, which carries on
                 answer = "error", f"Something went wrong. {report(error)}"

@@ -6,11 +6,12 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 from pygame import Vector2
 
 from pacadvice.game.forecast import forecast
-from pacadvice.game.maze import STAY, Cell, Move
+from pacadvice.game.maze import STAY, Cell
 from pacadvice.game.rules import State
 from pacadvice.ui.window.board import sprites
 from pacadvice.ui.window.board.geometry import Board
@@ -34,7 +35,7 @@ class Overlay:
     pruned: bool = True
     rollouts: bool = True
     forecast: bool = True
-    focus: Move | None = None  # show only what follows this move
+    focus: Any = None  # show only what follows this move
 
     def nodes(self) -> list[int]:
         moves = first_moves(self.moment.thought)

@@ -1,8 +1,7 @@
 """The whole board for one frame."""
 
-from pacadvice.game.maze import STAY, Move
+from pacadvice.game.maze import OFFSET, STAY, Move
 from pacadvice.game.rules import Rules, State
-from pacadvice.ui import wording
 from pacadvice.ui.window.board.figures import Stage, draw_figures, draw_food
 from pacadvice.ui.window.board.geometry import Board
 from pacadvice.ui.window.board.layers import FORECAST_STEPS, Overlay, backdrop, ghost_chances
@@ -10,9 +9,9 @@ from pacadvice.ui.window.board.signs import draw_arrow, draw_forbidden
 from pacadvice.ui.window.kit import keys, theme
 from pacadvice.ui.window.kit.canvas import Canvas
 from pacadvice.ui.window.kit.gui import Gui
-from pacadvice.ui.window.moment import Thought
+from pacadvice.ui.window.panels.moves import move_tip
 
-MOVE_KEYS: dict[Move, keys.Key] = {"N": keys.UP, "S": keys.DOWN, "E": keys.RIGHT, "W": keys.LEFT, STAY: keys.STAY}
+MOVE_KEYS: dict[Move, keys.Key] = {move: keys.MOVES[move] for move in OFFSET}
 
 
 def draw_ground(canvas: Canvas, board: Board, overlay: Overlay | None) -> None:
@@ -45,7 +44,7 @@ def draw_top(
         draw_arrow(canvas, board, state.pacman, best)
         _draw_pill_under(canvas, board, rules, state, best)
     if played and played not in (best, STAY):
-        draw_arrow(canvas, board, state.pacman, played, theme.TEXT)
+        draw_arrow(canvas, board, state.pacman, played, theme.TEXT if chosen else theme.CHOSEN)
     draw_figures(canvas, board, stage, rules.kinds, gui.now)
     if STAY in (best, played):
         draw_arrow(canvas, board, state.pacman, STAY, theme.CHOSEN if best == STAY else theme.TEXT)
@@ -73,14 +72,3 @@ def clicked_move(gui: Gui, board: Board, overlay: Overlay) -> Move | None:
     if overlay.forecast and (chances := [p for (_, at), p in ghost_chances(overlay).items() if at == cell]):
         gui.tip(board.rect, f"A ghost may be here within {FORECAST_STEPS} steps: up to {100 * max(chances):.0f} %")
     return None
-
-
-def move_tip(thought: Thought, move: Move) -> str:
-    name = wording.COMPASS[move]
-    return (
-        f"Why not {name}? See the ghosts' plan" if is_refuted(thought, move) else f"Show only the futures after {name}"
-    )
-
-
-def is_refuted(thought: Thought, move: Move) -> bool:
-    return move in thought.decision.verdict.pruned or move in thought.decision.broken_in

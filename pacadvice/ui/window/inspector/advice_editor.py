@@ -2,8 +2,6 @@
 
 from pygame import FRect
 
-from pacadvice.agents.settings import example_advice
-from pacadvice.agents.symbolic.atoms import compile_advice
 from pacadvice.solver.temporal import MAX_LENGTH, FormulaError
 from pacadvice.ui.window.inspector.lens import Lens
 from pacadvice.ui.window.inspector.study import Study
@@ -14,14 +12,13 @@ from pacadvice.ui.window.kit.text_field import TextField
 from pacadvice.ui.window.kit.theme import CONTROL, GAP
 from pacadvice.ui.window.panels.caption import Caption
 
-_WORDS = (
-    "Operators: ! & | -> <-> X WX F G U R W, and bounds as in F<=5. Atoms: caught, won, ate, near(k), at(r,c), "
-    "inside(r1,c1,r2,c2), moved(N), reversed, stayed, junction, dead_end, scared, ate_capsule, ate_ghost."
-)
+_OPERATORS = "Operators: ! & | -> <-> X WX F G U R W, and bounds as in F<=5."
 _TYPING_PAUSE = 0.25
 
 
 class AdviceEditor(Lens):
+    needs_a_pause = True
+
     def __init__(self, study: Study) -> None:
         super().__init__(study)
         self._field = TextField(study.settings.selection_advice or study.settings.simulation_advice or "", MAX_LENGTH)
@@ -45,7 +42,7 @@ class AdviceEditor(Lens):
         self.done |= confirmed and not self._error
 
         row = Row(gui, FRect(room.left, room.top + 32 + GAP, room.w, CONTROL))
-        for name, formula in example_advice().items():
+        for name, formula in self.study.examples().items():
             if gui.button_width(name) > row.rest.w:
                 row = Row(gui, FRect(room.left, row.rest.bottom + GAP / 2, room.w, CONTROL))
             if row.button(name, formula, on=formula == self._field.text):
@@ -55,7 +52,7 @@ class AdviceEditor(Lens):
         if self._error and self._error.column is not None:
             _point_at(gui, below, self._error.text, self._error.column)
         else:
-            gui.paragraph(_WORDS, below)
+            gui.paragraph(f"{_OPERATORS} Atoms: {self.study.atoms}.", below)
 
     def _apply(self) -> None:
         if self._field.text == self._read:
@@ -64,7 +61,7 @@ class AdviceEditor(Lens):
         formula = self._read.strip() and self._read
         try:
             if formula:
-                compile_advice(formula)
+                self.study.check_advice(formula)
         except FormulaError as error:
             self._error = error
         else:

@@ -2,28 +2,17 @@
 
 from pygame import FRect
 
-from pacadvice.agents.settings import label
-from pacadvice.ui import wording
 from pacadvice.ui.window.arrangement import MOVES_SIZE, Places, cut
-from pacadvice.ui.window.board import view
-from pacadvice.ui.window.board.geometry import cell_size
 from pacadvice.ui.window.inspector.lens import Lens
 from pacadvice.ui.window.inspector.study import Study
 from pacadvice.ui.window.kit.gui import Gui
 from pacadvice.ui.window.kit.theme import GAP
-from pacadvice.ui.window.moment import Moment, Thought, think
+from pacadvice.ui.window.moment import Moment, Thought, jobs_for, think
 from pacadvice.ui.window.panels.caption import Caption
 from pacadvice.ui.window.panels.moves import draw_moves
 from pacadvice.ui.window.panels.tree import TreePanel
+from pacadvice.ui.window.scenes.shot import Shot
 
-_NO_ADVICE = {
-    "selection_advice": None,
-    "simulation_advice": None,
-    "survival": False,
-    "learned": False,
-    "model": None,
-    "sampler": "rejection",
-}
 _LEAST_TREE = 120
 
 
@@ -36,39 +25,37 @@ class Compare(Lens):
         self._trees = TreePanel(), TreePanel()
 
     def draw(self, gui: Gui, places: Places) -> None:
-        study, maze = self.study, self.study.position.maze
+        study = self.study
         self._shown, self.plain = study.thought, None
         if study.job:
-            settings = study.settings.changed(name="plain", **_NO_ADVICE)
+            settings = jobs_for(study.position).unadvised(study.settings)
             _, self.plain = think(study.desk.staff, study.position, settings, study.seed)
         right = FRect(places.board)
         columns = cut(right, "left", (right.w - GAP) / 2, GAP), right
-        titles = wording.player(label(study.settings)).upper(), "THE SAME SEARCH WITH NO ADVICE"
+        titles = study.agent_name.upper(), "THE SAME SEARCH WITH NO ADVICE"
         for column, thought, title, tree in zip(columns, (study.thought, self.plain), titles, self._trees, strict=True):
             moment = Moment.at(thought) if thought else None
             moves = cut(column, "bottom", MOVES_SIZE[1], GAP)
             self.choose(draw_moves(gui, moves, moment, title=title, clickable=tree is self._trees[0]))
-            spare = column.h - cell_size(maze, column.w, column.h) * (maze.height + 1)
+            spare = column.h - study.scene.height(column)
             if spare >= _LEAST_TREE:
                 tree.draw(gui, cut(column, "bottom", spare, GAP), moment)
-            board = study.camera.board(maze, column, gui.canvas.scale, study.stage.pacman)
             overlay = self.overlay(moment)
-            with gui.canvas.clipped(board.rect):
-                view.draw_ground(gui.canvas, board, overlay)
-                view.draw_top(gui, board, study.stage, study.position.rules, overlay)
-            study.camera.listen(gui, board)
+            study.scene.draw(gui, column, Shot(ground=overlay, signs=overlay, controls=False))
         self.draw_transport(gui, places.transport)
 
     def caption(self) -> Caption:
         if not (self.study.thought and self.plain):
             return super().caption()
         advised, plain = self.study.thought.decision, self.plain.decision
-        ours, theirs = wording.COMPASS[advised.move], wording.COMPASS[plain.move]
+        words = self.study.words
+        ours, theirs = words.name(advised.move), words.name(plain.move)
         choice = f"Both go {ours}" if ours == theirs else f"With advice it goes {ours}; without, {theirs}"
         wasted = sum(plain.visits[move] for move in advised.verdict.pruned)
         if wasted:
             return Caption(
                 f"{choice}. Without advice, {wasted:,} of {plain.iterations:,} iterations went on forbidden moves."
             )
-        values = f"{advised.values[advised.move]:+.1f} against {plain.values[plain.move]:+.1f}"
-        return Caption(f"{choice}, valued at {values}: the advice rejected {advised.rejected:,} rollouts.")
+        values = f"{words.value(advised.values[advised.move])} against {words.value(plain.values[plain.move])}"
+        work = f": the advice rejected {advised.rejected:,} rollouts" * bool(advised.accepted + advised.rejected)
+        return Caption(f"{choice}, valued at {values}{work}.")

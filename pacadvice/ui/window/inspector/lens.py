@@ -2,20 +2,14 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from pygame import FRect
 
-from pacadvice.game.maze import Move
-from pacadvice.game.rules import State
-from pacadvice.ui import wording
 from pacadvice.ui.window.arrangement import Places
-from pacadvice.ui.window.board import view
-from pacadvice.ui.window.board.callouts import draw_callouts
-from pacadvice.ui.window.board.figures import Stage, draw_pacman
-from pacadvice.ui.window.board.geometry import Board
-from pacadvice.ui.window.board.layers import Overlay, backdrop, draw_line
+from pacadvice.ui.window.board.layers import Overlay
 from pacadvice.ui.window.inspector.study import Study
-from pacadvice.ui.window.kit import keys, theme
+from pacadvice.ui.window.kit import keys
 from pacadvice.ui.window.kit.gui import Gui, Row
 from pacadvice.ui.window.moment import Moment, Thought
 from pacadvice.ui.window.panels import caption
@@ -25,6 +19,7 @@ from pacadvice.ui.window.panels.switches import speed_slider
 from pacadvice.ui.window.panels.timeline import Timeline, draw_timeline
 from pacadvice.ui.window.panels.tree import TreePanel, describe
 from pacadvice.ui.window.panels.tree_picture import Spot
+from pacadvice.ui.window.scenes.shot import Shot
 
 _PATIENCE = 0.15  # seconds for which the last decision stays up while the next is awaited
 _LIVE_SPAN = 60
@@ -32,14 +27,14 @@ _LIVE_SPAN = 60
 
 class Lens:
     panel_share = 0.38  # of the height, below a wide maze
+    needs_a_pause = False
 
     def __init__(self, study: Study) -> None:
         self.study = study
         self.tree = TreePanel()
-        self.done = False
-        self.refuted: Move | None = None  # a move that the user wants to see punished
+        self.done = self.wants_slow_motion = False
+        self.refuted: str | None = None  # a move that the user wants to see punished
         self._shown: Thought | None = None
-        self.board: Board | None = None
         self._along = 0  # steps down the best line
         self._ahead: tuple[Thought | None, int] = None, 0
 
@@ -53,33 +48,27 @@ class Lens:
         self.update(gui)
         self.draw_side(gui, places.side)
         self.draw_scene(gui, places.board)
-        played = study.played if self._shown == thought else None
-        title = "HIS LAST DECISION" if study.position.over else "MOVES"
-        self.choose(draw_moves(gui, places.moves, self.moment(), title=title, focus=study.focus, played=played))
+        self.draw_moves(gui, places.moves)
         self._follow_best_line(gui.scrolled(places.moves) + (gui.scrolled(places.board) if study.focus else 0))
         self.draw_transport(gui, places.transport)
 
-    def draw_scene(self, gui: Gui, room: FRect) -> None:
-        """The board as the camera has it."""
-        study, follow = self.study, self.followed()
-        board = study.camera.board(study.position.maze, room, gui.canvas.scale, follow)
-        with gui.canvas.clipped(board.rect), gui.covered(study.camera.controls(board, room)):
-            self.draw_board(gui, board)
-        study.camera.draw_controls(gui, board, room, follow)
-        study.camera.listen(gui, board, wheel=not study.focus)
-        self.board = board
+    def draw_moves(self, gui: Gui, rect: FRect) -> None:
+        study = self.study
+        played = study.played if self._shown == study.thought else None
+        title = study.words.last_decision if study.position.over else study.moves_title
+        self.choose(draw_moves(gui, rect, self.moment(), title=title, focus=study.focus, played=played))
 
-    def followed(self) -> tuple[float, float]:
-        return self.study.stage.pacman
+    def draw_scene(self, gui: Gui, room: FRect) -> None:
+        self.choose(self.study.scene.draw(gui, room, replace(self.shot(), wheel=not self.study.focus)))
 
     def draw_ahead(self, gui: Gui) -> None:
         """Draw a part of the next step's pictures into their caches, so that no one frame has to do it all."""
         study = self.study
-        if self.board and study.step + 1 in study.take.marks and (thought := study.thought_at(study.step + 1)):
-            moment, board = Moment.at(thought), self.board.at_origin
+        if study.step + 1 in study.take.marks and (thought := study.thought_at(study.step + 1)):
+            moment = Moment.at(thought)
             chores: list[Callable[[], object]] = [
                 lambda: moment.snapshot,
-                lambda: backdrop(board, gui.canvas.scale, self.overlay(moment)),
+                *study.scene.chores(gui, self.overlay(moment)),
                 lambda: self.tree.prepare(gui, moment),
             ]
             done = self._ahead[1] if self._ahead[0] == thought else 0
@@ -100,52 +89,40 @@ class Lens:
     def caption(self) -> Caption:
         study, moment = self.study, self.moment()
         if study.position.over and not self.tree.hovered:
-            return Caption(
-                f"The game is over: {wording.OUTCOMES[study.position.outcome]}. The panels keep his last decision."
-            )
+            return Caption(study.result)
         if study.cancelled:
             return Caption("The search was cancelled. Space goes on.")
         if moment is None:
-            return caption.of_job(study.job, study.settings) if study.job else Caption("")
+            return caption.of_job(study.job, study.settings.iterations) if study.job else Caption("")
         if node := self._previewed(moment):
-            moves = " ".join(str(moment.thought.trace.nodes[n].action) for n in moment.thought.trace.path(node)[1:])
+            moves = " ".join(
+                study.words.short(moment.thought.trace.nodes[n].action) for n in moment.thought.trace.path(node)[1:]
+            )
             numbers = describe(moment, self.tree.hovered or Spot(node)).split("\n")[1:]
             return Caption(f"After {moves}: {', '.join(numbers)}.")
         if study.focus:
             return Caption(
-                f"Only the futures after {wording.COMPASS[study.focus]}. The wheel steps along its best line."
+                f"Only the futures after {study.words.name(study.focus)}. The wheel steps along its best line."
             )
         if moment.thought == study.thought and study.departs_from_the_record:
             return caption.of_departure(moment.thought, study.played)
         return caption.of_thought(moment.thought)
 
-    def draw_board(self, gui: Gui, board: Board) -> None:
-        study, moment, stage = self.study, self.moment(), self.study.stage
+    def shot(self) -> Shot:
+        study, moment = self.study, self.moment()
         node = self._previewed(moment) if moment else 0
         overlay = self.overlay(moment) if node or not study.position.over else None
-        view.draw_ground(gui.canvas, board, overlay)
-        current = bool(moment and moment.thought == study.thought)
         if moment and node:
-            stage = self.draw_future(gui, board, moment.states(moment.thought.trace.path(node)))
-        elif moment and overlay and not current and not study.playing:
-            stage = Stage.still(moment.thought.position.state)  # the figures belong with the layers
-        elif not current:
-            overlay = None
-        played = study.played if current and not (node or study.supposing) else None
-        view.draw_top(gui, board, stage, study.position.rules, overlay, node=node, played=played)
-        if overlay and not node:
-            if not (study.playing or study.glide or study.focus or overlay.moment.phase is not None):
-                draw_callouts(gui.canvas, board, overlay, played)
-            self.choose(view.clicked_move(gui, board, overlay))
-
-    @staticmethod
-    def draw_future(gui: Gui, board: Board, states: Sequence[State], steps: float = math.inf) -> Stage:
-        """Traces so many steps of a path on the board. Returns the figures as they stand there."""
-        steps = min(steps, len(states) - 1)
-        cells = [state.pacman for state in states[: round(steps) + 1]]
-        draw_line(gui.canvas, board, cells, theme.TEXT, max(2, board.size * 0.1))
-        draw_pacman(gui.canvas, board, Stage.still(states[0]), faint=True)
-        return Stage.along(states, steps)
+            return replace(
+                down_the_tree(moment, moment.thought.trace.path(node)), ground=overlay, signs=overlay, node=node
+            )
+        if not (moment and moment.thought == study.thought):
+            if moment and overlay and not study.playing:  # the figures belong with the layers
+                return Shot([moment.thought.position.state], ground=overlay, signs=overlay)
+            return Shot(ground=overlay)
+        at_rest = not (study.playing or study.glide or study.focus or moment.phase is not None)
+        played = None if study.supposing else study.played
+        return Shot(ground=overlay, signs=overlay, played=played, callouts=at_rest, clickable=True)
 
     def draw_side(self, gui: Gui, rect: FRect) -> None:
         spot = self.tree.draw(gui, rect, self.moment(), self.study.focus)
@@ -155,7 +132,9 @@ class Lens:
     def timeline(self) -> Timeline:
         take, seen = self.study.take, self.study.seen
         open_ended = take.live and not take.game.positions[seen].over
-        return Timeline(take.game, seen, max(_LIVE_SPAN, seen + 4) if open_ended else seen, take.marks)
+        return Timeline(
+            take.game, seen, max(_LIVE_SPAN, seen + 4) if open_ended else seen, take.marks, self.study.words
+        )
 
     def draw_transport(self, gui: Gui, rect: FRect) -> None:
         study, row, timeline = self.study, Row(gui, rect), self.timeline()
@@ -180,12 +159,12 @@ class Lens:
         if pointed is not None:
             study.seek(pointed)
 
-    def choose(self, move: Move | None) -> None:
+    def choose(self, move: str | None) -> None:
         study = self.study
         if move and study.thought and study.thought == self._shown:
             study.pause()
             self._along = 0
-            if view.is_refuted(study.thought, move):
+            if study.thought.refutes(move):
                 self.refuted = move
             else:
                 study.focus = None if study.focus == move else move
@@ -193,8 +172,8 @@ class Lens:
     def _follow_best_line(self, wheel: float) -> None:
         moment = self.moment()
         if moment and wheel and not self.study.focus:
-            self.choose(moment.snapshot.best_action(0))
-        longest = len(moment.snapshot.best_line(self.study.focus)) - 1 if moment and self.study.focus else 0
+            self.choose(moment.leader(0))
+        longest = len(moment.best_line(self.study.focus)) - 1 if moment and self.study.focus else 0
         self._along = max(0, min(longest, self._along - round(wheel)))
 
     def _previewed(self, moment: Moment) -> int:
@@ -202,5 +181,11 @@ class Lens:
         if (spot := self.tree.hovered) and moment.exists(spot.node):
             under = moment.thought.trace.children[spot.node].get(spot.move) if spot.move else None
             return max(under, key=moment.snapshot.visits.__getitem__) if under else spot.node
-        line = moment.snapshot.best_line(self.study.focus) if self._along else [0]
+        line = moment.best_line(self.study.focus) if self._along else [0]
         return line[min(self._along, len(line) - 1)]
+
+
+def down_the_tree(moment: Moment, path: Sequence[int], steps: float = math.inf) -> Shot:
+    states = moment.states(path)
+    steps = min(steps, len(states) - 1)
+    return Shot(states, steps, line=states[: round(steps) + 1], origin=states[0])

@@ -7,8 +7,8 @@ from pygame import FRect
 from pacadvice.agents.review.grades import Grade, Review
 from pacadvice.ui import wording
 from pacadvice.ui.window import jobs
+from pacadvice.ui.window.inspector.game_study import GameStudy
 from pacadvice.ui.window.inspector.lens import Lens
-from pacadvice.ui.window.inspector.study import Study
 from pacadvice.ui.window.kit import theme
 from pacadvice.ui.window.kit.gui import Gui, Row
 from pacadvice.ui.window.kit.theme import CONTROL, GAP
@@ -21,10 +21,11 @@ _BAD_LUCK = 0.05
 
 
 class Reviewer(Lens):
-    def __init__(self, study: Study) -> None:
+    study: GameStudy
+
+    def __init__(self, study: GameStudy) -> None:
         super().__init__(study)
         self.review: Review | None = None
-        self.wants_slow_motion = False
         self._status = ""
         self._complete = False
         study.take.surveyed = False
@@ -93,7 +94,7 @@ class Reviewer(Lens):
         row, over = (Row(gui, FRect(room.left, room.bottom - CONTROL, room.w, CONTROL), GAP), study.position.over)
         if row.button("Retry from here", "Play on yourself, with the answer hidden", on=True, enabled=not over):
             study.take_over()
-        self.wants_slow_motion |= row.button("Inspect", "The expert's search, in slow motion", enabled=not over)
+        self.wants_slow_motion |= row.button("Inspect", "The reviewer's search, in slow motion", enabled=not over)
         if doom and row.button("Last chance", "The last position with a sure way out"):
             study.seek(doom - 1)
 

@@ -3,15 +3,12 @@
 import bisect
 import itertools
 import math
+from dataclasses import replace
 
-from pygame import FRect, Vector2
+from pygame import FRect
 
 from pacadvice.ui.window.arrangement import cut
-from pacadvice.ui.window.board import view
-from pacadvice.ui.window.board.figures import Stage
-from pacadvice.ui.window.board.geometry import Board
-from pacadvice.ui.window.board.layers import draw_thread, draw_trails
-from pacadvice.ui.window.inspector.lens import Lens
+from pacadvice.ui.window.inspector.lens import Lens, down_the_tree
 from pacadvice.ui.window.inspector.narration import narrate
 from pacadvice.ui.window.inspector.phases.select import SelectPanel
 from pacadvice.ui.window.inspector.phases.shield import ShieldPanel
@@ -19,11 +16,12 @@ from pacadvice.ui.window.inspector.phases.simulate import SimulatePanel
 from pacadvice.ui.window.inspector.study import Study
 from pacadvice.ui.window.kit import keys, theme
 from pacadvice.ui.window.kit.gui import Gui, Row
-from pacadvice.ui.window.kit.theme import GAP, Colour
+from pacadvice.ui.window.kit.theme import GAP
 from pacadvice.ui.window.moment import Moment, Phase, beats
 from pacadvice.ui.window.panels.caption import Caption
 from pacadvice.ui.window.panels.switches import speed_slider
 from pacadvice.ui.window.panels.tree_picture import Spot
+from pacadvice.ui.window.scenes.shot import Shot
 
 _ACTING = 0.7  # the share of a phase in which things move; for the rest they stand, to be looked at
 _COLOURS = dict(zip(Phase, (theme.TEXT, theme.PRUNED, theme.TREE, theme.ROLLOUT, theme.CHOSEN), strict=True))
@@ -80,37 +78,27 @@ class SlowMotion(Lens):
             return super().caption()
         return Caption(narrate(moment))
 
-    def followed(self) -> tuple[float, float]:
-        moment = self.moment()
-        if moment is None or moment.phase is None:
-            return super().followed()
-        return Stage.along(moment.states(moment.path), self._reached(moment)).pacman
-
-    def draw_board(self, gui: Gui, board: Board) -> None:
+    def shot(self) -> Shot:
         moment = self.moment()
         if moment is None or moment.phase is None or self.tree.hovered:
-            super().draw_board(gui, board)
-            return
-        overlay, rules, reached = self.overlay(moment), moment.thought.position.rules, self._reached(moment)
-        view.draw_ground(gui.canvas, board, None if moment.phase == Phase.SIMULATE or self.shield.pointed else overlay)
-        states = moment.states(moment.path)
-        stage = self.draw_future(gui, board, states, reached)
+            return super().shot()
+        overlay, reached = self.overlay(moment), self._reached(moment)
+        shot = down_the_tree(moment, moment.path, reached)
         if moment.phase == Phase.SIMULATE:
-            stage, overlay = self._draw_rollouts(gui, board, moment, stage), None
-        elif self.shield.pointed:
-            draw_trails(gui.canvas, board, self.shield.pointed, [rules.kinds[0]] * len(self.shield.pointed[0].ghosts))
-        at_a_node = overlay if reached == int(reached) else None
-        grow = 0.4 + 0.6 * self._share if moment.phase == Phase.SHIELD else 1.0
-        view.draw_top(gui, board, stage, rules, at_a_node, node=moment.path[int(reached)], grow=grow)
-        if moment.phase == Phase.BACK_UP:
-            passed = moment.path[math.ceil(reached) + 1 :]
-            value = moment.simulation.value + sum(moment.thought.trace.nodes[node].reward for node in passed)
-            _draw_tag(gui, board, stage, f"{value:+.1f}", theme.CHOSEN)
-        elif moment.phase == Phase.SIMULATE and (rollout := self.simulate.shown):
-            done = rollout.steps[: int(self.simulate.steps)]
-            failed = rollout.value is None and len(done) == len(rollout.steps)
-            text = "rejected" if failed else f"{sum(reward for _, reward in done):+g}"
-            _draw_tag(gui, board, stage, text, theme.PRUNED if failed else theme.ROLLOUT)
+            return self._with_rollouts(replace(shot, threads=[kept.path for kept in moment.simulation.rollouts]))
+        if moment.phase == Phase.BACK_UP and not moment.thought.trace.revisions:
+            trace, value = moment.thought.trace, moment.simulation.value
+            for node in reversed(moment.path[math.ceil(reached) + 1 :]):
+                value = trace.nodes[node].reward + trace.discount * value
+            shot = replace(shot, tag=(moment.thought.words.value(value), theme.CHOSEN))
+        return replace(
+            shot,
+            ground=None if self.shield.pointed else overlay,
+            trail=self.shield.pointed,
+            signs=overlay if reached == int(reached) else None,
+            node=moment.path[int(reached)],
+            grow=0.4 + 0.6 * self._share if moment.phase == Phase.SHIELD else 1.0,
+        )
 
     def _reached(self, moment: Moment) -> float:
         """How many steps down the iteration's path things are happening."""
@@ -124,16 +112,16 @@ class SlowMotion(Lens):
         }
         return last if moment.phase is None else travelled.get(moment.phase, last)
 
-    def _draw_rollouts(self, gui: Gui, board: Board, moment: Moment, stage: Stage) -> Stage:
-        start, faint = moment.thought.trace.nodes[moment.leaf].state, theme.mix(theme.GROUND, theme.ROLLOUT, 0.35)
-        for index, kept in enumerate(moment.simulation.rollouts):
-            draw_thread(gui.canvas, board, [start.pacman, *kept.path], index, faint)
+    def _with_rollouts(self, shot: Shot) -> Shot:
         if not (rollout := self.simulate.shown):
-            return stage
-        states = [start, *(state for state, _ in rollout.steps)]
-        so_far = states[: round(self.simulate.steps) + 1]
-        draw_trails(gui.canvas, board, so_far, moment.thought.position.rules.kinds, theme.ROLLOUT)
-        return Stage.along(states, self.simulate.steps)
+            return shot
+        states, steps = [shot.states[-1], *(state for state, _ in rollout.steps)], self.simulate.steps
+        done = rollout.steps[: int(steps)]
+        failed = rollout.value is None and len(done) == len(rollout.steps)
+        tag = ("rejected", theme.PRUNED) if failed else (f"{sum(reward for _, reward in done):+g}", theme.ROLLOUT)
+        return replace(
+            shot, states=states, steps=steps, trail=states[: round(steps) + 1], trail_colour=theme.ROLLOUT, tag=tag
+        )
 
     def draw_side(self, gui: Gui, rect: FRect) -> None:
         moment, rect = self.moment(), FRect(rect)
@@ -229,10 +217,3 @@ class SlowMotion(Lens):
         self.playing = False
         if (beat := max(0, min(len(self._beats), beat))) != self.beat:
             self.beat, self.progress = beat, 0.0
-
-
-def _draw_tag(gui: Gui, board: Board, stage: Stage, text: str, colour: Colour) -> None:
-    above = board.centre(stage.pacman) - Vector2(0, board.size / 2 + 14)
-    tag = FRect(0, 0, gui.canvas.measure(text, theme.SMALL, bold=True) + 14, 20).move_to(center=above).clamp(board.rect)
-    gui.canvas.fill(tag, colour, 6)
-    gui.canvas.text(text, tag.center, theme.GROUND, theme.SMALL, bold=True, align=0.5)

@@ -1,73 +1,74 @@
 """Where the user is in a game, and what they suppose there."""
 
-from dataclasses import replace
+from abc import ABC, abstractmethod
+from typing import Any, Protocol
 
-from pacadvice.agents.settings import Settings, recorded
-from pacadvice.game.game import Game, Position
-from pacadvice.game.maze import Move
-from pacadvice.ui.setup import Setup
-from pacadvice.ui.window.board.camera import Camera
-from pacadvice.ui.window.board.figures import ENDING_SECONDS, Stage
-from pacadvice.ui.window.desk import Desk, Play, Watch
-from pacadvice.ui.window.inspector.take import Take
+from pacadvice.agents.review.grades import Mark
+from pacadvice.ui.window.board.figures import ENDING_SECONDS
+from pacadvice.ui.window.desk import Desk
 from pacadvice.ui.window.moment import Thought, think
+from pacadvice.ui.window.scenes.shot import Scene
 from pacadvice.ui.window.thinker import Job
-from pacadvice.ui.wording import GameDecision
+from pacadvice.ui.words import Words, words_for
 
 
-class Study:
-    def __init__(self, desk: Desk, setup: Setup, take: Take, step: int) -> None:
+class Played(Protocol):
+    """A game with the decisions made in it."""
+
+    settings: Any
+    live: bool
+    marks: dict[int, Mark]
+
+    @property
+    def game(self) -> Any:
+        """Pac-Man's Game, or a model's Episode."""
+
+    def prepare(self, desk: Desk, step: int) -> None: ...
+
+    def survey(self, desk: Desk) -> None: ...
+
+    def save(self, desk: Desk, seen: int) -> None: ...
+
+
+class Study(ABC):
+    atoms: str  # that advice can speak of
+
+    def __init__(self, desk: Desk, take: Played, step: int, scene: Scene) -> None:
         self.desk = desk
-        self.setup = setup
-        self.take = take
+        self.scene = scene
+        self.take: Played = take
         self.step = step
-        self.seen = step if take.live else take.game.steps  # a live game is not given away ahead of its time
+        self.seen: int = step if take.live else take.game.steps  # a live game is not given away ahead of its time
         self.glide = 0.0  # the share of the way to the next step
         self.playing = False
         self.cancelled = False  # nothing is searched until the user does something
         self.ended_for = 0.0
         self.settings = take.settings
-        self.focus: Move | None = None
-        self.job: Job[GameDecision] | None = None
+        self.focus: str | None = None
+        self.job: Job[Any] | None = None
         self.thought: Thought | None = None
         self.last_thought: Thought | None = None  # at the game's end, the decision that led there
         self.frozen = False  # posed for a picture, and so moved by nothing
-        self.camera = Camera(smallest_cell=26)
-        self._edited: Position | None = None
+        self._edited: Any = None
         self._one_more = False
 
     @property
-    def position(self) -> Position:
+    def position(self) -> Any:
         return self._edited or self.take.game.positions[self.step]
 
     @property
     def seed(self) -> int:
-        return self.take.game.rewound(self.step).agent_seed
+        return int(self.take.game.rewound(self.step).agent_seed)
 
     @property
     def supposing(self) -> bool:
-        return self._edited is not None or self.settings != self.take.settings
+        return bool(self._edited is not None or self.settings != self.take.settings)
 
     @property
-    def played(self) -> Move | None:
+    def played(self) -> str | None:
         """The move that the game went on with."""
         game = self.take.game
-        return game.positions[self.step + 1].state.heading if self.step < game.steps and not self._edited else None
-
-    @property
-    def departs_from_the_record(self) -> bool:
-        """Whether the agent that played this step would now play another move."""
-        replay = self.take.replay
-        its_own = replay.settings is not None and self.step >= replay.took_over_at and not self.take.live
-        if not (its_own and self.thought and self.played) or self.settings != recorded(replay.settings or {}):
-            return False
-        return self.thought.decision.move != self.played
-
-    @property
-    def stage(self) -> Stage:
-        if self._edited:
-            return Stage.still(self._edited.state)
-        return Stage.of(self.take.game, self.step, self.glide, self.ended_for)
+        return self.move_into(game.positions[self.step + 1]) if self.step < game.steps and not self._edited else None
 
     @property
     def moving(self) -> bool:
@@ -147,7 +148,7 @@ class Study:
         self.pause()
         self.cancelled = True
 
-    def suppose(self, position: Position | None = None, settings: Settings | None = None) -> None:
+    def suppose(self, position: Any = None, settings: Any = None) -> None:
         self.pause()
         self.settings, self.focus = settings or self.settings, None
         if position:
@@ -156,17 +157,38 @@ class Study:
     def forget(self) -> None:
         self.suppose(self.take.game.positions[self.step], self.take.settings)
 
-    def go_on(self, settings: Settings) -> None:
-        setup, game = self._branch()
-        self.desk.request = Watch(replace(setup, settings=settings), game)
+    @abstractmethod
+    def go_on(self, settings: Any) -> None:
+        """From here, as a game of its own."""
 
-    def take_over(self) -> None:
-        self.desk.request = Play(*self._branch(), aids=frozenset(["rewind"]))
+    @abstractmethod
+    def move_into(self, position: Any) -> str | None: ...
 
-    def _branch(self) -> tuple[Setup, Game]:
-        """The game up to here. No game led to an edited position, so that begins a new one."""
-        if self._edited is None:
-            return self.setup, self.take.game.rewound(self.step)
-        name = self.setup.maze_name.removesuffix(" (edited)") + " (edited)"
-        setup = replace(self.setup, maze_name=name, start=replace(self._edited, step=0, score=0), layout=None)
-        return setup, setup.game()
+    @abstractmethod
+    def examples(self) -> dict[str, str]:
+        """Of advice, by name."""
+
+    @abstractmethod
+    def check_advice(self, formula: str) -> None:
+        """Raises FormulaError."""
+
+    @property
+    @abstractmethod
+    def agent_name(self) -> str: ...
+
+    @property
+    @abstractmethod
+    def result(self) -> str:
+        """Of a game that is over."""
+
+    @property
+    def moves_title(self) -> str:
+        return "MOVES"
+
+    @property
+    def departs_from_the_record(self) -> bool:
+        return False
+
+    @property
+    def words(self) -> Words:
+        return words_for(self.position, self.settings)

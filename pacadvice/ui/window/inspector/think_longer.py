@@ -21,6 +21,8 @@ _MOST = 20_000
 
 
 class ThinkLonger(Lens):
+    needs_a_pause = True
+
     def __init__(self, study: Study) -> None:
         super().__init__(study)
         self.readings: list[Reading[Move]] = []

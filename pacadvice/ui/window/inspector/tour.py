@@ -13,10 +13,10 @@ from pacadvice.ui.setup import Setup
 from pacadvice.ui.window.arrangement import cut
 from pacadvice.ui.window.desk import Desk, Play
 from pacadvice.ui.window.inspector.compare import Compare
+from pacadvice.ui.window.inspector.game_study import GameStudy
 from pacadvice.ui.window.inspector.lens import Lens
 from pacadvice.ui.window.inspector.screen import Inspector
 from pacadvice.ui.window.inspector.slow_motion import SlowMotion
-from pacadvice.ui.window.inspector.study import Study
 from pacadvice.ui.window.inspector.take import Take
 from pacadvice.ui.window.inspector.why_not import WhyNot
 from pacadvice.ui.window.kit import keys, theme
@@ -30,10 +30,10 @@ _BAR = 56
 class _Stop(NamedTuple):
     title: str
     words: str  # which may name {chosen} and {forbidden}
-    lens: Callable[[Study, Thought], Lens]
+    lens: Callable[[GameStudy, Thought], Lens]
 
 
-def _rollouts(study: Study, thought: Thought) -> Lens:
+def _rollouts(study: GameStudy, thought: Thought) -> Lens:
     lens = SlowMotion(study)
     lens.playing, lens.beat = False, beats(thought).index((1, Phase.SIMULATE))
     return lens
@@ -77,7 +77,7 @@ class Tour(Inspector):
         layout = load_layout("pincer")
         setup = Setup(layout.name, layout.position(), preset(), 0)
         take = Take(Replay(setup.game(), "the tour"), setup.settings, live=False)
-        super().__init__(Study(desk, setup, take, 0), "Watch", has_parent=False)
+        super().__init__(GameStudy(desk, setup, take, 0), "Watch", has_parent=False)
         self._afterwards = afterwards
         self.stop = 0
         self._entered: int | None = None

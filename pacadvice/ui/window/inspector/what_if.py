@@ -16,11 +16,12 @@ from pacadvice.ui.window.board import view
 from pacadvice.ui.window.board.figures import Stage
 from pacadvice.ui.window.board.geometry import Board
 from pacadvice.ui.window.desk import Edit
+from pacadvice.ui.window.inspector.game_study import GameStudy
 from pacadvice.ui.window.inspector.lens import Lens
-from pacadvice.ui.window.inspector.study import Study
 from pacadvice.ui.window.kit import theme
 from pacadvice.ui.window.kit.gui import Gui, Row
 from pacadvice.ui.window.kit.theme import CONTROL, GAP
+from pacadvice.ui.window.scenes.shot import Shot
 
 _PACMAN = -1  # among the ghosts' indices
 _AMOUNTS = (1, 3, 10, 30, 100, 300, 1_000, 3_000, 10_000, 30_000, 100_000)
@@ -29,13 +30,20 @@ _HOW = "Drag Pac-Man or a ghost. Click a ghost to turn it, and a cell to add or 
 
 
 class WhatIf(Lens):
-    def __init__(self, study: Study) -> None:
+    study: GameStudy
+    needs_a_pause = True
+
+    def __init__(self, study: GameStudy) -> None:
         super().__init__(study)
         self._grabbed: Cell | None = None  # where the button went down
         self._held: int | None = None
         self._moved = False
 
-    def draw_board(self, gui: Gui, board: Board) -> None:
+    def draw_scene(self, gui: Gui, room: FRect) -> None:
+        with self.study.scene.framed(gui, room, self.study.stage.pacman, Shot()) as board:
+            self._draw_board(gui, board)
+
+    def _draw_board(self, gui: Gui, board: Board) -> None:
         self._edit(gui, board)
         moment, position = self.moment(), self.study.position
         overlay = self.overlay(moment) if moment and moment.thought.position == position else None

@@ -33,6 +33,7 @@ DOWN = Key("Down or S", "South", (pygame.K_DOWN,), "s", place=pygame.KSCAN_S)
 RIGHT = Key("Right or D", "East", (pygame.K_RIGHT,), "d", place=pygame.KSCAN_D)
 LEFT = Key("Left or A", "West", (pygame.K_LEFT,), "a", place=pygame.KSCAN_A)
 STAY = _letter("x", "Stand still (classic rules)")
+MOVES = {"N": UP, "S": DOWN, "E": RIGHT, "W": LEFT, "-": STAY}
 PAUSE = Key("Space", "Pause, or go on", (pygame.K_SPACE,))
 BACK = Key(",", "A step back; in slow motion, a phase", typed=",", repeats=True)
 FORWARD = Key(".", "A step on; in slow motion, a phase", typed=".", repeats=True)

@@ -1,17 +1,13 @@
 """The one sentence above the board."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pygame import FRect
 
-from pacadvice.agents.settings import Settings
-from pacadvice.game.maze import Move
-from pacadvice.ui import wording
 from pacadvice.ui.window.kit import theme
 from pacadvice.ui.window.kit.gui import Gui
 from pacadvice.ui.window.moment import Thought
 from pacadvice.ui.window.thinker import WARMING_UP, Job
-from pacadvice.ui.wording import GameDecision
 
 WARMING = "Getting the search ready…"
 
@@ -26,22 +22,22 @@ def of_thought(thought: Thought) -> Caption:
     if decision.notices:
         return Caption(f"Note: {decision.notices[0]}.", banner=True)
     if not decision.verdict.enforceable:
-        return Caption(wording.stand_down(thought.settings), banner=True)
-    return Caption(wording.summary(decision, thought.settings))
+        return Caption(thought.words.stand_down(), banner=True)
+    return Caption(thought.words.summary(decision))
 
 
-def of_departure(thought: Thought, played: Move | None) -> Caption:
+def of_departure(thought: Thought, played: str | None) -> Caption:
     assert played
-    now, then = wording.COMPASS[thought.decision.move], wording.COMPASS[played]
+    now, then = map(thought.words.name, (thought.decision.move, played))
     return Caption(f"This is today's search, which goes {now}. The agent in the replay went {then}.", banner=True)
 
 
-def of_job(job: Job[GameDecision], settings: Settings) -> Caption:
+def of_job(job: Job[Any], iterations: int) -> Caption:
     if job.error:
         return Caption(job.error, banner=True)
     if job.progress == WARMING_UP:
         return Caption(WARMING)
-    return Caption(f"Thinking: {job.progress or 0:,} of {settings.iterations:,} iterations done.")
+    return Caption(f"Thinking: {job.progress or 0:,} of {iterations:,} iterations done.")
 
 
 def draw_caption(gui: Gui, rect: FRect, caption: Caption) -> None:

@@ -4,20 +4,19 @@ from typing import NamedTuple
 
 from pygame import FRect
 
-from pacadvice.game.maze import STAY, Move
 from pacadvice.ui import wording
-from pacadvice.ui.window.board.view import move_tip
 from pacadvice.ui.window.kit import theme
 from pacadvice.ui.window.kit.gui import Gui
 from pacadvice.ui.window.kit.icons import icon
-from pacadvice.ui.window.moment import Moment
+from pacadvice.ui.window.moment import Moment, Thought
 
 _FOOTER = 36
+_LEAST_ROW = 19
 _ESTIMATE = "A learned estimate of the chance to win, if he plays well from here. The odds of survival are exact."
 
 
 class MoveRow(NamedTuple):
-    move: Move
+    move: str
     value: str
     visits: int
     pruned: bool
@@ -27,13 +26,13 @@ class MoveRow(NamedTuple):
 
 def move_rows(moment: Moment) -> list[MoveRow]:
     thought, tried = moment.thought, moment.snapshot.tried(0)
-    pruned, best = moment.pruned(0), moment.snapshot.best_action(0)
+    pruned, best = moment.pruned(0), moment.leader(0)
     rows = []
     for move in thought.decision.verdict.legal:
         # Nothing of the verdict shows before the shield has been asked.
         early = move in thought.decision.verdict.pruned and move not in pruned
-        note = "" if early else wording.standing(thought.decision, thought.settings, move)
-        value, visits = (f"{tried[move].mean:+.1f}", tried[move].visits) if move in tried else ("", 0)
+        note = "" if early else thought.words.standing(thought.decision, move)
+        value, visits = (thought.words.value(tried[move].mean), tried[move].visits) if move in tried else ("", 0)
         rows.append(MoveRow(move, value, visits, move in pruned, move == best, note))
     return rows
 
@@ -44,10 +43,10 @@ def draw_moves(
     moment: Moment | None,
     *,
     title: str = "MOVES",
-    focus: Move | None = None,
-    played: Move | None = None,
+    focus: str | None = None,
+    played: str | None = None,
     clickable: bool = True,
-) -> Move | None:
+) -> str | None:
     """Returns the move that was clicked. `played` is marked if it is not the one chosen."""
     canvas, room = gui.canvas, gui.panel(rect, title)
     if moment is None:
@@ -61,6 +60,17 @@ def draw_moves(
         canvas.text(heading, (x, rect.top + 17), theme.MUTED, theme.SMALL, align=1)
 
     rows, clicked, decision = move_rows(moment), None, moment.thought.decision
+    words, fitting = moment.thought.words, int((room.h - _FOOTER) // _LEAST_ROW)
+    if len(rows) > fitting:
+        canvas.text(
+            f"the {fitting} most visited of {len(rows):,}",
+            (rect.centerx - 10, rect.top + 17),
+            theme.MUTED,
+            theme.SMALL,
+            align=0.5,
+        )
+        rows = sorted(rows, key=lambda row: (not row.leading, -row.visits))[:fitting]
+    names = min(140, max(22, *(canvas.measure(words.short(row.move), bold=True) for row in rows if row.move != "-")))
     height = min(40, (room.h - _FOOTER) // max(3, len(rows)))
     for index, row in enumerate(rows):
         place = FRect(room.left - 4, room.top + index * height, room.w + 8, height - 2)
@@ -70,21 +80,17 @@ def draw_moves(
         x, y = place.left, place.centery
         if row.pruned or row.leading:
             icon(canvas, "cross" if row.pruned else "play", (x + 12, y), 12 if row.pruned else 10, colour)
-        canvas.text(
-            "stay" if row.move == STAY else row.move,
-            (x + 35, y),
-            colour,
-            11 if row.move == STAY else theme.BODY,
-            bold=True,
-            align=0.5,
-        )
-        icon(canvas, row.move, (x + 57, y), 13, colour)
+        size = 11 if row.move == "-" else theme.BODY
+        canvas.text(words.short(row.move), (x + 24, y), colour, size, bold=True, room=names + 4)
+        x += names - 22
+        if symbol := words.symbol(row.move):
+            icon(canvas, symbol, (x + 57, y), 13, colour)
         note = row.note + ("  (played)" if row.move == played != decision.move else "")
         if row.pruned or (note and not row.visits):
-            canvas.text(note, (x + 72, y), colour, theme.BODY - 1, room=place.w - 76 - 50 * bool(chances))
+            canvas.text(note, (x + 72, y), colour, theme.BODY - 1, room=place.w - 54 - names - 50 * bool(chances))
         else:
             bar = FRect(x + 72, y - 4, value_x - x - 124, 8)
-            if note:
+            if note and height >= 24:
                 short = (
                     note.strip().replace(" to survive ", " alive in ").removesuffix(" steps")
                     if chances
@@ -109,3 +115,10 @@ def draw_moves(
         if moment.phase is None:
             canvas.text(text, (room.left, room.bottom - y), theme.MUTED, theme.SMALL, room=room.w)
     return clicked
+
+
+def move_tip(thought: Thought, move: str) -> str:
+    name = thought.words.name(move)
+    return (
+        f"Why not {name}? See {thought.words.plan}" if thought.refutes(move) else f"Show only the futures after {name}"
+    )

@@ -10,10 +10,15 @@ _LAYERS = [
     ("His futures", "threads", theme.ROLLOUT, "Rollouts: some of Pac-Man's random futures that were averaged."),
     ("Ghosts", "ghost", theme.GHOSTS["random"], "Where the ghosts may be in the next four steps."),
 ]
+_MODEL_LAYERS = [
+    *_LAYERS[:2],
+    ("Rollouts", "threads", theme.ROLLOUT, "Some that were averaged. A solved model has none."),
+]
 
 
-def layer_switches(gui: Gui, row: Row, preferences: Preferences) -> None:
-    for index, ((name, symbol, colour, tip), key) in enumerate(zip(_LAYERS, keys.LAYERS, strict=True)):
+def layer_switches(gui: Gui, row: Row, preferences: Preferences, *, of_a_model: bool = False) -> None:
+    shown = _MODEL_LAYERS if of_a_model else _LAYERS
+    for index, ((name, symbol, colour, tip), key) in enumerate(zip(shown, keys.LAYERS, strict=False)):
         layers, label = list(preferences.layers), name
         tint, place = colour if layers[index] else theme.FAINT, row.take(gui.button_width(label, symbol))
         if gui.button(place, label, tip, key=key, symbol=symbol, tint=tint, flat=not layers[index]):

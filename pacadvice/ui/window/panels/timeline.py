@@ -4,35 +4,37 @@ import math
 import statistics
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from pygame import FRect, Vector2
 
 from pacadvice.agents.review.grades import Mark
-from pacadvice.game.game import Game
 from pacadvice.ui import wording
 from pacadvice.ui.window.kit import theme
 from pacadvice.ui.window.kit.gui import Gui
 from pacadvice.ui.window.kit.icons import icon
+from pacadvice.ui.words import ModelWords, Words
 
 _KNEE, _EXTREME = 15, 550  # values near the usual one are spread out, and wins and losses still fit
 
 
 @dataclass(frozen=True)
 class Timeline:
-    game: Game
+    game: Any  # with `positions`, each of which has a `score`
     last: int  # the furthest step that may be shown
     span: int  # steps across the strip
     marks: Mapping[int, Mark]
+    words: Words
     mistakes: Collection[int] = ()
 
     def ate(self, step: int) -> bool:
         positions = self.game.positions
-        return step > 0 and positions[step].score > positions[step - 1].score
+        return bool(step > 0 and positions[step].score > positions[step - 1].score)
 
     def events(self, step: int) -> list[str]:
         mark = self.marks.get(step)
         happened = {
-            "something eaten": self.ate(step),
+            self.words.gain: self.ate(step),
             "a move forbidden": mark and mark.pruned,
             "no safe move": mark and mark.trapped,
             "a mistake": step in self.mistakes,
@@ -55,6 +57,8 @@ def draw_timeline(gui: Gui, rect: FRect, timeline: Timeline, at: float) -> int |
     canvas.fill(FRect(left, middle, rect.w - 58, 1), theme.EDGE)
     curve = []
     usual = statistics.median([mark.value for mark in timeline.marks.values()] or [0])
+    values = [mark.value for mark in timeline.marks.values() if math.isfinite(mark.value)]
+    reach = max((abs(value - usual) for value in values), default=0.0) or 1.0
     size = max(4, min(8, pitch * 1.2))
     for step in range(0, timeline.last + 1, math.ceil(1.5 / pitch)):
         x, mark = left + step * pitch, timeline.marks.get(step)
@@ -62,6 +66,8 @@ def draw_timeline(gui: Gui, rect: FRect, timeline: Timeline, at: float) -> int |
             canvas.disc((x, rect.bottom - 14), min(2, size / 3), theme.PILL)
         if mark:
             height = math.asinh((mark.value - usual) / _KNEE) / math.asinh(_EXTREME / _KNEE)
+            if isinstance(timeline.words, ModelWords):  # whose values have no scale that is known beforehand
+                height = (mark.value - usual) / reach
             if mark.chance is not None:
                 height = 1 - 2 * math.sqrt(1 - mark.chance)  # small risks are spread out
             if by_chance == (mark.chance is not None):
@@ -78,6 +84,10 @@ def draw_timeline(gui: Gui, rect: FRect, timeline: Timeline, at: float) -> int |
     if gui.hovers(rect):
         value = ""
         if mark := timeline.marks.get(pointed):
-            value = f", value {mark.value:+.1f}" if mark.chance is None else f": {wording.estimate(mark.chance)} to win"
+            value = (
+                f", value {timeline.words.value(mark.value)}"
+                if mark.chance is None
+                else f": {wording.estimate(mark.chance)} to win"
+            )
         gui.tip(rect, "\n".join([f"Step {pointed}{value}", *timeline.events(pointed)]), at_once=True)
     return pointed if gui.dragged("timeline", rect) else None

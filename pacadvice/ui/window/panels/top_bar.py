@@ -9,14 +9,15 @@ from typing import get_args
 from pygame import FRect
 
 from pacadvice.agents.compiling import Compiling
-from pacadvice.agents.settings import Settings, label, preset
+from pacadvice.agents.settings import Settings, label, named, preset
 from pacadvice.files.errors import InputError
-from pacadvice.game.game import Position
+from pacadvice.files.users_code import split_name
 from pacadvice.game.ghosts import describe_kinds
 from pacadvice.game.layout import built_in_layouts, load_layout
+from pacadvice.models.problem import load_problem
 from pacadvice.ui import wording
 from pacadvice.ui.setup import Setup
-from pacadvice.ui.window.desk import Desk, Edit, Screen, Tab, restart
+from pacadvice.ui.window.desk import Desk, Edit, Explore, Screen, Tab, restart
 from pacadvice.ui.window.kit import keys, theme
 from pacadvice.ui.window.kit.dialogs import Choice, KeyList, Menu, Question
 from pacadvice.ui.window.kit.gui import Gui, Row
@@ -37,14 +38,15 @@ def draw_top_bar(gui: Gui, rect: FRect, desk: Desk, screen: Screen) -> None:
         tour = Choice("Take the tour", "About a minute", partial(setattr, desk, "request", "tour"))
         full = Choice("Full screen", keys.FULL_SCREEN.name, partial(setattr, desk, "full_screen", not desk.full_screen))
         gui.dialog = KeyList([tour, full])
-    if screen.showing:
-        _draw_score(gui, row, *screen.showing)
+    _draw_figures(gui, row, screen.figures)
     row.take(GAP / 2)
-    if screen.title is None:
+    if screen.exploring:
+        _draw_model(gui, row, desk, screen, screen.exploring)
+    elif screen.title is None:
         _draw_pickers(gui, row, desk, screen)
     else:
         gui.canvas.text(screen.title, row.rest.midleft, theme.MUTED, theme.BODY - 1, room=row.rest.w)
-    if compiling := desk.staff.compiling:
+    if (compiling := desk.staff.compiling) and not screen.exploring:
         _draw_compiling(gui, rect, compiling)
 
 
@@ -56,17 +58,32 @@ def _draw_compiling(gui: Gui, bar: FRect, compiling: Compiling) -> None:
     gui.canvas.text(text, note.center, theme.TREE, theme.SMALL - 1, align=0.5)
 
 
-def _draw_score(gui: Gui, row: Row, start: Position, now: Position) -> None:
-    eaten = max(0, len(start.state.pills) - len(now.state.pills))
-    figures = {
-        "STEP": f"{now.step}/{now.rules.max_steps}" if now.steps_left <= 300 else str(now.step),
-        "PILLS": f"{eaten}/{eaten + len(now.state.pills)}",
-        "SCORE": str(now.score),
-    }
+def _draw_figures(gui: Gui, row: Row, figures: dict[str, str]) -> None:
     for name, figure in figures.items():
         place = row.take(max(48, 9 * len(figure) + 8), right=True)
         gui.canvas.text(name, (place.right - GAP, place.top + 3), theme.MUTED, 10, bold=True, align=1)
         gui.canvas.text(figure, (place.right - GAP, place.top + 20), size=15, bold=True, align=1)
+
+
+def _draw_model(gui: Gui, row: Row, desk: Desk, screen: Screen, exploring: Explore) -> None:
+    request, seed = exploring.model.request, exploring.model.seed
+    problem = load_problem(request)
+    place = row.take(min(240, gui.button_width(problem.world.name) + 10))
+    if _picker(gui, place, problem.world.name, "The world"):
+        gui.dialog = Menu(
+            place, _mazes(gui, desk, screen, lambda setup: setattr(desk, "request", restart(screen, setup)))
+        )
+    parts = [f"seed {seed}", request.property, "values are negated, so more is better" * (problem.sign < 0)]
+    text = ",  ".join(filter(None, parts))
+    gui.canvas.text(text, (row.rest.left + GAP, row.rest.centery), theme.MUTED, theme.BODY - 1, room=row.rest.w - GAP)
+    gui.tip(row.rest, text)
+
+
+def _picker(gui: Gui, place: FRect, text: str, tip: str) -> bool:
+    used = gui.button(place, " ", f"{tip}: {text}")
+    gui.canvas.text(text, (place.left + 8, place.centery), size=theme.BODY - 1, room=place.w - 24)
+    icon(gui.canvas, "down", (place.right - 10, place.centery + 1), 9, theme.MUTED)
+    return used
 
 
 def _draw_pickers(gui: Gui, row: Row, desk: Desk, screen: Screen) -> None:
@@ -88,11 +105,8 @@ def _draw_pickers(gui: Gui, row: Row, desk: Desk, screen: Screen) -> None:
         widths[widths.index(max(widths))] -= 2
 
     def picker(tip: str) -> FRect | None:
-        text, place = texts.pop(0), row.take(widths.pop(0))
-        used = gui.button(place, " ", f"{tip}: {text}")
-        gui.canvas.text(text, (place.left + 8, place.centery), size=theme.BODY - 1, room=place.w - 24)
-        icon(gui.canvas, "down", (place.right - 10, place.centery + 1), 9, theme.MUTED)
-        return place if used else None
+        place = row.take(widths.pop(0))
+        return place if _picker(gui, place, texts.pop(0), tip) else None
 
     if place := picker("The maze"):
         gui.dialog = Menu(place, _mazes(gui, desk, screen, choose))
@@ -103,7 +117,9 @@ def _draw_pickers(gui: Gui, row: Row, desk: Desk, screen: Screen) -> None:
     if screen.tab == "Scores":
         return
     if place := picker("Your rival" if playing else "The agent"):
-        gui.dialog = Menu(place, agent_choices(setup, lambda chosen: choose(replace(setup, settings=chosen)), playing))
+        gui.dialog = Menu(
+            place, agent_choices(gui, setup, lambda chosen: choose(replace(setup, settings=chosen)), playing)
+        )
     if place := picker("The ghosts' luck"):
 
         def ask() -> None:
@@ -153,15 +169,20 @@ def _mazes(gui: Gui, desk: Desk, screen: Screen, choose: Callable[[Setup], None]
     for layout in layouts:
         note = f"{layout.maze.height}x{layout.maze.width}, {wording.count(len(layout.state.pills), 'pill')}"
         note += ", classic rules" * layout.suits_classic
-        current = layout.name == screen.setup.maze_name
+        current = layout.name == screen.setup.maze_name and not screen.exploring
         choices.append(Choice(layout.name, note, partial(choose, screen.setup.in_maze(layout)), current))
+    if screen.tab != "Scores":
+        on_it = bool(screen.exploring and screen.exploring.model.request.model == "lake")
+        choices.append(
+            Choice("frozen lake", "no ghosts, but slippery ice", partial(desk.open_model, "lake", screen), on_it)
+        )
     choices.append(
         Choice("Draw a maze…", "starting from this one", partial(setattr, desk, "request", Edit(screen.setup)))
     )
 
     def ask() -> None:
         gui.dialog = Question(
-            "Path of a layout or a replay", "", lambda t: desk.open_file(Path(t.strip('"')), screen), 400
+            "Path of a layout, replay or PRISM model", "", lambda t: desk.open_file(Path(t.strip('"')), screen), 400
         )
 
     return [*choices, Choice("Open a file…", "or drop one on the window", ask)]
@@ -177,10 +198,20 @@ def _ghosts(setup: Setup, choose: Callable[[Setup], None]) -> list[Choice]:
     return choices
 
 
-def agent_choices(setup: Setup, choose: Callable[[Settings], None], rivals: bool = False) -> list[Choice]:
-    return [
+def agent_choices(gui: Gui, setup: Setup, choose: Callable[[Settings], None], rivals: bool = False) -> list[Choice]:
+    def load(text: str) -> None:
+        if not split_name(name := text.strip('"')):
+            raise ValueError("Give a Python file and the agent in it, as FILE.py:NAME.")
+        choose(named(name))
+
+    def ask() -> None:
+        gui.dialog = Question("Your agent, as FILE.py:NAME", setup.settings.program or "", load, 400)
+
+    own = Choice("Your own…", "a function, or an agent of Berkeley's course", ask, bool(setup.settings.program))
+    built_in = [
         Choice(
             name, f"{difficulty}: {how}" if rivals else how, partial(choose, preset(key)), key == setup.settings.name
         )
         for key, (name, difficulty, how) in wording.AGENTS.items()
     ]
+    return [*built_in, own]

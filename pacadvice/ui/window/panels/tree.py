@@ -3,25 +3,26 @@
 import pygame
 from pygame import FRect, Vector2
 
-from pacadvice.game.maze import Move
 from pacadvice.ui import wording
 from pacadvice.ui.window.kit import theme
 from pacadvice.ui.window.kit.canvas import Box, box
 from pacadvice.ui.window.kit.gui import Gui
 from pacadvice.ui.window.kit.icons import icon
 from pacadvice.ui.window.moment import Moment, Thought
-from pacadvice.ui.window.panels.tree_picture import Picture, Shape, Spot, Viewport, extent, max_zoom, picture
+from pacadvice.ui.window.panels.tree_picture import (
+    END_SYMBOLS,
+    Picture,
+    Shape,
+    Spot,
+    Viewport,
+    extent,
+    max_zoom,
+    picture,
+)
 
 _REACH = 10  # of the mouse
 _CLICK_SLACK = 4
 _ZOOM_STEP = 1.35
-_LEGEND = [
-    ("square", theme.TREE, "his move"),
-    ("", theme.TEXT, "ghosts' reply"),
-    ("cross", theme.PRUNED, "forbidden"),
-    ("warning", theme.TEXT, "caught"),
-    ("diamond", theme.TEXT, "won"),
-]
 
 
 class TreePanel:
@@ -34,7 +35,7 @@ class TreePanel:
         self._room: Box | None = None
         self._grab: tuple[Vector2, Viewport] | None = None
 
-    def draw(self, gui: Gui, rect: FRect, moment: Moment | None, focus: Move | None = None) -> Spot | None:
+    def draw(self, gui: Gui, rect: FRect, moment: Moment | None, focus: str | None = None) -> Spot | None:
         """Returns a move that was clicked. A click on a position folds it."""
         room = gui.panel(rect, "SEARCH TREE")
         if moment is None:
@@ -99,7 +100,16 @@ class TreePanel:
         canvas, y = gui.canvas, rect.top + 17
         x = rect.left + 108
         x += canvas.text(wording.count(moment.size, "node"), (x, y), theme.MUTED, theme.SMALL) + 20
-        for symbol, colour, meaning in _LEGEND:
+        words = moment.thought.words
+        legend = [
+            ("square", theme.TREE, words.own_move),
+            ("", theme.TEXT, words.reply),
+            ("cross", theme.PRUNED, "forbidden"),
+        ]
+        for symbol, colour, meaning in [
+            *legend,
+            *((END_SYMBOLS[end], theme.TEXT, name) for end, name in words.endings),
+        ]:
             if x + canvas.measure(meaning, theme.SMALL) + 10 > rect.right - 96:
                 break
             if symbol:
@@ -111,17 +121,18 @@ class TreePanel:
 
 def describe(moment: Moment, spot: Spot) -> str:
     snapshot, node = moment.snapshot, moment.thought.trace.nodes[spot.node]
+    words = moment.thought.words
     if spot.move in moment.pruned(spot.node) and node.verdict:
         return f"Move {spot.move} is pruned\nby: {wording.BACKENDS[node.verdict.backend]}, depth {node.verdict.depth}"
     if spot.move:
         title, tally = f"Move {spot.move} in step {node.depth + 1}", snapshot.edge(spot.node, spot.move)
-        bonus = f"exploration bonus {snapshot.bonus(spot.node, spot.move):.1f}"
+        bonus = f"exploration bonus {snapshot.bonus(spot.node, spot.move):.3g}"
     elif node.action and node.parent is not None:
-        title, tally = f"After step {node.depth}, worth {node.reward:+.0f}", snapshot.node(spot.node)
-        title += f": {wording.OUTCOMES[node.state.outcome]}" if node.state.outcome else ""
-        bonus = f"exploration bonus of {node.action}: {snapshot.bonus(node.parent, node.action):.1f}"
+        title, tally = f"After step {node.depth}, worth {node.reward:+g}", snapshot.node(spot.node)
+        title += f": {dict(words.endings)[end]}" if (end := words.ending(node.state)) else ""
+        bonus = f"exploration bonus of {node.action}: {snapshot.bonus(node.parent, node.action):.3g}"
     else:
         title, tally, bonus = "The position now", snapshot.node(0), ""
     if not tally.visits:
         return f"{title}\nnot valued yet"
-    return f"{title}\n{wording.count(tally.visits, 'visit')}, mean value {tally.mean:+.1f}\n{bonus}".strip()
+    return f"{title}\n{wording.count(tally.visits, 'visit')}, mean value {words.value(tally.mean)}\n{bonus}".strip()

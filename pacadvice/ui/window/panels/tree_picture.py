@@ -1,4 +1,4 @@
-"""The search tree as a picture: positions are discs, Pac-Man's moves squares, and time runs downwards.
+"""The search tree as a picture: positions are discs, moves squares, and time runs downwards.
 
 A subtree is as wide as its leaves in the finished tree, so nothing shifts while the tree grows. One that is too
 narrow to tell apart is drawn as a wedge, which bounds the work by the panel's size and not the tree's.
@@ -11,12 +11,14 @@ from typing import NamedTuple
 
 from pygame import FRect, Vector2
 
-from pacadvice.game.maze import Move
 from pacadvice.ui.window.kit import theme
 from pacadvice.ui.window.kit.canvas import Box, Canvas
 from pacadvice.ui.window.kit.icons import icon
 from pacadvice.ui.window.kit.theme import Colour
 from pacadvice.ui.window.moment import Moment, Thought
+from pacadvice.ui.window.panels.move_marks import draw_move
+
+END_SYMBOLS = {"win": "diamond", "loss": "warning", "end": "diamond"}
 
 _FINEST = 4.0  # points for a leaf, below which subtrees become wedges
 _WEDGE = 14.0  # and the width below which they do
@@ -37,7 +39,7 @@ class Spot(NamedTuple):
     """A node, or with `move` one of its moves."""
 
     node: int
-    move: Move | None = None
+    move: str | None = None
 
 
 @dataclass(frozen=True)
@@ -46,15 +48,15 @@ class Shape:
 
     thought: Thought
     folded: frozenset[int]
-    focus: Move | None
+    focus: str | None
 
-    def moves(self, node: int) -> list[tuple[Move, list[int]]]:
+    def moves(self, node: int) -> list[tuple[str, list[int]]]:
         """In a fixed order, each with the nodes under it; a pruned move has none."""
         trace = self.thought.trace
         verdict, children = trace.nodes[node].verdict, trace.children[node]
         if verdict is None or node in self.folded:
             return []
-        if node == 0 and self.focus in children:
+        if node == 0 and self.focus and self.focus in children:
             return [(self.focus, children[self.focus])]
         return [(m, children.get(m, [])) for m in verdict.legal if m in children or m not in verdict.allowed]
 
@@ -101,7 +103,7 @@ class _Painter:
         self._unit = size.x / self._widths[0]
         self._row = (size.y - 2 * _PAD) / max(1, self._heights[0])
         self._origin = Vector2(area[0] + max(0, (area[2] - size.x) / 2) + viewport.x, area[1] + _PAD + viewport.y)
-        self._best = set(moment.snapshot.best_line(shape.focus))
+        self._best = set(moment.best_line(shape.focus))
         self._open = self._best | set(moment.path)  # never hidden in a wedge
         self._total = max(8, moment.snapshot.visits[0])
         self._picture = Picture(Canvas.sheet(area, scale, theme.PANEL))
@@ -159,7 +161,7 @@ class _Painter:
         square = FRect(0, 0, side, side).move_to(center=here)
         canvas.fill(square, theme.CHOSEN if chosen else theme.TREE, 2 if side > 8 else 0)
         if side >= 9:
-            icon(canvas, spot.move, here, side * 0.76, theme.GROUND)
+            draw_move(canvas, self._shape.thought.words, spot.move, here, side * 0.76, theme.GROUND)
 
     def _link(self, start: Vector2, end: Vector2, visits: int, colour: Colour) -> None:
         share = math.sqrt(visits / self._total)
@@ -167,11 +169,12 @@ class _Painter:
         self._picture.sheet.line(start, end, ink, 1 + 2.6 * share)
 
     def _mark_node(self, node: int, here: Vector2, width: float) -> None:
-        canvas, outcome = self._picture.sheet, self._shape.thought.trace.nodes[node].state.outcome
+        canvas, thought = self._picture.sheet, self._shape.thought
+        outcome = thought.words.ending(thought.trace.nodes[node].state)
         radius = min(5.0, self._row * 0.15, max(width * 0.35, 1))
         colour = theme.CHOSEN if node in self._best else theme.TEXT
         if outcome:
-            icon(canvas, "diamond" if outcome == "win" else "warning", here, 3 * radius, colour)
+            icon(canvas, END_SYMBOLS[outcome], here, 3 * radius, colour)
         elif radius >= 2:
             canvas.disc(here, radius, colour)
             if node not in self._shape.folded:

@@ -1,8 +1,10 @@
 """A person at the keyboard, against an agent on the same seed."""
 
+import time
+
 from pygame import FRect, Vector2
 
-from pacadvice.agents.settings import label, preset
+from pacadvice.agents.settings import label, onlooker, preset
 from pacadvice.game.game import Game, Position
 from pacadvice.game.maze import MOVES, STAY
 from pacadvice.ui import wording
@@ -40,6 +42,7 @@ class PlayScreen(Screen):
         self._setup = request.setup
         self.match = Match(desk, request)
         self.rival: Game | None = request.rival.game if request.rival else None
+        self._forfeit, self._attempt = "", time.monotonic_ns()
         self._hints = _HINTS[0]
         self._camera = Camera(smallest_cell=14)
 
@@ -67,9 +70,8 @@ class PlayScreen(Screen):
         board = self._camera.board(match.game.start.maze, places.board, gui.canvas.scale, match.stage.pacman)
         with gui.covered(self._camera.controls(board, places.board)):
             self._steer(gui, board)
-        if not (self._friend or (self.rival and self.rival.now.over)):
-            job = self._desk.staff.later(jobs.play_out, match.first, self.setup.settings)
-            self.rival = job.result or (job.progress if isinstance(job.progress, Game) else None)
+        if not self._rival_is_done:
+            self._follow_rival()
         hint = self._hint()
         board = self._camera.board(match.game.start.maze, places.board, gui.canvas.scale, match.stage.pacman)
         with gui.canvas.clipped(board.rect):
@@ -87,6 +89,18 @@ class PlayScreen(Screen):
         self._draw_controls(gui, Row(gui, places.transport))
         if match.ended_for > ENDING_SECONDS:
             self._draw_card(gui, places.board, board.centre(match.position.state.pacman))
+
+    def _follow_rival(self) -> None:
+        staff, settings = self._desk.staff, self.setup.settings
+        ask, attempt = (staff.apart, self._attempt) if settings.program else (staff.later, 0)
+        job = ask(jobs.play_out, self.match.first, settings, attempt)
+        so_far = job.progress if isinstance(job.progress, Game) else None
+        self.rival, self._forfeit = job.result or (so_far, job.error)
+        self._desk.messages += [self._forfeit] * bool(self._forfeit)
+
+    @property
+    def _rival_is_done(self) -> bool:
+        return bool(self._friend or self._forfeit or (self.rival and self.rival.now.over))
 
     def _steer(self, gui: Gui, board: Board) -> None:
         match = self.match
@@ -109,7 +123,7 @@ class PlayScreen(Screen):
         if self._hints == _HINTS[0] or game.now.over:
             return None
         self.match.aids.add("hints")
-        settings = self.setup.settings if self._hints == _HINTS[2] else preset("both").changed(iterations=5)
+        settings = onlooker(self.setup.settings) if self._hints == _HINTS[2] else preset("both").changed(iterations=5)
         return think(self._desk.staff, game.now, settings, game.agent_seed)[1]
 
     def _draw_board(self, gui: Gui, board: Board, hint: Thought | None) -> None:
@@ -153,6 +167,8 @@ class PlayScreen(Screen):
             return Caption("The game waits for your next key.")
         if self._desk.preferences.rival != "racing":
             return Caption("")
+        if self._forfeit and match.step >= (self.rival.steps if self.rival else 0):
+            return Caption(f"Your rival is out: {self._forfeit}", banner=True)
         if not self.rival:
             return Caption(f"{self._rival_name} will join the race in a moment.")
         there = self.rival.positions[min(int(match.step), self.rival.steps)]
@@ -192,11 +208,12 @@ class PlayScreen(Screen):
         desk, match = self._desk, self.match
         notes = [_DIFFERENT] if "directional" in match.game.start.rules.kinds else []
         notes += [f"Kept apart from clean games: {', '.join(sorted(match.aids))}."] if match.aids else []
+        notes += [f"Your rival is out: {self._forfeit}"] if self._forfeit else []
         both = [
             Contestant(desk.preferences.name, match.game, theme.PACMAN),
             Contestant(
                 self._rival_name,
-                self.rival if self._friend or (self.rival and self.rival.now.over) else None,
+                self.rival if self._rival_is_done else None,
                 theme.MUTED,
             ),
         ]
@@ -205,7 +222,7 @@ class PlayScreen(Screen):
             desk.request = Play(self.setup.reseeded())
         if row.button("Rematch", key=keys.REMATCH):
             desk.request = Play(self.setup, rival=self._friend)
-        if row.button("Review", "The expert grades your moves, and finds the one that lost", key=keys.REVIEW):
+        if row.button("Review", "Grades on your moves, and the one that lost", key=keys.REVIEW):
             desk.request = Inspect(self.setup, match.replay, review=True)
         if row.button("Scores", right=True):
             desk.request = "Scores"

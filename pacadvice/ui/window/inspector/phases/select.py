@@ -7,8 +7,8 @@ from pygame import FRect
 from pacadvice.ui import wording
 from pacadvice.ui.window.kit import theme
 from pacadvice.ui.window.kit.gui import Gui, Row
-from pacadvice.ui.window.kit.icons import icon
 from pacadvice.ui.window.moment import Moment
+from pacadvice.ui.window.panels.move_marks import draw_move
 
 _BONUS = theme.mix(theme.PANEL, theme.TEXT, 0.62)
 
@@ -19,7 +19,7 @@ def reason(moment: Moment, depth: int) -> str:
     node, child = trace.path(moment.leaf)[depth : depth + 2]
     move, verdict, tried = trace.nodes[child].action, trace.nodes[node].verdict, snapshot.tried(node)
     assert move and verdict
-    name = wording.COMPASS[move].capitalize()
+    name = wording.capital(moment.thought.words.name(move))
     if len(verdict.allowed) == 1 and tried:
         return f"{name} is the only move allowed here."
     if move not in tried:
@@ -28,7 +28,8 @@ def reason(moment: Moment, depth: int) -> str:
     if best is None or best == move:
         return f"{name} has the best mean, and no other move's bonus makes up the gap."
     visits = f"{wording.count(tried[move].visits, 'visit')} against {tried[best].visits:,}"
-    return f"{name} wins on its bonus: {wording.COMPASS[best]} has the better mean, but is better known ({visits})."
+    rival = moment.thought.words.name(best)
+    return f"{name} wins on its bonus: {rival} has the better mean, but is better known ({visits})."
 
 
 class SelectPanel:
@@ -42,8 +43,9 @@ class SelectPanel:
         row = Row(gui, FRect(rect.left + 72, rect.top + 4, rect.w - 120, 28), 2)
         for step, child in enumerate(path[1:][: int(row.rest.w // 26)]):
             place, move = row.take(24).inflate(0, -6), str(trace.nodes[child].action)
-            if gui.button(place, tip=f"The choice in step {step + 1}", symbol=move, on=step == depth):
+            if gui.button(place, tip=f"The choice in step {step + 1}", on=step == depth):
                 self.pinned = step
+            draw_move(gui.canvas, moment.thought.words, move, place.center, 12, theme.TEXT)
         gui.paragraph(reason(moment, depth), FRect(room.left, room.bottom - 36, room.w, 36), theme.TEXT)
         self._draw_bars(gui, FRect(room.left, room.top + 2, room.w, room.h - 42), moment, *path[depth : depth + 2])
 
@@ -53,32 +55,35 @@ class SelectPanel:
         verdict, tried = trace.nodes[node].verdict, snapshot.tried(node)
         assert verdict
         scores = {move: (tally.mean, snapshot.bonus(node, move)) for move, tally in tried.items()}
-        low = min((mean for mean, _ in scores.values()), default=0.0)
-        high = max((mean + bonus for mean, bonus in scores.values()), default=1.0)
+        low = min((mean for mean, _ in scores.values() if math.isfinite(mean)), default=0.0)
+        high = max((mean + bonus for mean, bonus in scores.values() if math.isfinite(mean)), default=1.0)
         low -= 0.25 * (high - low) + 1e-9
         bars = FRect(rect.left + 24, rect.top + 16, rect.w - 24 - 168, rect.h - 16)
         x = bars.left
         for text, colour in (
             ("mean", theme.TREE),
             (" + exploration bonus", _BONUS),
-            (f"  from {low:+.0f}", theme.MUTED),
+            (f"  from {moment.thought.words.value(low)}", theme.MUTED),
         ):
             x += (
                 canvas.text(text, (x, rect.top + 6), colour, theme.SMALL - 1, bold=colour != theme.MUTED)
                 if scores
                 else 0
             )
-        height = min(28, bars.h / len(verdict.legal))
-        for index, move in enumerate(verdict.legal):
+        listed = [*verdict.legal]
+        if len(listed) > (fitting := int(bars.h // 14)):
+            listed = sorted(listed, key=lambda move: move != trace.nodes[child].action)[:fitting]
+        height = min(28, bars.h / max(1, len(listed)))
+        for index, move in enumerate(listed):
             y, won = bars.top + (index + 0.5) * height, move == trace.nodes[child].action
             colour = theme.CHOSEN if won else theme.PRUNED if move in moment.pruned(node) else theme.TEXT
-            icon(canvas, move, (rect.left + 8, y), 13, colour)
+            draw_move(canvas, moment.thought.words, move, (rect.left + 8, y), 13, colour)
             if move not in scores:
                 words = "forbidden" if move in moment.pruned(node) else "not tried yet: its bonus is infinite"
                 canvas.text(words, (bars.left, y), colour, theme.SMALL)
                 continue
             mean, bonus = scores[move]
-            middle, end = (bars.w * (value - low) / (high - low) for value in (mean, mean + bonus))
+            middle, end = (bars.w * max(0.0, value - low) / (high - low) for value in (mean, mean + bonus))
             thick = min(14, height - 5)
             canvas.fill(FRect(bars.left, y - thick / 2, end, thick), _BONUS, 3)
             canvas.fill(FRect(bars.left, y - thick / 2, middle, thick), theme.TREE, 3)

@@ -8,19 +8,32 @@ from pacadvice.agents.symbolic.atoms import is_no_contact
 from pacadvice.agents.symbolic.question import Answer, Question
 from pacadvice.game.maze import Move
 from pacadvice.game.rules import State
+from pacadvice.search.trace import Verdict
 from pacadvice.ui import wording
 from pacadvice.ui.window import jobs
 from pacadvice.ui.window.desk import Desk
 from pacadvice.ui.window.kit import theme
 from pacadvice.ui.window.kit.gui import Gui, Row
 from pacadvice.ui.window.kit.icons import icon
-from pacadvice.ui.window.moment import Moment
+from pacadvice.ui.window.moment import Moment, Thought
+from pacadvice.ui.words import ModelWords
 
 _LINE = 18
 _ODDS = (
     "At the root the expert asks no solver. It works out each move's exact chance of surviving, against the ghosts' "
     "true odds and with his best play, and allows the moves that are about as safe as the safest."
 )
+
+
+def _spelt_out(thought: Thought, verdict: Verdict[str]) -> str:
+    lines = [f"Can {thought.settings.selection_advice} be kept for {wording.count(verdict.depth, 'step')}?"]
+    for move in verdict.legal:
+        sure = verdict.enforceable and move in verdict.allowed
+        odds = (
+            wording.percent(verdict.survival[move].chance) if verdict.survival else "surely" if sure else "not surely"
+        )
+        lines.append(f"{move}: {odds}" + ", so it is forbidden" * (move in verdict.pruned))
+    return "\n".join(lines)
 
 
 class ShieldPanel:
@@ -33,6 +46,9 @@ class ShieldPanel:
         thought, self.pointed = moment.thought, ()
         verdict = thought.trace.nodes[moment.path[-1]].verdict
         assert verdict
+        if isinstance(thought.words, ModelWords):
+            gui.paragraph(_spelt_out(thought, verdict), gui.panel(rect, "SHIELD"), theme.TEXT)
+            return
         room = gui.panel(rect, "SHIELD" if verdict.backend in ("qbf", "survival") else "SHIELD, AS A QBF")
         if verdict.backend == "survival":
             gui.paragraph(_ODDS, room, theme.TEXT)

@@ -1,16 +1,15 @@
 """Simulate: the very rollouts of one iteration, kept and rejected, any of which can be played with its ghosts."""
 
+from typing import Any
+
 from pygame import FRect
 
-from pacadvice.agents.symbolic.atoms import is_no_contact
-from pacadvice.game.rules import State
 from pacadvice.search.sampling import Played
-from pacadvice.ui.window import jobs
 from pacadvice.ui.window.desk import Desk
 from pacadvice.ui.window.kit import keys, theme
 from pacadvice.ui.window.kit.gui import Gui, Row
 from pacadvice.ui.window.kit.icons import icon
-from pacadvice.ui.window.moment import Moment
+from pacadvice.ui.window.moment import Moment, jobs_for
 
 _STEPS_A_SECOND = 4
 _CHIP = 11
@@ -25,10 +24,10 @@ class SimulatePanel:
         self.picked: int | None = None  # by the user; else the first plays by itself
         self.steps = 0.0
         self.playing = True
-        self.rollouts: list[Played[State]] = []
+        self.rollouts: list[Played[Any]] = []
 
     @property
-    def shown(self) -> Played[State] | None:
+    def shown(self) -> Played[Any] | None:
         return self.rollouts[(self.picked or 0) % len(self.rollouts)] if self.rollouts else None
 
     def pick(self, index: int) -> None:
@@ -38,7 +37,7 @@ class SimulatePanel:
         """`share` is how far to have played the rollout, while the slow motion sets the pace."""
         thought, room = moment.thought, gui.panel(rect, "SIMULATE: PICK A ROLLOUT")
         arguments = thought.position, thought.settings, thought.seed, thought.decision.formula, moment.iteration
-        job = desk.staff.now(jobs.rollouts, *arguments, weight=1000)
+        job = desk.staff.now(jobs_for(thought.position).rollouts, *arguments, weight=1000)
         self.rollouts = job.result or []
         if not self.rollouts:
             gui.paragraph(
@@ -100,15 +99,18 @@ class SimulatePanel:
         self.steps = max(0, min(length, self.steps))
         gui.canvas.text(f"step {int(self.steps)} of {length}", label.midright, theme.MUTED, theme.SMALL, align=1)
 
-    def _draw_sum(self, gui: Gui, rect: FRect, rollout: Played[State], moment: Moment) -> None:
+    def _draw_sum(self, gui: Gui, rect: FRect, rollout: Played[Any], moment: Moment) -> None:
         rewards = [reward for _, reward in rollout.steps[: int(self.steps)]]
         text = "… " * (len(rewards) > 12) + " ".join(f"{reward:+g}" for reward in rewards[-12:])
         text += f" = {sum(rewards):+g}" if rewards else "Its points add up here."
         if len(rewards) == len(rollout.steps):
-            decision, caught = moment.thought.decision, rollout.steps and rollout.steps[-1][0].outcome == "loss"
+            decision, words = moment.thought.decision, moment.thought.words
+            caught = rollout.steps and words.ending(rollout.steps[-1][0]) == "loss"
             if rollout.value is None:
                 broke = (
-                    "He is caught" if caught and is_no_contact(decision.formula) else f"This breaks {decision.formula}"
+                    "He is caught"
+                    if caught and words.is_capture(decision.formula)
+                    else f"This breaks {decision.formula}"
                 )
                 broke = "No safe path goes on from here" if decision.sampler == "sat" and not caught else broke
                 text += f". {broke}, so it does not count."

@@ -1,0 +1,124 @@
+"""The review of saved games, without a window."""
+
+import json
+import os
+import shlex
+import subprocess
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Exit, Option
+
+from pacadvice.files.errors import InputError
+from pacadvice.ui.cli.options import INTERRUPTED, Json, cores, say
+
+if TYPE_CHECKING:
+    from pacadvice.agents.review.grades import Grade, Review
+    from pacadvice.records.replay import Replay
+
+
+def review(
+    replays: Annotated[list[Path], Argument(metavar="REPLAY...", help="Replays, or folders of them.")],
+    top: Annotated[int, Option(metavar="N", min=1, help="How many of the costliest decisions to list.")] = 10,
+    jobs: Annotated[
+        int | None, Option(metavar="J", min=1, max=61, help="Worker processes (one for each core).")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Grade the moves of saved games, and list the costliest."""
+    games = _load(replays)
+    reviews = _grade(games, jobs)
+    mistakes = [(path, grade) for path, found in reviews.items() for grade in found.mistakes]
+    costliest = sorted(mistakes, key=lambda pair: -pair[1].lost)[:top]
+    if as_json:
+        listed = [_game_json(path, games[path], reviews[path]) for path in games]
+        print(json.dumps({"games": listed, "costliest": [_grade_json(*pair) for pair in costliest]}))
+    else:
+        _show(games, reviews, costliest)
+
+
+def _load(given: list[Path]) -> "dict[Path, Replay]":
+    """Among several files, one that cannot be read is reported and passed over."""
+    from pacadvice.files.python_source import matching
+    from pacadvice.records.replay import load_replay
+
+    found = [path for pattern in given for path in matching(pattern)]
+    paths = [file for path in found for file in (sorted(path.glob("*.json")) if path.is_dir() else [path])]
+    games, faults = {}, []
+    for path in paths:
+        try:
+            games[path] = load_replay(path)
+        except InputError as fault:
+            faults.append(fault)
+    if not games:
+        raise faults[0] if faults else InputError(f"{given[0]}: there is no replay here; bench --save writes them")
+    for skipped in faults:
+        say(f"{skipped}; passed over")
+    return games
+
+
+def _grade(games: "dict[Path, Replay]", jobs: int | None) -> "dict[Path, Review]":
+    from pacadvice.agents.review import grading
+    from pacadvice.experiments.workers import as_finished, local_workers
+    from pacadvice.ui.terminal import prepare_kernels, progress_bar
+
+    calls = [(path, (replay.game, max(0, replay.took_over_at))) for path, replay in games.items()]
+    found: dict[Path, Review] = {}
+    try:
+        prepare_kernels()
+        with (
+            local_workers(min(jobs or cores(), len(calls), 61)) as workers,
+            progress_bar("games", len(calls)) as advance,
+        ):
+            for path, graded in as_finished(workers, grading.review, calls):
+                found[path] = graded
+                advance(len(found))
+    except KeyboardInterrupt:
+        raise Exit(INTERRUPTED) from None
+    return {path: found[path] for path in games}
+
+
+def _command(path: Path, step: int) -> str:
+    words = [
+        "pacadvice",
+        "replay",
+        f".{os.sep}{path}" if str(path)[0] == "-" else str(path),
+        "--step",
+        str(step),
+        "--review",
+    ]
+    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+
+
+def _grade_json(path: Path, grade: "Grade") -> dict[str, Any]:
+    parts = {
+        name: getattr(grade, name) for name in ("step", "played", "best", "severity", "lost", "extra_risk", "forbidden")
+    }
+    return {"file": str(path), **parts, "command": _command(path, grade.step)}
+
+
+def _game_json(path: Path, replay: "Replay", found: "Review") -> dict[str, Any]:
+    end = replay.game.now
+    return {
+        **{"file": str(path), "player": replay.player, "outcome": end.outcome, "score": end.score},
+        **{"forfeit": replay.forfeit or None, "reviewer": found.reviewer, "moves": len(found.grades)},
+        **{"accuracy": found.accuracy, "point_of_no_return": found.point_of_no_return},
+        "luck": found.luck if found.reviewer == "model" else None,
+        "mistakes": [_grade_json(path, grade) for grade in found.mistakes],
+    }
+
+
+def _show(games: "dict[Path, Replay]", reviews: "dict[Path, Review]", costliest: "list[tuple[Path, Grade]]") -> None:
+    from pacadvice.ui import wording
+    from pacadvice.ui.tables import printable
+
+    for path, replay in games.items():
+        end = f"forfeited ({replay.forfeit})" if replay.forfeit else wording.OUTCOMES[replay.game.now.outcome]
+        print(printable(f"{path.name}: {end}, score {replay.game.now.score}. {wording.review_report(reviews[path])}"))
+    graders = " and the ".join(sorted({found.reviewer for found in reviews.values()}))
+    print(f"\nThe costliest decisions, by the {graders}:" if costliest else f"\nThe {graders} found no mistake.")
+    for number, (path, grade) in enumerate(costliest, 1):
+        played, best, shield = wording.COMPASS[grade.played], wording.COMPASS[grade.best], " The shield forbade it."
+        cost = f"{wording.capital(wording.cost(grade))}.{shield * grade.forbidden}"
+        print(f"{number:2}. Move {grade.step + 1}: {played}, not {best}. {cost}")
+        print(printable(f"    {_command(path, grade.step)}"))

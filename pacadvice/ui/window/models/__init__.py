@@ -1,0 +1,1 @@
+"""Other MDPs in the window: their screen, their episodes and their jobs."""

@@ -1,0 +1,86 @@
+"""A study of a model's episode."""
+
+from dataclasses import replace
+from typing import Any
+
+from pacadvice.agents.review.grades import Mark
+from pacadvice.models.episode import Episode, Place
+from pacadvice.search.recipe import Recipe
+from pacadvice.ui.setup import ModelSetup
+from pacadvice.ui.window.desk import Desk, Explore
+from pacadvice.ui.window.inspector.study import Study
+from pacadvice.ui.window.moment import think
+from pacadvice.ui.window.scenes.grid import GridScene
+from pacadvice.ui.window.scenes.table import TableScene
+
+_EXAMPLES = 4
+
+
+class ModelTake:
+    def __init__(self, game: Episode, settings: Recipe, *, live: bool) -> None:
+        self.game, self.settings, self.live = game, settings, live
+        self.marks: dict[int, Mark] = {}
+
+    def prepare(self, desk: Desk, step: int) -> None:
+        if step > self.game.steps or self.game.positions[step].over:
+            return
+        _, thought = think(desk.staff, self.game.positions[step], self.settings, self.game.rewound(step).agent_seed)
+        if thought:
+            self.marks[step] = Mark.of(thought.decision)
+            if self.live and step == self.game.steps:
+                self.game = self.game.play(thought.decision.move)
+
+    def survey(self, desk: Desk) -> None:
+        """Each step was marked as it was played."""
+
+    def save(self, desk: Desk, seen: int) -> None:
+        """Replays and scores are Pac-Man's. A seed plays an episode again."""
+
+
+class ModelStudy(Study):
+    take: ModelTake
+
+    def __init__(self, desk: Desk, request: Explore) -> None:
+        self.request, model = request, request.model
+        game = request.branch or Episode.begin(model.request, model.seed)
+        self.problem = problem = game.now.problem
+        grid = problem.world.grid
+        scene = GridScene(grid, self._stride) if grid else TableScene(problem, self._history)
+        super().__init__(desk, ModelTake(game, model.recipe, live=not request.by_hand), game.steps, scene)
+        self.atoms = ", ".join(problem.world.labels or ()) or "the labels that your model gives"
+
+    @property
+    def agent_name(self) -> str:
+        advice = self.settings.selection_advice or self.settings.simulation_advice
+        return "With the advice" if advice else "The agent, which has no advice"
+
+    @property
+    def result(self) -> str:
+        ending, place = self.words.ending(self.position.state), self.position
+        how = dict(self.words.endings)[ending] if ending else "out of steps"
+        return f"Over after {place.step:,} steps ({how}), with a result of {self.answer(place):g}."
+
+    def answer(self, place: Place) -> float:
+        return self.problem.sign * place.score + 0.0
+
+    def examples(self) -> dict[str, str]:
+        labels = [name if name.isidentifier() else f'"{name}"' for name in self.problem.world.labels or ()][:_EXAMPLES]
+        return {"none": ""} | {f"never {name}": f"G !{name}" for name in labels if name not in ("goal", "done")}
+
+    def check_advice(self, formula: str) -> None:
+        self.problem.engine(self.settings.changed(advice=formula))
+
+    def move_into(self, position: Place) -> str | None:
+        return str(position.came_by)
+
+    def go_on(self, settings: Recipe, *, by_hand: bool = False) -> None:
+        model: ModelSetup = replace(self.request.model, recipe=settings)
+        self.desk.request = replace(
+            self.request, model=model, by_hand=by_hand, branch=self.take.game.rewound(self.step)
+        )
+
+    def _stride(self) -> tuple[list[Any], float]:
+        return [place.state for place in self.take.game.positions[self.step : self.step + 2]], self.glide
+
+    def _history(self) -> list[Any]:
+        return [place.state for place in self.take.game.positions[max(0, self.step - 12) : self.step + 1]]
