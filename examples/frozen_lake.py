@@ -25,21 +25,14 @@ class Lake:
 def wins(planner: Planner[int, int], seed: int) -> bool:
     state, _ = env.reset(seed=seed)
     for step in range(STEPS):
-        state, reward, ended, *_ = env.step(planner.decide(state, seed=seed * STEPS + step).move)
+        state, reward, ended, *_ = env.step(planner.decide(state, steps_left=STEPS - step).move)
         if ended:
             return bool(reward)
     return False
 
 
-def optimum() -> float:
-    value = dict.fromkeys(TABLE, 0.0)
-    for _ in range(STEPS):
-        value = {s: max(sum(p * (r + value[t]) for p, t, r, _ in row) for row in TABLE[s].values()) for s in TABLE}
-    return value[0]
-
-
 games = int(sys.argv[1]) if len(sys.argv) > 1 else 100
-for advice in (None, "G !hole"):
-    planner = Planner(Lake(), advice=advice, horizon=12, iterations=40, rollouts=3, depth=1, exploration=0.3)
-    print(f"advice {advice}: {sum(wins(planner, seed) for seed in range(games))} of {games} games won")
-print(f"exact optimum: {100 * optimum():.1f} % within {STEPS} steps")
+planner = Planner(Lake(), advice="G !hole", terminal_reward="auto")
+print(f"{sum(wins(planner, seed) for seed in range(games))} of {games} games won")
+first = planner.decide(0, steps_left=STEPS)
+print(f"{first.valued_by}; the chance is {100 * first.values[first.move]:.1f} % within {STEPS} steps")

@@ -1,4 +1,5 @@
 import os
+import sys
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -25,3 +26,24 @@ def home(tmp_path, monkeypatch):
 def scratch(tmp_path_factory):
     """A file for property-based tests to write again and again."""
     return tmp_path_factory.mktemp("scratch") / "file"
+
+
+@pytest.fixture
+def run(capsys, monkeypatch, tmp_path):
+    """Returns standard output, or standard error where a status other than 0 is expected."""
+    from pacadvice.ui.cli import main
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("signal.signal", lambda *_: None)
+
+    def run(*arguments, status=0):
+        monkeypatch.setattr(sys, "argv", ["pacadvice", *arguments])
+        with pytest.raises(SystemExit) as ended:
+            main()
+        printed = capsys.readouterr()
+        assert (ended.value.code or 0) == status, printed.err
+        assert not (status and printed.out)
+        run.said = printed.err
+        return printed.err if status else printed.out
+
+    return run

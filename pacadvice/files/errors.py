@@ -39,5 +39,6 @@ def telling_notices(tell: Callable[[str], None]) -> Iterator[None]:
 def suggestion(word: str, known: Iterable[str]) -> str:
     """The end of a message about an unknown word: the likeliest one meant, or else all of them."""
     choices = list(known)
-    close = get_close_matches(word.lower(), choices, n=1)
-    return f"did you mean {close[0]}?" if close else f"choose from {', '.join(choices)}"
+    lowered = {choice.lower(): choice for choice in reversed(choices)}
+    close = get_close_matches(word.lower(), lowered, n=1)
+    return f"did you mean {lowered[close[0]]}?" if close else f"choose from {', '.join(choices)}"

@@ -130,10 +130,10 @@ def _put_to_a_program(request: Request, program: Program) -> Problem:
 
     def moves(state: int) -> list[tuple[str, list[tuple[float, int, float]]]]:
         found = []
-        for name, action, effect in program.moves(state) or [(STUCK, STUCK, [(1.0, 0)])]:
+        for name, action, effect in program.moves(state):
             reward = earned(state, action) if earned else 0.0
             found.append((name, [(odds, state + change, reward) for odds, change in effect]))
-        return found
+        return found or [(STUCK, [(1.0, state, 0.0)])]  # it earns nothing there, as in Storm
 
     def labels(state: int) -> list[str]:
         return [name for name in program.own_labels if scope.labels[name].of(state)]

@@ -4,7 +4,6 @@ import csv
 import json
 import shutil
 import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -12,30 +11,11 @@ from PIL import Image
 
 from pacadvice.records.archive import Archive
 from pacadvice.records.replay import Replay, load_replay
-from pacadvice.ui.cli import main
 from pacadvice.ui.window.kit import theme
 from tests import depqbf
 from tests.mazes import drawn, played
 
 QUICK = ["--iterations", "8", "--rollouts", "4"]
-
-
-@pytest.fixture
-def run(capsys, monkeypatch, tmp_path):
-    """Returns standard output, or standard error where a status other than 0 is expected."""
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("signal.signal", lambda *_: None)
-
-    def run(*arguments, status=0):
-        monkeypatch.setattr(sys, "argv", ["pacadvice", *arguments])
-        with pytest.raises(SystemExit) as ended:
-            main()
-        printed = capsys.readouterr()
-        assert (ended.value.code or 0) == status, printed.err
-        assert not (status and printed.out)
-        return printed.err if status else printed.out
-
-    return run
 
 
 @pytest.mark.parametrize(

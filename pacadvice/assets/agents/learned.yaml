@@ -4,5 +4,6 @@ selection_advice: "G !caught"
 simulation_advice: null
 learned: true
 lookahead: 3
-iterations: 20
+iterations: 10
+shield: compiled
 exploration: 10

@@ -1,0 +1,200 @@
+"""The learned value: its gradients, its odds, its files and its agent."""
+
+import json
+
+import numpy as np
+import pytest
+
+from pacadvice import Game, InputError, decide, load_layout, preset
+from pacadvice.agents.kernels import network as kernels
+from pacadvice.agents.kernels.board import numbering
+from pacadvice.agents.learning import training
+from pacadvice.agents.learning.chances import chances
+from pacadvice.agents.learning.inputs import randomise, wire
+from pacadvice.agents.learning.model_file import require_model
+from pacadvice.agents.learning.valuation import Valuer
+from pacadvice.agents.review.grading import review
+from pacadvice.game.layout import parse_layout
+from pacadvice.ui.window.desk import Watch
+from tests.ui.driver import setup, window
+
+TINY = "%%%%%%%\n%P   .%\n% % % %\n%. G G%\n%%%%%%%\n"
+
+
+@pytest.fixture(scope="module")
+def tiny(tmp_path_factory):
+    start, out = parse_layout(TINY).position("directional,random"), tmp_path_factory.mktemp("models") / "tiny.npz"
+    training.train(training.Course("tiny", start, steps=600_000, width=32), out, 1)
+    return start, out
+
+
+def test_each_gradient_agrees_with_finite_differences():
+    start = parse_layout(TINY).position()
+    numbers = numbering(start.rules)
+    network = wire(numbers, start, 8)
+    randomise(network, 0)
+    network = network._replace(**{name: getattr(network, name).astype(float) for name in ("rows", "hidden", "heads")})
+    network.rows[:] += np.random.default_rng(0).normal(0, 0.2, network.rows.shape)
+    cell, ghosts = (
+        numbers.cell_number[start.state.pacman],
+        np.array([numbers.ghost_number[g] for g in start.state.ghosts]),
+    )
+
+    def forward():
+        judge = Valuer(numbers, network)
+        judge.lay_food(start.state)
+        scratch = judge.bundles[2]
+        scratch = scratch._replace(
+            **{name: getattr(scratch, name).astype(float) for name in ("layers", "units", "shares")}
+        )
+        return scratch, *kernels.forward(network, scratch, cell, ghosts, 1)
+
+    def loss():
+        _, risk, cost = forward()
+        return -0.3 * np.log(risk) - 0.7 * np.log(1 - risk) + ((cost - 20) / kernels.COST_UNIT) ** 2 / 2
+
+    before = [weights.copy() for weights in network[:3]]
+    scratch, risk, cost = forward()
+    kernels.backward(network, scratch, cell, ghosts, risk - 0.3, cost - 20, 1.0)
+    steps = [old - new for old, new in zip(before, network[:3], strict=True)]
+    for weights, old in zip(network[:3], before, strict=True):
+        weights[:] = old
+    rng = np.random.default_rng(1)
+    for weights, step, share in zip(network[:3], steps, (1, kernels.DENSE_SHARE, kernels.DENSE_SHARE), strict=True):
+        for _ in range(4):
+            direction = rng.normal(0, 1e-6, weights.shape)
+            weights += direction
+            above = loss()
+            weights -= 2 * direction
+            slope = (above - loss()) / 2
+            weights += direction
+            assert (step * direction).sum() / share == pytest.approx(slope, rel=1e-3)
+
+
+def test_the_learned_odds_are_close_to_value_iteration(tiny):
+    start, path = tiny
+    rules, states = start.rules, [start.state]
+    moves = {}
+    for state in states:
+        moves[state] = {move: list(rules.successors(state, move)) for move in rules.actions(state)}
+        states += {to: None for rows in moves[state].values() for to, _ in rows if to not in moves and to not in states}
+    exact = {state: float(state.outcome == "win") for state in states}
+    for _ in range(60):
+        exact |= {
+            s: max(sum(p * exact[to] for to, p in rows) for rows in options.values())
+            for s, options in moves.items()
+            if options
+        }
+    errors, risky = [], 0
+    for seed in range(60):
+        game = Game.begin(start, seed)
+        while not game.now.over and game.steps < 12:
+            estimates = chances(game.now, str(path))
+            for move, rows in moves[game.now.state].items():
+                truth = sum(p * exact[to] for to, p in rows)
+                errors.append(abs(estimates[move] - truth))
+                risky += 0.05 < truth < 0.95
+            game = game.play(max(estimates, key=estimates.get))
+    assert risky > 50 and np.mean(errors) < 0.03
+
+
+@pytest.mark.parametrize("rules", ["paper", "classic"])
+def test_the_compiled_lookahead_is_an_exact_expectation_under_the_rules(rules, tmp_path):
+    start = parse_layout(TINY.replace("P ", "Po")).position("directional,random", rules)
+    numbers = numbering(start.rules)
+    network = wire(numbers, start, 8)
+    randomise(network, 0)
+    judge, game = Valuer(numbers, network), Game.begin(start, 2)
+    while not game.now.over and game.steps < 6:
+        for move in game.now.moves:
+            outcomes = game.now.successors(move)
+            risks = [judge.outlook(to.state, 1).risk if not to.over else to.outcome == "loss" for _, to in outcomes]
+            expected = sum(p * risk for (p, _), risk in zip(outcomes, risks, strict=True))
+            assert judge.outlook(game.now.state, 2, move).risk == pytest.approx(expected, abs=1e-4)
+        game = game.play("E" if "E" in game.now.moves else game.now.moves[0])
+
+
+def test_the_agent_keeps_to_the_shield_and_its_trace_gives_its_values(tiny):
+    start, path = tiny
+    settings, pruned = preset("learned").changed(model=str(path)), 0
+    for seed in range(5):
+        game = Game.begin(start, seed)
+        while not game.now.over and game.steps < 15:
+            decision = decide(game.now, settings, game.agent_seed, trace=True)
+            assert decision.move in decide(game.now, preset("both").changed(iterations=1)).verdict.allowed
+            assert {move: tally.mean for move, tally in decision.trace.after().tried(0).items()} == pytest.approx(
+                decision.values
+            )
+            pruned, game = pruned + len(decision.verdict.pruned), game.play(decision.move)
+    assert pruned
+
+
+def test_a_model_changes_the_paper_agents_terminal_reward_and_not_their_rollouts(tiny):
+    start, path = tiny
+    plain = preset("simulation").changed(horizon=2, iterations=1)
+    usual, learned = (decide(start, settings) for settings in (plain, plain.changed(model=str(path))))
+    assert (usual.accepted, usual.rejected) == (learned.accepted, learned.rejected) and usual.values != learned.values
+
+
+def test_an_interrupted_training_goes_on(tmp_path):
+    course, out = training.Course("tiny", parse_layout(TINY).position(), steps=40_000, width=8), tmp_path / "m.npz"
+
+    def interrupt(lesson):
+        if lesson.done > 0.5:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        training.train(course, out, 1, interrupt)
+    seen = []
+    training.train(course, out, 1, seen.append)
+    assert seen[0].done > 0.5 and out.exists() and not training.checkpoint_of(out).exists()
+
+
+def test_a_damaged_or_foreign_model_is_refused(tiny, tmp_path):
+    start, path = tiny
+    with pytest.raises(InputError, match="made for other ghosts"):
+        require_model(start.with_kinds(("random", "random")), str(path))
+    with pytest.raises(InputError, match="made for another maze"):
+        require_model(load_layout("small").position(), str(path))
+    with pytest.raises(InputError, match="pacadvice train"):
+        decide(start, preset("learned"))
+    content = path.read_bytes()
+    np.savez(tmp_path / "pickled.npz", header=np.array([{}], object))
+    damaged = [
+        b"",
+        content[: len(content) // 2],
+        content[:5000] + bytes(50) + content[5050:],
+        (tmp_path / "pickled.npz").read_bytes(),
+    ]
+    for number, data in enumerate(damaged):
+        (tmp_path / f"{number}.npz").write_bytes(data)
+        with pytest.raises(InputError, match=f"{number}.npz.*damaged"):
+            decide(start, preset("learned").changed(model=str(tmp_path / f"{number}.npz")))
+
+
+@pytest.mark.parametrize("ghosts", ["random", "directional,random,random,random"])
+def test_the_shipped_models_play_well_and_know_their_chances(run, ghosts):
+    found = json.loads(run("assess", "small", "--ghosts", ghosts, "--games", "200", "--json"))
+    assert found["play"][1]["wins"] >= 180
+    likely = found["calibration"][-1]
+    assert likely["won"] / likely["positions"] > 0.93
+
+
+def test_the_review_tells_a_bad_move_from_bad_luck():
+    game = Game.begin(load_layout("small").position(), 1)
+    while not game.now.over:
+        odds = chances(game.now)
+        game = game.play(min(odds, key=odds.get))
+    found = review(game)
+    assert found.reviewer == "model" and found.costliest[0].severity == "blunder"
+    first = max(chances(game.start).values())
+    assert first - found.given_away + found.luck == pytest.approx(game.now.outcome == "win", abs=1e-6)
+
+
+def test_the_window_offers_to_train_and_then_shows_chances(home):
+    with window(Watch(setup("pincer", "learned"))) as user:
+        assert user.sees("Train")
+    with window(Watch(setup("small", "learned"))) as user:
+        user.waits_for("to win, est.")
+        user.press("space", "i")
+        user.waits_for("the learned value")
