@@ -148,7 +148,8 @@ def summary(decision: GameDecision, settings: Settings) -> str:
         return guest_summary(decision, move)
     others = [value for other, value in decision.values.items() if other != move]
     if others:
-        reason = f"has the best mean value, {decision.values[move]:+.1f} against {max(others):+.1f}"
+        mean = "mean " * (decision.sampler != "learned")
+        reason = f"has the best {mean}value, {decision.values[move]:+.1f} against {max(others):+.1f}"
     else:
         reason = "is the only move " + ("left" if verdict.pruned else "tried" if verdict.legal[1:] else "there is")
     sentence = f"{COMPASS[move].capitalize()} {reason}."

@@ -118,7 +118,7 @@ class ModelWords:
             reason = f"is worth {ours}, about as much as another; between equals the quicker one goes first"
         else:
             reason = f"has the best value, {ours} against {self.value(max(others))}"
-        names = " and ".join(pruned) if len(pruned) < 4 else f"{len(pruned)} moves"
+        names = ", ".join(pruned) if len(pruned) < 4 else f"{len(pruned)} moves"
         return f"“{move}” {reason}." + f" The advice forbids {names}." * bool(pruned)
 
     def stand_down(self) -> str:

@@ -47,13 +47,14 @@ def test_the_same_states_and_odds_as_storm(name, constants):
     options = stormpy.BuilderOptions()
     options.set_build_state_valuations()
     model = stormpy.build_model(theirs, options=options)
-    columns = {variable.name: model.state_valuations.get_values_states(variable) for variable in theirs.variables}
+    ours = Program(path.read_text(), path.name, dict(pair.split("=") for pair in constants.split(",") if pair))
+    variables = [variable for variable in theirs.variables if variable.name in ours.scope.variables]  # not constants
+    columns = {variable.name: model.state_valuations.get_values_states(variable) for variable in variables}
     named = [tuple(sorted((name, values[state.id]) for name, values in columns.items())) for state in model.states]
     expected = {
-        named[state.id]: sorted(canonical((named[t.column], t.value()) for t in a.transitions) for a in state.actions)
+        named[state.id]: sorted(canonical((named[t.column], t.value) for t in a.transitions) for a in state.actions)
         for state in model.states
     }
-    ours = Program(path.read_text(), path.name, dict(pair.split("=") for pair in constants.split(",") if pair))
     found, waiting = {}, [ours.initial]
 
     def key(state):

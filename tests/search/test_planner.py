@@ -28,7 +28,7 @@ class Cliff:
 
 
 def test_the_public_names():
-    names = "MDP Decision FormulaError Game InputError Planner Trace decide load_layout preset".split()  # noqa: SIM905
+    names = "MDP Decision FormulaError Game InputError Planner Position Trace decide load_layout preset".split()  # noqa: SIM905
     assert [getattr(pacadvice, name).__name__ for name in pacadvice.__all__] == names
 
 
@@ -62,8 +62,7 @@ def test_mistakes_are_named():
         Planner(leaky).decide("start")
 
 
-def test_advice_wins_more_on_frozen_lake():
-    printed = subprocess.check_output([sys.executable, ROOT / "examples" / "frozen_lake.py", "15"], text=True)
-    without, advised = map(int, re.findall(r"(\d+) of 15", printed))
-    assert advised > without
-    assert "optimum: 74.4 %" in printed
+def test_the_frozen_lake_example_plays_in_gymnasium_itself():
+    printed = subprocess.check_output([sys.executable, ROOT / "examples" / "frozen_lake.py", "30"], text=True)
+    assert int(re.findall(r"(\d+) of 30", printed)[0]) >= 16
+    assert "solved outright" in printed
