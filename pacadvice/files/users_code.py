@@ -20,12 +20,11 @@ def split_name(text: str) -> tuple[Path, str] | None:
     return (Path(file).expanduser(), name) if file.lower().endswith(".py") else None
 
 
-def load_module(path: Path) -> ModuleType:
+def load_module(path: Path, name: str) -> ModuleType:
     """With its folder first on the import path, as if it were run. Always from its text, never from a stale cache."""
     if not path.is_file():
         raise InputError.at(str(path), None, "there is no such file")
     sys.path.insert(0, str(path.resolve().parent))
-    name = path.stem if path.stem not in sys.modules and path.stem not in sys.stdlib_module_names else f"{path.stem}_"
     module = sys.modules[name] = ModuleType(name)
     module.__file__ = str(path.resolve())
     loader = importlib.machinery.SourceFileLoader(name, module.__file__)

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Callable, Collection, Mapping
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -37,6 +37,15 @@ class Request:
     property: str | None = None
     constants: str = ""
     max_steps: int | None = None
+
+    def __reduce__(self) -> tuple[Callable[..., "Request"], tuple[object, ...]]:
+        return _received, astuple(self)
+
+
+def _received(*fields: Any) -> Request:
+    """The states that follow it may be of the user's own classes, which must exist by then."""
+    load_problem(request := Request(*fields))
+    return request
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,7 +21,7 @@ _STARTS = ("start", "initial", "initial_state")
 
 def python_world(path: Path, name: str, arguments: Mapping[str, str]) -> World:
     """`name` is an MDP, or a class or function that makes one from `arguments`."""
-    found = find(load_module(path), name, path)
+    found = find(load_module(path, "_users_model"), name, path)
     with blaming(path):
         mdp = _made(found, path, arguments) if inspect.isclass(found) or inspect.isfunction(found) else found
         start: Any = next((getattr(mdp, word) for word in _STARTS if hasattr(mdp, word)), None)

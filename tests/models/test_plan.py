@@ -133,3 +133,13 @@ def test_a_model_without_a_board_gets_a_table_and_advice_over_its_labels():
         user.waits_for("Exact odds, depth 3")
         state = user.study.position.state
         assert str(user.study.problem.variables(state)["stock"]) in user.row_of("stock")
+
+
+def test_states_of_a_users_own_class_reach_the_thinker_and_come_back(tmp_path):
+    own = COIN.replace(
+        "class Purse(NamedTuple)", "from dataclasses import dataclass\n@dataclass(frozen=True)\nclass Purse"
+    )
+    (tmp_path / "coin.py").write_text(own)
+    with window(Explore(setup(), ModelSetup.of(Request(f"{tmp_path / 'coin.py'}:Bets"), seed=0))) as user:
+        user.waits_for("Over after")
+        assert user.row_of("coins")[-1] in ("0", "3")

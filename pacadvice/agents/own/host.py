@@ -82,7 +82,8 @@ def _described(error: BaseException, path: Path) -> str:
 
 def _load(path: Path, name: str, arguments: str) -> CourseAgent | FunctionAgent:
     sys.path.append(str(Path.cwd()))  # a teacher runs many files from one course folder
-    found = find(load_module(path), name, path)
+    taken = path.stem in sys.modules or path.stem in sys.stdlib_module_names
+    found = find(load_module(path, path.stem + "_" * taken), name, path)
     pairs = [part.partition("=") for part in arguments.split(",") if part.strip()]
     given: dict[str, Any] = {key.strip(): value if sign else 1 for key, sign, value in pairs}  # as the course's -a
     if hasattr(found, "getAction"):

@@ -3,43 +3,58 @@
 To show that a move can lose nothing takes one good answer in each state, and so far fewer states than a solution.
 """
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import Generic
 
 from pacadvice.search.search import A, S
 from pacadvice.search.values.region import Choices
 
-_DEPTHS = (45, 39, 33, 27)  # steps: the next is tried if no move lasts that long
-_WORK = 10_000  # states, after which the rest is taken on trust
+_DEPTH = 57  # steps
+_WORK = 30_000  # states, after which the rest is taken on trust
+_ANY_LOSS = 1e-12
+
+Transitions = Iterable[tuple[float, S, float]]
 
 
 class Scout(Generic[S, A]):
     def __init__(self, choices: Choices[S, A], *, may_end: bool) -> None:
-        self._choices, self._may_end = choices, may_end
-        self._lasts: dict[S, int] = {}  # at least so many steps
-        self._fails: dict[S, int] = {}  # within so many
+        self._choices, self._loss_at_an_end = choices, float(not may_end)
+        self._known: dict[tuple[S, int], tuple[float, bool]] = {}  # a loss, and whether it is exact or a least one
 
     def pick(self, state: S, moves: Sequence[A], steps_left: int | None) -> A:
-        """The first that is sure to lose nothing for longest."""
-        transitions = dict(self._choices(state))
-        for depth in _DEPTHS:
-            for move in moves:
-                if self._has_a_way([transitions[move]], min(depth, steps_left or depth)):
-                    return move
-        return moves[0]
+        transitions, steps = dict(self._choices(state)), min(_DEPTH, steps_left or _DEPTH)
+        return moves[self._best([transitions[move] for move in moves], steps, math.inf)[1]]
 
-    def _has_a_way(self, choices: Sequence[Iterable[tuple[float, S, float]]], steps: int) -> bool:
-        lasts, fails, left = self._lasts, self._fails, steps - 1
-        for transitions in choices:
-            for _, after, reward in transitions:
-                if reward < 0 or fails.get(after, steps) <= left:
+    def _best(self, choices: Sequence[Transitions[S]], steps: int, limit: float) -> tuple[float, int]:
+        """The least expected loss, and its place. It is given up as infinite once it reaches `limit`."""
+        for least in [_ANY_LOSS, limit][: 1 + (limit > _ANY_LOSS)]:  # a way without any is far cheaper to find
+            best = None
+            for place, transitions in enumerate(choices):
+                if (loss := self._expected(transitions, steps, least)) < least:
+                    least, best = loss, place
+                if not loss:
                     break
-                if lasts.get(after, 0) < left and len(lasts) + len(fails) < _WORK:
-                    onward = [rows for _, rows in self._choices(after)]
-                    if not (self._has_a_way(onward, left) if onward else self._may_end):
-                        fails[after] = left
-                        break
-                    lasts[after] = left
-            else:
-                return True
-        return False
+            if best is not None:
+                return least, best
+        return math.inf, 0
+
+    def _expected(self, transitions: Transitions[S], steps: int, limit: float) -> float:
+        loss = 0.0
+        for odds, after, reward in transitions:
+            if (loss := loss - odds * min(0.0, reward)) < limit:
+                loss += odds * self._loss(after, steps - 1, limit if limit == _ANY_LOSS else (limit - loss) / odds)
+            if loss >= limit:
+                return math.inf
+        return loss
+
+    def _loss(self, state: S, steps: int, limit: float) -> float:
+        loss, exact = self._known.get((state, steps), (0.0, not steps or len(self._known) > _WORK))
+        if exact:
+            return loss
+        if loss < limit:
+            onward = [transitions for _, transitions in self._choices(state)]
+            loss = self._best(onward, steps, limit)[0] if onward else self._loss_at_an_end
+            self._known[state, steps] = (limit, False) if loss == math.inf else (loss, True)
+            return loss
+        return math.inf

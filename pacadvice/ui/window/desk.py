@@ -6,6 +6,8 @@ from typing import Literal
 
 from pygame import FRect
 
+from pacadvice.files.errors import InputError
+from pacadvice.files.users_code import split_name
 from pacadvice.files.writing import unique_stamp, write_atomically
 from pacadvice.game.game import Game, Position
 from pacadvice.game.layout import load_layout
@@ -173,6 +175,8 @@ class Desk:
         if path.suffix.lower() in PRISM_SUFFIXES:
             self.open_model(str(path), screen)
             return
+        if split_name(str(path)):
+            raise InputError(f"{path.name} is not run unasked: to play it, choose “Your own…” in the menu of agents.")
         if is_replay(path):
             self.request = Inspect(*open_replay(path))
             return
