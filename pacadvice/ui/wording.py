@@ -33,7 +33,7 @@ AGENTS = {  # the easiest rival first
     "both": Introduction("Full advice", "hard", "the shield and safe rollouts, as in the paper"),
     "solvers": Introduction("Solvers throughout", "hard", "QBF and SAT at every node: seconds a move"),
     "expert": Introduction("Expert", "very hard", "exact odds of survival"),
-    "learned": Introduction("Self-taught", "hardest", "a learned value under the shield"),
+    "learned": Introduction("Self-taught", "very hard", "a learned value under the shield"),
 }
 SAMPLERS = {
     "rejection": "Compiled rollouts",
