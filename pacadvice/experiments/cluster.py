@@ -14,6 +14,7 @@ T = TypeVar("T")
 
 _CONNECT_SECONDS = 10
 _WATCH_SECONDS = 2
+_SILENCE_SECONDS = 30  # a call to a scheduler that dies just then is never answered
 _INSTALL = "install this release of pacadvice on the scheduler and on every worker"
 
 
@@ -61,8 +62,10 @@ class _Cluster(Executor):
             self._client.close(timeout=_WATCH_SECONDS)
 
     def _collect(self, ours: Future[T], theirs: Any) -> None:
+        if self._closed.is_set():  # Dask waits at exit for every one of these calls
+            return
         try:
-            result = theirs.result()
+            result = theirs.result(timeout=_SILENCE_SECONDS)
         except BaseException as error:  # Dask's cancellation is no Exception
             self._fail(ours, self._explained(error))
         else:
@@ -81,7 +84,7 @@ class _Cluster(Executor):
         had_workers = True
         while not self._closed.wait(_WATCH_SECONDS):
             try:
-                workers = self._client.nthreads()
+                workers = self._client.nthreads(callback_timeout=_SILENCE_SECONDS)
             except Exception as error:
                 for ours in list(self._pending):
                     self._fail(ours, self._explained(error))

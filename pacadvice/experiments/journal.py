@@ -73,7 +73,7 @@ def digest(content: object) -> str:
 class Journal:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self._paths: dict[Trial, Path] = {}  # each is worked out once, as that reads the agent's files
+        self._paths: dict[tuple[Trial, int], Path] = {}  # kept, as working one out reads the agent's files
 
     def records(self, trial: Trial) -> dict[int, Record]:
         found = {}
@@ -97,9 +97,9 @@ class Journal:
         self._append(trial, {"iterations": iterations})
 
     def _path(self, trial: Trial) -> Path:
-        if trial not in self._paths:
-            self._paths[trial] = self.folder / f"{digest(identity(trial))}.jsonl"
-        return self._paths[trial]
+        if (key := (trial, trial.settings.version)) not in self._paths:
+            self._paths[key] = self.folder / f"{digest(identity(trial))}.jsonl"
+        return self._paths[key]
 
     def _lines(self, trial: Trial) -> list[dict[str, Any]]:
         path, lines = self._path(trial), []

@@ -105,7 +105,7 @@ def test_the_lake_from_the_menu_is_watched_inspected_and_played():
         user.click("forbidden: ")
         user.waits_for("Why not")
         assert isinstance(user.screen.lens, WhyNot)
-        user.waits_for("dvice broken")
+        user.waits_for("The advice is broken")
         user.press("escape", "c")
         user.waits_for("Without advice")
         user.press("escape", "i")

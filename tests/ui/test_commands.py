@@ -52,7 +52,7 @@ QUICK = ["--iterations", "8", "--rollouts", "4"]
 )
 def test_a_mistake_is_one_line_and_status_2(run, arguments, cause):
     Path("bad.lay").write_text("%%%%\n%P?.\n%%%%")
-    Path("room.lay").write_text("P" + "\n".join(["." * 30] * 30)[1:])
+    Path("room.lay").write_text("P" + "\n".join([*["." * 30 + "%"] * 30, "%" * 31])[1:])
     (line,) = run(*arguments.split(), status=2).splitlines()
     assert cause in line
 
@@ -78,7 +78,7 @@ def test_options_win_over_the_file_and_the_file_over_the_preset(run):
 
 def test_decide_explains_itself(run):
     printed = run("decide", "pincer", "--why")
-    assert "pruned: caught in 2" in printed
+    assert "forbidden: caught in 2" in printed
     assert "After E, the ghosts need at most 2 steps" in printed
     why = json.loads(run("decide", "pincer", "--why", "--json"))["why"]
     assert {move: plan["safe"] for move, plan in why.items()} == {"N": False, "S": True, "E": False, "W": True}

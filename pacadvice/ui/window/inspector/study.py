@@ -1,7 +1,7 @@
 """Where the user is in a game, and what they suppose there."""
 
 from abc import ABC, abstractmethod
-from typing import Any, Protocol
+from typing import Any
 
 from pacadvice.agents.review.grades import Mark
 from pacadvice.ui.window.board.figures import ENDING_SECONDS
@@ -12,21 +12,36 @@ from pacadvice.ui.window.thinker import Job
 from pacadvice.ui.words import Words, words_for
 
 
-class Played(Protocol):
+class Played(ABC):
     """A game with the decisions made in it."""
 
-    settings: Any
-    live: bool
-    marks: dict[int, Mark]
+    def __init__(self, settings: Any, *, live: bool) -> None:
+        self.settings = settings  # of the agent whose thoughts are shown
+        self.live = live
+        self.marks: dict[int, Mark] = {}
 
     @property
+    @abstractmethod
     def game(self) -> Any:
         """Pac-Man's Game, or a model's Episode."""
 
-    def prepare(self, desk: Desk, step: int) -> None: ...
+    def prepare(self, desk: Desk, step: int) -> None:
+        """Have the decision at `step` ready, and play it if the game has got no further."""
+        if step > self.game.steps or self.game.positions[step].over:
+            return
+        _, thought = think(desk.staff, self.game.positions[step], self.settings, self.game.rewound(step).agent_seed)
+        if thought:
+            self.marks[step] = Mark.of(thought.decision)
+        if self.live and step == self.game.steps:
+            self._play_on(desk, thought)
 
+    @abstractmethod
+    def _play_on(self, desk: Desk, thought: Thought | None) -> None: ...
+
+    @abstractmethod
     def survey(self, desk: Desk) -> None: ...
 
+    @abstractmethod
     def save(self, desk: Desk, seen: int) -> None: ...
 
 

@@ -3,22 +3,20 @@
 import time
 from dataclasses import replace
 
-from pacadvice.agents.review.grades import Mark
 from pacadvice.agents.settings import Settings, onlooker
 from pacadvice.game.game import Game
 from pacadvice.records.replay import Replay
 from pacadvice.ui.setup import Setup
 from pacadvice.ui.window import jobs
 from pacadvice.ui.window.desk import Desk
-from pacadvice.ui.window.moment import Thought, think
+from pacadvice.ui.window.inspector.study import Played
+from pacadvice.ui.window.moment import Thought
 
 
-class Take:
+class Take(Played):
     def __init__(self, replay: Replay, settings: Settings, *, live: bool) -> None:
         self.replay = replay
-        self.settings = onlooker(settings)  # of the agent whose thoughts are shown
-        self.live = live
-        self.marks: dict[int, Mark] = {}
+        super().__init__(onlooker(settings), live=live)
         self.surveyed = True  # unless a review brings the marks
         self._on_record = replay.game  # its marks come from a survey; those of later steps as they are played
         self._saved = not live
@@ -31,16 +29,6 @@ class Take:
     @property
     def game(self) -> Game:
         return self.replay.game
-
-    def prepare(self, desk: Desk, step: int) -> None:
-        """Have the decision at `step` ready, and play it if the game has got no further."""
-        if step > self.game.steps or self.game.positions[step].over:
-            return
-        _, thought = think(desk.staff, self.game.positions[step], self.settings, self.game.rewound(step).agent_seed)
-        if thought:
-            self.marks[step] = Mark.of(thought.decision)
-        if self.live and step == self.game.steps:
-            self._play_on(desk, thought)
 
     def _play_on(self, desk: Desk, thought: Thought | None) -> None:
         if thought:

@@ -81,7 +81,8 @@ class WhyNot(Lens):
         words = self.study.words
         name, steps = words.name(self._move), wording.count(self._strategy.steps, "step")
         if self._reply.broken and self._clock >= _STEP_SECONDS:
-            return Caption(f"{wording.capital(self._fate(self._reply))} in step {len(self.path)}.", banner=True)
+            fate = "Caught" if self._fate(self._reply) == "caught" else "The advice is broken"
+            return Caption(f"{fate} in step {len(self.path)}.", banner=True)
         if not self.choices:
             aim = "catch him" if words.is_capture(self.study.settings.selection_advice) else "break the advice"
             return Caption(

@@ -69,5 +69,5 @@ class ByHand(Lens):
         step = study.step + bool(study.glide)  # a quick hand need not wait for the glide
         if move := move_buttons(gui, row, study.words, study.take.game.positions[step].moves, "Go"):
             study.forget()
-            study.take.game = study.take.game.rewound(step).play(move)
+            study.take.episode = study.take.game.rewound(step).play(move)
             study.step, study.seen, study.glide = step, step + 1, 1e-6

@@ -3,32 +3,30 @@
 from dataclasses import replace
 from typing import Any
 
-from pacadvice.agents.review.grades import Mark
 from pacadvice.models.episode import Episode, Place
 from pacadvice.search.recipe import Recipe
 from pacadvice.ui.setup import ModelSetup
 from pacadvice.ui.window.desk import Desk, Explore
-from pacadvice.ui.window.inspector.study import Study
-from pacadvice.ui.window.moment import think
+from pacadvice.ui.window.inspector.study import Played, Study
+from pacadvice.ui.window.moment import Thought
 from pacadvice.ui.window.scenes.grid import GridScene
 from pacadvice.ui.window.scenes.table import TableScene
 
 _EXAMPLES = 4
 
 
-class ModelTake:
-    def __init__(self, game: Episode, settings: Recipe, *, live: bool) -> None:
-        self.game, self.settings, self.live = game, settings, live
-        self.marks: dict[int, Mark] = {}
+class ModelTake(Played):
+    def __init__(self, episode: Episode, settings: Recipe, *, live: bool) -> None:
+        super().__init__(settings, live=live)
+        self.episode = episode
 
-    def prepare(self, desk: Desk, step: int) -> None:
-        if step > self.game.steps or self.game.positions[step].over:
-            return
-        _, thought = think(desk.staff, self.game.positions[step], self.settings, self.game.rewound(step).agent_seed)
+    @property
+    def game(self) -> Episode:
+        return self.episode
+
+    def _play_on(self, desk: Desk, thought: Thought | None) -> None:
         if thought:
-            self.marks[step] = Mark.of(thought.decision)
-            if self.live and step == self.game.steps:
-                self.game = self.game.play(thought.decision.move)
+            self.episode = self.episode.play(thought.decision.move)
 
     def survey(self, desk: Desk) -> None:
         """Each step was marked as it was played."""
