@@ -22,7 +22,7 @@ $(BIN)/python:
 	@$(PYTHON) -m venv .venv
 
 .venv/for-running: pyproject.toml requirements.txt | $(BIN)/python
-	@echo "Installing pacadvice and its libraries there: about 120 MB, the first time only"
+	@echo "Installing pacadvice and its libraries there, the first time only"
 	@$(BIN)/python -m pip install --disable-pip-version-check --editable .
 	@touch $@
 

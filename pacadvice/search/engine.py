@@ -63,6 +63,9 @@ class Engine(Generic[S, A]):
             told = self._doubts(guide, state, steps_left)
         else:
             decision = self._roll_out(state, seed, steps_left, progress)[0]
+            if self.recipe.auto:  # always the first of equals would keep walking into one wall
+                equals = [move for move, value in decision.values.items() if value == decision.values[decision.move]]
+                decision = replace(decision, move=Random(seed).choice(equals))
             told = notices.of_rollouts(decision, self._simulation.text, self.recipe.horizon)
         of_advice = (notice for formula in self._formulas for notice in formula.notices())
         return replace(

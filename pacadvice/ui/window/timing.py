@@ -8,6 +8,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from unittest import mock
 
 import pygame
@@ -15,6 +16,7 @@ import pygame
 from pacadvice.agents.agent import play_on
 from pacadvice.agents.kernels.cache import cache_folder
 from pacadvice.agents.settings import preset
+from pacadvice.game.game import Game
 from pacadvice.game.layout import load_layout
 from pacadvice.records.replay import Replay
 from pacadvice.ui.setup import Setup
@@ -71,10 +73,14 @@ def _share_of_a_core(display: Display, seconds: float) -> float:
     return 100 * (time.process_time() - spent) / seconds
 
 
+def _long_game(maze: str) -> Game:
+    games = (list(play_on(_setup(maze, seed).game(), preset()))[-1][1] for seed in range(1000))
+    return next(game for game in games if game.steps >= _REVIEWED_MOVES).rewound(_REVIEWED_MOVES)
+
+
 def waits() -> dict[str, float]:
     """From an empty cache."""
-    games = (list(play_on(_setup("small", seed).game(), preset()))[-1][1] for seed in range(1000))
-    game = next(game for game in games if game.steps >= _REVIEWED_MOVES).rewound(_REVIEWED_MOVES)
+    reviewed = {"a model": _long_game("small"), "the expert": _long_game("arcade")}
     with _window("small", cold=True) as display:
         desk, study = display.shell.desk, _inspector(display).study
         first = _seconds(display, lambda: study.glide or study.step)
@@ -85,9 +91,12 @@ def waits() -> dict[str, float]:
             lens = _inspector(display).lens
             return len(lens.review.grades) if isinstance(lens, Reviewer) and lens.review else 0
 
-        desk.request = Inspect(_setup("small"), Replay(game, "both"), review=True)
-        figures["first review: s to the first grades"] = early = _seconds(display, graded)
-        figures[f"first review: s for {game.steps} moves"] = early + _seconds(display, lambda: graded() == game.steps)
+        for grader, game in reviewed.items():
+            desk.request = Inspect(replace(_setup("small"), start=game.start), Replay(game, "both"), review=True)
+            early = _seconds(display, lambda: not desk.request and graded())
+            figures[f"first review by {grader}: s to the first grades"] = early
+            rest = _seconds(display, lambda: graded() == _REVIEWED_MOVES)
+            figures[f"first review by {grader}: s for {_REVIEWED_MOVES} moves"] = early + rest
         _share_of_a_core(display, 1)
         figures["paused: % of a core"] = _share_of_a_core(display, _SAMPLE_SECONDS)
         desk.request = Watch(_setup("small"))

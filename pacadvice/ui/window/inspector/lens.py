@@ -22,6 +22,7 @@ from pacadvice.ui.window.panels.tree_picture import Spot
 from pacadvice.ui.window.scenes.shot import Shot
 
 _PATIENCE = 0.15  # seconds for which the last decision stays up while the next is awaited
+_UNCOMPILED_PATIENCE = 2.0  # or the panels would blink at every step of a first start
 _LIVE_SPAN = 60
 
 
@@ -41,10 +42,11 @@ class Lens:
     def draw(self, gui: Gui, places: Places) -> None:
         study = self.study
         job, thought = study.job, study.thought or study.last_thought
-        if thought or not job or job.age > _PATIENCE:
+        patience = _UNCOMPILED_PATIENCE if study.playing and study.desk.staff.compiling else _PATIENCE
+        if thought or not job or job.age > patience:
             self._shown = thought
         else:
-            gui.again(_PATIENCE)
+            gui.again(patience)
         self.update(gui)
         self.draw_side(gui, places.side)
         self.draw_scene(gui, places.board)
