@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 from pacadvice import Game, decide, load_layout, preset
+from pacadvice.agents.learning import training
 from pacadvice.agents.settings import PRESETS
 from pacadvice.game.layout import built_in_layouts
 from tests.mazes import drawn
@@ -23,6 +24,8 @@ def play(start, settings, seed=0):
 @pytest.mark.parametrize("layout", built_in_layouts())
 def test_a_seed_reproduces_a_decision_and_tracing_changes_nothing(agent, layout):
     position, settings = load_layout(layout).position(), preset(agent).changed(iterations=12, rollouts=5)
+    if settings.learned:
+        training.train(training.Course(layout, position, steps=1, width=8), training.usual_place(position), 1)
     traced = decide(position, settings, 7, trace=True)
     assert traced == decide(position, settings, 7, trace=True)
     assert replace(traced, trace=None, broken_in={}) == decide(position, settings, 7)
