@@ -31,6 +31,7 @@ _POINTS = 40  # on the learning curve
 _CURVE_GAMES = 300
 _EXHIBITION_STEPS = 150
 _SAVE_SECONDS = 20
+_WILD = 1_000
 _ENDLESS = 1 << 60
 
 
@@ -89,6 +90,24 @@ class _Player:
         return Trial(games, wins, points / games, (time.thread_time() - began) / steps, self._table.calls[1:])
 
 
+class _Guard:
+    """Weights that have diverged go back to the last sound ones, and learn more slowly from there."""
+
+    def __init__(self, network: Network) -> None:
+        self._weights = network[:3]
+        self.caution = 1.0
+        self.keep()
+
+    def keep(self) -> None:
+        self._sound = [weights.copy() for weights in self._weights]
+
+    def check(self) -> None:
+        if not all(np.abs(weights).max() < _WILD for weights in self._weights[1:]):  # wild rows soon show in these
+            self.caution /= 2
+            for weights, sound in zip(self._weights, self._sound, strict=True):
+                weights[:] = sound
+
+
 def assess(network: Network, start: Position, games: int, depth: int = 0, seed: int = 0) -> Trial:
     """Games by the network under `depth` steps of expectimax, with no tree search and no shield."""
     player = _Player(numbering(start.rules), network, start, seed)
@@ -123,8 +142,11 @@ def train(course: Course, out: Path, jobs: int, tell: Callable[[Lesson], None] =
     players[0].learn(0, 0.0)  # compiling is no part of the time
 
     game: list[State] = []
+    guard = _Guard(network)
 
     def measure() -> None:
+        guard.check()
+        guard.keep()
         game[:] = _exhibition(Valuer(numbers, network), Game.begin(start, len(curve)))
         trial = assess(network, start, _CURVE_GAMES, seed=course.seed + len(curve) + 1_000_000)
         curve.append(
@@ -139,11 +161,10 @@ def train(course: Course, out: Path, jobs: int, tell: Callable[[Lesson], None] =
         with ThreadPoolExecutor(jobs) as threads:
             while (done := course.done(steps, seconds)) < 1:
                 tell(Lesson(done, steps, tuple(curve), tuple(game)))
-                rate, each = (
-                    _FIRST_RATE * (1 - done) + _LAST_RATE,
-                    min(_ROUND_STEPS, 1 + (course.steps or _ENDLESS) // 400),
-                )
+                rate = guard.caution * (_FIRST_RATE * (1 - done) + _LAST_RATE)
+                each = min(_ROUND_STEPS, 1 + (course.steps or _ENDLESS) // 400)
                 steps += sum(threads.map(_Player.learn, players, [each] * jobs, [rate] * jobs))
+                guard.check()
                 seconds = time.monotonic() - began
                 if (due := seconds > saved_at + _SAVE_SECONDS) or course.done(steps, seconds) * _POINTS >= points + 1:
                     points = int(course.done(steps, seconds) * _POINTS)

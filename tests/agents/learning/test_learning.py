@@ -198,3 +198,10 @@ def test_the_window_offers_to_train_and_then_shows_chances(home):
         user.waits_for("to win, est.")
         user.press("space", "i")
         user.waits_for("the learned value")
+
+
+def test_a_training_that_diverges_goes_back_and_still_writes_a_sound_model(tmp_path, monkeypatch):
+    monkeypatch.setattr(training, "_FIRST_RATE", 1e4)
+    start = parse_layout(TINY).position()
+    training.train(training.Course("tiny", start, steps=40_000, width=8), tmp_path / "m.npz", 1)
+    assert all(0 <= chance <= 1 for chance in chances(start, str(tmp_path / "m.npz")).values())
