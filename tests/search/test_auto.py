@@ -126,6 +126,8 @@ def test_the_advice_binds_a_solved_model_unless_it_would_never_finish():
     decision = Planner(stuck, advice="G !bad", terminal_reward="auto").decide("start")
     assert (decision.move, decision.verdict.enforceable) == ("short", False)
     assert "stands down" in decision.notices[0]
+    stuck.table |= {end: {"stay": [(1.0, end, 0)]} for end in ("home", "fallen")}
+    assert Planner(stuck, advice="G !bad", terminal_reward="auto").decide("start").move == "short"
 
 
 @pytest.mark.parametrize(

@@ -40,7 +40,9 @@ def permits(graph: Graph, region: Region[S], advice: Advice[S], horizon: int, de
     least = -region.best(-risk)[region.owner]
     allowed = np.where(least > 0, risk <= least + SAME_ODDS if by_odds else True, risk == 0)
 
-    good = region.stops & ~(ends & broken_at_an_end[successor[START][letters]])
+    idle = region.all_arcs(region.target == np.repeat(region.owner, np.diff(region.first_arc))) & (region.reward == 0)
+    absorbing = ~region.stops & ~region.best(~idle, False)  # an end, as many models write one
+    good = (region.stops | absorbing) & ~((ends | absorbing) & broken_at_an_end[successor[START][letters]])
     lifted = graph.may_reach(good, np.ones_like(allowed)) & ~graph.may_reach(good, allowed)
     lifted &= region.best(~allowed, False)
     return Permits(risk, allowed | lifted[region.owner], lifted)
