@@ -20,18 +20,16 @@ from pacadvice.ui.cli.options import (
     LayoutName,
     MaxSteps,
     RulesName,
-    cores,
     die_on_interrupt,
     open_start,
     say,
     with_agent_options,
+    worker_count,
 )
 
 if TYPE_CHECKING:
     from pacadvice.experiments.plan import Trial
     from pacadvice.experiments.runner import Row
-
-_MAX_JOBS = 61  # the most that Windows can wait for
 
 
 @with_agent_options
@@ -119,11 +117,7 @@ def _play(trials: list["Trial"], out: Path | None, jobs: int | None, scheduler: 
         say(f"{data_folder()} cannot be written to, so this run cannot be resumed")
         folder = None
     total = sum(len(trial.seeds) for trial in trials)
-    pool = (
-        cluster.cluster_workers(scheduler, say)
-        if scheduler
-        else workers.local_workers(min(jobs or cores(), total, _MAX_JOBS))
-    )
+    pool = cluster.cluster_workers(scheduler, say) if scheduler else workers.local_workers(worker_count(jobs, total))
     try:
         if not scheduler and any(trial.settings.shielded or not trial.settings.program for trial in trials):
             prepare_kernels()  # once, and not in every worker

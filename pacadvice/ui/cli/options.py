@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from pacadvice.game.layout import Layout
 
 INTERRUPTED = 130
+MAX_JOBS = 61  # the most that Windows can wait for
 
 LAYOUT_HELP = "A built-in maze (small, large, arcade, courtyard, palace, pincer, trap) or a layout file."
 AGENT_HELP = "plain, selection, simulation, both (the default), expert, learned, solvers, or your own as FILE.py:NAME."
@@ -127,3 +128,7 @@ def die_on_interrupt() -> None:
 
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def worker_count(jobs: int | None, tasks: int) -> int:
+    return min(jobs or cores(), tasks, MAX_JOBS)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Exit, Option
 
 from pacadvice.files.errors import InputError
-from pacadvice.ui.cli.options import INTERRUPTED, Json, cores, say
+from pacadvice.ui.cli.options import INTERRUPTED, MAX_JOBS, Json, say, worker_count
 
 if TYPE_CHECKING:
     from pacadvice.agents.review.grades import Grade, Review
@@ -21,7 +21,7 @@ def review(
     replays: Annotated[list[Path], Argument(metavar="REPLAY...", help="Replays, or folders of them.")],
     top: Annotated[int, Option(metavar="N", min=1, help="How many of the costliest decisions to list.")] = 10,
     jobs: Annotated[
-        int | None, Option(metavar="J", min=1, max=61, help="Worker processes (one for each core).")
+        int | None, Option(metavar="J", min=1, max=MAX_JOBS, help="Worker processes (one for each core).")
     ] = None,
     as_json: Json = False,
 ) -> None:
@@ -67,7 +67,7 @@ def _grade(games: "dict[Path, Replay]", jobs: int | None) -> "dict[Path, Review]
     try:
         prepare_kernels()
         with (
-            local_workers(min(jobs or cores(), len(calls), 61)) as workers,
+            local_workers(worker_count(jobs, len(calls))) as workers,
             progress_bar("games", len(calls)) as advance,
         ):
             for path, graded in as_finished(workers, grading.review, calls):

@@ -1,6 +1,7 @@
 """A user's own agent: its move beside the shield's verdict. It has no search to show, so none is drawn."""
 
 from dataclasses import replace
+from typing import Any
 
 from pygame import FRect
 
@@ -59,10 +60,8 @@ class GuestLens(Lens):
             return Caption(f"Forfeited. {self._forfeit}", banner=True)
         if study.position.over:
             return Caption(f"The game is over: {wording.OUTCOMES[study.position.outcome]}.")
-        if not (
-            study.thought
-            and (move := study.move_into(study.take.game.positions[study.step + 1]) if study.played else None)
-        ):
+        move: Any = study.played
+        if not (study.thought and move):
             return Caption("Your agent is thinking…") if study.thought else super().caption()
         decision, wanted = study.thought.decision, study.take.replay.vetoes.get(study.step)
         return Caption(wording.guest_summary(decision, move, wanted), banner=study.thought.refutes(wanted or move))
