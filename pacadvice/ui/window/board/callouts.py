@@ -18,6 +18,7 @@ from pacadvice.ui.window.kit.canvas import Canvas
 from pacadvice.ui.window.kit.theme import Colour
 
 _HEIGHT = 19
+_ROOM_FOR_ODDS = 32  # points for a cell; below that they would hide the maze, and the moves panel has them too
 _DISTANCES = (0.85, 1.1, 1.9, 2.9)  # from the mark, in cells
 
 
@@ -41,7 +42,7 @@ def _callouts(board: Board, overlay: Overlay, played: Move | None) -> Iterator[_
     odds = decision.verdict.survival or {}
 
     def about(move: Move, words: str, colour: Colour) -> _Callout:
-        if move in odds:
+        if move in odds and board.size >= _ROOM_FOR_ODDS:
             words += f": {wording.percent(odds[move].chance)} to survive {wording.count(odds[move].depth, 'step')}"
         return _Callout(words, colour, [sign_place(board, state.pacman, move)])
 
