@@ -1,6 +1,7 @@
 """Words on the board for each kind of mark, put where they hide the least."""
 
 import itertools
+import math
 from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
@@ -30,11 +31,21 @@ class _Callout(NamedTuple):
 
 def draw_callouts(canvas: Canvas, board: Board, overlay: Overlay, played: Move | None) -> None:
     for text, colour, anchor, tag in _arranged(board, overlay, played):
-        edge = Vector2(max(tag.left, min(tag.right, anchor.x)), max(tag.top, min(tag.bottom, anchor.y)))
+        edge = _nearest(tag, anchor)
         if edge.distance_to(anchor) > 0.3 * board.size:
             canvas.line(edge, anchor.move_towards(edge, 0.28 * board.size), colour)
         canvas.fill(tag, theme.GROUND, 6, colour)
         canvas.text(text, tag.center, colour, theme.SMALL, bold=True, align=0.5)
+
+
+def _nearest(tag: FRect, point: Vector2) -> Vector2:
+    return Vector2(max(tag.left, min(tag.right, point.x)), max(tag.top, min(tag.bottom, point.y)))
+
+
+def _misleads(tag: FRect, anchor: Vector2, signs: list[Vector2], reach: float) -> bool:
+    """Words are read as those of the nearest sign, wherever their line leads."""
+    own = min(_nearest(tag, anchor).distance_to(anchor), math.inf if anchor in signs else reach)
+    return any(_nearest(tag, sign).distance_to(sign) < own for sign in signs if sign != anchor)
 
 
 def _callouts(board: Board, overlay: Overlay, played: Move | None) -> Iterator[_Callout]:
@@ -73,9 +84,8 @@ def _arranged(board: Board, overlay: Overlay, played: Move | None) -> list[tuple
     def around(centre: Vector2, share: float) -> FRect:
         return FRect(0, 0, share * size, share * size).move_to(center=centre)
 
-    signs = [
-        sign_place(board, state.pacman, move) for move in (thought.decision.move, *thought.decision.verdict.pruned)
-    ]
+    marked = {thought.decision.move, played or thought.decision.move, *thought.decision.verdict.pruned}
+    signs = [sign_place(board, state.pacman, move) for move in marked]
     figures = [board.centre(state.pacman), *(board.centre(ghost_place(ghost)) for ghost in state.ghosts), *signs]
     precious = [around(centre, 1.05) for centre in figures]
     near = [cell for cell in board.maze.floor if board.rect.colliderect(board.square(cell))]
@@ -95,7 +105,8 @@ def _arranged(board: Board, overlay: Overlay, played: Move | None) -> list[tuple
                 crossing = sum(
                     bool(rect.clipline(anchor, centre)) for rect in precious if not rect.collidepoint(anchor)
                 )
-                options.append((hidden + 0.5 * len(tag.collidelistall(floor)) + 2 * far + 8 * crossing, anchor, tag))
+                badness = hidden + 0.5 * len(tag.collidelistall(floor)) + 2 * far + 8 * crossing
+                options.append((badness + 200 * _misleads(tag, anchor, signs, size), anchor, tag))
         if options:
             _, anchor, tag = min(options, key=lambda option: option[0])
             precious.append(tag.inflate(6, 6))
