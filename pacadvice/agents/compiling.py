@@ -1,10 +1,11 @@
 """Getting every kernel compiled, once, and saying how far that has come."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 from pacadvice.agents.kernels import cache
+from pacadvice.files.errors import InputError
 
 _SECONDS = {
     "_tours": 1.0,
@@ -48,4 +49,5 @@ def compile_all() -> None:
 
     for agent in ("both", "expert"):
         warm_up(load_layout("pincer").position(), preset(agent))
-    chances(load_layout("small").position())
+    with suppress(InputError):  # a user's damaged model is reported where it is needed
+        chances(load_layout("small").position())

@@ -38,9 +38,7 @@ class Learned(PaperAgent):
         )
 
     def moves(self, node: GameNode) -> dict[Move, float]:
-        state, depth = node.state, self.situation.settings.lookahead
-        moves = self.situation.rules.actions(state)
-        return {move: self._valuer.outlook(state, depth, move).points(len(state.pills)) for move in moves}
+        return self._valuer.worths(node.state, self._depth)
 
     def assumed(self, node: GameNode) -> float:
         state = node.state
@@ -48,13 +46,17 @@ class Learned(PaperAgent):
             return WIN_REWARD + PILL_REWARD * len(state.pills) - STAKE - min(LOSS_REWARD, state.end_reward)
         if state.outcome:
             return 0.0
-        return self._valuer.outlook(state, self.situation.settings.lookahead - 1).points(len(state.pills))
+        return max(self._valuer.worths(state, self._depth - 1).values())
 
     def odds(self, state: State, move: Move, outcome: tuple[State, float]) -> float:
         rules = self.situation.rules
         half = rules.after_pacman(state, move)
         replies = zip(rules.kinds, half.ghosts, rules.replies(half, outcome[0]), strict=False)
         return math.prod(rules.odds(kind, ghost, half.pacman)[option] for kind, ghost, option in replies)
+
+    @cached_property
+    def _depth(self) -> int:
+        return self._valuer.affordable_depth(self.situation.state, self.situation.settings.lookahead)
 
     @cached_property
     def _valuer(self) -> Valuer:

@@ -68,7 +68,7 @@ class Settings(Form):
     late_risk_margin: _Chance = 0.05
     learned: bool = False
     model: str | None = Field(default=None, min_length=1, max_length=1000)
-    lookahead: int = Field(default=3, ge=1, le=MAX_LOOKAHEAD)
+    lookahead: int = Field(default=5, ge=1, le=MAX_LOOKAHEAD)
     program: str | None = Field(default=None, pattern=r"(?i)\.py:\w+$", max_length=1000)
     agent_args: str | None = Field(default=None, max_length=1000)
     shielded: bool = False

@@ -107,7 +107,8 @@ def standing(decision: GameDecision, settings: Settings, move: Move) -> str:
     """What the advice says of one move, if anything."""
     verdict, note = decision.verdict, ""
     if steps := decision.broken_in.get(move):
-        note = f"{fate(settings)} in {count(steps, 'step')}"
+        danger = "can be caught" if is_no_contact(settings.selection_advice) else "advice can break"
+        note = f"{danger} in {count(steps, 'step')}"
     elif verdict.survival and (odds := verdict.survival[move]):
         note = f"{percent(odds.chance)} to survive {count(odds.depth, 'step')}"
     return ("forbidden: " if move in verdict.pruned else "") + note

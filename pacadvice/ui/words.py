@@ -58,7 +58,7 @@ class GameWords:
 
     def without_rollouts(self, value: float) -> str:
         ahead = wording.count(self.settings.lookahead, "step")
-        return f"No rollouts: the learned value, averaged over all the ghosts' replies for {ahead}, is {value:+.1f}."
+        return f"No rollouts: the learned value, averaged over the ghosts' replies for up to {ahead}, is {value:+.1f}."
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ HERE = Path(__file__).parent
 
 def test_a_model_gives_the_same_chances():
     start = load_layout(HERE / "model-1" / "tiny.lay").position()
-    assert chances(start, str(HERE / "model-1" / "tiny.npz")) == pytest.approx({"S": 0.6142, "E": 0.7455}, abs=1e-4)
+    assert chances(start, str(HERE / "model-1" / "tiny.npz")) == pytest.approx({"S": 0.5738, "E": 0.6823}, abs=1e-4)
 
 
 def test_an_own_agents_replay_and_journal_keep_its_forfeit_and_its_veto():

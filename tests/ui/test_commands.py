@@ -78,7 +78,7 @@ def test_options_win_over_the_file_and_the_file_over_the_preset(run):
 
 def test_decide_explains_itself(run):
     printed = run("decide", "pincer", "--why")
-    assert "forbidden: caught in 2" in printed
+    assert "forbidden: can be caught in 2" in printed
     assert "After E, the ghosts need at most 2 steps" in printed
     why = json.loads(run("decide", "pincer", "--why", "--json"))["why"]
     assert {move: plan["safe"] for move, plan in why.items()} == {"N": False, "S": True, "E": False, "W": True}

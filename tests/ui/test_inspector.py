@@ -86,7 +86,7 @@ def test_slow_motion_tells_each_phase_and_gives_nothing_away_early(paused):
 
 
 def test_why_not_lets_the_user_try_every_escape(paused):
-    paused.click("forbidden: caught in 2")
+    paused.click("forbidden: can be caught in 2")
     lens = paused.screen.lens
     paused.until(lambda: lens.choices)
     for _ in lens.choices:

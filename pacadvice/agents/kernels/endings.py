@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from pacadvice.agents.kernels.attractor import scramble
 from pacadvice.agents.kernels.board import PILL, Board
 from pacadvice.agents.kernels.ghosts import meet
 from pacadvice.agents.kernels.jit import inlined, int64, kernel
@@ -37,7 +36,7 @@ def revalue(
         for step in range(length):
             cell = kept[number, step, 0] >> 3
             if scratch.food[cell]:
-                pills, rest, scratch.food[cell] = pills - (scratch.food[cell] == PILL), rest ^ scramble(cell + 1), 0
+                pills, rest, scratch.food[cell] = pills - (scratch.food[cell] == PILL), rest ^ scratch.keys[cell], 0
         end = kept[number, length - 1] if length else start
         cell = int64(end[0] >> 3)
         for index in range(1, len(end)):

@@ -21,7 +21,6 @@ F = TypeVar("F", bound=Callable[..., Any])
 int64 = cast(Callable[[Any], Any], np.int64)
 
 _ROLES: dict[Any, tuple[Any, bool]] = {}  # for each marked function: what to compile for it, and whether to inline it
-_REORDERED: set[Any] = set()
 _TWINS: dict[Any, Any] = {}
 _LOCK = threading.RLock()
 _uncompiled = ContextVar("uncompiled", default=False)
@@ -37,12 +36,6 @@ def inlined(function: F) -> F:
     """A small part of a hot loop."""
     _ROLES[function] = function, True
     return function
-
-
-def vectorised(function: F) -> F:
-    """A part whose sums of floats may be taken in any order, so that they can run in vector registers."""
-    _REORDERED.add(function)
-    return inlined(function)
 
 
 def _compiled_as(twin: Callable[..., Any]) -> Callable[[F], F]:
@@ -114,6 +107,8 @@ def pick(condition: Any, then: Any, otherwise: Any) -> Any:
 def _compile(function: Any, arguments: tuple[Any, ...]) -> Any:
     import numba
 
+    import pacadvice.agents.kernels.registers  # noqa: F401
+
     with _LOCK:
         if numba.config.DISABLE_JIT:
             return np.errstate(over="ignore")(function)
@@ -129,9 +124,9 @@ def _twin(function: Any) -> Any:
         source, inline = _ROLES[function]
         names = dict(source.__globals__)
         options = {"forceinline": inline, "nogil": True, "no_cfunc_wrapper": True, "no_cpython_wrapper": inline}
-        _TWINS[function] = numba.jit(
-            nopython=True, fastmath=function in _REORDERED, _nrt=False, error_model="numpy", **options
-        )(FunctionType(source.__code__, names, source.__name__))
+        _TWINS[function] = numba.jit(nopython=True, _nrt=False, error_model="numpy", **options)(
+            FunctionType(source.__code__, names, source.__name__)
+        )
         for name in source.__code__.co_names:
             if isinstance(callee := names.get(name), FunctionType) and callee in _ROLES:
                 names[name] = _twin(callee)

@@ -8,25 +8,29 @@ from pacadvice.agents.kernels.attractor import scramble, turn
 from pacadvice.agents.kernels.board import CAPSULE, FIGURE, PILL, Board, bearing
 from pacadvice.agents.kernels.ghosts import advance, frighten, meet, option_count, timer
 from pacadvice.agents.kernels.jit import inlined, int64, kernel
-from pacadvice.agents.kernels.network import Network, Scratch, forward
+from pacadvice.agents.kernels.network import Network, Scratch, forward, nearest_pill
 from pacadvice.game.rules import GHOST_REWARD
 
-STAKE = 1 / 0.0003  # the cost of losing, in steps: what a risk is weighed against
+STAKE = 10_000.0  # the cost of losing, in steps: what a risk is weighed against
 BEST = int64(-1)  # in place of a move
 GHOSTS, HALVES, COUNTS, DIALS, REPLIES = range(5)
 
-_PROMISING = 0.1 * STAKE  # a move that looks this much worse than another is not looked into
+_PROMISING = 0.03 * STAKE  # a move that looks this much worse than another is not looked into
 
 
 class Plies(NamedTuple):
     numbers: np.ndarray  # [ply, part, ghost]; the parts are named above, and four are replies
     odds: np.ndarray  # [ply, option, ghost]
     glances: np.ndarray  # [ply, move]: what the network alone makes of it
+    memo_tags: np.ndarray  # [slot]: many ways of his lead to the same position
+    memo: np.ndarray  # [slot, risk or cost]
 
 
-def make_plies(board: Board, depth: int) -> Plies:
+def make_plies(board: Board, depth: int, slots: int) -> Plies:
+    """`slots` is a power of two."""
     plies, ghosts = depth + 2, len(board.kinds)
-    return Plies(np.zeros((plies, REPLIES + 4, ghosts), np.int64), np.zeros((plies, 4, ghosts)), np.zeros((plies, 5)))
+    numbers, odds = np.zeros((plies, REPLIES + 4, ghosts), np.int64), np.zeros((plies, 4, ghosts))
+    return Plies(numbers, odds, np.zeros((plies, 5)), np.zeros(slots, np.int64), np.zeros((slots, 2)))
 
 
 @inlined
@@ -74,6 +78,14 @@ def reply(board: Board, here: np.ndarray, odds: np.ndarray, after: np.ndarray, c
     return chance, caught, eaten
 
 
+@inlined
+def _tag(ghosts: np.ndarray, larder: int, cell: int, depth: int) -> int:
+    tag = scramble(larder + (cell << 4 | depth))
+    for index in range(len(ghosts)):
+        tag = scramble(tag + ghosts[index])
+    return tag
+
+
 @kernel
 def look_ahead(
     board: Board,
@@ -98,34 +110,42 @@ def look_ahead(
             risk, cost, _ = look_ahead(board, network, scratch, plies, ply, start, pills, larder, int64(0), int64(move))
             plies.glances[ply, move] = STAKE * risk + cost
             enough = min(enough, plies.glances[ply, move] + _PROMISING)
-    best_risk, best_cost, best = 2.0, 0.0, int64(0)
+    lowest, best = np.inf, (1.0, 0.0, int64(0))
     for move in range(moves):
         if (only != BEST and move != only) or (enough < np.inf and plies.glances[ply, move] > enough):
             continue
         cell = int64(board.walks[start, move] >> 3)
         food = scratch.food[cell]
         caught, eaten = arrive(board, here, cell, food)
-        risk, cost, left = 0.0, 1.0 - GHOST_REWARD * eaten, pills - (food == PILL)
+        risk, cost, left = 0.0, 0.0, pills - (food == PILL)
         if left and caught:
             risk = 1.0
         elif left:
-            scratch.food[cell], rest = 0, int64(larder ^ scramble(cell + 1) if food else larder)
-            if depth == 0:
-                risk, later = forward(network, scratch, cell, here[HALVES], rest)
-                cost += later
+            scratch.food[cell], rest = 0, int64(larder ^ scratch.keys[cell] if food else larder)
+            tag = _tag(here[HALVES], rest, cell, depth)
+            slot = tag & (len(plies.memo_tags) - 1)
+            if plies.memo_tags[slot] == tag:
+                risk, cost = plies.memo[slot, 0], plies.memo[slot, 1]
+            elif depth == 0:
+                risk, cost = forward(board, network, scratch, cell, here[HALVES], rest)
             else:
                 list_replies(board, here, plies.odds[ply], cell)
-            more = depth > 0
-            while more:
-                chance, caught, eaten = reply(board, here, plies.odds[ply], after, cell)
-                then_risk, then_cost = 1.0, 0.0
-                if not caught:
-                    then_risk, then_cost, _ = look_ahead(
-                        board, network, scratch, plies, ply + 1, cell, left, rest, depth - 1, BEST
-                    )
-                risk, cost = risk + chance * then_risk, cost + chance * (then_cost - GHOST_REWARD * eaten)
-                more = turn(here[DIALS], here[COUNTS], 0, len(after))
+                more = True
+                while more:
+                    chance, ends, also_eaten = reply(board, here, plies.odds[ply], after, cell)
+                    then_risk, then_cost = 1.0, 0.0
+                    if not ends:
+                        then_risk, then_cost, _ = look_ahead(
+                            board, network, scratch, plies, ply + 1, cell, left, rest, depth - 1, BEST
+                        )
+                    risk, cost = risk + chance * then_risk, cost + chance * (then_cost - GHOST_REWARD * also_eaten)
+                    more = turn(here[DIALS], here[COUNTS], 0, len(after))
+            plies.memo_tags[slot], plies.memo[slot, 0], plies.memo[slot, 1] = tag, risk, cost
             scratch.food[cell] = food
-        if STAKE * risk + cost < STAKE * best_risk + best_cost:
-            best_risk, best_cost, best = risk, cost, int64(move)
-    return best_risk, best_cost, best
+        cost += 1 - GHOST_REWARD * eaten
+        price = STAKE * risk + cost
+        if network.pull[0]:
+            price += network.pull[0] * nearest_pill(board, network, scratch, cell)
+        if price < lowest:
+            lowest, best = price, (risk, cost, int64(move))
+    return best

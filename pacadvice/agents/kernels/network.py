@@ -1,171 +1,135 @@
 """The learned value: a small network on sparse inputs, read after Pac-Man's move and before the ghosts'.
 
-Each input is a row of weights. Their sum goes through a leaky ReLU and a hidden layer to two heads: the logit of the
-risk of losing, and the cost still to come, which is the steps less the points for ghosts.
+Each input is a row of weights. Their sum goes through a hidden layer to two heads: the logit of the risk of losing,
+and the cost still to come, which is the steps less the points for ghosts.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from pacadvice.agents.kernels.board import FIGURE
+from pacadvice.agents.kernels.board import FAR, FIGURE, PILL, Board
 from pacadvice.agents.kernels.ghosts import timer
-from pacadvice.agents.kernels.jit import inlined, int64, vectorised
+from pacadvice.agents.kernels.jit import inlined, int64
+from pacadvice.agents.kernels.vectors import Vector, load, make_table, store
 
-HIDDEN = 32
+WIDTH, HIDDEN = 128, 32
+BIASES, RISK_HEAD, COST_HEAD, HEAD_BIASES, DENSE_ROWS = range(WIDTH, WIDTH + 5)  # after the hidden layer's weights
+SUM, ACTIVE = range(2)
+CELL, TIMER, NEAREST_PILL, PILL_COUNT = range(4)
+GHOST_VIEWS, MEAL_VIEWS = 4, 2
 COST_UNIT = 100.0
-TIMER_ROWS = 11  # one for every four moves
-SHARES = 512  # sums of the food's rows that are remembered
+LEAK = 1 / 16
+CEILING = 2.0  # of the first layer, which squares what is below it
 
-DENSE_SHARE = 0.003  # of the rate, for the weights that every position shares; at much more they diverge
-
-_LEAK = np.float32(1 / 16)
-_ONE = np.float32(1)
-_SUM, _ACTIVE, _GRADIENT = range(3)
+_SHARES = 512  # sums of the food's rows that are remembered
 
 
 class Network(NamedTuple):
-    rows: np.ndarray  # [row, width]
-    hidden: np.ndarray  # [HIDDEN, width]
-    heads: np.ndarray  # [risk, cost or the hidden layer's bias, HIDDEN + 1]; a head's last weight is its bias
-    ghost_rows: np.ndarray  # [sort, figure]: the row of a ghost alone; the last sort is the scared
-    food_rows: np.ndarray  # [cell]: the row of what is to be eaten there
-    pair_rows: np.ndarray  # [Pac-Man's cell, one of those rows]: the row of the two together, or -1
+    rows: np.ndarray  # [row, WIDTH]; row 0 stands for none
+    dense: np.ndarray  # [DENSE_ROWS, HIDDEN]
+    pull: np.ndarray  # [1]: in choosing a move, what he gives for being a step nearer to a pill
+    ghost_facts: np.ndarray  # [sort, figure]; the last sort is the scared
     sorts: np.ndarray  # [ghost]
-    first_cell_row: int  # after those of Pac-Man's cells come the timers'
+    menu: np.ndarray  # [meal]: the cells that may hold food
+    ghost_rows: np.ndarray  # [Pac-Man's cell, fact, GHOST_VIEWS]
+    meal_rows: np.ndarray  # [Pac-Man's cell, meal, MEAL_VIEWS]
+    plain_rows: np.ndarray  # [CELL, TIMER, NEAREST_PILL or PILL_COUNT, its value]
+    paces: np.ndarray  # [row]: how fast it learns
 
 
 class Scratch(NamedTuple):
     food: np.ndarray  # [cell]
-    menu: np.ndarray  # the cells that may hold food
-    layers: np.ndarray  # [the sum, its activation or its gradient, width]
-    units: np.ndarray  # [HIDDEN]
-    shares: np.ndarray  # [slot, width]
+    keys: np.ndarray  # [cell]: a *larder* is the xor of these over the food, and must change when the weights do
+    picks: np.ndarray  # the rows of a position
+    layers: np.ndarray  # [SUM or ACTIVE, WIDTH]
+    units: np.ndarray  # [1, HIDDEN]
+    shares: np.ndarray  # [slot, WIDTH]
     tags: np.ndarray  # [slot]
 
 
 def make_scratch(network: Network) -> Scratch:
-    width = network.rows.shape[1]
-    layers, units, shares = (np.zeros(shape, np.float32) for shape in ((3, width), HIDDEN, (SHARES, width)))
-    food, menu = np.zeros(len(network.food_rows), np.uint8), np.flatnonzero(network.food_rows >= 0)
-    return Scratch(food, menu, layers, units, shares, np.zeros(SHARES, np.int64))
-
-
-@vectorised
-def _add(total: np.ndarray, row: np.ndarray) -> None:
-    for index in range(len(total)):
-        total[index] += row[index]
-
-
-@vectorised
-def _add_times(total: np.ndarray, row: np.ndarray, factor: np.float32) -> None:
-    for index in range(len(total)):
-        total[index] += factor * row[index]
-
-
-@inlined
-def _gather(network: Network, total: np.ndarray, row: int, cell: int) -> None:
-    _add(total, network.rows[row])
-    if network.pair_rows[cell, row] >= 0:
-        _add(total, network.rows[network.pair_rows[cell, row]])
-
-
-@inlined
-def _scatter(network: Network, gradient: np.ndarray, row: int, cell: int, rate: np.float32) -> None:
-    _add_times(network.rows[row], gradient, -rate)
-    if network.pair_rows[cell, row] >= 0:
-        _add_times(network.rows[network.pair_rows[cell, row]], gradient, -rate)
-
-
-@inlined
-def _ghost_row(network: Network, index: int, ghost: int) -> int:
-    return int(
-        network.ghost_rows[len(network.ghost_rows) - 1 if timer(ghost) else network.sorts[index], ghost & FIGURE]
+    cells, picks = len(network.ghost_rows), 4 + MEAL_VIEWS * len(network.menu) + (GHOST_VIEWS + 1) * len(network.sorts)
+    return Scratch(
+        np.zeros(cells, np.uint8),
+        np.random.default_rng(0).integers(1 << 62, size=cells),
+        np.zeros(picks, np.int32),
+        make_table(2, WIDTH),
+        make_table(1, HIDDEN),
+        make_table(_SHARES, WIDTH),
+        np.zeros(_SHARES, np.int64),
     )
 
 
 @inlined
-def _timer_row(network: Network, ghost: int) -> int:
-    return int(network.first_cell_row + len(network.food_rows) + timer(ghost) // 4)
-
-
-@vectorised
-def _dense(network: Network, scratch: Scratch) -> tuple[float, float]:
-    total, active, units, heads = scratch.layers[_SUM], scratch.layers[_ACTIVE], scratch.units, network.heads
-    for index in range(len(total)):
-        active[index] = max(total[index], _LEAK * total[index])
-    for unit in range(0, HIDDEN, 4):  # four at a time share the loads
-        w0, w1, w2, w3 = (
-            network.hidden[unit],
-            network.hidden[unit + 1],
-            network.hidden[unit + 2],
-            network.hidden[unit + 3],
-        )
-        a = b = c = d = np.float32(0)
-        for index in range(len(active)):
-            x = active[index]
-            a, b, c, d = a + w0[index] * x, b + w1[index] * x, c + w2[index] * x, d + w3[index] * x
-        units[unit], units[unit + 1], units[unit + 2], units[unit + 3] = a, b, c, d
-    logit, cost = heads[0, HIDDEN], heads[1, HIDDEN]
-    for unit in range(HIDDEN):
-        biased = units[unit] + heads[2, unit]
-        units[unit] = out = max(biased, _LEAK * biased)
-        logit, cost = logit + heads[0, unit] * out, cost + heads[1, unit] * out
-    return float(1 / (1 + np.exp(-min(max(logit, -30.0), 30.0)))), float(cost * COST_UNIT)
+def nearest_pill(board: Board, network: Network, scratch: Scratch, cell: int) -> int:
+    nearest = int64(FAR)
+    for meal in range(len(network.menu)):
+        place = np.uint32(network.menu[meal])
+        nearest = min(nearest, int64(board.distances[cell, place] if scratch.food[place] == PILL else FAR))
+    return int(nearest)
 
 
 @inlined
-def forward(network: Network, scratch: Scratch, cell: int, ghosts: np.ndarray, larder: int) -> tuple[float, float]:
-    """The risk and the cost. `larder` is a hash of the food, which must change when the weights do."""
-    tag = int64(larder + cell * 0x2545F491)
-    slot, total = (tag ^ tag >> 29) & (SHARES - 1), scratch.layers[_SUM]
-    share = scratch.shares[slot]
+def pick_food(board: Board, network: Network, scratch: Scratch, cell: int) -> int:
+    """Lists the rows that do not depend on the ghosts, and returns how many they are."""
+    picks, count, pills = scratch.picks, int64(3), int64(0)
+    for meal in range(len(network.menu)):
+        food = scratch.food[network.menu[meal]]
+        pills += food == PILL
+        for view in range(MEAL_VIEWS):
+            picks[count] = row = network.meal_rows[cell, meal, view]
+            count += (food > 0) & (row > 0)
+    picks[0] = network.plain_rows[CELL, cell]
+    picks[1] = network.plain_rows[NEAREST_PILL, nearest_pill(board, network, scratch, cell)]
+    picks[2] = network.plain_rows[PILL_COUNT, pills]
+    return int(count)
+
+
+@inlined
+def pick_ghosts(network: Network, scratch: Scratch, cell: int, ghosts: np.ndarray, count: int) -> int:
+    """Lists their rows after the first `count`."""
+    for index in range(len(ghosts)):
+        left = timer(ghosts[index])
+        fact = network.ghost_facts[-1 if left else network.sorts[index], ghosts[index] & FIGURE]
+        for view in range(GHOST_VIEWS):
+            scratch.picks[count] = row = network.ghost_rows[cell, fact, view]
+            count += row > 0
+        scratch.picks[count] = network.plain_rows[TIMER, left]
+        count += left > 0
+    return count
+
+
+@inlined
+def _plus_picks(network: Network, scratch: Scratch, total: Vector, count: int) -> Vector:
+    for pick in range(count):
+        total = total + load(network.rows, scratch.picks[pick], WIDTH)
+    return total
+
+
+@inlined
+def forward(
+    board: Board, network: Network, scratch: Scratch, cell: int, ghosts: np.ndarray, larder: int
+) -> tuple[float, float]:
+    """The risk and the cost."""
+    tag, dense = int64(larder ^ scratch.keys[cell] >> 1), network.dense
+    slot = tag & (_SHARES - 1)
     if scratch.tags[slot] != tag:
-        scratch.tags[slot] = tag
-        for index in range(len(share)):
-            share[index] = network.rows[network.first_cell_row + cell, index]
-        for meal in scratch.menu:
-            if scratch.food[meal]:
-                _gather(network, share, network.food_rows[meal], cell)
-    for index in range(len(total)):
-        total[index] = share[index]
-    for index in range(len(ghosts)):
-        _gather(network, total, _ghost_row(network, index, ghosts[index]), cell)
-        if timer(ghosts[index]):
-            _add(total, network.rows[_timer_row(network, ghosts[index])])
-    return _dense(network, scratch)
+        scratch.tags[slot], count = tag, pick_food(board, network, scratch, cell)
+        store(scratch.shares, slot, _plus_picks(network, scratch, load(network.rows, 0, WIDTH), count))
+    count = pick_ghosts(network, scratch, cell, ghosts, int64(0))
+    total = _plus_picks(network, scratch, load(scratch.shares, slot, WIDTH), count)
+    clipped = np.minimum(np.maximum(total, 0), CEILING)
+    store(scratch.layers, SUM, total)
+    store(scratch.layers, ACTIVE, clipped * clipped * 0.5 + total * LEAK)
 
-
-@inlined
-def backward(
-    network: Network, scratch: Scratch, cell: int, ghosts: np.ndarray, risk_error: float, cost_error: float, rate: float
-) -> None:
-    """A step of gradient descent, right after `forward`: on cross-entropy and half the cost's squared error."""
-    total, active, gradient = scratch.layers[_SUM], scratch.layers[_ACTIVE], scratch.layers[_GRADIENT]
-    heads, step = network.heads, np.float32(rate * DENSE_SHARE)
-    on_risk, on_cost = np.float32(risk_error), np.float32(min(max(cost_error / COST_UNIT, -1.0), 1.0))
-    for index in range(len(gradient)):
-        gradient[index] = 0
-    for unit in range(HIDDEN):
-        out = scratch.units[unit]
-        pull = (on_risk * heads[0, unit] + on_cost * heads[1, unit]) * (_ONE if out > 0 else _LEAK)
-        _add_times(gradient, network.hidden[unit], pull)
-        _add_times(network.hidden[unit], active, -step * pull)
-        heads[0, unit] -= step * on_risk * out
-        heads[1, unit] -= step * on_cost * out
-        heads[2, unit] -= step * pull
-    heads[0, HIDDEN] -= step * on_risk
-    heads[1, HIDDEN] -= step * on_cost
-    for index in range(len(gradient)):
-        gradient[index] *= _ONE if total[index] > 0 else _LEAK
-
-    step = np.float32(rate)
-    _add_times(network.rows[network.first_cell_row + cell], gradient, -step)
-    for index in range(len(ghosts)):
-        _scatter(network, gradient, _ghost_row(network, index, ghosts[index]), cell, step)
-        if timer(ghosts[index]):
-            _add_times(network.rows[_timer_row(network, ghosts[index])], gradient, -step)
-    share = np.float32(rate * min(1.0, 32 / len(scratch.menu)))  # many rows that move together must each move less
-    for meal in scratch.menu:
-        if scratch.food[meal]:
-            _scatter(network, gradient, network.food_rows[meal], cell, share)
+    even = load(dense, BIASES, HIDDEN)
+    odd = even * 0  # two sums, so that one need not wait for the other
+    for index in range(0, WIDTH, 2):
+        even = even + load(dense, index, HIDDEN) * scratch.layers[ACTIVE, index]
+        odd = odd + load(dense, index + 1, HIDDEN) * scratch.layers[ACTIVE, index + 1]
+    units = np.maximum(even + odd, (even + odd) * LEAK)
+    store(scratch.units, 0, units)
+    logit = dense[HEAD_BIASES, 0] + np.sum(units * load(dense, RISK_HEAD, HIDDEN))
+    cost = dense[HEAD_BIASES, 1] + np.sum(units * load(dense, COST_HEAD, HIDDEN))
+    return float(1 / (1 + np.exp(-min(max(logit, -30.0), 30.0)))), float(cost * COST_UNIT)

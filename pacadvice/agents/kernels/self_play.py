@@ -6,6 +6,7 @@ import numpy as np
 
 from pacadvice.agents.kernels.attractor import scramble
 from pacadvice.agents.kernels.board import PILL, Board
+from pacadvice.agents.kernels.descent import Tutor, backward, descend
 from pacadvice.agents.kernels.jit import inlined, int64, kernel
 from pacadvice.agents.kernels.lookahead import (
     BEST,
@@ -19,13 +20,16 @@ from pacadvice.agents.kernels.lookahead import (
     look_ahead,
     reply,
 )
-from pacadvice.agents.kernels.network import Network, Scratch, backward, forward
+from pacadvice.agents.kernels.network import Network, Scratch, forward
 from pacadvice.game.rules import GHOST_REWARD, LOSS_REWARD, PILL_REWARD, STEP_REWARD, WIN_REWARD
 
 BINS = 20
+WON, LOST, DRAWN = range(3)
+_CELL, _FOOD, _MOVE, _OTHER, _STRAYED, DIARY_HEAD = range(6)
 
 _ALSO_LEARNS_AT_RANDOM = 1 / 5
 _PLAYS_AT_RANDOM = 1 / 30
+_CARRIED = 0.3  # of a step's error in the risk, to the step before
 _MOST_COST = 1000.0  # an early player may never finish, and its cost would grow without end
 _GOLDEN = 0x1E3779B97F4A7C15
 
@@ -38,6 +42,8 @@ class Table(NamedTuple):
     pacman: int
     max_steps: int
     counter: np.ndarray  # [1]: of the random numbers
+    diary: np.ndarray  # [step, DIARY_HEAD and then the ghosts]: of a game to learn from, which ends when this is full
+    tally: np.ndarray  # [WON, LOST or DRAWN, games or points]
     calls: np.ndarray  # [3, BINS]: by estimated chance, the positions of this game, of all, and of those won
 
 
@@ -52,52 +58,6 @@ def _uniform(table: Table) -> float:
     return float((_fresh(table) >> 8 & (1 << 52) - 1) / (1 << 52))
 
 
-@inlined
-def _learn(
-    board: Board,
-    network: Network,
-    scratch: Scratch,
-    plies: Plies,
-    start: int,
-    pills: int,
-    larder: int,
-    move: int,
-    rate: float,
-) -> None:
-    """Towards one exact step of expectimax on the network itself."""
-    cell = int64(board.walks[start, move] >> 3)
-    here, food = plies.numbers[0], scratch.food[cell]
-    caught, eaten = arrive(board, here, cell, food)
-    if caught or (food == PILL and pills == 1):
-        return
-    aim_risk, aim_cost, _ = look_ahead(board, network, scratch, plies, int64(0), start, pills, larder, int64(1), move)
-    scratch.food[cell] = 0
-    risk, cost = forward(network, scratch, cell, here[HALVES], int64(larder ^ scramble(cell + 1) if food else larder))
-    backward(
-        network,
-        scratch,
-        cell,
-        here[HALVES],
-        risk - aim_risk,
-        cost - min(aim_cost - 1 + GHOST_REWARD * eaten, _MOST_COST),
-        rate,
-    )
-    scratch.food[cell] = food
-
-
-@inlined
-def _deal(scratch: Scratch, plies: Plies, table: Table, share: float) -> int:
-    """A start with about a share of the food. Returns the number of pills."""
-    pills = 0
-    while not pills:
-        for cell in scratch.menu:
-            scratch.food[cell] = table.food[cell] * (_uniform(table) <= share)
-            pills += scratch.food[cell] == PILL
-    for index in range(len(table.ghosts)):
-        plies.numbers[0, GHOSTS, index] = table.ghosts[index]
-    return pills
-
-
 @kernel
 def self_play(
     board: Board,
@@ -105,29 +65,27 @@ def self_play(
     scratch: Scratch,
     plies: Plies,
     table: Table,
+    tutor: Tutor,
     steps: int,
     games: int,
     rate: float,
     depth: int,
-) -> tuple[int, int, int, float]:
-    """Whole games, until there are so many or have been so many steps. At a `rate` above 0 it learns as it goes.
+) -> int:
+    """Whole games, until there are so many or have been so many steps. At a `rate` above 0 it learns from each.
 
-    Returns the steps, the games, the wins and the sum of the scores.
+    Returns the steps.
     """
-    here, taken, played, wins, points = plies.numbers[0], 0, 0, 0, 0.0
+    here, taken, played = plies.numbers[0], 0, 0
     while taken < steps and played < games:
-        pills = _deal(scratch, plies, table, 0.02 + _uniform(table) ** 2 if rate and _uniform(table) < 0.5 else 1.0)
-        cell, caught, step = int64(table.pacman), False, 0
-        while pills and not caught and step < table.max_steps:
-            larder, other = _fresh(table), int64(_uniform(table) * board.ways[cell])
-            risk, _, move = look_ahead(board, network, scratch, plies, int64(0), cell, pills, larder, depth, BEST)
+        share = 0.02 + _uniform(table) ** 2 if rate and _uniform(table) < 0.5 else 1.0
+        pills, cell, caught, step, points = _deal(network, scratch, plies, table, share), table.pacman, False, 0, 0.0
+        while pills and not caught and step < (len(table.diary) if rate else table.max_steps):
+            risk, _, move = look_ahead(
+                board, network, scratch, plies, int64(0), cell, pills, _fresh(table), depth, BEST
+            )
             table.calls[0, min(BINS - 1, int((1 - risk) * BINS))] += 1
             if rate:
-                luck = _uniform(table)
-                for turn in range(2 if luck < _ALSO_LEARNS_AT_RANDOM and other != move else 1):
-                    larder = _fresh(table) if turn else larder
-                    _learn(board, network, scratch, plies, cell, pills, larder, other if turn else move, rate)
-                move = other if luck < _PLAYS_AT_RANDOM else move
+                move = _note(board, scratch, table, step, cell, here[GHOSTS], move)
             cell, step = int64(board.walks[cell, move] >> 3), step + 1
             food, scratch.food[cell] = scratch.food[cell], 0
             caught, eaten = arrive(board, here, cell, food)
@@ -136,13 +94,104 @@ def self_play(
                 caught, more = _draw_reply(board, plies, table, cell)
                 eaten += more
             points += STEP_REWARD + PILL_REWARD * (food == PILL) + GHOST_REWARD * eaten
-        points += WIN_REWARD if not pills else LOSS_REWARD * caught
-        taken, played, wins = taken + step, played + 1, wins + (not pills)
-        for place in range(BINS):
-            table.calls[1, place] += table.calls[0, place]
-            table.calls[2, place] += table.calls[0, place] * (not pills)
-            table.calls[0, place] = 0
-    return taken, played, wins, points
+        _count(table, WON if not pills else LOST if caught else DRAWN, points)
+        if rate:
+            _learn_backwards(board, network, scratch, plies, table, tutor, step, cell, pills, rate)
+        taken, played = taken + step, played + 1
+    return taken
+
+
+@inlined
+def _deal(network: Network, scratch: Scratch, plies: Plies, table: Table, share: float) -> int:
+    """A start with about a share of the food. Returns the number of pills."""
+    pills = 0
+    while not pills:
+        for cell in network.menu:
+            scratch.food[cell] = table.food[cell] * (_uniform(table) <= share)
+            pills += scratch.food[cell] == PILL
+    for index in range(len(table.ghosts)):
+        plies.numbers[0, GHOSTS, index] = table.ghosts[index]
+    return pills
+
+
+@inlined
+def _note(board: Board, scratch: Scratch, table: Table, step: int, cell: int, ghosts: np.ndarray, best: int) -> int:
+    """Writes a step into the diary, and returns the move to play."""
+    entry, luck, other = table.diary[step], _uniform(table), int64(_uniform(table) * board.ways[cell])
+    entry[_CELL], entry[_MOVE], entry[_OTHER] = cell, best, other if luck < _ALSO_LEARNS_AT_RANDOM else best
+    entry[_STRAYED] = luck < _PLAYS_AT_RANDOM and other != best
+    move = other if entry[_STRAYED] else best
+    entry[_FOOD] = scratch.food[board.walks[cell, move] >> 3]
+    for index in range(len(ghosts)):
+        entry[DIARY_HEAD + index] = ghosts[index]
+    return int(move)
+
+
+@inlined
+def _count(table: Table, outcome: int, points: float) -> None:
+    table.tally[outcome, 0] += 1
+    table.tally[outcome, 1] += points + WIN_REWARD * (outcome == WON) + LOSS_REWARD * (outcome == LOST)
+    for place in range(BINS):
+        table.calls[1, place] += table.calls[0, place]
+        table.calls[2, place] += table.calls[0, place] * (outcome == WON)
+        table.calls[0, place] = 0
+
+
+@inlined
+def _learn_backwards(
+    board: Board,
+    network: Network,
+    scratch: Scratch,
+    plies: Plies,
+    table: Table,
+    tutor: Tutor,
+    steps: int,
+    cell: int,
+    pills: int,
+    rate: float,
+) -> None:
+    """From the end of the game just played to its start, so that each step builds on what the next has learned."""
+    error = 0.0
+    for step in range(steps - 1, -1, -1):
+        entry = table.diary[step]
+        scratch.food[cell], cell, pills = entry[_FOOD], entry[_CELL], pills + (entry[_FOOD] == PILL)
+        for index in range(len(table.ghosts)):
+            plies.numbers[0, GHOSTS, index] = entry[DIARY_HEAD + index]
+        carried = 0.0 if entry[_STRAYED] else _CARRIED * error
+        for part in range(_OTHER if entry[_OTHER] != entry[_MOVE] else _MOVE, _MOVE - 1, -1):
+            move, later = entry[part], carried * (part == _MOVE)
+            error = _learn(board, network, scratch, plies, tutor, cell, pills, _fresh(table), move, later, rate)
+
+
+@inlined
+def _learn(
+    board: Board,
+    network: Network,
+    scratch: Scratch,
+    plies: Plies,
+    tutor: Tutor,
+    start: int,
+    pills: int,
+    larder: int,
+    move: int,
+    later_error: float,
+    rate: float,
+) -> float:
+    """Towards one exact step of expectimax on the network itself. Returns the error in the risk."""
+    cell = int64(board.walks[start, move] >> 3)
+    here, food = plies.numbers[0], scratch.food[cell]
+    caught, eaten = arrive(board, here, cell, food)
+    if caught or (food == PILL and pills == 1):
+        return 0.0
+    aim_risk, aim_cost, _ = look_ahead(board, network, scratch, plies, int64(0), start, pills, larder, int64(1), move)
+    scratch.food[cell] = 0
+    risk, cost = forward(board, network, scratch, cell, here[HALVES], larder ^ scratch.keys[cell] if food else larder)
+    risk_error = risk - min(max(aim_risk - later_error, 0.0), 1.0)
+    cost_error = cost - min(max(aim_cost - 1 + GHOST_REWARD * eaten, tutor.least_cost), _MOST_COST)
+    gradient = backward(network, scratch, tutor, risk_error, cost_error)
+    descend(board, network, scratch, tutor, cell, here[HALVES], gradient, rate)
+    scratch.food[cell] = food
+    return risk_error
 
 
 @inlined

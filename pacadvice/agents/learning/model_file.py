@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from pydantic import BaseModel, Field, ValidationError
+from pydantic import BaseModel, ValidationError
 
 from pacadvice.files.errors import InputError, Notice
 from pacadvice.files.writing import data_folder, write_atomically
@@ -23,7 +23,6 @@ from pacadvice.game.ghosts import describe_kinds
 from pacadvice.game.layout import parse_layout
 
 FORMAT = 1
-MAX_WIDTH = 256
 
 _SHIPPED = Path(__file__).parents[2] / "assets" / "models"
 _MAX_BYTES = 400_000_000  # unpacked
@@ -44,7 +43,6 @@ class Header(BaseModel):
     layout: str
     ghosts: list[str]
     rules: str
-    width: int = Field(ge=8, le=MAX_WIDTH)
     command: str = ""  # that makes it
     curve: list[Point] = []
 
@@ -70,7 +68,7 @@ class Model:
 
     def weights(self) -> dict[str, np.ndarray]:
         with _opened(self.path) as arrays:
-            found = {name: arrays[name].astype(np.float32) for name in ("rows", "hidden", "heads")}
+            found = {name: arrays[name].astype(np.float32) for name in ("rows", "dense", "pull")}
             if "scales" in arrays:
                 found["rows"] *= arrays["scales"][:, None]
             if not all(np.isfinite(array).all() for array in found.values()):
@@ -78,9 +76,9 @@ class Model:
         return found
 
 
-def save(path: Path, header: Header, rows: np.ndarray, hidden: np.ndarray, heads: np.ndarray, *, exact: bool) -> None:
+def save(path: Path, header: Header, rows: np.ndarray, dense: np.ndarray, pull: np.ndarray, *, exact: bool) -> None:
     """Unless `exact`, each row is kept as bytes and a scale."""
-    arrays = {"header": np.frombuffer(header.model_dump_json().encode(), np.uint8), "hidden": hidden, "heads": heads}
+    arrays = {"header": np.frombuffer(header.model_dump_json().encode(), np.uint8), "dense": dense, "pull": pull}
     content = io.BytesIO()
     if exact:
         np.savez(content, rows=rows, **arrays)  # type: ignore[arg-type]

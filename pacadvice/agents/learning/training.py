@@ -11,27 +11,31 @@ from typing import NamedTuple
 import numpy as np
 
 from pacadvice.agents.kernels.board import Numbering, numbering
+from pacadvice.agents.kernels.descent import make_tutor
 from pacadvice.agents.kernels.jit import entry
 from pacadvice.agents.kernels.network import Network
-from pacadvice.agents.kernels.self_play import BINS, Table, self_play
+from pacadvice.agents.kernels.self_play import BINS, DIARY_HEAD, DRAWN, WON, Table, self_play
 from pacadvice.agents.learning import model_file
 from pacadvice.agents.learning.inputs import randomise, wire
 from pacadvice.agents.learning.model_file import Header, Point
-from pacadvice.agents.learning.valuation import Valuer, load_network
+from pacadvice.agents.learning.valuation import MEMO, Valuer, load_network
 from pacadvice.files.errors import InputError
 from pacadvice.game.game import Game, Position
 from pacadvice.game.layout import fingerprint, layout_text
-from pacadvice.game.rules import State
+from pacadvice.game.rules import GHOST_REWARD, State
 
 _self_play = entry(self_play, can_stand_in=False)
 
-_FIRST_RATE, _LAST_RATE = 0.25, 0.0005
+_LAST_RATE = 0.002  # as a share of the first
+_COST_WEIGHT, _COST_WEIGHT_WITH_CAPSULES = 3.0, 0.3  # the points for ghosts make the cost far noisier
+_LEAST_PULL, _FIRST_PULL, _MOST_PULL, _PULL_FACTOR = 0.3, 100.0, 400.0, 1.5
+_DAWDLING = 25  # points a game; about the noise of the games that measure it
+_LONGEST_LESSON = 2_000  # steps of one game
 _ROUND_STEPS = 40_000  # that each thread plays between two looks at the clock
 _POINTS = 40  # on the learning curve
-_CURVE_GAMES = 300
+_CURVE_GAMES, _CURVE_STEPS = 500, 10_000  # at most and at least, for a point
 _EXHIBITION_STEPS = 150
 _SAVE_SECONDS = 20
-_WILD = 1_000
 _ENDLESS = 1 << 60
 
 
@@ -41,7 +45,6 @@ class Course:
     start: Position
     steps: int | None = None  # one of these two ends it
     seconds: float | None = None
-    width: int = 64
     seed: int = 0
     command: str = ""
 
@@ -61,16 +64,17 @@ class Lesson(NamedTuple):
 class Trial(NamedTuple):
     games: int
     wins: int
+    draws: int
     mean_score: float
     seconds_a_move: float
     calls: np.ndarray  # [positions or those won, estimated chance]
 
 
 class _Player:
-    """One thread's games. All of them write to the one network without a lock, as their rows seldom meet."""
+    """One thread's games. All of them write to the one network without a lock: a lost update is only noise."""
 
-    def __init__(self, numbers: Numbering, network: Network, start: Position, seed: int) -> None:
-        self._valuer = Valuer(numbers, network)
+    def __init__(self, numbers: Numbering, network: Network, start: Position, seed: int, memo: int = 1) -> None:
+        self._valuer = Valuer(numbers, network, memo)
         self._valuer.lay_food(start.state)
         self._table = Table(
             np.array([numbers.ghost_number[ghost] for ghost in start.state.ghosts], np.int64),
@@ -78,41 +82,44 @@ class _Player:
             numbers.cell_number[start.state.pacman],
             start.rules.max_steps,
             np.random.default_rng(abs(seed)).integers(1 << 62, size=1),
+            np.zeros((min(start.rules.max_steps, _LONGEST_LESSON), DIARY_HEAD + len(start.state.ghosts)), np.int64),
+            np.zeros((3, 2)),
             np.zeros((3, BINS), np.int64),
         )
+        edible = sum(len(start.state.capsules) + bool(ghost.timer) for ghost in start.state.ghosts)
+        weight = _COST_WEIGHT_WITH_CAPSULES if edible else _COST_WEIGHT
+        self._tutor = make_tutor(network, weight, float(-GHOST_REWARD * edible))
 
     def learn(self, steps: int, rate: float) -> int:
-        return _self_play(*self._valuer.bundles, self._table, steps, _ENDLESS, rate, 0)[0]
+        return _self_play(*self._valuer.bundles, self._table, self._tutor, steps, _ENDLESS, rate, 0)
 
-    def play(self, games: int, depth: int) -> Trial:
+    def play(self, games: int, depth: int, most_steps: int) -> Trial:
         began = time.thread_time()
-        steps, _, wins, points = _self_play(*self._valuer.bundles, self._table, _ENDLESS, games, 0.0, depth)
-        return Trial(games, wins, points / games, (time.thread_time() - began) / steps, self._table.calls[1:])
+        steps = _self_play(*self._valuer.bundles, self._table, self._tutor, most_steps, games, 0.0, depth)
+        pace, (counts, points) = (time.thread_time() - began) / steps, self._table.tally.T.tolist()
+        games = int(sum(counts))
+        return Trial(games, int(counts[WON]), int(counts[DRAWN]), sum(points) / games, pace, self._table.calls[1:])
 
 
-class _Guard:
-    """Weights that have diverged go back to the last sound ones, and learn more slowly from there."""
-
-    def __init__(self, network: Network) -> None:
-        self._weights = network[:3]
-        self.caution = 1.0
-        self.keep()
-
-    def keep(self) -> None:
-        self._sound = [weights.copy() for weights in self._weights]
-
-    def check(self) -> None:
-        if not all(np.abs(weights).max() < _WILD for weights in self._weights[1:]):  # wild rows soon show in these
-            self.caution /= 2
-            for weights, sound in zip(self._weights, self._sound, strict=True):
-                weights[:] = sound
-
-
-def assess(network: Network, start: Position, games: int, depth: int = 0, seed: int = 0) -> Trial:
+def assess(
+    network: Network, start: Position, games: int, depth: int = 0, seed: int = 0, most_steps: int = _ENDLESS
+) -> Trial:
     """Games by the network under `depth` steps of expectimax, with no tree search and no shield."""
-    player = _Player(numbering(start.rules), network, start, seed)
+    player = _Player(numbering(start.rules), network, start, seed, MEMO if depth > 1 else 1)
     player.learn(0, 0.0)  # compiled before it is timed
-    return player.play(games, depth)
+    return player.play(games, depth, most_steps)
+
+
+def _adjust_pull(network: Network, start: Position, seed: int, steps: int) -> Trial:
+    """The pull weakens unless he would dawdle with less. Returns the games at the pull that he has learned with."""
+    pull = float(network.pull[0])
+    usual = assess(network, start, _CURVE_GAMES, 0, seed, steps)
+    looser = assess(network._replace(pull=network.pull / 2), start, _CURVE_GAMES, 0, seed, steps) if pull else usual
+    if looser.draws > 0.02 * looser.games or usual.mean_score > looser.mean_score + _DAWDLING:
+        network.pull[0] = min(max(pull * _PULL_FACTOR, 1), _MOST_PULL)
+    else:
+        network.pull[0] = pull / _PULL_FACTOR if pull > _LEAST_PULL else 0
+    return usual
 
 
 def usual_place(start: Position) -> Path:
@@ -133,7 +140,6 @@ def train(course: Course, out: Path, jobs: int, tell: Callable[[Lesson], None] =
         layout=layout_text(start.maze, start.state),
         ghosts=list(start.rules.kinds),
         rules=start.rules.name,
-        width=course.width,
         command=course.command,
     )
     network, curve = _resumed(checkpoint_of(out), header, course)
@@ -142,13 +148,11 @@ def train(course: Course, out: Path, jobs: int, tell: Callable[[Lesson], None] =
     players[0].learn(0, 0.0)  # compiling is no part of the time
 
     game: list[State] = []
-    guard = _Guard(network)
 
     def measure() -> None:
-        guard.check()
-        guard.keep()
         game[:] = _exhibition(Valuer(numbers, network), Game.begin(start, len(curve)))
-        trial = assess(network, start, _CURVE_GAMES, seed=course.seed + len(curve) + 1_000_000)
+        effort = max(_CURVE_STEPS, (steps - curve[-1].steps if curve else steps) // 8)
+        trial = _adjust_pull(network, start, course.seed + len(curve) + 1_000_000, effort)
         curve.append(
             Point(steps=steps, seconds=seconds, win_rate=trial.wins / trial.games, mean_score=trial.mean_score)
         )
@@ -161,10 +165,9 @@ def train(course: Course, out: Path, jobs: int, tell: Callable[[Lesson], None] =
         with ThreadPoolExecutor(jobs) as threads:
             while (done := course.done(steps, seconds)) < 1:
                 tell(Lesson(done, steps, tuple(curve), tuple(game)))
-                rate = guard.caution * (_FIRST_RATE * (1 - done) + _LAST_RATE)
+                rate = 1 - done + _LAST_RATE
                 each = min(_ROUND_STEPS, 1 + (course.steps or _ENDLESS) // 400)
                 steps += sum(threads.map(_Player.learn, players, [each] * jobs, [rate] * jobs))
-                guard.check()
                 seconds = time.monotonic() - began
                 if (due := seconds > saved_at + _SAVE_SECONDS) or course.done(steps, seconds) * _POINTS >= points + 1:
                     points = int(course.done(steps, seconds) * _POINTS)
@@ -183,8 +186,8 @@ def train(course: Course, out: Path, jobs: int, tell: Callable[[Lesson], None] =
 
 def _exhibition(valuer: Valuer, game: Game) -> list[State]:
     while not game.now.over and game.steps < _EXHIBITION_STEPS:
-        now = game.now
-        game = game.play(max(now.moves, key=lambda move: valuer.outlook(now.state, 0, move).points(0)))
+        worths = valuer.worths(game.now.state, 0)
+        game = game.play(max(worths, key=worths.__getitem__))
     return [position.state for position in game.positions]
 
 
@@ -195,6 +198,7 @@ def _resumed(checkpoint: Path, header: Header, course: Course) -> tuple[Network,
         if earlier.header.model_copy(update={"curve": [], "command": header.command}) != header:
             raise InputError.at(str(checkpoint), None, "this is another training's: delete it, or choose another --out")
         return load_network(earlier, numbers), list(earlier.header.curve)
-    network = wire(numbers, course.start, course.width)
+    network = wire(numbers, course.start)
     randomise(network, abs(course.seed))
+    network.pull[0] = _FIRST_PULL
     return network, []

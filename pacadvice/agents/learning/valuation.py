@@ -1,10 +1,12 @@
 """What a model makes of positions."""
 
 import threading
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
-from pacadvice.agents.kernels.board import CAPSULE, PILL, Numbering
+import numpy as np
+
+from pacadvice.agents.kernels.board import CAPSULE, FIGURE, PILL, Numbering
 from pacadvice.agents.kernels.jit import entry
 from pacadvice.agents.kernels.lookahead import BEST, GHOSTS, STAKE, look_ahead, make_plies
 from pacadvice.agents.kernels.network import Network, make_scratch
@@ -14,6 +16,9 @@ from pacadvice.agents.settings import MAX_LOOKAHEAD
 from pacadvice.files.errors import InputError
 from pacadvice.game.maze import Move
 from pacadvice.game.rules import PILL_REWARD, WIN_REWARD, State
+
+MEMO = 1 << 16  # positions
+_MOST_FUTURES = 100
 
 _look_ahead = entry(look_ahead, can_stand_in=False)
 
@@ -33,18 +38,18 @@ class Outlook(NamedTuple):
 
 @lru_cache(maxsize=2)
 def load_network(model: Model, numbers: Numbering) -> Network:
-    network = wire(numbers, model.start, model.header.width, numbers.rules.kinds)
+    network = wire(numbers, model.start, numbers.rules.kinds)
     for name, weights in model.weights().items():
         if weights.shape != getattr(network, name).shape:
-            raise InputError.at(str(model.path), None, f"it is damaged: its {name} do not fit its maze")
+            raise InputError.at(str(model.path), None, f"it is damaged: “{name}” does not fit its maze")
         getattr(network, name)[:] = weights
     return network
 
 
 class Valuer:
-    def __init__(self, numbers: Numbering, network: Network) -> None:
+    def __init__(self, numbers: Numbering, network: Network, memo: int = MEMO) -> None:
         self.numbers = numbers
-        self.bundles = numbers.board, network, make_scratch(network), make_plies(numbers.board, MAX_LOOKAHEAD)
+        self.bundles = numbers.board, network, make_scratch(network), make_plies(numbers.board, MAX_LOOKAHEAD, memo)
         self._food: object = None
         self._larder = 0
 
@@ -58,14 +63,38 @@ class Valuer:
         risk, cost, _ = _look_ahead(board, network, scratch, plies, 0, cell, pills, self._larder, depth, int(only))
         return Outlook(risk, cost)
 
+    def worths(self, state: State, depth: int) -> dict[Move, float]:
+        """What he chooses by: each move's points, less the pull if another leads nearer to a pill."""
+        (board, network, scratch, _), ways = self.bundles, self.numbers.rules.ways[state.pacman]
+        worths = {move: self.outlook(state, depth, move).points(len(state.pills)) for move in ways}
+        if not (pull := float(network.pull[0])):
+            return worths
+        cells = [self.numbers.cell_number[cell] for cell in ways.values()]
+        nearest = board.distances[cells][:, scratch.food == PILL].min(axis=1).tolist()
+        return {move: worths[move] - pull * (steps - min(nearest)) for move, steps in zip(ways, nearest, strict=True)}
+
+    def affordable_depth(self, state: State, most: int) -> int:
+        """The deepest lookahead, from 1 to `most`, in which the ghosts have few enough futures."""
+        figures = [self.numbers.ghost_number[ghost] & FIGURE for ghost in state.ghosts]
+        return max(1, int((self._futures[:most, figures].prod(axis=1) <= _MOST_FUTURES).sum()))
+
+    @cached_property
+    def _futures(self) -> np.ndarray:
+        """[steps less one, figure]: how many ways one ghost can go."""
+        board = self.numbers.board
+        futures = [board.counts.astype(float)]
+        while len(futures) < MAX_LOOKAHEAD:
+            futures.append(futures[-1][board.options].mean(axis=1) * board.counts)
+        return np.array(futures)
+
     def lay_food(self, state: State) -> int:
-        """Returns its hash."""
+        """Returns the larder."""
         if self._food != (state.pills, state.capsules):
-            self._food, food = (state.pills, state.capsules), self.bundles[2].food
+            self._food, (food, keys, *_) = (state.pills, state.capsules), self.bundles[2]
             food[:] = 0
             for kind, cells in ((PILL, state.pills), (CAPSULE, state.capsules)):
                 food[[self.numbers.cell_number[cell] for cell in cells]] = kind
-            self._larder = hash(self._food)
+            self._larder = int(np.bitwise_xor.reduce(keys[food > 0]))
         return self._larder
 
 

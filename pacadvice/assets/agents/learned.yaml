@@ -3,7 +3,6 @@ format: 1
 selection_advice: "G !caught"
 simulation_advice: null
 learned: true
-lookahead: 3
-iterations: 10
+iterations: 6
 shield: compiled
 exploration: 10

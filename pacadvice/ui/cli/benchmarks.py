@@ -46,7 +46,7 @@ def bench(
     seed: Annotated[int | None, Option(metavar="N", help="The first game's seed (0).")] = None,
     experiment: Annotated[
         str | None,
-        Option(metavar="NAME|FILE", help="paper, budget, advice, expert or a file. LAYOUT replaces `small`."),
+        Option(metavar="NAME|FILE", help="paper, budget, advice, expert, learned or a file. LAYOUT replaces `small`."),
     ] = None,
     out: Annotated[Path | None, Option(metavar="DIR", help="Keep the games, tables and plots here.")] = None,
     save: Annotated[Path | None, Option(metavar="DIR", help="Write a replay of each game.")] = None,

@@ -33,7 +33,6 @@ def train(
     minutes: Annotated[float | None, Option(metavar="M", min=0.001, help="How long to learn (5).")] = None,
     steps: Annotated[int | None, Option(metavar="N", min=1, help="Or for how many steps of self-play.")] = None,
     out: Annotated[Path | None, Option(metavar="FILE", help="Left out, it goes where it will be found.")] = None,
-    width: Annotated[int, Option(metavar="N", min=8, max=256, help="Of the network's first layer.")] = 64,
     jobs: Annotated[int | None, Option(metavar="J", min=1, max=256, help="Threads (one for each core).")] = None,
     seed: Seed = 0,
     as_json: Json = False,
@@ -46,14 +45,12 @@ def train(
     from pacadvice.agents.learning import training
     from pacadvice.ui import curves
 
-    options = {"ghosts": ghosts, "rules": start.rules.name, "minutes": minutes, "steps": steps, "width": width}
+    options = {"ghosts": ghosts, "rules": start.rules.name, "minutes": minutes, "steps": steps}
     words = [
         word for key, value in (options | {"jobs": jobs, "seed": seed}).items() if value for word in (f"--{key}", value)
     ]
     command = shlex.join(map(str, ["pacadvice", "train", Path(layout).name, *words]))
-    course = training.Course(
-        maze.name, start, steps, None if steps else 60 * (minutes or _MINUTES), width, seed, command
-    )
+    course = training.Course(maze.name, start, steps, None if steps else 60 * (minutes or _MINUTES), seed, command)
     out = out or training.usual_place(start)
     if out.is_dir():
         raise InputError(f"{out}: --out names a file, not a folder")

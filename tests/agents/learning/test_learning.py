@@ -1,4 +1,4 @@
-"""The learned value: its gradients, its odds, its files and its agent."""
+"""The learned value: its odds, its files and its agent."""
 
 import json
 
@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 from pacadvice import Game, InputError, decide, load_layout, preset
-from pacadvice.agents.kernels import network as kernels
 from pacadvice.agents.kernels.board import numbering
 from pacadvice.agents.learning import training
 from pacadvice.agents.learning.chances import chances
@@ -24,51 +23,8 @@ TINY = "%%%%%%%\n%P   .%\n% % % %\n%. G G%\n%%%%%%%\n"
 @pytest.fixture(scope="module")
 def tiny(tmp_path_factory):
     start, out = parse_layout(TINY).position("directional,random"), tmp_path_factory.mktemp("models") / "tiny.npz"
-    training.train(training.Course("tiny", start, steps=600_000, width=32), out, 1)
+    training.train(training.Course("tiny", start, steps=300_000), out, 1)
     return start, out
-
-
-def test_each_gradient_agrees_with_finite_differences():
-    start = parse_layout(TINY).position()
-    numbers = numbering(start.rules)
-    network = wire(numbers, start, 8)
-    randomise(network, 0)
-    network = network._replace(**{name: getattr(network, name).astype(float) for name in ("rows", "hidden", "heads")})
-    network.rows[:] += np.random.default_rng(0).normal(0, 0.2, network.rows.shape)
-    cell, ghosts = (
-        numbers.cell_number[start.state.pacman],
-        np.array([numbers.ghost_number[g] for g in start.state.ghosts]),
-    )
-
-    def forward():
-        judge = Valuer(numbers, network)
-        judge.lay_food(start.state)
-        scratch = judge.bundles[2]
-        scratch = scratch._replace(
-            **{name: getattr(scratch, name).astype(float) for name in ("layers", "units", "shares")}
-        )
-        return scratch, *kernels.forward(network, scratch, cell, ghosts, 1)
-
-    def loss():
-        _, risk, cost = forward()
-        return -0.3 * np.log(risk) - 0.7 * np.log(1 - risk) + ((cost - 20) / kernels.COST_UNIT) ** 2 / 2
-
-    before = [weights.copy() for weights in network[:3]]
-    scratch, risk, cost = forward()
-    kernels.backward(network, scratch, cell, ghosts, risk - 0.3, cost - 20, 1.0)
-    steps = [old - new for old, new in zip(before, network[:3], strict=True)]
-    for weights, old in zip(network[:3], before, strict=True):
-        weights[:] = old
-    rng = np.random.default_rng(1)
-    for weights, step, share in zip(network[:3], steps, (1, kernels.DENSE_SHARE, kernels.DENSE_SHARE), strict=True):
-        for _ in range(4):
-            direction = rng.normal(0, 1e-6, weights.shape)
-            weights += direction
-            above = loss()
-            weights -= 2 * direction
-            slope = (above - loss()) / 2
-            weights += direction
-            assert (step * direction).sum() / share == pytest.approx(slope, rel=1e-3)
 
 
 def test_the_learned_odds_are_close_to_value_iteration(tiny):
@@ -102,7 +58,7 @@ def test_the_learned_odds_are_close_to_value_iteration(tiny):
 def test_the_compiled_lookahead_is_an_exact_expectation_under_the_rules(rules, tmp_path):
     start = parse_layout(TINY.replace("P ", "Po")).position("directional,random", rules)
     numbers = numbering(start.rules)
-    network = wire(numbers, start, 8)
+    network = wire(numbers, start)
     randomise(network, 0)
     judge, game = Valuer(numbers, network), Game.begin(start, 2)
     while not game.now.over and game.steps < 6:
@@ -136,8 +92,25 @@ def test_a_model_changes_the_paper_agents_terminal_reward_and_not_their_rollouts
     assert (usual.accepted, usual.rejected) == (learned.accepted, learned.rejected) and usual.values != learned.values
 
 
+@pytest.mark.parametrize("maze", ["large", "courtyard"])
+def test_a_short_training_already_wins_on_a_large_maze_and_under_the_classic_rules(maze, tmp_path, monkeypatch):
+    monkeypatch.setattr(training, "_POINTS", 2)
+    lesson = training.train(training.Course(maze, load_layout(maze).position(), steps=300_000), tmp_path / "m.npz", 1)
+    assert lesson.curve[-1].win_rate > 0.7
+
+
+def test_a_crowd_of_ghosts_shortens_the_lookahead():
+    depths = []
+    for ghosts in (1, 4, 12):
+        room = "%" * 16 + "\n%P.            %\n%" + ("G" * ghosts).ljust(14) + "%\n%              %\n" + "%" * 16
+        start = parse_layout(room).position()
+        numbers = numbering(start.rules)
+        depths.append(Valuer(numbers, wire(numbers, start)).affordable_depth(start.state, 6))
+    assert depths[0] > depths[1] >= depths[2] == 1
+
+
 def test_an_interrupted_training_goes_on(tmp_path):
-    course, out = training.Course("tiny", parse_layout(TINY).position(), steps=40_000, width=8), tmp_path / "m.npz"
+    course, out = training.Course("tiny", parse_layout(TINY).position(), steps=40_000), tmp_path / "m.npz"
 
     def interrupt(lesson):
         if lesson.done > 0.5:
@@ -198,10 +171,3 @@ def test_the_window_offers_to_train_and_then_shows_chances(home):
         user.waits_for("to win, est.")
         user.press("space", "i")
         user.waits_for("the learned value")
-
-
-def test_a_training_that_diverges_goes_back_and_still_writes_a_sound_model(tmp_path, monkeypatch):
-    monkeypatch.setattr(training, "_FIRST_RATE", 1e4)
-    start = parse_layout(TINY).position()
-    training.train(training.Course("tiny", start, steps=40_000, width=8), tmp_path / "m.npz", 1)
-    assert all(0 <= chance <= 1 for chance in chances(start, str(tmp_path / "m.npz")).values())

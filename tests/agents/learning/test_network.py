@@ -1,0 +1,121 @@
+"""The network itself: its gradients, its inputs, and its compiled twin."""
+
+import numpy as np
+import pytest
+
+from pacadvice import Game, load_layout
+from pacadvice.agents.kernels.board import numbering
+from pacadvice.agents.kernels.descent import backward, descend, make_tutor
+from pacadvice.agents.kernels.jit import entry, kernel
+from pacadvice.agents.kernels.network import COST_UNIT, HEAD_BIASES, forward
+from pacadvice.agents.learning import training
+from pacadvice.agents.learning.inputs import randomise, wire
+from pacadvice.agents.learning.valuation import Valuer
+from pacadvice.game.layout import parse_layout
+
+START = parse_layout("%%%%%%%\n%Po  .%\n% % % %\n%. G G%\n%%%%%%%\n").position("directional,random", "classic")
+SCARED = Game.begin(START, 0).play("E").now
+RISK, COST, COST_WEIGHT = 0.3, 20, 2.0
+
+
+def noisy(start):
+    network = wire(numbering(start.rules), start)
+    randomise(network, 0)
+    network.rows[1:] += np.random.default_rng(0).normal(0, 0.3, network.rows[1:].shape)
+    network.dense[-3:-1] /= 10  # so that the cost's error stays where its loss is a square
+    return network
+
+
+def in_doubles(bundle):
+    singles = {name: part for name, part in bundle._asdict().items() if getattr(part, "dtype", None) == np.float32}
+    return bundle._replace(**{name: part.astype(float) for name, part in singles.items()})
+
+
+def shown(network, position):
+    """The arguments of `forward`."""
+    numbers, state = numbering(position.rules), position.state
+    valuer = Valuer(numbers, network, 1)
+    larder, ghosts = valuer.lay_food(state), np.array([numbers.ghost_number[ghost] for ghost in state.ghosts])
+    return numbers.board, network, valuer.bundles[2], numbers.cell_number[state.pacman], ghosts, larder
+
+
+def lesson(board, network, scratch, cell, ghosts, larder, tutor):
+    risk, cost = forward(board, network, scratch, cell, ghosts, larder)
+    gradient = backward(network, scratch, tutor, risk - RISK, cost - COST)
+    descend(board, network, scratch, tutor, cell, ghosts, gradient, 1.0)
+
+
+@pytest.mark.parametrize("position", [START, SCARED])
+def test_each_gradient_agrees_with_finite_differences(position):
+    network = in_doubles(noisy(START))
+
+    def estimate():
+        board, _, scratch, *rest = shown(network, position)
+        scratch = in_doubles(scratch)
+        return scratch, *forward(board, network, scratch, *rest)
+
+    def slope(weights, direction):
+        losses = []
+        for step in (1, -2):
+            weights += step * direction
+            _, risk, cost = estimate()
+            entropy = -RISK * np.log(risk) - (1 - RISK) * np.log(1 - risk)
+            losses.append(entropy + COST_WEIGHT * ((cost - COST) / COST_UNIT) ** 2 / 2)
+        weights += direction
+        return (losses[0] - losses[1]) / 2
+
+    rng, tutor = np.random.default_rng(1), in_doubles(make_tutor(network, COST_WEIGHT))
+    scratch, risk, cost = estimate()
+    gradient = backward(network, scratch, tutor, risk - RISK, cost - COST)
+    for row, slopes in zip(network.dense, tutor.slopes, strict=True):
+        direction = rng.normal(0, 1e-6, row.shape)
+        assert slope(row, direction) == pytest.approx(slopes @ direction, rel=1e-3, abs=1e-13)
+
+    direction, before = rng.normal(0, 1e-6, gradient.shape), network.rows.copy()
+    uses = np.array([slope(row, direction) for row in network.rows[1:]]) / (gradient @ direction)
+    assert uses == pytest.approx(uses.round(), abs=1e-3) and uses.sum() > 12
+    lesson(*shown(network, position), tutor)
+    assert np.array_equal((before - network.rows)[1:] @ gradient > 1e-9, uses > 0.5)
+
+
+def test_the_compiled_vectors_compute_what_numpy_does(monkeypatch):
+    monkeypatch.setattr("pacadvice.agents.kernels.cache.cache_folder", lambda: None)
+    networks = [noisy(START) for _ in range(3)]
+    for network, learn in zip(networks, (lesson, entry(kernel(lesson))), strict=False):
+        tutor = make_tutor(network, COST_WEIGHT)
+        for step in range(130):  # past a step of the dense part
+            learn(*shown(network, SCARED if step % 2 else START), tutor)
+    plain, compiled, untrained = networks
+    for part in ("rows", "dense"):
+        assert getattr(compiled, part) == pytest.approx(getattr(plain, part), abs=2e-5)
+        assert np.abs(getattr(plain, part) - getattr(untrained, part)).max() > 2e-5
+
+
+def test_a_mirrored_position_has_the_same_value_only_in_a_symmetric_maze():
+    def values(*rows):
+        network, picture = noisy(parse_layout("\n".join(rows)).position()), "\n".join(rows).replace(".", " ", 1)
+        mirrored = [
+            "".join(b if "%" not in a + b else a for a, b in zip(row, row[::-1], strict=True))
+            for row in picture.splitlines()
+        ]
+        return [forward(*shown(network, parse_layout(text).position())) for text in (picture, "\n".join(mirrored))]
+
+    left, right = values("%%%%%%%%%", "%.PG G .%", "% %%%%% %", "%       %", "%%%%%%%%%")
+    assert left == pytest.approx(right)
+    left, right = values("%%%%%%%%%", "%.PG G .%", "% % %%% %", "%       %", "%%%%%%%%%")
+    assert left != pytest.approx(right)
+
+
+def test_a_cost_that_has_drifted_below_any_games_comes_back():
+    start = parse_layout("%%%%%%%\n%P   .%\n% % % %\n%.   G%\n%%%%%%%\n").position()
+    numbers = numbering(start.rules)
+    network = wire(numbers, start)
+    randomise(network, 0)
+    network.dense[HEAD_BIASES, 1] = -50
+    training._Player(numbers, network, start, 0).learn(60_000, 1.0)
+    assert Valuer(numbers, network).outlook(start.state, 0).cost > -50
+
+
+def test_the_weights_of_a_large_maze_are_bounded():
+    start = load_layout("large").position("directional,random,random,random")
+    assert wire(numbering(start.rules), start).rows.nbytes < 40e6
