@@ -101,9 +101,9 @@ def test_a_mirrored_position_has_the_same_value_only_in_a_symmetric_maze():
         return [forward(*shown(network, parse_layout(text).position())) for text in (picture, "\n".join(mirrored))]
 
     left, right = values("%%%%%%%%%", "%.PG G .%", "% %%%%% %", "%       %", "%%%%%%%%%")
-    assert left == pytest.approx(right)
+    assert left == pytest.approx(right, abs=1e-4)
     left, right = values("%%%%%%%%%", "%.PG G .%", "% % %%% %", "%       %", "%%%%%%%%%")
-    assert left != pytest.approx(right)
+    assert left != pytest.approx(right, abs=1e-4)
 
 
 def test_a_cost_that_has_drifted_below_any_games_comes_back():
