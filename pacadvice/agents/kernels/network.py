@@ -65,7 +65,7 @@ def make_scratch(network: Network) -> Scratch:
 def nearest_pill(board: Board, network: Network, scratch: Scratch, cell: int) -> int:
     nearest = int64(FAR)
     for meal in range(len(network.menu)):
-        place = np.uint32(network.menu[meal])
+        place = network.menu[meal]
         nearest = min(nearest, int64(board.distances[cell, place] if scratch.food[place] == PILL else FAR))
     return int(nearest)
 

@@ -1,6 +1,6 @@
 """Teaches numba the vectors of vectors.py, as LLVM's own. LLVM fits those to whatever registers the processor has.
 
-numba vectorises loops, but sends every result through memory, which makes a small network several times slower.
+numba vectorises loops, but sends every result through memory, which slows a small network down.
 """
 
 import operator

@@ -158,6 +158,7 @@ def _learn_backwards(
         for index in range(len(table.ghosts)):
             plies.numbers[0, GHOSTS, index] = entry[DIARY_HEAD + index]
         carried = 0.0 if entry[_STRAYED] else _CARRIED * error
+        # Any other move first, then his own: a loop, so that `_learn` is inlined once.
         for part in range(_OTHER if entry[_OTHER] != entry[_MOVE] else _MOVE, _MOVE - 1, -1):
             move, later = entry[part], carried * (part == _MOVE)
             error = _learn(board, network, scratch, plies, tutor, cell, pills, _fresh(table), move, later, rate)

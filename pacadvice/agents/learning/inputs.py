@@ -9,6 +9,7 @@ import numpy as np
 from pacadvice.agents.kernels.board import FAR, HEADINGS, Board, Numbering
 from pacadvice.agents.kernels.network import (
     BIASES,
+    CELL,
     COST_HEAD,
     DENSE_ROWS,
     HEAD_BIASES,
@@ -19,6 +20,7 @@ from pacadvice.agents.kernels.network import (
 )
 from pacadvice.agents.kernels.vectors import make_table
 from pacadvice.files.errors import InputError
+from pacadvice.game.classic import SCARED_MOVES
 from pacadvice.game.game import Position
 
 _MAX_PAIRS = 60_000  # for ghosts, and again for food; with more, only the nearest are paired with Pac-Man's cell
@@ -73,7 +75,7 @@ def wire(numbers: Numbering, start: Position, kinds: tuple[str, ...] | None = No
     values = np.arange(max(len(cells), FAR) + 1)
     plain_rows = [
         rows.view(0.4, np.resize(him, len(values))),
-        rows.view(0.4, np.minimum(values, 40) // 4),
+        rows.view(0.4, np.minimum(values, SCARED_MOVES) // 4),
         rows.view(0.2, np.minimum(values, 63)),
         rows.view(0.2, np.minimum(values, len(menu))),
     ]
@@ -125,7 +127,7 @@ def _nearest(away: np.ndarray, flipped: np.ndarray) -> np.ndarray:
 def randomise(network: Network, seed: int) -> None:
     """Only the first view of each fact begins with noise, so that a row never met adds nothing."""
     rng = np.random.default_rng(seed)
-    firsts = (network.plain_rows[0], network.ghost_rows[..., 0], network.meal_rows[..., 0])
+    firsts = (network.plain_rows[CELL], network.ghost_rows[..., 0], network.meal_rows[..., 0])
     for rows, spread in zip(map(np.unique, firsts), (1, 1, min(1, (8 / len(network.menu)) ** 0.5)), strict=True):
         network.rows[rows] = rng.normal(0, 0.1 * spread, (len(rows), WIDTH))
     network.dense[:BIASES] = rng.normal(0, (2 / WIDTH) ** 0.5, (WIDTH, HIDDEN))
