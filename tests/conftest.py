@@ -1,5 +1,6 @@
 import os
 import sys
+from random import Random
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -20,6 +21,12 @@ def home(tmp_path, monkeypatch):
     """No test touches the user's own scores."""
     monkeypatch.setenv("PACADVICE_HOME", str(tmp_path / "home"))
     return tmp_path / "home"
+
+
+@pytest.fixture(autouse=True)
+def fresh_seeds(monkeypatch):
+    """The seeds that the product draws for new games are the same in every run."""
+    monkeypatch.setattr("secrets.randbelow", Random(os.environ.get("TEST_SEED", "0")).randrange)
 
 
 @pytest.fixture(scope="session")

@@ -52,9 +52,8 @@ def act(user, rng):
 
 
 @pytest.mark.parametrize(("seed", "maze"), [(0, "small"), (1, "pincer")])
-def test_no_input_breaks_the_window_or_leaves_a_process(seed, maze, monkeypatch):
+def test_no_input_breaks_the_window_or_leaves_a_process(seed, maze):
     rng, visited = Random(seed), set()
-    monkeypatch.setattr("secrets.randbelow", Random(seed).randrange)
     with window(Watch(setup(maze))) as user:
         user.until(lambda: user.study.thought)
         for _ in range(ACTIONS):
