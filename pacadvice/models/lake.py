@@ -13,13 +13,14 @@ _WAYS = {"north": (-1, 0), "south": (1, 0), "east": (0, 1), "west": (0, -1)}
 _INTENDED = 10  # the weight of the intended way, against 1 for each open side
 _SIZE, _WALLS, _HOLES = 10, 0.1, 0.1  # of a generated lake
 
+# The shortest ways are risky, but one way is wholly safe, so the shield has much to forbid and never has to stand down.
 HOME = (
     "###############",
-    "#S..#....O....#",
-    "#.....#.....#.#",
-    "#..O.....#O...#",
-    "#.#...O.......#",
-    "#....#...O..#G#",
+    "#S#OO...O.O..##",
+    "#.#OO........##",
+    "#............O#",
+    "#.............#",
+    "#...O.....O..G#",
     "###############",
 )
 

@@ -1,17 +1,19 @@
 """`plan`, and models in the window."""
 
 import json
+from random import Random
 
 import pytest
 from PIL import Image
 
-from pacadvice.models.problem import Request
+from pacadvice.models.episode import Episode
+from pacadvice.models.problem import Request, load_problem
 from pacadvice.search.recipe import Recipe
 from pacadvice.ui.setup import ModelSetup
 from pacadvice.ui.window.desk import Explore, Watch
 from pacadvice.ui.window.inspector.why_not import WhyNot
 from tests.models.test_prism import WORKSHOP
-from tests.ui.driver import setup, window
+from tests.ui.driver import ARROWS, setup, window
 
 COIN = """
 from typing import NamedTuple
@@ -95,6 +97,19 @@ def test_render_draws_every_phase(run, model):
     assert Image.open("a.gif").n_frames > 20
 
 
+def test_on_the_lake_from_the_menu_the_advice_always_holds_and_has_moves_to_forbid():
+    model = ModelSetup.of(Request("lake"))
+    engine = load_problem(model.request).engine(model.recipe)
+    for seed in range(10):
+        episode, verdicts = Episode.begin(model.request, seed), []
+        while not episode.now.over:
+            decision = engine.decide(episode.now.state, episode.agent_seed, episode.now.steps_left)
+            episode = episode.play(decision.move)
+            verdicts.append(decision.verdict)
+        assert episode.now.score == 1
+        assert all(verdict.enforceable for verdict in verdicts) and any(verdict.pruned for verdict in verdicts)
+
+
 def test_the_lake_from_the_menu_is_watched_inspected_and_played():
     with window(Watch(setup(iterations=5))) as user:
         user.click("small")
@@ -114,13 +129,11 @@ def test_the_lake_from_the_menu_is_watched_inspected_and_played():
         user.waits_for("unknown label 'x'")
         user.press("escape", "p")
         assert user.screen.tab == "Play" and not user.sees("SEARCH TREE")
-        user.press("right")
-        user.waits_for("1. east: ")
+        user.press("down")
+        user.waits_for("1. south: ")
+        rng = Random(0)
         while not user.study.take.game.now.over:
-            user.press(
-                {"east": "right", "south": "down", "north": "up", "west": "left"}[user.study.take.game.now.moves[0]],
-                "right",
-            )
+            user.press(ARROWS[rng.choice(user.study.take.game.now.moves)[0].upper()])
         user.waits_for("With the same luck the agent got")
 
 
