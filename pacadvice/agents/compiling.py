@@ -1,11 +1,10 @@
 """Getting every kernel compiled, once, and saying how far that has come."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from pacadvice.agents.kernels import cache
-from pacadvice.files.errors import InputError
 
 _SECONDS = {
     "_tours": 1.0,
@@ -43,11 +42,15 @@ def telling_of_compiling(tell: Callable[[Compiling], None]) -> Iterator[None]:
 def compile_all() -> None:
     """Or load, where the cache has them."""
     from pacadvice.agents.agent import warm_up
-    from pacadvice.agents.learning.chances import chances
+    from pacadvice.agents.kernels.board import numbering
+    from pacadvice.agents.learning.inputs import wire
+    from pacadvice.agents.learning.valuation import Valuer
     from pacadvice.agents.settings import preset
     from pacadvice.game.layout import load_layout
 
+    start = load_layout("pincer").position()
     for agent in ("both", "expert"):
-        warm_up(load_layout("pincer").position(), preset(agent))
-    with suppress(InputError):  # a user's damaged model is reported where it is needed
-        chances(load_layout("small").position())
+        warm_up(start, preset(agent))
+    numbers = numbering(start.rules)
+    untrained = wire(numbers, start, start.rules.kinds)
+    Valuer(numbers, untrained).outlook(start.state, 1)

@@ -1,4 +1,4 @@
-"""Worker processes that cannot outlive the program."""
+"""Worker processes that cannot outlive the program, and how many there is room for."""
 
 import multiprocessing
 import os
@@ -6,6 +6,10 @@ import signal
 import threading
 
 SPAWN = multiprocessing.get_context("spawn")  # the one start method that every platform has
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def serve_parent() -> None:

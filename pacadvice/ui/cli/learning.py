@@ -7,6 +7,7 @@ from typing import Annotated
 
 from typer import Exit, Option
 
+from pacadvice.experiments.processes import cores
 from pacadvice.files.errors import InputError
 from pacadvice.ui.cli.options import (
     INTERRUPTED,
@@ -16,7 +17,6 @@ from pacadvice.ui.cli.options import (
     MaxSteps,
     RulesName,
     Seed,
-    cores,
     die_on_interrupt,
     open_start,
     say,

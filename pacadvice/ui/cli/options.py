@@ -3,7 +3,6 @@
 import dataclasses
 import functools
 import inspect
-import os
 import signal
 import sys
 from collections.abc import Callable, Iterable
@@ -12,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from pacadvice.experiments.processes import cores
 from pacadvice.files.errors import InputError
 
 if TYPE_CHECKING:
@@ -124,10 +124,6 @@ def open_start(name: str, ghosts: str, rules: str | None, max_steps: int | None)
 def die_on_interrupt() -> None:
     """For commands with nothing to put away: Python's own handler would wait for a kernel or solver to return."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def worker_count(jobs: int | None, tasks: int) -> int:

@@ -1,7 +1,6 @@
 """The jobs that the window hands to a thinker. They import the agent late, as the window has no use for it."""
 
 import itertools
-import os
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import lru_cache
@@ -18,6 +17,7 @@ from pacadvice.agents.review.grades import Mark, Review
 from pacadvice.agents.settings import Settings, preset
 from pacadvice.agents.symbolic.atoms import NO_CONTACT, game_advice
 from pacadvice.agents.symbolic.question import Question, ask
+from pacadvice.experiments.processes import cores
 from pacadvice.game.game import Game, Position
 from pacadvice.game.maze import Move
 from pacadvice.game.rules import State
@@ -168,7 +168,7 @@ def review(report: Report, game: Game, first: int) -> Review:
 
 def train(report: Report, course: Course) -> Lesson:
     """Reports each lesson. It leaves a core to the window."""
-    return training.train(course, training.usual_place(course.start), max(1, (os.cpu_count() or 1) - 1), report)
+    return training.train(course, training.usual_place(course.start), max(1, cores() - 1), report)
 
 
 def last_chance(_: Report, game: Game) -> int:
