@@ -14,7 +14,7 @@ _INTENDED = 10  # the weight of the intended way, against 1 for each open side
 _SIZE, _WALLS, _HOLES = 10, 0.1, 0.1  # of a generated lake
 
 # The shortest ways are risky, but one way is wholly safe, so the shield has much to forbid and never has to stand down.
-HOME = (
+_HOME = (
     "###############",
     "#S#OO...O.O..##",
     "#.#OO........##",
@@ -26,8 +26,8 @@ HOME = (
 
 
 class Lake(Trusted[Cell, str]):
-    def __init__(self, rows: Sequence[str]) -> None:
-        self._rows = rows
+    def __init__(self, rows: Sequence[str], prize: float = 1.0, step_cost: float = 0.0) -> None:
+        self.rows, self._prize, self._step_cost = rows, prize, step_cost
         self.start = next((row, text.index("S")) for row, text in enumerate(rows) if "S" in text)
 
     def choices(self, state: Cell) -> list[tuple[str, list[tuple[float, Cell, float]]]]:
@@ -40,24 +40,31 @@ class Lake(Trusted[Cell, str]):
             sides = [cell for other, cell in beside.items() if abs(_WAYS[other][0]) != abs(_WAYS[way][0])]
             weights = [(_INTENDED, ahead), *((1, cell) for cell in sides)]
             total = _INTENDED + len(sides)
-            found.append((way, [(weight / total, cell, float(self._at(cell) == "G")) for weight, cell in weights]))
+            found.append((way, [(weight / total, cell, self._reward(cell)) for weight, cell in weights]))
         return found
 
     def labels(self, state: Cell) -> list[str]:
         return [_TILES[self._at(state)]] if self._at(state) in _TILES else []
 
+    def _reward(self, cell: Cell) -> float:
+        return self._prize * (self._at(cell) == "G") - self._step_cost
+
     def _at(self, cell: Cell) -> str:
-        return self._rows[cell[0]][cell[1]]
+        return self.rows[cell[0]][cell[1]]
 
 
-def lake_world(name: str, rows: Sequence[str]) -> World:
-    lake = Lake(rows)
-    tiles = [[_TILES.get(mark, "floor") for mark in row] for row in rows]
+def lake_world(name: str, lake: Lake) -> World:
+    tiles = [[_TILES.get(mark, "floor") for mark in row] for row in lake.rows]
     grid = Grid(tiles, lambda state: state)
     return World(name, lake, [(1.0, lake.start)], STEPS, ("hole", "goal"), _variables, grid)
 
 
-def generated(seed: int) -> list[str]:
+def home() -> Lake:
+    """Steps cost something, so that a risk can pay and the advice changes the way."""
+    return Lake(_HOME, prize=100.0, step_cost=1.0)
+
+
+def generated(seed: int) -> Lake:
     """As Chakraborty and others do in "Formally-Sharp DAgger for MCTS" (AAMAS 2023). It may be unwinnable."""
     rng, inside = Random(seed), range(1, _SIZE - 1)
     marks = {
@@ -67,7 +74,7 @@ def generated(seed: int) -> list[str]:
     }
     start, goal = rng.sample([cell for cell, mark in marks.items() if mark == "."], 2)
     marks |= {start: "S", goal: "G"}
-    return ["".join(marks.get((row, column), "#") for column in range(_SIZE)) for row in range(_SIZE)]
+    return Lake(["".join(marks.get((row, column), "#") for column in range(_SIZE)) for row in range(_SIZE)])
 
 
 def _variables(state: Cell) -> dict[str, object]:

@@ -109,7 +109,7 @@ def _world(model: str, constants: dict[str, str]) -> World | None:
     if kind == "lake":
         if constants or (rest and not rest.isdecimal()):
             raise InputError("a lake is `lake`, or `lake:N` for the one generated from seed N, and has no constants")
-        return lake.lake_world(model, lake.generated(int(rest)) if rest else lake.HOME)
+        return lake.lake_world(model, lake.generated(int(rest)) if rest else lake.home())
     named = split_name(model)
     return python_world(*named, constants) if named else None
 

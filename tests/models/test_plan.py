@@ -106,7 +106,7 @@ def test_on_the_lake_from_the_menu_the_advice_always_holds_and_has_moves_to_forb
             decision = engine.decide(episode.now.state, episode.agent_seed, episode.now.steps_left)
             episode = episode.play(decision.move)
             verdicts.append(decision.verdict)
-        assert episode.now.score == 1
+        assert episode.now.score == 100 - episode.steps
         assert all(verdict.enforceable for verdict in verdicts) and any(verdict.pruned for verdict in verdicts)
 
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from pacadvice import InputError, Planner
 from pacadvice.models.gym import gym_world
-from pacadvice.models.lake import Lake, generated
+from pacadvice.models.lake import generated
 from pacadvice.search.values.region import explore
 
 
@@ -150,7 +150,7 @@ def test_the_frozen_lakes_are_won_nearly_as_often_as_can_be_without_knowing_thei
 
 
 def test_the_label_says_what_the_values_rest_on_and_the_budget_is_kept():
-    lake = Lake(generated(3))
+    lake = generated(3)
     assert "solved outright" in Planner(lake, terminal_reward="auto").decide(lake.start).valued_by
     small = Planner(lake, terminal_reward="auto", states=4, iterations=10).decide(lake.start)
     assert small.valued_by.startswith("searched") and small.accepted

@@ -48,6 +48,7 @@ class ByHand(Lens):
             return
         study, request = self.study, self.study.request.model.request
         aim = _ICE if "lake" in request.model.lower() else f"The aim: {request.property or 'the greatest return'}."
+        aim += " The goal is worth 100, and each step costs 1." * (request.model == "lake")
         gui.paragraph(aim, gui.panel(rect, study.problem.world.name.upper()), theme.TEXT, theme.BODY)
 
     def draw_side(self, gui: Gui, rect: FRect) -> None:
