@@ -12,7 +12,7 @@ from pacadvice.game.maze import STAY, Move
 from pacadvice.ui import wording
 from pacadvice.ui.window.board.figures import ghost_place
 from pacadvice.ui.window.board.geometry import Board
-from pacadvice.ui.window.board.layers import FORECAST_STEPS, Overlay, ghost_chances, threads
+from pacadvice.ui.window.board.layers import FORECAST_STEPS, Overlay, ghost_chances, thread_end, threads
 from pacadvice.ui.window.board.signs import sign_place
 from pacadvice.ui.window.kit import fonts, theme
 from pacadvice.ui.window.kit.canvas import Canvas
@@ -27,13 +27,14 @@ class _Callout(NamedTuple):
     text: str
     colour: Colour
     anchors: list[Vector2]  # any of which it may point to
+    radius: float = 0.28  # of the mark, in cells
 
 
 def draw_callouts(canvas: Canvas, board: Board, overlay: Overlay, played: Move | None) -> None:
-    for text, colour, anchor, tag in _arranged(board, overlay, played):
+    for (text, colour, _, radius), anchor, tag in _arranged(board, overlay, played):
         edge = _nearest(tag, anchor)
         if edge.distance_to(anchor) > 0.3 * board.size:
-            canvas.line(edge, anchor.move_towards(edge, 0.28 * board.size), colour)
+            canvas.line(edge, anchor.move_towards(edge, radius * board.size), colour)
         canvas.fill(tag, theme.GROUND, 6, colour)
         canvas.text(text, tag.center, colour, theme.SMALL, bold=True, align=0.5)
 
@@ -65,8 +66,8 @@ def _callouts(board: Board, overlay: Overlay, played: Move | None) -> Iterator[_
     for move in decision.verdict.pruned if overlay.pruned else ():
         if move != played:
             yield about(move, "staying is forbidden" if move == STAY else "forbidden", theme.PRUNED)
-    if overlay.rollouts and (ends := [board.centre(cells[-1]) for cells in threads(overlay)]):
-        yield _Callout("futures he tried", theme.ROLLOUT, ends[:5])
+    if overlay.rollouts and (ends := [thread_end(board, cells, n) for n, cells in enumerate(threads(overlay))]):
+        yield _Callout("futures he tried", theme.ROLLOUT, ends[:5], radius=0.16)
     if overlay.forecast:
         taken = {ghost.cell for ghost in state.ghosts} | state.pills | {state.pacman}
         spots = [(kind, cell) for (kind, cell), chance in ghost_chances(overlay).items() if cell not in taken]
@@ -77,7 +78,7 @@ def _callouts(board: Board, overlay: Overlay, played: Move | None) -> Iterator[_
 
 
 @lru_cache(maxsize=2)
-def _arranged(board: Board, overlay: Overlay, played: Move | None) -> list[tuple[str, Colour, Vector2, FRect]]:
+def _arranged(board: Board, overlay: Overlay, played: Move | None) -> list[tuple[_Callout, Vector2, FRect]]:
     thought, size = overlay.moment.thought, max(board.size, 26)
     state = thought.position.state
 
@@ -94,10 +95,10 @@ def _arranged(board: Board, overlay: Overlay, played: Move | None) -> list[tuple
     used = [around(board.centre(cell), 0.9) for cell in near if cell in busy]
 
     arranged = []
-    for text, colour, anchors in _callouts(board, overlay, played):
-        half = Vector2(fonts.width(text, theme.SMALL, True) + 16, _HEIGHT) / 2
+    for callout in _callouts(board, overlay, played):
+        half = Vector2(fonts.width(callout.text, theme.SMALL, True) + 16, _HEIGHT) / 2
         options = []
-        for anchor, far, x, y in itertools.product(anchors, _DISTANCES, (0, -1, 1), (-1, 1, 0)):
+        for anchor, far, x, y in itertools.product(callout.anchors, _DISTANCES, (0, -1, 1), (-1, 1, 0)):
             if (x or y) and board.rect.collidepoint(anchor):
                 centre = anchor + Vector2(x * (half.x + (far - 0.35 - 0.3 * abs(y)) * size), y * far * size)
                 tag = FRect(centre - half, 2 * half).clamp(board.rect.inflate(-4, -4))
@@ -110,5 +111,5 @@ def _arranged(board: Board, overlay: Overlay, played: Move | None) -> list[tuple
         if options:
             _, anchor, tag = min(options, key=lambda option: option[0])
             precious.append(tag.inflate(6, 6))
-            arranged.append((text, colour, anchor, tag))
+            arranged.append((callout, anchor, tag))
     return arranged

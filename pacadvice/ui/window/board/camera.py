@@ -14,6 +14,7 @@ _LADDER = (6, 9, 13, 18, 24, 32, 40, 52, LARGEST_CELL, 84)
 _LARGEST_SHEET = 2800  # pixels, as the whole maze is drawn at once
 _TAKEN_IN_AT_A_GLANCE = 320  # cells
 _MAP = 96
+_INSET = 6  # of what floats over a close-up
 
 
 class Camera:
@@ -42,7 +43,8 @@ class Camera:
             self._grab = None
 
     def controls(self, board: Board, room: FRect) -> FRect:
-        corner = min(room.right, board.rect.right + 28 + theme.GAP), board.rect.top
+        inset = _INSET * _is_cropped(board)
+        corner = min(room.right - inset, board.rect.right + 28 + theme.GAP), board.rect.top + inset
         return FRect(0, 0, *((88, 110) if self._focus else (28, 82))).move_to(topright=corner)
 
     def draw_controls(self, gui: Gui, board: Board, room: FRect, follow: Point) -> None:
@@ -73,9 +75,9 @@ def _is_cropped(board: Board) -> bool:
 def _draw_map(gui: Gui, board: Board, pacman: Point) -> None:
     """In the bottom corner that is farther from him."""
     seen, canvas = board.rect, gui.canvas
-    room = FRect(0, 0, _MAP, _MAP).move_to(bottomleft=seen.bottomleft + Vector2(6, -6))
+    room = FRect(0, 0, _MAP, _MAP).move_to(bottomleft=seen.bottomleft + Vector2(_INSET, -_INSET))
     if board.centre(pacman).x < seen.centerx - board.size:
-        room.right = seen.right - 6
+        room.right = seen.right - _INSET
     small = Board.fit(board.maze, room)
     canvas.fill(small.rect.inflate(8, 8), theme.GROUND, 6, theme.FAINT)
     canvas.paste(walls(small.at_origin, canvas.scale), small.area[:2])

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -93,6 +93,20 @@ def _lane(board: Board, number: int) -> Vector2:
     return Vector2(_LANES[number % len(_LANES)] * board.size)
 
 
+def thread_end(board: Board, cells: Sequence[Cell], number: int) -> Vector2:
+    return board.centre(cells[-1]) + _lane(board, number)
+
+
+def onward(cells: Iterable[Cell]) -> list[Cell]:
+    """A best line up to where it turns back, as from there it would say the opposite of the arrow."""
+    line: list[Cell] = []
+    for cell in cells:
+        if cell in line:
+            break
+        line.append(cell)
+    return line
+
+
 def draw_thread(canvas: Canvas, board: Board, cells: Sequence[Cell], number: int, colour: Colour) -> None:
     """A path in a lane of its own, so that where it turns back it runs over itself and makes no scribble."""
     pieces = [[board.centre(cells[0])]]
@@ -113,7 +127,7 @@ def draw_thread_end(canvas: Canvas, board: Board, cells: Sequence[Cell], number:
     """A small Pac-Man, so that nobody takes the thread for a ghost's."""
     last = next((cell for cell in reversed(cells) if cell != cells[-1]), None)
     heading = next((move for move, to in board.maze.exits[last].items() if to == cells[-1]), None) if last else None
-    place, size = board.centre(cells[-1]) + _lane(board, number), max(7, board.size * 0.3)
+    place, size = thread_end(board, cells, number), max(7, board.size * 0.3)
     canvas.disc(place, size / 2 + 1, theme.GROUND)
     canvas.sprite(sprites.pacman(round(size * canvas.scale), heading, 40), place)
 
@@ -147,11 +161,7 @@ def _draw_tree(canvas: Canvas, board: Board, overlay: Overlay) -> None:
         width = max(1.5, board.size * 0.17 * math.sqrt(visits / most))
         draw_line(canvas, board, ends, theme.mix(theme.GROUND, theme.TREE, 0.8), width)
 
-    line: list[Cell] = []  # up to where it turns back, as from there it would say the opposite of the arrow
-    for cell in overlay.cells(snapshot.best_line(overlay.focus)):
-        if cell in line:
-            break
-        line.append(cell)
+    line = onward(overlay.cells(snapshot.best_line(overlay.focus)))
     draw_line(canvas, board, line, theme.CHOSEN, max(2, board.size * 0.09))
 
 

@@ -71,6 +71,7 @@ def draw_moves(
         )
         rows = sorted(rows, key=lambda row: (not row.leading, -row.visits))[:fitting]
     names = min(140, max(22, *(canvas.measure(words.short(row.move), bold=True) for row in rows if row.move != "-")))
+    values = max(44, *(canvas.measure(row.value, bold=True) for row in rows))
     height = min(40, (room.h - _FOOTER) // max(3, len(rows)))
     for index, row in enumerate(rows):
         place = FRect(room.left - 4, room.top + index * height, room.w + 8, height - 2)
@@ -89,7 +90,7 @@ def draw_moves(
         if row.pruned or (note and not row.visits):
             canvas.text(note, (x + 72, y), colour, theme.BODY - 1, room=place.w - 54 - names - 50 * bool(chances))
         else:
-            bar = FRect(x + 72, y - 4, value_x - x - 124, 8)
+            bar = FRect(x + 72, y - 4, value_x - x - 80 - values, 8)
             if note and height >= 24:
                 short = (
                     note.strip().replace(" to survive ", " alive in ").removesuffix(" steps")

@@ -16,6 +16,7 @@ from pacadvice.ui.window.kit.icons import icon
 from pacadvice.ui.words import ModelWords, Words
 
 _KNEE, _EXTREME = 15, 550  # values near the usual one are spread out, and wins and losses still fit
+_ROUNDING = 1e-3  # of a value: less is not blown up to the strip's height
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ def draw_timeline(gui: Gui, rect: FRect, timeline: Timeline, at: float) -> int |
     curve = []
     usual = statistics.median([mark.value for mark in timeline.marks.values()] or [0])
     values = [mark.value for mark in timeline.marks.values() if math.isfinite(mark.value)]
-    reach = max((abs(value - usual) for value in values), default=0.0) or 1.0
+    reach = max([_ROUNDING * abs(usual), *(abs(value - usual) for value in values)]) or 1.0
     size = max(4, min(8, pitch * 1.2))
     for step in range(0, timeline.last + 1, math.ceil(1.5 / pitch)):
         x, mark = left + step * pitch, timeline.marks.get(step)

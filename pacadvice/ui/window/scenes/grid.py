@@ -13,7 +13,7 @@ from pacadvice.game.maze import Cell, Maze
 from pacadvice.models.question import bare
 from pacadvice.models.world import HEADINGS, Grid
 from pacadvice.ui.window.board.geometry import Board
-from pacadvice.ui.window.board.layers import Overlay, draw_line, draw_thread
+from pacadvice.ui.window.board.layers import Overlay, draw_line, draw_thread, onward
 from pacadvice.ui.window.board.signs import draw_arrow, draw_forbidden
 from pacadvice.ui.window.board.walls import walls
 from pacadvice.ui.window.kit import theme
@@ -98,9 +98,8 @@ class GridScene(BoardScene):
             for step, visits in traffic.items():
                 width = board.size * 0.17 * math.sqrt(visits / most)
                 self._draw_path(canvas, board, step, theme.mix(theme.GROUND, theme.TREE, 0.8), width)
-            self._draw_path(
-                canvas, board, moment.states(moment.best_line(overlay.focus)), theme.CHOSEN, board.size * 0.08
-            )
+            best = moment.states(moment.best_line(overlay.focus))
+            self._draw_path(canvas, board, best[: len(onward(map(self._cell, best)))], theme.CHOSEN, board.size * 0.08)
 
     def _draw_figures(self, canvas: Canvas, board: Board, state: Any, place: Vector2) -> None:
         centre, size = board.centre(place), board.size
