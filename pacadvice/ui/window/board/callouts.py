@@ -13,7 +13,7 @@ from pacadvice.ui import wording
 from pacadvice.ui.window.board.figures import ghost_place
 from pacadvice.ui.window.board.geometry import Board
 from pacadvice.ui.window.board.layers import FORECAST_STEPS, Overlay, ghost_chances, thread_end, threads
-from pacadvice.ui.window.board.signs import sign_place
+from pacadvice.ui.window.board.signs import cross_place, is_cramped, sign_place
 from pacadvice.ui.window.kit import fonts, theme
 from pacadvice.ui.window.kit.canvas import Canvas
 from pacadvice.ui.window.kit.theme import Colour
@@ -49,6 +49,14 @@ def _misleads(tag: FRect, anchor: Vector2, signs: list[Vector2], reach: float) -
     return any(_nearest(tag, sign).distance_to(sign) < own for sign in signs if sign != anchor)
 
 
+def _sign(board: Board, overlay: Overlay, move: Move) -> Vector2:
+    thought = overlay.moment.thought
+    rules, state = thought.position.rules, thought.position.state
+    if overlay.pruned and move in thought.decision.verdict.pruned:
+        return cross_place(board, state.pacman, move, cramped=is_cramped(rules, state, move))
+    return sign_place(board, state.pacman, move)
+
+
 def _callouts(board: Board, overlay: Overlay, played: Move | None) -> Iterator[_Callout]:
     decision, state = overlay.moment.thought.decision, overlay.moment.thought.position.state
     odds = decision.verdict.survival or {}
@@ -56,7 +64,7 @@ def _callouts(board: Board, overlay: Overlay, played: Move | None) -> Iterator[_
     def about(move: Move, words: str, colour: Colour) -> _Callout:
         if move in odds and board.size >= _ROOM_FOR_ODDS:
             words += f": {wording.percent(odds[move].chance)} to survive {wording.count(odds[move].depth, 'step')}"
-        return _Callout(words, colour, [sign_place(board, state.pacman, move)])
+        return _Callout(words, colour, [_sign(board, overlay, move)])
 
     if played and played != decision.move:
         yield about(played, f"he {wording.going(played)}", theme.TEXT)
@@ -86,7 +94,7 @@ def _arranged(board: Board, overlay: Overlay, played: Move | None) -> list[tuple
         return FRect(0, 0, share * size, share * size).move_to(center=centre)
 
     marked = {thought.decision.move, played or thought.decision.move, *thought.decision.verdict.pruned}
-    signs = [sign_place(board, state.pacman, move) for move in marked]
+    signs = [_sign(board, overlay, move) for move in marked]
     figures = [board.centre(state.pacman), *(board.centre(ghost_place(ghost)) for ghost in state.ghosts), *signs]
     precious = [around(centre, 1.05) for centre in figures]
     near = [cell for cell in board.maze.floor if board.rect.colliderect(board.square(cell))]

@@ -14,6 +14,7 @@ _LADDER = (6, 9, 13, 18, 24, 32, 40, 52, LARGEST_CELL, 84)
 _LARGEST_SHEET = 2800  # pixels, as the whole maze is drawn at once
 _TAKEN_IN_AT_A_GLANCE = 320  # cells
 _MAP = 96
+_BUTTON, _FOLLOW_WIDTH = (28, 26), 88
 _INSET = 6  # of what floats over a close-up
 
 
@@ -43,23 +44,32 @@ class Camera:
             self._grab = None
 
     def controls(self, board: Board, room: FRect) -> FRect:
-        inset = _INSET * _is_cropped(board)
-        corner = min(room.right - inset, board.rect.right + 28 + theme.GAP), board.rect.top + inset
-        return FRect(0, 0, *((88, 110) if self._focus else (28, 82))).move_to(topright=corner)
+        first, *others = self._places(board, room)
+        return first.unionall(others)
+
+    def _places(self, board: Board, room: FRect) -> list[FRect]:
+        """Of the buttons: beside the maze, else above it, and over it only where it fills the room."""
+        seen, (width, height) = board.rect, _BUTTON
+        if seen.right + width + theme.GAP <= room.right:
+            corner, step = Vector2(seen.right + width + theme.GAP, seen.top), Vector2(0, height + 2)
+        elif seen.top - height - _INSET >= room.top:
+            corner, step = Vector2(seen.right - _INSET, seen.top - height - _INSET), Vector2(-width - 2, 0)
+        else:
+            corner, step = Vector2(room.right - _INSET, seen.top + _INSET), Vector2(0, height + 2)
+        widths = (width, width, width, _FOLLOW_WIDTH)[: 4 if self._focus and _is_cropped(board) else 3]
+        return [FRect(0, 0, wide, height).move_to(topright=corner + index * step) for index, wide in enumerate(widths)]
 
     def draw_controls(self, gui: Gui, board: Board, room: FRect, follow: Point) -> None:
-        """In the room's top right corner; with a map, while the maze is not all in view."""
-        cropped = _is_cropped(board)
-        place = FRect(0, 0, 28, 26).move_to(topright=self.controls(board, room).topright)
-        if gui.button(place, tip="Zoom in; the wheel does too", symbol="plus"):
+        """With a map, while the maze is not all in view."""
+        cropped, (closer, farther, whole, *again) = _is_cropped(board), self._places(board, room)
+        if gui.button(closer, tip="Zoom in; the wheel does too", symbol="plus"):
             self._zoom(board, closer=True)
-        if gui.button(place.move(0, 28), tip="Zoom out", symbol="minus", enabled=cropped):
+        if gui.button(farther, tip="Zoom out", symbol="minus", enabled=cropped):
             self._zoom(board, closer=False)
-        if gui.button(place.move(0, 56), key=keys.CLOSE_UP, symbol="frame", on=cropped):
+        if gui.button(whole, key=keys.CLOSE_UP, symbol="frame", on=cropped):
             self._size, self._focus = 0 if cropped else max(_CLOSE_UP, 1.4 * board.size // 1), None
-        if self._focus and cropped:
-            again = FRect(0, place.top + 84, 88, 26).move_to(right=place.right)
-            self._focus = None if gui.button(again, "Follow him", "Let the camera follow Pac-Man") else self._focus
+        if again and gui.button(again[0], "Follow him", "Let the camera follow Pac-Man"):
+            self._focus = None
         if cropped:
             _draw_map(gui, board, follow)
 

@@ -3,6 +3,7 @@
 from pygame import Vector2
 
 from pacadvice.game.maze import STAY, Cell, Move
+from pacadvice.game.rules import Rules, State
 from pacadvice.ui.window.board.geometry import Board, direction
 from pacadvice.ui.window.kit import theme
 from pacadvice.ui.window.kit.canvas import Canvas
@@ -33,15 +34,24 @@ def draw_arrow(canvas: Canvas, board: Board, cell: Cell, move: Move, colour: Col
         rimmed_icon(canvas, move, place, unit * 1.08, colour, theme.GROUND)
 
 
+def is_cramped(rules: Rules, state: State, move: Move) -> bool:
+    """A ghost or food is where the cross would be, and must stay in sight."""
+    there = rules.ways[state.pacman][move]
+    return there in state.pills | state.capsules or any(ghost.cell == there for ghost in state.ghosts)
+
+
+def cross_place(board: Board, cell: Cell, move: Move, *, cramped: bool) -> Vector2:
+    shift = (-0.44 if cramped else 0.12) * max(board.size, _SMALLEST_UNIT)
+    return sign_place(board, cell, move) + direction(move) * shift
+
+
 def draw_forbidden(canvas: Canvas, board: Board, cell: Cell, move: Move, *, cramped: bool, grow: float = 1.0) -> None:
-    """A short arrow into a cross. It is `cramped` where a ghost stands there, who must stay in sight."""
-    unit, ahead = max(board.size, _SMALLEST_UNIT) * grow, direction(move)
-    place = sign_place(board, cell, move)
+    """A short arrow into a cross, or a smaller cross alone."""
+    unit, place = max(board.size, _SMALLEST_UNIT) * grow, cross_place(board, cell, move, cramped=cramped)
     if move == STAY or cramped:
-        place, unit = place - ahead * 0.44 * unit, 0.72 * unit
+        unit *= 0.72
     else:
-        icon(canvas, move, place - ahead * unit * 0.32, unit * 0.36, theme.PRUNED)
-        place += ahead * unit * 0.12
+        icon(canvas, move, place - direction(move) * unit * 0.44, unit * 0.36, theme.PRUNED)
     canvas.disc(place, unit * 0.31, theme.GROUND)
     canvas.disc(place, unit * 0.27, theme.PRUNED)
     icon(canvas, "cross", place, unit * 0.38, theme.GROUND)

@@ -5,7 +5,7 @@ from pacadvice.game.rules import Rules, State
 from pacadvice.ui.window.board.figures import Stage, draw_figures, draw_food
 from pacadvice.ui.window.board.geometry import Board
 from pacadvice.ui.window.board.layers import FORECAST_STEPS, Overlay, backdrop, ghost_chances
-from pacadvice.ui.window.board.signs import draw_arrow, draw_forbidden
+from pacadvice.ui.window.board.signs import draw_arrow, draw_forbidden, is_cramped
 from pacadvice.ui.window.kit import keys, theme
 from pacadvice.ui.window.kit.canvas import Canvas
 from pacadvice.ui.window.kit.gui import Gui
@@ -49,9 +49,7 @@ def draw_top(
     if STAY in (best, played):
         draw_arrow(canvas, board, state.pacman, STAY, theme.CHOSEN if best == STAY else theme.TEXT)
     for move in moment.pruned(node) if overlay.pruned else ():
-        there = rules.ways[state.pacman][move]
-        cramped = there in state.pills | state.capsules or any(ghost.cell == there for ghost in state.ghosts)
-        draw_forbidden(canvas, board, state.pacman, move, cramped=cramped, grow=grow)
+        draw_forbidden(canvas, board, state.pacman, move, cramped=is_cramped(rules, state, move), grow=grow)
 
 
 def _draw_pill_under(canvas: Canvas, board: Board, rules: Rules, state: State, move: Move) -> None:

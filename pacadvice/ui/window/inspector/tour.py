@@ -66,7 +66,7 @@ _STOPS = [
     ),
     _Stop(
         "Your turn",
-        "Race him through the same maze, against the same ghosts. Steer with the arrows. U brings this tour back.",
+        "Race him: you both meet the same ghosts. Steer with the arrows. U brings this tour back.",
         lambda study, _: Lens(study),
     ),
 ]
