@@ -10,8 +10,9 @@ from contextlib import closing
 from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
+from pacadvice.agents.learning.model_file import find_model
 from pacadvice.agents.settings import preset
 from pacadvice.files.errors import InputError
 from pacadvice.files.writing import set_aside, unique_stamp
@@ -57,6 +58,33 @@ class Entry:
     seed: int
     result: Result
     variant: Variant
+
+
+class Edition(NamedTuple):
+    """What an agent's games must share to be counted together."""
+
+    agent: str
+    version: int
+    model: str = ""  # its digest
+
+    @classmethod
+    def today(cls, agent: str, start: Position) -> "Edition | None":
+        """None if the agent lacks a model for this game."""
+        settings = preset(agent)
+        if not settings.learned:
+            return cls(agent, settings.version)
+        model = find_model(start)
+        return cls(agent, settings.version, model.digest) if model else None
+
+    @classmethod
+    def parse(cls, stored: str) -> "Edition":
+        agent, version, model = [*stored.split("@"), "", ""][:3]
+        return cls(agent, int(version or 1), model)
+
+    @property
+    def stored(self) -> str:
+        """The first version goes by its bare name, as in format 1."""
+        return "@".join(map(str, self)).removesuffix("@").removesuffix("@1")
 
 
 def contest(start: Position) -> tuple[str, str]:
@@ -119,18 +147,16 @@ class Archive:
         query = "SELECT 1 FROM games WHERE (maze, ghosts, seed) = (?, ?, ?) AND (player = ? OR NOT human)"
         return bool(self._use(lambda db: db.execute(query, [*contest(game.start), str(game.seed), player]).fetchone()))
 
-    def add_measurement(self, agent: str, game: Game) -> None:
-        version = preset(agent).version
-        row = [f"{agent}@{version}" if version > 1 else agent, *contest(game.start), str(game.seed), *Result.of(game)]
+    def add_measurement(self, edition: Edition, game: Game) -> None:
+        row = [edition.stored, *contest(game.start), str(game.seed), *Result.of(game)]
         self._use(lambda db: db.execute("INSERT OR IGNORE INTO measurements VALUES (?,?,?,?,?,?,?,?)", row))
 
-    def measurements(self, start: Position) -> dict[tuple[str, int], dict[int, Result]]:
-        """By agent and its version, and by seed."""
+    def measurements(self, start: Position) -> dict[Edition, dict[int, Result]]:
+        """Each edition's results, by seed."""
         query = "SELECT agent, seed, outcome, score, pills, steps FROM measurements WHERE (maze, ghosts) = (?, ?)"
-        found: dict[tuple[str, int], dict[int, Result]] = {}
+        found: dict[Edition, dict[int, Result]] = {}
         for agent, seed, *result in self._use(lambda db: db.execute(query, contest(start)).fetchall()):
-            name, _, version = agent.partition("@")
-            found.setdefault((name, int(version or 1)), {})[int(seed)] = Result(*result)
+            found.setdefault(Edition.parse(agent), {})[int(seed)] = Result(*result)
         return found
 
     def _take_in_replays(self, db: sqlite3.Connection) -> None:

@@ -4,13 +4,12 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import Literal
 
-from pacadvice.agents.settings import preset
 from pacadvice.game.game import Position
 from pacadvice.records import published
-from pacadvice.records.archive import Archive, Entry, contest
+from pacadvice.records.archive import Archive, Edition, Entry, contest
 from pacadvice.records.summary import Result, Summary
 
-AGENTS = ("expert", "both", "simulation", "selection", "plain")
+AGENTS = ("learned", "expert", "both", "simulation", "selection", "plain")
 MEASURED_SEEDS = range(50)
 
 Group = Literal["human", "human, aided", "agent", "agent, another version"]
@@ -30,7 +29,7 @@ class Scoreboard:
     maze_name: str
     start: Position
     standings: tuple[Standing, ...]
-    unmeasured: tuple[tuple[str, int], ...]  # the agents' games still to be played, as agent and seed
+    unmeasured: tuple[tuple[Edition, int], ...]  # the agents' games still to be played, each with its seed
 
     @property
     def reference(self) -> published.Published | None:
@@ -58,14 +57,18 @@ def _scoreboard(archive: Archive, maze_name: str, start: Position, entries: list
     people = [_standing(player, group, played) for (group, player), played in results.items()]
     people.sort(key=lambda s: (s.group, not s.summary, -s.summary.mean_score if s.summary else 0))
     measured = archive.measurements(start)
-    today = {agent: measured.pop((agent, preset(agent).version), {}) for agent in AGENTS}
-    agents = [_standing(agent, "agent", list(games.values())) for agent, games in today.items()]
+    today = {edition: measured.pop(edition, {}) for agent in AGENTS if (edition := Edition.today(agent, start))}
+    agents = [_standing(edition.agent, "agent", list(games.values())) for edition, games in today.items()]
     agents += [
-        _standing(f"{agent}, version {version}", "agent, another version", list(games.values()))
-        for (agent, version), games in sorted(measured.items())
+        _standing(_name_in_full(edition), "agent, another version", list(games.values()))
+        for edition, games in sorted(measured.items())
     ]
-    unmeasured = [(agent, seed) for seed in MEASURED_SEEDS for agent in AGENTS if seed not in today[agent]]
+    unmeasured = [(edition, seed) for seed in MEASURED_SEEDS for edition in today if seed not in today[edition]]
     return Scoreboard(maze_name, start, (*people, *agents), tuple(unmeasured))
+
+
+def _name_in_full(edition: Edition) -> str:
+    return f"{edition.agent}, version {edition.version}" + f", model {edition.model[:6]}" * bool(edition.model)
 
 
 def _standing(player: str, group: Group, results: list[Result]) -> Standing:

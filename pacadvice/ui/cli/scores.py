@@ -38,8 +38,8 @@ def scores(
         terminal.prepare_kernels()
         missing = [(board.start, *game) for board in boards for game in board.unmeasured]
         with terminal.progress_bar("games", len(missing)) as advance:
-            for done, (start, agent, seed) in enumerate(missing, 1):
-                archive.add_measurement(agent, play_game(start, preset(agent), seed).game(start))
+            for done, (start, edition, seed) in enumerate(missing, 1):
+                archive.add_measurement(edition, play_game(start, preset(edition.agent), seed).game(start))
                 advance(done)
         boards = read()
     for problem in archive.problems:

@@ -185,8 +185,8 @@ def measure(report: Report, folder: Path, start: Position) -> int:
 
     archive = Archive(folder)
     missing = scoreboards(archive, ("", start))[0].unmeasured
-    for done, (agent, seed) in enumerate(missing, 1):
-        archive.add_measurement(agent, play_game(start, preset(agent), seed).game(start))
+    for done, (edition, seed) in enumerate(missing, 1):
+        archive.add_measurement(edition, play_game(start, preset(edition.agent), seed).game(start))
         if archive.unwritable:
             raise OSError("The agents' games cannot be stored, so they are not played.")
         report(done)

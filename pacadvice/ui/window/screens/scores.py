@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from pygame import FRect
 
-from pacadvice.records.scores import AGENTS, MEASURED_SEEDS, Scoreboard, Standing, scoreboards
+from pacadvice.records.scores import MEASURED_SEEDS, Scoreboard, Standing, scoreboards
 from pacadvice.records.summary import wilson
 from pacadvice.ui import standings, tables, wording
 from pacadvice.ui.setup import Setup
@@ -89,7 +89,7 @@ class ScoresScreen(Screen):
         return Choice(standings.title(board), "", choose)
 
     def _measure(self, gui: Gui) -> str:
-        total = len(AGENTS) * len(MEASURED_SEEDS)
+        total = sum(standing.group == "agent" for standing in self.boards[0].standings) * len(MEASURED_SEEDS)
         if not self.boards[0].unmeasured:
             return f"Each agent played {len(MEASURED_SEEDS)} games on this machine."
         job = self._desk.staff.later(jobs.measure, self._desk.folder, self.setup.start)
