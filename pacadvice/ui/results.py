@@ -22,10 +22,8 @@ FORMAT = 1
 
 _REASONS = 3
 _HEADINGS = ("agent", "games", "win %", "loss %", "draw %", "pills", "score", "ms/move", "paper")
-_KEY = (
-    "Rates have 95 % Wilson intervals, scores their standard error; * marks changed settings. "
-    "Paper: win % (score) in 100 games on the authors' maze of that size."
-)
+_KEY = "Rates have 95 % Wilson intervals, scores their standard error; * marks changed settings."
+_PAPER_KEY = "Paper: win % (score) in 100 games on the authors' maze of that size."
 
 
 def _cells(row: Row) -> list[str]:
@@ -38,13 +36,14 @@ def _cells(row: Row) -> list[str]:
 
 def show(rows: Sequence[Row]) -> None:
     for title, group in contests(rows).items():
-        terminal.show_table(_HEADINGS, [_cells(row) for row in group], title)
+        shown = slice(None if any(map(paper, group)) else -1)
+        terminal.show_table(_HEADINGS[shown], [_cells(row)[shown] for row in group], title)
         for row in group:
             if row.trial.settings.shielded:
                 vetoes, games = count(row.vetoes, "veto", "vetoes"), count(len(row.records), "game")
                 print(tables.printable(f"{agent_label(row)}: {vetoes} in {games}."))
         ranking.show_pairs(group)
-    print(_KEY + f" {ranking.KEY}" * (len(rows) > len(contests(rows))))
+    print(_KEY, *[_PAPER_KEY] * any(map(paper, rows)), *[ranking.KEY] * (len(rows) > len(contests(rows))))
 
 
 def forfeit_reports(rows: Sequence[Row]) -> Iterator[str]:
@@ -96,7 +95,7 @@ def write_files(rows: Sequence[Row], folder: Path) -> str:
     write_atomically(folder / "results.json", json.dumps(as_json(rows), indent=1))
     write_atomically(folder / "results.csv", tables.csv_text(list(records[0]), records))
     write_atomically(folder / "ranking.csv", ranking.ranking_csv(rows))
-    write_atomically(folder / "results.md", "\n".join([*sections, _KEY, ""]))
+    write_atomically(folder / "results.md", "\n".join([*sections, f"{_KEY} {_PAPER_KEY}", ""]))
     if not importlib.util.find_spec("matplotlib"):
         return f"the tables are in {folder}; `pip install matplotlib` and run this again for plots"
     from pacadvice.ui import plots

@@ -85,8 +85,8 @@ def review_report(review: Review) -> str:
     mistakes, moves = count(len(review.mistakes), "mistake"), count(len(review.grades), "move")
     words = f"Accuracy {100 * review.accuracy:.0f} %: {mistakes} in {moves}."
     if review.reviewer == "model":
-        words += f" Of the chance to win, the moves gave away {100 * review.given_away:.0f} points and luck "
-        words += f"{'gave' if review.luck >= 0 else 'took'} {abs(100 * review.luck):.0f}."
+        words += f" In all, the moves cost {100 * review.given_away:.0f} percentage points of the chance to win; luck "
+        words += f"{'added' if review.luck >= 0 else 'cost'} {abs(100 * review.luck):.0f}."
     doom = review.point_of_no_return
     return words + ("" if doom is None else f" After move {doom} the ghosts could force the capture.")
 

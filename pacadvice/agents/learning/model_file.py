@@ -116,7 +116,7 @@ def find_model(position: Position, named: str | None = None) -> Model | None:
 def require_model(position: Position, named: str | None) -> Model:
     if not (model := find_model(position, named)):
         raise InputError(
-            f"there is no model for this maze with {describe_kinds(position.rules.kinds)} under the "
+            f"there is no model for this maze, these ghosts ({describe_kinds(position.rules.kinds)}) and the "
             f"{position.rules.name} rules: `pacadvice train LAYOUT`, with the same --ghosts and --rules, makes one"
         )
     return model

@@ -120,5 +120,5 @@ def _show(games: "dict[Path, Replay]", reviews: "dict[Path, Review]", costliest:
     for number, (path, grade) in enumerate(costliest, 1):
         played, best, shield = wording.COMPASS[grade.played], wording.COMPASS[grade.best], " The shield forbade it."
         cost = f"{wording.capital(wording.cost(grade))}.{shield * grade.forbidden}"
-        print(f"{number:2}. Move {grade.step + 1}: {played}, not {best}. {cost}")
+        print(f"{number:2}. Move {grade.step + 1}: {played} instead of {best}. {cost}")
         print(printable(f"    {_command(path, grade.step)}"))

@@ -86,7 +86,7 @@ def draw_moves(
         x += names - 22
         if symbol := words.symbol(row.move):
             icon(canvas, symbol, (x + 57, y), 13, colour)
-        note = row.note + ("  (played)" if row.move == played != decision.move else "")
+        note = _as_played(row) if row.move == played != decision.move else row.note
         if row.pruned or (note and not row.visits):
             canvas.text(note, (x + 72, y), colour, theme.BODY - 1, room=place.w - 54 - names - 50 * bool(chances))
         else:
@@ -116,6 +116,12 @@ def draw_moves(
         if moment.phase is None:
             canvas.text(text, (room.left, room.bottom - y), theme.MUTED, theme.SMALL, room=room.w)
     return clicked
+
+
+def _as_played(row: MoveRow) -> str:
+    """There is no room for both words, and the cross says that it was forbidden."""
+    why = row.note.removeprefix("forbidden: ")
+    return f"played, but {why or 'forbidden'}" if row.pruned else f"{row.note}  (played)"
 
 
 def move_tip(thought: Thought, move: str) -> str:
