@@ -1,6 +1,7 @@
 """`plan`, and models in the window."""
 
 import json
+from dataclasses import replace
 from random import Random
 
 import pytest
@@ -10,8 +11,11 @@ from pacadvice.models.episode import Episode
 from pacadvice.models.problem import Request, load_problem
 from pacadvice.search.recipe import Recipe
 from pacadvice.ui.setup import ModelSetup
+from pacadvice.ui.window.board.layers import Overlay
 from pacadvice.ui.window.desk import Explore, Watch
 from pacadvice.ui.window.inspector.why_not import WhyNot
+from pacadvice.ui.window.moment import Moment, Thought
+from pacadvice.ui.window.scenes.grid import GridScene
 from tests.models.test_prism import WORKSHOP
 from tests.ui.driver import ARROWS, setup, window
 
@@ -108,6 +112,20 @@ def test_on_the_lake_from_the_menu_the_advice_always_holds_and_has_moves_to_forb
             verdicts.append(decision.verdict)
         assert episode.now.score == 100 - episode.steps
         assert all(verdict.enforceable for verdict in verdicts) and any(verdict.pruned for verdict in verdicts)
+
+
+def test_on_slippery_ice_the_gold_line_never_starts_another_way_than_the_arrow():
+    model = ModelSetup.of(Request("gym:FrozenLake8x8-v1"))
+    problem, slips = load_problem(model.request), 0
+    engine, grid = problem.engine(model.recipe), problem.world.grid
+    for seed in range(20):
+        place = replace(Episode.begin(model.request, seed).now, state=9)
+        decision = engine.decide(place.state, seed, place.steps_left)
+        moment = Moment.at(Thought(-1 - seed, place, model.recipe, seed, decision))
+        line = GridScene(grid, None).best_cells(Overlay(moment))
+        assert line[:2] in ([(1, 1)], [(1, 1), (0, 1)]) and decision.move == "north"
+        slips += len(line) == 1
+    assert 0 < slips < 20
 
 
 def test_the_lake_from_the_menu_is_watched_inspected_and_played():

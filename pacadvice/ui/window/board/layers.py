@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -60,8 +60,7 @@ def backdrop(board: Board, scale: float, overlay: Overlay | None) -> Canvas:
             draw_thread(sheet, board, cells, number, theme.mix(theme.GROUND, theme.ROLLOUT, 0.5 + 0.1 * (number % 3)))
     if overlay.tree:
         _draw_tree(sheet, board, overlay)
-    if overlay.pruned:
-        _clear_forbidden_cells(sheet, board, overlay)
+    clear_cells(sheet, board, _crossed_cells(overlay), walls(board, scale))
     if overlay.rollouts:
         for number, cells in enumerate(threads(overlay)):
             draw_thread_end(sheet, board, cells, number)
@@ -97,11 +96,11 @@ def thread_end(board: Board, cells: Sequence[Cell], number: int) -> Vector2:
     return board.centre(cells[-1]) + _lane(board, number)
 
 
-def onward(cells: Iterable[Cell]) -> list[Cell]:
-    """A best line up to where it turns back, as from there it would say the opposite of the arrow."""
+def onward(cells: Iterable[Cell], crossed: Collection[Cell]) -> list[Cell]:
+    """A best line up to where it turns back or meets a cross, as from there it would say the opposite of the signs."""
     line: list[Cell] = []
     for cell in cells:
-        if cell in line:
+        if cell in line or cell in crossed:
             break
         line.append(cell)
     return line
@@ -161,14 +160,18 @@ def _draw_tree(canvas: Canvas, board: Board, overlay: Overlay) -> None:
         width = max(1.5, board.size * 0.17 * math.sqrt(visits / most))
         draw_line(canvas, board, ends, theme.mix(theme.GROUND, theme.TREE, 0.8), width)
 
-    line = onward(overlay.cells(snapshot.best_line(overlay.focus)))
+    line = onward(overlay.cells(snapshot.best_line(overlay.focus)), _crossed_cells(overlay))
     draw_line(canvas, board, line, theme.CHOSEN, max(2, board.size * 0.09))
 
 
-def _clear_forbidden_cells(canvas: Canvas, board: Board, overlay: Overlay) -> None:
-    """A future may come there later on, but a line through the cross would seem to go there now."""
+def _crossed_cells(overlay: Overlay) -> list[Cell]:
     position = overlay.moment.thought.position
-    for move in overlay.moment.pruned(0):
-        if move != STAY:
-            square = board.square(position.rules.ways[position.state.pacman][move])
-            canvas.fill(square.inflate(board.size * 0.04, board.size * 0.04), theme.GROUND, board.size * 0.1)
+    ways = position.rules.ways[position.state.pacman]
+    return [ways[move] for move in overlay.moment.pruned(0) if overlay.pruned and move != STAY]
+
+
+def clear_cells(canvas: Canvas, board: Board, crossed: Iterable[Cell], ground: Canvas) -> None:
+    """A future may come there later on, but a line through the cross would seem to go there now."""
+    for cell in crossed:
+        with canvas.clipped(board.square(cell).inflate(board.size * 0.04, board.size * 0.04)):
+            canvas.paste(ground, board.area[:2])

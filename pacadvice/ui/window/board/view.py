@@ -45,6 +45,7 @@ def draw_top(
         _draw_pill_under(canvas, board, rules, state, best)
     if played and played not in (best, STAY):
         draw_arrow(canvas, board, state.pacman, played, theme.TEXT if chosen else theme.CHOSEN)
+        _draw_pill_under(canvas, board, rules, state, played)
     draw_figures(canvas, board, stage, rules.kinds, gui.now)
     if STAY in (best, played):
         draw_arrow(canvas, board, state.pacman, STAY, theme.CHOSEN if best == STAY else theme.TEXT)

@@ -9,11 +9,11 @@ from typing import Any
 
 from pygame import FRect, Vector2
 
-from pacadvice.game.maze import Cell, Maze
+from pacadvice.game.maze import OFFSET, Cell, Maze
 from pacadvice.models.question import bare
 from pacadvice.models.world import HEADINGS, Grid
 from pacadvice.ui.window.board.geometry import Board
-from pacadvice.ui.window.board.layers import Overlay, draw_line, draw_thread, onward
+from pacadvice.ui.window.board.layers import Overlay, clear_cells, draw_line, draw_thread, onward
 from pacadvice.ui.window.board.signs import draw_arrow, draw_forbidden
 from pacadvice.ui.window.board.walls import walls
 from pacadvice.ui.window.kit import theme
@@ -44,9 +44,11 @@ class GridScene(BoardScene):
         canvas, here, there = gui.canvas, self._cell(state), self._cell(after)
         place = Vector2(here).lerp(there, steps % 1)
         with self.framed(gui, room, (place.x, place.y), shot) as board:
-            canvas.paste(_ground(self._grid, board.at_origin, canvas.scale), board.area[:2])
+            ground = _ground(self._grid, board.at_origin, canvas.scale)
+            canvas.paste(ground, board.area[:2])
             if shot.ground:
                 self._draw_layers(canvas, board, shot.ground)
+                clear_cells(canvas, board, self._crossed_cells(shot.ground), ground)
             for number, path in enumerate(shot.threads):
                 self._draw_thread(canvas, board, [shot.line[-1], *path], number)
             self._draw_path(canvas, board, shot.line, theme.TEXT, board.size * 0.1)
@@ -98,8 +100,21 @@ class GridScene(BoardScene):
             for step, visits in traffic.items():
                 width = board.size * 0.17 * math.sqrt(visits / most)
                 self._draw_path(canvas, board, step, theme.mix(theme.GROUND, theme.TREE, 0.8), width)
-            best = moment.states(moment.best_line(overlay.focus))
-            self._draw_path(canvas, board, best[: len(onward(map(self._cell, best)))], theme.CHOSEN, board.size * 0.08)
+            draw_line(canvas, board, self.best_cells(overlay), theme.CHOSEN, max(1.5, board.size * 0.08))
+
+    def best_cells(self, overlay: Overlay) -> list[Cell]:
+        """Of the best line, as far as each step goes where it is aimed: a slip would gainsay the arrow."""
+        nodes = overlay.moment.thought.trace.nodes
+        cells = [self._cell(nodes[0].state)]
+        for node in (nodes[index] for index in overlay.moment.best_line(overlay.focus)[1:]):
+            if self._cell(node.state) != _aimed_at(cells[-1], node.action):
+                break
+            cells.append(self._cell(node.state))
+        return onward(cells, self._crossed_cells(overlay))
+
+    def _crossed_cells(self, overlay: Overlay) -> list[Cell]:
+        here = self._cell(overlay.moment.thought.trace.nodes[0].state)
+        return [cell for move in overlay.moment.pruned(0) if overlay.pruned and (cell := _aimed_at(here, move))]
 
     def _draw_figures(self, canvas: Canvas, board: Board, state: Any, place: Vector2) -> None:
         centre, size = board.centre(place), board.size
@@ -137,6 +152,13 @@ class GridScene(BoardScene):
                 if gui.clicked(square):
                     return str(move)
         return None
+
+
+def _aimed_at(cell: Cell, move: Any) -> Cell | None:
+    if move not in _HEADINGS:
+        return None
+    down, right = OFFSET[_HEADINGS[move]]
+    return cell[0] + down, cell[1] + right
 
 
 def _shore(maze: Maze) -> Maze:
