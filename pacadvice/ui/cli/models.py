@@ -86,6 +86,7 @@ def plan(
     from pacadvice.models.names import is_prism
     from pacadvice.models.problem import Request
     from pacadvice.ui.terminal import progress_bar
+    from pacadvice.ui.wording import count
 
     options = AgentOptions(advice=advice, horizon=horizon, iterations=iterations, rollouts=rollouts, depth=depth)
     states = states or (_PRISM_STATES if is_prism(model) else None)
@@ -99,7 +100,7 @@ def plan(
     if as_json:
         print(json.dumps(asdict(found)))
         return
-    print(f"{asked or 'Return'}: {found.mean:.6g} ± {found.error:.2g} over {found.episodes:,} episodes")
+    print(f"{asked or 'Return'}: {found.mean:.6g} ± {found.error:.2g} over {count(found.episodes, 'episode')}")
     print("Optimum: " + ("not known exactly within this budget" if found.optimum is None else f"{found.optimum:.6g}"))
     print(
         f"{found.valued_by.capitalize()}. {found.ms_per_move:.3g} ms a move, a median of {found.median_steps:g} steps."

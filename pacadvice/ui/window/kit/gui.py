@@ -136,7 +136,7 @@ class Gui:
     ) -> bool:
         hot = enabled and self.hovers(rect)
         if on or hot or not flat:
-            self.canvas.fill(rect, theme.SELECTED if on else theme.HOVER if hot else theme.RAISED, 6)
+            self.canvas.fill(rect, theme.SELECTED if on and enabled else theme.HOVER if hot else theme.RAISED, 6)
         ink = theme.FAINT if not enabled else theme.TEXT if on or hot or not flat else theme.MUTED
         if symbol:
             icon(self.canvas, symbol, (rect.left + 16 if label else rect.centerx, rect.centery), 12, tint or ink)

@@ -11,6 +11,7 @@ from pacadvice.ui.window.inspector.study import Played, Study
 from pacadvice.ui.window.moment import Thought
 from pacadvice.ui.window.scenes.grid import GridScene
 from pacadvice.ui.window.scenes.table import TableScene
+from pacadvice.ui.wording import count
 
 _EXAMPLES = 4
 
@@ -56,7 +57,7 @@ class ModelStudy(Study):
     def result(self) -> str:
         ending, place = self.words.ending(self.position.state), self.position
         how = dict(self.words.endings)[ending] if ending else "out of steps"
-        return f"Over after {place.step:,} steps ({how}), with a result of {self.answer(place):g}."
+        return f"Over after {count(place.step, 'step')} ({how}), with a result of {self.answer(place):g}."
 
     def answer(self, place: Place) -> float:
         return self.problem.sign * place.score + 0.0

@@ -91,5 +91,6 @@ class TrainingScreen(Screen):
                 desk.request = kind(setup) if row.button(name, on=True, right=True) else desk.request
         elif not self._course:
             for minutes in reversed(MINUTES):
-                if row.button(f"Train for {minutes:g} min", on=minutes == MINUTES[1], right=True):
+                usual = minutes == MINUTES[1]
+                if row.button(f"Train for {minutes:g} min", key=keys.ENTER if usual else None, on=usual, right=True):
                     self._course = Course(setup.maze_name, setup.start, seconds=60 * minutes)

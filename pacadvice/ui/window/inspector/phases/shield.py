@@ -83,7 +83,7 @@ class ShieldPanel:
         canvas, y = gui.canvas, rect.top + _LINE / 2
         verdict = "True: allowed" if answer.safe else "False: unsafe"
         x = rect.left + canvas.text(verdict, (rect.left, y), theme.TEXT if answer.safe else theme.PRUNED, 12, bold=True)
-        size = f"{question.variables:,} variables, {wording.count(question.clauses, 'clause')}"
+        size = f"{wording.count(question.variables, 'variable')}, {wording.count(question.clauses, 'clause')}"
         canvas.text(f"{size}, {wording.count(answer.refinements, 'refinement')}", (x + 8, y), theme.MUTED, theme.SMALL)
         rows = [_told(line) for line in answer.counterexamples]
         if not rows:
