@@ -7,6 +7,7 @@ from pacadvice.models.world import Cell, Grid, Tile, World
 from pacadvice.search.model import Trusted
 
 STEPS = 1_000
+HOME_PRIZE, HOME_STEP_COST = 100.0, 1.0
 
 _TILES: dict[str, Tile] = {"#": "wall", "O": "hole", "G": "goal"}
 _WAYS = {"north": (-1, 0), "south": (1, 0), "east": (0, 1), "west": (0, -1)}
@@ -61,7 +62,7 @@ def lake_world(name: str, lake: Lake) -> World:
 
 def home() -> Lake:
     """Steps cost something, so that a risk can pay and the advice changes the way."""
-    return Lake(_HOME, prize=100.0, step_cost=1.0)
+    return Lake(_HOME, HOME_PRIZE, HOME_STEP_COST)
 
 
 def generated(seed: int) -> Lake:

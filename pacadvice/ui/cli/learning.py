@@ -7,7 +7,6 @@ from typing import Annotated
 
 from typer import Exit, Option
 
-from pacadvice.experiments.processes import cores
 from pacadvice.files.errors import InputError
 from pacadvice.ui.cli.options import (
     INTERRUPTED,
@@ -43,6 +42,7 @@ def train(
     maze, start = open_start(layout, ghosts, rules, max_steps)
 
     from pacadvice.agents.learning import training
+    from pacadvice.experiments.processes import cores
     from pacadvice.ui import curves
 
     options = {"ghosts": ghosts, "rules": start.rules.name, "minutes": minutes, "steps": steps}

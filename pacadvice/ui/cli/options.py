@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from pacadvice.experiments.processes import cores
 from pacadvice.files.errors import InputError
 
 if TYPE_CHECKING:
@@ -127,4 +126,6 @@ def die_on_interrupt() -> None:
 
 
 def worker_count(jobs: int | None, tasks: int) -> int:
+    from pacadvice.experiments.processes import cores
+
     return min(jobs or cores(), tasks, MAX_JOBS)

@@ -2,6 +2,7 @@
 
 from pygame import FRect
 
+from pacadvice.models.lake import HOME_PRIZE, HOME_STEP_COST
 from pacadvice.ui import wording
 from pacadvice.ui.window.inspector.lens import Lens
 from pacadvice.ui.window.kit import keys, theme
@@ -48,7 +49,7 @@ class ByHand(Lens):
             return
         study, request = self.study, self.study.request.model.request
         aim = _ICE if "lake" in request.model.lower() else f"The aim: {request.property or 'the greatest return'}."
-        aim += " The goal is worth 100, and each step costs 1." * (request.model == "lake")
+        aim += f" The goal is worth {HOME_PRIZE:g}, and each step costs {HOME_STEP_COST:g}." * (request.model == "lake")
         gui.paragraph(aim, gui.panel(rect, study.problem.world.name.upper()), theme.TEXT, theme.BODY)
 
     def draw_side(self, gui: Gui, rect: FRect) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 
 from pygame import FRect, Vector2
 
-from pacadvice.game.maze import OFFSET, Cell, Maze
+from pacadvice.game.maze import Cell, Maze, neighbour
 from pacadvice.models.question import bare
 from pacadvice.models.world import HEADINGS, Grid
 from pacadvice.ui.window.board.geometry import Board
@@ -155,10 +155,7 @@ class GridScene(BoardScene):
 
 
 def _aimed_at(cell: Cell, move: Any) -> Cell | None:
-    if move not in _HEADINGS:
-        return None
-    down, right = OFFSET[_HEADINGS[move]]
-    return cell[0] + down, cell[1] + right
+    return neighbour(cell, _HEADINGS[move]) if move in _HEADINGS else None
 
 
 def _shore(maze: Maze) -> Maze:
