@@ -15,7 +15,7 @@ from pacadvice.ui.window.board.geometry import Board
 from pacadvice.ui.window.board.layers import FORECAST_STEPS, Overlay, ghost_chances, thread_end, threads
 from pacadvice.ui.window.board.signs import cross_place, is_cramped, sign_place
 from pacadvice.ui.window.kit import fonts, theme
-from pacadvice.ui.window.kit.canvas import Canvas
+from pacadvice.ui.window.kit.canvas import Box, Canvas, box
 from pacadvice.ui.window.kit.theme import Colour
 
 _HEIGHT = 19
@@ -30,8 +30,8 @@ class _Callout(NamedTuple):
     radius: float = 0.28  # of the mark, in cells
 
 
-def draw_callouts(canvas: Canvas, board: Board, overlay: Overlay, played: Move | None) -> None:
-    for (text, colour, _, radius), anchor, tag in _arranged(board, overlay, played):
+def draw_callouts(canvas: Canvas, board: Board, overlay: Overlay, played: Move | None, covered: list[FRect]) -> None:
+    for (text, colour, _, radius), anchor, tag in _arranged(board, overlay, played, tuple(map(box, covered))):
         edge = _nearest(tag, anchor)
         if edge.distance_to(anchor) > 0.3 * board.size:
             canvas.line(edge, anchor.move_towards(edge, radius * board.size), colour)
@@ -86,7 +86,9 @@ def _callouts(board: Board, overlay: Overlay, played: Move | None) -> Iterator[_
 
 
 @lru_cache(maxsize=2)
-def _arranged(board: Board, overlay: Overlay, played: Move | None) -> list[tuple[_Callout, Vector2, FRect]]:
+def _arranged(
+    board: Board, overlay: Overlay, played: Move | None, covered: tuple[Box, ...]
+) -> list[tuple[_Callout, Vector2, FRect]]:
     thought, size = overlay.moment.thought, max(board.size, 26)
     state = thought.position.state
 
@@ -96,7 +98,7 @@ def _arranged(board: Board, overlay: Overlay, played: Move | None) -> list[tuple
     marked = {thought.decision.move, played or thought.decision.move, *thought.decision.verdict.pruned}
     signs = [_sign(board, overlay, move) for move in marked]
     figures = [board.centre(state.pacman), *(board.centre(ghost_place(ghost)) for ghost in state.ghosts), *signs]
-    precious = [around(centre, 1.05) for centre in figures]
+    precious = [around(centre, 1.05) for centre in figures] + [FRect(part) for part in covered]
     near = [cell for cell in board.maze.floor if board.rect.colliderect(board.square(cell))]
     busy = {cell for cells in threads(overlay) for cell in cells} | state.pills | state.capsules
     floor = [around(board.centre(cell), 0.8) for cell in near]

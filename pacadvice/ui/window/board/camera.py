@@ -47,6 +47,10 @@ class Camera:
         first, *others = self._places(board, room)
         return first.unionall(others)
 
+    def hiding(self, board: Board, room: FRect, follow: Point) -> list[FRect]:
+        """What `draw_controls` lays over the board."""
+        return [self.controls(board, room), *[_small_board(board, follow).rect.inflate(8, 8)] * _is_cropped(board)]
+
     def _places(self, board: Board, room: FRect) -> list[FRect]:
         """Of the buttons: beside the maze, else above it, and over it only where it fills the room."""
         seen, (width, height) = board.rect, _BUTTON
@@ -82,13 +86,17 @@ def _is_cropped(board: Board) -> bool:
     return board.area[2] > board.view[2] + 1 or board.area[3] > board.view[3] + 1
 
 
-def _draw_map(gui: Gui, board: Board, pacman: Point) -> None:
-    """In the bottom corner that is farther from him."""
-    seen, canvas = board.rect, gui.canvas
+def _small_board(board: Board, pacman: Point) -> Board:
+    """The map's, in the bottom corner that is farther from him."""
+    seen = board.rect
     room = FRect(0, 0, _MAP, _MAP).move_to(bottomleft=seen.bottomleft + Vector2(_INSET, -_INSET))
     if board.centre(pacman).x < seen.centerx - board.size:
         room.right = seen.right - _INSET
-    small = Board.fit(board.maze, room)
+    return Board.fit(board.maze, room)
+
+
+def _draw_map(gui: Gui, board: Board, pacman: Point) -> None:
+    seen, canvas, small = board.rect, gui.canvas, _small_board(board, pacman)
     canvas.fill(small.rect.inflate(8, 8), theme.GROUND, 6, theme.FAINT)
     canvas.paste(walls(small.at_origin, canvas.scale), small.area[:2])
     corners = (seen.topleft, seen.topright, seen.bottomright, seen.bottomleft, seen.topleft)

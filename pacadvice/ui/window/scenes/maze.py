@@ -46,7 +46,8 @@ class MazeScene(BoardScene):
                 grow=shot.grow,
             )
             if shot.signs and shot.callouts:
-                draw_callouts(canvas, board, shot.signs, played)
+                hidden = self.camera.hiding(board, room, stage.pacman) if shot.controls else []
+                draw_callouts(canvas, board, shot.signs, played, hidden)
             if shot.signs and shot.clickable:
                 return view.clicked_move(gui, board, shot.signs)
             return draw_tries(gui, board, stage.after.pacman, tries)
