@@ -1,4 +1,8 @@
-"""A user of the real window: events go through SDL's queue, and thinking through the real worker processes."""
+"""A user of the real window: events go through SDL's queue, and thinking through the real worker processes.
+
+The machine's speed must not decide a test. So time passes only as a test says, and the workers' answers are held back
+until it waits for them; then all come in one frame. Only `watches` sees work in progress.
+"""
 
 import os
 import time
@@ -10,12 +14,15 @@ import pygame
 from pacadvice.agents.settings import preset
 from pacadvice.game.layout import load_layout
 from pacadvice.ui.setup import Setup
+from pacadvice.ui.window import jobs
 from pacadvice.ui.window.board.geometry import Board
 from pacadvice.ui.window.display import open_display
 from pacadvice.ui.window.kit.canvas import Canvas
+from pacadvice.ui.window.thinker import Job, ProcessThinker
 
 PATIENCE = int(os.environ.get("TEST_PATIENCE", "180"))
 ARROWS = {"N": "up", "S": "down", "E": "right", "W": "left"}
+IN_THE_BACKGROUND = jobs.prepare, jobs.measure, jobs.train
 
 
 def setup(maze="small", agent="both", seed=0, ghosts="random", **changes):
@@ -24,11 +31,13 @@ def setup(maze="small", agent="both", seed=0, ghosts="random", **changes):
 
 
 class User:
-    def __init__(self, display):
+    def __init__(self, display, given):
         self.display = display
         self.shell = display.shell
         self.texts = []  # what the last frame wrote, and where
         self.board = None
+        self.jobs = given  # to the workers
+        self.let_through = []  # those whose news the next frame may have
 
     @property
     def screen(self):
@@ -44,14 +53,41 @@ class User:
             assert self.display.frame(elapsed)
             self.texts = self.texts if self.sees("Replays") else earlier  # only the board was drawn again
 
+    def lets_it_think(self, elapsed=0.05, but_for=()):
+        """One frame, with every answer that has been asked for."""
+        awaited = [job for job in self._open_jobs() if job.call[0] not in (*IN_THE_BACKGROUND, *but_for)]
+        for _ in self._while(lambda: any(job.latest[0] == "progress" for job in awaited)):
+            time.sleep(0.003)
+        self._frame_with(awaited, elapsed)
+
     def until(self, condition, elapsed=0.05):
+        self.lets_it_think(elapsed)
+        for _ in self._while(lambda: not condition()):
+            self.lets_it_think(elapsed)
+
+    def watches(self, condition, elapsed=0.05):
+        """News comes as it does for a person, so the condition must be one that lasts."""
+        for _ in self._while(lambda: not condition()):
+            time.sleep(0.02)
+            self._frame_with(self._open_jobs(), elapsed)
+
+    def _open_jobs(self):
+        self.jobs[:] = [job for job in self.jobs if not (job.done or job.cancelled)]
+        return list(self.jobs)
+
+    def _frame_with(self, news, elapsed):
+        self.let_through = news
+        if news:
+            self.shell.desk.staff.news.set()
+        self.frames(1, elapsed)
+        self.let_through = []
+
+    def _while(self, condition):
         """The limit is there to end a hang; it measures nothing."""
         deadline = time.monotonic() + PATIENCE
-        self.frames(1, elapsed)
-        while not condition():
+        while condition():
             assert time.monotonic() < deadline, f"still waiting; on screen: {[t for t, _ in self.texts]}"
-            time.sleep(0.003)
-            self.frames(1, elapsed)
+            yield
 
     def sees(self, words):
         return any(words in text for text, _ in self.texts)
@@ -102,20 +138,34 @@ class User:
 
 
 @contextmanager
-def window(first):
-    write, placed = Canvas.text, Board.placed
-    with open_display(first, must_be_visible=False) as display:
-        user = User(display)
+def window(first, *, cold=False):
+    write, placed, start, catch_up, given = Canvas.text, Board.placed, ProcessThinker._start, Job.catch_up, []
 
-        def noted(canvas, text, at, *args, **options):
-            user.texts.append((text, at))
-            return write(canvas, text, at, *args, **options)
+    def noted(canvas, text, at, *args, **options):
+        user.texts.append((text, at))
+        return write(canvas, text, at, *args, **options)
 
-        def fitted(maze, size, room, focus):
-            board = placed(maze, size, room, focus)
-            user.board = board if room.w > 100 else user.board  # not the small map
-            return board
+    def fitted(maze, size, room, focus):
+        board = placed(maze, size, room, focus)
+        user.board = board if room.w > 100 else user.board  # not the small map
+        return board
 
-        with mock.patch.object(Canvas, "text", noted), mock.patch.object(Board, "placed", fitted):
-            user.frames(1, 0)
-            yield user
+    def started(thinker, job):
+        given.append(job)
+        start(thinker, job)
+
+    def held_back(job, now):
+        if job in user.let_through:
+            catch_up(job, now)
+
+    with (
+        mock.patch("pacadvice.ui.window.staff.looks_cold", lambda: cold),
+        mock.patch.object(ProcessThinker, "_start", started),
+        open_display(first, must_be_visible=False) as display,
+        mock.patch.object(Job, "catch_up", held_back),
+        mock.patch.object(Canvas, "text", noted),
+        mock.patch.object(Board, "placed", fitted),
+    ):
+        user = User(display, given)
+        user.frames(1, 0)
+        yield user

@@ -4,7 +4,10 @@ import math
 import multiprocessing
 import shutil
 import subprocess
+import threading
+from contextlib import closing
 
+import psutil
 import pygame
 import pytest
 
@@ -13,10 +16,12 @@ from pacadvice.agents.review.grading import point_of_no_return
 from pacadvice.records.archive import Archive
 from pacadvice.records.replay import Replay
 from pacadvice.ui.setup import open_replay
+from pacadvice.ui.window import jobs
 from pacadvice.ui.window.desk import Inspect, Watch
 from pacadvice.ui.window.panels.tree_picture import Spot
+from pacadvice.ui.window.thinker import ProcessThinker
 from tests.mazes import stumbled
-from tests.ui.driver import ARROWS, setup, window
+from tests.ui.driver import ARROWS, PATIENCE, setup, window
 
 
 @pytest.fixture
@@ -24,7 +29,7 @@ def paused():
     """At the first decision in the pincer."""
     with window(Watch(setup("pincer"))) as user:
         user.press("space")
-        user.until(lambda: user.shell.desk.staff.ready and user.study.thought)
+        user.until(lambda: user.study.thought)
         user.frames(2, 0)
         yield user
 
@@ -179,11 +184,27 @@ def test_from_a_past_step_others_go_on_and_the_game_is_kept(paused):
 
 def test_a_long_search_shows_progress_and_can_be_cancelled():
     with window(Watch(setup(agent="solvers", iterations=50_000))) as user:
-        user.until(lambda: user.sees("Cancel") and user.study.job.progress)
+        user.watches(lambda: user.sees("Cancel"))
+        thinker, _ = user.shell.desk.staff._front._worker
         assert user.sees("of 50,000 iterations done")
         user.press("escape")
-        user.waits_for("cancelled")
-        user.until(lambda: len(multiprocessing.active_children()) == 1)  # the one for whole games
+        assert user.sees("cancelled")
+        user.watches(lambda: not psutil.pid_exists(thinker.pid))
+
+
+def test_a_job_changes_only_between_frames():
+    with closing(ProcessThinker(news := threading.Event())) as thinker:
+        job = thinker.want(jobs.last_chance, stumbled(setup("pincer").start, 0))
+        assert news.wait(PATIENCE)
+        assert (job.done, job.result, job.age) == (False, None, 0)
+        thinker.begin_frame(2.0)
+        assert (job.done, job.result, job.age) == (True, jobs.last_chance(None, job.call[1]), 2)
+
+
+def test_a_search_that_has_yet_to_start_says_so_and_offers_no_cancel():
+    with window(Watch(setup())) as user:
+        user.frames(20, 0.1)
+        assert user.sees("Getting the search ready") and not user.sees("Cancel")
 
 
 def test_dropped_files_are_opened_and_their_faults_shown(paused, tmp_path):
@@ -255,10 +276,9 @@ def test_the_card_of_a_lost_game_leaves_the_panels_and_leads_to_the_last_chance(
     start = setup("pincer")
     game = next(g for seed in range(50) if (g := stumbled(start.start, seed)).now.outcome == "loss" and g.steps > 4)
     with window(Inspect(start, Replay(game, "a script"), step=game.steps)) as user:
-        user.until(
-            lambda: user.sees("The move that lost it") and user.sees("rollouts:") and user.shell.desk.staff.ready
-        )
-        user.until(lambda: user.click("The move that lost it") or user.study.step < game.steps)
+        user.until(lambda: user.sees("The move that lost it") and user.sees("rollouts:"))
+        user.lets_it_think()
+        user.click("The move that lost it")
         assert user.study.step == point_of_no_return(game) - 1
 
 
@@ -292,8 +312,10 @@ def test_watching_can_go_on_from_game_to_game(paused):
 
 def test_a_first_start_plays_the_same_moves_uncompiled_and_says_so(tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    monkeypatch.setattr("pacadvice.ui.window.staff.looks_cold", lambda: True)
-    with window(Watch(setup("pincer"))) as user:
-        user.until(lambda: user.sees("Uncompiled rollouts") and user.sees("Compiling the search"))
-        study = user.study
-        assert study.thought.decision.values == decide(study.position, study.settings, study.seed).values
+    with window(Watch(setup("pincer")), cold=True) as user:
+        user.press("space")
+        study, values = user.study, thought_out(user).values
+        assert user.sees("Uncompiled rollouts") and user.sees("Compiling the search")
+        user.watches(lambda: not user.shell.desk.staff.compiling)
+        assert thought_out(user).values == values == decide(study.position, study.settings, study.seed).values
+        assert not (user.sees("Uncompiled rollouts") or user.sees("Compiling the search"))

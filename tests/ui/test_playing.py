@@ -25,7 +25,7 @@ SIDE_STREET = """
 
 
 def alone(picture=SIDE_STREET):
-    """Against a replay, so that no thinker is started."""
+    """Against a replay, so that no agent is waited for."""
     start = drawn(picture)
     return Play(Setup("street", start, preset(), 0), rival=Replay(played(start, ""), "nobody"))
 
@@ -59,7 +59,7 @@ def test_a_whole_duel_is_on_the_scoreboard_after_a_restart(home):
         user.click("Scores")
         cells = user.row_of("=Zoë <b>")
         assert (cells[1:3], cells[5]) == (["human", "1"], str(rival.now.score))
-        user.until(lambda: user.screen.boards[0].standings[1].summary)  # measured in the background
+        user.watches(lambda: user.screen.boards[0].standings[1].summary)  # measured in the background
         user.click("Replays")
         user.click("Open")
         assert user.study.take.game == rival

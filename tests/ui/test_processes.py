@@ -101,9 +101,9 @@ def test_killing_the_window_ends_its_thinker():
         from pacadvice.ui.window.desk import Watch
         from tests.ui.driver import setup, window
         with window(Watch(setup(iterations=100_000, rollouts=10_000))) as user:
-            user.until(lambda: user.sees("Thinking") and user.study.job.progress)
+            user.watches(lambda: user.sees("Thinking"))
             print(flush=True)
-            user.until(lambda: False)
+            user.watches(lambda: False)
     """
     environment = os.environ | {"PYGAME_HIDE_SUPPORT_PROMPT": "1"}
     with subprocess.Popen([sys.executable, "-c", script], cwd=ROOT, env=environment, stdout=subprocess.PIPE) as program:

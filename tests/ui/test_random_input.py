@@ -2,12 +2,12 @@
 
 import multiprocessing
 import os
-import time
 from random import Random
 
 import pygame
 import pytest
 
+from pacadvice.ui.window import jobs
 from pacadvice.ui.window.desk import Watch
 from tests.ui.driver import setup, window
 
@@ -32,8 +32,7 @@ def act(user, rng):
 
     def wait():
         for _ in range(8):
-            time.sleep(0.01)
-            user.frames(1, 0.1)
+            user.lets_it_think(0.1, but_for=[jobs.play_out, jobs.survey])  # with odd settings they take minutes
 
     weights = {
         lambda: user.press(rng.choice(KEYS)): 40,

@@ -55,9 +55,9 @@ class Shell:
             if self.screen.glide(gui):
                 return
             gui.now -= elapsed
-        desk.staff.news.clear()
         gui.controls.begin_frame(events)
         gui.begin(canvas, elapsed)
+        desk.staff.begin_frame(gui.now)
         canvas.surface.fill(theme.GROUND)
         area = canvas.rect
         bar = cut(area, "top", top_bar.HEIGHT)

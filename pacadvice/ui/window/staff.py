@@ -10,7 +10,7 @@ from typing import TypeVar
 from pacadvice.agents.compiling import Compiling
 from pacadvice.agents.kernels.cache import looks_cold
 from pacadvice.ui.window import jobs
-from pacadvice.ui.window.thinker import WARMING_UP, Job, ProcessThinker, Thinker
+from pacadvice.ui.window.thinker import Job, ProcessThinker, Thinker
 
 T = TypeVar("T")
 
@@ -31,14 +31,17 @@ class Staff:
 
     def later(self, function: Callable[..., T], *arguments: Hashable) -> Job[T]:
         if self.compiling:
-            waiting: Job[T] = Job((), 0)
-            waiting.progress = WARMING_UP
-            return waiting
+            return Job((), 0)
         return self._back.want(function, *arguments)
 
     def apart(self, function: Callable[..., T], *arguments: Hashable) -> Job[T]:
         """For a user's own agent, which may take any time, and must hold up nothing else."""
         return self._host.want(function, *arguments)
+
+    def begin_frame(self, now: float) -> None:
+        self.news.clear()
+        for thinker in (self._front, self._back, self._host):
+            thinker.begin_frame(now)
 
     def end_frame(self) -> None:
         for thinker in (self._front, self._back, self._host):
@@ -61,9 +64,9 @@ class ProcessStaff(Staff):
     def ready(self) -> bool:
         return not self._unprepared
 
-    def end_frame(self) -> None:
+    def begin_frame(self, now: float) -> None:
+        super().begin_frame(now)
         self._prepare()
-        super().end_frame()
 
     def _prepare(self) -> None:
         """The second loads what the first has compiled, so that no review waits for that."""
@@ -75,4 +78,3 @@ class ProcessStaff(Staff):
                 return
             self.compiling = None
             del self._unprepared[0]
-            self.news.set()

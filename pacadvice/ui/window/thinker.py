@@ -24,7 +24,7 @@ from pacadvice.ui.window.reports import report
 T = TypeVar("T")
 
 Report = Callable[[Any], None]  # a job's first argument: it takes news of the job's progress
-WARMING_UP = "warming up"  # a job that last reported this is not killed, or it would only have to start over
+WARMING_UP = "warming up"  # a job's progress until it reports some
 
 _GRACE_SECONDS = 0.4  # for a cancelled job to finish in, as that is quicker than a new process
 _POLL_SECONDS = 0.02
@@ -46,20 +46,25 @@ def now_and_then(report: Report) -> Report:
 
 
 class Job(Generic[T]):
-    def __init__(self, call: tuple[Any, ...], weight: int) -> None:
+    """It changes only between frames, so that a key acts on what is drawn."""
+
+    def __init__(self, call: tuple[Any, ...], weight: int, asked_at: float = 0.0) -> None:
         self.call = call
         self.weight = weight
         self.serial = next(_serials)
-        self.asked_at = time.monotonic()
-        self.progress: Any = None
+        self.age = 0.0
+        self.progress: Any = WARMING_UP
         self.result: T | None = None
         self.error = ""
         self.done = False
         self.cancelled = False
+        self.latest: tuple[str, Any] = "progress", WARMING_UP  # a field and its value, left here by another thread
+        self._asked_at = asked_at
 
-    @property
-    def age(self) -> float:
-        return time.monotonic() - self.asked_at
+    def catch_up(self, now: float) -> None:
+        field, value = self.latest
+        setattr(self, field, value)
+        self.age, self.done = now - self._asked_at, field != "progress"
 
 
 class Thinker:
@@ -68,17 +73,24 @@ class Thinker:
     def __init__(self) -> None:
         self._jobs: OrderedDict[Hashable, Job[Any]] = OrderedDict()
         self._wanted: set[Job[Any]] = set()
+        self._now = 0.0
 
     def want(self, function: Callable[..., T], *arguments: Hashable, weight: int = 100) -> Job[T]:
         """The job for this call, new or remembered. `weight` is its result's size, in nodes of a tree."""
         call = function, *arguments
         job = self._jobs.get(call)
         if job is None:
-            job = self._jobs[call] = Job(call, weight)
+            job = self._jobs[call] = Job(call, weight, self._now)
             self._start(job)
         self._jobs.move_to_end(call)
         self._wanted.add(job)
         return job
+
+    def begin_frame(self, now: float) -> None:
+        self._now = now
+        for job in self._jobs.values():
+            if not job.done:
+                job.catch_up(now)
 
     def end_frame(self) -> None:
         kept = 0
@@ -126,14 +138,14 @@ class ProcessThinker(Thinker):
                 if not job.cancelled:
                     self._carry(job)
             except (EOFError, OSError):
-                job.error, job.done = "The thinking process stopped, perhaps for want of memory.", True
+                job.latest = "error", "The thinking process stopped, perhaps for want of memory."
                 self._news.set()
                 self._stop_worker()
         self._stop_worker()
 
     def _carry(self, job: Job[Any]) -> None:
+        warming = self._worker is None  # it is not killed meanwhile, or it would only have to start over
         if self._worker is None:
-            job.progress = WARMING_UP
             ours, theirs = SPAWN.Pipe()
             process = SPAWN.Process(target=_serve, args=(theirs,), daemon=True)
             process.start()
@@ -142,17 +154,18 @@ class ProcessThinker(Thinker):
         connection = self._worker[1]
         connection.send(job.call)
         deadline = time.monotonic() + _GRACE_SECONDS
-        while not job.done:
+        while not self._closing:
             if connection.poll(_POLL_SECONDS):
-                field, value = connection.recv()
-                setattr(job, field, value)
-                job.done = field != "progress"
+                field, value = job.latest = connection.recv()
                 self._news.set()
-            if not job.cancelled or job.progress == WARMING_UP:
+                if field != "progress":
+                    return
+                warming = value == WARMING_UP
+            if warming or not job.cancelled:
                 deadline = time.monotonic() + _GRACE_SECONDS
-            if self._closing or (time.monotonic() > deadline and not job.done):
-                self._stop_worker()
-                return
+            elif time.monotonic() > deadline:
+                break
+        self._stop_worker()
 
     def _stop_worker(self) -> None:
         if self._worker:

@@ -74,7 +74,8 @@ def test_a_fault_forfeits_that_game_with_its_reason(tmp_path, body, reason):
         tmp_path / "a.py",
         f"import os\ndef move(position):\n  if position.step == 1:\n    {body}\n  return position.moves[0]",
     )
-    record = play_game(load_layout("small").position(), named(agent).changed(time_limit=1.5), 0)
+    limit = 1.5 if "time limit" in reason else None
+    record = play_game(load_layout("small").position(), named(agent).changed(time_limit=limit), 0)
     assert reason in record.forfeit
     assert (record.result.outcome, record.result.steps, record.result.score < -490) == ("loss", 1, True)
 
