@@ -23,6 +23,7 @@ from pacadvice.ui.window.panels.tree_picture import (
 _REACH = 10  # of the mouse
 _CLICK_SLACK = 4
 _ZOOM_STEP = 1.35
+_FOOTER = 16
 
 
 class TreePanel:
@@ -43,7 +44,7 @@ class TreePanel:
         if moment.thought != self._thought:
             self._thought, self.viewport, self.folded = moment.thought, Viewport(), frozenset()
         if moment.phase is None:
-            self._draw_legend(gui, rect, moment)
+            room.h -= self._draw_legend(gui, rect, moment)
         if self.viewport != Viewport() or self.folded:
             fit = FRect(rect.right - 92, rect.top + 5, 44, 24)
             if gui.button(fit, "Fit", "Unfold, and show the whole tree"):
@@ -96,27 +97,26 @@ class TreePanel:
         return spot if drawn.spots[spot].distance_to(gui.mouse) <= _REACH else None
 
     @staticmethod
-    def _draw_legend(gui: Gui, rect: FRect, moment: Moment) -> None:
-        canvas, y = gui.canvas, rect.top + 17
-        x = rect.left + 108
-        x += canvas.text(wording.count(moment.size, "node"), (x, y), theme.MUTED, theme.SMALL) + 20
-        words = moment.thought.words
+    def _draw_legend(gui: Gui, rect: FRect, moment: Moment) -> float:
+        """Beside the title, or else at the panel's foot. Returns the height that this takes from the tree."""
+        canvas, words, x, y = gui.canvas, moment.thought.words, rect.left + 190, rect.top + 17
+        canvas.text(wording.count(moment.size, "node"), (rect.left + 108, y), theme.MUTED, theme.SMALL)
         legend = [
             ("square", theme.TREE, words.own_move),
             ("", theme.TEXT, words.reply),
             ("cross", theme.PRUNED, "forbidden"),
-        ]
-        for symbol, colour, meaning in [
-            *legend,
             *((END_SYMBOLS[end], theme.TEXT, name) for end, name in words.endings),
-        ]:
-            if x + canvas.measure(meaning, theme.SMALL) + 10 > rect.right - 96:
-                break
+        ]
+        width = sum(canvas.measure(meaning, theme.SMALL) + 26 for _, _, meaning in legend) - 16
+        if at_the_foot := x + width > rect.right - 96:
+            x, y = rect.centerx - width / 2, rect.bottom - 13
+        for symbol, colour, meaning in legend:
             if symbol:
                 icon(canvas, symbol, (x, y), 10, colour)
             else:
                 canvas.disc((x, y), 4, colour, ring=1.3)
             x += canvas.text(meaning, (x + 10, y), theme.MUTED, theme.SMALL) + 26
+        return _FOOTER * at_the_foot
 
 
 def describe(moment: Moment, spot: Spot) -> str:

@@ -24,6 +24,7 @@ _FINEST = 4.0  # points for a leaf, below which subtrees become wedges
 _WEDGE = 14.0  # and the width below which they do
 _WIDEST_LEAF = 44.0
 _ROWS = 20.0, 60.0  # the least and the most height for a step
+_TIGHTEST_ROW = 12.0  # to get the whole tree in, until it is zoomed
 _STUB = 0.6  # the width of a pruned move, in leaves
 _LONGEST_STUB = 24
 _PAD = 10
@@ -80,7 +81,8 @@ def max_zoom(shape: Shape, area: Box) -> float:
 def extent(shape: Shape, area: Box, zoom: float) -> Vector2:
     widths, heights = _measure(shape)
     steps = max(1, heights[0])
-    row = min(_ROWS[1], max(_ROWS[0], (area[3] - 2 * _PAD) / steps) * min(zoom, 2) ** 0.5)
+    least = _ROWS[0] if zoom > 1 else _TIGHTEST_ROW
+    row = min(_ROWS[1], max(least, (area[3] - 2 * _PAD) / steps) * min(zoom, 2) ** 0.5)
     return Vector2(min(area[2] * zoom, widths[0] * _WIDEST_LEAF), row * steps + 2 * _PAD)
 
 
