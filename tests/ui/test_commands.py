@@ -5,10 +5,12 @@ import json
 import shutil
 import subprocess
 from pathlib import Path
+from unittest import mock
 
 import pytest
 from PIL import Image
 
+from pacadvice.experiments.matches import play_game
 from pacadvice.records.archive import Archive
 from pacadvice.records.replay import Replay, load_replay
 from pacadvice.ui.window.kit import theme
@@ -147,6 +149,13 @@ def test_scores_show_people_beside_measured_agents(run, home, monkeypatch):
     assert "'=SUM(A1)" in Path("scores.csv").read_text(encoding="utf-8")
     games = {row["player"]: (row["games"], row["best_score"]) for row in json.loads(run("scores", "--json"))["scores"]}
     assert (games["=SUM(A1)"], games["expert"]) == ((1, 509), (2, 509))
+
+
+def test_no_games_are_measured_that_cannot_be_stored(run, home):
+    (home / "scores.sqlite").mkdir(parents=True)
+    with mock.patch("pacadvice.experiments.matches.play_game", wraps=play_game) as playing:
+        run("scores", "pincer", "--measure")
+    assert (playing.call_count, "cannot be used" in run.said) == (1, True)
 
 
 def test_the_papers_humans_are_marked_as_published(run):

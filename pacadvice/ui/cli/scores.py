@@ -32,15 +32,11 @@ def scores(
 
     boards = read()
     if measure:
-        from pacadvice.agents.settings import preset
-        from pacadvice.experiments.matches import play_game
+        from pacadvice.experiments import matches
 
         terminal.prepare_kernels()
-        missing = [(board.start, *game) for board in boards for game in board.unmeasured]
-        with terminal.progress_bar("games", len(missing)) as advance:
-            for done, (start, edition, seed) in enumerate(missing, 1):
-                archive.add_measurement(edition, play_game(start, preset(edition.agent), seed).game(start))
-                advance(done)
+        with terminal.progress_bar("games", sum(len(board.unmeasured) for board in boards)) as advance:
+            matches.measure(archive, boards, advance)
         boards = read()
     for problem in archive.problems:
         say(problem)

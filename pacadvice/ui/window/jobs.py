@@ -178,19 +178,15 @@ def last_chance(_: Report, game: Game) -> int:
     return max(0, (grading.point_of_no_return(game) or 0) - 1)
 
 
-def measure(report: Report, folder: Path, start: Position) -> int:
+def measure(report: Report, folder: Path, start: Position) -> None:
     """Plays the games that the scoreboard lacks. Reports how many are done."""
     _warm_up(report, start, preset("expert"))
-    from pacadvice.experiments.matches import play_game
+    from pacadvice.experiments import matches
 
     archive = Archive(folder)
-    missing = scoreboards(archive, ("", start))[0].unmeasured
-    for done, (edition, seed) in enumerate(missing, 1):
-        archive.add_measurement(edition, play_game(start, preset(edition.agent), seed).game(start))
-        if archive.unwritable:
-            raise OSError("The agents' games cannot be stored, so they are not played.")
-        report(done)
-    return len(missing)
+    matches.measure(archive, scoreboards(archive, ("", start))[:1], report)
+    if archive.unwritable:
+        raise OSError("The agents' games cannot be stored, so they are not played.")
 
 
 def unadvised(settings: Settings) -> Settings:
