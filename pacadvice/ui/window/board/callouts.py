@@ -59,7 +59,7 @@ def _sign(board: Board, overlay: Overlay, move: Move) -> Vector2:
 
 def _callouts(board: Board, overlay: Overlay, played: Move | None) -> Iterator[_Callout]:
     decision, state = overlay.moment.thought.decision, overlay.moment.thought.position.state
-    odds = decision.verdict.survival or {}
+    rules, odds = overlay.moment.thought.position.rules, decision.verdict.survival or {}
 
     def about(move: Move, words: str, colour: Colour) -> _Callout:
         if move in odds and board.size >= _ROOM_FOR_ODDS:
@@ -73,7 +73,11 @@ def _callouts(board: Board, overlay: Overlay, played: Move | None) -> Iterator[_
         yield about(decision.move, f"he {wording.going(decision.move)}", theme.CHOSEN)
     for move in decision.verdict.pruned if overlay.pruned else ():
         if move != played:
-            yield about(move, "staying is forbidden" if move == STAY else "forbidden", theme.PRUNED)
+            name = "staying" if move == STAY else wording.COMPASS[move]
+            callout = about(move, f"{name} is forbidden", theme.PRUNED)
+            if (there := rules.ways[state.pacman][move]) in {ghost.cell for ghost in state.ghosts}:
+                callout = callout._replace(anchors=[board.centre(there)], radius=0.5)  # or its line crosses the face
+            yield callout
     if overlay.rollouts and (ends := [thread_end(board, cells, n) for n, cells in enumerate(threads(overlay))]):
         yield _Callout("futures he tried", theme.ROLLOUT, ends[:5], radius=0.16)
     if overlay.forecast:
