@@ -13,7 +13,7 @@ from pacadvice.ui import wording
 from pacadvice.ui.window.board.figures import ghost_place
 from pacadvice.ui.window.board.geometry import Board
 from pacadvice.ui.window.board.layers import FORECAST_STEPS, Overlay, ghost_chances, thread_end, threads
-from pacadvice.ui.window.board.signs import cross_place, is_cramped, sign_place
+from pacadvice.ui.window.board.signs import cross_place, is_cramped, meets_a_ghost, sign_place
 from pacadvice.ui.window.kit import fonts, theme
 from pacadvice.ui.window.kit.canvas import Box, Canvas, box
 from pacadvice.ui.window.kit.theme import Colour
@@ -64,6 +64,8 @@ def _callouts(board: Board, overlay: Overlay, played: Move | None) -> Iterator[_
     def about(move: Move, words: str, colour: Colour) -> _Callout:
         if move in odds and board.size >= _ROOM_FOR_ODDS:
             words += f": {wording.percent(odds[move].chance)} to survive {wording.count(odds[move].depth, 'step')}"
+        if meets_a_ghost(rules, state, move):  # a line to the sign would cross its face
+            return _Callout(words, colour, [board.centre(rules.ways[state.pacman][move])], radius=0.5)
         return _Callout(words, colour, [_sign(board, overlay, move)])
 
     if played and played != decision.move:
@@ -73,11 +75,7 @@ def _callouts(board: Board, overlay: Overlay, played: Move | None) -> Iterator[_
         yield about(decision.move, f"he {wording.going(decision.move)}", theme.CHOSEN)
     for move in decision.verdict.pruned if overlay.pruned else ():
         if move != played:
-            name = "staying" if move == STAY else wording.COMPASS[move]
-            callout = about(move, f"{name} is forbidden", theme.PRUNED)
-            if (there := rules.ways[state.pacman][move]) in {ghost.cell for ghost in state.ghosts}:
-                callout = callout._replace(anchors=[board.centre(there)], radius=0.5)  # or its line crosses the face
-            yield callout
+            yield about(move, f"{'staying' if move == STAY else wording.COMPASS[move]} is forbidden", theme.PRUNED)
     if overlay.rollouts and (ends := [thread_end(board, cells, n) for n, cells in enumerate(threads(overlay))]):
         yield _Callout("futures he tried", theme.ROLLOUT, ends[:5], radius=0.16)
     if overlay.forecast:

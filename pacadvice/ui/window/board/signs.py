@@ -24,20 +24,26 @@ def sign_place(board: Board, cell: Cell, move: Move) -> Vector2:
     return place
 
 
-def draw_arrow(canvas: Canvas, board: Board, cell: Cell, move: Move, colour: Colour = theme.CHOSEN) -> None:
+def draw_arrow(canvas: Canvas, board: Board, cell: Cell, move: Move, colour: Colour, *, short: bool = False) -> None:
+    """A `short` one can lie over a ghost and leave it in sight."""
     unit, place = max(board.size, _SMALLEST_UNIT), sign_place(board, cell, move)
     if move == STAY:
         canvas.disc(board.centre(cell), unit * 0.64, colour, ring=max(3, unit * 0.09))
         canvas.disc(place, unit * 0.27, colour)
         icon(canvas, move, place, unit * 0.34, theme.GROUND)
+    elif short:
+        rimmed_icon(canvas, move, place - direction(move) * 0.42 * unit, unit * 0.82, colour, theme.GROUND)
     else:
         rimmed_icon(canvas, move, place, unit * 1.08, colour, theme.GROUND)
 
 
+def meets_a_ghost(rules: Rules, state: State, move: Move) -> bool:
+    return any(ghost.cell == rules.ways[state.pacman][move] for ghost in state.ghosts)
+
+
 def is_cramped(rules: Rules, state: State, move: Move) -> bool:
     """A ghost or food is where the cross would be, and must stay in sight."""
-    there = rules.ways[state.pacman][move]
-    return there in state.pills | state.capsules or any(ghost.cell == there for ghost in state.ghosts)
+    return rules.ways[state.pacman][move] in state.pills | state.capsules or meets_a_ghost(rules, state, move)
 
 
 def cross_place(board: Board, cell: Cell, move: Move, *, cramped: bool) -> Vector2:

@@ -5,7 +5,7 @@ from pacadvice.game.rules import Rules, State
 from pacadvice.ui.window.board.figures import Stage, draw_figures, draw_food
 from pacadvice.ui.window.board.geometry import Board
 from pacadvice.ui.window.board.layers import FORECAST_STEPS, Overlay, backdrop, ghost_chances
-from pacadvice.ui.window.board.signs import draw_arrow, draw_forbidden, is_cramped
+from pacadvice.ui.window.board.signs import draw_arrow, draw_forbidden, is_cramped, meets_a_ghost
 from pacadvice.ui.window.kit import keys, theme
 from pacadvice.ui.window.kit.canvas import Canvas
 from pacadvice.ui.window.kit.gui import Gui
@@ -40,13 +40,16 @@ def draw_top(
     state = moment.thought.trace.nodes[node].state
     best = moment.snapshot.best_action(node) if chosen and moment.phase is None else None
     best = best if node or not overlay.focus else None
-    if best and best != STAY:
-        draw_arrow(canvas, board, state.pacman, best)
-        _draw_pill_under(canvas, board, rules, state, best)
-    if played and played not in (best, STAY):
-        draw_arrow(canvas, board, state.pacman, played, theme.TEXT if chosen else theme.CHOSEN)
-        _draw_pill_under(canvas, board, rules, state, played)
+    colours = {played: theme.TEXT if chosen else theme.CHOSEN, best: theme.CHOSEN}
+    arrows = {move: colour for move, colour in colours.items() if move and move != STAY}
+    on_top = [move for move in arrows if meets_a_ghost(rules, state, move) and stage.pacman == state.pacman]
+    for move, colour in arrows.items():
+        if move not in on_top:
+            draw_arrow(canvas, board, state.pacman, move, colour)
+            _draw_pill_under(canvas, board, rules, state, move)
     draw_figures(canvas, board, stage, rules.kinds, gui.now)
+    for move in on_top:
+        draw_arrow(canvas, board, state.pacman, move, arrows[move], short=True)
     if STAY in (best, played):
         draw_arrow(canvas, board, state.pacman, STAY, theme.CHOSEN if best == STAY else theme.TEXT)
     for move in moment.pruned(node) if overlay.pruned else ():

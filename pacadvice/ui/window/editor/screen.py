@@ -117,7 +117,7 @@ class Editor(Screen):
             for cell in sketch.cut_off:
                 canvas.disc(board.centre(cell), board.size * 0.42, theme.PRUNED, ring=2)
             if gui.hovers(board.rect):
-                canvas.disc(board.centre(board.cell_at(gui.mouse)), board.size * 0.55, theme.TEXT, ring=1.5)
+                canvas.disc(board.centre(board.cell_at(gui.mouse)), board.size * 0.48, theme.TEXT, ring=1.5)
 
     def _draw_tools(self, gui: Gui, row: Row) -> None:
         for number, (name, mark) in enumerate(_BRUSHES.items(), 1):
