@@ -1,17 +1,14 @@
 """The work that is sent to workers: whole games, timed."""
 
 import time
-from collections.abc import Callable, Iterable
 
 from pacadvice.agents.agent import GameDecision, decide, warm_up
 from pacadvice.agents.own.guest import Forfeit
 from pacadvice.agents.own.referee import turns
-from pacadvice.agents.settings import MAX_ITERATIONS, Settings, preset
+from pacadvice.agents.settings import MAX_ITERATIONS, Settings
 from pacadvice.experiments.journal import Record
 from pacadvice.game.game import Game, Position
 from pacadvice.game.rules import LOSS_REWARD
-from pacadvice.records.archive import Archive
-from pacadvice.records.scores import Scoreboard
 from pacadvice.records.summary import Result
 
 _CALIBRATION_GAMES = 5
@@ -28,16 +25,6 @@ def play_game(start: Position, settings: Settings, seed: int) -> Record:
         cpu_seconds.append(spent)
         game = game.play(decision.move)
     return Record(seed, Result.of(game), _moves(game), seconds, sum(cpu_seconds), max(cpu_seconds))
-
-
-def measure(archive: Archive, boards: Iterable[Scoreboard], tell: Callable[[int], None]) -> None:
-    """Plays the agents' games that the scoreboards lack, while they can be stored. Tells how many are done."""
-    missing = [(board.start, *game) for board in boards for game in board.unmeasured]
-    for done, (start, edition, seed) in enumerate(missing, 1):
-        archive.add_measurement(edition, play_game(start, preset(edition.agent), seed).game(start))
-        if archive.unwritable:
-            return
-        tell(done)
 
 
 def _host_game(start: Position, settings: Settings, seed: int) -> Record:

@@ -32,11 +32,11 @@ def scores(
 
     boards = read()
     if measure:
-        from pacadvice.experiments import matches
+        from pacadvice.experiments import measuring
 
         terminal.prepare_kernels()
         with terminal.progress_bar("games", sum(len(board.unmeasured) for board in boards)) as advance:
-            matches.measure(archive, boards, advance)
+            measuring.measure(archive, boards, advance)
         boards = read()
     for problem in archive.problems:
         say(problem)

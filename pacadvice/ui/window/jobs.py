@@ -181,10 +181,10 @@ def last_chance(_: Report, game: Game) -> int:
 def measure(report: Report, folder: Path, start: Position) -> None:
     """Plays the games that the scoreboard lacks. Reports how many are done."""
     _warm_up(report, start, preset("expert"))
-    from pacadvice.experiments import matches
+    from pacadvice.experiments import measuring
 
     archive = Archive(folder)
-    matches.measure(archive, scoreboards(archive, ("", start))[:1], report)
+    measuring.measure(archive, scoreboards(archive, ("", start))[:1], report)
     if archive.unwritable:
         raise OSError("The agents' games cannot be stored, so they are not played.")
 
