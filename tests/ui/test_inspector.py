@@ -184,12 +184,13 @@ def test_from_a_past_step_others_go_on_and_the_game_is_kept(paused):
 
 def test_a_long_search_shows_progress_and_can_be_cancelled():
     with window(Watch(setup(agent="solvers", iterations=50_000))) as user:
-        user.watches(lambda: user.sees("Cancel"))
+        user.watches(lambda: user.sees("Cancel") and user.study.job.progress)
         thinker, _ = user.shell.desk.staff._front._worker
         assert user.sees("of 50,000 iterations done")
         user.press("escape")
         assert user.sees("cancelled")
         user.watches(lambda: not psutil.pid_exists(thinker.pid))
+        user.watches(lambda: len(multiprocessing.active_children()) == 1)  # the one for whole games
 
 
 def test_a_job_changes_only_between_frames():

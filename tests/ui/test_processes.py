@@ -101,7 +101,7 @@ def test_killing_the_window_ends_its_thinker():
         from pacadvice.ui.window.desk import Watch
         from tests.ui.driver import setup, window
         with window(Watch(setup(iterations=100_000, rollouts=10_000))) as user:
-            user.watches(lambda: user.sees("Thinking"))
+            user.watches(lambda: user.sees("Thinking") and user.study.job.progress)
             print(flush=True)
             user.watches(lambda: False)
     """
