@@ -10,7 +10,6 @@ from random import Random
 
 from pacadvice.agents.context import DecisionContext
 from pacadvice.agents.kernels.compiled import CompiledSampler, GameNode, sampler_label
-from pacadvice.agents.kernels.jit import loaded_kernels
 from pacadvice.agents.own.player import decide_once
 from pacadvice.agents.paper import PaperAgent
 from pacadvice.agents.settings import Settings, agent_class, dialect_notices, inspectable_settings
@@ -19,6 +18,7 @@ from pacadvice.agents.symbolic.qbf_shield import QbfShieldBackend
 from pacadvice.game.game import Game, Position
 from pacadvice.game.maze import Move
 from pacadvice.game.rules import State
+from pacadvice.native.jit import loaded_kernels
 from pacadvice.search.decision import (
     Decision,
     Progress,

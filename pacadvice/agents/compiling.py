@@ -6,14 +6,14 @@ from contextlib import contextmanager, suppress
 from typing import NamedTuple, TypeVar
 
 from pacadvice.agents.agent import warm_up
-from pacadvice.agents.kernels import cache
-from pacadvice.agents.kernels.jit import TooSlowError, uncompiled
 from pacadvice.agents.kernels.tables import numbering
 from pacadvice.agents.learning.evaluation import NetworkEvaluator
 from pacadvice.agents.learning.inputs import build_network
 from pacadvice.agents.settings import Settings, inspectable_settings, preset
 from pacadvice.files.writing import write_atomically
 from pacadvice.game.layout import load_layout
+from pacadvice.native import cache
+from pacadvice.native.jit import TooSlowError, uncompiled
 
 T = TypeVar("T")
 
@@ -63,9 +63,13 @@ def reporting_compilation(on_progress: Callable[[CompileProgress], None]) -> Ite
         cache.on_miss.remove(on_miss)
 
 
+def looks_cold() -> bool:
+    """A guess that the search has yet to be compiled."""
+    return not cache.has_kernel("roll_out")
+
+
 def compile_all() -> None:
     """Compiles every kernel that a decision needs, or loads it from the cache."""
-
     start = load_layout("pincer").position()
     for agent in ("both", "expert"):
         warm_up(start, preset(agent))
@@ -88,11 +92,7 @@ def run_without_waiting(job: Callable[[], T], estimate: float | None, compile_fi
 
     The time is added up in the cache's folder, so a user who keeps running short jobs gets compiled kernels too.
     """
-    if (
-        estimate is not None
-        and cache.looks_cold()
-        and estimate < (left := _UNCOMPILED_SECONDS - _uncompiled_time_used())
-    ):
+    if estimate is not None and looks_cold() and estimate < (left := _UNCOMPILED_SECONDS - _uncompiled_time_used()):
         began = time.monotonic()
         try:
             with suppress(TooSlowError), uncompiled(seconds=left, all_kernels=True):

@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from pacadvice.agents.kernels import survival as kernel
-from pacadvice.agents.kernels.jit import entry
 from pacadvice.agents.kernels.tables import FAR, MazeNumbering
 from pacadvice.agents.paper import BOTH, PaperAgent, RootVerdict, strategy_builder
 from pacadvice.agents.settings import MAX_SURVIVAL_DEPTH, AgentDefinition
@@ -17,6 +16,7 @@ from pacadvice.agents.symbolic.atoms import NO_CONTACT, is_no_contact
 from pacadvice.agents.symbolic.encoding import winnable
 from pacadvice.game.maze import Move
 from pacadvice.game.rules import State
+from pacadvice.native.jit import entry
 from pacadvice.search.search import Node
 from pacadvice.search.shield import NoShield, Strategy
 from pacadvice.search.trace import Odds, Verdict

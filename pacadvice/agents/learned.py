@@ -5,8 +5,8 @@ from functools import cached_property
 from typing import Any
 
 from pacadvice.agents.kernels.compiled import GameNode
-from pacadvice.agents.kernels.lookahead import LOSS_COST
 from pacadvice.agents.learning.evaluation import NetworkEvaluator, evaluator_for
+from pacadvice.agents.learning.kernels.lookahead import LOSS_COST
 from pacadvice.agents.learning.network_file import require_network
 from pacadvice.agents.paper import SELECTION, PaperAgent
 from pacadvice.agents.settings import AgentDefinition

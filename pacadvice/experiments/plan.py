@@ -1,7 +1,7 @@
 """The trials of an experiment, and the YAML files that describe them (docs/commands.md)."""
 
 import itertools
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -11,9 +11,7 @@ from pydantic import BeforeValidator, Field, ValidationError
 from typing_extensions import TypeVar
 
 from pacadvice.agents.settings import Settings, from_mapping, resolve_paths
-from pacadvice.experiments.submissions import Submission, find_submissions
 from pacadvice.files.errors import InputError, suggestion
-from pacadvice.files.writing import data_folder
 from pacadvice.files.yaml_file import ConfigSchema, KeyPath, SettingError, YamlFile, load_yaml
 from pacadvice.game.layout import Layout, built_in_layouts, load_layout
 from pacadvice.game.rules import MAX_STEPS
@@ -22,6 +20,10 @@ from pacadvice.worlds.world import AgentConfig, AnyWorld
 
 W = TypeVar("W", bound=AnyWorld, default=PacmanWorld, covariant=True)
 C = TypeVar("C", bound=AgentConfig, default=Settings, covariant=True)
+
+# Takes an agent's name, and a function that loads the settings of one agent. Gives the settings of each agent that
+# the name stands for, with the reason if it cannot play.
+AgentFinder = Callable[[str, Callable[[str], Settings]], list[tuple[Settings, str]]]
 
 MAX_GAMES = 1_000_000
 MAX_TRIALS = 1_000
@@ -82,10 +84,12 @@ def load_experiment(
     small: Layout | None = None,
     changes: Mapping[str, Any] = {},
     game: tuple[str | None, int | None] = (None, None),
+    find_agents: AgentFinder = lambda name, load: [(load(name), "")],
 ) -> list[Trial]:
     """Load a built-in experiment or a file. `small` replaces the maze of that name; `changes` apply to every agent.
 
     `game` holds the rules and the limit on steps that override the file's, where they are not None.
+    With `find_agents`, one name can stand for a whole class.
     """
     path = _BUILT_IN / f"{name}.yaml" if name in built_in_experiments() else Path(name)
     if not path.exists():
@@ -103,7 +107,9 @@ def load_experiment(
         keys: dict[str, KeyPath] = {
             key: ["parts", index, key] if key in own.model_fields_set else [key] for key in _PartSchema.model_fields
         }
-        trials += itertools.islice(_PartReader(file, keys, small, changes, game).trials(part), MAX_TRIALS + 1)
+        trials += itertools.islice(
+            _PartReader(file, keys, small, changes, game, find_agents).trials(part), MAX_TRIALS + 1
+        )
         if len(trials) > MAX_TRIALS:
             raise InputError.at(file.source, None, f"it has more than the limit of {MAX_TRIALS:,} rows")
     return trials
@@ -118,6 +124,7 @@ class _PartReader:
     small: Layout | None
     changes: Mapping[str, Any]
     game: tuple[str | None, int | None]
+    find_agents: AgentFinder
 
     def trials(self, part: _PartSchema) -> Iterator[Trial]:
         seeds = range(part.seed, part.seed + part.games)
@@ -128,26 +135,25 @@ class _PartReader:
                 variant = layout.variant.changed(part.rules, part.max_steps).changed(*self.game)
             with self.file.locating_errors([*self.keys["ghosts"], g]):
                 start = layout.position(ghosts, *variant)
-            for (a, agent, found), (v, variation) in itertools.product(self._agents(part), enumerate(part.settings)):
-                with self.file.locating_errors([*self.keys["agents"], a]):
-                    given = {key: value for key, value in agent.items() if key != "same_time_as"}
-                    own = found.settings(partial(from_mapping, given))
-                    reference = from_mapping({"agent": agent["same_time_as"]}) if "same_time_as" in agent else None
-                    if reference and (own.program or reference.program):
-                        raise InputError("same_time_as sets iterations, which your own agent does not have")
+            for agent, (v, variation) in itertools.product(self._agents(part), enumerate(part.settings)):
+                own, reference, fault = agent
                 with self.file.locating_errors([*self.keys["settings"], v]):
                     own = own.changed(**resolve_paths(Path(self.file.source), variation))
                     reference = reference and reference.changed(**variation)
                 own, reference = own.changed(**self.changes), reference and reference.changed(**self.changes)
                 label = " ".join(f"{key}={value}" for key, value in variation.items())
-                yield Trial(PacmanWorld(layout.name, start), own, seeds, label, reference, found.fault)
+                yield Trial(PacmanWorld(layout.name, start), own, seeds, label, reference, fault)
 
-    def _agents(self, part: _PartSchema) -> Iterator[tuple[int, dict[str, Any], Submission]]:
-        for index, given in enumerate(part.agents):
-            agent = resolve_paths(Path(self.file.source), given)
+    def _agents(self, part: _PartSchema) -> Iterator[tuple[Settings, Settings | None, str]]:
+        """Yields each agent's settings, those of the agent whose time it gets, and why it cannot play, if so."""
+        for index, entry in enumerate(part.agents):
+            given = resolve_paths(Path(self.file.source), entry)
             with self.file.locating_errors([*self.keys["agents"], index]):
-                found = find_submissions([str(agent.get("agent", ""))], data_folder() / "submissions")
-            yield from ((index, agent, one) for one in found)
+                reference = from_mapping({"agent": given.pop("same_time_as")}) if "same_time_as" in given else None
+                found = self.find_agents(str(given.get("agent", "")), partial(from_mapping, given))
+                if reference and (reference.program or any(own.program for own, _ in found)):
+                    raise InputError("same_time_as sets iterations, which your own agent does not have")
+            yield from ((own, reference, fault) for own, fault in found)
 
     def _layout(self, name: str) -> Layout:
         if name == "small" and self.small:

@@ -13,10 +13,10 @@ from rich.console import Console
 from pacadvice.agents.compiling import (
     CompileProgress,
     compile_all,
+    looks_cold,
     reporting_compilation,
     run_without_waiting,
 )
-from pacadvice.agents.kernels.cache import looks_cold
 
 T = TypeVar("T")
 Status = str | Callable[[], str]

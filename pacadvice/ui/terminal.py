@@ -14,13 +14,12 @@ from rich.live import Live
 from rich.table import Table
 from rich.text import Text
 
-from pacadvice.agents.compiling import compile_all
-from pacadvice.agents.kernels.cache import looks_cold
-from pacadvice.agents.kernels.jit import uncompiled
+from pacadvice.agents.compiling import compile_all, looks_cold
 from pacadvice.agents.settings import Settings, label
 from pacadvice.game.game import Position
 from pacadvice.game.maze import Move
 from pacadvice.game.rules import State
+from pacadvice.native.jit import uncompiled
 from pacadvice.records.replay import Replay
 from pacadvice.search.decision import Decision
 from pacadvice.search.shield import Strategy, StrategyMove

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from pacadvice.agents.patterns import CALM_DISTANCE, HUNTING_DISTANCE, SHIELD_DEPTH, Kind, Occurrence
 from pacadvice.agents.registry import AGENTS
 from pacadvice.agents.review import Grade, Review
 from pacadvice.agents.settings import definition
+from pacadvice.course.patterns import CALM_DISTANCE, HUNTING_DISTANCE, SHIELD_DEPTH, Kind, Occurrence
 from pacadvice.game.classic import Variant
 from pacadvice.game.ghosts import describe_kinds
 from pacadvice.game.rules import GHOST_REWARD

@@ -8,10 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from pacadvice.agents import agent
-from pacadvice.agents.kernels.jit import is_uncompiled
-from pacadvice.agents.kernels.lookahead import look_ahead
 from pacadvice.agents.kernels.rollouts import roll_out
 from pacadvice.agents.learning.evaluation import win_chances
+from pacadvice.agents.learning.kernels.lookahead import look_ahead
 from pacadvice.agents.learning.network_file import require_network
 from pacadvice.agents.own.player import Player, Turn, checked, turns
 from pacadvice.agents.settings import Settings, example_advice, label
@@ -23,6 +22,7 @@ from pacadvice.game.game import Game, Position, Result
 from pacadvice.game.layout import position_text
 from pacadvice.game.maze import Cell, Move
 from pacadvice.game.rules import LOSS_REWARD, PAPER_STEPS, Rules, State
+from pacadvice.native.jit import is_uncompiled
 from pacadvice.search.decision import Decision, Progress, Rerun
 from pacadvice.search.shield import Strategy
 from pacadvice.worlds.world import Board, Ending, Learner, TimedMove, Vocabulary, World

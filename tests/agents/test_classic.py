@@ -8,9 +8,9 @@ from pysat.solvers import Minisat22
 
 from pacadvice import Game, decide, preset
 from pacadvice.agents.agent import explain, play_on, sample
-from pacadvice.agents.kernels.jit import uncompiled
 from pacadvice.agents.symbolic.atoms import game_advice
 from pacadvice.agents.symbolic.encoding import Encoding
+from pacadvice.native.jit import uncompiled
 from tests import oracle
 from tests.mazes import drawn, random_classic_position, random_position
 

@@ -8,6 +8,7 @@ import pytest
 
 from pacadvice import InputError, load_layout, preset
 from pacadvice.agents.learning.network_file import find_network
+from pacadvice.course.submissions import agents_named
 from pacadvice.experiments.journal import GameRecord, Journal
 from pacadvice.experiments.plan import Trial, load_experiment
 from pacadvice.experiments.runner import TrialResult, play_game
@@ -44,7 +45,7 @@ def test_a_journal_keeps_whole_records_one_to_a_line_around_a_damaged_one(tmp_pa
 
 def load(tmp_path, text, **options):
     (tmp_path / "plan.yaml").write_text(text)
-    return load_experiment(str(tmp_path / "plan.yaml"), **options)
+    return load_experiment(str(tmp_path / "plan.yaml"), find_agents=agents_named, **options)
 
 
 def test_a_control_and_its_rival_get_the_same_variations_and_changes(tmp_path):

@@ -14,9 +14,9 @@ import pytest
 from pacadvice import load_layout, preset
 from pacadvice.agents import compiling
 from pacadvice.agents.agent import sample
-from pacadvice.agents.kernels import cache, jit
 from pacadvice.agents.kernels.rollouts import roll_out
 from pacadvice.files.errors import Notice
+from pacadvice.native import cache, jit
 from pacadvice.records.replay import Replay
 from pacadvice.ui import progress
 from tests.mazes import played
@@ -137,3 +137,25 @@ def test_a_pipe_gets_utf_8_where_python_would_use_a_code_page(run, monkeypatch):
     monkeypatch.setattr(sys, "stdout", pipe)
     run("decide", "Łódź.lay", *QUICK)
     assert "Łódź" in pipe.buffer.getvalue().decode()
+
+
+REWARD = 3
+
+
+@jit.inlined
+def reward():
+    return REWARD
+
+
+@jit.kernel
+def add_reward(number):
+    return number + reward()
+
+
+def test_a_cached_kernel_is_compiled_again_when_a_constant_of_a_callee_changes(tmp_path, monkeypatch):
+    monkeypatch.setattr(cache, "cache_folder", lambda: tmp_path)
+    for value in (3, 4):
+        monkeypatch.setitem(globals(), "REWARD", value)
+        monkeypatch.setattr(jit, "_DISPATCHERS", {})
+        assert jit.entry(add_reward)(10) == 10 + value
+    assert len(list(tmp_path.glob("add_reward-*"))) == 2

@@ -9,10 +9,10 @@ import pytest
 
 from pacadvice import load_layout
 from pacadvice.agents.compiling import compile_all
-from pacadvice.agents.kernels.cache import KernelCache
 from pacadvice.agents.learning.evaluation import win_chances
 from pacadvice.agents.learning.network_file import find_network, save
 from pacadvice.files.errors import InputError
+from pacadvice.native.cache import KernelCache
 from pacadvice.records.archive import Archive
 from pacadvice.records.replay import Replay, parse_replay
 from tests.mazes import played

@@ -20,11 +20,12 @@ from PIL import Image
 
 from pacadvice import load_layout
 from pacadvice.agents.settings import settings_for
+from pacadvice.course.marks import PassMark
 from pacadvice.experiments import runner
 from pacadvice.experiments.plan import Trial
 from pacadvice.records.replay import parse_replay
 from pacadvice.ui.cli import main
-from pacadvice.ui.reports import export, results
+from pacadvice.ui.reports import export
 from pacadvice.ui.window.widgets import theme
 from pacadvice.worlds.pacman import PacmanWorld
 from tests.agents.own.classroom import EAST, ranking, write
@@ -192,7 +193,7 @@ def test_the_plots_of_a_large_class_name_everybody_without_overlaps_or_warnings(
     names = ["_first", "李明 ᚠ$x$", "W" * 60, *(f"A student with a long name, number {number}" for number in range(37))]
     rows = [replace(row, trial=replace(row.trial, settings=row.trial.settings.changed(name=name))) for name in names]
     with warnings.catch_warnings(action="error"):
-        export.write_files(rows, Path("marks"), results.PassMark())
+        export.write_files(rows, Path("marks"), PassMark())
     figure = figures[1]
     texts = figure.legends[0].get_texts()
     with warnings.catch_warnings(action="ignore"):

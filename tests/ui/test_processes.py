@@ -103,7 +103,7 @@ def cache_folder(tmp_path):
     package = shutil.copytree(ROOT / "pacadvice", tmp_path / "pacadvice", ignore=lambda *_: ["__pycache__"])
 
     def ask(**environment):
-        script = "from pacadvice.agents.kernels import cache; print(cache.cache_folder())"
+        script = "from pacadvice.native import cache; print(cache.cache_folder())"
         variables = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")} | environment
         return subprocess.check_output([sys.executable, "-Bc", script], cwd=tmp_path, env=variables, text=True).strip()
 
@@ -120,6 +120,6 @@ def test_an_edit_to_any_kernel_leaves_the_old_cache_behind(cache_folder):
 @posix
 def test_kernels_do_without_a_cache_where_nothing_is_writable(cache_folder):
     kernels, ask = cache_folder
-    blocked = kernels / "__pycache__"  # a file where a folder is wanted stops even root
+    blocked = kernels.parents[1] / "native" / "__pycache__"  # a file where a folder is wanted stops even root
     blocked.touch()
     assert ask(NUMBA_CACHE_DIR="", HOME=str(blocked), XDG_CACHE_HOME=str(blocked)) == "None"

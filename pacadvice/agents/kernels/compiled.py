@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pacadvice.agents.kernels.jit import entry, is_uncompiled
 from pacadvice.agents.kernels.rollouts import RolloutBatch, make_batch, roll_out
 from pacadvice.agents.kernels.route import plan_route, stops_left, terminal_reward
 from pacadvice.agents.kernels.shield import make_shield_buffers, safe_moves
@@ -15,6 +14,7 @@ from pacadvice.agents.symbolic.atoms import GameAdvice
 from pacadvice.game.game import Position
 from pacadvice.game.maze import Move
 from pacadvice.game.rules import LOSS_REWARD, State, with_rewards
+from pacadvice.native.jit import entry, is_uncompiled
 from pacadvice.search.advice import Monitor
 from pacadvice.search.sampling import ATTEMPTS_PER_ROLLOUT, FullRollout
 from pacadvice.search.search import Node

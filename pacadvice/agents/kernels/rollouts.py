@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pacadvice.agents.kernels.jit import each, inlined, int64, kernel, pick, signed, unsigned
 from pacadvice.agents.kernels.route import Route, hunt_value, route_value
 from pacadvice.agents.kernels.steps import cell_of, earliest_contact, manhattan_distance
 from pacadvice.agents.kernels.tables import CAPSULE, HOME_SHIFT, PILL, POSE, AdviceTables, RuleTables
@@ -34,6 +33,7 @@ from pacadvice.agents.kernels.walks import (
     walk_unscared_ghost,
 )
 from pacadvice.game.rules import GHOST_REWARD, LOSS_REWARD, PILL_REWARD, STEP_REWARD, WIN_REWARD
+from pacadvice.native.jit import each, inlined, int64, kernel, pick, signed, unsigned
 
 _LENGTH, _HOLDS, _GOING = range(3)  # a lane's steps, whether the advice holds in it, and whether it still runs
 _SEPARATE_STREAM = np.uint64(1 << 63)

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pacadvice.agents.kernels.jit import entry, inlined, int64, kernel
 from pacadvice.agents.kernels.steps import cell_of, distance_bound, timer
 from pacadvice.agents.kernels.tables import MazeNumbering, RuleTables
 from pacadvice.game.game import Position
 from pacadvice.game.rules import WIN_REWARD
+from pacadvice.native.jit import entry, inlined, int64, kernel
 
 _MAX_STOPS = 32  # with more pills than this, only the nearest are routed
 _TOURS = 8  # a decision keeps this many tours: the shortest from Pac-Man's cell

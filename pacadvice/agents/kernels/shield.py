@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pacadvice.agents.kernels.jit import inlined, int64, kernel
 from pacadvice.agents.kernels.steps import (
     DROPPED,
     advance,
@@ -19,6 +18,7 @@ from pacadvice.agents.kernels.steps import (
     resolve_contact,
 )
 from pacadvice.agents.kernels.tables import CAPSULE, PILL, POSE, AdviceTables, RuleTables
+from pacadvice.native.jit import inlined, int64, kernel
 
 # The rows of a ply: the movers' numbers, the ghosts' after Pac-Man's move, how many replies each ghost has, which of
 # them is being searched, and then four rows of replies.

@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from pacadvice.agents.kernels.jit import inlined, int64, pick
 from pacadvice.agents.kernels.tables import (
     BETWEEN,
     HOME_SHIFT,
@@ -21,6 +20,7 @@ from pacadvice.agents.kernels.tables import (
     RuleTables,
 )
 from pacadvice.game.classic import SCARED_MOVES
+from pacadvice.native.jit import inlined, int64, pick
 
 DROPPED = -1  # in place of a ghost that can no longer matter
 

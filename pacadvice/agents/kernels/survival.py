@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pacadvice.agents.kernels.jit import inlined, int64, kernel
 from pacadvice.agents.kernels.steps import (
     DROPPED,
     advance,
@@ -25,6 +24,7 @@ from pacadvice.agents.kernels.steps import (
     timer,
 )
 from pacadvice.agents.kernels.tables import HOME_SHIFT, POSE, RuleTables
+from pacadvice.native.jit import inlined, int64, kernel
 
 UNWINNABLE = -1  # in place of the bits of the pills left, when they cannot all be eaten in time
 EXHAUSTED = -1.0  # in place of a risk, when the work ran out

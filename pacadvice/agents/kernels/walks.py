@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pacadvice.agents.kernels.jit import each, inlined, int64, pick
 from pacadvice.agents.kernels.steps import (
     advance,
     bearing,
@@ -20,6 +19,7 @@ from pacadvice.agents.kernels.steps import (
     timer,
 )
 from pacadvice.agents.kernels.tables import CAPSULE, HOME_SHIFT, PILL, POSE, RANDOM, SLOTS, AdviceTables, RuleTables
+from pacadvice.native.jit import each, inlined, int64, pick
 
 LANES = 128
 MOVES, FOOD, EVENTS, GHOST_ATOMS, GHOSTS = range(5)  # the rows of a step; from GHOSTS on, each ghost has two

@@ -8,8 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from pacadvice.agents.kernels.compiled import CompiledSampler, DecisionTables, GameNode
-from pacadvice.agents.kernels.jit import entry
-from pacadvice.agents.kernels.lookahead import (
+from pacadvice.agents.kernels.rollouts import RolloutBatch, make_batch
+from pacadvice.agents.kernels.tables import PILL, POSE, MazeNumbering, numbering
+from pacadvice.agents.learning.inputs import build_network
+from pacadvice.agents.learning.kernels.lookahead import (
     BEST,
     GHOSTS,
     LOSS_COST,
@@ -18,10 +20,7 @@ from pacadvice.agents.kernels.lookahead import (
     make_lookahead_buffers,
     revalue_rollouts,
 )
-from pacadvice.agents.kernels.network import Network, make_network_buffers
-from pacadvice.agents.kernels.rollouts import RolloutBatch, make_batch
-from pacadvice.agents.kernels.tables import PILL, POSE, MazeNumbering, numbering
-from pacadvice.agents.learning.inputs import build_network
+from pacadvice.agents.learning.kernels.network import Network, make_network_buffers
 from pacadvice.agents.learning.network_file import NetworkFile, find_network
 from pacadvice.agents.settings import MAX_LOOKAHEAD
 from pacadvice.agents.symbolic.atoms import GameAdvice
@@ -29,6 +28,7 @@ from pacadvice.files.errors import InputError
 from pacadvice.game.game import Position
 from pacadvice.game.maze import Move
 from pacadvice.game.rules import PILL_REWARD, WIN_REWARD, State
+from pacadvice.native.jit import entry
 from pacadvice.search.advice import Monitor
 
 CHANCE_DEPTH = 2  # replies of the ghosts that are averaged before the network is asked

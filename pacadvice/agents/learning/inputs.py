@@ -6,8 +6,8 @@ so what is learned in one holds in the others. In a symmetric maze, positions ar
 
 import numpy as np
 
-from pacadvice.agents.kernels.jit import make_table
-from pacadvice.agents.kernels.network import (
+from pacadvice.agents.kernels.tables import FAR, HEADINGS, MazeNumbering, RuleTables
+from pacadvice.agents.learning.kernels.network import (
     BIASES,
     CELL,
     COST_HEAD,
@@ -18,10 +18,10 @@ from pacadvice.agents.kernels.network import (
     WIDTH,
     Network,
 )
-from pacadvice.agents.kernels.tables import FAR, HEADINGS, MazeNumbering, RuleTables
 from pacadvice.files.errors import InputError
 from pacadvice.game.classic import SCARED_MOVES
 from pacadvice.game.game import Position
+from pacadvice.native.vectors import make_table
 
 _MAX_PAIRS = 60_000  # for ghosts, and again for food; with more, only the nearest are paired with Pac-Man's cell
 _CLOSE = 15  # the greatest distance that the coarse features tell apart

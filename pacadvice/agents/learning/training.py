@@ -10,19 +10,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pacadvice.agents.kernels.jit import entry
-from pacadvice.agents.kernels.network import Network, make_optimizer
-from pacadvice.agents.kernels.self_play import BINS, DRAWN, HISTORY_GHOSTS, WON, SelfPlayState, self_play
 from pacadvice.agents.kernels.tables import MazeNumbering, numbering
 from pacadvice.agents.learning import network_file
 from pacadvice.agents.learning.evaluation import MEMO_SLOTS, NetworkEvaluator, load_network
 from pacadvice.agents.learning.inputs import build_network, initialise_weights
+from pacadvice.agents.learning.kernels.network import Network, make_optimizer
+from pacadvice.agents.learning.kernels.self_play import BINS, DRAWN, HISTORY_GHOSTS, WON, SelfPlayState, self_play
 from pacadvice.agents.learning.network_file import CurvePoint, NetworkHeader
 from pacadvice.agents.stopwatch import Stopwatch, processor_seconds
 from pacadvice.files.errors import InputError
 from pacadvice.game.game import Game, Position
 from pacadvice.game.layout import fingerprint, layout_text
 from pacadvice.game.rules import GHOST_REWARD, State
+from pacadvice.native.jit import entry
 
 _self_play = entry(self_play, fast_uncompiled=False)
 

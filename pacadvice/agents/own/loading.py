@@ -11,7 +11,7 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
-from pacadvice.agents.own.course import CourseAgent, spelling
+from pacadvice.agents.own.berkeley import CourseAgent, spelling
 from pacadvice.agents.own.isolation import Isolation
 from pacadvice.agents.stopwatch import Stopwatch
 from pacadvice.files.errors import InputError

@@ -9,7 +9,7 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pacadvice.agents.own.course import DIRECTIONS
+from pacadvice.agents.own.berkeley import DIRECTIONS
 from pacadvice.agents.own.loading import call_agent, set_up_host
 from pacadvice.agents.settings import Settings
 from pacadvice.agents.stopwatch import Lap

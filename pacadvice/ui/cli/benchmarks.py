@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
     from contextlib import AbstractContextManager
 
-    from pacadvice.experiments.feedback import Feedback
+    from pacadvice.course.feedback import Feedback
     from pacadvice.experiments.plan import Trial
     from pacadvice.experiments.runner import TrialResult
 
@@ -80,8 +80,9 @@ def bench(
     from dataclasses import replace
 
     from pacadvice.agents.settings import dialect_notices
+    from pacadvice.course.marks import PassMark
+    from pacadvice.course.submissions import agents_named, find_submissions
     from pacadvice.experiments.plan import Trial, load_experiment
-    from pacadvice.experiments.submissions import find_submissions
     from pacadvice.files.writing import data_folder, write_atomically
     from pacadvice.game.classic import Variant
     from pacadvice.worlds.pacman import PacmanWorld
@@ -97,7 +98,9 @@ def bench(
         options.settings(None, alone=False)  # so that a bad option is not blamed on the file
         Variant().changed(rules)
         small = open_start(layout, "random", rules, max_steps)[0] if layout else None
-        trials = load_experiment(experiment, small=small, changes=options.changes, game=(rules, max_steps))
+        trials = load_experiment(
+            experiment, small=small, changes=options.changes, game=(rules, max_steps), find_agents=agents_named
+        )
         out = out or Path("results", Path(experiment).stem)
     else:
         maze, start = open_start(layout or "small", ghosts or "random", rules, max_steps)
@@ -121,7 +124,7 @@ def bench(
 
     from pacadvice.ui.reports import export, results
 
-    rows, mark = _play(trials, out, jobs, scheduler), results.PassMark(pass_wins, pass_score)
+    rows, mark = _play(trials, out, jobs, scheduler), PassMark(pass_wins, pass_score)
     if len(rows) == 1 and rows[0].trial.fault:  # among others it is only unranked
         raise InputError(rows[0].trial.fault)
     if as_json:
@@ -162,7 +165,7 @@ def _baselines(trials: list["Trial"], names: list[str] | None) -> list["Trial"]:
 
 def _feedback(rows: list["TrialResult"], jobs: int | None) -> dict[int, "Feedback"]:
     """Returns the findings about each user's agent, by the index of its row."""
-    from pacadvice.experiments.feedback import feedback_on
+    from pacadvice.course.feedback import feedback_on
     from pacadvice.ui.progress import prepare_kernels, progress_bar
     from pacadvice.workers.pool import as_finished, local_workers
 

@@ -15,8 +15,8 @@ from pacadvice.ui.cli.options import INTERRUPTED, MAX_JOBS, Json, say, worker_co
 from pacadvice.ui.cli.quoting import review_command
 
 if TYPE_CHECKING:
-    from pacadvice.agents.patterns import Kind, Occurrence
     from pacadvice.agents.review import Grade, Review
+    from pacadvice.course.patterns import Kind, Occurrence
     from pacadvice.game.game import Game
     from pacadvice.records.replay import Replay
 
@@ -114,7 +114,7 @@ def _grade_in_workers(
 
 
 def _patterns(replay: "Replay") -> "Mapping[Kind, list[Occurrence]]":
-    from pacadvice.agents.patterns import find_patterns
+    from pacadvice.course.patterns import find_patterns
 
     return find_patterns(replay.game, {*range(min(replay.took_over_at, replay.game.steps)), *replay.vetoes})
 

@@ -11,6 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from pacadvice.course.marks import PassMark
 from pacadvice.experiments.journal import GameRecord, digest, identity
 from pacadvice.experiments.runner import TrialResult
 from pacadvice.files.writing import write_atomically
@@ -32,7 +33,7 @@ _WIDE_FONTS = re.compile(
 )
 
 
-def write_files(rows: Sequence[TrialResult], folder: Path, mark: results.PassMark) -> str:
+def write_files(rows: Sequence[TrialResult], folder: Path, mark: PassMark) -> str:
     """Write the tables and the plots, and return a line that says what was written."""
     write_atomically(folder / "results.json", json.dumps(results.as_json(rows, mark), indent=1))
     write_atomically(folder / "results.csv", results.as_csv(rows, mark))

@@ -1,48 +1,34 @@
 """The teacher's page of marks, and a page of feedback for each student. Each is one HTML file that needs no network."""
 
 import base64
-import itertools
 import re
 import statistics
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import jinja2
 from markupsafe import Markup
 
-from pacadvice.agents.patterns import Occurrence
-from pacadvice.experiments.feedback import CostlyMove, Feedback
+from pacadvice.course.errors import commonest_errors, fault_text, without_paths
+from pacadvice.course.feedback import CostlyMove, Feedback
+from pacadvice.course.marks import PassMark, with_baselines
+from pacadvice.course.patterns import Occurrence
 from pacadvice.experiments.pairs import ranked
 from pacadvice.experiments.runner import TrialResult
-from pacadvice.files.users_code import split_name
 from pacadvice.files.writing import write_atomically
 from pacadvice.records.summary import learning_curve, wilson
 from pacadvice.ui import wording
 from pacadvice.ui.cli.quoting import review_command
 from pacadvice.ui.reports import results
 from pacadvice.ui.reports.export import replay_of
-from pacadvice.ui.reports.results import PassMark, Place, agent_label, group_by_setup, without_paths
+from pacadvice.ui.reports.results import agent_label, group_by_setup
 from pacadvice.ui.reports.tables import printable
 from pacadvice.worlds.pacman import MOVE_NAMES, OUTCOME_NAMES
 
 _GENERATOR = '<meta name="generator" content="pacadvice">'  # as base.html has it
 _CURVE_POINTS = 20
-_CONTEXT_LINES = 2  # above and below the line of an error
-_LONGEST_LINE = 160
-_MOST_ERRORS = 5
-
-
-class Error(NamedTuple):
-    """One reason for which an agent forfeited, with the source around the line that it names."""
-
-    message: str
-    seeds: list[int]
-    line: int
-    source: list[tuple[int, str]]
 
 
 def write_pages(
@@ -65,19 +51,13 @@ def write_pages(
     if feedback:
         _remove_other_pages(folder / "feedback", {Path(page["link"]).name for page in pages.values()})
     setups = [
-        {"title": title, "lines": _with_baselines(group, beside.get(title, [])), "rows": group}
+        {"title": title, "lines": with_baselines(group, beside.get(title, [])), "rows": group}
         | {"warning": results.too_few_games(group), "passed": sum(bool(mark.passed(row)) for row in group)}
         | {"median": statistics.median([row.summary.mean_score for row in ranked(group)] or [0])}
         for title, group in group_by_setup(rows).items()
     ]
     context = {"setups": setups, "mark": mark, "has_pages": bool(pages), "page_of": lambda row: pages.get(id(row))}
     _render("index.html", folder / "index.html", **context)
-
-
-def _with_baselines(group: Sequence[TrialResult], baselines: Sequence[TrialResult]) -> list[Place]:
-    """Return the ranked rows, with the built-in agents among them by score. Those take nobody's rank."""
-    places = [place for place in results.ranking(group) if place.rank] + [Place(None, row, "") for row in baselines]
-    return sorted(places, key=lambda place: -place.row.summary.mean_score)
 
 
 def _write_feedback(page: Path, stem: str, row: TrialResult, feedback: Feedback, **context: Any) -> None:
@@ -119,7 +99,7 @@ def _write_feedback(page: Path, stem: str, row: TrialResult, feedback: Feedback,
         page,
         row=row,
         file=without_paths(row.trial.settings.program or "", row),
-        errors=_errors(row),
+        errors=commonest_errors(row),
         feedback=feedback,
         patterns=[(wording.pattern_text(kind, found), longest(found)) for kind, found in commonest_first],
         moves=list(map(described, feedback.costliest)),
@@ -129,26 +109,6 @@ def _write_feedback(page: Path, stem: str, row: TrialResult, feedback: Feedback,
 
 def _games_with(occurrences: Sequence[Occurrence]) -> int:
     return len({one.seed for one in occurrences})
-
-
-def _errors(row: TrialResult) -> list[Error]:
-    seeds = defaultdict(list)
-    for record in row.records:
-        if message := record.forfeit or record.late_error:
-            seeds[message].append(record.seed)
-    commonest = sorted(seeds, key=lambda message: -len(seeds[message]))[:_MOST_ERRORS]
-    return [Error(without_paths(message, row), seeds[message], *_source(message, row)) for message in commonest]
-
-
-def _source(message: str, row: TrialResult) -> tuple[int, list[tuple[int, str]]]:
-    """Return the line that an error names, and the numbered lines around it, if it is in the agent's own folder."""
-    place, program = re.match(r"(.+?\.py), line (\d{1,9}): ", message), split_name(row.trial.settings.program or "")
-    if place and program and Path(place[1]).resolve().is_relative_to(program[0].resolve().parent):
-        with suppress(OSError):
-            line, lines = int(place[2]), Path(place[1]).read_bytes().splitlines()
-            near = itertools.islice(enumerate(lines, 1), max(0, line - 1 - _CONTEXT_LINES), line + _CONTEXT_LINES)
-            return line, [(n, text.decode("utf-8-sig", "replace").expandtabs(4)[:_LONGEST_LINE]) for n, text in near]
-    return 0, []
 
 
 def _file_stems(labels: Sequence[str]) -> list[str]:
@@ -183,7 +143,7 @@ _TEMPLATES = jinja2.Environment(
 )
 _TEMPLATES.globals |= {
     "label": agent_label,
-    "fault_text": results.fault_text,
+    "fault_text": fault_text,
     "pattern_titles": wording.PATTERN_TITLES,
     "count": wording.count,
     "wilson": wilson,

@@ -1,17 +1,16 @@
 """An experiment's results and its ranking of the agents, as terminal tables, JSON and CSV."""
 
 import itertools
-import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from pacadvice.agents.settings import label
+from pacadvice.course.errors import fault_text
+from pacadvice.course.marks import NO_PASS_MARK, PassMark, ranking
 from pacadvice.experiments.pairs import LEVEL, PairedComparison, compare, ranked
 from pacadvice.experiments.runner import TrialResult
-from pacadvice.files.users_code import split_name
 from pacadvice.game.classic import Variant
 from pacadvice.records.summary import PublishedResult, learning_curve, published_result, wilson
 from pacadvice.ui import terminal, wording
@@ -22,7 +21,6 @@ RANKING_FORMAT = 1
 
 _CURVE_POINTS = 10
 _MAX_FORFEIT_REASONS = 3  # reported for each agent
-_ABSOLUTE_FOLDER = re.compile(r"""(?<![^\s'"(])(?:[A-Za-z]:)?[\\/]+(?:[^\s\\/'"]+[\\/]+)+""")
 _HEADINGS = ("agent", "games", "win %", "loss %", "draw %", "pills", "score", "ms/move", "paper")
 _PAIR_HEADINGS = ("better", "than", "more than noise?", "by, in score", "only it won", "only the other", "p")
 _LEGEND = "Rates have 95 % Wilson intervals, scores their standard error; * marks changed settings."
@@ -31,52 +29,6 @@ _PAIRS_LEGEND = (
     "Pairs are compared on the same seeds. p is from a sign-flip test of the scores, corrected for the number of "
     f"pairs; below {LEVEL} is more than noise."
 )
-
-
-class PassMark(NamedTuple):
-    """What an agent must reach to pass. It must meet each bound that is given."""
-
-    win_percent: float | None = None
-    mean_score: float | None = None
-
-    def __bool__(self) -> bool:
-        return self != (None, None)
-
-    def __str__(self) -> str:
-        wins = "" if self.win_percent is None else f"win at least {self.win_percent:g} % of the games"
-        score = "" if self.mean_score is None else f"have a mean score of at least {self.mean_score:g}"
-        return f"To pass, an agent must {' and '.join(filter(None, [wins, score]))}." if self else ""
-
-    def passed(self, row: TrialResult) -> bool | None:
-        """Return None if there is no pass mark."""
-        wins_enough = 100 * row.summary.wins >= (self.win_percent or 0) * row.summary.games
-        scores_enough = self.mean_score is None or row.summary.mean_score >= self.mean_score
-        return (wins_enough and scores_enough and not row.unranked) if self else None
-
-
-NO_PASS_MARK = PassMark()
-
-
-class Place(NamedTuple):
-    """One line of a ranking."""
-
-    rank: int | None
-    row: TrialResult
-    above_next: str  # whether its lead over the next is more than noise; empty where there is no next
-
-
-def ranking(group: Sequence[TrialResult]) -> list[Place]:
-    """Rank the agents of one setup by mean score. Those that never moved come last, and have no rank."""
-    order, verdicts = ranked(group), {(id(pair.better), id(pair.worse)): pair.verdict for pair in compare(group)}
-    places = [
-        Place(
-            1 + sum(other.summary.mean_score > row.summary.mean_score for other in order),
-            row,
-            verdicts.get((id(row), id(below)), ""),
-        )
-        for row, below in itertools.zip_longest(order, order[1:])
-    ]
-    return places + [Place(None, row, "") for row in group if row.unranked]
 
 
 def too_few_games(group: Sequence[TrialResult]) -> str:
@@ -101,23 +53,6 @@ def group_by_setup(rows: Sequence[TrialResult]) -> dict[str, list[TrialResult]]:
 def agent_label(row: TrialResult) -> str:
     trial = row.trial
     return f"{trial.settings.name} {trial.variation}" if trial.variation else label(trial.settings)
-
-
-def without_paths(text: str, row: TrialResult) -> str:
-    """Shorten the paths in an agent's error. They are the teacher's, and may name the class or another student."""
-    file, _ = split_name(row.trial.settings.program or "") or (Path(), "")
-    own = Path(row.trial.settings.student_folder or file.parent)
-    for folder in filter(lambda path: path.name, (own.resolve(), own, Path.cwd(), Path.home())):
-        # An error may quote a path with its backslashes doubled, and a relative one may also be a plain word.
-        name = r"[\\/]+".join(map(re.escape, re.split(r"[\\/]", str(folder))))
-        text = re.sub(rf"(?<!\w){name}[\\/]+", "", text)
-        text = re.sub(rf"{name}(?!\w)", ".", text) if folder.is_absolute() else text
-    return _ABSOLUTE_FOLDER.sub("", text)
-
-
-def fault_text(text: str, row: TrialResult) -> str:
-    """Return an agent's error for a list in which a student's label already says whose it is."""
-    return without_paths(text, row) if row.trial.settings.student_folder else text
 
 
 def paper_result(row: TrialResult) -> PublishedResult | None:

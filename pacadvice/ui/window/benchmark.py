@@ -13,10 +13,10 @@ from unittest import mock
 import pygame
 
 from pacadvice.agents.agent import play_on
-from pacadvice.agents.kernels.cache import cache_folder
 from pacadvice.agents.settings import preset
 from pacadvice.game.game import Game
 from pacadvice.game.layout import load_layout
+from pacadvice.native.cache import cache_folder
 from pacadvice.records.replay import Replay
 from pacadvice.ui.setup import PacmanSetup
 from pacadvice.ui.window.app.context import InspectRequest, WatchRequest

@@ -4,13 +4,20 @@ import numpy as np
 import pytest
 
 from pacadvice import Game, load_layout
-from pacadvice.agents.kernels.jit import entry, kernel
-from pacadvice.agents.kernels.network import COST_UNIT, HEAD_BIASES, backward, forward, make_optimizer, update_weights
 from pacadvice.agents.kernels.tables import numbering
 from pacadvice.agents.learning import training
 from pacadvice.agents.learning.evaluation import NetworkEvaluator
 from pacadvice.agents.learning.inputs import build_network, initialise_weights
+from pacadvice.agents.learning.kernels.network import (
+    COST_UNIT,
+    HEAD_BIASES,
+    backward,
+    forward,
+    make_optimizer,
+    update_weights,
+)
 from pacadvice.game.layout import parse_layout
+from pacadvice.native.jit import entry, kernel
 
 START = parse_layout("%%%%%%%\n%Po  .%\n% % % %\n%. G G%\n%%%%%%%\n").position("directional,random", "classic")
 SCARED = Game.begin(START, 0).play("E").now
@@ -85,7 +92,7 @@ def test_each_gradient_agrees_with_finite_differences(position):
 
 
 def test_the_compiled_vectors_compute_what_numpy_does(monkeypatch):
-    monkeypatch.setattr("pacadvice.agents.kernels.cache.cache_folder", lambda: None)
+    monkeypatch.setattr("pacadvice.native.cache.cache_folder", lambda: None)
     networks = [noisy_network(START) for _ in range(3)]
     for network, learn in zip(networks, (learn_once, entry(kernel(learn_once))), strict=False):
         optimizer = make_optimizer(network, COST_WEIGHT)

@@ -9,7 +9,6 @@ from typing import Any, NamedTuple, TypeVar
 
 from pacadvice.agents import review as reviewing
 from pacadvice.agents.compiling import compile_all, reporting_compilation
-from pacadvice.agents.kernels.jit import uncompiled
 from pacadvice.agents.learning import training
 from pacadvice.agents.learning.training import TrainingConfig, TrainingProgress
 from pacadvice.agents.own.player import idle_players
@@ -21,6 +20,7 @@ from pacadvice.agents.symbolic.qbf_shield import QbfQuery, trace_query
 from pacadvice.experiments.runner import measure_agents
 from pacadvice.game.game import Game, Position
 from pacadvice.game.rules import State
+from pacadvice.native.jit import uncompiled
 from pacadvice.records.archive import Archive
 from pacadvice.records.scores import scoreboards
 from pacadvice.records.summary import Summary, learning_curve

@@ -7,8 +7,8 @@ import threading
 from collections.abc import Callable, Hashable
 from typing import TypeVar
 
-from pacadvice.agents.compiling import CompileProgress
-from pacadvice.agents.kernels.cache import cache_folder, looks_cold
+from pacadvice.agents.compiling import CompileProgress, looks_cold
+from pacadvice.native.cache import cache_folder
 from pacadvice.ui.window.app import jobs
 from pacadvice.ui.window.app.worker import BackgroundWorker, Job, Worker
 

@@ -17,7 +17,7 @@ import llvmlite
 import numpy as np
 from llvmlite import binding, ir
 
-from pacadvice.agents.kernels.cache import cache_folder, read_checked, write_checked
+from pacadvice.native.cache import cache_folder, read_checked, write_checked
 from pacadvice.worlds.prism.commands import TOLERANCE, Command
 from pacadvice.worlds.prism.native.expressions import (
     BOOL,

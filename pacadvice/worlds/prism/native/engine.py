@@ -19,7 +19,7 @@ from pacadvice.worlds.property_mdp import SearchState
 
 if TYPE_CHECKING:
     from pacadvice.planning.exact.region import Region
-    from pacadvice.worlds.prism.native.kernels.machine import Rules
+    from pacadvice.worlds.prism.native.kernels.machine import PathRules
     from pacadvice.worlds.prism.native.lookahead import Lookahead
     from pacadvice.worlds.prism.native.model import CompiledModel
     from pacadvice.worlds.prism.native.search import ChoiceSearch
@@ -134,7 +134,7 @@ class CompiledEngine(PlannerEngine[Any, Any]):
         return []
 
     @cached_property
-    def _rules(self) -> "tuple[Rules | None, Rules]":
+    def _rules(self) -> "tuple[PathRules | None, PathRules]":
         from pacadvice.worlds.prism.native.shield import compile_rules
 
         rules = {one: compile_rules(self._compiled, one.advice, self.config.discount) for one in self._formulas}

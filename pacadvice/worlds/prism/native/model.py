@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from pacadvice.agents.kernels.jit import entry, is_uncompiled
+from pacadvice.native.jit import entry, is_uncompiled
 from pacadvice.planning.exact.region import Region
 from pacadvice.planning.exact.sparse import SparseMDP
 from pacadvice.search.advice import Advice
@@ -24,7 +24,7 @@ from pacadvice.worlds.prism.native.kernels.machine import (
     START,
     WALKER,
     Machine,
-    Rules,
+    PathRules,
     Transpositions,
     call,
 )
@@ -121,20 +121,20 @@ class CompiledModel:
             found[int(choice)][1].append((chance, self.state_of(row[0]), reward))
         return found
 
-    def advance(self, rules: Rules, choice: int) -> tuple[SearchState, float]:
+    def advance(self, rules: PathRules, choice: int) -> tuple[SearchState, float]:
         """Makes a step, by a random choice if `choice` is negative. Both memories are those of the rules' formula."""
         reward = self._run(_advance, rules, choice, self._names)
         return self._cached_search_state(self._walker.tobytes()), reward
 
     def draw_rollouts(
-        self, rules: Rules, terminal: TerminalReward, length: int, wanted: int, attempts: int
+        self, rules: PathRules, terminal: TerminalReward, length: int, wanted: int, attempts: int
     ) -> tuple[list[float], int]:
         """The return of each attempt, NaN where it broke the advice, and the number of transitions made."""
         values, self._machine.work[0] = np.empty(attempts), 0
         made = self._run(_draw_rollouts, rules, terminal, length, wanted, values)
         return values[:made].tolist(), -int(self._machine.work[0])
 
-    def can_last(self, rules: Rules, salt: int, luck: int, steps: int, work: int) -> tuple[bool, int]:
+    def can_last(self, rules: PathRules, salt: int, luck: int, steps: int, work: int) -> tuple[bool, int]:
         """Whether the advice can be kept for so many steps with this luck, and the work that is left."""
         self._machine.work[0] = work
         lasts = self._run(_can_last, rules, self._table, salt, luck, START, min(steps, LONGEST_PATH))
@@ -142,7 +142,7 @@ class CompiledModel:
 
     def value_choices(
         self,
-        rules: Rules,
+        rules: PathRules,
         goal: Goal,
         count: int,
         work: int,

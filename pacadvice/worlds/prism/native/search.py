@@ -12,7 +12,7 @@ from pacadvice.search.decision import Rerun
 from pacadvice.search.sampling import ATTEMPTS_PER_ROLLOUT, FullRollout
 from pacadvice.search.search import Node, Search, Simulator
 from pacadvice.search.trace import Rollout, Simulation
-from pacadvice.worlds.prism.native.kernels.machine import Heuristic, Rules
+from pacadvice.worlds.prism.native.kernels.machine import Heuristic, PathRules
 from pacadvice.worlds.prism.native.kernels.paths import TerminalReward
 from pacadvice.worlds.prism.native.model import UNLIMITED, CompiledModel
 from pacadvice.worlds.prism.native.shield import CompiledShield, compile_rules
@@ -37,7 +37,7 @@ class ChoiceSearch:
         self,
         model: CompiledModel,
         config: PlannerConfig,
-        rules: tuple[Rules | None, Rules],
+        rules: tuple[PathRules | None, PathRules],
         root: SearchState,
         seed: int,
         steps_left: int | None,

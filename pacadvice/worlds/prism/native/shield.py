@@ -13,7 +13,7 @@ from pacadvice.search.trace import Odds, Verdict
 from pacadvice.solver.automaton import START
 from pacadvice.solver.cnf import TooLargeError
 from pacadvice.worlds.prism.native.kernels.expectimax import Goal
-from pacadvice.worlds.prism.native.kernels.machine import MOST_FORCED, Rules
+from pacadvice.worlds.prism.native.kernels.machine import MOST_FORCED, PathRules
 from pacadvice.worlds.prism.native.model import UNLIMITED, CompiledModel
 from pacadvice.worlds.property_mdp import SearchState
 
@@ -21,13 +21,13 @@ _ROOT_WORK, _INNER_WORK = 200_000, 2_000  # the transitions that the shield may 
 _SURELY, _BY_ODDS = Goal(worst_case=True), Goal()
 
 
-def compile_rules(model: CompiledModel, advice: Advice[int] | None, discount: float) -> Rules:
+def compile_rules(model: CompiledModel, advice: Advice[int] | None, discount: float) -> PathRules:
     """A step has any number of transitions, so the formula is viable while an accepting state can be reached."""
     successor = np.array(advice.automaton.successor if advice else [[0]], np.int64)
     viable = accepting = np.array(advice.automaton.accepting if advice else [True])
     while not np.array_equal(viable, wider := viable | viable[successor].any(axis=1)):
         viable = wider
-    return Rules(model.atoms(advice), successor, viable, accepting, UNLIMITED, discount, model.mdp.query.must_end)
+    return PathRules(model.atoms(advice), successor, viable, accepting, UNLIMITED, discount, model.mdp.query.must_end)
 
 
 class ChoiceAdvice(Advice[SearchState]):
@@ -45,7 +45,7 @@ class CompiledShield:
 
     name = "compiled"
 
-    def __init__(self, model: CompiledModel, config: PlannerConfig, rules: Rules | None) -> None:
+    def __init__(self, model: CompiledModel, config: PlannerConfig, rules: PathRules | None) -> None:
         self._model, self._config, self._rules = model, config, rules and rules._replace(must_end=False)
         self._inner_depth = config.depth  # falls when the work runs out, as it probably would again
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pacadvice.agents.kernels.jit import int64, kernel
+from pacadvice.native.jit import int64, kernel
 from pacadvice.worlds.prism.native.kernels.machine import (
     CHOICE,
     CHOICES,
@@ -18,7 +18,7 @@ from pacadvice.worlds.prism.native.kernels.machine import (
     STEPS,
     Heuristic,
     Machine,
-    Rules,
+    PathRules,
     Transpositions,
     arrive,
     discounted,
@@ -57,7 +57,7 @@ class Limits(NamedTuple):
 @kernel
 def _best_value(
     m: Machine,
-    rules: Rules,
+    rules: PathRules,
     goal: Goal,
     limits: Limits,
     table: Transpositions,
@@ -122,7 +122,7 @@ def _best_value(
 
 @kernel
 def value_choices(
-    m: Machine, rules: Rules, goal: Goal, limits: Limits, table: Transpositions, values: np.ndarray
+    m: Machine, rules: PathRules, goal: Goal, limits: Limits, table: Transpositions, values: np.ndarray
 ) -> None:
     """Writes the value of each choice of START."""
     floor = goal.failure / 2 if goal.worst_case else -math.inf

@@ -13,7 +13,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, overload
 
-from pacadvice.agents.kernels.jit import inlined, int64, kernel, unsigned
+from pacadvice.native.jit import inlined, int64, kernel, unsigned
 
 # The operations of a compiled model, and what `which` is for each.
 ENABLED = 0  # lists the enabled commands, and returns the number of choices, which is 0 if the property is decided
@@ -52,7 +52,7 @@ class Machine(NamedTuple):
     work: np.ndarray  # falls by 1 with each transition
 
 
-class Rules(NamedTuple):
+class PathRules(NamedTuple):
     """One formula's automaton, and the limit and the discount of the paths that it reads."""
 
     atoms: np.ndarray  # the label of each bit of a letter
@@ -190,7 +190,7 @@ def letter_of(m: Machine, atoms: np.ndarray, row: int) -> int:
 
 
 @inlined
-def arrive(m: Machine, rules: Rules, row: int) -> None:
+def arrive(m: Machine, rules: PathRules, row: int) -> None:
     """Counts the transition into a row, lets the advice read its labels, and looks at it."""
     m.rows[row, MEMORY] = rules.successor[m.rows[row, MEMORY], letter_of(m, rules.atoms, row)]
     m.rows[row, STEPS] += 1
@@ -199,7 +199,7 @@ def arrive(m: Machine, rules: Rules, row: int) -> None:
 
 
 @inlined
-def holds(m: Machine, rules: Rules, row: int, at_horizon: bool) -> Any:
+def holds(m: Machine, rules: PathRules, row: int, at_horizon: bool) -> Any:
     """Whether a path that ends in a row satisfies the advice, or whether one that goes on still can."""
     memory, choices = m.rows[row, MEMORY], m.rows[row, CHOICES]
     if choices == ABSORBED and rules.must_end:
@@ -208,12 +208,12 @@ def holds(m: Machine, rules: Rules, row: int, at_horizon: bool) -> Any:
 
 
 @inlined
-def discounted(m: Machine, rules: Rules, row: int, value: float) -> float:
+def discounted(m: Machine, rules: PathRules, row: int, value: float) -> float:
     return value if rules.discount == 1 else value * math.pow(rules.discount, m.rows[row, STEPS])
 
 
 @inlined
-def guess(m: Machine, rules: Rules, heuristic: Heuristic, row: int) -> float:
+def guess(m: Machine, rules: PathRules, heuristic: Heuristic, row: int) -> float:
     if not heuristic.slope:
         return 0.0
     value = heuristic.at_target - heuristic.slope * call(m, DISTANCE, 0, row, 0)

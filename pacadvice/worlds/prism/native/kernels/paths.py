@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pacadvice.agents.kernels.jit import inlined, int64, kernel
+from pacadvice.native.jit import inlined, int64, kernel
 from pacadvice.worlds.prism.native.kernels.machine import (
     ABSORBED,
     CHOICES,
@@ -22,7 +22,7 @@ from pacadvice.worlds.prism.native.kernels.machine import (
     WALKER,
     Heuristic,
     Machine,
-    Rules,
+    PathRules,
     Transpositions,
     address,
     arrive,
@@ -74,7 +74,7 @@ def _random_branch(m: Machine, command: int) -> int:
 
 
 @kernel
-def _step(m: Machine, rules: Rules, choice: int) -> float:
+def _step(m: Machine, rules: PathRules, choice: int) -> float:
     """Moves the walker one step, by a random choice if `choice` is negative. Returns the discounted reward."""
     total = 0.0
     if choice < 0:
@@ -99,13 +99,13 @@ def _step(m: Machine, rules: Rules, choice: int) -> float:
 
 
 @inlined
-def _restart(m: Machine, rules: Rules, row: int) -> None:
+def _restart(m: Machine, rules: PathRules, row: int) -> None:
     copy(m, row, WALKER)
     look(m, WALKER, rules.steps)
 
 
 @kernel
-def advance(m: Machine, rules: Rules, choice: int, names: np.ndarray) -> float:
+def advance(m: Machine, rules: PathRules, choice: int, names: np.ndarray) -> float:
     """Makes one step from START to WALKER, and names the actions there."""
     _restart(m, rules, START)
     reward = _step(m, rules, choice)
@@ -114,7 +114,7 @@ def advance(m: Machine, rules: Rules, choice: int, names: np.ndarray) -> float:
 
 
 @inlined
-def _random_walk(m: Machine, rules: Rules, terminal: TerminalReward) -> float:
+def _random_walk(m: Machine, rules: PathRules, terminal: TerminalReward) -> float:
     value, weight, last = 0.0, 1.0, m.rows[WALKER, STEPS] + _MOST_WALKED
     for _ in range(terminal.walk):
         value += weight * (1 - terminal.decay) * guess(m, rules, terminal.heuristic, WALKER)
@@ -136,7 +136,7 @@ def _random_walk(m: Machine, rules: Rules, terminal: TerminalReward) -> float:
 
 @kernel
 def draw_rollouts(
-    m: Machine, rules: Rules, terminal: TerminalReward, length: int, wanted: int, values: np.ndarray
+    m: Machine, rules: PathRules, terminal: TerminalReward, length: int, wanted: int, values: np.ndarray
 ) -> int:
     """Draws rollouts from START until enough satisfy the advice, and returns the number of attempts.
 
@@ -167,7 +167,7 @@ def draw_rollouts(
 
 
 @kernel
-def can_last(m: Machine, rules: Rules, table: Transpositions, salt: int, luck: int, row: int, left: int) -> bool:
+def can_last(m: Machine, rules: PathRules, table: Transpositions, salt: int, luck: int, row: int, left: int) -> bool:
     """Whether some choices keep the advice for `left` steps from a row, if chance does as `luck` has settled.
 
     Chance depends on the time alone, so paths merge. If the work runs out, the answer is yes.

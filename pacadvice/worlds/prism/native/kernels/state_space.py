@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pacadvice.agents.kernels.jit import inlined, int64, kernel
+from pacadvice.native.jit import inlined, int64, kernel
 from pacadvice.worlds.prism.native.kernels.machine import (
     CHOICES,
     FREE,

@@ -1,9 +1,7 @@
 """Compiles kernels with numba on first use, and has the primitives that they are written with.
 
 A kernel is plain Python, and runs uncompiled where a first move cannot wait or numba cannot compile it. A loop over
-lanes (the rollouts that are drawn side by side) is then one numpy operation on all of them, with the same result. A
-`Vector` is then a numpy array; compiled, it stays in SIMD registers. Vectors support `+ - * / >`, `np.maximum`,
-`np.minimum`, `np.sqrt` and `np.sum` (simd.py).
+lanes (the rollouts that are drawn side by side) is then one numpy operation on all of them, with the same result.
 """
 
 import math
@@ -18,11 +16,10 @@ from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
-from pacadvice.agents.kernels.cache import KernelCache
 from pacadvice.files.errors import Notice
+from pacadvice.native.cache import KernelCache
 
 F = TypeVar("F", bound=Callable[..., Any])
-Vector = Any
 
 # A cached kernel crashes if it calls itself with other types than its own, so those arguments go through this.
 int64 = cast(Callable[[Any], Any], np.int64)
@@ -32,7 +29,6 @@ _DISPATCHERS: dict[tuple[Any, bool], Any] = {}  # by function, and by whether nu
 _FAST_UNCOMPILED: set[Any] = set()  # the kernels that `uncompiled` always applies to
 _UNCOMPILABLE: set[Any] = set()
 _LOCK = threading.RLock()
-_CACHE_LINE = 64
 _REMEDY = "installing pacadvice again brings the numba that it needs"
 
 
@@ -195,16 +191,31 @@ def _compile_with_numba(function: Any, arguments: tuple[Any, ...], internals: bo
     if numba.config.DISABLE_JIT:
         return None
     with suppress(Exception):  # only the network's kernels need it, and those then fail below
-        import pacadvice.agents.kernels.simd  # noqa: F401
+        import pacadvice.native.simd  # noqa: F401
 
     dispatcher, signature = _dispatcher(function, internals), tuple(map(numba.typeof, arguments))
     if internals:
-        dispatcher._cache = KernelCache(function)
+        dispatcher._cache = KernelCache(function, _constants(function))
         if not callable(entry_point := dispatcher.compile(signature)):
             raise TypeError("Dispatcher.compile returned no entry point")
         return entry_point
     dispatcher.compile(signature)
     return dispatcher
+
+
+def _constants(function: Any) -> dict[str, float]:
+    """The global numbers that a kernel and its callees use. Compiled code holds their values."""
+    found: dict[str, float] = {}
+    reached = [function]
+    for caller in reached:  # which grows as callees are found
+        source, _ = _KERNELS[caller]
+        for name in source.__code__.co_names:
+            value = source.__globals__.get(name)
+            if isinstance(value, int | float):
+                found[f"{source.__module__}.{name}"] = value
+            elif isinstance(value, FunctionType) and value in _KERNELS and value not in reached:
+                reached.append(value)
+    return found
 
 
 def _dispatcher(function: Any, internals: bool) -> Any:
@@ -221,19 +232,3 @@ def _dispatcher(function: Any, internals: bool) -> Any:
             if isinstance(callee := names.get(name), FunctionType) and callee in _KERNELS:
                 names[name] = _dispatcher(callee, internals)
     return _DISPATCHERS[function, internals]
-
-
-def load(table: np.ndarray, row: int, size: int) -> Vector:
-    """A row of `table` [row, size] as a vector. `size` must be a constant."""
-    return table[row, :size].copy()
-
-
-def store(table: np.ndarray, row: int, vector: Vector) -> None:
-    table[row] = vector
-
-
-def make_table(rows: int, size: int) -> np.ndarray:
-    """A [rows, size] table of zeros. It begins on a cache line, or every load would straddle two."""
-    storage = np.zeros(rows * size + _CACHE_LINE // 4, np.float32)
-    first = -storage.ctypes.data % _CACHE_LINE // 4
-    return storage[first : first + rows * size].reshape(rows, size)

@@ -1,4 +1,4 @@
-"""Compiles the vectors of jit.py to LLVM's vector types, which LLVM fits to the processor's SIMD registers.
+"""Compiles the vectors of vectors.py to LLVM's vector types, which LLVM fits to the processor's SIMD registers.
 
 numba vectorises loops by itself, but sends every result through memory, which slows a small network down.
 """
@@ -12,7 +12,7 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-from pacadvice.agents.kernels.jit import load, store
+from pacadvice.native.vectors import load, store
 
 _FLOAT, _INDEX, _FAST = ir.FloatType(), ir.IntType(32), ("fast",)
 _TABLE = types.float32[:, ::1]

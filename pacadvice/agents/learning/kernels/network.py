@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pacadvice.agents.kernels.jit import Vector, inlined, int64, load, make_table, store
 from pacadvice.agents.kernels.steps import timer
 from pacadvice.agents.kernels.tables import FAR, PILL, POSE, RuleTables
+from pacadvice.native.jit import inlined, int64
+from pacadvice.native.vectors import Vector, load, make_table, store
 
 WIDTH, HIDDEN = 128, 32
 BIASES, RISK_HEAD, COST_HEAD, HEAD_BIASES, DENSE_ROWS = range(WIDTH, WIDTH + 5)  # the last rows of `dense`

@@ -4,8 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pacadvice.agents.kernels.jit import inlined, int64, kernel
-from pacadvice.agents.kernels.network import Network, NetworkBuffers, forward, nearest_pill
 from pacadvice.agents.kernels.steps import (
     advance,
     bearing,
@@ -17,7 +15,9 @@ from pacadvice.agents.kernels.steps import (
     timer,
 )
 from pacadvice.agents.kernels.tables import CAPSULE, PILL, POSE, RuleTables
+from pacadvice.agents.learning.kernels.network import Network, NetworkBuffers, forward, nearest_pill
 from pacadvice.game.rules import GHOST_REWARD, LOSS_REWARD, PILL_REWARD, WIN_REWARD
+from pacadvice.native.jit import inlined, int64, kernel
 
 LOSS_COST = 10_000.0  # the cost of losing, in steps, by which a risk is weighed against a cost
 BEST = int64(-1)  # in place of a move

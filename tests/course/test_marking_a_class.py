@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from pacadvice.experiments.submissions import find_submissions
+from pacadvice.course.submissions import find_submissions
 from pacadvice.files import class_zip
 from pacadvice.files.errors import InputError, Notice
 from tests.agents.own.classroom import CORRIDOR, EAST, WEST_AND_BACK, bench, ranking, write, write_engine

@@ -10,9 +10,9 @@ from pacadvice.agents import review
 from pacadvice.agents.expert import SurvivalSolver
 from pacadvice.agents.kernels.tables import numbering
 from pacadvice.agents.own.player import judged
-from pacadvice.agents.patterns import Kind, Occurrence, find_patterns, is_within_reach
 from pacadvice.agents.review import Grade
 from pacadvice.agents.settings import MAX_SURVIVAL_DEPTH, Settings, preset
+from pacadvice.course.patterns import Kind, Occurrence, find_patterns, is_within_reach
 from pacadvice.experiments.journal import GameRecord
 from pacadvice.game.game import Position
 from pacadvice.game.maze import Move

@@ -9,11 +9,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from pacadvice.agents.settings import LONGEST_NAME, Settings, own_agent_settings, settings_for
-from pacadvice.files.class_zip import REFUSAL_FILE, exported_name, unpack_class
+from pacadvice.course.class_zip import REFUSAL_FILE, exported_name, unpack_class
 from pacadvice.files.errors import InputError, Notice
 from pacadvice.files.folders import files_in, is_users
 from pacadvice.files.reading import escape_surrogates
 from pacadvice.files.users_code import defines, is_team, split_name
+from pacadvice.files.writing import data_folder
 
 _MAX_LISTED = 5
 _ZIP_ALONE = re.compile(r"(.+\.zip)(?::(\w*))?", re.IGNORECASE)
@@ -46,6 +47,11 @@ def find_submissions(patterns: Sequence[str], unpack_in: Path, skip: Collection[
     found = {one.agent: one for pattern in patterns for one in _expand(pattern, unpack_in, skipped)}
     labels = iter(_labels([one for one in found.values() if one.student]))
     return [replace(one, label=next(labels)) if one.student else one for one in found.values()]
+
+
+def agents_named(pattern: str, load: Callable[[str], Settings]) -> list[tuple[Settings, str]]:
+    """The `AgentFinder` that lets an experiment file name a class."""
+    return [(one.settings(load), one.fault) for one in find_submissions([pattern], data_folder() / "submissions")]
 
 
 def _expand(pattern: str, unpack_in: Path, skipped: set[Path]) -> list[Submission]:

@@ -6,7 +6,7 @@ import os
 import pickle
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -24,8 +24,10 @@ on_miss: list[Callable[[str], None]] = []  # each is called with the name of a k
 class KernelCache:
     """Replaces a numba dispatcher's cache. Each file holds a checksum and one compiled signature."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self._name, self._folder = function.__name__, Path(function.__code__.co_filename).parent
+    def __init__(self, function: Callable[..., Any], constants: Mapping[str, float] | None = None) -> None:
+        """`constants` are the global numbers that are compiled into the function, wherever they are defined."""
+        self._name = function.__name__
+        self._constants = constants
         self.cache_path = cache_folder()
 
     def load_overload(self, signature: Any, context: Any) -> Any:
@@ -48,8 +50,7 @@ class KernelCache:
     def _path(self, signature: Any, codegen: Any) -> Path:
         if self.cache_path is None:
             raise OSError("there is no folder for the cache")
-        sources = b"".join(file.read_bytes() for file in sorted(self._folder.glob("*.py")))  # its callees' too
-        made_for = f"{signature} {codegen.magic_tuple()}".encode() + sources
+        made_for = f"{signature} {codegen.magic_tuple()} {self._constants}".encode()
         return self.cache_path / f"{self._name}-{hashlib.sha256(made_for).hexdigest()[:16]}.nbc"
 
 
@@ -66,10 +67,10 @@ def write_checked(path: Path, content: bytes) -> None:
     write_atomically(path, hashlib.sha256(content).digest() + content)
 
 
-def looks_cold() -> bool:
-    """A guess, made without loading numba, that the search has yet to be compiled."""
+def has_kernel(name: str) -> bool:
+    """A guess, made without loading numba, that a kernel has been compiled before."""
     folder = cache_folder()
-    return folder is None or not any(folder.glob("roll_out-*"))
+    return folder is not None and any(folder.glob(f"{name}-*"))
 
 
 def _numba_version() -> str | None:
@@ -82,12 +83,13 @@ def _numba_version() -> str | None:
 
 @cache
 def cache_folder() -> Path | None:
-    """A writable folder named for the sources, as a kernel holds its callees' code and the rules' constants.
+    """A writable folder named for the sources of all kernels, as a kernel holds the code of its callees.
 
-    The name depends on the versions of numba and Python too, so that after an upgrade the cache looks cold.
+    Those are the files of this package, and of every folder named `kernels`. The name depends on the versions of
+    numba and Python too, so that after an upgrade the cache looks cold.
     """
     here = Path(__file__).parent
-    sources = [*sorted(here.glob("*.py")), *(here.parents[1] / "game" / name for name in ("rules.py", "classic.py"))]
+    sources = sorted([*here.glob("*.py"), *here.parent.rglob("kernels/*.py")])
     versions = f"{_numba_version()} {sys.version}".encode()
     digest = hashlib.sha256(b"".join(file.read_bytes() for file in sources) + versions).hexdigest()
     bases = [os.environ.get("NUMBA_CACHE_DIR"), platformdirs.user_cache_dir("pacadvice"), here / "__pycache__"]

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pacadvice.agents.kernels.jit import inlined, int64, kernel
-from pacadvice.agents.kernels.lookahead import (
+from pacadvice.agents.kernels.steps import hash64
+from pacadvice.agents.kernels.tables import PILL, RuleTables
+from pacadvice.agents.learning.kernels.lookahead import (
     BEFORE_REPLY,
     BEST,
     CHOSEN,
@@ -17,10 +18,16 @@ from pacadvice.agents.kernels.lookahead import (
     list_replies,
     look_ahead,
 )
-from pacadvice.agents.kernels.network import Network, NetworkBuffers, OptimizerState, backward, forward, update_weights
-from pacadvice.agents.kernels.steps import hash64
-from pacadvice.agents.kernels.tables import PILL, RuleTables
+from pacadvice.agents.learning.kernels.network import (
+    Network,
+    NetworkBuffers,
+    OptimizerState,
+    backward,
+    forward,
+    update_weights,
+)
 from pacadvice.game.rules import GHOST_REWARD, LOSS_REWARD, PILL_REWARD, STEP_REWARD, WIN_REWARD
+from pacadvice.native.jit import inlined, int64, kernel
 
 BINS = 20
 WON, LOST, DRAWN = range(3)

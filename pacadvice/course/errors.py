@@ -1,0 +1,63 @@
+"""The errors of a student's agent, as they may be shown to that student."""
+
+import itertools
+import re
+from collections import defaultdict
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from pacadvice.experiments.runner import TrialResult
+from pacadvice.files.users_code import split_name
+
+_ABSOLUTE_FOLDER = re.compile(r"""(?<![^\s'"(])(?:[A-Za-z]:)?[\\/]+(?:[^\s\\/'"]+[\\/]+)+""")
+_CONTEXT_LINES = 2  # above and below the line of an error
+_LONGEST_LINE = 160
+_MOST_ERRORS = 5
+
+
+class AgentError(NamedTuple):
+    """One reason for which an agent forfeited, with the source around the line that it names."""
+
+    message: str
+    seeds: list[int]
+    line: int
+    source: list[tuple[int, str]]
+
+
+def without_paths(text: str, row: TrialResult) -> str:
+    """Shorten the paths in an agent's error. They are the teacher's, and may name the class or another student."""
+    file, _ = split_name(row.trial.settings.program or "") or (Path(), "")
+    own = Path(row.trial.settings.student_folder or file.parent)
+    for folder in filter(lambda path: path.name, (own.resolve(), own, Path.cwd(), Path.home())):
+        # An error may quote a path with its backslashes doubled, and a relative one may also be a plain word.
+        name = r"[\\/]+".join(map(re.escape, re.split(r"[\\/]", str(folder))))
+        text = re.sub(rf"(?<!\w){name}[\\/]+", "", text)
+        text = re.sub(rf"{name}(?!\w)", ".", text) if folder.is_absolute() else text
+    return _ABSOLUTE_FOLDER.sub("", text)
+
+
+def fault_text(text: str, row: TrialResult) -> str:
+    """Return an agent's error for a list in which a student's label already says whose it is."""
+    return without_paths(text, row) if row.trial.settings.student_folder else text
+
+
+def commonest_errors(row: TrialResult) -> list[AgentError]:
+    """Returns the few reasons for which an agent forfeited most often."""
+    seeds = defaultdict(list)
+    for record in row.records:
+        if message := record.forfeit or record.late_error:
+            seeds[message].append(record.seed)
+    commonest = sorted(seeds, key=lambda message: -len(seeds[message]))[:_MOST_ERRORS]
+    return [AgentError(without_paths(message, row), seeds[message], *_source(message, row)) for message in commonest]
+
+
+def _source(message: str, row: TrialResult) -> tuple[int, list[tuple[int, str]]]:
+    """Return the line that an error names, and the numbered lines around it, if it is in the agent's own folder."""
+    place, program = re.match(r"(.+?\.py), line (\d{1,9}): ", message), split_name(row.trial.settings.program or "")
+    if place and program and Path(place[1]).resolve().is_relative_to(program[0].resolve().parent):
+        with suppress(OSError):
+            line, lines = int(place[2]), Path(place[1]).read_bytes().splitlines()
+            near = itertools.islice(enumerate(lines, 1), max(0, line - 1 - _CONTEXT_LINES), line + _CONTEXT_LINES)
+            return line, [(n, text.decode("utf-8-sig", "replace").expandtabs(4)[:_LONGEST_LINE]) for n, text in near]
+    return 0, []

@@ -1,0 +1,1 @@
+"""Compiling kernels with numba, and caching them. This package knows no game and no model."""
