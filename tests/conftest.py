@@ -24,6 +24,12 @@ def home(tmp_path, monkeypatch):
 
 
 @pytest.fixture(autouse=True)
+def import_path(monkeypatch):
+    """Loading a user's model puts its folder on the path, where a later test's modules must not be looked for."""
+    monkeypatch.setattr(sys, "path", sys.path.copy())
+
+
+@pytest.fixture(autouse=True)
 def fresh_seeds(monkeypatch):
     """The seeds that the product draws for new games are the same in every run."""
     monkeypatch.setattr("secrets.randbelow", Random(os.environ.get("TEST_SEED", "0")).randrange)

@@ -3,18 +3,22 @@
 import gc
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from random import Random
+from typing import NamedTuple
 
-from pacadvice.agents.context import DecisionContext
+from pacadvice.agents.context import DecisionContext, game_monitor
+from pacadvice.agents.episode import PlayedMove, play_episode
 from pacadvice.agents.kernels.compiled import CompiledSampler, GameNode, sampler_label
 from pacadvice.agents.own.player import decide_once
 from pacadvice.agents.paper import PaperAgent
 from pacadvice.agents.settings import Settings, agent_class, dialect_notices, inspectable_settings
+from pacadvice.agents.stopwatch import Lap, Stopwatch
 from pacadvice.agents.symbolic.atoms import NO_CONTACT, is_no_contact
 from pacadvice.agents.symbolic.qbf_shield import QbfShieldBackend
+from pacadvice.files.errors import InputError
 from pacadvice.game.game import Game, Position
 from pacadvice.game.maze import Move
 from pacadvice.game.rules import State
@@ -28,8 +32,9 @@ from pacadvice.search.decision import (
     run_search,
     untried_move_notices,
 )
+from pacadvice.search.memory import NOTHING_DUE, Memory, Reading
 from pacadvice.search.search import Node
-from pacadvice.search.shield import Strategy
+from pacadvice.search.strategy import Strategy
 
 GameDecision = Decision[State, Move]
 
@@ -37,6 +42,13 @@ _NO_ADVICE = "true"
 _KEPT_AT_A_NODE = 12  # rollouts that a trace keeps for each node, or fewer to stay within _KEPT_IN_ALL
 _KEPT_IN_ALL = 30_000
 _SAMPLE_ATTEMPTS = 10_000
+
+
+class TimedDecision(NamedTuple):
+    """A decision, and the time that it took."""
+
+    decision: GameDecision
+    lap: Lap
 
 
 @contextmanager
@@ -52,13 +64,46 @@ def _gc_paused() -> Iterator[None]:
 
 
 def decide(
-    position: Position, settings: Settings, seed: int = 0, *, trace: bool = False, progress: Progress | None = None
+    position: Position,
+    settings: Settings,
+    seed: int = 0,
+    *,
+    trace: bool = False,
+    progress: Progress | None = None,
+    history: Sequence[Position] | None = None,
 ) -> GameDecision:
-    """Choose a move. The same position, settings and seed give the same decision, with a trace or without."""
+    """Choose a move. The same position, history, settings and seed give the same decision, with a trace or without.
+
+    `history` holds the game's positions from its start up to this one, as `Game.positions` does. What they have made
+    due under the advice then stays due. Without it, nothing is due.
+    """
+    memory = NOTHING_DUE
+    if history is not None:
+        positions = list(history)
+        if not positions or positions[-1] != position:
+            raise InputError("history must hold the game's positions from its start, and end with the present one")
+        memory = game_monitor(position.rules, settings).read(positions).memory
+    return decide_remembering(position, memory, settings, seed, trace=trace, progress=progress)
+
+
+def decide_remembering(
+    position: Position,
+    memory: Memory,
+    settings: Settings,
+    seed: int,
+    *,
+    trace: bool = False,
+    progress: Progress | None = None,
+) -> GameDecision:
+    """As `decide`, given the advice's memory in place of the history."""
     if settings.program:
-        return decide_once(position, settings, python_scalar(seed))
-    started = time.perf_counter()
-    return decide_with(make_agent(position, settings), seed, started, trace=trace, progress=progress)
+        decision = decide_once(position, settings, python_scalar(seed), memory)
+    else:
+        started = time.perf_counter()
+        decision = decide_with(make_agent(position, settings, memory), seed, started, trace=trace, progress=progress)
+    if memory == NOTHING_DUE:
+        return decision
+    return replace(decision, due=game_monitor(position.rules, settings).due(memory))
 
 
 def decide_with(
@@ -67,7 +112,7 @@ def decide_with(
     """Runs one search. An agent can be asked with several seeds, and computes its verdict at the root only once."""
     settings = agent.settings
     _ = agent.verdict  # computed now, to be timed apart from the search
-    shield_seconds, backend = time.perf_counter() - started, agent.shield_at_root.backend
+    shield_seconds, backend = time.perf_counter() - started, agent.shield_at_root.shield.backend
     queries = backend.queries if isinstance(backend, QbfShieldBackend) else 0
     keep = min(_KEPT_AT_A_NODE, math.ceil(_KEPT_IN_ALL / settings.iterations)) if trace else 0
 
@@ -103,22 +148,27 @@ def decide_with(
     )
 
 
-def play_on(game: Game, settings: Settings) -> Iterator[tuple[GameDecision, Game]]:
-    """Plays to the game's end, and yields each decision with the game after it."""
-    while not game.now.over:
-        decision = decide(game.now, settings, game.agent_seed)
-        game = game.play(decision.move)
-        yield decision, game
+def play_on(game: Game, settings: Settings) -> Iterator[PlayedMove[Position, TimedDecision]]:
+    """Plays to the game's end, and yields each position with the decision that led to it."""
+
+    def choose(position: Position, reading: Reading, seed: int) -> tuple[Move, TimedDecision]:
+        stopwatch = Stopwatch()
+        decision = decide_remembering(position, reading.memory, settings, seed)
+        return decision.move, TimedDecision(decision, stopwatch.read())
+
+    return play_episode(game, game_monitor(game.start.rules, settings), choose)
 
 
-def explain(position: Position, settings: Settings, move: Move) -> Strategy:
+def explain(position: Position, settings: Settings, move: Move, memory: Memory = NOTHING_DUE) -> Strategy:
     """How the ghosts punish a pruned move, or how Pac-Man stays safe after an allowed one."""
-    return make_agent(position, settings).explain(move)
+    return make_agent(position, settings, memory).explain(move)
 
 
-def rerun(position: Position, settings: Settings, seed: int, formula: str) -> Rerun[State, Move]:
+def rerun(
+    position: Position, settings: Settings, seed: int, formula: str, memory: Memory = NOTHING_DUE
+) -> Rerun[State, Move]:
     """Prepares to repeat a decision's search, given the decision's seed and `formula`."""
-    agent = make_agent(position, settings)
+    agent = make_agent(position, settings, memory)
     return Rerun(agent.simulator(formula, 0), lambda simulator: agent.search(simulator, seed))
 
 
@@ -144,8 +194,8 @@ def warm_up(position: Position, settings: Settings) -> None:
         gc.freeze()  # or a full collection now and then spends a tenth of a second on numba's objects
 
 
-def make_agent(position: Position, settings: Settings) -> PaperAgent:
+def make_agent(position: Position, settings: Settings, memory: Memory = NOTHING_DUE) -> PaperAgent:
     """The agent for one decision. For a user's own agent it is the default one, whose search can be shown."""
     settings = inspectable_settings(settings)
-    agent: PaperAgent = agent_class(settings)(DecisionContext(position, settings))
+    agent: PaperAgent = agent_class(settings)(DecisionContext(position, settings, memory))
     return agent

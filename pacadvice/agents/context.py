@@ -10,28 +10,39 @@ from pacadvice.agents.settings import Settings
 from pacadvice.agents.symbolic.atoms import GameAdvice, game_advice
 from pacadvice.agents.symbolic.qbf_shield import QbfShieldBackend
 from pacadvice.agents.symbolic.sat_sampling import SatSampler, UniGenSampler
+from pacadvice.agents.symbolic.steps import AllReplies, RelevantReplies
 from pacadvice.game.game import Position
 from pacadvice.game.maze import Move
-from pacadvice.game.rules import LOSS_REWARD, State
+from pacadvice.game.rules import LOSS_REWARD, Rules, State
 from pacadvice.search.advice import Monitor
+from pacadvice.search.memory import NOTHING_DUE, GameMonitor, Memory
+from pacadvice.search.python_backend import PythonBackend
 from pacadvice.search.sampling import InspectableSimulator, RejectionSampler, RolloutSimulator, Sampler
-from pacadvice.search.shield import PythonShieldBackend, ShieldBackend
+from pacadvice.search.shield import Shield, ShieldBackend
 from pacadvice.solver.automaton import START
 
+GameShield = Shield[State, Move]
 GameShieldBackend = ShieldBackend[State, Move]
 
 _AUTO_REFINEMENTS = 2_000  # after this many, `auto` leaves even the root to the compiled shield
 
 
-class DecisionContext:
-    """The position and settings of one decision. It makes the shields and simulators that the settings name."""
+def game_monitor(rules: Rules, settings: Settings) -> GameMonitor[State]:
+    """What reads an agent's advice along a game."""
+    formulas = settings.selection_advice, settings.simulation_advice
+    return GameMonitor(*(game_advice(text, rules) if text else None for text in formulas))
 
-    def __init__(self, position: Position, settings: Settings) -> None:
+
+class DecisionContext:
+    """The position, settings and memory of one decision. It makes the shields and simulators that they name."""
+
+    def __init__(self, position: Position, settings: Settings, memory: Memory = NOTHING_DUE) -> None:
         if position.over:
             raise ValueError("there is nothing to decide: the game is over")
         self.position = position
         self.state = position.state
         self.settings = settings
+        self.memory = memory
         self.numbers = numbering(position.rules)
         self.rules = self.numbers.rules  # equal to the position's, with its caches warm
         self.steps_left = position.steps_left
@@ -48,9 +59,20 @@ class DecisionContext:
         """Whether any path up to the horizon could satisfy the formula in this maze."""
         return self.advice(formula).holds(START, self.horizon, ended=False)
 
+    def memory_of(self, advice: GameAdvice) -> int:
+        """What the game so far has made due under one of the settings' formulas. Under any other, nothing is."""
+        if advice.text == self.settings.selection_advice:
+            return self.memory.selection
+        return self.memory.simulation if advice.text == self.settings.simulation_advice else START
+
     def monitor(self, advice: GameAdvice) -> Monitor[State, Move]:
         """A new monitor of the advice. Each search tree needs its own."""
-        return Monitor(advice, self.horizon)
+        return Monitor(advice, self.horizon, self.memory_of(advice))
+
+    def shield(self, advice: GameAdvice, backend: GameShieldBackend, quickest: GameShieldBackend) -> GameShield:
+        """The shield that asks `backend` which moves are safe. Odds are worked out with the help of `quickest`."""
+        odds = PythonBackend(RelevantReplies(self.rules, advice), advice, faster=quickest)
+        return Shield(advice, self.rules.actions, backend, odds, self.settings.shield_options, self.horizon)
 
     def tree_backend(self, advice: GameAdvice) -> GameShieldBackend:
         """The shield back end for the nodes of the tree."""
@@ -59,7 +81,7 @@ class DecisionContext:
             case "qbf":
                 return QbfShieldBackend(rules, advice)
             case "python":
-                return PythonShieldBackend(rules, lambda *step: (after for after, _ in rules.successors(*step)), advice)
+                return PythonBackend(AllReplies(rules, advice), advice)
             case _:
                 return CompiledShieldBackend(self.tables, advice, self.settings.depth)
 

@@ -3,6 +3,7 @@
 import sys
 import threading
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
@@ -10,16 +11,19 @@ import numpy as np
 
 from pacadvice.agents.kernels import survival as kernel
 from pacadvice.agents.kernels.tables import FAR, MazeNumbering
-from pacadvice.agents.paper import BOTH, PaperAgent, RootVerdict, strategy_builder
+from pacadvice.agents.paper import BOTH, PaperAgent, RootVerdict
 from pacadvice.agents.settings import MAX_SURVIVAL_DEPTH, AgentDefinition
 from pacadvice.agents.symbolic.atoms import NO_CONTACT, is_no_contact
 from pacadvice.agents.symbolic.encoding import winnable
+from pacadvice.agents.symbolic.steps import RelevantReplies
 from pacadvice.game.maze import Move
 from pacadvice.game.rules import State
 from pacadvice.native.jit import entry
-from pacadvice.search.search import Node
-from pacadvice.search.shield import NoShield, Strategy
+from pacadvice.search.selection import allow_all
+from pacadvice.search.shield import NO_HORIZON
+from pacadvice.search.strategy import Strategy, StrategyBuilder
 from pacadvice.search.trace import Odds, Verdict
+from pacadvice.solver.automaton import START
 
 _risk = entry(kernel.risk, fast_uncompiled=False)
 
@@ -130,10 +134,10 @@ class ExpertAgent(PaperAgent):
 
     version = 1
 
-    def check_root(self, root: Node[State, Move]) -> RootVerdict:
+    def check_root(self) -> RootVerdict:
         if is_no_contact(self.settings.selection_advice):  # the odds of survival subsume this shield
-            return RootVerdict(NoShield(self.context.rules)(root), self.tree_backend)
-        return super().check_root(root)
+            return RootVerdict(allow_all(self.context.position.moves), self.tree_shield)
+        return super().check_root()
 
     def restrict(self, verdict: Verdict[Move]) -> Verdict[Move]:
         legal, candidates, enforceable, *_ = verdict
@@ -149,8 +153,10 @@ class ExpertAgent(PaperAgent):
         context, verdict = self.context, self.verdict
         if move in verdict.allowed or move in self.shield_at_root.verdict.pruned:
             return super().explain(move)
-        builder = strategy_builder(context.rules, context.advice(NO_CONTACT), self._survival)
-        return builder.explain(context.state, move, verdict.depth, verdict.depth)
+        advice = context.advice(NO_CONTACT)
+        shield = replace(context.shield(advice, self._survival, self._survival), horizon=NO_HORIZON)
+        builder = StrategyBuilder(shield, RelevantReplies(context.rules, advice))
+        return builder.explain(context.state, START, move, verdict.depth)
 
     @cached_property
     def _survival(self) -> SurvivalSolver:

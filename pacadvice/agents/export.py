@@ -10,7 +10,7 @@ from pacadvice.game.layout import position_text
 from pacadvice.game.maze import STAY, Move
 from pacadvice.game.rules import State
 from pacadvice.search.decision import Decision
-from pacadvice.search.shield import Strategy, StrategyMove
+from pacadvice.search.strategy import Strategy, StrategyMove
 from pacadvice.search.trace import Trace
 from pacadvice.solver.cnf import dimacs, qdimacs
 
@@ -21,7 +21,7 @@ Json = dict[str, Any]
 
 def decision_json(decision: Decision[State, Move]) -> Json:
     verdict = decision.verdict
-    content = {
+    content: Json = {
         "move": decision.move,
         "legal": verdict.legal,
         "allowed": verdict.allowed,

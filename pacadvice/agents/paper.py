@@ -1,30 +1,29 @@
 """The paper's agent: the tree search under the selection and simulation advice that its settings name."""
 
-import itertools
-from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
 from random import Random
 from typing import Any, NamedTuple
 
-from pacadvice.agents.context import DecisionContext, GameShieldBackend
+from pacadvice.agents.context import DecisionContext, GameShield
 from pacadvice.agents.settings import AgentDefinition, Settings
-from pacadvice.agents.symbolic.atoms import NO_CONTACT, GameAdvice
+from pacadvice.agents.symbolic.atoms import NO_CONTACT
+from pacadvice.agents.symbolic.steps import RelevantReplies
 from pacadvice.game.maze import Move
-from pacadvice.game.rules import Rules, State
+from pacadvice.game.rules import State
 from pacadvice.search.sampling import InspectableSimulator
-from pacadvice.search.search import Node, Search, Shield, Simulator
-from pacadvice.search.shield import AdviceShield, NoShield, Strategy, StrategyBuilder, steps_to_break
+from pacadvice.search.search import Search, SelectionAdvice, Simulator
+from pacadvice.search.selection import TreeShield, allow_all
+from pacadvice.search.strategy import Strategy, StrategyBuilder
 from pacadvice.search.trace import Verdict
-from pacadvice.solver.automaton import START
 from pacadvice.solver.cnf import TooLargeError
 
 
 class RootVerdict(NamedTuple):
-    """The shield's verdict at the root, and the back end that gave it."""
+    """The shield's verdict at the root, and the shield that gave it."""
 
     verdict: Verdict[Move]
-    backend: GameShieldBackend
+    shield: GameShield
 
 
 class PaperAgent:
@@ -37,6 +36,7 @@ class PaperAgent:
         self.context = context
         self.settings = context.settings
         self._selection = context.advice(self.settings.selection_advice or NO_CONTACT)
+        self._memory = context.memory_of(self._selection)
 
     @cached_property
     def verdict(self) -> Verdict[Move]:
@@ -65,61 +65,44 @@ class PaperAgent:
             **options,
         )
 
-    def shield(self) -> Shield[State, Move]:
+    def shield(self) -> SelectionAdvice[State, Move]:
         """The selection advice at every node of the tree."""
-        below = self._shield(self.tree_backend)
-        return lambda node: below(node) if node.depth else self.verdict
+        if self.settings.selection_advice is None:
+            return lambda node: allow_all(self.context.rules.actions(node.state)) if node.depth else self.verdict
+        monitor = self.context.monitor(self._selection)
+        return TreeShield(self.verdict, self.tree_shield, lambda node: (node.state, monitor.memory(node)))
 
     def explain(self, move: Move) -> Strategy:
         """The strategy behind the verdict on a move."""
-        context = self.context
-        builder = strategy_builder(context.rules, self._selection, self.shield_at_root.backend)
-        depth = min(self.settings.depth, context.horizon)
-        return builder.explain(context.state, move, context.horizon, depth)
+        shield, replies = self.shield_at_root.shield, RelevantReplies(self.context.rules, self._selection)
+        return StrategyBuilder(shield, replies).explain(self.context.state, self._memory, move, shield.depth)
 
     def broken_in(self) -> dict[Move, int]:
         """For each move that the shield finds unsafe, how soon the ghosts can break the advice."""
-        (verdict, backend), state, horizon = self.shield_at_root, self.context.state, self.context.horizon
+        verdict, shield = self.shield_at_root
         unsafe = verdict.pruned if verdict.enforceable else verdict.legal
-        found = {move: steps_to_break(backend, state, move, START, horizon, verdict.depth) for move in unsafe}
-        return {move: steps for move, steps in found.items() if steps}
+        return shield.broken_in(self.context.state, self._memory, unsafe, verdict.depth)
 
     @cached_property
-    def tree_backend(self) -> GameShieldBackend:
-        return self.context.tree_backend(self._selection)
+    def tree_shield(self) -> GameShield:
+        backend = self.context.tree_backend(self._selection)
+        return self.context.shield(self._selection, backend, backend)
 
     @cached_property
     def shield_at_root(self) -> RootVerdict:
-        return self.check_root(Node(0, self.context.state))
+        return self.check_root()
 
-    def check_root(self, root: Node[State, Move]) -> RootVerdict:
+    def check_root(self) -> RootVerdict:
         """Asks the shield about the root."""
         if backend := self.context.root_backend(self._selection):
             with suppress(TooLargeError):
-                return RootVerdict(self._shield(backend)(root), backend)
-        return RootVerdict(self._shield(self.tree_backend)(root), self.tree_backend)
+                return self._ask(self.context.shield(self._selection, backend, self.tree_shield.backend))
+        return self._ask(self.tree_shield)
 
-    def _shield(self, backend: GameShieldBackend) -> Shield[State, Move]:
-        context = self.context
+    def _ask(self, shield: GameShield) -> RootVerdict:
         if self.settings.selection_advice is None:
-            return NoShield(context.rules)
-        return AdviceShield(context.rules, backend, context.monitor(self._selection), self.settings.depth)
-
-
-def strategy_builder(rules: Rules, advice: GameAdvice, backend: GameShieldBackend) -> StrategyBuilder[State, Move]:
-    """Reads strategies off a shield back end. A ghost too far away to matter is shown taking its first option."""
-
-    def replies(state: State, move: Move, depth: int) -> Iterator[State]:
-        half = rules.after_pacman(state, move)
-        if half.outcome:
-            return iter([half])
-        each = [
-            rules.options(ghost) if advice.alphabet.matters(was, state, depth) else rules.options(ghost)[:1]
-            for was, ghost in zip(state.ghosts, half.ghosts, strict=True)
-        ]
-        return iter(dict.fromkeys(rules.after_ghosts(half, ghosts) for ghosts in itertools.product(*each)))
-
-    return StrategyBuilder(rules, replies, advice, backend)
+            return RootVerdict(allow_all(self.context.position.moves), shield)
+        return RootVerdict(shield.verdict(self.context.state, self._memory), shield)
 
 
 PLAIN = AgentDefinition(

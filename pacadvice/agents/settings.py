@@ -16,7 +16,8 @@ from pacadvice.files.errors import InputError, suggestion
 from pacadvice.files.reading import escape_surrogates
 from pacadvice.files.users_code import agents_in, classes_in, split_name
 from pacadvice.files.yaml_file import ConfigSchema, SettingError, load_yaml
-from pacadvice.solver.automaton import ambiguity_notices
+from pacadvice.search.shield import Fallback, ShieldOptions
+from pacadvice.solver.dialects import ambiguity_notices
 
 MAX_DEPTH = 12
 MAX_SURVIVAL_DEPTH = 30
@@ -32,6 +33,7 @@ _OWN_AGENT_SECONDS = 10  # for each move
 _OMITTED_AT_DEFAULT = (
     *("learned", "model", "lookahead", "implementation"),
     *("program", "agent_args", "shielded", "training", "student_folder"),
+    *("fallback", "risk"),
 )
 _ADVICE_EXPERIMENT = Path(__file__).parents[1] / "assets" / "experiments" / "advice.yaml"
 
@@ -65,6 +67,8 @@ class Settings(ConfigSchema):
     iterations: int = Field(default=100, ge=1, le=MAX_ITERATIONS)
     rollouts: int = Field(default=100, ge=1, le=MAX_ROLLOUTS)
     depth: int = Field(default=3, ge=1, le=MAX_DEPTH)
+    fallback: Fallback | None = None  # None is "all", but "longest" for a user's agent that is `shielded`
+    risk: _Chance = 0.0
     shield: Literal["auto", "qbf", "compiled", "python"] = "auto"
     sampler: Literal["rejection", "sat", "unigen", "python"] = "rejection"
     time_limit: float | None = Field(default=None, gt=0, le=86_400)
@@ -100,6 +104,10 @@ class Settings(ConfigSchema):
     def version(self) -> int:
         """The version of the code that decides. Results never mix two versions."""
         return _OWN_AGENT_VERSION if self.program else int(agent_class(self).version)
+
+    @property
+    def shield_options(self) -> ShieldOptions:
+        return ShieldOptions(self.depth, self.fallback or ("longest" if self.shielded else "all"), self.risk)
 
     @property
     def agent_keywords(self) -> dict[str, Any]:
@@ -227,7 +235,13 @@ def inspectable_settings(settings: Settings) -> Settings:
     """Settings whose search can be shown. A user's agent has none, so the default agent searches, with its shield."""
     if not settings.program:
         return settings
-    return preset().changed(selection_advice=settings.selection_advice, depth=settings.depth)
+    fallback = settings.shield_options.fallback
+    return preset().changed(
+        selection_advice=settings.selection_advice,
+        depth=settings.depth,
+        fallback=None if fallback == "all" else fallback,
+        risk=settings.risk,
+    )
 
 
 def from_mapping(values: Mapping[str, Any], agent: str | None = None) -> Settings:

@@ -68,7 +68,7 @@ def feedback_on(world: PacmanWorld, settings: Settings, records: Sequence[GameRe
             hunts.append(_Candidate(_distance_given_up(position, after), game.seed, step))
     chosen = _choose(risky, hunts)
     mistakes = [
-        (record.seed, game.positions[grade.step], grade)
+        (game.rewound(grade.step), grade)
         for record in records
         if record.seed in chosen and (game := record.game(world))
         for grade in review.grade_steps(game, chosen[record.seed], review.empty_review(game))
@@ -76,10 +76,12 @@ def feedback_on(world: PacmanWorld, settings: Settings, records: Sequence[GameRe
     ]
     costliest: dict[object, CostlyMove] = {}  # by position and move, as many games may begin with the same mistake
     # Among equally costly moves, one that the shield forbade teaches most.
-    for seed, position, grade in sorted(mistakes, key=lambda one: (-round(one[2].lost), not one[2].forbidden)):
+    for before, grade in sorted(mistakes, key=lambda one: (-round(one[1].lost), not one[1].forbidden)):
+        position = before.now
         key = position.state.pacman, position.state.ghosts, grade.played
         if key not in costliest and len(costliest) < COSTLIEST:
-            costliest[key] = CostlyMove(seed, position, grade, judged(position, settings, grade.played))
+            memory = world.monitor(settings).read(before.positions).memory
+            costliest[key] = CostlyMove(before.seed, position, grade, judged(position, settings, grade.played, memory))
     return Feedback(dict(patterns), list(costliest.values()), len(risky), sum(map(len, chosen.values())))
 
 

@@ -4,6 +4,7 @@ import math
 import statistics
 import time
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -12,7 +13,10 @@ from pacadvice.files.errors import InputError
 from pacadvice.game.game import Result
 from pacadvice.planning.bounds import Bounds, weighted_mean
 from pacadvice.planning.config import PlannerConfig
+from pacadvice.planning.keeping import AdvisedOptimum, Keeping, worst
+from pacadvice.planning.problem import ModelContext
 from pacadvice.records.summary import wilson
+from pacadvice.search.memory import Memory
 from pacadvice.worlds.model import GIVE_UP, ModelWorld
 
 _RANDOM_STEPS = 200_000
@@ -22,6 +26,7 @@ class ModelAnalysis(NamedTuple):
     """What solving a model has found, before any episode is played."""
 
     optimum: Bounds | None
+    advised: AdvisedOptimum | None  # None without selection advice, and where it is not known
     valued_by: str
     notices: tuple[str, ...]
     seconds: float  # of solving and the first decision
@@ -46,6 +51,10 @@ class Estimate:
     labels: dict[str, float]  # the share of the episodes that met each label
     random_mean: float | None  # of uniformly random play on the same seeds
     ms_per_choice: float | None  # of thinking, for each move made where there were several; solving is left out
+    advice_broken: float | None  # the share of the episodes that violated the advice; None without advice
+    advice_keeping: Keeping | None  # whether the selection advice can be kept, whatever chance does
+    advised_optimum: float | None  # as `optimum`, among the policies that keep it
+    advised_bounds: tuple[float, float] | None
 
 
 def analyse(world: ModelWorld, config: PlannerConfig, seeds: range) -> list[ModelAnalysis]:
@@ -58,9 +67,10 @@ def estimate(played: TrialResult[ModelWorld, PlannerConfig], analyses: list[Mode
     world, config = played.trial.world, played.trial.settings
     results = [record.result for record in played.records]
     answers, steps = [result.score for result in results], [result.steps for result in results]
-    optima = [(1, analysis.optimum) for analysis in analyses if analysis.optimum]
-    bounds = weighted_mean(optima) if len(optima) == len(analyses) else None
-    value, holds = bounds.value if bounds else None, None
+    bounds = _mean_of([(1, analysis.optimum) for analysis in analyses])
+    advised = _mean_of_advised([(1, analysis.advised) for analysis in analyses])
+    advised_bounds = advised.bounds if advised else None
+    holds = None
     notices = [notice for analysis in analyses for notice in analysis.notices]
     if world.query and world.spec.property and (world.steps != world.query.last or config.discount < 1):
         change = "--discount" if config.discount < 1 else "--max-steps"
@@ -76,8 +86,8 @@ def estimate(played: TrialResult[ModelWorld, PlannerConfig], analyses: list[Mode
         error=statistics.stdev(answers) / math.sqrt(len(answers)) if len(answers) > 1 else 0.0,
         interval=_wilson_interval(world, results, bounds),
         episodes=len(answers),
-        optimum=value + 0.0 if value is not None and math.isfinite(value) else None,
-        bounds=(bounds.lower + 0.0, bounds.upper + 0.0) if bounds else None,
+        optimum=_finite_value(bounds),
+        bounds=_interval(bounds),
         holds=holds,
         ms_per_move=1000 * seconds / max(1, sum(steps)),
         median_steps=statistics.median(steps),
@@ -87,6 +97,10 @@ def estimate(played: TrialResult[ModelWorld, PlannerConfig], analyses: list[Mode
         labels={label: met[label] / len(results) for label in world.definition.labels or sorted(met)},
         random_mean=_random_mean(played),
         ms_per_choice=1000 * thinking / choices if choices else None,
+        advice_broken=played.advice_broken,
+        advice_keeping=advised.keeping if advised else None,
+        advised_optimum=_finite_value(advised_bounds),
+        advised_bounds=_interval(advised_bounds),
     )
 
 
@@ -94,15 +108,60 @@ def optimum(world: ModelWorld, config: PlannerConfig) -> Bounds | None:
     """Returns verified bounds on the best answer, whatever the advice, or None if the model is too large to solve."""
     engine, parts = world.engine(config), []
     for odds, start in world.starts:
-        if world.must_end and world.steps is None and world.sign > 0 and engine.may_never_end(start):
+        if world.must_end and world.steps is None and world.sign > 0 and engine.may_never_end(ModelContext(start)):
             raise _infinite_answer(world, "some way")
-        if (bounds := engine.optimum(start, world.steps)) is None:
+        if (bounds := engine.optimum(ModelContext(start, world.steps))) is None:
             return None
         if world.must_end and bounds.upper == -math.inf:
             raise _infinite_answer(world, "every way")
-        parts.append((odds, bounds.shifted(world.initial_score(start))))
-    mean = weighted_mean(parts)
-    return mean if world.sign > 0 else mean.negated()
+        parts.append((odds, _as_answer(world, start, bounds)))
+    return weighted_mean(parts)
+
+
+def advised_optimum(world: ModelWorld, config: PlannerConfig) -> AdvisedOptimum | None:
+    """Returns whether the selection advice can be kept, and the best answer that keeps it. None if it is not known."""
+    engine, parts = world.engine(config), list[tuple[float, AdvisedOptimum | None]]()
+    if not (selection := engine.problem.selection):
+        return None
+    for odds, start in world.starts:
+        memory, is_violated = selection.advice.start(start)
+        found = engine.advised_optimum(ModelContext(start, world.steps, Memory(selection=memory)))
+        if is_violated:
+            found = AdvisedOptimum("impossible", None)
+        elif found and found.bounds:
+            found = found._replace(bounds=_as_answer(world, start, found.bounds))
+        parts.append((odds, found))
+    return _mean_of_advised(parts)
+
+
+def _as_answer(world: ModelWorld, start: object, bounds: Bounds) -> Bounds:
+    """Turns bounds on the return from a start into bounds on the property's answer."""
+    total = bounds.shifted(world.initial_score(start))
+    return total if world.sign > 0 else total.negated()
+
+
+def _mean_of(parts: Sequence[tuple[float, Bounds | None]]) -> Bounds | None:
+    """Returns the weighted mean of some bounds, or None if one of them is not known."""
+    known = [(weight, bounds) for weight, bounds in parts if bounds]
+    return weighted_mean(known) if len(known) == len(parts) else None
+
+
+def _mean_of_advised(parts: Sequence[tuple[float, AdvisedOptimum | None]]) -> AdvisedOptimum | None:
+    """The advice can be kept only as well as in the worst of the cases."""
+    known = [(weight, found) for weight, found in parts if found]
+    if len(known) < len(parts):
+        return None
+    keeping = worst([found.keeping for _, found in known])
+    return AdvisedOptimum(keeping, _mean_of([(weight, found.bounds) for weight, found in known]))
+
+
+def _finite_value(bounds: Bounds | None) -> float | None:
+    value = bounds.value if bounds else None
+    return value + 0.0 if value is not None and math.isfinite(value) else None
+
+
+def _interval(bounds: Bounds | None) -> tuple[float, float] | None:
+    return (bounds.lower + 0.0, bounds.upper + 0.0) if bounds else None
 
 
 def _random_mean(played: TrialResult[ModelWorld, PlannerConfig]) -> float | None:
@@ -121,13 +180,14 @@ def _random_mean(played: TrialResult[ModelWorld, PlannerConfig]) -> float | None
 
 def _analyse(world: ModelWorld, config: PlannerConfig, seed: int) -> ModelAnalysis:
     game, started = world.begin(seed), time.perf_counter()
-    decision = None if game.now.over else world.decide(game.now, config, game.agent_seed)
+    memory = world.monitor(config).start(game.now.state).memory
+    decision = None if game.now.over else world.decide(game.now, memory, config, game.agent_seed)
     seconds = time.perf_counter() - started
     with world.locating_errors():
-        bounds = optimum(world, config)
+        bounds, advised = optimum(world, config), advised_optimum(world, config)
     if decision is None:
-        return ModelAnalysis(bounds, "over before it begins", (), seconds)
-    return ModelAnalysis(bounds, decision.valued_by, decision.notices, seconds)
+        return ModelAnalysis(bounds, advised, "over before it begins", (), seconds)
+    return ModelAnalysis(bounds, advised, decision.valued_by, decision.notices, seconds)
 
 
 def _infinite_answer(world: ModelWorld, which: str) -> InputError:

@@ -35,9 +35,10 @@ class GameRecord(NamedTuple):
     slowest_cpu_seconds: float  # of any one move
     forfeit: str = ""  # the reason
     vetoes: Sequence[tuple[int, Move]] = ()  # each step, with the move that was wanted
-    choices: int = 0  # this and the next are a model's Tally
+    choices: int = 0  # this and the next are a model's EpisodeSummary
     labels: Sequence[str] = ()
     late_error: str = ""  # of a user's agent after the last move, which forfeits nothing
+    violations: int | None = None  # of the advice; None in a journal that was written before they were counted
 
     def game(self, world: World[P, Any]) -> Game[P]:
         """Plays the recorded moves again."""
@@ -79,9 +80,8 @@ class Journal:
         return {seed: record for seed, record in found.items() if seed in trial.seeds}
 
     def add(self, trial: AnyTrial, record: GameRecord) -> None:
-        fields = {
-            key: value for key, value in record._asdict().items() if value or key not in GameRecord._field_defaults
-        }
+        optional = GameRecord._field_defaults.keys() - {"violations"}
+        fields = {key: value for key, value in record._asdict().items() if value or key not in optional}
         self._append(trial, fields.pop("result")._asdict() | fields)
 
     def training(self, trial: AnyTrial) -> list[Result]:

@@ -9,7 +9,7 @@ from typing import Any, Generic, TypeVar
 
 from pacadvice.agents.own.process import Forfeit
 from pacadvice.agents.settings import MAX_ITERATIONS, preset
-from pacadvice.agents.stopwatch import Stopwatch, processor_seconds
+from pacadvice.agents.stopwatch import processor_seconds
 from pacadvice.experiments.journal import GameRecord, Journal
 from pacadvice.experiments.plan import C, Trial, W
 from pacadvice.files.errors import Notice
@@ -65,6 +65,13 @@ class TrialResult(Generic[W, C]):
     @property
     def vetoes(self) -> int:
         return sum(len(record.vetoes) for record in self.records)
+
+    @property
+    def advice_broken(self) -> float | None:
+        """The share of the games in which the advice was violated, or None if the agent has no advice."""
+        if not (self.trial.settings.selection_advice or self.trial.settings.simulation_advice):
+            return None
+        return sum(bool(record.violations) for record in self.records) / len(self.records)
 
     @property
     def _moves(self) -> int:
@@ -136,8 +143,19 @@ def _known_records(trial: Trial[W, C], journal: Journal | None) -> dict[int, Gam
         result = trial.world.result(trial.world.begin(0), trial.settings, forfeited=True)
         return {seed: GameRecord(seed, result, "", 0.0, 0.0, 0.0, trial.fault) for seed in trial.seeds}
     stored = journal.records(trial) if journal else {}
-    known = {seed: record for seed, record in stored.items() if not (record.forfeit or record.late_error)}
+    whole = (_with_violations(trial, record) for record in stored.values() if not (record.forfeit or record.late_error))
+    known = {record.seed: record for record in whole if record}
     return {} if trial.learns and len(known) < len(trial.seeds) else known
+
+
+def _with_violations(trial: Trial[W, C], record: GameRecord) -> GameRecord | None:
+    """Counts the violations of a game from an earlier release. None means that it would now be played differently."""
+    if record.violations is not None:
+        return record
+    if not trial.world.plays_as_before(trial.settings):
+        return None
+    world = trial.world.for_seed(record.seed)
+    return record._replace(violations=world.violations(record.game(world), trial.settings))
 
 
 def _calls(trials: list[Trial[W, C]], known: list[dict[int, GameRecord]]) -> Iterator[tuple[int, tuple[Any, ...]]]:
@@ -169,11 +187,6 @@ def play_game(world: AnyWorld, config: AgentConfig, seed: int, learner: Learner[
     world = world.for_seed(seed)
     world.warm_up(config)
     game, played, forfeit = world.begin(seed), [], ""
-    stopwatch = Stopwatch()
-    if at_once := world.play_at_once(game, config):
-        (result, moves, states), lap = at_once, stopwatch.read()
-        slowest = lap.processor / max(1, len(moves))
-        return GameRecord(seed, result, moves, lap.wall, lap.processor, slowest, "", (), *world.tally(states))
     try:
         for move in learner.play(game) if learner else world.play(game, config):
             played.append(move)
@@ -191,8 +204,9 @@ def play_game(world: AnyWorld, config: AgentConfig, seed: int, learner: Learner[
         max(cpu_seconds, default=0.0),
         forfeit,
         [(step, move.vetoed) for step, move in enumerate(played) if move.vetoed] or (),
-        *world.tally([position.state for position in game.positions]),
+        *world.summarise(game),
         late_error=played[-1].late_error if played else "",
+        violations=world.violations(game, config),
     )
 
 
@@ -219,7 +233,7 @@ def calibrate(world: AnyWorld, config: AgentConfig, reference: AgentConfig) -> i
         game = world.begin(seed)
         for move in world.play(game, reference):
             laps += [move.lap, next(world.play(game, config)).lap]
-            game = Game(seed, (move.position,))
+            game = Game(seed, (*game.positions, move.position))
     seconds = processor_seconds(laps)
     theirs, ours = sum(seconds[0::2]), sum(seconds[1::2])
     return max(1, min(MAX_ITERATIONS, round(config.iterations * theirs / max(ours, 1e-3))))

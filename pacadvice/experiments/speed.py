@@ -24,11 +24,13 @@ Figures = dict[str, float]
 def _played_decisions(start: Position, games: int) -> list[tuple[Position, GameDecision]]:
     """Play games with the default agent, and return each position with the decision made in it."""
     warm_up(start, preset())
-    return [
-        (game.positions[-2], decision)
-        for seed in range(games)
-        for decision, game in play_on(Game.begin(start, seed), preset())
-    ]
+    decisions = []
+    for seed in range(games):
+        position = start
+        for after, (decision, _) in play_on(Game.begin(start, seed), preset()):
+            decisions.append((position, decision))
+            position = after
+    return decisions
 
 
 def _ms_per_move(positions: Sequence[Position], settings: Settings) -> float:

@@ -10,7 +10,6 @@ from pacadvice.planning.mdp import CheckedMDP
 from pacadvice.search.advice import Advice
 from pacadvice.search.search import A, S
 from pacadvice.search.trace import Trace
-from pacadvice.solver.automaton import START
 
 WALK_STEPS = 50
 
@@ -91,14 +90,15 @@ class RandomWalkValue(Generic[S, A]):
 
     def _walk(self, state: S) -> float:
         model, advice, total = self._model, self._advice, 0.0
+        memory, _ = advice.start(state)  # the value belongs to the state, so only that state can have made anything due
         for step in range(self._steps):
             if not (actions := model.actions(state)):
                 break
             for _ in range(_TRIES):
                 after, reward = model.step(state, self._rng.choice(actions), self._rng)
-                if advice.holds(
-                    advice.read(START, state, after), len(advice.viable) - 2, ended=not model.actions(after)
-                ):
+                later, violated = advice.advance(memory, state, after, ended=not model.actions(after))
+                if not violated:
                     break
-            state, total = after, total + reward * self._discount**step
+            state, memory = after, later
+            total += reward * self._discount**step
         return total

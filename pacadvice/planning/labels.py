@@ -1,17 +1,69 @@
 """Advice over the labels of a user's MDP, which are known only as states are met."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, Generic
+from typing import Any, Generic, Protocol
 
 from pacadvice.files.errors import InputError, suggestion
 from pacadvice.planning.mdp import CACHED, CheckedMDP
 from pacadvice.search.advice import Advice
 from pacadvice.search.search import S
-from pacadvice.solver.automaton import START, ambiguity_notices, compile_formula
-from pacadvice.solver.temporal import FormulaError, atoms, operator_prefixes, parse
+from pacadvice.solver.advice_automaton import compile_for_decisions
+from pacadvice.solver.automaton import START
+from pacadvice.solver.dialects import ambiguity_notices
+from pacadvice.solver.temporal import Atom, Formula, FormulaError, atoms, operator_prefixes, parse
 
 _MOST_SUGGESTED = 12  # labels kept to suggest from
+
+
+@dataclass(frozen=True, eq=False)
+class ModelAdvice(Advice[S]):
+    """Advice on a model. The first state's labels are read too, and a state with a single action is no choice."""
+
+    actions: Callable[[S], Sequence[Any]]
+
+    def is_choice(self, state: S) -> bool:
+        return len(self.actions(state)) > 1
+
+    def start(self, state: S) -> tuple[int, bool]:
+        memory = self.read(START, state, state)
+        return self.automaton.renewed[memory], self.automaton.violated[memory]
+
+
+class ModelFormula(Protocol[S]):
+    """A formula over the states of a model."""
+
+    text: str
+    advice: Advice[S]
+
+    def reread(self) -> bool:
+        """Parses the formula again with what is known of the model by now. Returns whether its meaning has changed."""
+
+    def notices(self) -> Iterable[str]: ...
+
+
+def model_advice(
+    text: str,
+    formula: Formula,
+    holds: Callable[[S, Sequence[Atom]], Iterable[bool]],
+    model: CheckedMDP[S, Any],
+    horizon: int,
+) -> Advice[S]:
+    """Compiles a formula. `holds` gives the truth of its atoms in a state. Raises FormulaError."""
+    automaton = compile_for_decisions(formula, text)
+    letters = range(1 << len(automaton.atoms))
+    # A trace may end after any letter, so within as many steps as there are states, all that can be reached is.
+    if not automaton.viability(min(horizon, len(automaton.successor)), letters, letters)[-1][START]:
+        raise FormulaError(f"{text!r} can never hold within a horizon of {horizon}")
+
+    @lru_cache(CACHED)
+    def letter(state: S) -> int:
+        return sum(1 << bit for bit, is_true in enumerate(holds(state, automaton.atoms)) if is_true)
+
+    # A step has any number of transitions, so until the horizon it is enough that the formula can hold at all.
+    viable = automaton.accepting, automaton.alive
+    return ModelAdvice(automaton, lambda _, after: letter(after), viable, model.actions)
 
 
 class LabelAdvice(Generic[S]):
@@ -62,19 +114,11 @@ class LabelAdvice(Generic[S]):
             if self._declared is not None and str(atom) not in self._declared:
                 known = sorted(self._declared) if isinstance(self._declared, frozenset) else []
                 raise FormulaError(f"unknown label '{atom}': {suggestion(str(atom), known)}", self.text, atom.column)
-        automaton = compile_formula(self._formula)
-        names = [str(atom) for atom in automaton.atoms]
+        return model_advice(self.text, self._formula, self._holds, self._model, self._horizon)
 
-        @lru_cache(CACHED)
-        def letter(state: S) -> int:
-            labels = self._record_labels(state) if self._possible else ()
-            return sum(1 << index for index, name in enumerate(names) if name in labels)
-
-        letters = range(1 << len(names))
-        viable = automaton.viability(self._horizon, letters, letters)
-        if not viable[self._horizon][START]:
-            raise FormulaError(f"{self.text!r} can never hold within a horizon of {self._horizon}")
-        return Advice(automaton, lambda _, after: letter(after), viable)
+    def _holds(self, state: S, used: Sequence[Atom]) -> list[bool]:
+        labels = self._record_labels(state) if self._possible else ()
+        return [str(atom) in labels for atom in used]
 
     def _record_labels(self, state: S) -> Container[str]:
         labels = self._model.labels(state)

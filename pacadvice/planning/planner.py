@@ -1,13 +1,23 @@
 """The advised search on any MDP (docs/your-mdp.md)."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from typing import Generic, Literal
 
-from pacadvice.planning.config import STATES, PlannerConfig, read_count
-from pacadvice.planning.engine import PlannerEngine
-from pacadvice.planning.mdp import MDP, SampledMDP
+from pacadvice.files.errors import InputError
+from pacadvice.planning.config import DEPTH, STATES, PlannerConfig, read_count
+from pacadvice.planning.engine import Evaluator, PlannerEngine
+from pacadvice.planning.mdp import MDP, SampledMDP, require_hashable
+from pacadvice.planning.problem import EpisodeStart, ModelContext, Problem
 from pacadvice.search.decision import Decision, python_scalar
 from pacadvice.search.search import A, S
+from pacadvice.search.shield import Fallback
+
+
+class _Default(int):
+    """A default that can be told from the same number given by the caller."""
+
+
+_DEFAULT_DEPTH = _Default(DEPTH)
 
 
 class Planner(Generic[S, A]):
@@ -15,8 +25,12 @@ class Planner(Generic[S, A]):
 
     `terminal_reward` values a state at the horizon: "auto" works that out from the model, within a budget of `states`.
     `failure_reward` values a node from which no rollout meets the advice. Left out, that is worse than anything else,
-    and `exploration` is the range of the returns. Where no move is sure to keep the advice, `by_odds` allows only the
-    likeliest. Given `labels`, the set of all labels, a misspelt atom raises FormulaError as a typo does.
+    and `exploration` is the range of the returns. Given `labels`, the set of all labels, a misspelt atom raises
+    FormulaError as a typo does.
+
+    The shield looks `depth` choices ahead. If no depth is given, a model that is solved is shielded for ever. A move
+    is allowed if its least probability of a violation is at most `risk`. Where none is, `fallback` allows "all" moves,
+    those that are safe for "longest", or those "likeliest" to be safe. `by_odds` is another name for the last.
     """
 
     def __init__(
@@ -31,12 +45,14 @@ class Planner(Generic[S, A]):
         horizon: int = 10,
         iterations: int = 100,
         rollouts: int = 10,
-        depth: int = 3,
+        depth: int = _DEFAULT_DEPTH,
         discount: float = 1.0,
         exploration: float | None = None,
         terminal_reward: Callable[[S], float] | float | Literal["auto"] = 0.0,
         failure_reward: float | None = None,
         states: int = STATES,
+        fallback: Fallback | None = None,
+        risk: float = 0.0,
     ) -> None:
         config = PlannerConfig(
             selection_advice=selection_advice or advice,
@@ -45,19 +61,36 @@ class Planner(Generic[S, A]):
             horizon=horizon,
             iterations=iterations,
             rollouts=rollouts,
-            depth=depth,
+            depth=None if depth is _DEFAULT_DEPTH else read_count("depth", depth),
             discount=discount,
             exploration=exploration,
             terminal_reward=terminal_reward,
             failure_reward=failure_reward,
             states=states,
+            fallback=fallback,
+            risk=risk,
         )
-        self._engine = PlannerEngine(mdp, config, labels, from_python=True)
+        self._engine = PlannerEngine(Evaluator(Problem.over_labels(mdp, config, labels, from_python=True)))
 
-    def decide(self, state: S, seed: int = 0, *, steps_left: int | None = None) -> Decision[S, A]:
-        """The same state and seed give the same decision. It always carries its trace.
+    def decide(
+        self, state: S, seed: int = 0, *, steps_left: int | None = None, history: Iterable[S] | None = None
+    ) -> Decision[S, A]:
+        """The same state, history and seed give the same decision. It always carries its trace.
 
-        Give `steps_left` if the process is cut off after so many steps, this one among them.
+        Give `steps_left` if the process is cut off after so many steps, this one among them. `history` holds the
+        episode's states from its start up to this one. What they have made due under the advice then stays due.
+        Without it, nothing is due.
         """
         left = None if steps_left is None else read_count("steps_left", steps_left)
-        return self._engine.decide(state, python_scalar(seed), left)
+        context = ModelContext(state, left) if history is None else self._context_after(history, state, left)
+        return self._engine.decide(context, python_scalar(seed))
+
+    def _context_after(self, history: Iterable[S], state: S, steps_left: int | None) -> ModelContext:
+        states = list(history) if isinstance(history, Iterable) else []
+        for earlier in (*states, state):
+            require_hashable(earlier, "a state")
+        if not states or states[-1] != state:
+            raise InputError("history must hold the episode's states from its start, and end with the present one")
+        start = EpisodeStart((states[0],), None if steps_left is None else steps_left + len(states) - 1)
+        self._engine.prepare(ModelContext(states[0], start.steps))
+        return ModelContext(state, steps_left, self._engine.problem.monitor().memory_after(states), start)

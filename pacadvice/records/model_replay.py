@@ -14,9 +14,11 @@ from pacadvice.game.game import Game, Outcome
 from pacadvice.planning.config import PlannerConfig
 from pacadvice.planning.mdp import TrustedMDP
 from pacadvice.records.replay import Replay, validate
+from pacadvice.search.memory import GameMonitor
 from pacadvice.solver.temporal import FormulaError
 from pacadvice.worlds.definition import LONGEST_SIDE, Grid, ModelDefinition, ModelSpec
-from pacadvice.worlds.model import ModelPosition, ModelWorld, load_world
+from pacadvice.worlds.model import ModelWorld, load_world
+from pacadvice.worlds.model_position import ModelPosition
 from pacadvice.worlds.registry import PRISM, kind_of
 from pacadvice.worlds.world import Ending
 
@@ -122,7 +124,7 @@ def read_episode(content: Any, source: str) -> EpisodeFile:
 def open_episode(file: EpisodeFile, source: str) -> tuple[ModelReplay, PlannerConfig]:
     """Replays the episode in its model, or else shows what the file has recorded. A notice says why."""
     try:
-        config = PlannerConfig(**(file.settings or {}))
+        config = PlannerConfig.from_stored(file.settings or {})
     except (TypeError, InputError) as error:
         raise InputError.at(source, None, f"in its settings, {error}") from None
     try:
@@ -198,6 +200,9 @@ class RecordedWorld(ModelWorld):
 
     def engine(self, config: PlannerConfig) -> NoReturn:
         raise InputError(f"The search is not shown, as {self._reason}.")
+
+    def monitor(self, config: PlannerConfig) -> GameMonitor[Any]:
+        return GameMonitor(None, None)  # the labels are known only as text
 
     def ending(self, state: Any) -> Ending | None:
         return "end" if state == len(self._episode.positions) - 1 else None

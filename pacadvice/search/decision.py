@@ -42,6 +42,7 @@ class Decision(Generic[S, A]):
     seconds: float = field(default=0.0, compare=False)
     shield_seconds: float = field(default=0.0, compare=False)  # the part of `seconds` spent on the root's verdict
     queries: int = field(default=0, compare=False)  # QBF queries for the root's verdict; 0 if it was cached
+    due: str = ""  # what earlier steps ask of the next ones, as a formula
 
     @property
     def iterations(self) -> int:

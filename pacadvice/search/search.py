@@ -68,7 +68,7 @@ class Node(Generic[S, A]):
         return total
 
 
-Shield = Callable[[Node[S, A]], Verdict[A]]  # says which actions may be selected at a node
+SelectionAdvice = Callable[[Node[S, A]], Verdict[A]]  # says which actions may be selected at a node
 Simulator = Callable[[Node[S, A], Random], Simulation]  # estimates the value of a new node
 
 
@@ -84,7 +84,7 @@ class Search(Generic[S, A]):
         mdp: Dynamics[S, A],
         state: S,
         *,
-        shield: Shield[S, A],
+        shield: SelectionAdvice[S, A],
         simulator: Simulator[S, A],
         horizon: int,
         exploration: float,

@@ -16,22 +16,18 @@ class Odds(NamedTuple):
     """The highest achievable probability of surviving, or of satisfying the advice, for `depth` steps."""
 
     chance: float
-    depth: int
+    depth: int | None  # None is for ever
 
 
 class Verdict(NamedTuple, Generic[A]):
     """The shield's answer at one node: which of the legal actions the selection advice allows."""
 
     legal: tuple[A, ...]
-    allowed: tuple[A, ...]  # all the legal actions, where the advice is not enforceable
-    enforceable: bool
+    allowed: tuple[A, ...]  # where the advice is not enforceable, those that the fallback keeps
+    enforceable: bool  # whether some action is safe, or within the risk that is accepted
     backend: str  # what computed the verdict, such as "qbf", "compiled" or "python"; "none" without advice
-    depth: int = 0  # the number of steps that the shield looked ahead
+    depth: int | None = 0  # the number of steps that the shield looked ahead; None is for ever
     survival: Mapping[A, Odds] | None = None  # set by the shields that compute probabilities
-
-    @classmethod
-    def of(cls, legal: tuple[A, ...], safe: tuple[A, ...], backend: str, depth: int) -> "Verdict[A]":
-        return cls(legal, safe or legal, bool(safe), backend, depth)
 
     @property
     def pruned(self) -> tuple[A, ...]:

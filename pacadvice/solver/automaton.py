@@ -1,12 +1,11 @@
 """Compiling a temporal formula to its minimal deterministic automaton, by formula progression."""
 
-import re
 from collections.abc import Collection, Iterable
-from contextlib import suppress
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import cast
 
-from pacadvice.solver.temporal import UNBOUNDED, Atom, Compound, Formula, FormulaError, atoms, parse
+from pacadvice.solver.temporal import UNBOUNDED, Atom, Compound, Formula, FormulaError, Operator, atoms, subformulas
 
 MAX_ATOMS = 8
 MAX_STATES = 256
@@ -22,6 +21,19 @@ class Automaton:
     atoms: tuple[Atom, ...]
     successor: tuple[tuple[int, ...], ...]  # [state][letter]
     accepting: tuple[bool, ...]  # [state]: whether a trace may end here
+    # [state]: what the rest of the trace must satisfy, as a disjunction of conjunctions
+    obligations: tuple[tuple[tuple[Formula, ...], ...], ...] = field(default=(), compare=False, kw_only=True)
+
+    @cached_property
+    def alive(self) -> tuple[bool, ...]:
+        """By state: whether some trace, of any length, leads from it to one that accepts."""
+        targets = [set(row) for row in self.successor]
+        alive = self.accepting
+        while True:
+            wider = tuple(is_alive or any(alive[q] for q in to) for is_alive, to in zip(alive, targets, strict=True))
+            if wider == alive:
+                return alive
+            alive = wider
 
     def viability(
         self, horizon: int, continuing: Collection[int], ending: Collection[int]
@@ -39,11 +51,48 @@ class Automaton:
         return tuple(table)
 
 
-def compile_formula(formula: Formula) -> Automaton:
+class _TooLargeError(Exception):
+    """An automaton has too many states, or takes too much work to build."""
+
+
+def alphabet_of(formula: Formula, text: str = "") -> tuple[Atom, ...]:
+    """Return a formula's different atoms. Given its `text`, an error points into that."""
     alphabet = tuple(dict.fromkeys(atoms(formula)))
     if len(alphabet) > MAX_ATOMS:
-        raise FormulaError(f"the formula has {len(alphabet)} different atoms; the limit is {MAX_ATOMS}")
-    progression = _Progression(alphabet)
+        cause = f"the formula has {len(alphabet)} different atoms; the limit is {MAX_ATOMS}"
+        raise FormulaError(cause, text, alphabet[MAX_ATOMS].column if text else None)
+    return alphabet
+
+
+def compile_formula(formula: Formula, text: str = "", alphabet: tuple[Atom, ...] | None = None) -> Automaton:
+    """Return the minimal automaton, over `alphabet` if that is given. Given the `text`, an error points into it."""
+    alphabet = alphabet or alphabet_of(formula, text)
+    try:
+        return _build(formula, _Progression(alphabet))
+    except _TooLargeError:
+        cause = f"the formula's automaton is too large (the limit is {MAX_STATES} states)"
+        if not text:
+            raise FormulaError(f"{cause}: simplify it") from None
+        column = _first_large_part(formula, alphabet).column
+        raise FormulaError(f"{cause}: simplify the part that begins here", text, column) from None
+
+
+def _first_large_part(formula: Formula, alphabet: tuple[Atom, ...]) -> Formula:
+    """Return the innermost part that is too large by itself, or the whole formula if the search takes too long."""
+    work = 0
+    for part in subformulas(formula):
+        progression = _Progression(alphabet)
+        try:
+            _build(part, progression)
+        except _TooLargeError:
+            return part
+        if (work := work + progression.work) > _MAX_WORK:
+            break
+    return formula
+
+
+def _build(formula: Formula, progression: "_Progression") -> Automaton:
+    alphabet = progression.alphabet
     states = [progression.start(formula)]
     numbers = {states[START]: START}
     successor = []
@@ -53,17 +102,19 @@ def compile_formula(formula: Formula) -> Automaton:
             after = progression.advance(state, letter)
             if after not in numbers:
                 if len(states) == MAX_STATES:
-                    raise _too_large()
+                    raise _TooLargeError
                 numbers[after] = len(states)
                 states.append(after)
             row.append(numbers[after])
         successor.append(row)
     accepting = [any(all(not strong for _, strong in term) for term in state) for state in states]
-    return _minimise(alphabet, successor, accepting)
-
-
-def _too_large() -> FormulaError:
-    return FormulaError(f"the formula's automaton is too large (the limit is {MAX_STATES} states): simplify it")
+    classes, members = _equivalence_classes(successor, accepting)
+    return Automaton(
+        alphabet,
+        tuple(tuple(classes[to] for to in successor[q]) for q in members),
+        tuple(accepting[q] for q in members),
+        obligations=tuple(progression.formulas(states[q]) for q in members),
+    )
 
 
 # What the rest of the trace must satisfy: a disjunction of conjunctions of (subformula, whether a step must follow).
@@ -78,12 +129,13 @@ class _Progression:
     """Numbers the subformulas in negation normal form, and computes the obligation of each after one letter."""
 
     def __init__(self, alphabet: tuple[Atom, ...]) -> None:
-        self._alphabet = alphabet
+        self.alphabet = alphabet
         self._nodes: list[tuple[str, tuple[int, ...]]] = []
         self._numbers: dict[tuple[Formula, bool], int] = {}
         self._progressed: dict[tuple[int, int], _Obligation] = {}
         self._weaker: dict[int, list[int]] = {}  # for a bounded operator, its copies with looser bounds
-        self._work = 0
+        self._meanings: dict[int, Formula] = {}  # of the nodes that can be in an obligation
+        self.work = 0
 
     def start(self, formula: Formula) -> _Obligation:
         return self._next(self._number(formula, True), strong=False)
@@ -91,14 +143,24 @@ class _Progression:
     def advance(self, obligation: _Obligation, letter: int) -> _Obligation:
         return self._any(self._all(self._progress(node, letter) for node, _ in term) for term in obligation)
 
+    def formulas(self, obligation: _Obligation) -> tuple[tuple[Formula, ...], ...]:
+        """Return an obligation's conjunctions, without the parts that a tighter bound implies."""
+        conjunctions = []
+        for term in obligation:
+            nodes = {node for node, _ in term}
+            implied = {weaker for node in nodes for weaker in self._weaker.get(node, ())}
+            conjunctions.append(sorted(nodes - implied))
+        return tuple(tuple(self._meanings[node] for node in nodes) for nodes in sorted(conjunctions))
+
     def _number(self, formula: Formula, positive: bool) -> int:
         if (formula, positive) not in self._numbers:
-            self._numbers[formula, positive] = self._normalise(formula, positive)
+            node = self._numbers[formula, positive] = self._normalise(formula, positive)
+            self._meanings[node] = formula if positive else Compound("!", (formula,))
         return self._numbers[formula, positive]
 
     def _normalise(self, formula: Formula, positive: bool) -> int:
         if isinstance(formula, Atom):
-            return self._add("atom", self._alphabet.index(formula), positive)
+            return self._add("atom", self.alphabet.index(formula), positive)
         operands = formula.operands
         match formula.operator:
             case "!":
@@ -135,9 +197,16 @@ class _Progression:
             chain.append(self._add(join, right, later(chain[-1])))
         # With the implied obligations added, states differ only in their tightest bound, not in every pending one.
         self._weaker |= {node: chain[place + 1 :] if is_eventual else chain[:place] for place, node in enumerate(chain)}
+        operands = tuple(self._meanings[part] for part in parts)
+        meaning = Compound(cast(Operator, operator), operands)
+        for place, node in enumerate(chain):
+            self._meanings[node] = replace(meaning, bounds=(0, None if last is None else place))
+        if last is not None:
+            self._meanings[chain[0]] = operands[-1]
         node = chain[-1]
-        for _ in range(first):
+        for delay in range(1, first + 1):
             node = later(node)
+            self._meanings[node] = replace(meaning, bounds=(delay, None if last is None else last - first + delay))
         return node
 
     def _next(self, node: int, *, strong: bool) -> _Obligation:
@@ -182,45 +251,21 @@ class _Progression:
         return product
 
     def _count_work(self, work: int) -> None:
-        self._work += work
-        if self._work > _MAX_WORK:
-            raise _too_large()
+        self.work += work
+        if self.work > _MAX_WORK:
+            raise _TooLargeError
 
 
-def _minimise(alphabet: tuple[Atom, ...], successor: list[list[int]], accepting: list[bool]) -> Automaton:
-    """Minimise by Moore's partition refinement. Classes are numbered as they first appear, so START stays first."""
+def _equivalence_classes(successor: list[list[int]], accepting: list[bool]) -> tuple[list[int], list[int]]:
+    """Return each state's class and each class's first state, by Moore's partition refinement.
+
+    Classes are numbered as they first appear, so START stays first.
+    """
     classes = [int(accepts != accepting[START]) for accepts in accepting]
     while True:
         numbers: dict[tuple[int, ...], int] = {}
         rows = [tuple(classes[to] for to in row) for row in successor]
         refined = [numbers.setdefault((old, *row), len(numbers)) for old, row in zip(classes, rows, strict=True)]
         if refined == classes:
-            members = [classes.index(number) for number in range(len(numbers))]
-            return Automaton(alphabet, tuple(rows[q] for q in members), tuple(accepting[q] for q in members))
+            return classes, [classes.index(number) for number in range(len(numbers))]
         classes = refined
-
-
-# In PRISM a temporal operator binds less tightly than any Boolean one, and needs brackets to stand inside one.
-_PRISM_GRAMMAR = r"""
-    ?start: binary
-    ?binary: unary (BINARY BOUNDS? unary)?
-    ?unary: UNARY BOUNDS? unary | implies
-    ?implies: iff (_IMPLIES implies)?
-    ?iff: either (_IFF iff)?
-    ?either: both (_OR both)*
-    ?both: basic (_AND basic)*
-    ?basic: NOT basic | CONSTANT | atom | "(" binary ")"
-"""
-
-
-@lru_cache(maxsize=64)
-def ambiguity_notices(text: str, labels: frozenset[str] = frozenset()) -> tuple[str, ...]:
-    """Return a notice for each way in which PRISM or Spot would read a valid formula differently."""
-    ours, notices = parse(text, labels), []
-    with suppress(FormulaError):
-        theirs = parse(text, labels, grammar=_PRISM_GRAMMAR)
-        if theirs != ours and compile_formula(theirs) != compile_formula(ours):
-            notices.append(f"{text!r} is read as {ours}; for PRISM's reading, write {theirs}")
-    if re.search(r"X\s*\[!\]", text) and re.search(r"(?<![Ww\w])X\b(?!\s*\[!\])", text):
-        notices.append(f"in {text!r} a plain X is strong too; for Spot's weak X, write WX")
-    return tuple(notices)

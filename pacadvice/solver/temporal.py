@@ -1,7 +1,7 @@
 """Formulas of linear temporal logic on finite traces, and their parser."""
 
 import re
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache
@@ -9,9 +9,13 @@ from typing import Literal
 
 from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedToken
 
+from pacadvice.solver.conditions import find_conditions
+
 MAX_LENGTH = 500
 MAX_NESTING = 40
 MAX_BOUND = 100
+
+_SHOWN_AROUND = 30  # characters on each side of the place at which a formula becomes too long
 
 Operator = Literal["true", "false", "!", "X", "WX", "F", "G", "&", "|", "->", "<->", "U", "R", "W"]
 Bounds = tuple[int, int | None]  # the first and the last step that an operator covers; 0 is the current step
@@ -52,6 +56,7 @@ class Compound:
     operator: Operator
     operands: tuple["Formula", ...] = ()
     bounds: Bounds = UNBOUNDED
+    column: int = field(default=0, compare=False)  # where it begins in the formula's text
 
     def __str__(self) -> str:
         """Write the formula with brackets wherever any tool might need them."""
@@ -60,13 +65,18 @@ class Compound:
             "" if self.bounds == UNBOUNDED else f">={first}" if last is None else f"[{first}..{last}]"
         )
         plain = [o for o in self.operands if isinstance(o, Atom) or o.operator in ("!", "true", "false")]
-        parts = [str(operand) if operand in plain else f"({operand})" for operand in self.operands]
+        parts = [str(o) if o in plain and not _is_comparison(o) else f"({o})" for o in self.operands]
         if len(parts) > 1:
             return f" {word} ".join(parts)
         return f"!{parts[0]}" if word == "!" else " ".join([word, *parts])
 
 
 Formula = Atom | Compound
+
+
+def _is_comparison(formula: Formula) -> bool:
+    return isinstance(formula, Atom) and not set(formula.name).isdisjoint("=<>")
+
 
 _GRAMMAR = r"""
     ?start: iff
@@ -119,15 +129,23 @@ _LAST = Compound("WX", (Compound("false"),))
 
 @cache
 def _parser(grammar: str) -> Lark:
-    return Lark(grammar + _TERMINALS, parser="lalr")
+    return Lark(grammar + _TERMINALS, parser="lalr", propagate_positions=True)
 
 
-def parse(text: str, labels: Container[str] = (), *, grammar: str = _GRAMMAR) -> Formula:
-    """Parse a formula. `labels` are the known atoms, which decide how words such as `last` and `Fpit` are read."""
+def parse(text: str, labels: Container[str] = (), *, conditions: bool = False, grammar: str = _GRAMMAR) -> Formula:
+    """Parse a formula. `labels` are the known atoms, which decide how words such as `last` and `Fpit` are read.
+
+    With `conditions`, a comparison such as `x + 1 < N` is an atom too, whose name is its text.
+    """
     if len(text) > MAX_LENGTH:
-        raise FormulaError(f"the formula has {len(text):,} characters; the limit is {MAX_LENGTH}")
+        shown = text[MAX_LENGTH - _SHOWN_AROUND : MAX_LENGTH + _SHOWN_AROUND]
+        raise FormulaError(f"the formula has {len(text):,} characters; the limit is {MAX_LENGTH}", shown, _SHOWN_AROUND)
+    found = find_conditions(text) if conditions else {}
+    masked = text
+    for column, condition in found.items():  # a name of the same length keeps every column right
+        masked = masked[:column] + "_" + " " * (len(condition) - 1) + masked[column + len(condition) :]
     try:
-        return _FormulaBuilder(text, labels).build(_parser(grammar).parse(text), 0)
+        return _FormulaBuilder(text, labels, found).build(_parser(grammar).parse(masked), 0)
     except UnexpectedCharacters as error:
         raise _unexpected(text, error.pos_in_stream or 0, error.char, error.allowed) from None
     except UnexpectedToken as error:
@@ -153,16 +171,26 @@ def atoms(formula: Formula) -> Iterator[Atom]:
             yield from atoms(operand)
 
 
+def subformulas(formula: Formula) -> Iterator[Compound]:
+    """Yield every operator with its operands, each after those inside it."""
+    if isinstance(formula, Compound):
+        for operand in formula.operands:
+            yield from subformulas(operand)
+        yield formula
+
+
 @dataclass(frozen=True)
 class _FormulaBuilder:
     """Turns Lark's parse tree into a formula."""
 
     text: str
     labels: Container[str]
+    conditions: Mapping[int, str]  # by column
 
     def build(self, tree: Tree[Token] | Token, nesting: int) -> Formula:
+        column = (tree.start_pos or 0) if isinstance(tree, Token) else tree.meta.start_pos
         if nesting > MAX_NESTING:
-            raise FormulaError(f"the formula nests deeper than the limit of {MAX_NESTING} operators")
+            raise FormulaError(f"the formula nests deeper than the limit of {MAX_NESTING} operators", self.text, column)
         if isinstance(tree, Token):
             return Compound(_OPERATORS[tree])
         words = [part for part in tree.children if isinstance(part, Token) and part.type != "CONSTANT"]
@@ -170,10 +198,13 @@ class _FormulaBuilder:
             return self._atom(*words)
         operands = tuple(self.build(part, nesting + 1) for part in tree.children if part not in words)
         operator = _OPERATORS["".join(words[0].split()) if words else tree.data]
-        return self._bounded(operator, operands, words[1]) if len(words) > 1 else Compound(operator, operands)
+        formula = self._bounded(operator, operands, words[1]) if len(words) > 1 else Compound(operator, operands)
+        return replace(formula, column=column)
 
     def _atom(self, name: Token, *rest: Token) -> Formula:
         column = name.start_pos or 0
+        if column in self.conditions and not rest:
+            return Atom(self.conditions[column], (), column)
         if name.type == "QUOTED":
             with suppress(FormulaError):
                 if isinstance(inner := parse(name[1:-1], [name[1:-1]]), Atom):  # such as "near(1)"

@@ -22,7 +22,7 @@ from pacadvice.game.rules import State
 from pacadvice.native.jit import uncompiled
 from pacadvice.records.replay import Replay
 from pacadvice.search.decision import Decision
-from pacadvice.search.shield import Strategy, StrategyMove
+from pacadvice.search.strategy import Strategy, StrategyMove
 from pacadvice.ui import wording
 from pacadvice.ui.reports.tables import printable
 from pacadvice.ui.setup import PacmanSetup

@@ -12,6 +12,7 @@ from pacadvice.game.classic import Variant
 from pacadvice.game.ghosts import describe_kinds
 from pacadvice.game.rules import GHOST_REWARD
 from pacadvice.search.decision import Decision
+from pacadvice.search.trace import Verdict
 from pacadvice.worlds.world import AgentConfig, AnyWorld
 
 if TYPE_CHECKING:
@@ -32,6 +33,7 @@ _SHIELDS = {
     "survival": "Survival odds",
     "odds": "Exact odds",
     "sampled": "Sampled odds",
+    "table": "Solved table",
 }
 
 PATTERN_TITLES: dict[Kind, str] = {
@@ -54,6 +56,15 @@ def agent_title(label: str) -> str:
 
 def shield_title(backend: str) -> str:
     return _SHIELDS.get(backend, backend)
+
+
+def shield_with_depth(verdict: Verdict[Any]) -> str:
+    return f"{shield_title(verdict.backend)}, {'for ever' if verdict.depth is None else f'depth {verdict.depth}'}"
+
+
+def duration(steps: int | None) -> str:
+    """Says for how long something holds, as in "for 3 steps" and "for ever"."""
+    return "for ever" if steps is None else f"for {count(steps, 'step')}"
 
 
 def game_title(maze_name: str, kinds: tuple[str, ...], variant: Variant) -> str:
@@ -180,6 +191,10 @@ class DecisionText:
         """Whether the shield has found a way in which this move breaks the advice."""
         return move in self.decision.verdict.pruned or move in self.decision.broken_in
 
+    def with_due(self, sentence: str) -> str:
+        """Begins a sentence with what earlier steps have made due, if anything."""
+        return f"Due now: {self.decision.due}. {sentence}" if self.decision.due else sentence
+
     def move_tip(self, move: str) -> str:
         name = self.world.move_name(move)
         if self.refutes(move):
@@ -191,7 +206,7 @@ class DecisionText:
         if not (survival := self.decision.verdict.survival):
             return ""
         odds = survival[move]
-        return f"{percent(odds.chance)} to {self.world.vocabulary.survive} {count(odds.depth, 'step')}"
+        return f"{percent(odds.chance)} to {self.world.vocabulary.survive} {duration(odds.depth)}"
 
     def move_status(self, move: str) -> str:
         """Says what the advice makes of one move, if anything."""
@@ -227,14 +242,18 @@ class DecisionText:
     def no_safe_move(self) -> str:
         what = "is safe" if self.forbids_capture else "can enforce the advice"
         if self.decision.verdict.pruned:
-            return f"No move {what}, so only those likeliest to keep to it are searched."
+            by_odds = self.settings.fallback != "longest" or self.decision.verdict.backend == "survival"
+            kept = "likeliest to keep to it" if by_odds else "that keep to it longest"
+            return f"No move {what}, so only those {kept} are searched."
         return f"No move {what}, so the advice stands down and every move is searched."
 
     def own_agent_summary(self, move: str, wanted: str | None = None) -> str:
         """Gives the shield's verdict on the move of a user's agent. `wanted` is the move before a veto."""
         asked, verdict, name = wanted or move, self.decision.verdict, self.world.move_name
-        steps = count(self.decision.broken_in.get(asked, verdict.depth), "step")
+        steps = count(self.decision.broken_in.get(asked, verdict.depth or 0), "step")
         danger = f"the ghosts can force a capture within {steps}"
+        if not self.forbids_capture:
+            danger = f"the advice can be broken within {steps}"
         if wanted and (wanted == move or wanted not in verdict.legal):
             return f"An earlier veto has put your agent off its plan, so the shield moves. Pac-Man {self.going(move)}."
         if asked != move:
@@ -244,24 +263,26 @@ class DecisionText:
         if move in verdict.pruned:
             safe = " or ".join(map(name, verdict.allowed))
             return f"Your agent {self.going(move)}, which the shield forbids: {danger}. Safe: {safe}."
-        return f"Your agent {self.going(move)}, which is safe for {count(verdict.depth, 'step')}."
+        if verdict.survival and verdict.survival[move].chance < 1:
+            return f"Your agent {self.going(move)}, which is within the risk allowed: {self.odds(move)}."
+        return f"Your agent {self.going(move)}, which is safe {duration(verdict.depth)}."
 
     def mistake_reason(self, grade: Grade) -> str:
         """Gives the shield's verdict on a mistake, and why it is one where the shield did not forbid it."""
         verdict, better = self.decision.verdict, self.world.move_name(grade.best)
         if grade.played in verdict.pruned:
             return self.own_agent_summary(grade.played)
-        steps = count(verdict.depth, "step")
+        steps = duration(verdict.depth)
         if not verdict.enforceable:
-            return f"The shield finds no move that is sure to be safe for {steps}, but {better} had better odds."
+            return f"The shield finds no move that is sure to be safe {steps}, but {better} had better odds."
         gain = "had better odds after that" if grade.extra_risk else "was worth more points"
-        return f"The shield allows this move, as it is safe for {steps}, but {better} {gain}."
+        return f"The shield allows this move, as it is safe {steps}, but {better} {gain}."
 
     def shield_report(self) -> str:
         decision, verdict = self.decision, self.decision.verdict
         if verdict.backend == "none":
             return "No shield"
-        shield = f"{shield_title(verdict.backend)}, depth {verdict.depth}"
+        shield = shield_with_depth(verdict)
         if decision.valued_by or decision.sampler == "own":
             return shield
         work = ""

@@ -3,97 +3,39 @@
 import math
 import pkgutil
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property, lru_cache
-from hashlib import blake2s
 from itertools import pairwise
 from random import Random
 from typing import Any
 
-from pacadvice.agents.stopwatch import Stopwatch
+from pacadvice.agents.episode import play_episode
+from pacadvice.agents.stopwatch import Lap, Stopwatch
 from pacadvice.files.errors import InputError
 from pacadvice.files.users_code import locating_errors, split_name
-from pacadvice.game.game import Game, Outcome, Result
+from pacadvice.game.game import Game, Result
 from pacadvice.planning.config import PlannerConfig
-from pacadvice.planning.engine import PlannerEngine
-from pacadvice.planning.mdp import CheckedMDP, Outcomes
+from pacadvice.planning.engine import Evaluator, PlannerEngine
+from pacadvice.planning.mdp import CheckedMDP
+from pacadvice.planning.problem import EpisodeStart, ModelContext, Problem
 from pacadvice.search.decision import Decision, Progress, Rerun
-from pacadvice.search.shield import Strategy
+from pacadvice.search.memory import GameMonitor, Memory, Reading
+from pacadvice.search.strategy import Strategy
 from pacadvice.worlds.definition import Grid, ModelDefinition, ModelSpec
+from pacadvice.worlds.model_position import EpisodeMonitor, ModelPosition
 from pacadvice.worlds.property_mdp import PropertyMDP, SearchState, model_state, property_over_labels
 from pacadvice.worlds.registry import kind_of
-from pacadvice.worlds.world import Ending, Tally, TimedMove, Vocabulary, World
+from pacadvice.worlds.world import Ending, EpisodeSummary, TimedMove, Vocabulary, World
 
-PLANNER_VERSION = 3  # raise it whenever the same settings and seed could give another move
+PLANNER_VERSION = 4  # raise it whenever the same settings and seed could give another move
 GIVE_UP = 20_000  # steps, after each multiple of which an episode without a limit may be given up
 
-_SEEDED_STEPS = 500  # changing this changes the episodes that seeds and replays stand for
 _WORTH_WAITING = 100_000  # the most steps expected until the end, for an episode to go on
 _NEGLIGIBLE = 1e-9  # a discounted episode stops once a reward would count less than this
-_MOST_SKIPPED = 100  # forced transitions after a move
+_STEPS_FOR_DUE = 1024  # for which an episode that could stop goes on, so that what is due can still be done
 _EXAMPLES = 4
-
-
-@dataclass(frozen=True)
-class ModelPosition:
-    """A state of a model, with how far the episode has got. The randomness depends on the seed and the step alone."""
-
-    world: "ModelWorld"
-    state: Any
-    step: int = 0
-    score: float = 0.0  # the sum of the rewards, which are negated where the least is wanted
-    last_move: str | None = None
-
-    @property
-    def steps_left(self) -> int | None:
-        return None if self.world.steps is None else self.world.steps - self.step
-
-    @cached_property
-    def moves(self) -> tuple[str, ...]:
-        with self.world.locating_errors():
-            return () if self.steps_left == 0 else self.world.checked.actions(self.state)
-
-    @property
-    def over(self) -> bool:
-        return not self.moves
-
-    @property
-    def outcome(self) -> Outcome:
-        ending = self.world.ending(self.state)
-        if ending in ("win", "loss"):
-            return ending
-        return "draw" if self.over else "unfinished"
-
-    def agent_seed(self, seed: int) -> int:
-        return seed << 32 | self.step
-
-    def after(self, move: str, seed: int) -> "ModelPosition":
-        position = self._after_transition(move, seed)
-        while self.world.skips_forced_moves and len(position.moves) == 1 and position.step - self.step < _MOST_SKIPPED:
-            position = replace(position._after_transition(position.moves[0], seed), last_move=move)
-        return position
-
-    def _after_transition(self, move: str, seed: int) -> "ModelPosition":
-        mdp = self.world.checked
-        with self.world.locating_errors():
-            if mdp.sampled:
-                state, reward = mdp.step(self.state, move, _generator(seed, self.step))
-            else:
-                state, reward = mdp.outcomes(self.state, move).at(_uniform(seed, self.step))
-        return ModelPosition(self.world, state, self.step + 1, self.score + reward, move)
-
-
-def _generator(seed: int, step: int) -> Random:
-    return Random(f"luck {seed} {step}")
-
-
-def _uniform(seed: int, step: int) -> float:
-    """The random number for a step. Seeding a generator is slow, so the later steps of a long episode use a hash."""
-    if step < _SEEDED_STEPS:
-        return _generator(seed, step).random()
-    return (int.from_bytes(blake2s(b"%d %d" % (seed, step), digest_size=7).digest()) >> 3) / 2**53
 
 
 @lru_cache(maxsize=2)
@@ -172,14 +114,28 @@ class ModelWorld(World[ModelPosition, PlannerConfig]):
             return config.changed(advice=f"G !{self.definition.hazard}")
         return config
 
+    def new_problem(self, config: PlannerConfig) -> Problem[Any, Any]:
+        """Reads the advice. Raises FormulaError."""
+        return Problem.over_labels(self.mdp, config, self.definition.labels, must_end=self.must_end)
+
+    def new_evaluator(self, problem: Problem[Any, Any]) -> Evaluator[Any, Any]:
+        if problem.config.terminal_expression is not None:
+            raise InputError("--terminal-reward is an expression over the variables of a PRISM model")
+        return Evaluator(problem)
+
     def new_engine(self, config: PlannerConfig) -> PlannerEngine[Any, Any]:
         """Checks the settings against the model, and solves nothing yet."""
-        if config.terminal_expression is not None:
-            raise InputError("--terminal-reward is an expression over the variables of a PRISM model")
-        return PlannerEngine(self.mdp, config, self.definition.labels, must_end=self.must_end)
+        return PlannerEngine(self.new_evaluator(_cached_problem(self, config)))
 
     def engine(self, config: PlannerConfig) -> PlannerEngine[Any, Any]:
         return _cached_engine(self, config)
+
+    def context(self, position: ModelPosition, memory: Memory) -> ModelContext:
+        return ModelContext(position.state, position.steps_left, memory, self._start)
+
+    @cached_property
+    def _start(self) -> EpisodeStart:
+        return EpisodeStart(tuple(state for _, state in self.starts), self.steps)
 
     def begin(self, seed: int) -> Game[ModelPosition]:
         odds, states = zip(*self.starts, strict=True)
@@ -204,81 +160,80 @@ class ModelWorld(World[ModelPosition, PlannerConfig]):
         return {"agent_version": PLANNER_VERSION, "model": model, "settings": config.stored()}
 
     def warm_up(self, config: PlannerConfig) -> None:
-        self.engine(config)
+        with self.locating_errors():
+            self.engine(config).warm_up(ModelContext(self.starts[0][1], self.steps))
 
     def decide(
-        self, position: ModelPosition, config: PlannerConfig, seed: int, progress: Progress | None = None
+        self,
+        position: ModelPosition,
+        memory: Memory,
+        config: PlannerConfig,
+        seed: int,
+        progress: Progress | None = None,
     ) -> Decision[Any, Any]:
         with self.locating_errors():
-            return self.engine(config).decide(position.state, seed, position.steps_left, progress)
+            return self.engine(config).decide(self.context(position, memory), seed, progress)
 
     def play(self, game: Game[ModelPosition], config: PlannerConfig) -> Iterator[TimedMove[ModelPosition]]:
-        position = game.now
-        while not position.over and config.discount**position.step > _NEGLIGIBLE:
-            engine, stopwatch = self.engine(config), Stopwatch()
-            with self.locating_errors():
-                if self.steps is None and _is_pointless(engine, position.state, position.step):
-                    return
-                move = engine.move(position.state, position.agent_seed(game.seed), position.steps_left)
-            lap, position = stopwatch.read(), position.after(move, game.seed)
-            yield TimedMove(position, lap, lap.wall)
+        engine, monitor = self.engine(config), self.monitor(config)
 
-    def play_at_once(
-        self, game: Game[ModelPosition], config: PlannerConfig
-    ) -> tuple[Result, list[str], list[Any]] | None:
-        """Where each state has one solved move, a step is a look-up, and `play` would spend its time on positions."""
-        state, score, step, moves = game.now.state, game.now.score, game.steps, []
-        if self.steps is not None or config.discount < 1 or game.now.over:
-            return None
-        engine, known, states = self.engine(config), _solved_steps(self, config), [state]
-        with self.locating_errors():
-            if not engine.is_solved(state):
+        def choose(position: ModelPosition, reading: Reading, seed: int) -> tuple[str, Lap] | None:
+            stopwatch, context = Stopwatch(), self.context(position, reading.memory)
+            if _may_stop(engine, monitor, position, reading):
                 return None
-            while True:
-                if (found := known.get(state)) is None:
-                    if not self.checked.actions(state):
-                        break
-                    move = engine.move(state, game.seed, None)
-                    found = known[state] = move, self.checked.outcomes(state, move)
-                if _is_pointless(engine, state, step):
-                    break
-                move, outcomes = found
-                certain = len(outcomes.listed) == 1
-                state, reward = outcomes.listed[0] if certain else outcomes.at(_uniform(game.seed, step))
-                score, step = score + reward, step + 1
-                moves.append(move)
-                states.append(state)
-        end = ModelPosition(self, state, step, score)
-        return Result(end.outcome, self.answer(end), 0, step), moves, states
+            return engine.move(context, seed), stopwatch.read()
+
+        with self.locating_errors():
+            for position, lap in play_episode(game, monitor, choose):
+                yield TimedMove(position, lap, lap.wall)
 
     def play_randomly(self, seed: int, config: PlannerConfig) -> Result | None:
         """Plays an episode with uniformly random moves. None means that it had no limit, and was given up."""
-        positions, rng = [self.begin(seed).start], Random(f"random {seed}")
-        while not (now := positions[-1]).over and config.discount**now.step > _NEGLIGIBLE:
-            if len(now.moves) == 1 and self.checked.outcomes(now.state, now.moves[0]).listed == [(now.state, 0)]:
-                break
-            if self.steps is None and now.step == GIVE_UP:
-                return None
-            positions.append(now.after(rng.choice(now.moves), seed))
-        return self.result(Game(seed, tuple(positions)), config)
+        game, rng = self.begin(seed), Random(f"random {seed}")
 
-    def tally(self, states: Sequence[Any]) -> Tally:
-        visits, met = Counter(states[:-1]), set[str]()
+        def is_final(now: ModelPosition) -> bool:
+            """Whether the return can no longer change."""
+            if config.discount**now.step <= _NEGLIGIBLE:
+                return True
+            return len(now.moves) == 1 and self.checked.outcomes(now.state, now.moves[0]).listed == [(now.state, 0)]
+
+        def choose(now: ModelPosition, *_: object) -> tuple[str, None] | None:
+            is_given_up = self.steps is None and now.step == GIVE_UP
+            return None if is_given_up or is_final(now) else (rng.choice(now.moves), None)
+
+        played = [move.position for move in play_episode(game, GameMonitor(None, None), choose)]
+        game = Game(seed, (game.start, *played))
+        return self.result(game, config) if game.now.over or is_final(game.now) else None
+
+    def summarise(self, game: Game[ModelPosition]) -> EpisodeSummary:
+        visits, met = Counter(position.state for position in game.positions[:-1]), set[str]()
         with self.locating_errors():
-            for state in {*visits, states[-1]} if hasattr(self.mdp, "labels") else ():
+            for state in {*visits, game.now.state} if hasattr(self.mdp, "labels") else ():
                 labels = self.checked.labels(state)
                 known = self.definition.labels or (labels if isinstance(labels, frozenset) else ())
                 met.update(name for name in known if name in labels)
             choices = sum(times for state, times in visits.items() if len(self.checked.actions(state)) > 1)
-        return Tally(choices, sorted(met))
+        return EpisodeSummary(choices, sorted(met))
 
-    def explain(self, position: ModelPosition, config: PlannerConfig, move: str) -> Strategy:
+    def explain(self, position: ModelPosition, memory: Memory, config: PlannerConfig, move: str) -> Strategy:
         with self.locating_errors():
-            return self.engine(config).explain(position.state, move, position.steps_left)
+            return self.engine(config).explain(self.context(position, memory), move)
 
-    def rerun(self, position: ModelPosition, config: PlannerConfig, seed: int, formula: str) -> Rerun[Any, Any]:
+    def rerun(
+        self, position: ModelPosition, memory: Memory, config: PlannerConfig, seed: int, formula: str
+    ) -> Rerun[Any, Any]:
         with self.locating_errors():
-            return self.engine(config).rerun(position.state, seed, position.steps_left)
+            return self.engine(config).rerun(self.context(position, memory), seed)
+
+    def monitor(self, config: PlannerConfig) -> GameMonitor[Any]:
+        return EpisodeMonitor(self, *_cached_problem(self, config).advice)
+
+    def violations(self, game: Game[ModelPosition], config: PlannerConfig) -> int:
+        """An episode that would go on for ever has failed what is still due when it is stopped."""
+        monitor = self.monitor(config)
+        memory, violations = monitor.read(game.positions)
+        was_stopped = not game.now.over and game.now.step % GIVE_UP != 0
+        return violations + (was_stopped and not monitor.may_end(memory))
 
     def agent_name(self, config: PlannerConfig) -> str:
         return "planner with advice" if config.selection_advice or config.simulation_advice else "planner"
@@ -360,21 +315,31 @@ class ModelWorld(World[ModelPosition, PlannerConfig]):
 def _cached_engine(world: ModelWorld, config: PlannerConfig) -> PlannerEngine[Any, Any]:
     engine = world.new_engine(config)
     with world.locating_errors():
-        engine.policy(world.starts[0][1], world.steps)  # so that what is solved does not depend on who asks first
+        engine.prepare(ModelContext(world.starts[0][1], world.steps))
     return engine
 
 
-@lru_cache(maxsize=1)
-def _solved_steps(world: ModelWorld, config: PlannerConfig) -> dict[Any, tuple[str, Outcomes[Any]]]:
-    """The cache of `play_at_once`: the move in each state met so far, and its outcomes."""
-    return {}
+@lru_cache(maxsize=8)
+def _cached_problem(world: ModelWorld, config: PlannerConfig) -> Problem[Any, Any]:
+    """An engine and the monitors of its episodes share one reading of the advice."""
+    return world.new_problem(config)
 
 
-def _is_pointless(engine: PlannerEngine[Any, Any], state: Any, step: int) -> bool:
-    """Whether an episode without a step limit should stop, because its result is final or its end is out of sight."""
-    if step.bit_count() == 1:  # a check at every step would cost more than the step
-        return engine.is_idle(state)
-    return step > 0 and step % GIVE_UP == 0 and engine.expected_steps(state) > _WORTH_WAITING
+def _may_stop(engine: PlannerEngine[Any, Any], monitor: GameMonitor[Any], now: ModelPosition, reading: Reading) -> bool:
+    """Whether an episode should stop unfinished, because its result is final or its end is out of sight."""
+    step, discount = now.step, engine.problem.config.discount
+    if discount**step <= _NEGLIGIBLE:
+        return monitor.may_end(reading.memory) or discount ** max(0, step - _STEPS_FOR_DUE) <= _NEGLIGIBLE
+    is_due_for_a_check = step.bit_count() == 1 or (step > 0 and step % GIVE_UP == 0)  # one costs more than a step
+    if now.steps_left is not None or not is_due_for_a_check:
+        return False
+    context = now.world.context(now, reading.memory)
+    if step % GIVE_UP == 0:
+        return engine.is_idle(context) or engine.expected_steps(context) > _WORTH_WAITING
+    if not engine.is_idle(context):
+        return False
+    is_settled = monitor.may_end(reading.memory) or step >= _STEPS_FOR_DUE
+    return reading.violations > 0 or (is_settled and not engine.may_violate(context))
 
 
 def _as_text(value: object) -> str:

@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from pacadvice.agents import agent
+from pacadvice.agents.context import game_monitor
 from pacadvice.agents.kernels.rollouts import roll_out
 from pacadvice.agents.learning.evaluation import win_chances
 from pacadvice.agents.learning.kernels.lookahead import look_ahead
 from pacadvice.agents.learning.network_file import require_network
 from pacadvice.agents.own.player import Player, Turn, checked, turns
 from pacadvice.agents.settings import Settings, example_advice, label
-from pacadvice.agents.stopwatch import Stopwatch
 from pacadvice.agents.symbolic.atoms import compile_advice, is_no_contact
 from pacadvice.files.folders import data_digest, files_in
 from pacadvice.files.users_code import other_code_digest, program_digest, split_name
@@ -24,7 +24,8 @@ from pacadvice.game.maze import Cell, Move
 from pacadvice.game.rules import LOSS_REWARD, PAPER_STEPS, Rules, State
 from pacadvice.native.jit import is_uncompiled
 from pacadvice.search.decision import Decision, Progress, Rerun
-from pacadvice.search.shield import Strategy
+from pacadvice.search.memory import GameMonitor, Memory
+from pacadvice.search.strategy import Strategy
 from pacadvice.worlds.world import Board, Ending, Learner, TimedMove, Vocabulary, World
 
 MOVE_NAMES: dict[Move, str] = {"N": "north", "S": "south", "E": "east", "W": "west", "-": "staying put"}
@@ -46,7 +47,7 @@ _VOCABULARY = Vocabulary(
 
 def _timed(turn: Turn) -> TimedMove[Position]:
     move, seconds, lap = turn.wanted
-    return TimedMove(turn.game.now, lap, seconds, move if turn.vetoed else None, turn.late_error)
+    return TimedMove(turn.position, lap, seconds, move if turn.vetoed else None, turn.late_error)
 
 
 class MazeBoard(Board):
@@ -112,9 +113,9 @@ class PacmanWorld(World[Position, Settings]):
             agent.warm_up(self.start, config)
 
     def decide(
-        self, position: Position, config: Settings, seed: int, progress: Progress | None = None
+        self, position: Position, memory: Memory, config: Settings, seed: int, progress: Progress | None = None
     ) -> Decision[State, Move]:
-        decision = agent.decide(position, config, seed, trace=True, progress=progress)
+        decision = agent.decide_remembering(position, memory, config, seed, trace=True, progress=progress)
         if is_uncompiled(roll_out) and not is_uncompiled(look_ahead):  # the chances would wait for the compiler
             return decision
         return replace(decision, chances=win_chances(position, config.model))
@@ -123,11 +124,7 @@ class PacmanWorld(World[Position, Settings]):
         if config.program:
             yield from map(_timed, turns(game, config))
             return
-        position = game.now
-        while not position.over:
-            seed, stopwatch = position.agent_seed(game.seed), Stopwatch()
-            decision, lap = agent.decide(position, config, seed), stopwatch.read()
-            position = position.after(decision.move, game.seed)
+        for position, (decision, lap) in agent.play_on(game, config):
             yield TimedMove(position, lap, decision.seconds)
 
     def runs_users_code(self, config: Settings) -> bool:
@@ -146,14 +143,23 @@ class PacmanWorld(World[Position, Settings]):
                 lambda game: map(_timed, player.turns(game, shielded=config.shielded)), lambda: player.training
             )
 
-    def explain(self, position: Position, config: Settings, move: Move) -> Strategy:
-        return agent.explain(position, config, move)
+    def explain(self, position: Position, memory: Memory, config: Settings, move: Move) -> Strategy:
+        return agent.explain(position, config, move, memory)
 
-    def rerun(self, position: Position, config: Settings, seed: int, formula: str) -> Rerun[State, Move]:
-        return agent.rerun(position, config, seed, formula)
+    def rerun(
+        self, position: Position, memory: Memory, config: Settings, seed: int, formula: str
+    ) -> Rerun[State, Move]:
+        return agent.rerun(position, config, seed, formula, memory)
 
     def agent_name(self, config: Settings) -> str:
         return label(config)
+
+    def monitor(self, config: Settings) -> GameMonitor[State]:
+        return game_monitor(self.start.rules, config)
+
+    def plays_as_before(self, config: Settings) -> bool:
+        """Advice had no memory then, and the shield of a user's agent had no fallback."""
+        return not (config.shielded or (self.monitor(config).remembers and not config.program))
 
     def without_advice(self, config: Settings) -> Settings:
         budget = ("horizon", "iterations", "rollouts", "time_limit", "exploration", "route_weight")

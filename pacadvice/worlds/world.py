@@ -10,7 +10,9 @@ from pacadvice.agents.stopwatch import Lap
 from pacadvice.game.game import Game, Result, WorldPosition
 from pacadvice.game.maze import Cell, Maze, Move
 from pacadvice.search.decision import Decision, Progress, Rerun
-from pacadvice.search.shield import Strategy
+from pacadvice.search.memory import GameMonitor, Memory
+from pacadvice.search.shield import Fallback
+from pacadvice.search.strategy import Strategy
 
 Ending = Literal["win", "loss", "end"]
 
@@ -28,6 +30,9 @@ class AgentConfig(Protocol):
 
     @property
     def iterations(self) -> int: ...
+
+    @property
+    def fallback(self) -> Fallback | None: ...
 
     def changed(self, /, **changes: Any) -> Self:
         """Returns a checked copy. `advice` sets both kinds of advice."""
@@ -50,8 +55,8 @@ class TimedMove(NamedTuple, Generic[P]):
     late_error: str = ""  # of a user's agent, after the game's last move
 
 
-class Tally(NamedTuple):
-    """What an episode has met on its way."""
+class EpisodeSummary(NamedTuple):
+    """What an episode of a model has met on its way."""
 
     choices: int = 0  # the moves that were made where there were several
     labels: Sequence[str] = ()
@@ -75,7 +80,7 @@ class Vocabulary:
     new_reply: str = "{} turns out in a new way"
     worst_case: str = "the worst case"
     gain: str = "a reward"
-    survive: str = "stay safe for"
+    survive: str = "stay safe"
     why_pruned: str = "the advice could be broken"  # where the decision gives no more exact cause
     endings: Mapping[Ending, str] = field(default_factory=lambda: {"end": "end"})
 
@@ -141,20 +146,18 @@ class World(ABC, Generic[P, C]):
         """Does the work that only a first decision would need, so that no decision's time includes it."""
 
     @abstractmethod
-    def decide(self, position: P, config: C, seed: int, progress: Progress | None = None) -> Decision[Any, Any]:
-        """Chooses a move, and returns it with the trace of its search."""
+    def decide(
+        self, position: P, memory: Memory, config: C, seed: int, progress: Progress | None = None
+    ) -> Decision[Any, Any]:
+        """Chooses a move, and returns it with the trace of its search. `memory` comes from the `monitor`."""
 
     @abstractmethod
     def play(self, game: Game[P], config: C) -> Iterator[TimedMove[P]]:
         """Plays on to the end of a game, without traces. A user's own agent may raise Forfeit."""
 
-    def play_at_once(self, game: Game[P], config: C) -> tuple[Result, list[str], list[Any]] | None:
-        """Returns the result, the moves and the states of `play`, if there is a much faster way than move by move."""
-        return None
-
-    def tally(self, states: Sequence[Any]) -> Tally:
+    def summarise(self, game: Game[P]) -> EpisodeSummary:
         """Returns what an experiment counts of the states of a game, in a world that has labels."""
-        return Tally()
+        return EpisodeSummary()
 
     def runs_users_code(self, config: C) -> bool:
         """Whether the agent is a user's program, for which an experiment first calls `check_agent`."""
@@ -173,11 +176,11 @@ class World(ABC, Generic[P, C]):
         raise NotImplementedError
 
     @abstractmethod
-    def explain(self, position: P, config: C, move: Any) -> Strategy:
+    def explain(self, position: P, memory: Memory, config: C, move: Any) -> Strategy:
         """Returns the strategy by which chance makes a pruned move break the advice."""
 
     @abstractmethod
-    def rerun(self, position: P, config: C, seed: int, formula: str) -> Rerun[Any, Any]:
+    def rerun(self, position: P, memory: Memory, config: C, seed: int, formula: str) -> Rerun[Any, Any]:
         """Prepares to repeat a decision's search, given the decision's seed and `formula`."""
 
     @abstractmethod
@@ -185,6 +188,18 @@ class World(ABC, Generic[P, C]):
         """Returns the agent's name as files and the command line spell it."""
 
     # Advice.
+
+    @abstractmethod
+    def monitor(self, config: C) -> GameMonitor[Any]:
+        """Returns what reads an agent's advice along a game, for its memory and its violations."""
+
+    def violations(self, game: Game[P], config: C) -> int:
+        """Returns how often a game has violated an agent's advice."""
+        return self.monitor(config).read(game.positions).violations
+
+    def plays_as_before(self, config: C) -> bool:
+        """Whether the games in a journal that counts no violations are those that this agent would play today."""
+        return True
 
     @abstractmethod
     def without_advice(self, config: C) -> C:

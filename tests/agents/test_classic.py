@@ -126,5 +126,5 @@ def test_the_ghosts_plan_against_a_pruned_move_ends_in_a_capture():
 
 def test_he_hunts_when_it_pays():
     start = drawn("%%%%%%%%%%%\n%.Po      %\n%%% %%%%% %\n%%%   G   %\n%%%%%%%%%%%", rules="classic")
-    scores = [list(play_on(Game.begin(start, seed), preset("expert")))[-1][1].now.score for seed in range(6)]
+    scores = [list(play_on(Game.begin(start, seed), preset("expert")))[-1].position.score for seed in range(6)]
     assert sorted(scores)[1] > 600

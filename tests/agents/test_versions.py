@@ -28,7 +28,7 @@ SEARCH_DIGESTS = {
 @pytest.mark.parametrize("agent", ["plain", "both", "expert"])
 def test_a_version_of_an_agent_always_plays_the_same_games(agent):
     start, settings = load_layout("small").position("directional,random,random,random"), preset(agent)
-    moves = "".join(decision.move for seed in (0, 1) for decision, _ in play_on(Game.begin(start, seed), settings))
+    moves = "".join(decision.move for seed in (0, 1) for _, (decision, _) in play_on(Game.begin(start, seed), settings))
     assert hashlib.sha256(moves.encode()).hexdigest()[:12] == DIGESTS[agent, settings.version]
 
 
@@ -40,7 +40,7 @@ def test_a_version_of_an_agent_always_searches_in_the_same_way(agent, maze):
     searches = [
         (decision.move, decision.verdict.allowed, [*decision.visits.values()], decision.accepted, decision.rejected)
         for seed in range(3)
-        for decision, _ in islice(play_on(Game.begin(start, seed), settings), 40)
+        for _, (decision, _) in islice(play_on(Game.begin(start, seed), settings), 40)
     ]
     digest = hashlib.sha256(json.dumps(searches).encode()).hexdigest()[:12]
     assert (settings.version, digest) == SEARCH_DIGESTS[agent, maze]

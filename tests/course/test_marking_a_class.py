@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from pacadvice.course import class_zip
 from pacadvice.course.submissions import find_submissions
-from pacadvice.files import class_zip
 from pacadvice.files.errors import InputError, Notice
 from tests.agents.own.classroom import CORRIDOR, EAST, WEST_AND_BACK, bench, ranking, write, write_engine
 

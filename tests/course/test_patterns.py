@@ -5,8 +5,8 @@ import pytest
 from pacadvice import Game, load_layout
 from pacadvice.agents.review import review
 from pacadvice.agents.settings import own_agent_settings
+from pacadvice.course import feedback
 from pacadvice.course.patterns import find_patterns
-from pacadvice.experiments import feedback
 from pacadvice.experiments.journal import GameRecord
 from pacadvice.game.game import Result
 from pacadvice.game.layout import parse_layout

@@ -29,7 +29,7 @@ def slope(cost=2, fall=-100, length=9):
         return [(1, "pit", fall) if step == length else (1, step, -(step == 1))]
 
     def actions(state):
-        return ["slide", "walk"] if state == "start" else [] if state in ("home", "pit") else ["on"]
+        return ["slide", "walk"] if state == "start" else [] if state in ("home", "pit") else ["on", "roll"]
 
     return SimpleNamespace(actions=actions, transitions=transitions, labels=lambda state: {state})
 

@@ -9,7 +9,8 @@ import pytest
 
 from pacadvice import InputError, Planner
 from pacadvice.planning.config import PlannerConfig
-from pacadvice.planning.engine import PlannerEngine
+from pacadvice.planning.engine import Evaluator, PlannerEngine
+from pacadvice.planning.problem import ModelContext, Problem
 
 
 def table(ways):
@@ -142,12 +143,11 @@ def test_an_explanation_follows_a_move_until_the_process_ends_without_its_goal()
         "road": {"on": [(1, "home", 0)]},
         "bridge": {"on": [(0.5, "home", 0), (0.5, "river", 0)]},
     }
-    engine = PlannerEngine(table(ways), PlannerConfig(selection_advice="F home", terminal_reward=0))
-    sure, risky = (engine.explain("start", move, None) for move in ways["start"])
-    assert (sure.safe, sure.steps, risky.safe, risky.steps) == (True, 3, False, 2)
-    (bridge,) = risky.line.replies
-    (river,) = bridge.answers[0].replies
-    assert [(step.state, step.broken) for step in (bridge, river)] == [("bridge", False), ("river", True)]
+    engine = PlannerEngine(Evaluator(Problem.over_labels(table(ways), PlannerConfig("F home", terminal_reward=0))))
+    sure, risky = (engine.explain(ModelContext("start"), move) for move in ways["start"])
+    assert (sure.safe, sure.steps, risky.safe, risky.steps) == (True, 3, False, 1)
+    (river,) = risky.line.replies  # the bridge offers no choice, so crossing it belongs to the same step
+    assert (river.state, river.broken, river.answers) == ("river", True, ())
 
 
 def test_a_combination_of_flags_is_a_set_of_labels():

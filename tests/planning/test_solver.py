@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from pacadvice import Planner
 from pacadvice.planning.bounds import Bounds, weighted_mean
-from pacadvice.planning.exact import graph, linear, policy_iteration, step_bounded
+from pacadvice.planning.exact import graph, linear, policy_iteration, stages, step_bounded
 from pacadvice.planning.exact.region import explore
 from pacadvice.planning.exact.solution import Solution, SolverOptions
 from tests.planning.test_auto import Table
@@ -46,7 +46,10 @@ def solved(table, **options):
     def choices(state):
         return [(a, [(float(p), to, r) for p, to, r in rows]) for a, rows in table.get(state, {}).items()]
 
-    return Solution(explore(choices, 0, 10**6), SolverOptions(**options))
+    region = explore(choices, 0, 10**6)
+    solution = Solution(region.mdp, SolverOptions(**options))
+    solution.region = region
+    return solution
 
 
 def played(solution, table, steps=None):
@@ -235,8 +238,8 @@ def test_of_equally_good_policies_the_quickest_is_played():
 def test_step_bounded_values_and_moves_are_exact_with_few_checkpoints(seed, rewards, steps, logged):
     table = negated(random_mdp(seed)) if rewards == "least" else random_mdp(seed, rewards)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(step_bounded, "_STORED_VALUES", 0)
-        patch.setattr(step_bounded, "_FEWEST_STAGES", 3)
+        patch.setattr(stages, "_STORED_VALUES", 0)
+        patch.setattr(stages, "_FEWEST_STAGES", 3)
         patch.setattr(step_bounded, "_LOGGED_CHANGES", logged)
         solution, best, earned = solved(table), {}, {}
         bounds = solution.bounds(0, steps)

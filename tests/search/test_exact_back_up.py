@@ -7,7 +7,7 @@ import pytest
 from pacadvice.search.decision import run_search
 from pacadvice.search.expected_backup import ExpectedValueBackup
 from pacadvice.search.search import Search
-from pacadvice.search.shield import NoShield
+from pacadvice.search.selection import allow_all
 
 HORIZON = 2
 
@@ -63,7 +63,7 @@ def test_once_the_tree_is_whole_its_values_are_those_of_expectimax(seed, discoun
     search = Search(
         mdp,
         1,
-        shield=NoShield(mdp),
+        shield=lambda node: allow_all(mdp.actions(node.state)),
         simulator=exact,
         horizon=HORIZON,
         exploration=1000,

@@ -4,7 +4,8 @@ from random import Random
 import pytest
 from hypothesis import given, settings, strategies
 
-from pacadvice.solver.automaton import START, ambiguity_notices, compile_formula
+from pacadvice.solver.automaton import START, compile_formula
+from pacadvice.solver.dialects import ambiguity_notices
 from pacadvice.solver.temporal import FormulaError, parse
 from tests import oracle
 

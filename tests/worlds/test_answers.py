@@ -7,11 +7,8 @@ import gymnasium
 import pytest
 from gymnasium.envs.toy_text import FrozenLakeEnv
 
-from pacadvice.planning.config import PlannerConfig
-from pacadvice.planning.exact import step_bounded
-from pacadvice.worlds.definition import ModelSpec
+from pacadvice.planning.exact import stages, step_bounded
 from pacadvice.worlds.gym_check import table_mismatch
-from pacadvice.worlds.model import load_world
 
 CASES = Path(__file__).with_name("cases")
 WON = "Pmax=? [ F 'won' ]"
@@ -27,7 +24,7 @@ def plan(run):
 
 @pytest.mark.parametrize(("steps", "optimum"), [(39, 0.5), (42, 1)])
 def test_a_step_bound_is_kept_where_the_stages_do_not_fit_in_memory(plan, monkeypatch, steps, optimum):
-    monkeypatch.setattr(step_bounded, "_STORED_VALUES", 0)
+    monkeypatch.setattr(stages, "_STORED_VALUES", 0)
     found = plan("deadline.nm", "--const", "L=40,W=40", "--property", f"Pmax=? [ F<={steps} 'won' ]")
     assert found["optimum"] == optimum and found["interval"][0] <= optimum <= found["interval"][1] + 1e-12
 
@@ -69,17 +66,6 @@ def test_a_model_too_large_for_the_fewest_steps_still_heads_for_its_goal(plan, m
     monkeypatch.delattr("pacadvice.planning.exact.total_reward.fewest_steps")
     found = plan("field.nm", "--const", "N=13", "--property", "Pmax=? [ F 'home' ]", "--episodes", "20")
     assert (found["bounds"], found["mean"]) == ([1, 1], 1) and found["median_steps"] < 50
-
-
-@pytest.mark.parametrize("asked", ["Pmax=? [ F 'home' ]", "Tmin=? [ F 'pit' | 'home' ]", "Pmin=? [ F 'pit' ]"])
-def test_playing_at_once_gives_the_same_episode_as_move_by_move(asked):
-    world, config = load_world(ModelSpec(str(CASES / "field.nm"), asked, "N=5")), PlannerConfig()
-    for seed in range(5):
-        game = world.begin(seed)
-        result, moves, states = world.play_at_once(game, config)
-        positions = [move.position for move in world.play(game, config)]
-        assert (moves, result.score) == ([position.last_move for position in positions], world.answer(positions[-1]))
-        assert states == [position.state for position in (game.now, *positions)]
 
 
 def test_an_episode_in_which_nothing_more_can_happen_is_complete(plan):

@@ -8,6 +8,7 @@ import pytest
 from PIL import Image
 
 from pacadvice.planning.config import PlannerConfig
+from pacadvice.search.memory import NOTHING_DUE
 from pacadvice.ui.setup import model_setup
 from pacadvice.ui.window.app.context import WatchRequest
 from pacadvice.ui.window.app.snapshot import DecisionRecord, SearchSnapshot
@@ -104,7 +105,7 @@ def test_on_the_lake_from_the_menu_the_advice_always_holds_and_has_moves_to_forb
     for seed in range(10):
         episode, verdicts = model.world.begin(seed), []
         while not episode.now.over:
-            decision = model.world.decide(episode.now, model.settings, episode.agent_seed)
+            decision = model.world.decide(episode.now, NOTHING_DUE, model.settings, episode.agent_seed)
             episode = episode.play(decision.move)
             verdicts.append(decision.verdict)
         assert episode.now.score == 100 - episode.steps
@@ -116,8 +117,10 @@ def test_on_slippery_ice_the_gold_line_never_starts_another_way_than_the_arrow()
     slips = 0
     for seed in range(20):
         place = replace(model.world.begin(seed).now, state=9)
-        decision = model.world.decide(place, model.settings, seed)
-        snapshot = SearchSnapshot.at(DecisionRecord(-1 - seed, model.world, place, model.settings, seed, decision))
+        decision = model.world.decide(place, NOTHING_DUE, model.settings, seed)
+        snapshot = SearchSnapshot.at(
+            DecisionRecord(-1 - seed, model.world, place, NOTHING_DUE, model.settings, seed, decision)
+        )
         line = best_cells(Overlay(snapshot))
         assert line[:2] in ([(1, 1)], [(1, 1), (0, 1)]) and decision.move == "north"
         slips += len(line) == 1
@@ -153,7 +156,7 @@ def test_a_model_without_a_board_gets_a_table_and_advice_over_its_labels():
         user.until(lambda: user.inspector.step >= 2)
         user.press("space", "f")
         user.click("never worn")
-        user.waits_for("Exact odds, depth 3")
+        user.waits_for("Solved table, for ever")
         state = user.inspector.position.state
         assert user.inspector.world.variables(state)["stock"] in user.row_of("stock")
 

@@ -8,6 +8,7 @@ import pytest
 
 from pacadvice.experiments import runner
 from pacadvice.planning.config import PlannerConfig
+from pacadvice.planning.problem import ModelContext
 from pacadvice.search.decision import rollouts_of
 from pacadvice.worlds.definition import ModelSpec
 from pacadvice.worlds.prism.load import load
@@ -57,41 +58,41 @@ def hops(tmp_path):
 def test_the_horizon_counts_choices_and_the_step_limit_counts_transitions(hops):
     for steps, expected in [(100, {"hop": 1.5, "jump": 4.5}), (2, {"hop": 1, "jump": 4})]:
         engine, start = hops(steps, horizon=1)
-        assert engine.decide(start, 0, steps).values == expected
+        assert engine.decide(ModelContext(start, steps), 0).values == expected
     engine, start = hops(horizon=4, iterations=2, rollouts=4000, discount=0.9)
     expected = (
         1 + sum(0.5 * 0.9 ** (3 * step + 2) for step in range(4)) + sum(2.5 * 0.9 ** (3 * step) for step in (1, 2, 3))
     )
-    assert engine.decide(start, 0, 100).values["hop"] == pytest.approx(expected, abs=0.08)
+    assert engine.decide(ModelContext(start, 100), 0).values["hop"] == pytest.approx(expected, abs=0.08)
 
 
 def test_the_advice_reads_the_states_between_the_choices(hops):
     engine, start = hops(selection_advice="G !hot")
-    decision = engine.decide(start, 0, 100)
+    decision = engine.decide(ModelContext(start, 100), 0)
     assert (decision.verdict.pruned, decision.broken_in) == (("jump",), {"jump": 1})
-    strategy = engine.explain(start, "jump", 100)
+    strategy = engine.explain(ModelContext(start, 100), "jump")
     assert (strategy.safe, strategy.steps, strategy.line.replies[0].broken) == (False, 1, True)
     engine, start = hops(simulation_advice="G !hot", horizon=3, iterations=1, rollouts=3000)
-    decision = engine.decide(start, 0, 100)
+    decision = engine.decide(ModelContext(start, 100), 0)
     assert decision.accepted / (decision.accepted + decision.rejected) == pytest.approx(0.875**2, abs=0.025)
     assert decision.values["hop"] == pytest.approx(1.5 + 2 * (0.5 + (4 * 1 + 3 * 4) / 7), abs=0.12)
 
 
 def test_the_two_kinds_of_advice_have_a_memory_each(hops):
     engine, start = hops(selection_advice="X X X G !hot", simulation_advice="F far", horizon=6)
-    nodes = [node for node in engine.decide(start, 0, 100).trace.nodes if node.verdict]
+    nodes = [node for node in engine.decide(ModelContext(start, 100), 0).trace.nodes if node.verdict]
     assert {(node.depth > 0, node.verdict.allowed) for node in nodes} == {(False, ("hop", "jump")), (True, ("hop",))}
 
 
 def test_the_rollouts_on_show_are_those_that_were_counted(hops):
     engine, start = hops(simulation_advice="G !hot", terminal_expression="x/1000")
-    simulation = engine.decide(start, 5, 100).trace.iterations[0].simulation
-    shown = rollouts_of(engine.rerun(start, 5, 100), 1)
+    simulation = engine.decide(ModelContext(start, 100), 5).trace.iterations[0].simulation
+    shown = rollouts_of(engine.rerun(ModelContext(start, 100), 5), 1)
     kept = [rollout for rollout in shown if rollout.value is not None]
     assert (len(kept), len(shown) - len(kept)) == (simulation.accepted, simulation.rejected) and simulation.rejected
     assert statistics.fmean(rollout.value for rollout in kept) == pytest.approx(simulation.value)
     for steps, value in kept:
-        x = engine.model._mdp.program.variables(steps[-1][0].state)["x"]
+        x = engine.problem.model._mdp.program.variables(steps[-1][0].state)["x"]
         assert value == pytest.approx(sum(reward for _, reward in steps) + x / 1000)
 
 
@@ -122,13 +123,13 @@ def test_the_shield_and_its_odds_agree_with_brute_force(depth):
 
     config = PlannerConfig(selection_advice="G !worn", depth=depth, iterations=1, terminal_expression="0")
     surely, by_odds = world.new_engine(config), world.new_engine(config.changed(by_odds=True))
-    states = [state for state in surely.explore(world.starts[0][1], 10**4).number if len(evaluate(state)) > 1]
+    states = [state for state in surely.evaluator.explore(world.starts[0][1], 10**4).number if len(evaluate(state)) > 1]
     pruned = 0
     for state in states[::5]:
         risks = {action: risk(state, action, depth) for action, _ in evaluate(state)}
-        verdict = surely.decide(state, 0, None).verdict
+        verdict = surely.decide(ModelContext(state, None), 0).verdict
         assert verdict.allowed == (tuple(action for action in risks if not risks[action]) or verdict.legal)
-        odds = by_odds.decide(state, 0, None).verdict.survival
+        odds = by_odds.decide(ModelContext(state, None), 0).verdict.survival
         assert {action: 1 - odds[action].chance for action in risks} == pytest.approx(risks, abs=1e-9)
         pruned += bool(verdict.pruned)
     assert pruned > 10
@@ -141,7 +142,7 @@ def test_a_lookahead_that_sees_the_end_has_the_solvers_values(asked):
     world = load(ModelSpec(str(WORKSHOP), asked, "N=2"))
     state = world.checked.transitions(world.starts[0][1], "worker1:17")[0][1]
     solved, searched = (
-        world.new_engine(PlannerConfig(states=n)).decide(state, 0, world.steps - 1) for n in (10**4, 200)
+        world.new_engine(PlannerConfig(states=n)).decide(ModelContext(state, world.steps - 1), 0) for n in (10**4, 200)
     )
     assert "exact odds" in searched.valued_by and "solved" in solved.valued_by
     assert searched.values == pytest.approx(solved.values, abs=0.01 * max(1, *solved.values.values()))
@@ -184,7 +185,7 @@ def test_workers_change_no_result(plan):
 
 def test_a_time_limit_and_the_exploration_constant_reach_the_search(hops):
     engine, start = hops(time_limit=1e-9, exploration=7)
-    decision = engine.decide(start, 0, 100)
+    decision = engine.decide(ModelContext(start, 100), 0)
     assert (decision.iterations, decision.trace.exploration) == (1, 7)
 
 

@@ -206,7 +206,7 @@ def advice_tables(advice: GameAdvice, numbers: MazeNumbering) -> AdviceTables:
         for (row, column), distance in rules.maze.distances(here, reach).items():
             near[number, (row - here[0] + reach) % rows, (column - here[1] + reach) % columns] = bits[distance]
     return AdviceTables(
-        np.array(advice.automaton.successor, np.uint8),
+        np.array(advice.automaton.successor, np.uint16),
         np.array(advice.viable, np.bool_),
         move_bits,
         near,

@@ -9,7 +9,8 @@ from functools import cache
 from random import Random
 from typing import NamedTuple
 
-from pacadvice.agents.context import DecisionContext
+from pacadvice.agents.context import DecisionContext, game_monitor
+from pacadvice.agents.episode import play_episode
 from pacadvice.agents.own.process import AgentProcess, AgentReply, Forfeit, OffPlan
 from pacadvice.agents.paper import PaperAgent
 from pacadvice.agents.settings import MAX_TRAINING, Settings, inspectable_settings
@@ -20,17 +21,18 @@ from pacadvice.game.game import Game, Position, Result
 from pacadvice.game.maze import Move
 from pacadvice.game.rules import State
 from pacadvice.search.decision import Decision
+from pacadvice.search.memory import GameMonitor, Memory, Reading
 from pacadvice.workers.processes import in_worker
 
 _FIRST_TRAINING_SEED = 1 << 48  # far from the seeds of the games that count
 
 
 class Turn(NamedTuple):
-    """One step of a user's agent: the move that it wanted, and the game after the move that was played."""
+    """One step of a user's agent: the move that it wanted, and the position after the move that was played."""
 
     wanted: AgentReply  # if a veto has left it without any move, the one that the shield played for it
     vetoed: bool
-    game: Game
+    position: Position
     late_error: str = ""  # an error as the agent was told of the game's end, which is too late to forfeit
 
 
@@ -95,19 +97,17 @@ class Player:
         self._agent.load(_FIRST_TRAINING_SEED)
         for number in range(self.training_games):
             game = Game.begin(self._start, _FIRST_TRAINING_SEED + number)
-            for turn in self._turns(game, shielded=False):
-                game = turn.game
-            self.training.append(Result.of(game))
+            played = [turn.position for turn in self._turns(game, shielded=False)]
+            self.training.append(Result.of(Game(game.seed, (game.start, *played))))
             on_training()
 
     def _turns(self, game: Game, shielded: bool) -> Iterator[Turn]:
-        agent, first, was_vetoed, self._made_for = self._agent, game, False, None
-        fault_without_shield = cache(lambda: _fault_in(first, self._settings))
-        agent.begin(game.now, game.agent_seed)
-        while not game.now.over:
-            seed, reply = game.agent_seed, None
+        agent, was_vetoed, self._made_for = self._agent, False, None
+        fault_without_shield = cache(lambda: _fault_in(game, self._settings))
+
+        def choose(position: Position, reading: Reading, seed: int) -> tuple[Move, AgentReply | None]:
             try:
-                reply = agent.move(game.now, seed)
+                reply: AgentReply | None = agent.move(position, seed)
             except OffPlan as fault:
                 # A veto may have put the agent off its plan. Then the fault is not its own, and the shield moves.
                 if not was_vetoed:
@@ -115,15 +115,23 @@ class Player:
                 reply = fault.reply
                 if not reply and (own_fault := fault_without_shield()):
                     raise own_fault from fault
-            wanted = reply.move if reply else None
-            move = wanted if wanted and not shielded else _apply_shield(wanted, game.now, self._settings, seed)
-            was_vetoed, game = was_vetoed or move != wanted, game.play(move)
-            late_error = self._finish(game) if game.now.over else ""
-            yield Turn(reply or AgentReply(move, 0.0, Lap(0.0, 0.0)), move != wanted, game, late_error)
+            if reply and not shielded:
+                return reply.move, reply
+            return _apply_shield(reply.move if reply else None, position, reading.memory, self._settings, seed), reply
 
-    def _finish(self, game: Game) -> str:
+        agent.begin(game.now, game.agent_seed)
+        monitor = game_monitor(game.start.rules, self._settings) if shielded else GameMonitor[State](None, None)
+        for position, reply in play_episode(game, monitor, choose):
+            move = position.last_move
+            assert move
+            vetoed = not reply or reply.move != move
+            was_vetoed = was_vetoed or vetoed
+            late_error = self._finish(position, game.seed) if position.over else ""
+            yield Turn(reply or AgentReply(move, 0.0, Lap(0.0, 0.0)), vetoed, position, late_error)
+
+    def _finish(self, position: Position, game_seed: int) -> str:
         try:
-            self._agent.end(game.now, game.agent_seed)
+            self._agent.end(position, position.agent_seed(game_seed))
         except Forfeit as fault:
             if len(self.training) < self.training_games:
                 raise  # or it would play on, untrained
@@ -179,18 +187,18 @@ def turns(game: Game, settings: Settings) -> Iterator[Turn]:
         yield from player.turns(game, shielded=settings.shielded)
 
 
-def decide_once(position: Position, settings: Settings, seed: int) -> Decision[State, Move]:
+def decide_once(position: Position, settings: Settings, seed: int, memory: Memory) -> Decision[State, Move]:
     """Returns the decision of a newly started user's agent in one position. Raises Forfeit."""
     with closing(Player(position, settings)) as player:
         reply = player.first_move(position, seed)
-    move = _apply_shield(reply.move, position, settings, seed) if settings.shielded else reply.move
+    move = _apply_shield(reply.move, position, memory, settings, seed) if settings.shielded else reply.move
     notices = () if move == reply.move else (f"the shield vetoed its move, {reply.move}",)
-    return replace(judged(position, settings, move), notices=notices, seconds=reply.seconds)
+    return replace(judged(position, settings, move, memory), notices=notices, seconds=reply.seconds)
 
 
-def judged(position: Position, settings: Settings, move: Move) -> Decision[State, Move]:
+def judged(position: Position, settings: Settings, move: Move, memory: Memory) -> Decision[State, Move]:
     """Returns a move of a user's agent as a decision, with the shield's verdict."""
-    shield = _shield(position, settings)
+    shield = _shield(position, settings, memory)
     return Decision(move, shield.verdict, {}, {}, 0, 0, 0, None, "own", (), shield.broken_in())
 
 
@@ -222,11 +230,11 @@ def _training_games(settings: Settings, asked: int | None) -> int:
     return games
 
 
-def _shield(position: Position, settings: Settings) -> PaperAgent:
-    return PaperAgent(DecisionContext(position, inspectable_settings(settings).changed(shield=settings.shield)))
+def _shield(position: Position, settings: Settings, memory: Memory) -> PaperAgent:
+    return PaperAgent(DecisionContext(position, inspectable_settings(settings).changed(shield=settings.shield), memory))
 
 
-def _apply_shield(move: Move | None, position: Position, settings: Settings, seed: int) -> Move:
-    """Replaces a vetoed move by a random safe one, so that any gain is due to the shield and not to a search."""
-    allowed = _shield(position, settings).verdict.allowed
+def _apply_shield(move: Move | None, position: Position, memory: Memory, settings: Settings, seed: int) -> Move:
+    """Replaces a vetoed move by a random allowed one, so that any gain is due to the shield and not to a search."""
+    allowed = _shield(position, settings.changed(shielded=True), memory).verdict.allowed
     return move if move and move in allowed else Random(seed).choice(allowed)

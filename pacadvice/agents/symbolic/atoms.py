@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
@@ -12,7 +13,8 @@ from pacadvice.game.ghosts import Ghost
 from pacadvice.game.maze import MOVES, OPPOSITE, STAY, Cell, Heading, Move
 from pacadvice.game.rules import Rules, State
 from pacadvice.search.advice import Advice
-from pacadvice.solver.automaton import Automaton, compile_formula
+from pacadvice.solver.advice_automaton import AdviceAutomaton, compile_for_decisions
+from pacadvice.solver.automaton import compile_formula
 from pacadvice.solver.temporal import Atom, FormulaError, atoms, parse
 
 NO_CONTACT = "G !caught"
@@ -51,18 +53,25 @@ ATOMS = frozenset(_PARAMETERS)
 
 
 @lru_cache(maxsize=64)
-def compile_advice(text: str) -> Automaton:
+def compile_advice(text: str) -> AdviceAutomaton:
     """The automaton of a formula over Pac-Man's atoms. Raises FormulaError."""
     formula = parse(text, ATOMS)
     for atom in atoms(formula):
         if cause := _atom_error(atom):
             raise FormulaError(cause, text, atom.column)
-    return compile_formula(formula)
+    return compile_for_decisions(formula, text)
 
 
+@lru_cache(maxsize=64)
 def is_no_contact(text: str | None) -> bool:
     """Whether a formula means the default advice, however it is spelt. No formula at all counts too."""
-    return text is None or compile_advice(text) == compile_advice(NO_CONTACT)
+    if text is None or text == NO_CONTACT:
+        return True
+    if compile_advice(text).atoms != (Atom("caught"),):
+        return False
+    with suppress(FormulaError):  # a large automaton is not that of the default
+        return compile_formula(parse(text, ATOMS)) == compile_formula(parse(NO_CONTACT, ATOMS))
+    return False
 
 
 def _atom_error(atom: Atom) -> str | None:
@@ -176,6 +185,7 @@ class GameAdvice(Advice[State]):
     """Advice for Pac-Man in one maze. The kernels and the encoding read the meaning of its atoms from `alphabet`."""
 
     alphabet: Alphabet
+    text: str
 
 
 @lru_cache(maxsize=16)
@@ -183,4 +193,4 @@ def game_advice(text: str, rules: Rules) -> GameAdvice:
     automaton = compile_advice(text)
     alphabet = Alphabet(rules, automaton.atoms)
     viable = automaton.viability(MAX_HORIZON, *alphabet.possible_letters())
-    return GameAdvice(automaton, alphabet.letter, viable, alphabet)
+    return GameAdvice(automaton, alphabet.letter, viable, alphabet, text)

@@ -91,9 +91,11 @@ class QbfQuery(NamedTuple):
     answers: dict[Move, QbfAnswer]
 
 
-def trace_query(rules: Rules, advice: GameAdvice, path: Sequence[State], horizon: int, depth: int) -> QbfQuery:
-    """Solves the shield's QBF again, to show it. `path` leads from the root to the node."""
-    memory, left = START, horizon - len(path) + 1
+def trace_query(
+    rules: Rules, advice: GameAdvice, path: Sequence[State], horizon: int, depth: int, memory: int = START
+) -> QbfQuery:
+    """Solves the shield's QBF again, to show it. `path` leads to the node from the root, which has this `memory`."""
+    left = horizon - len(path) + 1
     for step in itertools.pairwise(path):
         memory = advice.read(memory, *step)
     state = reduce_state(rules, path[-1], advice, depth := min(depth, left))

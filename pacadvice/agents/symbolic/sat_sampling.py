@@ -22,7 +22,8 @@ class SatSampler:
     def __init__(self, rules: Rules, advice: GameAdvice, monitor: Monitor[State, Move], root: State) -> None:
         self._rules = rules
         self._monitor = monitor
-        self._encoding = Encoding(rules, advice, root, steps=monitor.horizon, left=monitor.horizon)
+        memory = monitor.memory(Node(0, root))
+        self._encoding = Encoding(rules, advice, root, steps=monitor.horizon, left=monitor.horizon, memory=memory)
         self._sat = SatSolver(self._encoding.paths().clauses)
         # The future depends only on the step, the state and the advice's memory, so answers can be shared.
         self._answers: dict[tuple[int, State, int, Move | None], bool] = {}

@@ -13,7 +13,7 @@ import typer
 from pacadvice import __version__
 from pacadvice.files.errors import InputError, redirect_notices
 from pacadvice.ui.cli import benchmarks, learning, models, positions, review, scores, windows
-from pacadvice.ui.cli.options import AgentOptions, say
+from pacadvice.ui.cli.options import say
 
 USER_ERROR = 2
 
@@ -67,7 +67,7 @@ def _start(context: typer.Context, version: Annotated[bool, typer.Option("--vers
         context.call_on_close(partial(gc.set_threshold, *gc.get_threshold()))
         gc.set_threshold(100_000)
     if context.invoked_subcommand is None:
-        windows.watch(options=AgentOptions())
+        windows.watch()
 
 
 def main() -> None:

@@ -12,7 +12,7 @@ from typer import Argument, Exit, Option
 
 from pacadvice.files.errors import InputError, suggestion
 from pacadvice.ui.cli.installation import require_pygame_ce
-from pacadvice.ui.cli.models import Constants, PlanStates, Property, plan_budget, planner_config
+from pacadvice.ui.cli.models import Constants, ModelOptions, Property, States, plan_budget
 from pacadvice.ui.cli.options import (
     AGENT_HELP,
     GHOSTS_HELP,
@@ -25,7 +25,7 @@ from pacadvice.ui.cli.options import (
     die_on_interrupt,
     open_start,
     say,
-    with_agent_options,
+    with_option_groups,
     worker_count,
 )
 
@@ -41,7 +41,7 @@ _BASELINES = ("plain", "expert")
 _MAX_THREADS = 4  # with more, refereeing quick agents in one process would hold them up
 
 
-@with_agent_options
+@with_option_groups
 def bench(
     layout: Annotated[str | None, Argument(metavar="[LAYOUT]", help=LAYOUT_HELP)] = None,
     games: Annotated[int | None, Option(metavar="N", min=1, max=10**6, help="Games for each row (100).")] = None,
@@ -240,7 +240,7 @@ def speed(
     advice: Annotated[str | None, Option(metavar="FORMULA", help="Advice over a model's labels.")] = None,
     horizon: Annotated[int | None, Option(metavar="N", help="Steps that a model's search looks ahead (10).")] = None,
     max_steps: Annotated[int | None, Option(metavar="N", min=1, help="End a model's episodes after so many.")] = None,
-    states: PlanStates = None,
+    states: States = None,
     as_json: Json = False,
 ) -> None:
     """Measure the search, the solvers and the window on one core, or a model beside Storm."""
@@ -250,10 +250,10 @@ def speed(
 
     if is_model(layout):
         from pacadvice.experiments import model_speed
-        from pacadvice.worlds.definition import ModelSpec
 
-        spec = ModelSpec(layout, asked, ",".join(constants or ()), max_steps)
-        config = planner_config(AgentOptions(advice=advice, horizon=horizon), states=states or plan_budget(layout))
+        model_options = ModelOptions(asked, constants, states)
+        spec = model_options.spec(layout, max_steps)
+        config = model_options.config(AgentOptions(advice=advice, horizon=horizon), states=plan_budget(layout))
         parts: dict[str, Callable[[], dict[str, float]]] = {"model": lambda: model_speed.measure(spec, config, games)}
     elif asked or constants or advice or horizon or max_steps or states:
         raise InputError(f"only --only, --games and --json are for a maze, and {layout} is no model")

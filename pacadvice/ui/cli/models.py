@@ -4,109 +4,145 @@ import json
 import signal
 import sys
 from contextlib import nullcontext, redirect_stdout
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option
 
 from pacadvice.files.errors import InputError
-from pacadvice.ui.cli.options import INTERRUPTED, AgentOptions, Json, Seed, die_on_interrupt, say, worker_count
+from pacadvice.ui.cli.options import (
+    INTERRUPTED,
+    AgentOptions,
+    FallbackName,
+    Json,
+    Risk,
+    Seed,
+    die_on_interrupt,
+    say,
+    with_option_groups,
+    worker_count,
+)
 from pacadvice.worlds.registry import PRISM, WORLD_KINDS, is_model, kind_of
 
 if TYPE_CHECKING:
     from pacadvice.planning.config import PlannerConfig
     from pacadvice.ui.setup import Setup
+    from pacadvice.worlds.definition import ModelSpec
 
 MODEL_HELP = ", ".join(kind.usage for kind in WORLD_KINDS) + "."
 
 _PRISM_STATES = 2_500_000  # solving so many takes nearly 2 GB; a window has a smaller budget, as somebody waits there
 _PROPERTY_HELP = """Such as "Pmax=? [ F 'goal' ]", or a properties file: FILE, FILE:NAME or FILE:2."""
 
+_STATES_HELP = f"The most states to solve at once (100,000; a PRISM model without a window: {_PRISM_STATES:,})."
+
 Property = Annotated[str | None, Option("--property", metavar="P", help=_PROPERTY_HELP)]
 Constants = Annotated[list[str] | None, Option("--const", metavar="A=1,B=2", help="A model's open constants.")]
-States = Annotated[int | None, Option(metavar="N", min=1, help="The most states to solve at once (100,000).")]
-PlanStates = Annotated[
-    int | None,
-    Option(metavar="N", min=1, help=f"The most states to solve at once (100,000; PRISM: {_PRISM_STATES:,})."),
-]
-ByOdds = Annotated[bool, Option("--by-odds", help="Where no move is safe, allow only the likeliest to be.")]
-Exploration = Annotated[float | None, Option(metavar="C", help="A model's UCT constant (the range of its returns).")]
-TerminalReward = Annotated[
-    str | None, Option(metavar="EXPRESSION", help="The value at the horizon, over a PRISM model's variables.")
-]
+States = Annotated[int | None, Option(metavar="N", min=1, help=_STATES_HELP)]
 BoardPairs = Annotated[
     list[str] | None, Option(metavar="ROW,COLUMN", help="Draw a PRISM model on a grid: the player, then more figures.")
 ]
+
+
+@dataclass(frozen=True)
+class ModelOptions:
+    """The command-line options that only a model takes."""
+
+    asked: Property = None
+    constants: Constants = None
+    states: States = None
+    by_odds: Annotated[bool, Option("--by-odds", help="The same as --fallback likeliest.")] = False
+    exploration: Annotated[
+        float | None, Option(metavar="C", help="A model's UCT constant (the range of its returns).")
+    ] = None
+    terminal_reward: Annotated[
+        str | None, Option(metavar="EXPRESSION", help="The value at the horizon, over a PRISM model's variables.")
+    ] = None
+
+    def spec(self, name: str, max_steps: int | None, board: list[str] | None = None) -> "ModelSpec":
+        from pacadvice.worlds.definition import ModelSpec
+
+        return ModelSpec(name, self.asked, ",".join(self.constants or ()), max_steps, tuple(board or ()))
+
+    def config(self, options: AgentOptions, **defaults: Any) -> "PlannerConfig":
+        """Returns the Planner's settings. `defaults` are further ones, which hold unless an option changes them."""
+        from pacadvice.planning.config import PlannerConfig
+
+        for name in ("config", "shield", "sampler", "model", "agent_args", "training", "shielded"):
+            if getattr(options, name):
+                raise InputError(f"--{name.replace('_', '-')} is for Pac-Man, and not for a model")
+        own = {
+            "states": self.states,
+            "by_odds": self.by_odds,
+            "exploration": self.exploration,
+            "terminal_expression": self.terminal_reward,
+        }
+        given = {name: value for part in (defaults, own) for name, value in part.items() if value is not None}
+        return PlannerConfig().changed(**options.changes, **given)
+
+    def refuse_for(self, name: str) -> None:
+        """Raises InputError if any of these options was given for something that is not a model."""
+        for option in ("exploration", "terminal_reward"):
+            if getattr(self, option) is not None:
+                raise InputError(f"--{option.replace('_', '-')} is for a model, and {name} is none")
+        if self.asked or self.constants or self.states or self.by_odds:
+            raise InputError(f"--property, --const, --states and --by-odds are for a model, and {name} is none")
 
 
 def plan_budget(model: str) -> int | None:
     return _PRISM_STATES if kind_of(model) is PRISM else None
 
 
-def planner_config(options: AgentOptions, **more: Any) -> "PlannerConfig":
-    from pacadvice.planning.config import PlannerConfig
-
-    for name in ("config", "shield", "sampler", "model", "agent_args", "training", "shielded"):
-        if getattr(options, name):
-            raise InputError(f"--{name.replace('_', '-')} is for Pac-Man, and not for a model")
-    given = {name: value for name, value in more.items() if value is not None}
-    if "terminal_reward" in given:
-        given["terminal_expression"] = given.pop("terminal_reward")
-    return PlannerConfig().changed(**options.changes, **given)
-
-
 def open_model(
     name: str,
-    asked: str | None,
-    constants: list[str] | None,
     max_steps: int | None,
     seed: int | None,
-    options: AgentOptions,
-    for_pacman: tuple[str, str | None, str | None],
     board: list[str] | None,
-    **more: Any,
+    for_pacman: tuple[str, str | None, str | None],
+    options: AgentOptions,
+    model_options: ModelOptions,
 ) -> "Setup | None":
-    """Returns the setup for a model, or None if the name is not a model's."""
-    if not (is_model(name) or (asked and Path(name).is_file())):
-        for option, value in {"board": board, **more}.items():
-            if value is not None and option not in ("states", "by_odds"):
-                raise InputError(f"--{option.replace('_', '-')} is for a model, and {name} is none")
-        if asked or constants or any(more.values()):
-            raise InputError(f"--property, --const, --states and --by-odds are for a model, and {name} is none")
+    """Returns the setup for a model, or None if the name is not a model's. `for_pacman` is ghosts, rules and agent."""
+    if not (is_model(name) or (model_options.asked and Path(name).is_file())):
+        if board is not None:
+            raise InputError(f"--board is for a model, and {name} is none")
+        model_options.refuse_for(name)
         return None
     if for_pacman != ("random", None, None):
         raise InputError(f"--ghosts, --rules and --agent are for Pac-Man, and {name} is a model")
     from pacadvice.ui.setup import model_setup
-    from pacadvice.worlds.definition import ModelSpec
 
-    spec = ModelSpec(name, asked, ",".join(constants or ()), max_steps, tuple(board or ()))
-    return model_setup(spec, planner_config(options, **more), seed)
+    return model_setup(model_options.spec(name, max_steps, board), model_options.config(options), seed)
 
 
+@with_option_groups
 def plan(
     model: Annotated[str, Argument(metavar="MODEL", help=f"{MODEL_HELP} lakes is a new lake for each episode.")],
-    asked: Property = None,
-    constants: Constants = None,
-    advice: Annotated[str | None, Option(metavar="FORMULA", help="Advice over the model's labels.")] = None,
+    advice: Annotated[
+        str | None, Option(metavar="FORMULA", help="Advice over the model's labels, or PRISM's variables.")
+    ] = None,
     selection_advice: Annotated[str | None, Option(metavar="FORMULA", help="The shield's advice alone.")] = None,
     simulation_advice: Annotated[str | None, Option(metavar="FORMULA", help="The rollouts' advice alone.")] = None,
-    by_odds: ByOdds = False,
     episodes: Annotated[int, Option(metavar="N", min=1, max=10**7, help="Episodes to play.")] = 100,
     seed: Seed = 0,
     max_steps: Annotated[int | None, Option(metavar="N", min=1, help="End each episode after so many steps.")] = None,
-    states: PlanStates = None,
     discount: Annotated[float | None, Option(metavar="X", help="Of each step's reward against the last (1).")] = None,
     horizon: Annotated[int | None, Option(metavar="N", help="Steps that the search looks ahead (10).")] = None,
     iterations: Annotated[int | None, Option(metavar="N", help="Iterations of the search (100).")] = None,
     rollouts: Annotated[int | None, Option(metavar="N", help="Rollouts for each new node (10).")] = None,
-    depth: Annotated[int | None, Option(metavar="N", help="Steps of the shield (3).")] = None,
-    exploration: Exploration = None,
-    terminal_reward: TerminalReward = None,
+    depth: Annotated[
+        int | None, Option(metavar="N", help="Choices that the shield looks ahead (3; solved: all).")
+    ] = None,
+    fallback: FallbackName = None,
+    risk: Risk = None,
     time_limit: Annotated[float | None, Option(metavar="SECONDS", help="Also stop a search after so long.")] = None,
     jobs: Annotated[int, Option(metavar="J", min=1, help="Worker processes. Each solves the model for itself.")] = 1,
     out: Annotated[Path | None, Option(metavar="DIR", help="Keep the episodes here, so that a run can resume.")] = None,
     save: Annotated[Path | None, Option(metavar="DIR", help="Write a replay of each episode.")] = None,
     as_json: Json = False,
+    *,
+    model_options: ModelOptions,
 ) -> None:
     """Play episodes of any MDP, and set their mean beside the exact optimum."""
     die_on_interrupt()
@@ -117,7 +153,6 @@ def plan(
     from pacadvice.ui.reports.plan import estimate_fields, estimate_lines
     from pacadvice.ui.setup import Setup
     from pacadvice.workers.pool import local_workers
-    from pacadvice.worlds.definition import ModelSpec
     from pacadvice.worlds.model import GIVE_UP, load_world
 
     options = AgentOptions(
@@ -128,16 +163,11 @@ def plan(
         iterations=iterations,
         rollouts=rollouts,
         depth=depth,
+        fallback=fallback,
+        risk=risk,
         time_limit=time_limit,
     )
-    config = planner_config(
-        options,
-        by_odds=by_odds,
-        states=states or plan_budget(model),
-        discount=discount,
-        exploration=exploration,
-        terminal_reward=terminal_reward,
-    )
+    config = model_options.config(options, states=plan_budget(model), discount=discount)
     seeds = range(seed, seed + episodes)
     for folder in filter(None, (out, save)):
         folder.mkdir(parents=True, exist_ok=True)  # fail now, not after the episodes
@@ -147,7 +177,7 @@ def plan(
         redirect_stdout(sys.stderr),
         pool as workers,
     ):  # a file may print
-        world = load_world(ModelSpec(model, asked, ",".join(constants or ()), max_steps))
+        world = load_world(model_options.spec(model, max_steps))
         analyses, finished = analyse(world, config, seeds), journal.Journal(out / "games") if out else None
         signal.signal(signal.SIGINT, signal.default_int_handler)  # so that Ctrl-C reports the episodes so far
         trial = Trial(world, config, seeds)

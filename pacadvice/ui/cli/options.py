@@ -37,6 +37,11 @@ MaxSteps = Annotated[
 AgentName = Annotated[str | None, Option(metavar="NAME", help=AGENT_HELP)]
 Seed = Annotated[int, Option(metavar="N", help="The seed.")]
 Json = Annotated[bool, Option("--json", help="Print JSON, and nothing else.")]
+FallbackName = Annotated[
+    str | None,
+    Option(metavar="NAME", help="Where no move is safe, allow: all, longest or likeliest (all; --shielded: longest)."),
+]
+Risk = Annotated[float | None, Option(metavar="P", help="Also allow a move with this chance of a violation (0).")]
 
 
 @dataclasses.dataclass(frozen=True)
@@ -48,6 +53,8 @@ class AgentOptions:
     iterations: Annotated[int | None, Option(metavar="N", help="Iterations of the search (100).")] = None
     rollouts: Annotated[int | None, Option(metavar="N", help="Rollouts for each new node (100).")] = None
     depth: Annotated[int | None, Option(metavar="N", help="Steps of the shield (3), or the expert's odds.")] = None
+    fallback: FallbackName = None
+    risk: Risk = None
     shield: Annotated[str | None, Option(metavar="NAME", help="auto, qbf, compiled or python.")] = None
     sampler: Annotated[str | None, Option(metavar="NAME", help="rejection, sat, unigen or python.")] = None
     advice: Annotated[str | None, Option(metavar="FORMULA", help="Both kinds of advice, in temporal logic.")] = None
@@ -104,18 +111,23 @@ class AgentOptions:
         return settings
 
 
-def with_agent_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Shows typer the fields of AgentOptions in place of the command's parameter `options`."""
-    own = [p for p in inspect.signature(command).parameters.values() if p.name != "options"]
-    shared = [p.replace(kind=p.KEYWORD_ONLY) for p in inspect.signature(AgentOptions).parameters.values()]
+def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Shows typer the fields of each of a command's parameters that is a dataclass, in place of that parameter."""
+    parameters = inspect.signature(command).parameters.values()
+    groups: dict[str, Any] = {p.name: p.annotation for p in parameters if dataclasses.is_dataclass(p.annotation)}
+    fields = {name: inspect.signature(group).parameters for name, group in groups.items()}
+    shown = [p for p in parameters if p.name not in groups]
+    shown += [p.replace(kind=p.KEYWORD_ONLY) for of_group in fields.values() for p in of_group.values()]
 
     @functools.wraps(command)
     def gathered(**arguments: Any) -> None:
-        given = {p.name: arguments.pop(p.name) for p in shared if p.name in arguments}
-        command(**{"options": AgentOptions(**given)} | arguments)
+        for name, group in groups.items():
+            given = {field: arguments.pop(field) for field in fields[name] if field in arguments}
+            arguments[name] = group(**given)
+        command(**arguments)
 
-    gathered.__signature__ = inspect.Signature([*own, *shared])  # type: ignore[attr-defined]
-    gathered.__annotations__ = {p.name: p.annotation for p in [*own, *shared]}
+    gathered.__signature__ = inspect.Signature(shown)  # type: ignore[attr-defined]
+    gathered.__annotations__ = {p.name: p.annotation for p in shown}
     return gathered
 
 

@@ -22,7 +22,7 @@ from pacadvice.ui.cli.options import (
     die_on_interrupt,
     open_start,
     say,
-    with_agent_options,
+    with_option_groups,
 )
 
 if TYPE_CHECKING:
@@ -31,10 +31,10 @@ if TYPE_CHECKING:
     from pacadvice.game.game import Position
     from pacadvice.game.maze import Move
     from pacadvice.game.rules import State
-    from pacadvice.search.shield import Strategy
+    from pacadvice.search.strategy import Strategy
 
 
-@with_agent_options
+@with_option_groups
 def decide(
     layouts: Annotated[list[str], Argument(metavar="LAYOUT...", help=LAYOUT_HELP)],
     ghosts: Ghosts = "random",
@@ -105,7 +105,7 @@ def _decide(
         return decision, {move: thinking.explain(position, settings, move) for move in position.moves} if why else {}
 
 
-@with_agent_options
+@with_option_groups
 def sample(
     layout: LayoutName,
     count: Annotated[int, Option(metavar="N", min=1, max=100_000, help="How many rollouts.")] = 10,
@@ -155,7 +155,7 @@ def sample(
         )
 
 
-@with_agent_options
+@with_option_groups
 def encode(
     layout: LayoutName,
     out: Annotated[Path, Option(metavar="F.qdimacs|F.cnf", help="The shield's QBF, or the safe paths' CNF.")],

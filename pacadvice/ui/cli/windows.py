@@ -9,17 +9,7 @@ from typer import Argument, Option
 
 from pacadvice.files.errors import InputError
 from pacadvice.ui.cli.installation import require_pygame_ce
-from pacadvice.ui.cli.models import (
-    MODEL_HELP,
-    BoardPairs,
-    ByOdds,
-    Constants,
-    Exploration,
-    Property,
-    States,
-    TerminalReward,
-    open_model,
-)
+from pacadvice.ui.cli.models import MODEL_HELP, BoardPairs, ModelOptions, open_model
 from pacadvice.ui.cli.options import (
     LAYOUT_HELP,
     AgentName,
@@ -31,7 +21,7 @@ from pacadvice.ui.cli.options import (
     die_on_interrupt,
     open_start,
     say,
-    with_agent_options,
+    with_option_groups,
 )
 
 if TYPE_CHECKING:
@@ -44,7 +34,7 @@ _World = Annotated[str, Argument(metavar="LAYOUT-or-MODEL", help=f"{LAYOUT_HELP}
 _FreshSeed = Annotated[int | None, Option(metavar="N", help="The game's seed (a new one).")]
 
 
-@with_agent_options
+@with_option_groups
 def watch(
     layout: _World = "small",
     ghosts: Ghosts = "random",
@@ -54,24 +44,18 @@ def watch(
     seed: _FreshSeed = None,
     loop: Annotated[bool, Option("--loop", help="Go on from game to game, with a running tally.")] = False,
     full_screen: Annotated[bool, Option("--full-screen", help="Fill the screen.")] = False,
-    asked: Property = None,
-    constants: Constants = None,
-    states: States = None,
-    by_odds: ByOdds = False,
     board: BoardPairs = None,
-    exploration: Exploration = None,
-    terminal_reward: TerminalReward = None,
     *,
+    model_options: ModelOptions,
     options: AgentOptions,
 ) -> None:
     """Watch an agent play, under an overlay of its search."""
-    more = {"states": states, "by_odds": by_odds, "exploration": exploration, "terminal_reward": terminal_reward}
-    model = open_model(layout, asked, constants, max_steps, seed, options, (ghosts, rules, agent), board, **more)
+    model = open_model(layout, max_steps, seed, board, (ghosts, rules, agent), options, model_options)
     setup = model or _setup(open_start(layout, ghosts, rules, max_steps), agent, seed, options)
     _open(setup, "watch", loop=loop, full_screen=full_screen)
 
 
-@with_agent_options
+@with_option_groups
 def play(
     layout: _World = "small",
     ghosts: Ghosts = "random",
@@ -79,19 +63,13 @@ def play(
     max_steps: MaxSteps = None,
     agent: AgentName = None,
     seed: _FreshSeed = None,
-    asked: Property = None,
-    constants: Constants = None,
-    states: States = None,
-    by_odds: ByOdds = False,
     board: BoardPairs = None,
-    exploration: Exploration = None,
-    terminal_reward: TerminalReward = None,
     *,
+    model_options: ModelOptions,
     options: AgentOptions,
 ) -> None:
     """Play yourself, with the agent as your rival."""
-    more = {"states": states, "by_odds": by_odds, "exploration": exploration, "terminal_reward": terminal_reward}
-    model = open_model(layout, asked, constants, max_steps, seed, options, (ghosts, rules, agent), board, **more)
+    model = open_model(layout, max_steps, seed, board, (ghosts, rules, agent), options, model_options)
     _open(model or _setup(open_start(layout, ghosts, rules, max_steps), agent, seed, options), "play")
 
 
@@ -111,7 +89,7 @@ def replay(
     _open(setup, opened, step=step, review=review)
 
 
-@with_agent_options
+@with_option_groups
 def render(
     source: Annotated[str, Argument(metavar="LAYOUT-or-REPLAY", help="A maze or a model to play, or a replay.")],
     out: Annotated[Path, Option(metavar="F.png|F.gif", help="One step, or an animation of the game.")],
@@ -125,14 +103,9 @@ def render(
     max_steps: MaxSteps = None,
     agent: AgentName = None,
     seed: Seed = 0,
-    asked: Property = None,
-    constants: Constants = None,
-    states: States = None,
-    by_odds: ByOdds = False,
     board: BoardPairs = None,
-    exploration: Exploration = None,
-    terminal_reward: TerminalReward = None,
     *,
+    model_options: ModelOptions,
     options: AgentOptions,
 ) -> None:
     """Draw the whole window into a file, without a display."""
@@ -152,8 +125,7 @@ def render(
     from pacadvice.ui.window.render import Renderer
 
     opened = None
-    more = {"states": states, "by_odds": by_odds, "exploration": exploration, "terminal_reward": terminal_reward}
-    model = open_model(source, asked, constants, max_steps, seed, options, (ghosts, rules, agent), board, **more)
+    model = open_model(source, max_steps, seed, board, (ghosts, rules, agent), options, model_options)
     if model:
         setup = model
     elif is_replay(Path(source)):

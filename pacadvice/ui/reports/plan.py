@@ -15,13 +15,20 @@ _MOST_LABELS = 20
 
 def estimate_fields(found: Estimate) -> dict[str, Any]:
     """JSON has no infinity, so an infinite bound is null."""
-    bounds = found.bounds and [bound if math.isfinite(bound) else None for bound in found.bounds]
-    return asdict(found) | {"bounds": bounds}
+    fields = asdict(found)
+    for name in ("bounds", "advised_bounds"):
+        fields[name] = fields[name] and [bound if math.isfinite(bound) else None for bound in fields[name]]
+    return fields
 
 
 def estimate_lines(found: Estimate, query: Property | None) -> Iterator[str]:
     yield f"{query.text if query and query.text else 'Return'}: {_mean(found)}"
-    yield f"Optimum: {_optimum(found)}"
+    yield f"Optimum: {_optimum(found.optimum, found.bounds)}"
+    if found.advice_keeping:
+        yield f"Optimum that keeps the advice: {_advised_optimum(found)}"
+    if found.advice_broken is not None:
+        broken, episodes = round(found.advice_broken * found.episodes), count(found.episodes, "episode")
+        yield f"The advice was broken in {broken:,} of {episodes} ({100 * found.advice_broken:.4g} %)."
     if query and query.threshold:
         verdict = {True: "true", False: "false", None: "not decided"}[found.holds]
         extreme = "maximum" if query.maximum else "minimum"
@@ -50,12 +57,19 @@ def _mean(found: Estimate) -> str:
     return f"{found.mean:.6g} in {episodes}" if found.episodes == 1 else f"{found.mean:.6g} in each of {episodes}"
 
 
-def _optimum(found: Estimate) -> str:
-    if found.optimum is not None:
-        return f"{found.optimum:.6g}"
-    if found.bounds is None:
+def _advised_optimum(found: Estimate) -> str:
+    if found.advice_keeping == "impossible":
+        return "none, as no way of playing is sure to keep it"
+    value = _optimum(found.advised_optimum, found.advised_bounds)
+    return value if found.advice_keeping == "kept" else f"{value}, as it can be kept only by never finishing"
+
+
+def _optimum(value: float | None, bounds: tuple[float, float] | None) -> str:
+    if value is not None:
+        return f"{value:.6g}"
+    if bounds is None:
         return "not known exactly within this budget"
-    lower, upper = found.bounds
+    lower, upper = bounds
     if lower == upper:
         return "infinite" if lower > 0 else "minus infinity"
     return f"not known to six digits; it is between {_rounded(lower, ROUND_FLOOR)} and {_rounded(upper, ROUND_CEILING)}"

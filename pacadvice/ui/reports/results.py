@@ -67,6 +67,9 @@ def show(rows: Sequence[TrialResult], mark: PassMark = NO_PASS_MARK) -> None:
         columns = len(_HEADINGS) if any(map(paper_result, group)) else len(_HEADINGS) - 1
         headings, shown = [*_HEADINGS[:columns]], listed(group)
         cells = [_result_cells(row)[:columns] for row in shown]
+        if any(row.advice_broken is not None for row in shown):
+            headings.append("advice broken %")
+            cells = [[*line, _percent(row.advice_broken)] for line, row in zip(cells, shown, strict=True)]
         if mark:
             headings.append("passed")
             cells = [[*line, _yes_or_no(mark.passed(row))] for line, row in zip(cells, shown, strict=True)]
@@ -114,6 +117,11 @@ def _show_training(rows: Sequence[TrialResult]) -> None:
     if lines:
         headings = ["training, not counted", *[""] * (max(map(len, lines)) - 1)]
         terminal.show_table(headings, [line + [""] * (len(headings) - len(line)) for line in lines], text_columns=2)
+
+
+def _percent(share: float | None) -> str:
+    """A share above zero is never rounded to it."""
+    return "" if share is None else f"{max(100 * share, 0.1 if share else 0):.1f}"
 
 
 def _yes_or_no(value: bool | None) -> str:
@@ -196,6 +204,7 @@ def _records(rows: Sequence[TrialResult], mark: PassMark) -> list[dict[str, Any]
         _result_fields(row)
         | {"rank": ranks[id(row)], "unranked": row.unranked or None, "passed": mark.passed(row)}
         | {"file": row.trial.settings.program, "training_games": len(row.training)}
+        | {"advice_broken": row.advice_broken}
         for row in rows
     ]
 

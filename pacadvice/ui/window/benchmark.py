@@ -2,6 +2,7 @@
 
 import gc
 import importlib.util
+import itertools
 import os
 import statistics
 import tempfile
@@ -74,8 +75,12 @@ def _share_of_a_core(display: Display, seconds: float) -> float:
 
 
 def _long_game(maze: str) -> Game:
-    games = (list(play_on(_setup(maze, seed).game(), preset()))[-1][1] for seed in range(1000))
-    return next(game for game in games if game.steps >= _REVIEWED_MOVES).rewound(_REVIEWED_MOVES)
+    for seed in itertools.count():
+        game = _setup(maze, seed).game()
+        played = [move.position for move in itertools.islice(play_on(game, preset()), _REVIEWED_MOVES)]
+        if len(played) == _REVIEWED_MOVES:
+            break
+    return Game(seed, (game.start, *played))
 
 
 def waits() -> dict[str, float]:

@@ -3,15 +3,19 @@
 import hashlib
 import warnings
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
-from typing import cast
+from typing import Any
 
 from pacadvice.files.errors import Notice, suggestion
 from pacadvice.planning.config import PlannerConfig
+from pacadvice.planning.mdp import CheckedMDP
+from pacadvice.planning.problem import ModelContext, Problem
 from pacadvice.worlds.definition import ModelDefinition, ModelSpec
 from pacadvice.worlds.model import ModelWorld
+from pacadvice.worlds.prism.advice import PrismAdvice
 from pacadvice.worlds.prism.board import board_of
-from pacadvice.worlds.prism.native.engine import CompiledEngine
+from pacadvice.worlds.prism.native.evaluator import PrismEvaluator
 from pacadvice.worlds.prism.program import PrismMDP, Program, Rewards
 from pacadvice.worlds.prism.properties import Property, compile_property
 from pacadvice.worlds.prism.property_text import OPTION
@@ -29,11 +33,18 @@ class PrismWorld(ModelWorld):
     def skips_forced_moves(self) -> bool:
         return self.spec.by_choices and self.board is not None
 
-    def new_engine(self, config: PlannerConfig) -> CompiledEngine:
-        return CompiledEngine(self.objective, config, self.starts[0][1], self.steps)
+    def new_problem(self, config: PlannerConfig) -> Problem[Any, Any]:
+        model = CheckedMDP(self.objective, labelled=False)
+        read = partial(PrismAdvice, program=self.objective.program, model=model, horizon=config.horizon)
+        return Problem.of(model, config, read, must_end=self.must_end)
 
-    def warm_up(self, config: PlannerConfig) -> None:
-        cast(CompiledEngine, self.engine(config)).warm_up()
+    def new_evaluator(self, problem: Problem[Any, Any]) -> PrismEvaluator:
+        return PrismEvaluator(problem, self.objective, ModelContext(self.starts[0][1], self.steps))
+
+    @property
+    def atoms(self) -> str:
+        labels = ", ".join(self.objective.program.own_labels)
+        return f"{labels}{', and ' if labels else ''}the model's formulas, and comparisons of its variables"
 
 
 def load(spec: ModelSpec) -> ModelWorld:

@@ -76,6 +76,11 @@ class Scope:
     def rename(self, name: str) -> str:
         return self._renaming.get(name, str(name))
 
+    @property
+    def names(self) -> list[str]:
+        """The constants, formulas and variables."""
+        return list(self._declared)
+
     def declares(self, name: str) -> bool:
         return name[1:-1] in self.labels if name.startswith('"') else name in self._declared
 

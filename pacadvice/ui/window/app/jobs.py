@@ -25,8 +25,9 @@ from pacadvice.records.archive import Archive
 from pacadvice.records.scores import scoreboards
 from pacadvice.records.summary import Summary, learning_curve
 from pacadvice.search.decision import Decision, RootValues, rollouts_of, value_history
+from pacadvice.search.memory import Memory
 from pacadvice.search.sampling import FullRollout
-from pacadvice.search.shield import Strategy
+from pacadvice.search.strategy import Strategy
 from pacadvice.ui.window.app.worker import WARMING_UP, Report, now_and_then
 from pacadvice.workers.processes import cores
 from pacadvice.worlds.pacman import PacmanWorld
@@ -59,29 +60,29 @@ def without_compiling(report: Report, job: Callable[..., T], *arguments: Any) ->
         return job(report, *arguments)
 
 
-def decide(report: Report, world: World[P, C], position: P, config: C, seed: int) -> Decision[Any, Any]:
+def decide(report: Report, world: World[P, C], position: P, memory: Memory, config: C, seed: int) -> Decision[Any, Any]:
     """Reports the iterations done."""
     _warm_up(report, world, config)
-    return world.decide(position, config, seed, now_and_then(report))
+    return world.decide(position, memory, config, seed, now_and_then(report))
 
 
-def explain(report: Report, world: World[P, C], position: P, config: C, move: str) -> Strategy:
+def explain(report: Report, world: World[P, C], position: P, memory: Memory, config: C, move: str) -> Strategy:
     _warm_up(report, world, config)
-    return world.explain(position, config, move)
+    return world.explain(position, memory, config, move)
 
 
 def rollouts(
-    _: Report, world: World[P, C], position: P, config: C, seed: int, formula: str, iteration: int
+    _: Report, world: World[P, C], position: P, memory: Memory, config: C, seed: int, formula: str, iteration: int
 ) -> list[FullRollout[Any]]:
-    return rollouts_of(world.rerun(position, config, seed, formula), iteration)
+    return rollouts_of(world.rerun(position, memory, config, seed, formula), iteration)
 
 
 def think_longer(
-    report: Report, world: World[P, C], position: P, config: C, seed: int, formula: str, iterations: int
+    report: Report, world: World[P, C], position: P, memory: Memory, config: C, seed: int, formula: str, iterations: int
 ) -> list[RootValues[str]]:
     """Reports the history of the root's values so far."""
     history, report = [], now_and_then(report)
-    for values in value_history(world.rerun(position, config, seed, formula), iterations, config.iterations):
+    for values in value_history(world.rerun(position, memory, config, seed, formula), iterations, config.iterations):
         history.append(values)
         report(history)
     return history
@@ -91,8 +92,9 @@ def summarise(report: Report, world: World[P, C], game: Game[P], config: C) -> l
     """Makes the decision in each position of a game, for the timeline. Reports the summaries so far."""
     _warm_up(report, world, config)
     summaries, report = [], now_and_then(report)
-    for position in game.positions[:-1]:
-        summaries.append(DecisionSummary.of(world.decide(position, config, position.agent_seed(game.seed))))
+    for position, reading in zip(game.positions[:-1], world.monitor(config).readings(game.positions), strict=False):
+        decision = world.decide(position, reading.memory, config, position.agent_seed(game.seed))
+        summaries.append(DecisionSummary.of(decision))
         report(summaries)
     return summaries
 
@@ -161,9 +163,10 @@ def _own_agent_game(
     return [], world.play(first, settings)
 
 
-def qbf_query(_: Report, position: Position, settings: Settings, path: tuple[State, ...]) -> QbfQuery:
+def qbf_query(_: Report, position: Position, memory: Memory, settings: Settings, path: tuple[State, ...]) -> QbfQuery:
     advice = game_advice(settings.selection_advice or NO_CONTACT, position.rules)
-    return trace_query(position.rules, advice, path, min(settings.horizon, position.steps_left), settings.depth)
+    horizon = min(settings.horizon, position.steps_left)
+    return trace_query(position.rules, advice, path, horizon, settings.depth, memory.selection)
 
 
 def review(report: Report, world: PacmanWorld, game: Game, first: int) -> Review:

@@ -89,7 +89,10 @@ class InspectorScreen(Screen):
 
     @property
     def status(self) -> dict[str, str]:
-        return self.inspector.world.status(self.inspector.position)
+        inspector = self.inspector
+        status, violations = inspector.world.status(inspector.position), inspector.reading.violations
+        is_news = violations > inspector.position.over  # one violation that ends the game is shown as that end
+        return status | {"BROKEN": str(violations)} if is_news else status
 
     def pause(self) -> None:
         self.inspector.undo_edits()

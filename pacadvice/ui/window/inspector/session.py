@@ -10,6 +10,7 @@ from pacadvice.records.replay import Replay
 from pacadvice.ui.setup import Setup
 from pacadvice.ui.window.app import jobs
 from pacadvice.ui.window.app.context import AppContext
+from pacadvice.ui.window.app.readings import ReadingCache
 from pacadvice.ui.window.app.snapshot import DecisionRecord, request_decision
 
 
@@ -19,6 +20,7 @@ class GameSession:
     def __init__(self, app: AppContext, setup: Setup, replay: Replay[Any], *, live: bool = False) -> None:
         self.app, self.setup, self.replay, self.live = app, setup, replay, live
         self.settings = setup.shown_settings
+        self.readings = ReadingCache(setup.world)
         self.summaries: dict[int, DecisionSummary] = {}  # by step, for the timeline
         self.summarises = True  # a review brings summaries of its own
         self.unsaved = live
@@ -41,8 +43,11 @@ class GameSession:
         return "program" in (self.replay.settings or {})
 
     def record_at(self, step: int) -> DecisionRecord | None:
-        position = self.game.positions[step]
-        return request_decision(self.app.workers, self.setup.world, position, self.settings, self.game.seed)[1]
+        game, settings = self.game, self.settings
+        memory = self.readings.at(game, step, settings).memory
+        return request_decision(self.app.workers, self.setup.world, game.positions[step], memory, settings, game.seed)[
+            1
+        ]
 
     def prepare(self, step: int) -> None:
         """Asks for the decision at a step, and plays it if the game has got no further."""

@@ -5,6 +5,7 @@ from typing import Any, cast
 
 from pacadvice.agents.settings import replay_settings
 from pacadvice.game.game import AnyGame, Position, WorldPosition
+from pacadvice.search.memory import Reading
 from pacadvice.ui import wording
 from pacadvice.ui.setup import Setup
 from pacadvice.ui.window.app.context import PlayRequest, WatchRequest
@@ -56,6 +57,11 @@ class InspectorState:
     @property
     def position(self) -> WorldPosition:
         return self._edited or self.game.positions[self.step]
+
+    @property
+    def reading(self) -> Reading:
+        """What the advice on show makes of the game up to here. No game has led to an edited position."""
+        return Reading() if self._edited else self.session.readings.at(self.game, self.step, self.settings)
 
     @property
     def has_edits(self) -> bool:
@@ -192,8 +198,9 @@ class InspectorState:
         if self.cancelled:
             return
         if not self.position.over:
-            workers = self.app.workers
-            self.job, self.record = request_decision(workers, self.world, self.position, self.settings, self.game.seed)
+            self.job, self.record = request_decision(
+                self.app.workers, self.world, self.position, self.reading.memory, self.settings, self.game.seed
+            )
         elif self.step:
             self.last_record = self.session.record_at(self.step - 1)
 

@@ -20,12 +20,12 @@ class Caption(NamedTuple):
 
 
 def of_decision(record: DecisionRecord) -> Caption:
-    decision = record.decision
+    decision, text = record.decision, record.text
     if decision.notices:
-        return Caption(f"Note: {decision.notices[0]}.", banner=True)
+        return Caption(text.with_due(f"Note: {decision.notices[0]}."), banner=True)
     if not decision.verdict.enforceable:
-        return Caption(record.text.no_safe_move(), banner=True)
-    return Caption(record.text.summary())
+        return Caption(text.with_due(text.no_safe_move()), banner=True)
+    return Caption(text.with_due(text.summary()))
 
 
 def of_departure(record: DecisionRecord, played: str | None) -> Caption:

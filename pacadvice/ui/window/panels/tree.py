@@ -132,9 +132,7 @@ def describe(snapshot: SearchSnapshot, item: TreeItem) -> str:
     statistics, node = snapshot.statistics, snapshot.record.trace.nodes[item.node]
     world = snapshot.record.world
     if item.move in snapshot.pruned(item.node) and node.verdict:
-        return (
-            f"Move {item.move} is pruned\nby: {wording.shield_title(node.verdict.backend)}, depth {node.verdict.depth}"
-        )
+        return f"Move {item.move} is pruned\nby: {wording.shield_with_depth(node.verdict)}"
     if item.move:
         title, tally = f"Move {item.move} in step {node.depth + 1}", statistics.edge(item.node, item.move)
         bonus = f"exploration bonus {statistics.bonus(item.node, item.move):.3g}"

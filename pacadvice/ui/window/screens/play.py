@@ -13,6 +13,7 @@ from pacadvice.ui.setup import PacmanSetup
 from pacadvice.ui.window.app import jobs
 from pacadvice.ui.window.app.context import AppContext, InspectRequest, PlayRequest, Screen, Tab
 from pacadvice.ui.window.app.preferences import MAX_NAME
+from pacadvice.ui.window.app.readings import ReadingCache
 from pacadvice.ui.window.app.snapshot import DecisionRecord, SearchSnapshot, request_decision
 from pacadvice.ui.window.board import regions
 from pacadvice.ui.window.board.geometry import BoardGeometry, direction
@@ -48,6 +49,7 @@ class PlayScreen(Screen):
         self._forfeit, self._attempt = "", time.monotonic_ns()
         self._hints = _HINTS[0]
         self._hint: DecisionRecord | None = None
+        self._readings = ReadingCache(setup.world)
         self._view = MazeView(setup.world.board, smallest_cell=14)
 
     @property
@@ -128,7 +130,8 @@ class PlayScreen(Screen):
             return None
         self.human.aids.add("hints")
         settings = setup.shown_settings if self._hints == _HINTS[2] else preset("both").changed(iterations=5)
-        return request_decision(self._app.workers, setup.world, game.now, settings, game.seed)[1]
+        memory = self._readings.at(game, game.steps, settings).memory
+        return request_decision(self._app.workers, setup.world, game.now, memory, settings, game.seed)[1]
 
     def _draw_prompt(self, gui: Gui, board: BoardGeometry) -> None:
         """Draws the open moves while the game waits for a key, or else the countdown or the word "Paused"."""

@@ -14,12 +14,19 @@ from pacadvice.worlds.prism.native.search import ChoiceSearch
 from pacadvice.worlds.property_mdp import SearchState
 
 _MOST_WORK = 150_000  # transitions, for one decision
-_WORK_PER_STATE = 100  # of the budget
+_WORK_PER_STATE = 100  # transitions for each state of the budget, so that a small budget limits this search too
+_NODE_WORK_SHARE = 10  # a node of the tree on show gets one part in so many of the root's work
 _GROWTH = 1.3  # of the reach, from one search to the next
-_DECAY = 0.999
-_PENALTY = 10  # for breaking the advice, in the size of a random path's return
+_DECAY = 0.999  # of a value for each transition, so that of two equal gains the earlier is preferred
+_PENALTY = 10  # for breaking the advice, as a multiple of the size of a random path's return
 _TIE = 1e-11  # the relative difference up to which values count as equal
-_PACE_PATHS = 32
+_EXPLORATION = 0.1  # of the range of the moves' values: enough to show the other moves, and no more
+_PACE_PATHS = 32  # random ones, from which the transitions in a choice are estimated
+
+# The guess at a state's chance of reaching a target. It is nearly flat, so that a safe way is preferred to a quick one.
+_CHANCE_AT_TARGET = 0.5
+_CHANCE_LOST_TO_ROOT = 0.1  # between the target and a state one unit farther from it than the root
+_LEAST_CHANCE = 0.1
 
 _Node = Node[SearchState, str]
 
@@ -28,42 +35,36 @@ class Lookahead:
     """One decision's expectimax search, deepened step by step. It gives its values to the tree search to show."""
 
     def __init__(self, search: ChoiceSearch, least_reach: int) -> None:
-        self._search, self._rules = search, search.selection or search.no_advice
-        query, returns, heuristic = search.model.mdp.query, search.returns, search.terminal.heuristic
+        self._search = search
+        self._rules = search.selection or search.no_advice
         self._distance = search.model.distance(search.root.state)
-        if query.measure == "P" and heuristic.slope:  # nearly flat, so that a safe way is preferred to a quick one
-            heuristic = Heuristic(0.5, 0.1 / (self._distance + 1), 0.1, 0.5)
-        failure = -1.0 if query.measure == "P" else -_PENALTY * (returns.span + abs(returns.low))
-        self._goal = Goal(failure, 1.0, query.avoids, heuristic=heuristic, decay=_DECAY)
+        self._goal = self._make_goal()
         self._work = min(_MOST_WORK, _WORK_PER_STATE * search.config.states)
-        self.reach, self.values = self._deepen(
-            search.root, least_reach, min(MOST_NESTED, self._rules.steps), self._work
-        )
+        greatest_reach = min(MOST_NESTED, self._rules.steps)
+        self.reach, self.values = self._deepen(search.root, least_reach, greatest_reach, self._work)
 
     def best_moves(self) -> list[str]:
-        """The best of the moves that the shield allows. None are, if the values are equal or show no progress."""
+        """Returns the best of the moves that the shield allows, or none if all are equal or make no progress."""
         if not self.values:
             return []
-        search, (at_target, slope, _, _) = self._search, self._goal.heuristic
-        values = {move: self.values[move] for move in search.shield(Node(0, search.root)).allowed}
+        values = {move: self.values[move] for move in self._search.shield.verdict.allowed}
         best = max(values.values())
         moves = [move for move, value in values.items() if value >= best - _TIE * abs(best)]
-        staying = at_target - slope * self._distance
-        stalls = slope and self.reach < self._rules.steps and best <= staying + _TIE * abs(staying)
-        return [] if stalls or len(moves) == len(self.values) > 1 else moves
+        all_are_equal = len(moves) == len(self.values) > 1
+        return [] if all_are_equal or self._is_no_progress(best) else moves
 
     def rerun(self) -> Rerun[SearchState, str]:
         search, backup = self._search, ExpectedValueBackup(self, 1.0)
-        span = (max(self.values.values()) - min(self.values.values())) / 10  # enough to show the other moves
+        exploration = _EXPLORATION * (max(self.values.values()) - min(self.values.values()))
 
         def tree_search(simulator: Simulator[SearchState, str]) -> Search[SearchState, str]:
             return Search(
                 search,
                 search.root,
-                shield=search.shield,
+                shield=search.selection_advice(),
                 simulator=simulator,
                 horizon=search.config.horizon,
-                exploration=span,
+                exploration=exploration,
                 rng=Random(search.seed),
                 back_up=backup.back_up,
             )
@@ -74,7 +75,8 @@ class Lookahead:
         if not node.depth:
             return self.values
         state = node.state
-        found = self._deepen(state, state.steps + 1, max(self.reach, state.steps + 1), self._work // 10)[1]
+        least_reach = state.steps + 1
+        _, found = self._deepen(state, least_reach, max(self.reach, least_reach), self._work // _NODE_WORK_SHARE)
         return found or dict.fromkeys(state.actions, 0.0)
 
     def initial_value(self, node: _Node) -> float:
@@ -84,19 +86,43 @@ class Lookahead:
         """0, as each node's values come from a search of its own, which those of its children do not revise."""
         return 0.0
 
+    def _make_goal(self) -> Goal:
+        search = self._search
+        query, returns, heuristic = search.model.mdp.query, search.returns, search.terminal.heuristic
+        if query.measure == "P":
+            failure = -1.0
+            if heuristic.slope:
+                slope = _CHANCE_LOST_TO_ROOT / (self._distance + 1)
+                heuristic = Heuristic(_CHANCE_AT_TARGET, slope, least=_LEAST_CHANCE, most=_CHANCE_AT_TARGET)
+        else:
+            failure = -_PENALTY * (returns.span + abs(returns.low))
+        return Goal(failure, rewards=1.0, only_losses=query.avoids, heuristic=heuristic, decay=_DECAY)
+
+    def _is_no_progress(self, value: float) -> bool:
+        """Whether a value is no better than the guess for staying here, though the episode goes on past the reach."""
+        heuristic = self._goal.heuristic
+        if not heuristic.slope or self.reach >= self._rules.steps:
+            return False
+        staying = heuristic.at_target - heuristic.slope * self._distance
+        return value <= staying + _TIE * abs(staying)
+
     def _deepen(self, state: SearchState, reach: int, most: int, work: int) -> tuple[int, dict[str, float]]:
-        """The greatest reach up to `most` that the work allows, and each action's value at that reach."""
-        model, found, used = self._search.model, (0, dict[str, float]()), 0
-        reach = min(reach, most)
+        """Returns the greatest reach up to `most` that the work allows, and each action's value at that reach."""
+        model = self._search.model
+        found: tuple[int, dict[str, float]] = 0, {}
+        reach, used_before = min(reach, most), 0
         while True:
             model.place(state.state, state.steps, state.memories[0])
-            values, left = model.value_choices(self._rules, self._goal, len(state.actions), work, reach=reach)
+            values, work_left = model.value_choices(self._rules, self._goal, len(state.actions), work, reach=reach)
             if values is None:
                 return found
-            found, before, used, work = (reach, dict(zip(state.actions, values, strict=True))), used, work - left, left
-            if reach >= most or used == before or used > work / 2:
+            found = reach, dict(zip(state.actions, values, strict=True))
+            used = work - work_left
+            has_seen_everything = used == used_before
+            if reach >= most or has_seen_everything or used > work_left / 2:
                 return found
             reach = min(most, math.ceil(reach * _GROWTH))
+            work, used_before = work_left, used
 
 
 def least_reach(search: ChoiceSearch) -> int:
@@ -105,7 +131,7 @@ def least_reach(search: ChoiceSearch) -> int:
     That is the horizon. Where a property only asks to avoid something, the shield's depth will do.
     """
     query, config = search.model.mdp.query, search.config
-    choices = min(config.depth, config.horizon) if query.avoids else config.horizon
+    choices = min(config.search_depth, config.horizon) if query.avoids else config.horizon
     lengths = []  # the upper quartile is taken, as some paths end early
     for seed in range(_PACE_PATHS):
         search.model.place(search.root.state, seed=seed)

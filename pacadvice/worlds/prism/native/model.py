@@ -15,7 +15,7 @@ from pacadvice.planning.exact.sparse import SparseMDP
 from pacadvice.search.advice import Advice
 from pacadvice.worlds.prism.native.compiler import Compiler
 from pacadvice.worlds.prism.native.kernels import expectimax, paths, state_space
-from pacadvice.worlds.prism.native.kernels.expectimax import MOST_NESTED, Goal, Limits
+from pacadvice.worlds.prism.native.kernels.expectimax import MOST_NESTED, Goal, Limits, Question
 from pacadvice.worlds.prism.native.kernels.machine import (
     ABSORBED,
     DISTANCE,
@@ -32,7 +32,7 @@ from pacadvice.worlds.prism.native.kernels.paths import TerminalReward
 from pacadvice.worlds.prism.native.kernels.state_space import EXPANDED, FOUND, HASHED, TRANSITION_COUNT, StateSpace
 from pacadvice.worlds.prism.program import PrismMDP, unique_names
 from pacadvice.worlds.prism.terms import Term
-from pacadvice.worlds.property_mdp import DEADLOCK, ChoiceList, SearchState, WaitingState
+from pacadvice.worlds.property_mdp import DEADLOCK, ChoiceList, SearchState, WaitingState, model_state
 
 UNLIMITED = 2**62
 
@@ -41,6 +41,7 @@ _SLOTS = 1 << 16  # of the transposition table
 _MOST_TRANSITIONS = 2**31 - 2 * _ROWS  # the solver's indices have 32 bits
 _TRANSITIONS_PER_STATE = 4  # of the budget, as the solver takes memory mostly for the transitions
 _FEW_TRANSITIONS = 20_000_000  # so many fit any budget
+_ROOM_GROWTH = 4  # the factor by which the room for states grows whenever it is full
 
 _advance = entry(paths.advance, fast_uncompiled=False)
 _draw_rollouts = entry(paths.draw_rollouts, fast_uncompiled=False)
@@ -53,14 +54,19 @@ _explore_states = entry(state_space.explore_states, fast_uncompiled=False)
 
 
 class CompiledModel:
-    """A model in native code. Its values are the model's labels, and then the terminal reward if there is one."""
+    """A model in native code, with the expressions that a search evaluates: labels, conditions, a terminal reward."""
 
-    def __init__(self, mdp: PrismMDP, terminal_reward: Term | None = None) -> None:
+    def __init__(self, mdp: PrismMDP, terminal_reward: Term | None = None, conditions: Mapping[str, Term] = {}) -> None:
+        """`conditions` are the advice's further atoms, by name."""
         program = mdp.program
         self.mdp, self._terminal_reward = mdp, terminal_reward
-        values = [program.scope.labels[name] for name in program.own_labels]
+        self._atoms = {name: program.scope.labels[name] for name in program.own_labels} | dict(conditions)
+        values = list(self._atoms.values())
+        self.terminal_value = len(values)  # its number for the operation VALUE
         compiler = Compiler(mdp, [*values, terminal_reward] if terminal_reward else values)
-        (self._code, functions), words, self._wait_shift = compiler.load(), compiler.words, compiler.wait_shift
+        self._code, functions = compiler.load()
+        self._wait_shift = compiler.wait_shift
+        words = compiler.words
         self._machine = Machine(
             functions=functions,
             words=words,
@@ -92,13 +98,15 @@ class CompiledModel:
         return "uncompiled" if is_uncompiled(paths.draw_rollouts) else "rejection"
 
     def atoms(self, advice: Advice[Any] | None) -> np.ndarray:
-        """The number of the label for each of a formula's atoms."""
-        labels = self.mdp.program.own_labels
-        return np.array([labels.index(str(atom)) for atom in advice.automaton.atoms] if advice else [], np.int64)
+        """Returns the number, for the operation VALUE, of each of a formula's atoms."""
+        names = list(self._atoms)
+        return np.array([names.index(str(atom)) for atom in advice.automaton.atoms] if advice else [], np.int64)
 
     def place(self, state: Any, steps: int = 0, memory: int = 0, seed: int | None = None) -> None:
         """Sets the state from which the next kernel starts. Without a seed, the random numbers just go on."""
-        bits = state.state | state.steps_to_wait << self._wait_shift if type(state) is WaitingState else state
+        bits = state
+        if type(state) is WaitingState:
+            bits = state.state | state.steps_to_wait << self._wait_shift
         words = bits.to_bytes(8 * self._machine.words, "little")
         self._row.pack_into(self._bytes, START * self._row.size, words, steps, memory, 0)
         if seed is not None:
@@ -154,8 +162,9 @@ class CompiledModel:
         """Each choice's value, or None if it takes more than `work` transitions to find, and the work that is left."""
         values, self._machine.work[0] = np.zeros(count), work
         limits = Limits(min(depth, MOST_NESTED), horizon, reach, self.new_salt())
-        self._run(_value_choices, rules, goal, limits, self._table, values)
-        return values.tolist() if (left := int(self._machine.work[0])) >= 0 else None, left
+        self._run(_value_choices, Question(rules, goal, limits, self._table), values)
+        work_left = int(self._machine.work[0])
+        return (values.tolist() if work_left >= 0 else None), work_left
 
     def distance(self, state: Any) -> float:
         self.place(state)
@@ -167,12 +176,16 @@ class CompiledModel:
         A first pass keeps the states alone, so that finding out that they are too many takes little memory.
         """
         self.place(root)
-        words, integers, floats = self._machine.words, np.zeros(0, np.int32), np.zeros(0)
-        states, counts = self._machine.rows[START : START + 1, :words], np.array([1, 0, 0, 0, 0], np.int64)
+        states = self._machine.rows[START : START + 1, : self._machine.words]
+        counts = np.zeros(TRANSITION_COUNT + 1, np.int64)
+        counts[FOUND] = 1
+        integers, floats = np.zeros(0, np.int32), np.zeros(0)  # empty arrays tell the kernel not to fill them
         most = min(_MOST_TRANSITIONS, max(_FEW_TRANSITIONS, _TRANSITIONS_PER_STATE * budget))
-        room, may_end = _ROWS // 4, not self.mdp.query.must_end
+        may_end = not self.mdp.query.must_end
+        room = _ROWS // _ROOM_GROWTH
         while counts[EXPANDED] < counts[FOUND]:
-            room, counts[HASHED] = min(budget, 4 * room), 0
+            room = min(budget, _ROOM_GROWTH * room)
+            counts[HASHED] = 0  # the table is new, so every state is entered again
             states = _with_room(states, counts[FOUND], room + _ROWS)
             table = np.zeros(1 << (3 * len(states) // 2).bit_length(), np.int32)
             space = StateSpace(counts, states, table, integers, integers, integers, floats, floats)
@@ -181,7 +194,7 @@ class CompiledModel:
                 return None
         found, _, _, choices, transitions = counts.tolist()
         indices = [np.zeros(size, np.int32) for size in (found + 1, choices + 1, transitions)]
-        arrays = *indices, np.zeros(transitions), np.zeros(transitions)
+        arrays: list[np.ndarray] = [*indices, np.zeros(transitions), np.zeros(transitions)]
         counts[EXPANDED:] = 0
         self._run(_explore_states, StateSpace(counts, states, table, *arrays), room, most, may_end)
         return CompiledRegion(SparseMDP(*arrays), StateNumbers(self, space), found, [0])
@@ -216,9 +229,10 @@ class CompiledModel:
     def _raise_error(self, state: Any) -> NoReturn:
         """A check has failed in this state. The Python evaluator meets the same fault, and knows its line."""
         self.mdp.evaluate_choices(state)
-        self.mdp.labels(state)
+        for atom in self._atoms.values():
+            atom.of(model_state(state))
         source, terminal = self.mdp.program.scope.source, self._terminal_reward
-        if terminal and not np.isfinite(value := float(terminal.of(getattr(state, "state", state)))):
+        if terminal and not np.isfinite(value := float(terminal.of(model_state(state)))):
             raise source.error(None, f"--terminal-reward is {value} in one of the states")
         raise source.error(None, "a number here is too large for a compiled model, whose whole numbers have 64 bits")
 

@@ -5,27 +5,43 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import filterfalse
 from random import Random
+from typing import Any
 
+from pacadvice.planning.choices import ShieldState
 from pacadvice.planning.config import PlannerConfig
 from pacadvice.planning.estimates import ReturnRange
+from pacadvice.planning.shielding import DecisionShield
 from pacadvice.search.decision import Rerun
 from pacadvice.search.sampling import ATTEMPTS_PER_ROLLOUT, FullRollout
-from pacadvice.search.search import Node, Search, Simulator
+from pacadvice.search.search import Node, Search, SelectionAdvice, Simulator
 from pacadvice.search.trace import Rollout, Simulation
 from pacadvice.worlds.prism.native.kernels.machine import Heuristic, PathRules
 from pacadvice.worlds.prism.native.kernels.paths import TerminalReward
 from pacadvice.worlds.prism.native.model import UNLIMITED, CompiledModel
-from pacadvice.worlds.prism.native.shield import CompiledShield, compile_rules
+from pacadvice.worlds.prism.native.shield import compile_rules
 from pacadvice.worlds.property_mdp import SearchState
 
 _RANGE_PATHS = 64  # random ones, from which the range of the returns is estimated
-# For failing the advice, in spans of the returns. Random paths may miss the largest rewards; a probability has none.
-_PENALTY, _PROBABILITY_PENALTY = 4, 0.25
+
+# The penalty for failing the advice, in spans of the returns.
+_PENALTY = 4  # large, because random paths may miss the largest rewards
+_PROBABILITY_PENALTY = 0.25  # small, because a probability has no reward that they could miss
+
 _LEAST_SPAN = 0.25  # of a probability, for exploring: random paths may all fail where good play does not
-_WALK_CHOICES, _WALK_DECAY = 20, 0.9
-_AT_ROOT, _SLOPE, _MOST = 0.1, 0.08, 0.8  # of the guess at the chance of reaching a target
-_LASTING_HORIZONS = 3  # for which the automatic terminal reward asks whether the advice can be kept
-_FIRST_WORK, _WORK_PER_NODE = 100_000, 1_000  # the transitions that this may take
+
+# The random walk of the automatic terminal reward.
+_WALK_CHOICES = 20  # its greatest length
+_WALK_DECAY = 0.9  # the factor by which each choice makes later rewards count less
+
+# The guess at a state's chance of reaching a target. It is steep, because random play overrates the risks on the way.
+_CHANCE_AT_ROOT = 0.1  # for a state as far from the target as the root is
+_CHANCE_PER_DISTANCE = 0.08  # added for each unit of distance by which a state is nearer
+_GREATEST_CHANCE = 0.8  # below 1, so that arriving is better than any guess
+
+# The automatic terminal reward also asks whether the advice can be kept past the horizon.
+_LASTING_HORIZONS = 3  # for so many horizons
+_FIRST_WORK = 100_000  # the transitions that this may take in one decision
+_WORK_PER_NODE = 1_000  # the transitions that each new node adds to that budget
 
 _Node = Node[SearchState, str]
 
@@ -38,25 +54,37 @@ class ChoiceSearch:
         model: CompiledModel,
         config: PlannerConfig,
         rules: tuple[PathRules | None, PathRules],
+        shield: DecisionShield[Any, str],
         root: SearchState,
         seed: int,
         steps_left: int | None,
-        kept_rollouts: int = 0,
     ) -> None:
         """`rules` are those of the selection advice, if there is any, and of the simulation advice."""
-        self.model, self.config, self.root, self.seed, self._kept = model, config, root, seed, kept_rollouts
+        self.model = model
+        self.config = config
+        self.shield = shield
+        self.root = root
+        self.seed = seed
+        self.kept_rollouts = 0  # for each node of the trace
+        self._steps_left = steps_left
+
         selection, simulation = rules
         steps = min(steps_left or UNLIMITED, UNLIMITED)
         self._simulation = simulation._replace(steps=steps)
-        self.selection = self._simulation if selection is simulation else selection and selection._replace(steps=steps)
+        self.selection: PathRules | None = None
+        if selection is simulation:
+            self.selection = self._simulation
+        elif selection:
+            self.selection = selection._replace(steps=steps)
         self.no_advice = compile_rules(model, None, config.discount)._replace(steps=steps)
-        self.shield = CompiledShield(model, config, self.selection)
-        self._salt, self._luck = model.new_salt(), Random(f"{seed} luck").getrandbits(62)
+
+        self._salt = model.new_salt()
+        self._luck = Random(f"{seed} luck").getrandbits(62)
         self._work = _FIRST_WORK
         if config.auto:
             self.terminal = TerminalReward(walk=_WALK_CHOICES, decay=_WALK_DECAY, heuristic=self._heuristic())
         else:
-            self.terminal = TerminalReward(len(model.mdp.program.own_labels), 1.0 if model.mdp.query.maximum else -1.0)
+            self.terminal = TerminalReward(model.terminal_value, sign=1.0 if model.mdp.query.maximum else -1.0)
         self.returns = self._random_returns(self.terminal)
 
     def rerun(self) -> Rerun[SearchState, str]:
@@ -66,7 +94,7 @@ class ChoiceSearch:
             return Search(
                 self,
                 self.root,
-                shield=self.shield,
+                shield=self.selection_advice(),
                 simulator=simulator,
                 horizon=config.horizon,
                 exploration=span if config.exploration is None else config.exploration,
@@ -75,6 +103,16 @@ class ChoiceSearch:
             )
 
         return Rerun(self, search)
+
+    def selection_advice(self) -> SelectionAdvice[SearchState, str]:
+        """Returns the shield for the nodes of one tree."""
+
+        def locate(node: _Node) -> tuple[ShieldState, int]:
+            state = node.state
+            steps_left = None if self._steps_left is None else self._steps_left - state.steps
+            return ShieldState(state.state, state.actions, steps_left), state.memories[0]
+
+        return self.shield.for_tree(locate)
 
     # The MDP of steps.
 
@@ -102,7 +140,7 @@ class ChoiceSearch:
         values, accepted, steps = self._draw_rollouts(node, seed := rng.getrandbits(63))
         if not accepted:
             return Simulation(self._failure(node), 0, len(values), steps)
-        shown = self._paths(node, seed, values, self._kept, accepted=True) if self._kept else ()
+        shown = self._paths(node, seed, values, self.kept_rollouts, accepted=True) if self.kept_rollouts else ()
         kept = tuple(Rollout(tuple(state.state for state, _ in path), value or 0.0) for path, value in shown)
         return Simulation(sum(accepted) / len(accepted), len(accepted), len(values) - len(accepted), steps, kept)
 
@@ -120,7 +158,8 @@ class ChoiceSearch:
         if accepted := list(filterfalse(math.isnan, values)):
             self.returns = self.returns.widened([node.path_reward() + sum(accepted) / len(accepted)])
             if not self._can_last(node):
-                values, accepted = ([value - self._penalty for value in some] for some in (values, accepted))
+                values = [value - self._penalty for value in values]
+                accepted = [value - self._penalty for value in accepted]
         return values, accepted, steps
 
     def _can_last(self, node: _Node) -> bool:
@@ -136,7 +175,8 @@ class ChoiceSearch:
         self, node: _Node, seed: int, values: list[float], limit: int, *, accepted: bool
     ) -> Iterator[FullRollout[SearchState]]:
         """Draws some attempts again, one step at a time, to show them."""
-        for attempt in [attempt for attempt, value in enumerate(values) if math.isnan(value) != accepted][:limit]:
+        attempts = [attempt for attempt, value in enumerate(values) if math.isnan(value) != accepted]
+        for attempt in attempts[:limit]:
             state, path = node.state, list[tuple[SearchState, float]]()
             while len(path) < self.config.horizon - node.depth and state.actions:
                 if not self._simulation.viable[state.memories[1]]:
@@ -164,10 +204,13 @@ class ChoiceSearch:
     def _heuristic(self) -> Heuristic:
         """Where a target is to be reached, the nearer a state is to it, the more it is worth."""
         query = self.model.mdp.query
-        if query.measure == "P" and not query.avoids:  # steeply, as random play overrates the risks on the way
-            return Heuristic(_AT_ROOT + _SLOPE * self.model.distance(self.root.state), _SLOPE, 0.0, _MOST)
-        if query.must_end and not query.maximum:  # a unit of distance counts as the cost of a dear random path
-            return Heuristic(0.0, max(0.0, -self._random_returns(TerminalReward()).low) or 1.0, -math.inf)
+        if query.measure == "P" and not query.avoids:
+            at_target = _CHANCE_AT_ROOT + _CHANCE_PER_DISTANCE * self.model.distance(self.root.state)
+            return Heuristic(at_target, _CHANCE_PER_DISTANCE, least=0.0, most=_GREATEST_CHANCE)
+        if query.must_end and not query.maximum:
+            # Distance is scaled to rewards by the cost of the costliest random path.
+            greatest_cost = max(0.0, -self._random_returns(TerminalReward()).low)
+            return Heuristic(at_target=0.0, slope=greatest_cost or 1.0, least=-math.inf)
         return Heuristic()
 
     def _random_returns(self, terminal: TerminalReward) -> ReturnRange:

@@ -1,113 +1,62 @@
-"""The selection advice of a search by choices, and the strategies that explain it."""
-
-from collections.abc import Iterator
+"""The shield's back end for a compiled model."""
 
 import numpy as np
 
-from pacadvice.planning.config import PlannerConfig
-from pacadvice.planning.odds_shield import SAME_ODDS
+from pacadvice.planning.choices import ShieldState
 from pacadvice.search.advice import Advice
-from pacadvice.search.search import Dynamics, Node
-from pacadvice.search.shield import Strategy, StrategyBuilder, steps_to_break
-from pacadvice.search.trace import Odds, Verdict
-from pacadvice.solver.automaton import START
-from pacadvice.solver.cnf import TooLargeError
+from pacadvice.search.shield import WorkLimitError
 from pacadvice.worlds.prism.native.kernels.expectimax import Goal
-from pacadvice.worlds.prism.native.kernels.machine import MOST_FORCED, PathRules
+from pacadvice.worlds.prism.native.kernels.machine import PathRules
 from pacadvice.worlds.prism.native.model import UNLIMITED, CompiledModel
-from pacadvice.worlds.property_mdp import SearchState
 
-_ROOT_WORK, _INNER_WORK = 200_000, 2_000  # the transitions that the shield may make, before it looks less far
-_SURELY, _BY_ODDS = Goal(worst_case=True), Goal()
+_ROOT_WORK = 200_000  # the transitions that one question at the root may take: some milliseconds
 
 
 def compile_rules(model: CompiledModel, advice: Advice[int] | None, discount: float) -> PathRules:
-    """A step has any number of transitions, so the formula is viable while an accepting state can be reached."""
-    successor = np.array(advice.automaton.successor if advice else [[0]], np.int64)
-    viable = accepting = np.array(advice.automaton.accepting if advice else [True])
-    while not np.array_equal(viable, wider := viable | viable[successor].any(axis=1)):
-        viable = wider
-    return PathRules(model.atoms(advice), successor, viable, accepting, UNLIMITED, discount, model.mdp.query.must_end)
+    """Returns the rules for paths of any length under a formula, or under none."""
+    automaton = advice.automaton if advice else None
+    return PathRules(
+        atoms=model.atoms(advice),
+        successor=np.array(automaton.successor if automaton else [[0]], np.int64),
+        viable=np.array(automaton.alive if automaton else [True]),
+        accepting=np.array(automaton.accepting if automaton else [True]),
+        steps=UNLIMITED,
+        discount=discount,
+        must_end=model.mdp.query.must_end,
+    )
 
 
-class ChoiceAdvice(Advice[SearchState]):
-    """The selection advice over steps. It has read every state on the way, and left its memory in the last."""
-
-    def read(self, memory: int, before: SearchState, after: SearchState) -> int:
-        return after.memories[0]
-
-    def holds(self, memory: int, steps_left: int, *, ended: bool) -> bool:
-        return self.viable[0 if ended or not steps_left else 1][memory]
-
-
-class CompiledShield:
-    """Allows the choices that keep the advice for `depth` steps, whatever their outcomes."""
+class CompiledBackend:
+    """Searches all choices and outcomes in native code. A question may take `effort` times the work at the root."""
 
     name = "compiled"
+    odds_name = "odds"
 
-    def __init__(self, model: CompiledModel, config: PlannerConfig, rules: PathRules | None) -> None:
-        self._model, self._config, self._rules = model, config, rules and rules._replace(must_end=False)
-        self._inner_depth = config.depth  # falls when the work runs out, as it probably would again
+    def __init__(self, model: CompiledModel, rules: PathRules, effort: float) -> None:
+        self._model, self._work = model, round(effort * _ROOT_WORK)
+        self._rules = rules._replace(must_end=False)  # missing the property's target is no violation of the advice
+        by_odds = Goal(loops_end=not rules.must_end)
+        self._by_odds, self._surely = by_odds, by_odds._replace(worst_case=True)
 
-    def __call__(self, node: Node[SearchState, str]) -> Verdict[str]:
-        state, legal, left = node.state, node.state.actions, self._config.horizon - node.depth
-        if not self._rules:
-            return Verdict(legal, legal, True, "none")
-        depth, work = (self._inner_depth, _INNER_WORK) if node.depth else (self._config.depth, _ROOT_WORK)
-        depth = min(depth, left)
-        while depth:
-            if self._config.by_odds and (values := self._values(state, _BY_ODDS, left, depth, work)):
-                least = max(values) - SAME_ODDS if max(values) else 0.0
-                allowed = tuple(move for move, value in zip(legal, values, strict=True) if value >= least)
-                odds = {move: Odds(1 + value, depth) for move, value in zip(legal, values, strict=True)}
-                return Verdict(legal, allowed, not least, "odds", depth, odds)
-            if not self._config.by_odds and (values := self._values(state, _SURELY, left, depth, work)):
-                return Verdict.of(legal, _safe(legal, values), self.name, depth)
-            depth = depth - 1 if depth < 4 else depth // 2
-            self._inner_depth = max(1, min(self._inner_depth, depth))
-        return Verdict(legal, legal, False, self.name, 0)
+    def safe_moves(self, state: ShieldState, memory: int, steps_left: int, depth: int) -> tuple[str, ...]:
+        values = self._values(self._surely, state, memory, steps_left, depth)
+        return tuple([move for move, value in zip(state.actions, values, strict=True) if value == 0])
 
-    def safe_moves(self, state: SearchState, memory: int, steps_left: int, depth: int) -> tuple[str, ...]:
-        if values := self._values(state, _SURELY, steps_left, depth, 10 * _ROOT_WORK):
-            return _safe(state.actions, values)
-        raise TooLargeError("the strategy has too many positions: lower the depth")
+    def risks(self, state: ShieldState, memory: int, steps_left: int, depth: int) -> dict[str, float]:
+        values = self._values(self._by_odds, state, memory, steps_left, depth)
+        return {move: 0.0 - value for move, value in zip(state.actions, values, strict=True)}
 
-    def broken_in(self, root: SearchState, verdict: Verdict[str]) -> dict[str, int]:
-        """For each move that a verdict prunes as unsafe, how soon chance can break the advice."""
-        unsafe, horizon = () if verdict.survival else verdict.pruned, self._config.horizon
-        found = {move: steps_to_break(self, root, move, START, horizon, verdict.depth) for move in unsafe}
-        return {move: steps for move, steps in found.items() if steps}
-
-    def explain(self, mdp: Dynamics[SearchState, str], root: SearchState, move: str, advice: Advice[int]) -> Strategy:
-        assert self._rules
-        viable = tuple(self._rules.accepting.tolist()), tuple(self._rules.viable.tolist())
-        by_choices = ChoiceAdvice(advice.automaton, lambda *_: 0, viable)
-        builder = StrategyBuilder(mdp, lambda state, move, _: self._step_ends(state, move, advice), by_choices, self)
-        return builder.explain(root, move, self._config.horizon, max(1, self(Node(0, root)).depth))
-
-    def _values(self, state: SearchState, goal: Goal, left: int, depth: int, work: int) -> list[float] | None:
-        assert self._rules
-        self._model.place(state.state, state.steps, state.memories[0])
-        return self._model.value_choices(self._rules, goal, len(state.actions), work, depth=depth, horizon=left)[0]
-
-    def _step_ends(self, start: SearchState, move: str, advice: Advice[int]) -> Iterator[SearchState]:
-        """Every state in which a step can end."""
-        assert self._rules
-        mdp, layer = self._model.mdp, {(start.state, start.memories[0]): move}
-        for steps in range(start.steps + 1, start.steps + MOST_FORCED + 1):
-            reached = dict.fromkeys(
-                (after, advice.read(memory, state, after))
-                for (state, memory), action in layer.items()
-                for _, after, _ in mdp.transitions(state, action)
-            )
-            layer = {}
-            for state, memory in reached:
-                actions = tuple(mdp.actions(state)) if steps < self._rules.steps else ()
-                if len(actions) == 1 and steps < start.steps + MOST_FORCED:
-                    layer[state, memory] = actions[0]
-                else:
-                    yield SearchState(state, actions, steps, (memory, memory))
-
-
-def _safe(moves: tuple[str, ...], values: list[float]) -> tuple[str, ...]:
-    return tuple(move for move, value in zip(moves, values, strict=True) if value == 0)
+    def _values(self, goal: Goal, state: ShieldState, memory: int, steps_left: int, depth: int) -> list[float]:
+        self._model.place(state.state, 0, memory)
+        values, _ = self._model.value_choices(
+            self._rules._replace(steps=min(state.steps_left or UNLIMITED, UNLIMITED)),
+            goal,
+            len(state.actions),
+            self._work,
+            depth=max(1, depth),
+            horizon=steps_left,
+            reach=UNLIMITED if depth else 1,
+        )
+        if values is None:
+            raise WorkLimitError("the strategy has too many positions: lower the depth")
+        return values

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from pygame import FRect
 
+from pacadvice.search.memory import NOTHING_DUE
 from pacadvice.ui.window.app.snapshot import DecisionRecord, SearchSnapshot, request_decision
 from pacadvice.ui.window.board.regions import MOVES_SIZE, ScreenRegions, cut
 from pacadvice.ui.window.inspector.modes.mode import InspectorMode
@@ -32,7 +33,9 @@ class CompareMode(InspectorMode):
         self.shown, self.plain = inspector.record, None
         if inspector.job:
             settings, seed = world.without_advice(inspector.settings), inspector.game.seed
-            _, self.plain = request_decision(inspector.app.workers, world, inspector.position, settings, seed)
+            _, self.plain = request_decision(
+                inspector.app.workers, world, inspector.position, NOTHING_DUE, settings, seed
+            )
 
     def draw(self, gui: Gui, regions: ScreenRegions) -> None:
         inspector, right = self.inspector, FRect(regions.board)

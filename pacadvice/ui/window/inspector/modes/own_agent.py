@@ -78,9 +78,8 @@ class OwnAgentMode(InspectorMode):
         if not (inspector.record and move):
             return Caption("Your agent is thinking…") if inspector.record else super().caption()
         wanted = inspector.session.replay.vetoes.get(inspector.step)
-        return Caption(
-            inspector.record.text.own_agent_summary(move, wanted), banner=inspector.record.text.refutes(wanted or move)
-        )
+        text = inspector.record.text
+        return Caption(text.with_due(text.own_agent_summary(move, wanted)), banner=text.refutes(wanted or move))
 
     def draw_moves(self, gui: Gui, rect: FRect) -> None:
         inspector, room, canvas = self.inspector, gui.panel(rect, "ITS MOVE, AND THE SHIELD'S VERDICT"), gui.canvas

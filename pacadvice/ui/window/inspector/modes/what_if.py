@@ -98,7 +98,7 @@ class WhatIfMode(InspectorMode):
         settings, record = cast(Settings, inspector.settings), self.shown
         depth, deepest = settings.depth, min(limits.MAX_DEPTH, settings.horizon)
         if settings.survival:
-            depth = settings.survival_depth or (record.decision.verdict.depth if record else 1)
+            depth = settings.survival_depth or (record and record.decision.verdict.depth) or 1
             deepest = limits.MAX_SURVIVAL_DEPTH
         steppers = [
             ("horizon", settings.horizon, range(1, MAX_HORIZON + 1)),

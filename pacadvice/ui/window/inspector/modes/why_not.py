@@ -7,7 +7,7 @@ from typing import Any
 
 from pygame import FRect
 
-from pacadvice.search.shield import Strategy, StrategyMove, StrategyOutcome
+from pacadvice.search.strategy import Strategy, StrategyMove, StrategyOutcome
 from pacadvice.ui import wording
 from pacadvice.ui.window.app import jobs
 from pacadvice.ui.window.app.snapshot import DecisionRecord
@@ -54,7 +54,9 @@ class WhyNotMode(InspectorMode):
         record = self._record
         if (self.inspector.position, self.inspector.settings) != (record.position, record.settings):
             self.finish()
-        job = self.inspector.app.workers.now(jobs.explain, record.world, record.position, record.settings, self._move)
+        job = self.inspector.app.workers.now(
+            jobs.explain, record.world, record.position, record.memory, record.settings, self._move
+        )
         self._error = job.error
         if job.result and not self._strategy:
             self._strategy, self.path = job.result, [job.result.line]
@@ -94,9 +96,8 @@ class WhyNotMode(InspectorMode):
             return Caption(f"{fate} in step {len(self.path)}.", banner=True)
         if not self.choices:
             aim = "catch him" if self._record.text.forbids_capture else "break the advice"
-            return Caption(
-                f"Why not {name}? Whatever {words.player} does next, {words.chance} can {aim} within {steps}."
-            )
+            answer = f"Whatever {words.player} does next, {words.chance} can {aim} within {steps}."
+            return Caption(f"Why not {name}? {self._record.text.with_due(answer)}")
         if self.failed.issuperset(self.choices):
             return Caption(f"Every escape fails: that is why not {name}. Esc goes back.")
         return Caption("Your turn: try an escape with the arrow keys, or click one.")

@@ -23,7 +23,8 @@ def _select(snapshot: SearchSnapshot) -> str:
 def _shield(snapshot: SearchSnapshot) -> str:
     verdict = snapshot.record.trace.nodes[snapshot.path[-1]].verdict
     assert verdict
-    asked = f"{wording.shield_title(verdict.backend)}, {wording.count(verdict.depth, 'step')} ahead"
+    reach = "for ever" if verdict.depth is None else f"{wording.count(verdict.depth, 'step')} ahead"
+    asked = f"{wording.shield_title(verdict.backend)}, {reach}"
     if not (verdict.enforceable or verdict.pruned):
         return f"{asked}: the advice cannot be enforced here, so all the moves stay."
     if verdict.pruned:

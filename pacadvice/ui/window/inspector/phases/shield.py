@@ -26,7 +26,7 @@ _ODDS = (
 
 
 def _verdict_text(record: DecisionRecord, verdict: Verdict[str]) -> str:
-    lines = [f"Can {record.settings.selection_advice} be kept for {wording.count(verdict.depth, 'step')}?"]
+    lines = [f"Can {record.settings.selection_advice} be kept {wording.duration(verdict.depth)}?"]
     for move in verdict.legal:
         sure = verdict.enforceable and move in verdict.allowed
         odds = (
@@ -53,7 +53,7 @@ class ShieldPanel:
         record, verdict = snapshot.record, snapshot.record.trace.nodes[snapshot.path[-1]].verdict
         if has_qbf and verdict and verdict.backend != "survival":
             self._job = app.workers.now(
-                jobs.qbf_query, record.position, record.settings, snapshot.states(snapshot.path)
+                jobs.qbf_query, record.position, record.memory, record.settings, snapshot.states(snapshot.path)
             )
 
     def draw(self, gui: Gui, rect: FRect, snapshot: SearchSnapshot, app: AppContext) -> None:

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pacadvice.native.jit import int64, kernel
+from pacadvice.native.jit import inlined, int64, kernel
+from pacadvice.planning.choices import MOST_FORCED
 from pacadvice.worlds.prism.native.kernels.machine import (
     CHOICE,
     CHOICES,
     FREE,
     MEMORY,
-    MOST_FORCED,
     PROBABILITY,
     REWARD,
     START,
@@ -43,6 +43,7 @@ class Goal(NamedTuple):
     worst_case: bool = False  # every outcome counts in full, and the first loss settles a choice
     heuristic: Heuristic = Heuristic()
     decay: float = 1.0  # just below 1, it makes a gain better for coming sooner
+    loops_end: bool = True  # a state that can only loop, and earns nothing, is the end of its path
 
 
 class Limits(NamedTuple):
@@ -54,80 +55,101 @@ class Limits(NamedTuple):
     salt: int
 
 
-@kernel
-def _best_value(
-    m: Machine,
-    rules: PathRules,
-    goal: Goal,
-    limits: Limits,
-    table: Transpositions,
-    row: int,
-    top: int,
-    only: int,
-    steps: int,
-    run: int,
-    floor: float,
-) -> float:
-    """The value of the row last looked at, by its best choice or `only` that one. Up to `floor` it is an upper bound.
+class Path(NamedTuple):
+    """How far a search has come from its root."""
 
-    The path to it has `steps` whole steps and `run` more transitions. If the work runs out, the result means nothing.
+    steps: int  # whole ones
+    forced: int  # the transitions since the last of those
+
+
+class Question(NamedTuple):
+    """All that stays the same during one search."""
+
+    rules: PathRules
+    goal: Goal
+    limits: Limits
+    table: Transpositions
+
+
+@inlined
+def _is_an_end(m: Machine, q: Question, row: int, top: int, end: int) -> bool:
+    """Whether a row can only loop, given its outcomes in the rows from `top` up to `end`."""
+    return q.goal.loops_end and end >= 0 and is_absorbing(m, row, top, end, q.rules.must_end)
+
+
+@inlined
+def _leaf_value(m: Machine, q: Question, row: int, top: int) -> float:
+    """Returns the value of a row at which the search stops, though it has actions."""
+    is_unsatisfied = not q.rules.accepting[m.rows[row, MEMORY]]
+    if is_unsatisfied and _is_an_end(m, q, row, top, expand(m, row, top)):
+        return q.goal.failure
+    return guess(m, q.rules, q.goal.heuristic, row)
+
+
+@kernel
+def _best_value(m: Machine, q: Question, row: int, top: int, only: int, path: Path, floor: float) -> float:
+    """Returns the value of a row by its best choice, or by the choice `only` if that is not negative.
+
+    `look` must just have seen the row, and the rows from `top` on are free. A value of `floor` or less is only an
+    upper bound. If the work runs out, the result means nothing.
     """
-    slot, key = slot_and_key(m, table, row, steps * MOST_FORCED + run, limits.salt)
+    rules, goal, limits, table = q
+    slot, key = slot_and_key(m, table, row, path.steps * MOST_FORCED + path.forced, limits.salt)
     if only < 0 and table.keys[slot] == key and (table.values[slot, 1] or table.values[slot, 0] <= floor):
         return float(table.values[slot, 0])
     end = expand(m, row, top)
     if end < 0 or m.rows[row, STEPS] - m.rows[START, STEPS] > MOST_NESTED:
         m.work[0] = -1
-    elif is_absorbing(m, row, top, end, rules.must_end):
+    elif _is_an_end(m, q, row, top, end):
         return 0.0 if rules.accepting[m.rows[row, MEMORY]] and not rules.must_end else goal.failure
-    best, total = -math.inf, 0.0
+
+    best = -math.inf
+    total = 0.0  # of the outcomes of the current choice so far
     for outcome in range(top, end):
         if m.work[0] < 0 or (goal.only_losses and best == 0):
             break
         if only >= 0 and m.outcomes[outcome, CHOICE] != only:
             continue
-        if total > max(floor, best) or not goal.only_losses:
+        to_beat = max(floor, best)
+        if total > to_beat or not goal.only_losses:
             chance = 1.0 if goal.worst_case else m.outcomes[outcome, PROBABILITY]
-            reward, value = discounted(m, rules, row, goal.rewards * m.outcomes[outcome, REWARD]), 0.0
+            reward = discounted(m, rules, row, goal.rewards * m.outcomes[outcome, REWARD])
             arrive(m, rules, outcome)
-            done = limits.depth >= 0 and (m.rows[outcome, CHOICES] > 1 or run + 1 == MOST_FORCED)
-            if not holds(m, rules, outcome, steps + done == limits.horizon):
+            ends_step = m.rows[outcome, CHOICES] > 1 or path.forced + 1 == MOST_FORCED
+            if limits.depth < 0:  # steps are not counted, so that more paths share an entry of the table
+                longer = Path(int64(0), int64(0))
+            elif ends_step:
+                longer = Path(path.steps + 1, int64(0))
+            else:
+                longer = Path(path.steps, path.forced + 1)
+
+            if not holds(m, rules, outcome, longer.steps == limits.horizon):
                 value = goal.failure
-            elif m.rows[outcome, CHOICES] > 0:
-                value = guess(m, rules, goal.heuristic, outcome)
-                if steps + done != limits.depth and m.rows[outcome, STEPS] < limits.reach:
-                    needed = ((max(floor, best) - total) / chance - reward) / goal.decay
-                    onward = _best_value(
-                        m,
-                        rules,
-                        goal,
-                        limits,
-                        table,
-                        outcome,
-                        end,
-                        int64(-1),
-                        steps + done,
-                        int64(0 if done or limits.depth < 0 else run + 1),
-                        needed if goal.only_losses else -math.inf,
-                    )
-                    value = goal.decay * onward + (1 - goal.decay) * value
+            elif m.rows[outcome, CHOICES] <= 0:
+                value = 0.0
+            elif longer.steps == limits.depth or m.rows[outcome, STEPS] >= limits.reach:
+                value = _leaf_value(m, q, outcome, end)
+            else:
+                guessed = guess(m, rules, goal.heuristic, outcome)
+                needed = ((to_beat - total) / chance - reward) / goal.decay if goal.only_losses else -math.inf
+                onward = _best_value(m, q, outcome, end, int64(-1), longer, needed)
+                value = goal.decay * onward + (1 - goal.decay) * guessed
             total += chance * (reward + value)
         if ends_choice(m, outcome, end):
-            best, total = max(best, total), 0.0
+            best = max(best, total)
+            total = 0.0
+
     if only < 0:
-        table.keys[slot], table.values[slot, 0] = key, best
-        table.values[slot, 1] = best > floor * (1 - 1e-9)  # the floor has been rounded
+        table.keys[slot] = key
+        table.values[slot, 0] = best
+        table.values[slot, 1] = best > floor * (1 - 1e-9)  # whether it is exact; the floor has been rounded
     return best
 
 
 @kernel
-def value_choices(
-    m: Machine, rules: PathRules, goal: Goal, limits: Limits, table: Transpositions, values: np.ndarray
-) -> None:
+def value_choices(m: Machine, q: Question, values: np.ndarray) -> None:
     """Writes the value of each choice of START."""
-    floor = goal.failure / 2 if goal.worst_case else -math.inf
+    floor = q.goal.failure / 2 if q.goal.worst_case else -math.inf
     for choice in range(len(values)):
-        look(m, START, rules.steps)
-        values[choice] = _best_value(
-            m, rules, goal, limits, table, int64(START), int64(FREE), choice, int64(0), int64(0), floor
-        )
+        look(m, START, q.rules.steps)
+        values[choice] = _best_value(m, q, int64(START), int64(FREE), choice, Path(int64(0), int64(0)), floor)

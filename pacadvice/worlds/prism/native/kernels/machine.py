@@ -23,13 +23,22 @@ FINISH = 3  # a group: completes a transition, and returns its reward
 VALUE = 4  # a label or the terminal reward: returns its value
 DISTANCE = 5  # returns how far the property's target is from holding
 
-STEPS, MEMORY, CHOICES = -3, -2, -1  # the transitions since the root, the advice's memory, the number of actions
-ABSORBED = -1  # as CHOICES: the state can only loop, to no purpose
-START, WALKER, SPARE, SAVED, PATH = range(5)  # the rows: the given state, three for a random path, and a whole path
+# The fields at the end of a row.
+STEPS = -3  # the transitions since the root
+MEMORY = -2  # of the advice
+CHOICES = -1  # the number of actions
+ABSORBED = -1  # as a value of CHOICES: the state can only loop, to no purpose
+
+# The rows.
+START = 0  # the state that Python has given
+WALKER = 1  # the end of a random path
+SPARE = 2  # the walker before its last transition
+SAVED = 3  # the walker before a step that may have to be tried again
+PATH = 4  # the first row of a whole path
 LONGEST_PATH = 200  # in steps
 FREE = PATH + LONGEST_PATH  # the first row of the stack
+
 CHOICE, PROBABILITY, REWARD = range(3)  # the columns of `outcomes`
-MOST_FORCED = 100  # transitions in one step, so that a step ends even if the model offers no further choice
 
 _SIGNATURE = ctypes.CFUNCTYPE(ctypes.c_double, *[ctypes.c_int64] * 3)  # the pointers are passed as addresses
 
@@ -151,7 +160,7 @@ def slot_and_key(m: Machine, table: Transpositions, row: int, context: int, salt
 
 @inlined
 def look(m: Machine, row: int, steps: int) -> None:
-    """Finds the enabled commands of a row, and sets its number of choices."""
+    """Lists the enabled commands of a row in `m.enabled`, in place of any other's, and sets its number of choices."""
     if m.rows[row, STEPS] >= steps:
         m.rows[row, CHOICES] = 0
     elif m.rows[row, CHOICES] != ABSORBED:
@@ -160,7 +169,7 @@ def look(m: Machine, row: int, steps: int) -> None:
 
 @inlined
 def select(m: Machine, choice: int) -> int:
-    """Lists the commands of a choice in the row last looked at, and returns its group."""
+    """Lists the commands of a choice in `m.commands`, and returns its group. It reads what `look` has listed."""
     group = 0
     while choice >= m.enabled[group]:
         choice -= m.enabled[group]
@@ -175,7 +184,7 @@ def select(m: Machine, choice: int) -> int:
 
 @inlined
 def name_actions(m: Machine, row: int, names: np.ndarray) -> None:
-    """Names each action of the row last looked at by its first command, or by -1 in a deadlock."""
+    """Names each action of a row by its first command, or by -1 in a deadlock. `look` must just have seen the row."""
     for action in range(min(m.rows[row, CHOICES], len(names))):
         group = select(m, action)
         names[action] = m.commands[0] if m.lists[group, 0] else -1
@@ -222,7 +231,10 @@ def guess(m: Machine, rules: PathRules, heuristic: Heuristic, row: int) -> float
 
 @kernel
 def expand(m: Machine, row: int, top: int) -> int:
-    """Writes every outcome of every choice of the row last looked at, from `top` on. Returns the end, or -1 if full."""
+    """Writes every outcome of every choice of a row into the rows from `top` on. `look` must just have seen the row.
+
+    Returns the row after the last outcome, or -1 if the rows are full.
+    """
     for choice in range(m.rows[row, CHOICES]):
         if top == len(m.rows):
             return -1

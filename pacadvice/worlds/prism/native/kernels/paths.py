@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pacadvice.native.jit import inlined, int64, kernel
+from pacadvice.planning.choices import MOST_FORCED
 from pacadvice.worlds.prism.native.kernels.machine import (
     ABSORBED,
     CHOICES,
     FINISH,
     FREE,
-    MOST_FORCED,
     ODDS,
     PATH,
     SAVED,

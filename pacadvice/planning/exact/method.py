@@ -1,0 +1,299 @@
+"""A decision by the solved values of a region. The tree search only shows those values."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from operator import attrgetter
+from random import Random
+from typing import Any, Generic
+
+from pacadvice.planning.choices import ChoiceSteps, ShieldState
+from pacadvice.planning.estimates import ReturnRange
+from pacadvice.planning.exact.cache import SolvedRegion
+from pacadvice.planning.exact.frontier import FrontierLookahead
+from pacadvice.planning.exact.solution import Solution
+from pacadvice.planning.mdp import DRAWS, CheckedMDP
+from pacadvice.planning.method import show_values
+from pacadvice.planning.problem import ModelContext, Problem
+from pacadvice.planning.shielding import DecisionShield
+from pacadvice.search.advice import Monitor
+from pacadvice.search.decision import Decision, Progress, Rerun
+from pacadvice.search.expected_backup import ExpectedValueBackup
+from pacadvice.search.search import A, Node, S, Search, Simulator
+from pacadvice.search.selection import allow_all
+from pacadvice.search.shield import Shield
+from pacadvice.search.strategy import Strategy, StrategyBuilder
+from pacadvice.search.trace import Verdict
+from pacadvice.solver.automaton import START
+
+_TIE = 1e-8  # the relative difference up to which moves count as equally good
+_EXPLORATION = 0.1  # of the range of the moves' values: enough to show the other moves, and no more
+_MOST_STATES_WITH_ODDS = 200_000  # for a verdict to show odds that it does not need, as those take another solve
+
+
+@dataclass(frozen=True)
+class _KnownOdds(Generic[S, A]):
+    """The search's `Dynamics`. It draws by the odds that were solved for, even where those are only estimates."""
+
+    model: CheckedMDP[S, A]
+
+    def actions(self, state: S) -> tuple[A, ...]:
+        return self.model.actions(state)
+
+    def distribution(self, state: S, action: A) -> Callable[[Random], tuple[S, float]]:
+        return partial(self.model.step_by_odds, state, action)
+
+
+class _EpisodeMonitor(Monitor[S, A]):
+    """Gives each node the memory that the episode would have there."""
+
+    def __init__(self, problem: Problem[S, A], memory: int) -> None:
+        assert problem.selection
+        super().__init__(problem.selection.advice, problem.config.horizon, memory)
+        self._model = problem.model
+
+    def _after(self, memory: int, before: S, after: S) -> int:
+        return self.advice.advance(memory, before, after, ended=not self._model.actions(after))[0]
+
+
+class SolvedMethod(Generic[S, A]):
+    """One decision by a solved region."""
+
+    def __init__(self, problem: Problem[S, A], context: ModelContext, seed: int, solved: SolvedRegion[S]) -> None:
+        self._problem, self._context, self._seed = problem, context, seed
+        self._model, self._region = problem.model, solved.region
+        self._memory = problem.memory(context).selection
+        self._advised = advised = solved.advised(context.state, self._memory)
+        self._root = self._number(context.state, self._memory)
+        self._steps = context.steps_left  # those that the values count: None if the limit is too large to solve for
+        if not (advised.can_count(self._steps) if advised else solved.free.can_count(self._steps)):
+            self._steps = None
+        solution = solved.free
+        if advised:
+            solution = advised.to_play(context.state, self._memory, self._steps, context.start)
+        if self._steps is None and solution.is_unbounded(self._root):
+            solution = solution.discounted
+        self._solution: Solution = solution
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether all that can follow is solved."""
+        return self._region.complete
+
+    # The Method.
+
+    def decide(self, progress: Progress | None) -> Decision[S, A]:
+        legal = self._model.actions(self._context.state)
+        decision = show_values(self.rerun(), self.move(), len(legal), self._problem.config.iterations, progress)
+        return replace(
+            decision, notices=tuple(self._notices()), valued_by=self._valued_by(), broken_in=self._broken_in()
+        )
+
+    def move(self) -> A:
+        actions = self._model.actions(self._context.state)
+        best = actions[self._solution.best_action(self._root, self._steps)]
+        if self.is_complete:
+            return best
+        has_gains = (self._region.mdp.expected_reward > 0).any()
+        if (has_gains or self._solution.values(self._steps)[self._root]) and best in self._root_verdict.allowed:
+            return best
+        return self._best_near_a_frontier()
+
+    def approximations(self) -> Iterator[str]:
+        if self._steps != self._context.steps_left:
+            yield "the step limit is too large to solve for, so moves are chosen as if there were none"
+        if self._discount != self._problem.config.discount:
+            from_python = self._problem.from_python
+            remedy = "`discount` or `steps_left`" if from_python else "--max-steps, or --discount to `plan`"
+            yield f"the return is unbounded, so moves are chosen with a discount of {self._discount}: give {remedy}"
+        if not self._is_verified():
+            yield "the values could not be verified, so the moves may not be the best"
+        if not self.is_complete:
+            yield from self._searching_shield.notices()
+
+    def rerun(self) -> Rerun[S, A]:
+        config = self._problem.config
+        values = _NodeValues(self)
+        backup = ExpectedValueBackup(values, self._discount)
+        root_values = values.action_values(Node(0, self._context.state)).values()
+        exploration = _EXPLORATION * ReturnRange(0, 0).widened(root_values).span
+
+        def search(simulator: Simulator[S, A]) -> Search[S, A]:
+            return Search(
+                _KnownOdds(self._model),
+                self._context.state,
+                shield=values.verdict,
+                simulator=simulator,
+                horizon=self._problem.horizon(self._context),
+                exploration=exploration if config.exploration is None else config.exploration,
+                rng=Random(self._seed),
+                discount=self._discount,
+                back_up=backup.back_up,
+            )
+
+        return Rerun(backup, search)
+
+    def explain(self, move: A) -> Strategy:
+        assert self._advised and self._problem.selection
+        if self._advised.options.depth:  # the table does not know how the horizon nears along a strategy
+            return self._searching_shield.explain(move)
+        steps = ChoiceSteps(self._model, self._problem.selection.advice, math.inf)
+        builder = StrategyBuilder[ShieldState, A](self._table_shield, steps, attrgetter("state"))
+        return builder.explain(self._shield_state(self._context.state, self._steps), self._memory, move, None)
+
+    # The play without a step limit.
+
+    def is_idle(self) -> bool:
+        return self._solution.is_idle(self._root)
+
+    def may_violate(self) -> bool:
+        return self._advised is not None and self._advised.may_violate(self._solution, self._root)
+
+    def expected_steps(self) -> float:
+        return self._solution.expected_steps(self._root)
+
+    # Values and verdicts, in any state of the region.
+
+    def monitor(self) -> Monitor[S, A] | None:
+        """Returns a new monitor for the nodes of one tree, if there is selection advice."""
+        return _EpisodeMonitor(self._problem, self._memory) if self._advised else None
+
+    def verdict(self, state: S, memory: int, depth: int) -> Verdict[A]:
+        """Returns what the shield will allow once a state so many transitions on is reached, as the values assume."""
+        return self._table_verdict(state, memory, self._steps_after(depth)) if depth else self._root_verdict
+
+    def value(self, state: S, memory: int, depth: int) -> float:
+        return float(self._solution.values(self._steps_after(depth))[self._number(state, memory)])
+
+    def action_values(self, state: S, memory: int, depth: int) -> dict[A, float]:
+        """Returns the value of each action, allowed or not."""
+        actions, steps = self._model.actions(state), self._steps_after(depth)
+        if steps == 0:
+            return dict.fromkeys(actions, 0.0)
+        if self.value(state, memory, depth) == -math.inf:
+            return dict.fromkeys(actions, -math.inf)
+        return dict(zip(actions, self._solution.action_values(self._number(state, memory), steps), strict=True))
+
+    def probability(self, state: S, action: A, outcome: tuple[S, float]) -> float:
+        return sum(chance for chance, *other in self._model.transitions(state, action) if tuple(other) == outcome)
+
+    @property
+    def _discount(self) -> float:
+        return self._solution.options.discount
+
+    def _number(self, state: S, memory: int) -> int:
+        return self._advised.number(state, memory) if self._advised else self._region.number[state]
+
+    def _steps_after(self, depth: int) -> int | None:
+        return None if self._steps is None else self._steps - depth
+
+    def _shield_state(self, state: S, steps: int | None) -> ShieldState:
+        return ShieldState(state, self._model.actions(state), steps)
+
+    @cached_property
+    def _table_shield(self) -> Shield[ShieldState, A]:
+        assert self._advised and self._problem.selection
+        advice: Any = self._problem.selection.advice  # the table has already read the model's own states
+        backend = self._advised.backend("sampled" if self._model.sampled else "table")
+        return Shield(advice, attrgetter("actions"), backend, backend, self._advised.options, self._advised.horizon)
+
+    @cached_property
+    def _searching_shield(self) -> DecisionShield[S, A]:
+        return DecisionShield(self._problem, self._context)
+
+    @cached_property
+    def _root_verdict(self) -> Verdict[A]:
+        if self.is_complete or self._is_waived(self._root):
+            return self._table_verdict(self._context.state, self._memory, self._steps)
+        return self._searching_shield.verdict  # the table takes all that lies past the frontier to be safe
+
+    def _table_verdict(self, state: S, memory: int, steps: int | None) -> Verdict[A]:
+        if not self._advised or steps == 0:
+            return allow_all(self._model.actions(state))
+        with_odds = len(self._region) <= _MOST_STATES_WITH_ODDS
+        verdict = self._table_shield.verdict(self._shield_state(state, steps), memory, with_odds=with_odds)
+        if self._is_waived(self._number(state, memory)):
+            return verdict._replace(allowed=verdict.legal, enforceable=False)
+        return verdict
+
+    def _is_waived(self, number: int) -> bool:
+        return self._advised is not None and self._advised.is_waived(self._solution, number)
+
+    def _broken_in(self) -> dict[A, int]:
+        verdict = self._root_verdict
+        if not verdict.pruned:
+            return {}
+        if not self.is_complete:
+            return self._searching_shield.broken_in()
+        root = self._shield_state(self._context.state, self._steps)
+        return self._table_shield.broken_in(root, self._memory, verdict.pruned, verdict.depth)
+
+    def _best_near_a_frontier(self) -> A:
+        """Chooses among the allowed moves. Between those that are equal within the region, it looks further."""
+        state, allowed = self._context.state, self._root_verdict.allowed
+        values = self.action_values(state, self._memory, 0)
+        best = max(values[action] for action in allowed)
+        ties = [action for action in allowed if values[action] >= best - _TIE * abs(best)]
+        if len(ties) == 1:
+            return ties[0]
+        Random(self._seed).shuffle(ties)
+        # If the region has no reward at all, the rewards lie further on, and an early end forgoes them.
+        lookahead = FrontierLookahead(self._model.choices, may_end=bool(self._region.mdp.expected_reward.any()))
+        return lookahead.choose(state, ties, self._steps)
+
+    # What the user is told.
+
+    def _is_verified(self) -> bool:
+        """Whether the state's value is known closely enough to choose a move by."""
+        if self._steps is not None:
+            return True  # backward induction is exact, apart from rounding
+        bounds = self._solution.bounds(self._root, None)
+        if bounds.value is not None:
+            return True
+        rewards = self._region.mdp.reward_magnitude
+        return bounds.upper - bounds.lower <= _TIE * float(rewards.max(initial=0.0, where=rewards < math.inf))
+
+    def _notices(self) -> Iterator[str]:
+        if self._is_waived(self._root):
+            yield "keeping to the advice here would mean never finishing, so it stands down"
+        yield from self.approximations()
+        if self._problem.config.simulation_advice and not self._problem.selection:
+            option = "`advice`" if self._problem.from_python else "--advice"
+            yield f"no rollouts were needed, so the simulation advice had no effect: give it as {option}"
+
+    def _valued_by(self) -> str:
+        states = f"{len(self._region):,} states"
+        if self._model.sampled:
+            return f"solved on odds estimated from {DRAWS} draws a move: {states}"
+        if not self.is_complete:
+            return f"solved for the nearest {states}, and ties by a look beyond"
+        if self._steps != self._context.steps_left:
+            return f"solved without the step limit: {states}"
+        if self._discount != self._problem.config.discount:
+            return f"solved with a discount of {self._discount}: {states}"
+        if not self._is_verified():
+            return f"estimated, and not verified: {states}"
+        return f"solved outright: all {states} fit the budget"
+
+
+class _NodeValues(Generic[S, A]):
+    """The `ValueFunction` and the selection advice for the nodes of one tree."""
+
+    def __init__(self, method: SolvedMethod[S, A]) -> None:
+        self._method, self._monitor = method, method.monitor()
+        self.probability = method.probability
+
+    def verdict(self, node: Node[S, A]) -> Verdict[A]:
+        return self._method.verdict(*self._place(node))
+
+    def action_values(self, node: Node[S, A]) -> Mapping[A, float]:
+        """The values of the allowed actions alone, as a new leaf is worth the best of these."""
+        values = self._method.action_values(*self._place(node))
+        return {action: values[action] for action in self.verdict(node).allowed}
+
+    def initial_value(self, node: Node[S, A]) -> float:
+        return self._method.value(*self._place(node))
+
+    def _place(self, node: Node[S, A]) -> tuple[S, int, int]:
+        return node.state, self._monitor.memory(node) if self._monitor else START, node.depth

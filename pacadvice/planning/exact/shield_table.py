@@ -1,0 +1,239 @@
+"""The shield's back end for a solved model: how safe and how risky every choice of a product is.
+
+`steps` is always the number of transitions before the episode is cut off, or None if there is no limit. Where it is
+cut off, the formula must be satisfied. The inductions hold a value for *entering* each state, from which that of a
+choice follows by its transitions.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from pacadvice.planning.choices import MOST_FORCED
+from pacadvice.planning.exact import graph, total_reward
+from pacadvice.planning.exact.product import Product
+from pacadvice.planning.exact.sparse import SparseMDP, runs
+from pacadvice.planning.exact.stages import Stages
+from pacadvice.search.shield import ShieldOptions
+
+_ALL = slice(0, None)
+
+
+class ShieldTable:
+    """Answers for all choices at once, or for a slice of them. As an `ActionMask` it is what the shield allows."""
+
+    def __init__(self, product: Product, options: ShieldOptions, horizon: int) -> None:
+        self.product, self.options = product, options
+        self.depth = None if options.depth is None else min(options.depth, horizon)
+        self._mdp = product.mdp
+        self._reaches_horizon = self.depth == horizon
+
+    def allowed(self, steps: int | None) -> np.ndarray:
+        allowed, _ = self.options.apply(_TableSafety(self, steps))
+        return allowed
+
+    def same_as(self, steps: int) -> int:
+        inductions = [self._possible_violations if self.depth else self._safe_steps]
+        if self.options.fallback == "longest":
+            inductions.append(self._safe_steps)
+        if self.options.uses_odds:
+            inductions.append(self._risks)
+        return 1 + max(induction.stages.same_as(steps - 1) for induction in inductions)
+
+    def safe(self, steps: int | None, choices: slice = _ALL) -> np.ndarray:
+        """Whether the advice can be kept for the whole depth after each choice, whatever happens."""
+        if self.depth:
+            return np.asarray(self._possible_violations.by_choice(steps, choices) == 0)
+        if steps is None:
+            return np.asarray(self._winning[choices])
+        return np.asarray(self.safe_steps(steps, choices) == np.inf)
+
+    def safe_steps(self, steps: int | None, choices: slice = _ALL) -> np.ndarray:
+        """For how many steps each choice is safe, whatever the depth. That is infinite in the winning region."""
+        if steps is None:
+            return np.asarray(self._safe_steps_without_limit[choices])
+        return self._safe_steps.by_choice(steps, choices)
+
+    def risks(self, steps: int | None, choices: slice = _ALL) -> np.ndarray:
+        """The least probability of a violation after each choice, within the depth."""
+        if steps is None and not self.depth:
+            return _over_transitions(self.product, self._least_risks_without_limit, 1.0, _expectation, choices)
+        return self._risks.by_choice(steps, choices)
+
+    # For ever, and without a limit on the episode.
+
+    @cached_property
+    def _harmless(self) -> np.ndarray:
+        """The choices that violate nothing by their own transitions."""
+        return ~self._mdp.any_transition(self.product.violates)
+
+    @cached_property
+    def _winning(self) -> np.ndarray:
+        """The choices that stay in the winning region."""
+        mdp, harmless = self._mdp, self._harmless
+        losing = graph.cannot_avoid(mdp, ~mdp.terminal & ~mdp.any_choice(harmless), harmless)
+        return graph.staying_in(mdp, ~losing, harmless)
+
+    @cached_property
+    def _safe_steps_without_limit(self) -> np.ndarray:
+        """Chance's attractor, one step at a time. A forced state is lost in the same step as its successor."""
+        mdp, is_choice = self._mdp, self.product.is_choice
+        first, entering = mdp.entering
+        safe_steps = np.full(mdp.choice_count, np.inf, np.float32)
+        choices_left = np.diff(mdp.first_choice)
+        step, lost = 0, np.flatnonzero(~self._harmless)
+        while len(lost):
+            lost_choice_states = []
+            while len(lost := np.unique(lost[safe_steps[lost] == np.inf])):
+                safe_steps[lost] = step
+                owners, counts = np.unique(mdp.owner[lost], return_counts=True)
+                choices_left[owners] -= counts
+                states = owners[choices_left[owners] == 0]
+                lost_choice_states.append(states[is_choice[states]])
+                lost = entering[runs(first, states[~is_choice[states]])]
+            if lost_choice_states:
+                lost = entering[runs(first, np.concatenate(lost_choice_states))]
+            step += 1
+        return safe_steps
+
+    @cached_property
+    def _least_risks_without_limit(self) -> np.ndarray:
+        """By state. It is solved as a model in which a violation leads to an added end state, and costs 1."""
+        mdp, violates = self._mdp, self.product.violates
+        with_end = SparseMDP(
+            np.append(mdp.first_choice, mdp.first_choice[-1]),
+            mdp.first_transition,
+            np.where(violates, mdp.state_count, mdp.target).astype(np.int32),
+            mdp.probability,
+            -violates.astype(float),
+        )
+        return np.asarray(0.0 - total_reward.solve(with_end, np.ones(mdp.choice_count, bool)).estimate[:-1])
+
+    # By backward induction.
+
+    @cached_property
+    def _safe_steps(self) -> "_SafeSteps":
+        return _SafeSteps(self.product)
+
+    @cached_property
+    def _possible_violations(self) -> "_Violations":
+        return _Violations(self.product, self.depth, self._reaches_horizon, worst_case=True)
+
+    @cached_property
+    def _risks(self) -> "_Violations":
+        return _Violations(self.product, self.depth, self._reaches_horizon, worst_case=False)
+
+
+@dataclass(frozen=True)
+class _TableSafety:
+    """The `MoveSafety` of all the choices of a table."""
+
+    table: ShieldTable
+    steps: int | None
+
+    @cached_property
+    def safe(self) -> np.ndarray:
+        return self.table.safe(self.steps)
+
+    @cached_property
+    def safe_steps(self) -> np.ndarray:
+        depth, safe_steps = self.table.depth, self.table.safe_steps(self.steps)
+        return np.minimum(safe_steps, depth - 1) if depth else safe_steps  # it is read only for unsafe choices
+
+    @cached_property
+    def risks(self) -> np.ndarray:
+        return self.table.risks(self.steps)
+
+    def best_in_state(self, by_move: np.ndarray) -> np.ndarray:
+        mdp = self.table.product.mdp
+        return np.asarray(mdp.best(by_move)[mdp.owner])
+
+
+class _SafeSteps:
+    """For how many steps the advice can surely be kept, with a limit on the episode."""
+
+    def __init__(self, product: Product) -> None:
+        self._product = product
+        cut_off = np.where(product.accepting, np.inf, 0).astype(np.float32)
+        self.stages = Stages(cut_off, self._following, _is_unchanged, len(cut_off))
+
+    def by_choice(self, steps: int, choices: slice) -> np.ndarray:
+        return _over_transitions(self._product, self.stages[steps - 1], 0.0, _least, choices)
+
+    def _following(self, entering: np.ndarray, _: int) -> np.ndarray:
+        product, mdp = self._product, self._product.mdp
+        best = mdp.best(_over_transitions(product, entering, 0.0, _least, _ALL))
+        return np.where(mdp.terminal, np.inf, best + product.is_choice).astype(np.float32)
+
+
+class _Violations:
+    """The least probability of a violation within a depth, or with `worst_case` 1 if there can be one, and else 0.
+
+    A stage has a row for each number of steps still to be looked at, the current one included.
+    """
+
+    def __init__(self, product: Product, depth: int | None, reaches_horizon: bool, *, worst_case: bool) -> None:
+        self._product, self._depth = product, depth
+        self._combine = _greatest if worst_case else _expectation
+        self._type = np.dtype(np.uint8 if worst_case else float)
+        unsatisfied = (~product.accepting).astype(self._type)
+        self._past_the_depth = unsatisfied if reaches_horizon else np.zeros_like(unsatisfied)
+        cut_off = np.tile(unsatisfied, (depth or 1, 1))
+        self.stages = Stages(cut_off, self._following, _is_unchanged, cut_off.size)
+
+    def by_choice(self, steps: int | None, choices: slice) -> np.ndarray:
+        entering = self._without_limit if steps is None else self.stages[steps - 1]
+        return _over_transitions(self._product, entering[-1], 1, self._combine, choices)
+
+    @cached_property
+    def _without_limit(self) -> np.ndarray:
+        assert self._depth
+        entering = np.zeros_like(self.stages[0])
+        for step in range(1, self._depth * MOST_FORCED):
+            before, entering = entering, self._following(entering, step)
+            if np.array_equal(before, entering):
+                break
+        return entering
+
+    def _following(self, entering: np.ndarray, _: int) -> np.ndarray:
+        product = self._product
+        by_choice = (_over_transitions(product, row, 1, self._combine, _ALL).astype(float) for row in entering)
+        least = np.array([0.0 - product.mdp.best(-row) for row in by_choice], self._type)
+        if not self._depth:
+            return least
+        one_step_less = np.vstack([self._past_the_depth, least[:-1]])
+        return np.where(product.is_choice, one_step_less, least)
+
+
+_Combine = Callable[
+    [np.ndarray, np.ndarray, np.ndarray], np.ndarray
+]  # takes values, probabilities and the runs' starts
+
+
+def _over_transitions(
+    product: Product, entering: np.ndarray, if_violated: float, combine: _Combine, choices: slice
+) -> np.ndarray:
+    """Combines, for each of the choices, the values of entering the states that it can lead to."""
+    mdp = product.mdp
+    first = mdp.first_transition[choices.start : None if choices.stop is None else choices.stop + 1]
+    span = slice(first[0], first[-1])
+    values = np.where(product.violates[span], if_violated, entering[mdp.target[span]])
+    return combine(values, mdp.probability[span], first[:-1] - first[0])
+
+
+def _least(values: np.ndarray, _: np.ndarray, starts: np.ndarray) -> np.ndarray:
+    return np.asarray(np.minimum.reduceat(values, starts))
+
+
+def _greatest(values: np.ndarray, _: np.ndarray, starts: np.ndarray) -> np.ndarray:
+    return np.asarray(np.maximum.reduceat(values, starts))
+
+
+def _expectation(values: np.ndarray, probabilities: np.ndarray, starts: np.ndarray) -> np.ndarray:
+    return np.minimum(np.add.reduceat(values * probabilities, starts), 1.0)
+
+
+def _is_unchanged(before: np.ndarray, after: np.ndarray, _: int) -> bool:
+    return np.array_equal(before, after)

@@ -1,0 +1,48 @@
+"""The interface of the ways to make a decision on a model, and the parts that they share."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from random import Random
+from typing import Any, Protocol
+
+from pacadvice.search.decision import Decision, Progress, Rerun, run_search
+from pacadvice.search.search import A, S
+from pacadvice.search.strategy import Strategy
+
+ROLLOUTS_KEPT = 5  # in the trace, for each node
+
+_ITERATIONS_PER_MOVE = 8  # where values are exact: iterations cannot change those, and only grow a tree to look at
+
+
+class Method(Protocol[A]):
+    """One decision, made in one way: by the solved values, by rollouts in Python, or in native code."""
+
+    def decide(self, progress: Progress | None, /) -> Decision[Any, A]:
+        """Returns the decision with its trace, `valued_by`, and the notices that are this method's own."""
+
+    def move(self) -> A:
+        """Returns the move of `decide`, without any work that could not change it."""
+
+    def approximations(self) -> Iterable[str]:
+        """Returns a notice for each reason why the move may not be the best, or the verdict not the one asked for."""
+
+    def rerun(self) -> Rerun[Any, A]:
+        """Returns the search of `decide`, ready to be run again."""
+
+    def explain(self, move: A, /) -> Strategy:
+        """Returns how chance can make a pruned move break the advice."""
+
+
+def with_random_tie_break(decision: Decision[S, A], seed: int) -> Decision[S, A]:
+    """Always taking the first of equal moves would keep walking into one wall."""
+    ties = [move for move, value in decision.values.items() if value == decision.values[decision.move]]
+    return replace(decision, move=Random(seed).choice(ties))
+
+
+def show_values(
+    rerun: Rerun[S, A], move: A, legal_moves: int, most_iterations: int, progress: Progress | None
+) -> Decision[S, A]:
+    """Returns the decision for a move that exact values have chosen, with a small tree of those values."""
+    iterations = max(legal_moves, min(most_iterations, _ITERATIONS_PER_MOVE * legal_moves))
+    decision = run_search(rerun.search(rerun.simulator), iterations, trace=True, progress=progress)
+    return replace(decision, move=move, sampler="table")

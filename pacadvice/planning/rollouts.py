@@ -1,0 +1,153 @@
+"""A decision by the paper's search in plain Python, with rollouts drawn by rejection."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from random import Random
+from typing import Generic
+
+from pacadvice.files.errors import InputError
+from pacadvice.planning.choices import ShieldState
+from pacadvice.planning.estimates import WALK_STEPS, RandomWalkValue, ReturnRange, returns_in, sample_return_range
+from pacadvice.planning.method import ROLLOUTS_KEPT, with_random_tie_break
+from pacadvice.planning.problem import ModelContext, Problem
+from pacadvice.planning.shielding import DecisionShield
+from pacadvice.search.advice import Monitor
+from pacadvice.search.decision import Decision, Progress, Rerun, run_search, search_notices
+from pacadvice.search.sampling import RejectionSampler, RolloutSimulator
+from pacadvice.search.search import A, Node, S, Search, SelectionAdvice, Simulator
+from pacadvice.search.strategy import Strategy
+from pacadvice.solver.automaton import START
+
+_MOST_SEARCHES = 4  # a search is run again if it meets a wider range of returns, or a label that changes the advice
+_DEEP_SHIELD = 100  # the depth from which the shield, and not the model, is blamed for a full stack
+_LEAST_DISCOUNT = 1e-100  # of a whole path, so that dividing by it stays finite
+
+
+class RolloutMethod(Generic[S, A]):
+    """One decision by rollouts. A step of its tree is one transition of the model."""
+
+    def __init__(self, problem: Problem[S, A], context: ModelContext, seed: int) -> None:
+        self._problem, self._context, self._seed = problem, context, seed
+        self._model, self._config = problem.model, problem.config
+        self._horizon = problem.horizon(context)
+        self._shield = DecisionShield(problem, context)
+
+    def decide(self, progress: Progress | None) -> Decision[S, A]:
+        decision, _ = self._search(progress)
+        valued_by = ""
+        if self._config.auto:
+            decision = with_random_tie_break(decision, self._seed)
+            valued_by = f"searched: rollouts, and random walks of {WALK_STEPS} steps past the horizon"
+        notices = search_notices(decision, self._problem.simulation.text, self._config.horizon)
+        return replace(decision, notices=tuple(notices), valued_by=valued_by, broken_in=self._shield.broken_in())
+
+    def move(self) -> A:
+        return self.decide(None).move
+
+    def approximations(self) -> Iterator[str]:
+        return self._shield.notices()
+
+    def rerun(self) -> Rerun[S, A]:
+        _, returns = self._search(None)
+        return self._prepare(returns)
+
+    def explain(self, move: A) -> Strategy:
+        return self._shield.explain(move)
+
+    def _search(self, progress: Progress | None) -> tuple[Decision[S, A], ReturnRange]:
+        """Returns the decision, and the range of returns that its exploration and its failure reward came from."""
+        config, deadline = self._config, self._config.deadline()
+        observed = self._first_range()
+        for _ in range(_MOST_SEARCHES):
+            returns = observed
+            decision = self._run(self._prepare(returns), deadline, progress)
+            if config.failure_reward is None:
+                assert decision.trace
+                observed = returns.widened(returns_in(decision.trace, returns.failure))
+            reread = [formula.reread() for formula in self._problem.formulas]
+            is_out_of_time = decision.iterations < config.iterations
+            if any(reread):
+                self._shield = DecisionShield(self._problem, self._context)
+            elif returns.covers(observed) or is_out_of_time:
+                break
+        return decision, returns
+
+    def _first_range(self) -> ReturnRange:
+        config = self._config
+        if config.exploration is not None and config.failure_reward is not None:
+            return ReturnRange(0, 0)
+        state, rng = self._context.state, Random(self._seed)
+        return sample_return_range(self._model, state, self._horizon, config.discount, self._terminal_reward(), rng)
+
+    def _run(self, rerun: Rerun[S, A], deadline: float | None, progress: Progress | None) -> Decision[S, A]:
+        config = self._config
+        try:
+            search = rerun.search(rerun.simulator)
+            return run_search(search, config.iterations, trace=True, deadline=deadline, progress=progress)
+        except RecursionError as error:
+            if not self._problem.selection or min(config.search_depth, config.horizon) < _DEEP_SHIELD:
+                raise  # the model's own
+            raise InputError(f"depth: the shield cannot look {config.depth:,} steps ahead; lower it") from error
+
+    def _prepare(self, returns: ReturnRange) -> Rerun[S, A]:
+        problem, config, model, horizon = self._problem, self._config, self._model, self._horizon
+        monitor = Monitor[S, A](problem.simulation.advice, horizon, problem.memory(self._context).simulation)
+
+        def failure(node: Node[S, A]) -> float:
+            """The value that gives the whole path from the root the return of a failure."""
+            if config.failure_reward is not None:
+                return config.failure_reward
+            missing = returns.failure - node.path_reward(config.discount)
+            return missing / max(config.discount**node.depth, _LEAST_DISCOUNT)
+
+        def end_value(node: Node[S, A]) -> float:
+            broken = not monitor.advice.holds(monitor.memory(node), 0, ended=True)
+            return failure(node) if broken and config.failure_reward is None else 0.0
+
+        def search(simulator: Simulator[S, A]) -> Search[S, A]:
+            return Search(
+                model,
+                self._context.state,
+                shield=self._selection_advice(),
+                simulator=simulator,
+                horizon=horizon,
+                exploration=returns.span if config.exploration is None else config.exploration,
+                rng=Random(self._seed),
+                end_value=end_value,
+                discount=config.discount,
+            )
+
+        rollouts = RolloutSimulator(
+            model,
+            RejectionSampler(model, model.step, monitor),
+            self._terminal_reward(),
+            horizon,
+            config.rollouts,
+            failure,
+            keep=ROLLOUTS_KEPT,
+            discount=config.discount,
+        )
+        return Rerun(rollouts, search)
+
+    def _selection_advice(self) -> SelectionAdvice[S, A]:
+        problem, steps_left = self._problem, self._context.steps_left
+        monitor = None
+        if problem.selection:
+            monitor = Monitor[S, A](problem.selection.advice, self._horizon, problem.memory(self._context).selection)
+
+        def locate(node: Node[S, A]) -> tuple[ShieldState, int]:
+            left = None if steps_left is None else steps_left - node.depth
+            state = ShieldState(node.state, self._model.actions(node.state), left)
+            return state, monitor.memory(node) if monitor else START
+
+        return self._shield.for_tree(locate)
+
+    def _terminal_reward(self) -> Callable[[S], float]:
+        config, steps_left = self._config, self._context.steps_left
+        beyond = WALK_STEPS if steps_left is None else min(WALK_STEPS, steps_left - config.horizon)
+        if beyond <= 0:
+            return lambda _: 0.0
+        if config.auto:
+            advice, rng = self._problem.simulation.advice, Random(f"{self._seed} on")
+            return RandomWalkValue(self._model, advice, config.discount, beyond, rng)
+        return config.terminal_value

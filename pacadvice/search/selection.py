@@ -1,0 +1,37 @@
+"""The selection advice of a tree search: a shield's verdict at each node."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, Generic
+
+from pacadvice.search.search import A, Node, S
+from pacadvice.search.shield import Shield
+from pacadvice.search.trace import Verdict
+
+
+def allow_all(legal: Sequence[A]) -> Verdict[A]:
+    """Return the verdict of a search without selection advice."""
+    moves = tuple(legal)
+    return Verdict(moves, moves, True, "none")
+
+
+class TreeShield(Generic[S, A]):
+    """Asks a shield about the nodes of one tree. The verdict at the root is given, as it is worked out with more care.
+
+    `locate` returns the state and the memory that the shield is to be asked about for a node.
+    """
+
+    def __init__(
+        self, root: Verdict[A], shield: Shield[Any, A], locate: Callable[[Node[S, A]], tuple[Any, int]]
+    ) -> None:
+        self._root, self._shield, self._locate = root, shield, locate
+        self._depth = shield.depth
+
+    def __call__(self, node: Node[S, A]) -> Verdict[A]:
+        if not node.depth:
+            return self._root
+        state, memory = self._locate(node)
+        steps_left = self._shield.horizon - node.depth
+        verdict = self._shield.verdict_ahead(state, memory, steps_left, self._depth)
+        if verdict.depth is not None and verdict.depth < min(self._depth, steps_left):
+            self._depth = max(1, verdict.depth)  # the work ran out, as it probably would again
+        return verdict

@@ -1,0 +1,101 @@
+"""A position in an episode of a model, and the advice's reading of a move that passes through several states."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from hashlib import blake2s
+from random import Random
+from typing import TYPE_CHECKING, Any
+
+from pacadvice.game.game import Outcome
+from pacadvice.search.advice import Advice
+from pacadvice.search.memory import GameMonitor, Reading
+
+if TYPE_CHECKING:
+    from pacadvice.worlds.model import ModelWorld
+
+_SEEDED_STEPS = 500  # changing this changes the episodes that seeds and replays stand for
+_MOST_SKIPPED = 100  # forced transitions after a move; this too is part of what a replay means
+
+
+@dataclass(frozen=True)
+class ModelPosition:
+    """A state of a model, with how far the episode has got. The randomness depends on the seed and the step alone."""
+
+    world: "ModelWorld"
+    state: Any
+    step: int = 0
+    score: float = 0.0  # the sum of the rewards, which are negated where the least is wanted
+    last_move: str | None = None
+    passed: tuple[Any, ...] = field(default=(), compare=False)  # the forced states since the position before
+
+    @property
+    def steps_left(self) -> int | None:
+        return None if self.world.steps is None else self.world.steps - self.step
+
+    @cached_property
+    def moves(self) -> tuple[str, ...]:
+        with self.world.locating_errors():
+            return () if self.steps_left == 0 else self.world.checked.actions(self.state)
+
+    @property
+    def over(self) -> bool:
+        return not self.moves
+
+    @property
+    def outcome(self) -> Outcome:
+        ending = self.world.ending(self.state)
+        if ending in ("win", "loss"):
+            return ending
+        return "draw" if self.over else "unfinished"
+
+    def agent_seed(self, seed: int) -> int:
+        return seed << 32 | self.step
+
+    def after(self, move: str, seed: int) -> "ModelPosition":
+        position = self._after_transition(move, seed)
+        while self.world.skips_forced_moves and len(position.moves) == 1 and position.step - self.step < _MOST_SKIPPED:
+            later = position._after_transition(position.moves[0], seed)
+            position = replace(later, last_move=move, passed=(*position.passed, position.state))
+        return position
+
+    def _after_transition(self, move: str, seed: int) -> "ModelPosition":
+        mdp = self.world.checked
+        with self.world.locating_errors():
+            if mdp.sampled:
+                state, reward = mdp.step(self.state, move, _generator(seed, self.step))
+            else:
+                outcomes = mdp.outcomes(self.state, move)
+                is_certain = len(outcomes.listed) == 1
+                state, reward = outcomes.listed[0] if is_certain else outcomes.at(_uniform(seed, self.step))
+        return ModelPosition(self.world, state, self.step + 1, self.score + reward, move)
+
+
+def _generator(seed: int, step: int) -> Random:
+    return Random(f"luck {seed} {step}")
+
+
+def _uniform(seed: int, step: int) -> float:
+    """The random number for a step. Seeding a generator is slow, so the later steps of a long episode use a hash."""
+    if step < _SEEDED_STEPS:
+        return _generator(seed, step).random()
+    return (int.from_bytes(blake2s(b"%d %d" % (seed, step), digest_size=7).digest()) >> 3) / 2**53
+
+
+class EpisodeMonitor(GameMonitor[Any]):
+    """Reads the advice along an episode, through the forced states that its positions leave out too."""
+
+    def __init__(self, world: "ModelWorld", selection: Advice[Any] | None, simulation: Advice[Any] | None) -> None:
+        super().__init__(selection, simulation)
+        self._locating_errors = world.locating_errors
+
+    def start(self, state: Any) -> Reading:
+        with self._locating_errors():
+            return super().start(state)
+
+    def after_move(self, reading: Reading, before: ModelPosition, after: ModelPosition) -> Reading:
+        state = before.state
+        with self._locating_errors():
+            for passed in after.passed:
+                reading = self.after_step(reading, state, passed, ended=False)
+                state = passed
+            return self.after_step(reading, state, after.state, ended=after.over)

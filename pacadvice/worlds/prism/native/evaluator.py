@@ -1,0 +1,76 @@
+"""Explores and searches a PRISM model: a small one as any other, and a large one in native code."""
+
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING, Any
+
+from pacadvice.planning.engine import Evaluator
+from pacadvice.planning.method import Method
+from pacadvice.planning.problem import ModelContext, Problem
+from pacadvice.worlds.prism.advice import atom_term
+from pacadvice.worlds.prism.program import PrismMDP
+from pacadvice.worlds.prism.syntax import Source, parse
+from pacadvice.worlds.prism.terms import Term, compile_term
+
+if TYPE_CHECKING:
+    from pacadvice.planning.exact.region import Region
+    from pacadvice.worlds.prism.native.method import CompiledProblem
+    from pacadvice.worlds.prism.native.model import CompiledModel
+
+QUICK_STATES = 10_000  # Python explores so many in less time than loading compiled code takes
+
+_OPTION = Source("--terminal-reward", has_lines=False)
+
+
+class PrismEvaluator(Evaluator[Any, Any]):
+    """The compiled modules load numba and LLVM, so they are imported only when a model proves to need them."""
+
+    def __init__(self, problem: Problem[Any, Any], mdp: PrismMDP, start: ModelContext) -> None:
+        super().__init__(problem)
+        self._mdp, self._start = mdp, start
+        self._is_warm = False
+        _terminal_reward(mdp, problem.config.terminal_expression)  # a mistake in it is reported now
+
+    def explore(self, state: Any, budget: int) -> "Region[Any] | None":
+        region = super().explore(state, min(budget, QUICK_STATES))
+        return region if region and region.complete else self._model.explore(state, budget)
+
+    def search(self, context: ModelContext, seed: int) -> Method[Any]:
+        from pacadvice.worlds.prism.native.method import CompiledMethod
+
+        return CompiledMethod(self._compiled, context, seed)
+
+    def warm_up(self, context: ModelContext) -> None:
+        from pacadvice.worlds.prism.native.method import CompiledMethod
+
+        if not self._is_warm:
+            CompiledMethod(self._compiled, context, 0).warm_up()
+            self._is_warm = True
+
+    @cached_property
+    def _compiled(self) -> "CompiledProblem":
+        from pacadvice.worlds.prism.native.method import CompiledProblem
+
+        return CompiledProblem(self.problem, self._model, self._start)
+
+    @cached_property
+    def _model(self) -> "CompiledModel":
+        used = {str(atom) for formula in self.problem.formulas for atom in formula.advice.automaton.atoms}
+        conditions = tuple(sorted(used.difference(self._mdp.program.own_labels)))
+        return _compile(self._mdp, self.problem.config.terminal_expression, conditions)
+
+
+@lru_cache(maxsize=2)
+def _compile(mdp: PrismMDP, terminal_expression: str | None, conditions: tuple[str, ...]) -> "CompiledModel":
+    """`conditions` are the advice's atoms that are not among the model's labels."""
+    from pacadvice.worlds.prism.native.model import CompiledModel
+
+    terms = {name: atom_term(name, mdp.program) for name in conditions}
+    model = CompiledModel(mdp, _terminal_reward(mdp, terminal_expression), terms)
+    mdp.find_choices = model.choices
+    return model
+
+
+def _terminal_reward(mdp: PrismMDP, text: str | None) -> Term | None:
+    if text is None:
+        return None
+    return compile_term(parse(text, "expression", _OPTION), mdp.program.scope.for_text(_OPTION), "double")

@@ -1,0 +1,107 @@
+"""A decision on a compiled model: by expectimax where the model branches little, and otherwise by rollouts."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property, partial
+from random import Random
+from typing import Any
+
+from pacadvice.planning.method import ROLLOUTS_KEPT, show_values, with_random_tie_break
+from pacadvice.planning.problem import ModelContext, Problem
+from pacadvice.planning.shielding import DecisionShield
+from pacadvice.search.decision import Decision, Progress, Rerun, run_search, search_notices
+from pacadvice.search.strategy import Strategy
+from pacadvice.worlds.prism.native.lookahead import Lookahead, least_reach
+from pacadvice.worlds.prism.native.model import CompiledModel
+from pacadvice.worlds.prism.native.search import ChoiceSearch
+from pacadvice.worlds.prism.native.shield import CompiledBackend, compile_rules
+from pacadvice.worlds.property_mdp import SearchState
+
+
+class CompiledProblem:
+    """What all the decisions on one compiled model share."""
+
+    def __init__(self, problem: Problem[Any, Any], model: CompiledModel, start: ModelContext) -> None:
+        self.problem, self._model, self._start = problem, model, start
+        rules = {one: compile_rules(model, one.advice, problem.config.discount) for one in problem.formulas}
+        self._selection = rules[problem.selection] if problem.selection else None
+        self._simulation = rules[problem.simulation]
+
+    def new_search(self, context: ModelContext, seed: int) -> ChoiceSearch:
+        problem = self.problem
+        backend = partial(CompiledBackend, self._model, self._selection) if self._selection else None
+        root = SearchState(context.state, problem.model.actions(context.state), memories=problem.memory(context))
+        shield = DecisionShield(problem, context, backend)
+        rules = self._selection, self._simulation
+        return ChoiceSearch(self._model, problem.config, rules, shield, root, seed, context.steps_left)
+
+    @cached_property
+    def least_reach(self) -> int | None:
+        """How far a lookahead must see. None if it cannot from the model's start, so that no decision wastes time."""
+        config = self.problem.config
+        if not config.auto or config.simulation_advice not in (None, config.selection_advice):
+            return None  # the user has asked for something that only rollouts use
+        search = self.new_search(self._start, 0)
+        reach = least_reach(search)
+        return reach if Lookahead(search, reach).values else None
+
+
+class CompiledMethod:
+    """One decision in native code. A step of its tree is one choice, with the forced transitions after it."""
+
+    def __init__(self, compiled: CompiledProblem, context: ModelContext, seed: int) -> None:
+        self._problem, self._config, self._seed = compiled.problem, compiled.problem.config, seed
+        self._search = compiled.new_search(context, seed)
+        self._shield = self._search.shield
+        self._least_reach = compiled.least_reach
+
+    def warm_up(self) -> None:
+        """Loads the kernels that a decision needs, by a very short search."""
+        _ = self._lookahead
+        run_search(self._search.rerun().search(self._search), 2, trace=False)
+
+    def decide(self, progress: Progress | None) -> Decision[Any, Any]:
+        if lookahead := self._lookahead:
+            legal = len(self._search.root.actions)
+            decision = show_values(lookahead.rerun(), self.move(), legal, self._config.iterations, progress)
+            transitions = "1 transition" if lookahead.reach == 1 else f"{lookahead.reach} transitions"
+            decision = replace(decision, valued_by=f"searched by exact odds, {transitions} ahead")
+        else:
+            self._search.kept_rollouts = ROLLOUTS_KEPT
+            decision = self._roll_out(progress, trace=True)
+            terminal = "a random walk" if self._config.auto else "the terminal reward"
+            decision = replace(
+                decision,
+                valued_by=f"searched by choices, with compiled rollouts and {terminal} at the horizon",
+                notices=tuple(search_notices(decision, self._problem.simulation.text, self._config.horizon)),
+            )
+        return replace(decision, broken_in=self._shield.broken_in())
+
+    def move(self) -> Any:
+        allowed = self._shield.verdict.allowed
+        if len(allowed) == 1:
+            return allowed[0]
+        if lookahead := self._lookahead:
+            return Random(self._seed).choice(lookahead.best_moves())
+        return self._roll_out(None, trace=False).move
+
+    def approximations(self) -> Iterator[str]:
+        return self._shield.notices()
+
+    def rerun(self) -> Rerun[Any, Any]:
+        return (self._lookahead or self._search).rerun()
+
+    def explain(self, move: Any) -> Strategy:
+        return self._shield.explain(move)
+
+    @cached_property
+    def _lookahead(self) -> Lookahead | None:
+        """The expectimax search, if it sees far enough and finds some moves better than others."""
+        lookahead = Lookahead(self._search, self._least_reach) if self._least_reach else None
+        return lookahead if lookahead and lookahead.best_moves() else None
+
+    def _roll_out(self, progress: Progress | None, *, trace: bool) -> Decision[Any, Any]:
+        search, deadline = self._search, self._config.deadline()
+        tree = search.rerun().search(search)
+        decision = run_search(tree, self._config.iterations, trace=trace, deadline=deadline, progress=progress)
+        return replace(with_random_tie_break(decision, self._seed), sampler=search.model.sampler)
