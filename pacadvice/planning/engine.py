@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Generic
 
 from pacadvice.files.errors import InputError
 from pacadvice.planning.bounds import Bounds
-from pacadvice.planning.keeping import AdvisedOptimum
+from pacadvice.planning.keeping import AdvisedOptimum, Outlook
 from pacadvice.planning.mdp import require_hashable
 from pacadvice.planning.method import Method
 from pacadvice.planning.problem import ModelContext, Problem
@@ -131,10 +131,10 @@ class PlannerEngine(Generic[S, A]):
         played = self._whole_policy(context)
         return played is not None and played.is_idle()
 
-    def may_violate(self, context: ModelContext) -> bool:
-        """Whether a play that `is_idle` can still violate the selection advice."""
+    def outlook(self, context: ModelContext) -> Outlook:
+        """Returns what the play without a step limit will do to the selection advice."""
         played = self._whole_policy(context)
-        return played is None or played.may_violate()
+        return played.outlook() if played else "may_violate"
 
     def expected_steps(self, context: ModelContext) -> float:
         """Returns about how many steps the play lasts without a step limit. That is infinite if it is not known."""

@@ -8,6 +8,9 @@ from pacadvice.planning.bounds import Bounds
 # finishes; or chance can break it whatever the player does.
 Keeping = Literal["kept", "only_by_never_finishing", "impossible"]
 
+# What a policy that plays for ever will do: surely keep the advice; perhaps violate it; or never do what is now due.
+Outlook = Literal["keeps", "may_violate", "never_done"]
+
 
 class AdvisedOptimum(NamedTuple):
     """Whether the advice can be kept for sure, and the best return of a policy that does so."""

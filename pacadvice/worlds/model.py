@@ -34,7 +34,8 @@ GIVE_UP = 20_000  # steps, after each multiple of which an episode without a lim
 
 _WORTH_WAITING = 100_000  # the most steps expected until the end, for an episode to go on
 _NEGLIGIBLE = 1e-9  # a discounted episode stops once a reward would count less than this
-_STEPS_FOR_DUE = 1024  # for which an episode that could stop goes on, so that what is due can still be done
+_STEPS_FOR_DUE = 128  # for which an episode that could stop waits for a step with nothing due; above a formula's bounds
+_CHECK_PERIOD = 4096  # steps, after which it waits so again
 _EXAMPLES = 4
 
 
@@ -330,16 +331,18 @@ def _may_stop(engine: PlannerEngine[Any, Any], monitor: GameMonitor[Any], now: M
     step, discount = now.step, engine.problem.config.discount
     if discount**step <= _NEGLIGIBLE:
         return monitor.may_end(reading.memory) or discount ** max(0, step - _STEPS_FOR_DUE) <= _NEGLIGIBLE
-    is_due_for_a_check = step.bit_count() == 1 or (step > 0 and step % GIVE_UP == 0)  # one costs more than a step
-    if now.steps_left is not None or not is_due_for_a_check:
+    if now.steps_left is not None:
         return False
     context = now.world.context(now, reading.memory)
-    if step % GIVE_UP == 0:
+    if step > 0 and step % GIVE_UP == 0:
         return engine.is_idle(context) or engine.expected_steps(context) > _WORTH_WAITING
-    if not engine.is_idle(context):
+    # A check costs more than a step, so it is made at powers of two. Something may be due at just those steps.
+    is_checked = step.bit_count() == 1 or (0 < step % _CHECK_PERIOD < _STEPS_FOR_DUE and monitor.remembers)
+    if not (is_checked and engine.is_idle(context)):
         return False
-    is_settled = monitor.may_end(reading.memory) or step >= _STEPS_FOR_DUE
-    return reading.violations > 0 or (is_settled and not engine.may_violate(context))
+    outlook = engine.outlook(context)
+    is_kept = outlook == "keeps" and monitor.may_end(reading.memory)
+    return is_kept or outlook == "never_done" or reading.violations > 0
 
 
 def _as_text(value: object) -> str:

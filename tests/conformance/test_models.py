@@ -241,6 +241,7 @@ def test_the_winning_region_and_the_risks_are_those_of_storm(seed, tmp_path):
         (least,) = stormpy.parse_properties('Pmin=? [ F "broken" ]', program)
         options = stormpy.BuilderOptions()
         options.set_build_state_valuations()
+        options.set_build_all_labels()
         built = stormpy.build_model[stormpy.Rational](program, options=options)
         numbers = built.state_valuations.get_values_states(next(v for v in program.variables if v.name == "s"))
         theirs = stormpy.model_checking(built, least)
@@ -252,7 +253,7 @@ def test_the_winning_region_and_the_risks_are_those_of_storm(seed, tmp_path):
                 decision = planner.decide(ours, history=[ours])
                 if any("stands down" in notice for notice in decision.notices):
                     continue
-                risk = Fraction(str(theirs[state.id]))
+                risk = Fraction(str(theirs[state.id]).split()[0])
                 assert decision.verdict.enforceable == (risk == 0)
                 best = max(odds.chance for odds in decision.verdict.survival.values())
                 assert 1 - best == pytest.approx(float(risk), abs=1e-9)

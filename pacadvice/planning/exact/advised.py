@@ -19,7 +19,7 @@ from pacadvice.planning.exact.solution import Solution
 from pacadvice.planning.exact.sparse import runs
 from pacadvice.planning.exact.stages import Stages
 from pacadvice.planning.exact.step_bounded import is_affordable
-from pacadvice.planning.keeping import AdvisedOptimum, Keeping
+from pacadvice.planning.keeping import AdvisedOptimum, Keeping, Outlook
 from pacadvice.planning.problem import EpisodeStart, Problem
 from pacadvice.search.search import S
 from pacadvice.search.shield import NO_HORIZON, ShieldOptions
@@ -45,7 +45,7 @@ class AdvisedRegion(Generic[S]):
         self._wants_certainty = self.options.depth is None and self.options.risk == 0
         self._for_ever = self.table if self.options == _FOR_EVER else ShieldTable(self._look_ahead, _FOR_EVER, 0)
         self._keeps_from = lru_cache(maxsize=1)(self._keeps_from_start)
-        self._violating = cache(lambda solution: solution.may_take(self.episode.violates))
+        self._outlooks = cache(self._analyse_policy)
 
     def number(self, state: S, memory: int) -> int:
         number = self.episode.number(self._region.number[state], memory)
@@ -84,9 +84,12 @@ class AdvisedRegion(Generic[S]):
         """Whether a policy sets the shield aside in a state, because it would keep the play from ever ending well."""
         return solution.mask is not self._safe_choices and bool(self._waived[number])
 
-    def may_violate(self, solution: Solution, number: int) -> bool:
-        """Whether a policy, without a step limit, has a chance of violating the advice from a state on."""
-        return bool(self._violating(solution)[number])
+    def outlook(self, solution: Solution, number: int) -> Outlook:
+        """Returns what a policy, without a step limit, will do to the advice from a state on."""
+        never_done, may_violate = self._outlooks(solution)
+        if never_done[number]:
+            return "never_done"
+        return "may_violate" if may_violate[number] else "keeps"
 
     def optimum(self, state: S, memory: int, steps: int | None) -> AdvisedOptimum:
         keeping = self._keeping(state, memory, steps)
@@ -98,6 +101,13 @@ class AdvisedRegion(Generic[S]):
         if episode.mdp is self._region.mdp and self._look_ahead.accepting.all() and not self._look_ahead.violates.any():
             return self._free  # nothing is ever forbidden
         return Solution(episode.mdp, self._free.options, mask)
+
+    def _analyse_policy(self, solution: Solution) -> tuple[np.ndarray, np.ndarray]:
+        """Returns the states from which a policy never does what is due, and those from which it may fail the advice."""
+        episode, mdp = self.episode, self.episode.mdp
+        violating = mdp.any_choice(solution.chosen & mdp.any_transition(episode.violates))
+        never_done = ~solution.may_reach(episode.accepting)
+        return never_done, solution.may_reach(violating | never_done)
 
     def _keeps_from_start(self, start: EpisodeStart) -> bool | None:
         """Whether the advice is kept from all of an episode's starts. None if the region has none of them."""

@@ -13,6 +13,7 @@ from pacadvice.planning.estimates import ReturnRange
 from pacadvice.planning.exact.cache import SolvedRegion
 from pacadvice.planning.exact.frontier import FrontierLookahead
 from pacadvice.planning.exact.solution import Solution
+from pacadvice.planning.keeping import Outlook
 from pacadvice.planning.mdp import DRAWS, CheckedMDP
 from pacadvice.planning.method import show_values
 from pacadvice.planning.problem import ModelContext, Problem
@@ -147,8 +148,8 @@ class SolvedMethod(Generic[S, A]):
     def is_idle(self) -> bool:
         return self._solution.is_idle(self._root)
 
-    def may_violate(self) -> bool:
-        return self._advised is not None and self._advised.may_violate(self._solution, self._root)
+    def outlook(self) -> Outlook:
+        return self._advised.outlook(self._solution, self._root) if self._advised else "keeps"
 
     def expected_steps(self) -> float:
         return self._solution.expected_steps(self._root)

@@ -83,10 +83,14 @@ class Solution:
         """An estimate of the policy's steps until it ends or idles, without a step limit."""
         return float(self._steps[state])
 
-    def may_take(self, transitions: np.ndarray) -> np.ndarray:
-        """The states from which the policy, without a step limit, has a chance of taking one of some transitions."""
-        mdp, chosen = self._mdp, self._mdp.chosen_by(self._policy)
-        return graph.can_reach(mdp, mdp.any_choice(chosen & mdp.any_transition(transitions)), chosen)
+    def may_reach(self, states: np.ndarray) -> np.ndarray:
+        """The states from which the policy, without a step limit, has a chance of reaching one of some states."""
+        return graph.can_reach(self._mdp, states, self.chosen)
+
+    @cached_property
+    def chosen(self) -> np.ndarray:
+        """The choices of the policy without a step limit."""
+        return self._mdp.chosen_by(self._policy)
 
     @cached_property
     def discounted(self) -> "Solution":
@@ -113,12 +117,12 @@ class Solution:
 
     @cached_property
     def _idle(self) -> np.ndarray:
-        mdp, chosen = self._mdp, self._mdp.chosen_by(self._policy)
+        mdp, chosen = self._mdp, self.chosen
         return ~graph.can_reach(mdp, mdp.terminal | mdp.any_choice(chosen & (mdp.reward_magnitude > 0)), chosen)
 
     @cached_property
     def _steps(self) -> np.ndarray:
-        goal, chosen = self._mdp.terminal | self._idle, self._mdp.chosen_by(self._policy)
+        goal, chosen = self._mdp.terminal | self._idle, self.chosen
         return -total_reward.fewest_steps(self._mdp, goal, chosen, self._policy).estimate
 
     @cached_property

@@ -55,7 +55,9 @@ def bench(
     seed: Annotated[int | None, Option(metavar="N", help="The first game's seed (0).")] = None,
     experiment: Annotated[
         str | None,
-        Option(metavar="NAME|FILE", help="paper, budget, advice, expert, learned or a file. LAYOUT replaces `small`."),
+        Option(
+            metavar="NAME|FILE", help="paper, budget, advice, depth, expert, learned or a file. For `small`: LAYOUT."
+        ),
     ] = None,
     out: Annotated[
         Path | None, Option(metavar="DIR", help="Keep the games, tables, plots and a page of them here.")
