@@ -97,7 +97,11 @@ class PlannerEngine(Generic[S, A]):
 
     def warm_up(self, context: ModelContext) -> None:
         """Does the work that only a first decision would need."""
-        if context.steps_left != 0 and self._model.actions(context.state) and not self._solved_method(context, 0):
+        if context.steps_left == 0 or not self._model.actions(context.state):
+            return
+        if solved := self._solved_method(context, 0):
+            solved.move()
+        else:
             self.evaluator.warm_up(context)
 
     # What the solver has proved.

@@ -34,6 +34,8 @@ class GameMonitor(Generic[S]):
 
     def __init__(self, selection: Advice[S] | None, simulation: Advice[S] | None) -> None:
         self._selection, self._simulation = selection, simulation
+        self.has_advice = bool(selection or simulation)
+        self.remembers = any(advice.automaton.remembers for advice in self._both if advice)  # can anything be due?
 
     def start(self, state: S) -> Reading:
         """Return the reading in the first state of a game."""
@@ -86,11 +88,6 @@ class GameMonitor(Generic[S]):
         """Return what earlier steps ask of the next ones as a formula, or an empty string if nothing is due."""
         parts = list(dict.fromkeys(filter(None, (advice.automaton.due[state] for advice, state in self._with(memory)))))
         return " & ".join(f"({part})" for part in parts) if len(parts) > 1 else "".join(parts)
-
-    @property
-    def remembers(self) -> bool:
-        """Whether a step can make something due."""
-        return any(advice.automaton.remembers for advice in self._both if advice)
 
     @property
     def _both(self) -> tuple[Advice[S] | None, Advice[S] | None]:

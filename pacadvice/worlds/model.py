@@ -37,6 +37,8 @@ _NEGLIGIBLE = 1e-9  # a discounted episode stops once a reward would count less 
 _STEPS_FOR_DUE = 128  # for which an episode that could stop waits for a step with nothing due; above a formula's bounds
 _CHECK_PERIOD = 4096  # steps, after which it waits so again
 _EXAMPLES = 4
+_NO_USERS_CODE = nullcontext()
+_NO_TIME = Lap(0.0, 0.0)
 
 
 @lru_cache(maxsize=2)
@@ -107,7 +109,7 @@ class ModelWorld(World[ModelPosition, PlannerConfig]):
 
     def locating_errors(self) -> AbstractContextManager[None]:
         """Turns an exception in a user's Python file into an InputError with its line."""
-        return locating_errors(self._file[0]) if self._file else nullcontext()
+        return locating_errors(self._file[0]) if self._file else _NO_USERS_CODE
 
     def with_default_advice(self, config: PlannerConfig) -> PlannerConfig:
         """Adds the advice to avoid the model's hazard, if there is one and no other advice is given."""
@@ -141,7 +143,8 @@ class ModelWorld(World[ModelPosition, PlannerConfig]):
     def begin(self, seed: int) -> Game[ModelPosition]:
         odds, states = zip(*self.starts, strict=True)
         state = Random(f"start {seed}").choices(states, odds)[0]
-        return Game.begin(ModelPosition(self, state, 0, self.initial_score(state)), seed)
+        with self.locating_errors():
+            return Game.begin(ModelPosition.at(self, state, 0, self.initial_score(state)), seed)
 
     def for_seed(self, seed: int) -> "ModelWorld":
         name_for_seed = self.definition.name_for_seed
@@ -162,7 +165,8 @@ class ModelWorld(World[ModelPosition, PlannerConfig]):
 
     def warm_up(self, config: PlannerConfig) -> None:
         with self.locating_errors():
-            self.engine(config).warm_up(ModelContext(self.starts[0][1], self.steps))
+            start = ModelPosition.at(self, self.starts[0][1])
+            self.engine(config).warm_up(self.context(start, self.monitor(config).start(start.state).memory))
 
     def decide(
         self,
@@ -179,10 +183,12 @@ class ModelWorld(World[ModelPosition, PlannerConfig]):
         engine, monitor = self.engine(config), self.monitor(config)
 
         def choose(position: ModelPosition, reading: Reading, seed: int) -> tuple[str, Lap] | None:
-            stopwatch, context = Stopwatch(), self.context(position, reading.memory)
             if _may_stop(engine, monitor, position, reading):
                 return None
-            return engine.move(context, seed), stopwatch.read()
+            if len(position.moves) == 1:
+                return position.moves[0], _NO_TIME
+            stopwatch = Stopwatch()
+            return engine.move(self.context(position, reading.memory), seed), stopwatch.read()
 
         with self.locating_errors():
             for position, lap in play_episode(game, monitor, choose):
@@ -232,6 +238,8 @@ class ModelWorld(World[ModelPosition, PlannerConfig]):
     def violations(self, game: Game[ModelPosition], config: PlannerConfig) -> int:
         """An episode that would go on for ever has failed what is still due when it is stopped."""
         monitor = self.monitor(config)
+        if not monitor.has_advice:
+            return 0
         memory, violations = monitor.read(game.positions)
         was_stopped = not game.now.over and game.now.step % GIVE_UP != 0
         return violations + (was_stopped and not monitor.may_end(memory))
@@ -331,14 +339,15 @@ def _may_stop(engine: PlannerEngine[Any, Any], monitor: GameMonitor[Any], now: M
     step, discount = now.step, engine.problem.config.discount
     if discount**step <= _NEGLIGIBLE:
         return monitor.may_end(reading.memory) or discount ** max(0, step - _STEPS_FOR_DUE) <= _NEGLIGIBLE
-    if now.steps_left is not None:
+    # A check costs more than a step, so it is made at powers of two. Something may be due at just those steps.
+    may_give_up = step > 0 and step % GIVE_UP == 0
+    is_checked = step.bit_count() == 1 or (monitor.remembers and 0 < step % _CHECK_PERIOD < _STEPS_FOR_DUE)
+    if not (may_give_up or is_checked) or now.steps_left is not None:
         return False
     context = now.world.context(now, reading.memory)
-    if step > 0 and step % GIVE_UP == 0:
+    if may_give_up:
         return engine.is_idle(context) or engine.expected_steps(context) > _WORTH_WAITING
-    # A check costs more than a step, so it is made at powers of two. Something may be due at just those steps.
-    is_checked = step.bit_count() == 1 or (0 < step % _CHECK_PERIOD < _STEPS_FOR_DUE and monitor.remembers)
-    if not (is_checked and engine.is_idle(context)):
+    if not engine.is_idle(context):
         return False
     outlook = engine.outlook(context)
     is_kept = outlook == "keeps" and monitor.may_end(reading.memory)

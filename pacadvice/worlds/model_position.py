@@ -1,10 +1,8 @@
 """A position in an episode of a model, and the advice's reading of a move that passes through several states."""
 
-from dataclasses import dataclass, field, replace
-from functools import cached_property
 from hashlib import blake2s
 from random import Random
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pacadvice.game.game import Outcome
 from pacadvice.search.advice import Advice
@@ -17,25 +15,30 @@ _SEEDED_STEPS = 500  # changing this changes the episodes that seeds and replays
 _MOST_SKIPPED = 100  # forced transitions after a move; this too is part of what a replay means
 
 
-@dataclass(frozen=True)
-class ModelPosition:
-    """A state of a model, with how far the episode has got. The randomness depends on the seed and the step alone."""
+class ModelPosition(NamedTuple):
+    """A state of a model, with how far the episode has got. The randomness depends on the seed and the step alone.
+
+    Episodes can have millions of steps, so a position is a plain tuple, and `at` works out its moves once.
+    """
 
     world: "ModelWorld"
     state: Any
-    step: int = 0
-    score: float = 0.0  # the sum of the rewards, which are negated where the least is wanted
+    step: int
+    score: float  # the sum of the rewards, which are negated where the least is wanted
+    moves: tuple[str, ...]
     last_move: str | None = None
-    passed: tuple[Any, ...] = field(default=(), compare=False)  # the forced states since the position before
+    passed: tuple[Any, ...] = ()  # the forced states since the position before, where the world skips those
+
+    @classmethod
+    def at(
+        cls, world: "ModelWorld", state: Any, step: int = 0, score: float = 0.0, last_move: str | None = None
+    ) -> "ModelPosition":
+        moves = () if step == world.steps else world.checked.actions(state)
+        return cls(world, state, step, score, moves, last_move)
 
     @property
     def steps_left(self) -> int | None:
         return None if self.world.steps is None else self.world.steps - self.step
-
-    @cached_property
-    def moves(self) -> tuple[str, ...]:
-        with self.world.locating_errors():
-            return () if self.steps_left == 0 else self.world.checked.actions(self.state)
 
     @property
     def over(self) -> bool:
@@ -52,22 +55,23 @@ class ModelPosition:
         return seed << 32 | self.step
 
     def after(self, move: str, seed: int) -> "ModelPosition":
-        position = self._after_transition(move, seed)
-        while self.world.skips_forced_moves and len(position.moves) == 1 and position.step - self.step < _MOST_SKIPPED:
-            later = position._after_transition(position.moves[0], seed)
-            position = replace(later, last_move=move, passed=(*position.passed, position.state))
+        world = self.world
+        with world.locating_errors():
+            position = self._after_transition(move, seed)
+            while world.skips_forced_moves and len(position.moves) == 1 and position.step - self.step < _MOST_SKIPPED:
+                later = position._after_transition(position.moves[0], seed)
+                position = later._replace(last_move=move, passed=(*position.passed, position.state))
         return position
 
     def _after_transition(self, move: str, seed: int) -> "ModelPosition":
         mdp = self.world.checked
-        with self.world.locating_errors():
-            if mdp.sampled:
-                state, reward = mdp.step(self.state, move, _generator(seed, self.step))
-            else:
-                outcomes = mdp.outcomes(self.state, move)
-                is_certain = len(outcomes.listed) == 1
-                state, reward = outcomes.listed[0] if is_certain else outcomes.at(_uniform(seed, self.step))
-        return ModelPosition(self.world, state, self.step + 1, self.score + reward, move)
+        if mdp.sampled:
+            state, reward = mdp.step(self.state, move, _generator(seed, self.step))
+        else:
+            outcomes = mdp.outcomes(self.state, move)
+            is_certain = len(outcomes.listed) == 1
+            state, reward = outcomes.listed[0] if is_certain else outcomes.at(_uniform(seed, self.step))
+        return self.at(self.world, state, self.step + 1, self.score + reward, move)
 
 
 def _generator(seed: int, step: int) -> Random:
@@ -93,6 +97,8 @@ class EpisodeMonitor(GameMonitor[Any]):
             return super().start(state)
 
     def after_move(self, reading: Reading, before: ModelPosition, after: ModelPosition) -> Reading:
+        if not self.has_advice:
+            return reading
         state = before.state
         with self._locating_errors():
             for passed in after.passed:

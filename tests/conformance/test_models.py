@@ -15,6 +15,7 @@ from pacadvice.planning.config import PlannerConfig
 from pacadvice.planning.problem import ModelContext
 from pacadvice.worlds.definition import ModelDefinition, ModelSpec
 from pacadvice.worlds.model import ModelWorld
+from pacadvice.worlds.model_position import ModelPosition
 from pacadvice.worlds.prism.load import load
 from tests.conformance.brute_force import Advice, Referee, best_that_keeps, is_broken
 from tests.conformance.models import LETTERS, RandomModel, random_advice, random_options
@@ -169,7 +170,7 @@ def value_of_policy(world, config, model, advice, states):
     if not model.moves(states[-1]) or steps_left == 0:
         assert not is_broken(model, advice, states)
         return 0
-    position = replace(world.begin(0).now, state=states[-1], step=len(states) - 1)
+    position = ModelPosition.at(world, states[-1], len(states) - 1)
     move = world.engine(config).move(world.context(position, world.monitor(config).memory_after(states)), 0)
     return sum(
         chance * (reward + value_of_policy(world, config, model, advice, [*states, after]))

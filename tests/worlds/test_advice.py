@@ -104,7 +104,8 @@ def test_a_play_that_could_finish_safely_is_not_lured_to_where_the_advice_would_
 
 
 def test_an_episode_that_earns_nothing_more_goes_on_while_it_can_still_break_the_advice(plan):
-    text = "mdp module m s : [0..11]; [on] s < 11 -> (s'=s+1); [loop] s = 11 -> (s'=10); endmodule rewards true : 0; endrewards"
+    text = """mdp module m s : [0..11]; [on] s < 11 -> (s'=s+1); [loop] s = 11 -> (s'=10); endmodule
+    rewards true : 0; endrewards"""
     assert plan(*ALL_REWARDS, "--advice", "G !(s=9)", text=text)["advice_broken"] == 1
     assert plan(*ALL_REWARDS, "--advice", "G (s=9 -> F s=0)", text=text)["advice_broken"] == 1
     assert plan(*ALL_REWARDS, "--advice", "G (s=10 -> X s=11)", text=text)["advice_broken"] == 0

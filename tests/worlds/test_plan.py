@@ -1,7 +1,6 @@
 """`plan`, and models in the window."""
 
 import json
-from dataclasses import replace
 from random import Random
 
 import pytest
@@ -15,6 +14,7 @@ from pacadvice.ui.window.app.snapshot import DecisionRecord, SearchSnapshot
 from pacadvice.ui.window.board.layers import best_cells
 from pacadvice.ui.window.board.overlay import Overlay
 from pacadvice.worlds.definition import ModelSpec
+from pacadvice.worlds.model_position import ModelPosition
 from tests.ui.driver import ARROWS, setup, window
 from tests.worlds.test_prism import WORKSHOP
 
@@ -116,7 +116,7 @@ def test_on_slippery_ice_the_gold_line_never_starts_another_way_than_the_arrow()
     model = model_setup(ModelSpec("gym:FrozenLake8x8-v1"))
     slips = 0
     for seed in range(20):
-        place = replace(model.world.begin(seed).now, state=9)
+        place = ModelPosition.at(model.world, 9)
         decision = model.world.decide(place, NOTHING_DUE, model.settings, seed)
         snapshot = SearchSnapshot.at(
             DecisionRecord(-1 - seed, model.world, place, NOTHING_DUE, model.settings, seed, decision)

@@ -1,6 +1,6 @@
 # What a deeper shield does to `both`, with and without a fallback for positions in which no move is safe.
 format: 1
-games: 400
+games: 200
 mazes: [small]
 ghosts: [random, "directional,random,random,random"]
 agents:

@@ -103,7 +103,7 @@ class AdvisedRegion(Generic[S]):
         return Solution(episode.mdp, self._free.options, mask)
 
     def _analyse_policy(self, solution: Solution) -> tuple[np.ndarray, np.ndarray]:
-        """Returns the states from which a policy never does what is due, and those from which it may fail the advice."""
+        """Returns the states from which a policy never does what is due, and those from which it may fail."""
         episode, mdp = self.episode, self.episode.mdp
         violating = mdp.any_choice(solution.chosen & mdp.any_transition(episode.violates))
         never_done = ~solution.may_reach(episode.accepting)
