@@ -69,19 +69,23 @@ class RandomModel:
                 states.pop()
             yield states
 
-    def prism(self, start=0):
-        """The same model in PRISM's language. Its packed states are the same numbers."""
+    def prism(self, *, looping_end=False):
+        """The same model in PRISM's language. Its packed states are the same numbers.
+
+        With `looping_end`, the last state has two actions that do nothing, which is another way to write an end.
+        """
         choices = [(state, move, rows) for state, moves in self.table.items() for move, rows in moves.items()]
         commands = [
             f"[{move}] s={state} -> " + " + ".join(f"{Fraction(chance)} : (s'={to})" for chance, to, _ in rows) + ";"
             for state, move, rows in choices
         ]
+        commands += [f"[{move}] s={self.size - 1} -> true;" for move in ("rest", "wait") if looping_end]
         labels = [
             f'label "{atom}" = false' + "".join(f" | s={s}" for s, mark in enumerate(self.marks) if atom in mark) + ";"
             for atom in "ab"
         ]
         rewards = [f"[{move}] s={state} : {rows[0][2]};" for state, move, rows in choices]
-        module = ["module m", f"s : [0..{self.size}] init {start};", *commands, "endmodule"]
+        module = ["module m", f"s : [0..{self.size}] init 0;", *commands, "endmodule"]
         return "\n".join(["mdp", *module, *labels, "rewards", *rewards, "endrewards"])
 
 

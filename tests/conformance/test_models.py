@@ -104,7 +104,7 @@ def test_a_prism_model_has_the_same_verdicts_whatever_the_budget(first_seed, tmp
     seen = Counter()
     for seed in range(first_seed, first_seed + 20):
         rng, model = Random(seed), RandomModel(seed)
-        (path := tmp_path / f"{seed}.nm").write_text(model.prism())
+        (path := tmp_path / f"{seed}.nm").write_text(model.prism(looping_end=True))
         world = load(ModelSpec(str(path), "Rmax=? [ C ]"))
         for _ in range(12):
             advice, options, depth = random_advice(rng), random_options(rng), rng.randint(1, 3)
