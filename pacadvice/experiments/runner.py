@@ -8,17 +8,14 @@ from functools import cached_property
 from typing import Any, Generic, TypeVar
 
 from pacadvice.agents.own.process import Forfeit
-from pacadvice.agents.settings import MAX_ITERATIONS, preset
+from pacadvice.agents.settings import MAX_ITERATIONS
 from pacadvice.agents.stopwatch import processor_seconds
 from pacadvice.experiments.journal import GameRecord, Journal
 from pacadvice.experiments.plan import C, Trial, W
 from pacadvice.files.errors import Notice
 from pacadvice.game.game import Game, Result
-from pacadvice.records.archive import Archive
-from pacadvice.records.scores import Scoreboard
 from pacadvice.records.summary import Summary
 from pacadvice.workers.pool import as_finished
-from pacadvice.worlds.pacman import PacmanWorld
 from pacadvice.worlds.world import AgentConfig, AnyWorld, Learner
 
 T = TypeVar("T")
@@ -237,13 +234,3 @@ def calibrate(world: AnyWorld, config: AgentConfig, reference: AgentConfig) -> i
     seconds = processor_seconds(laps)
     theirs, ours = sum(seconds[0::2]), sum(seconds[1::2])
     return max(1, min(MAX_ITERATIONS, round(config.iterations * theirs / max(ours, 1e-3))))
-
-
-def measure_agents(archive: Archive, boards: Iterable[Scoreboard], on_progress: Callable[[int], None]) -> None:
-    """Plays the agents' games that the scoreboards lack, as long as they can be stored."""
-    missing = [(PacmanWorld(board.maze_name, board.start), *game) for board in boards for game in board.unmeasured]
-    for done, (world, version, seed) in enumerate(missing, 1):
-        archive.add_measurement(version, play_game(world, preset(version.agent), seed).game(world))
-        if archive.unwritable:
-            return
-        on_progress(done)

@@ -67,6 +67,10 @@ def duration(steps: int | None) -> str:
     return "for ever" if steps is None else f"for {count(steps, 'step')}"
 
 
+def broken_in(share: float, total: int, noun: str) -> str:
+    return f"broken in {round(share * total):,} of {count(total, noun)} ({100 * share:.4g} %)"
+
+
 def game_title(maze_name: str, kinds: tuple[str, ...], variant: Variant) -> str:
     return ", ".join(filter(None, [maze_name, describe_kinds(kinds), str(variant)]))
 

@@ -101,9 +101,8 @@ def test_the_shield_of_a_users_agent_remembers_and_bench_counts_what_is_broken(r
     bench = "bench", "corridor.lay", "--agent", "mine.py:move", "--advice", NO_TURN, "--games", "1", "--max-steps", "4"
     (free,), (shielded,) = (json.loads(run(*bench, *more, "--json"))["results"] for more in ((), ("--shielded",)))
     assert (free["advice_broken"], shielded["advice_broken"], shielded["vetoes"]) == (1, 0, 3)
-    assert "advice broken %" in run(*bench) and "advice broken" not in run(
-        "bench", "pincer", "--agent", "plain", "--games", "1"
-    )
+    assert "mine.py:move: the advice was broken in 1 of 1 game (100 %)." in run(*bench)
+    assert "advice" not in run("bench", "pincer", "--agent", "plain", "--games", "1")
 
 
 def test_a_shielded_agent_that_cannot_be_saved_still_does_not_step_onto_a_ghost(run):

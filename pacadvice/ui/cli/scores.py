@@ -33,11 +33,11 @@ def scores(
 
     boards = read()
     if measure:
-        from pacadvice.experiments import runner
+        from pacadvice.experiments.scoreboard_games import measure_agents
 
         progress.prepare_kernels()
         with progress.progress_bar("games", sum(len(board.unmeasured) for board in boards)) as advance:
-            runner.measure_agents(archive, boards, advance)
+            measure_agents(archive, boards, advance)
         boards = read()
     for problem in archive.problems:
         say(problem)

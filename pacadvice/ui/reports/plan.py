@@ -7,7 +7,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import Any
 
 from pacadvice.experiments.estimate import Estimate
-from pacadvice.ui.wording import count
+from pacadvice.ui.wording import broken_in, count
 from pacadvice.worlds.prism.properties import Property
 
 _MOST_LABELS = 20
@@ -27,8 +27,7 @@ def estimate_lines(found: Estimate, query: Property | None) -> Iterator[str]:
     if found.advice_keeping:
         yield f"Optimum that keeps the advice: {_advised_optimum(found)}"
     if found.advice_broken is not None:
-        broken, episodes = round(found.advice_broken * found.episodes), count(found.episodes, "episode")
-        yield f"The advice was broken in {broken:,} of {episodes} ({100 * found.advice_broken:.4g} %)."
+        yield f"The advice was {broken_in(found.advice_broken, found.episodes, 'episode')}."
     if query and query.threshold:
         verdict = {True: "true", False: "false", None: "not decided"}[found.holds]
         extreme = "maximum" if query.maximum else "minimum"

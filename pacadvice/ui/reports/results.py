@@ -7,6 +7,7 @@ from dataclasses import asdict
 from typing import Any
 
 from pacadvice.agents.settings import label
+from pacadvice.agents.symbolic.atoms import is_no_contact
 from pacadvice.course.errors import fault_text
 from pacadvice.course.marks import NO_PASS_MARK, PassMark, ranking
 from pacadvice.experiments.pairs import LEVEL, PairedComparison, compare, ranked
@@ -67,15 +68,12 @@ def show(rows: Sequence[TrialResult], mark: PassMark = NO_PASS_MARK) -> None:
         columns = len(_HEADINGS) if any(map(paper_result, group)) else len(_HEADINGS) - 1
         headings, shown = [*_HEADINGS[:columns]], listed(group)
         cells = [_result_cells(row)[:columns] for row in shown]
-        if any(row.advice_broken is not None for row in shown):
-            headings.append("advice broken %")
-            cells = [[*line, _percent(row.advice_broken)] for line, row in zip(cells, shown, strict=True)]
         if mark:
             headings.append("passed")
             cells = [[*line, _yes_or_no(mark.passed(row))] for line, row in zip(cells, shown, strict=True)]
         if cells:
             terminal.show_table(headings, cells, title)
-        for line in _unranked_lines(group):
+        for line in (*_unranked_lines(group), *_advice_lines(shown)):
             print(tables.printable(line))
         _show_training([row for row in shown if row.training])
         for row in group:
@@ -104,6 +102,19 @@ def _unranked_lines(group: Sequence[TrialResult]) -> list[str]:
     return [f"Unranked: {agent_label(row)}: {fault_text(row.unranked, row)}" for row in group if row.unranked]
 
 
+def _advice_lines(rows: Sequence[TrialResult]) -> Iterator[str]:
+    """Say how often each agent broke its advice. A class under the default advice gets one line, and not hundreds."""
+    has_class = False
+    for row in rows:
+        settings = row.trial.settings
+        if settings.student_folder and all(map(is_no_contact, (settings.selection_advice, settings.simulation_advice))):
+            has_class = True
+        elif row.advice_broken is not None:
+            yield f"{agent_label(row)}: the advice was {wording.broken_in(row.advice_broken, len(row.records), 'game')}."
+    if has_class:
+        yield "A student's agent broke the advice in just the games in which it was caught."
+
+
 def _show_training(rows: Sequence[TrialResult]) -> None:
     lines = []
     for row in rows:
@@ -117,11 +128,6 @@ def _show_training(rows: Sequence[TrialResult]) -> None:
     if lines:
         headings = ["training, not counted", *[""] * (max(map(len, lines)) - 1)]
         terminal.show_table(headings, [line + [""] * (len(headings) - len(line)) for line in lines], text_columns=2)
-
-
-def _percent(share: float | None) -> str:
-    """A share above zero is never rounded to it."""
-    return "" if share is None else f"{max(100 * share, 0.1 if share else 0):.1f}"
 
 
 def _yes_or_no(value: bool | None) -> str:

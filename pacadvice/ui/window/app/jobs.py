@@ -17,7 +17,7 @@ from pacadvice.agents.review import DecisionSummary, Review
 from pacadvice.agents.settings import Settings, preset
 from pacadvice.agents.symbolic.atoms import NO_CONTACT, game_advice
 from pacadvice.agents.symbolic.qbf_shield import QbfQuery, trace_query
-from pacadvice.experiments.runner import measure_agents
+from pacadvice.experiments.scoreboard_games import measure_agents
 from pacadvice.game.game import Game, Position
 from pacadvice.game.rules import State
 from pacadvice.native.jit import uncompiled

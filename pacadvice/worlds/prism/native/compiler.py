@@ -30,10 +30,11 @@ from pacadvice.worlds.prism.native.expressions import (
     word_count,
 )
 from pacadvice.worlds.prism.native.kernels import machine
-from pacadvice.worlds.prism.program import PrismMDP
+from pacadvice.worlds.prism.program import PrismMDP, Program
 from pacadvice.worlds.prism.scope import Variable
 from pacadvice.worlds.prism.terms import Term, equality, junction
 
+_LARGEST_BOUND = 2**60  # of a variable's range, so that sums of a few values fit 64 bits
 _TABLE_COMMANDS = 8  # from which a module's enabled command is looked up in a table
 
 
@@ -44,20 +45,37 @@ class Compiler:
     """
 
     def __init__(self, mdp: PrismMDP, values: Sequence[Term]) -> None:
-        program, query, rewards = mdp.program, mdp.query, mdp.rewards
+        program, query = mdp.program, mdp.query
         self._variables = list(program.scope.variables.values())
         for variable in self._variables:
-            if max(-variable.low, variable.high) >= 2**60:
+            if max(-variable.low, variable.high) >= _LARGEST_BOUND:
                 raise program.scope.source.error(None, f"the range of `{variable.name}` is too wide to compile")
         target, passable = query.conditions
-        self.wait_shift, self._wait = sum(variable.bits for variable in self._variables), None
-        if query.first and target:  # a further variable counts down the steps before which the target does not count
-            self._wait = Variable("", "int", 0, min(query.first, 2**60), self.wait_shift, 0, None)
+        self.wait_shift = sum(variable.bits for variable in self._variables)
+        self._wait: Variable | None = None  # counts down the steps before which the target does not count
+        if query.first and target:
+            self._wait = Variable("", "int", 0, min(query.first, _LARGEST_BOUND), self.wait_shift, 0, None)
             self._variables.append(self._wait)
             target = junction(False, [equality(self._wait.term, 0), target])
         self.words = word_count(self._variables)
-        self._pool, self.commands = ExpressionPool(), list[Command]()
+
+        self._pool = ExpressionPool()
+        self._add_commands(program)
+        self._add_rewards(mdp)
+        self._target = None if target is None else self._pool.add(target)
+        self._passable = None if passable is None else self._pool.add(passable)
+        self._values = [self._pool.add(value) for value in values]
+        self._measure = query.measure
+        self._sign = 1.0 if query.maximum != query.complement else -1.0
+
+        cases = len(self.commands) * self.most_branches, len(self._groups) + 1, len(values)
+        self._shape = machine.DISTANCE + 1, max(cases)  # of the table of functions
+        self._lay_out_lists()
+
+    def _add_commands(self, program: Program) -> None:
+        """Numbers the commands group by group, and adds their guards, probabilities and updates to the pool."""
         add = self._pool.add
+        self.commands: list[Command] = []
         self._groups = [[self._number(module.commands) for module in modules] for _, modules in program.groups]
         self._guards = [add(command.guard) for command in self.commands]
         self._odds = [tuple(add(odds) for odds, _ in command.branches) for command in self.commands]
@@ -65,19 +83,23 @@ class Compiler:
             [tuple((variable, add(new)) for variable, _, new in update) for _, update in command.branches]
             for command in self.commands
         ]
-        items = [(action, add(guard), add(amount)) for action, guard, amount in (rewards.items if rewards else ())]
-        self._rewards = [tuple(item[1:] for item in items if item[0] in (None, action)) for action, _ in program.groups]
-        self._target, self._passable = (term and add(term) for term in (target, passable))
-        self._measure, self._sign = query.measure, 1.0 if query.maximum else -1.0
-        if query.complement:
-            self._sign = -self._sign
-        self._values = list(map(add, values))
-        odds = [[self._pool.expressions[number].value for number in branches] for branches in self._odds]
-        self.certain = np.array([values == [1] for values in odds], bool)
+        constant_odds = [[self._pool.expressions[number].value for number in branches] for branches in self._odds]
+        self.certain = np.array([odds == [1] for odds in constant_odds], bool)
         self.most_branches = max(map(len, self._odds), default=1)
-        cases = len(self.commands) * self.most_branches, len(self._groups) + 1, len(values)
-        self._shape = machine.DISTANCE + 1, max(cases)  # of the table of functions
-        # ENABLED writes each group's number of choices, and then for each module a count and its enabled commands.
+
+    def _add_rewards(self, mdp: PrismMDP) -> None:
+        """Lists, for each group, the guard and the amount of every reward that applies to its action."""
+        add = self._pool.add
+        items = (
+            [(action, add(guard), add(amount)) for action, guard, amount in mdp.rewards.items] if mdp.rewards else []
+        )
+        self._rewards = [
+            tuple((guard, amount) for rewarded, guard, amount in items if rewarded in (None, action))
+            for action, _ in mdp.program.groups
+        ]
+
+    def _lay_out_lists(self) -> None:
+        """ENABLED writes each group's number of choices, and then for each module a count and its enabled commands."""
         self.lists = np.zeros((len(self._groups) + 1, max(map(len, self._groups), default=0) + 1), np.int64)
         self.enabled_size = len(self.lists)
         for group, modules in enumerate(self._groups):
@@ -93,7 +115,7 @@ class Compiler:
     def load(self) -> tuple[Any, np.ndarray]:
         """Returns the LLVM engine that holds the code, from the cache or else compiled now, and its functions."""
         folder = cache_folder()
-        path = folder and folder / f"model-{self._digest()}.bin"
+        path = folder / f"model-{self._digest()}.bin" if folder else None
         code = read_checked(path) if path else None
         if code is None:
             code = self.object_code()
@@ -175,19 +197,24 @@ class Compiler:
                 code.ret(INT(0))
             code.store(count, code.word(code.out, place))
             choices = code.mul(choices, count)
-            code.require(fits := code.icmp_unsigned("<", choices, INT(2**31)))
+            fits = code.icmp_unsigned("<", choices, INT(2**31))
+            code.require(fits)
             choices = code.select(fits, choices, INT(1))
         return choices
 
     def _list_enabled(self, commands: range, listed: Any, code: FunctionBuilder) -> Any:
+        """Writes the numbers of a module's enabled commands to `listed`, and returns how many there are."""
+
         def only_enabled(state: int) -> int | None:
             enabled = [command for command in commands if self.commands[command].guard.of(state)] or [-1]
             return enabled[0] if len(enabled) == 1 else None
 
-        guards, count = [self._guards[command] for command in commands], INT(0)
-        if len(commands) >= _TABLE_COMMANDS and (found := code.look_up(commands, guards, only_enabled)) is not None:
+        guards = [self._guards[command] for command in commands]
+        found = code.look_up(commands, guards, only_enabled) if len(commands) >= _TABLE_COMMANDS else None
+        if found is not None:
             code.store(found, listed)
             return code.zext(code.compare(">=", found, INT(0)), INT)
+        count = INT(0)
         for command, guard in zip(commands, guards, strict=True):
             code.store(INT(command), code.gep(listed, [count]))
             count = code.add(count, code.zext(code.value(guard), INT))
@@ -234,7 +261,8 @@ def _update(assignments: Sequence[Any], code: FunctionBuilder) -> Any:
 
 
 def _value(number: int, code: FunctionBuilder) -> Any:
-    code.require(code.is_within(value := code.double(number)))
+    value = code.double(number)
+    code.require(code.is_within(value))
     return value
 
 

@@ -16,13 +16,17 @@ from pacadvice.files.errors import InputError
 from pacadvice.worlds.prism.scope import Variable
 from pacadvice.worlds.prism.terms import Term, Type
 
-BOOL, INT, DOUBLE = ir.IntType(1), ir.IntType(64), ir.DoubleType()
+BOOL = ir.IntType(1)
+INT = ir.IntType(64)
+DOUBLE = ir.DoubleType()
 POINTER = INT.as_pointer()
 TYPES = {"bool": BOOL, "int": INT, "double": DOUBLE}
 
 _INLINE_SIZE = 24  # operators; a larger expression becomes a table or a function
 _TABLE_BITS = 10  # the most bits of the state that index a table
 _EXACT = 2.0**53  # up to here a double holds every whole number
+_OVERFLOW = 2.0**62  # the magnitude from which arithmetic on whole numbers is checked
+_REAL_FUNCTIONS = ("^", "pow", "log", "floor", "ceil", "round")  # these are computed in doubles, and checked
 _NEGATED = {"=": "!=", "!=": "=", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
 
 
@@ -71,26 +75,37 @@ class ExpressionPool:
             return Expression("variable", term.type, value=variable, magnitude=abs(variable.low) + 2**variable.bits)
         operands = tuple(map(self.add, term.operands))
         parts = [self.expressions[operand] for operand in operands]
-        sizes = [float(part.magnitude) for part in parts]
-        magnitude = {"sum": sum(sizes), "*": math.prod(sizes)}.get(term.operator, max(sizes))
-        checked = term.operator in ("^", "pow", "log", "floor", "ceil", "round")
-        can_fail = checked or (term.type == "int" and magnitude >= 2.0**62)
+        magnitude = _magnitude(term, parts)
         if term.operator == "mod":
-            can_fail = parts[1].operator != "constant" or not parts[1].value
+            divisor = parts[1]
+            can_fail = divisor.operator != "constant" or not divisor.value
+        else:
+            can_fail = term.operator in _REAL_FUNCTIONS or magnitude >= _OVERFLOW
         return Expression(
             term.operator,
             term.type,
             operands,
             size=1 + sum(part.size for part in parts),
-            magnitude=_EXACT if checked else min(magnitude, 2.0**62) if term.type == "int" else 1,
+            magnitude=magnitude,
             can_fail=can_fail or any(part.can_fail for part in parts),
         )
+
+
+def _magnitude(term: Term, parts: Sequence[Expression]) -> float:
+    """Returns a bound on the absolute value of an operator's result, if that is a whole number, and otherwise 1."""
+    if term.operator in _REAL_FUNCTIONS:
+        return _EXACT
+    if term.type != "int":
+        return 1
+    sizes = [float(part.magnitude) for part in parts]
+    bound = {"sum": sum(sizes), "*": math.prod(sizes)}.get(term.operator, max(sizes))
+    return min(bound, _OVERFLOW)
 
 
 def _constant(kind: Type, value: Any) -> Expression:
     if kind == "double":
         return Expression("constant", kind, value=float(value))
-    if abs(value) >= 2**62:
+    if abs(value) >= _OVERFLOW:
         raise OverflowError
     return Expression("constant", kind, value=int(value), magnitude=abs(value))
 
@@ -124,7 +139,9 @@ class ModuleBuilder:
             if None not in entries:
                 kind = ir.ArrayType(ir.IntType(32), len(entries))
                 table = self._shared[key] = ir.GlobalVariable(self.module, kind, self.module.get_unique_name("t"))
-                table.linkage, table.global_constant, table.initializer = "internal", True, kind(entries)
+                table.linkage = "internal"
+                table.global_constant = True
+                table.initializer = kind(entries)
         return self._shared.get(key)
 
 
@@ -158,6 +175,7 @@ class FunctionBuilder(ir.IRBuilder):  # type: ignore[misc]
         return self.sext(self.load(self.gep(table, [INT(0), index])), INT)
 
     def require(self, condition: Any) -> None:
+        """Records a failure in the current state unless a condition holds. The code goes on either way."""
         with self.if_then(self.not_(condition), likely=False):
             self.shared("fail", BOOL, FunctionBuilder._record_failure)
 
@@ -170,6 +188,7 @@ class FunctionBuilder(ir.IRBuilder):  # type: ignore[misc]
         return BOOL(0)
 
     def bits(self, variable: Variable) -> Any:
+        """Reads a variable's field of the state, which is its value less the lower end of its range."""
         index, shift = divmod(variable.shift, 64)
         bits = self.lshr(self.load(self.word(self.state, index)), INT(shift))
         if shift + variable.bits > 64:
@@ -260,7 +279,7 @@ class FunctionBuilder(ir.IRBuilder):  # type: ignore[misc]
         if kind == "bool":
             mixed = any(self._expressions[operand].type == "double" for operand in operands)
             return self.compare(operator, *map(self.double if mixed else self.value, operands))
-        if operator in ("^", "pow", "log", "floor", "ceil", "round"):
+        if operator in _REAL_FUNCTIONS:
             return self._real_function(operator, kind, *map(self.double, operands))
         values = list(map(read, operands))
         if operator == "negate":
@@ -268,6 +287,7 @@ class FunctionBuilder(ir.IRBuilder):  # type: ignore[misc]
         return reduce(lambda left, right: self._arithmetic(operator, left, right), values)
 
     def _short_circuit(self, decisive: bool, operands: Sequence[int]) -> Any:
+        """Evaluates operands until one has the `decisive` value: true for `or`, and false for `and`."""
         if len(operands) == 2 and (second := self._tabled(operands[1])) is not None:  # quicker than a branch
             return (self.or_ if decisive else self.and_)(self.value(operands[0]), second)
         end, found = self.append_basic_block(), []
@@ -302,7 +322,8 @@ class FunctionBuilder(ir.IRBuilder):  # type: ignore[misc]
         if left.type == DOUBLE:
             return {"sum": self.fadd, "*": self.fmul, "/": self.fdiv}[operator](left, right)
         if operator == "mod":
-            self.require(valid := self.compare("!=", right, INT(0)))
+            valid = self.compare("!=", right, INT(0))
+            self.require(valid)
             size = self.select(self.compare("<", right, INT(0)), self.neg(right), self.select(valid, right, INT(1)))
             rest = self.srem(left, size)
             return self.select(self.compare("<", rest, INT(0)), self.add(rest, size), rest)
@@ -323,9 +344,11 @@ class FunctionBuilder(ir.IRBuilder):  # type: ignore[misc]
             result = self.intrinsic("pow", first, second)
         else:
             finite = self.and_(self.is_within(first), self.is_within(second))
-            self.require(self.or_(self.is_within(result := self.intrinsic("pow", first, second)), self.not_(finite)))
+            result = self.intrinsic("pow", first, second)
+            self.require(self.or_(self.is_within(result), self.not_(finite)))
             return result
-        self.require(valid := self.is_within(result, _EXACT))
+        valid = self.is_within(result, _EXACT)
+        self.require(valid)
         return self.fptosi(self.select(valid, result, DOUBLE(0)), INT)
 
     def distance(self, number: int, wanted: bool = True) -> Any:

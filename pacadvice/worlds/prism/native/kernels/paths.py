@@ -41,6 +41,7 @@ from pacadvice.worlds.prism.native.kernels.machine import (
     slot_and_key,
 )
 
+_ANY_CHOICE = -1  # tells `_step` to choose at random
 _TRIES = 4  # at a step of a random walk that keeps to the advice
 _WALKS = 2  # from the first rollouts of a node; the later ones take their mean
 _MOST_WALKED = 200  # transitions
@@ -115,17 +116,22 @@ def advance(m: Machine, rules: PathRules, choice: int, names: np.ndarray) -> flo
 
 @inlined
 def _random_walk(m: Machine, rules: PathRules, terminal: TerminalReward) -> float:
-    value, weight, last = 0.0, 1.0, m.rows[WALKER, STEPS] + _MOST_WALKED
+    """Walks on from WALKER, and returns the value of that walk. A step that breaks the advice is tried again."""
+    value = 0.0
+    weight = 1.0  # the chance that the walk has got this far
+    last = m.rows[WALKER, STEPS] + _MOST_WALKED
     for _ in range(terminal.walk):
         value += weight * (1 - terminal.decay) * guess(m, rules, terminal.heuristic, WALKER)
         weight *= terminal.decay
         copy(m, WALKER, SAVED)
-        reward, tries = _step(m, rules, int64(-1)), 1
+        reward = _step(m, rules, int64(_ANY_CHOICE))
+        tries = 1
         while not holds(m, rules, WALKER, False):
             if tries == _TRIES:
                 return value + weight * guess(m, rules, terminal.heuristic, SAVED)
             _restart(m, rules, SAVED)
-            reward, tries = _step(m, rules, int64(-1)), tries + 1
+            reward = _step(m, rules, int64(_ANY_CHOICE))
+            tries += 1
         value += weight * reward
         if m.rows[WALKER, CHOICES] <= 0:
             return value
@@ -138,39 +144,46 @@ def _random_walk(m: Machine, rules: PathRules, terminal: TerminalReward) -> floa
 def draw_rollouts(
     m: Machine, rules: PathRules, terminal: TerminalReward, length: int, wanted: int, values: np.ndarray
 ) -> int:
-    """Draws rollouts from START until enough satisfy the advice, and returns the number of attempts.
+    """Draws rollouts of `length` steps from START until `wanted` satisfy the advice. Returns the number of attempts.
 
     `values` gets each one's return, or NaN if it was rejected. Attempt i is seeded with the generator's state plus i.
     """
-    seed, attempts, walks, walked = m.random[0], 0, 0, 0.0
+    seed = m.random[0]
+    attempts = 0
+    walks = 0
+    walked = 0.0  # the sum of the walks' values
     while wanted and attempts < len(values):
         m.random[0] = seed + np.uint64(attempts)
         _restart(m, rules, START)
-        total, left = 0.0, length
-        while left and m.rows[WALKER, CHOICES] > 0 and holds(m, rules, WALKER, False):
-            total, left = total + _step(m, rules, int64(-1)), left - 1
+        total = 0.0
+        steps_left = length
+        while steps_left and m.rows[WALKER, CHOICES] > 0 and holds(m, rules, WALKER, False):
+            total += _step(m, rules, int64(_ANY_CHOICE))
+            steps_left -= 1
         values[attempts] = np.nan
         if holds(m, rules, WALKER, True):
             if m.rows[WALKER, CHOICES] > 0:
                 if terminal.expression >= 0:
-                    total += discounted(
-                        m, rules, WALKER, terminal.sign * call(m, VALUE, terminal.expression, WALKER, 0)
-                    )
+                    at_horizon = terminal.sign * call(m, VALUE, terminal.expression, WALKER, 0)
+                    total += discounted(m, rules, WALKER, at_horizon)
                 elif walks < _WALKS:
                     walk = _random_walk(m, rules, terminal)
-                    total, walked, walks = total + walk, walked + walk, walks + 1
+                    total += walk
+                    walked += walk
+                    walks += 1
                 else:
                     total += walked / walks
-            values[attempts], wanted = total, wanted - 1
+            values[attempts] = total
+            wanted -= 1
         attempts += 1
     return attempts
 
 
 @kernel
 def can_last(m: Machine, rules: PathRules, table: Transpositions, salt: int, luck: int, row: int, left: int) -> bool:
-    """Whether some choices keep the advice for `left` steps from a row, if chance does as `luck` has settled.
+    """Whether some choices keep the advice for `left` steps from a row, under one draw of chance.
 
-    Chance depends on the time alone, so paths merge. If the work runs out, the answer is yes.
+    That draw depends only on the seed `luck` and the time, so paths merge. If the work runs out, the answer is yes.
     """
     look(m, row, rules.steps)
     slot, key = slot_and_key(m, table, row, left, salt)

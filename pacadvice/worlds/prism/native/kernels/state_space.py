@@ -81,7 +81,8 @@ def read_letters(m: Machine, space: StateSpace, atoms: np.ndarray, letters: np.n
 @kernel
 def explore_states(m: Machine, space: StateSpace, most_states: int, most_transitions: int, may_end: bool) -> None:
     """Expands states breadth first, until there are no more, or too many. `states` must have room for a stack more."""
-    counts, filling = space.counts, len(space.first_choice) > 0
+    counts = space.counts
+    filling = len(space.first_choice) > 0
     found, expanded = counts[FOUND], counts[EXPANDED]
     choices, transitions = counts[CHOICE_COUNT], counts[TRANSITION_COUNT]
     for state in range(counts[HASHED], found):
@@ -101,10 +102,12 @@ def explore_states(m: Machine, space: StateSpace, most_states: int, most_transit
                 found += 1
                 space.table[slot] = found
             if filling:
-                space.target[transitions], space.reward[transitions] = space.table[slot] - 1, m.outcomes[row, REWARD]
+                space.target[transitions] = space.table[slot] - 1
+                space.reward[transitions] = m.outcomes[row, REWARD]
                 space.probability[transitions] = m.outcomes[row, PROBABILITY]
                 space.first_transition[choices + 1] = transitions + 1
-            choices, transitions = choices + ends_choice(m, row, end), transitions + 1
+            choices += ends_choice(m, row, end)
+            transitions += 1
         expanded += 1
         if filling:
             space.first_choice[expanded] = choices
