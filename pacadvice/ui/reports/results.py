@@ -110,7 +110,8 @@ def _advice_lines(rows: Sequence[TrialResult]) -> Iterator[str]:
         if settings.student_folder and all(map(is_no_contact, (settings.selection_advice, settings.simulation_advice))):
             has_class = True
         elif row.advice_broken is not None:
-            yield f"{agent_label(row)}: the advice was {wording.broken_in(row.advice_broken, len(row.records), 'game')}."
+            broken = wording.broken_in(row.advice_broken, len(row.records), "game")
+            yield f"{agent_label(row)}: the advice was {broken}."
     if has_class:
         yield "A student's agent broke the advice in just the games in which it was caught."
 
