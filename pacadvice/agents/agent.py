@@ -4,7 +4,6 @@ import gc
 import math
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import replace
 from random import Random
 from typing import NamedTuple
@@ -22,6 +21,7 @@ from pacadvice.files.errors import InputError
 from pacadvice.game.game import Game, Position
 from pacadvice.game.maze import Move
 from pacadvice.game.rules import State
+from pacadvice.native.collector import collector_paused
 from pacadvice.native.jit import loaded_kernels
 from pacadvice.search.decision import (
     Decision,
@@ -49,18 +49,6 @@ class TimedDecision(NamedTuple):
 
     decision: GameDecision
     lap: Lap
-
-
-@contextmanager
-def _gc_paused() -> Iterator[None]:
-    """Turns the garbage collector off. A search frees its own tree, so collections during it would find nothing."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 def decide(
@@ -118,7 +106,7 @@ def decide_with(
 
     def search(formula: str, since: float) -> GameDecision:
         deadline = settings.time_limit and since + settings.time_limit
-        with _gc_paused():
+        with collector_paused():  # a search frees its own tree
             tree = agent.search(agent.simulator(formula, keep), python_scalar(seed))
             found = run_search(tree, settings.iterations, trace=trace, deadline=deadline, progress=progress)
             del tree

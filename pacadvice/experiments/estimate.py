@@ -22,6 +22,14 @@ from pacadvice.worlds.model import GIVE_UP, ModelWorld
 _RANDOM_STEPS = 200_000
 
 
+class InfiniteAnswerError(InputError):
+    """The property's value is infinite by definition, so no episode could show it. `holds` is of its threshold."""
+
+    def __init__(self, cause: str, holds: bool | None = None) -> None:
+        super().__init__(cause)
+        self.holds = holds
+
+
 class ModelAnalysis(NamedTuple):
     """What solving a model has found, before any episode is played."""
 
@@ -93,7 +101,7 @@ def estimate(played: TrialResult[ModelWorld, PlannerConfig], analyses: list[Mode
         median_steps=statistics.median(steps),
         cut_short=sum(_was_given_up(world, result) for result in results),
         valued_by=analyses[0].valued_by,
-        notices=tuple(dict.fromkeys([*notices, *world.engine(config).approximations])),
+        notices=tuple(dict.fromkeys([*notices, *world.engine(config).approximations, *world.dialect_notices(config)])),
         labels={label: met[label] / len(results) for label in world.definition.labels or sorted(met)},
         random_mean=_random_mean(played),
         ms_per_choice=1000 * thinking / choices if choices else None,
@@ -192,11 +200,11 @@ def _analyse(world: ModelWorld, config: PlannerConfig, seed: int) -> ModelAnalys
 
 def _infinite_answer(world: ModelWorld, which: str) -> InputError:
     """By PRISM's definition, the expected reward of a policy that may miss the target is infinite."""
-    cause = f"--property: the answer is infinite, as {which} of playing may miss the target"
+    cause, holds = f"the answer is infinite, as {which} of playing may miss the target", None
     if world.query and world.query.threshold:
         holds = world.query.threshold.holds(Bounds.exactly(math.inf), probability=False)
         cause += f", so the property is {str(holds).lower()}"
-    return InputError(cause)
+    return InfiniteAnswerError(cause, holds)
 
 
 def _was_given_up(world: ModelWorld, result: Result) -> bool:

@@ -22,6 +22,7 @@ from pacadvice.search.search import A, S
 CACHED = 100_000  # states
 DRAWS = 256  # of a move, to estimate its odds where they are not known
 
+_MOST_CACHED_ROWS = 2_000_000  # outcomes, which take about half a gigabyte
 _TOLERANCE = 1e-5  # of a sum of odds, which may have been single floats
 _LABEL = re.compile(r"[^\s,;|(]+(?:\([^)]*\))?")
 _ROWS = "return a list of (probability, next state, reward)"
@@ -94,7 +95,9 @@ class CheckedMDP(Generic[S, A]):
         self._mdp: Any = mdp
         self.notices: dict[str, str] = {}  # by subject
         self.actions: Callable[[S], tuple[A, ...]] = lru_cache(CACHED)(self._read_actions)
-        self.outcomes: Callable[[S, A], Outcomes[S]] = lru_cache(CACHED)(self._read_transitions)
+        self._cached_outcomes = lru_cache(CACHED)(self._read_transitions)
+        self.outcomes: Callable[[S, A], Outcomes[S]] = self._cached_outcomes
+        self._cached_rows = 0  # read since the cache was last emptied
 
     def distribution(self, state: S, action: A) -> Callable[[Random], tuple[S, float]]:
         return partial(self.step, state, action)
@@ -184,6 +187,10 @@ class CheckedMDP(Generic[S, A]):
                 odds.append(chance)
         if not odds or abs(sum(odds) - 1) > _TOLERANCE or min(odds) < 0:
             raise InputError(f"{call}: the odds {odds!r:.60} are not a distribution; {_ROWS}")
+        self._cached_rows += len(listed)
+        if self._cached_rows > _MOST_CACHED_ROWS:
+            self._cached_rows = 0
+            self._cached_outcomes.cache_clear()
         rewards = [reward for _, reward in listed if math.isfinite(reward)] or [0.0]
         total = sum(odds)  # so that what single floats have lost does not add up over a long path
         rows = [(chance / total, *outcome) for chance, outcome in zip(odds, listed, strict=True)]

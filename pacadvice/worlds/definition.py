@@ -4,9 +4,9 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, fields, is_dataclass
 from typing import Any, Literal, NamedTuple
 
-from pacadvice.files.errors import InputError
 from pacadvice.game.maze import Cell, Maze, Move, neighbour
 from pacadvice.planning.mdp import MDP, SampledMDP
+from pacadvice.worlds.constants import read_constants
 from pacadvice.worlds.prism.property_text import PropertyText, find_property
 from pacadvice.worlds.property_mdp import model_state
 from pacadvice.worlds.world import Board
@@ -51,10 +51,7 @@ class ModelSpec(NamedTuple):
         }
 
     def _given_constants(self) -> dict[str, str]:
-        pairs = [part.partition("=") for part in self.constants.split(",") if part.strip()]
-        if not all(name.strip() and value.strip() for name, _, value in pairs):
-            raise InputError(f"--const: expected NAME=VALUE, with commas between, not {self.constants!r}")
-        return {name.strip(): value.strip() for name, _, value in pairs}
+        return dict(read_constants(self.constants))
 
 
 class Grid(Board):
@@ -124,4 +121,5 @@ class ModelDefinition:
     hazard: str | None = None  # the label of the states that lose; the window's default advice avoids them
     description: str = ""
     digest: str = ""  # of the files that the model comes from
+    is_external: bool = False  # made by other people's code, which may depend on more than those files
     name_for_seed: Callable[[int], str] | None = None  # where each seed is played in a model of its own

@@ -9,8 +9,9 @@ from typing import Any
 from pacadvice.files.errors import InputError, Notice
 from pacadvice.game.maze import Cell
 from pacadvice.worlds import lake
+from pacadvice.worlds.constants import python_value
 from pacadvice.worlds.definition import Grid, Marker, ModelDefinition, ModelSpec
-from pacadvice.worlds.gym_check import table_mismatch
+from pacadvice.worlds.gym_check import read_table, table_mismatch
 from pacadvice.worlds.model import ModelWorld
 
 
@@ -24,7 +25,7 @@ class GymMDP:
         self._labels = labels or {}
         self._table = {
             state: {names[action] if names else str(action): rows for action, rows in choices.items()}
-            for state, choices in table.items()
+            for state, choices in read_table(table).items()
         }
 
     def actions(self, state: int) -> list[str]:
@@ -47,11 +48,15 @@ def load(spec: ModelSpec) -> ModelWorld:
         raise InputError(
             f"gym:{name} does not publish its odds; wrap it in a class with `sample`, and give file.py:name"
         )
+    try:
+        read_table(core.P)
+    except ValueError as error:
+        raise InputError(f"gym:{name}: {error}") from None
     _check_table(name, options, env)
     starts = [(float(odds), state) for state, odds in enumerate(core.initial_state_distrib) if odds]
     model = ModelDefinition(f"gym:{name}", GymMDP(core.P), starts, env.spec.max_episode_steps, ("done",))
     add_grid = {"FrozenLakeEnv": _lake, "CliffWalkingEnv": _cliff, "TaxiEnv": _taxi}.get(type(core).__name__)
-    model = replace(model, variables=lambda state: {"state": _gym_state(state)})
+    model = replace(model, variables=lambda state: {"state": _gym_state(state)}, is_external=True)
     return ModelWorld(spec, add_grid(model, core) if add_grid else model)
 
 
@@ -67,7 +72,8 @@ def _check_table(name: str, options: Mapping[str, str], env: Any) -> None:
         if key in parameters and parameters[key].default not in (value, inspect.Parameter.empty):
             without = _make(name, {other: given for other, given in options.items() if other != key})
             same_starts = list(without.unwrapped.initial_state_distrib) == list(core.initial_state_distrib)
-            if without.spec.kwargs.get(key) != value and same_starts and without.unwrapped.P == core.P:
+            same_table = read_table(without.unwrapped.P) == read_table(core.P)
+            if without.spec.kwargs.get(key) != value and same_starts and same_table:
                 cause = "does not change the table of odds, so the episodes and the optimum ignore it"
                 warnings.warn(f"gym:{name}: {key}={text} {cause}", Notice, stacklevel=2)
 
@@ -80,11 +86,17 @@ def _make(name: str, options: Mapping[str, str]) -> Any:
     try:
         with warnings.catch_warnings(action="ignore"):  # each comes again as an error
             return gymnasium.make(name, **{key: _parse_option(text) for key, text in options.items()})
-    except (gymnasium.error.Error, ImportError, TypeError, ValueError, KeyError) as error:
+    except InputError:
+        raise
+    except Exception as error:  # the environment's own code may raise anything at an option that it cannot use
         raise InputError(f"gym:{name}: {error!s:.300}") from None
 
 
 def _parse_option(text: str) -> Any:
+    return python_value(text, _plain_value)
+
+
+def _plain_value(text: str) -> Any:
     for read in (int, float):
         try:
             return read(text)

@@ -2,6 +2,8 @@
 
 import math
 import pkgutil
+import uuid
+import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, nullcontext
@@ -13,7 +15,7 @@ from typing import Any
 
 from pacadvice.agents.episode import play_episode
 from pacadvice.agents.stopwatch import Lap, Stopwatch
-from pacadvice.files.errors import InputError
+from pacadvice.files.errors import InputError, Notice
 from pacadvice.files.users_code import locating_errors, split_name
 from pacadvice.game.game import Game, Result
 from pacadvice.planning.config import PlannerConfig
@@ -27,6 +29,7 @@ from pacadvice.worlds.definition import Grid, ModelDefinition, ModelSpec
 from pacadvice.worlds.model_position import EpisodeMonitor, ModelPosition
 from pacadvice.worlds.property_mdp import PropertyMDP, SearchState, model_state, property_over_labels
 from pacadvice.worlds.registry import kind_of
+from pacadvice.worlds.table_digest import table_digest
 from pacadvice.worlds.world import Ending, EpisodeSummary, TimedMove, Vocabulary, World
 
 PLANNER_VERSION = 4  # raise it whenever the same settings and seed could give another move
@@ -69,6 +72,9 @@ class ModelWorld(World[ModelPosition, PlannerConfig]):
         limits = [limit for limit in (objective.query.last if objective else None, spec.max_steps) if limit is not None]
         self.steps: int | None = min(limits, default=None if objective else definition.steps)
         self._file = split_name(spec.model)
+        if objective and definition.steps and self.steps is None:
+            own = f"{self.name} has a limit of {definition.steps:,} steps, which a property does not count"
+            warnings.warn(f"{own}: bound it, as in F<={definition.steps}, or give --max-steps", Notice, 2)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, ModelWorld) and (type(self), self.spec) == (type(other), other.spec)
@@ -117,6 +123,10 @@ class ModelWorld(World[ModelPosition, PlannerConfig]):
             return config.changed(advice=f"G !{self.definition.hazard}")
         return config
 
+    def dialect_notices(self, config: PlannerConfig) -> list[str]:
+        """Returns a notice for each way met so far in which another tool would answer differently."""
+        return []
+
     def new_problem(self, config: PlannerConfig) -> Problem[Any, Any]:
         """Reads the advice. Raises FormulaError."""
         return Problem.over_labels(self.mdp, config, self.definition.labels, must_end=self.must_end)
@@ -157,10 +167,22 @@ class ModelWorld(World[ModelPosition, PlannerConfig]):
             total = game.start.score + sum(reward * config.discount**step for step, reward in enumerate(rewards))
         return Result(game.now.outcome, self.sign * total + 0.0, 0, game.steps)
 
+    @cached_property
+    def table_digest(self) -> str | None:
+        with self.locating_errors():
+            return table_digest(CheckedMDP(self.definition.mdp, labelled=False), self.definition.starts)
+
+    @property
+    def can_resume(self) -> bool:
+        """Whether stored episodes can be shown to be of this very model."""
+        return not self.definition.is_external or self.table_digest is not None
+
     def identity(self, config: PlannerConfig) -> dict[str, Any]:
         model = self.spec.stored() | {"digest": self.definition.digest}
         if self.query and self.query.file:
             model["property_digest"] = self.query.file.digest
+        if self.definition.is_external:
+            model |= {"table": self.table_digest or f"unknown {uuid.uuid4()}", "steps": self.steps}
         return {"agent_version": PLANNER_VERSION, "model": model, "settings": config.stored()}
 
     def warm_up(self, config: PlannerConfig) -> None:

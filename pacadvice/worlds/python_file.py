@@ -15,6 +15,7 @@ from pacadvice.files.users_code import content_digest, find_attribute, load_modu
 from pacadvice.game.maze import Cell
 from pacadvice.planning.config import read_count
 from pacadvice.planning.mdp import CheckedMDP, require_hashable
+from pacadvice.worlds.constants import python_value
 from pacadvice.worlds.definition import Grid, ModelDefinition, ModelSpec
 from pacadvice.worlds.model import ModelWorld
 
@@ -42,6 +43,7 @@ def load(spec: ModelSpec) -> ModelWorld:
         steps and read_count(f"{path}: max_steps", steps),
         grid=_read_grid(mdp, path) if hasattr(mdp, "grid_cell") else None,
         digest=content_digest(path),
+        is_external=True,
     )
     return ModelWorld(spec, definition)
 
@@ -69,7 +71,7 @@ def _read_grid(mdp: Any, path: Path) -> Grid:
 
 def _construct(maker: Any, path: Path, arguments: Mapping[str, str]) -> Any:
     try:
-        values = {key: yaml.safe_load(text) for key, text in arguments.items()}
+        values = {key: python_value(text, yaml.safe_load) for key, text in arguments.items()}
         inspect.signature(maker).bind(**values)
     except (TypeError, yaml.YAMLError) as error:
         raise InputError.at(str(path), None, f"{maker.__name__}: {error}; --const gives its arguments") from None

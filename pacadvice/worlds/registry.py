@@ -18,8 +18,10 @@ class WorldKind(NamedTuple):
     menu: tuple[str, str, str] | None = None  # a name to offer in the window, with its title and a note
 
 
-# A JANI file is among these so that it is refused by name.
-PRISM = WorldKind(r".*\.(prism|nm|pm|sm|jani)", "prism.load:load", "a file in the PRISM language", runs_code=False)
+# Files in other formats are among these so that they are refused by name.
+PRISM = WorldKind(
+    r".*\.(prism|nm|pm|sm|jani|drn|umb|tra)", "prism.load:load", "a file in the PRISM language", runs_code=False
+)
 
 # The first kind whose pattern matches is taken.
 WORLD_KINDS = [

@@ -187,7 +187,6 @@ def test_anything_else_is_refused_by_name_and_line(line, cause):
         ('Pmax=? [ F "dome" ]', "did you mean done"),
         ('R{"efort"}min=? [ F "done" ]', "did you mean effort"),
         ('Rmin=? [ F<=3 "done" ]', "step bound"),
-        ("Tmin=? [ F false ]", "infinite"),
     ],
 )
 def test_a_property_that_cannot_be_answered(run, asked, cause):

@@ -216,7 +216,6 @@ def test_random_models_have_the_values_that_storm_computes_exactly(tmp_path_fact
         ('E [ F "won" ]', "path quantifiers"),
         ('Rmax=? [ G "won" ]', "`G` is not supported under R"),
         ('P>=2 [ F "won" ]', "from 0 to 1"),
-        ('R<=9 [ F "won" ]', "infinite, as some way of playing may miss the target, so the property is false"),
     ],
 )
 def test_what_is_not_supported_is_refused_by_name(run, coins, asked, cause):

@@ -13,6 +13,9 @@ from pacadvice.search.search import A, S
 
 Choices = Callable[[S], Iterable[tuple[A, Iterable[tuple[float, S, float]]]]]  # each action, with its transitions
 
+_TRANSITIONS_PER_STATE = 4  # of the budget
+_FEW_TRANSITIONS = 20_000_000  # so many fit any budget
+
 
 @dataclass(frozen=True, eq=False)
 class Region(Generic[S]):
@@ -45,8 +48,14 @@ class Region(Generic[S]):
         return layer + 1 < len(self.layers) and self.layers[layer + 1] <= self.expanded
 
 
-def explore(choices: Choices[S, A], root: S, budget: int) -> Region[S]:
-    """The region around `root`. It has at most `budget` states, unless the root alone leads to more."""
+def transition_budget(states: int) -> int:
+    """The transitions that go with a budget of states. The solver takes memory mostly for those."""
+    return max(_FEW_TRANSITIONS, _TRANSITIONS_PER_STATE * states)
+
+
+def explore(choices: Choices[S, A], root: S, budget: int, most_transitions: int | None = None) -> Region[S]:
+    """The region around `root`. It keeps to the budgets of states and transitions, unless the root alone does not."""
+    most_transitions = most_transitions or transition_budget(budget)
     number, states, layers, expanded = {root: 0}, [root], [0], 0
     first_choice, first_transition, target = array("i", [0]), array("i", [0]), array("i")
     probability, reward = array("d"), array("d")
@@ -64,7 +73,7 @@ def explore(choices: Choices[S, A], root: S, budget: int) -> Region[S]:
                 probability.append(chance)
                 reward.append(gain)
             first_transition.append(len(target))
-        if len(states) > max(budget, known) and expanded:
+        if (len(states) > max(budget, known) or len(target) > most_transitions) and expanded:
             for surplus in states[known:]:
                 del number[surplus]
             del first_transition[first_choice[-1] + 1 :]

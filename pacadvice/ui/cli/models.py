@@ -23,12 +23,15 @@ from pacadvice.ui.cli.options import (
     with_option_groups,
     worker_count,
 )
+from pacadvice.worlds.constants import refuse_repeated_constants
 from pacadvice.worlds.registry import PRISM, WORLD_KINDS, is_model, kind_of
 
 if TYPE_CHECKING:
+    from pacadvice.experiments.estimate import Estimate
     from pacadvice.planning.config import PlannerConfig
     from pacadvice.ui.setup import Setup
     from pacadvice.worlds.definition import ModelSpec
+    from pacadvice.worlds.model import ModelWorld
 
 MODEL_HELP = ", ".join(kind.usage for kind in WORLD_KINDS) + "."
 
@@ -63,7 +66,9 @@ class ModelOptions:
     def spec(self, name: str, max_steps: int | None, board: list[str] | None = None) -> "ModelSpec":
         from pacadvice.worlds.definition import ModelSpec
 
-        return ModelSpec(name, self.asked, ",".join(self.constants or ()), max_steps, tuple(board or ()))
+        constants = ",".join(self.constants or ())
+        refuse_repeated_constants(constants)
+        return ModelSpec(name, self.asked, constants, max_steps, tuple(board or ()))
 
     def config(self, options: AgentOptions, **defaults: Any) -> "PlannerConfig":
         """Returns the Planner's settings. `defaults` are further ones, which hold unless an option changes them."""
@@ -146,13 +151,8 @@ def plan(
 ) -> None:
     """Play episodes of any MDP, and set their mean beside the exact optimum."""
     die_on_interrupt()
-    from pacadvice.experiments import journal, runner
-    from pacadvice.experiments.estimate import analyse, estimate
-    from pacadvice.experiments.plan import Trial
-    from pacadvice.ui.progress import progress_bar
-    from pacadvice.ui.reports.plan import estimate_fields, estimate_lines
-    from pacadvice.ui.setup import Setup
-    from pacadvice.workers.pool import local_workers
+    from pacadvice.experiments.estimate import InfiniteAnswerError
+    from pacadvice.ui.reports.plan import estimate_fields, estimate_lines, infinite_fields
     from pacadvice.worlds.model import GIVE_UP, load_world
 
     options = AgentOptions(
@@ -168,27 +168,15 @@ def plan(
         time_limit=time_limit,
     )
     config = model_options.config(options, states=plan_budget(model), discount=discount)
-    seeds = range(seed, seed + episodes)
     for folder in filter(None, (out, save)):
         folder.mkdir(parents=True, exist_ok=True)  # fail now, not after the episodes
-    pool = local_workers(worker_count(jobs, episodes)) if jobs > 1 else nullcontext()
-    with (
-        progress_bar("episodes", episodes) as advance,
-        redirect_stdout(sys.stderr),
-        pool as workers,
-    ):  # a file may print
-        world = load_world(model_options.spec(model, max_steps))
-        analyses, finished = analyse(world, config, seeds), journal.Journal(out / "games") if out else None
-        signal.signal(signal.SIGINT, signal.default_int_handler)  # so that Ctrl-C reports the episodes so far
-        trial = Trial(world, config, seeds)
-        (played,) = runner.run([trial], workers, finished, advance, keep_moves=bool(save), partial=True)
-        die_on_interrupt()
-        for record in played.records if save else ():
-            replay = Setup(world.for_seed(record.seed), config, record.seed).replay(record.game(world))
-            replay.save(Path(save or "", f"episode-seed{record.seed}.json"))
-        if len(analyses) > 1:
-            analyses = [analyses[record.seed - seed] for record in played.records]
-        found = estimate(played, analyses)
+    try:
+        with redirect_stdout(sys.stderr):  # a user's file may print
+            world = load_world(model_options.spec(model, max_steps))
+            found = _play_episodes(world, config, range(seed, seed + episodes), jobs, out, save)
+    except InfiniteAnswerError as answer:
+        print(json.dumps(infinite_fields(answer)) if as_json else f"Optimum: {answer}. No episode was played.")
+        return
     for notice in found.notices:
         say(notice)
     if found.cut_short:
@@ -201,3 +189,34 @@ def plan(
     if found.episodes < episodes:
         say(f"interrupted after {found.episodes:,} of the {episodes:,} episodes")
         raise Exit(INTERRUPTED)
+
+
+def _play_episodes(
+    world: "ModelWorld", config: "PlannerConfig", seeds: range, jobs: int, out: Path | None, save: Path | None
+) -> "Estimate":
+    from pacadvice.experiments import journal, runner
+    from pacadvice.experiments.estimate import analyse, estimate
+    from pacadvice.experiments.plan import Trial
+    from pacadvice.ui.progress import progress_bar
+    from pacadvice.ui.setup import Setup
+    from pacadvice.workers.pool import local_workers
+    from pacadvice.worlds.table_digest import MOST_STATES
+
+    if out and not world.can_resume:
+        cause = f"{world.name} can only be sampled, or is too large to list (over {MOST_STATES:,} states)"
+        say(f"no episode in {out} is reused: {cause}, so it cannot be shown to be the same model as before")
+    pool = local_workers(worker_count(jobs, len(seeds))) if jobs > 1 else nullcontext()
+    with progress_bar("episodes", len(seeds)) as advance, pool as workers:
+        analyses, finished = analyse(world, config, seeds), journal.Journal(out / "games") if out else None
+        signal.signal(signal.SIGINT, signal.default_int_handler)  # so that Ctrl-C reports the episodes so far
+        trial = Trial(world, config, seeds)
+        (played,) = runner.run([trial], workers, finished, advance, keep_moves=bool(save), partial=True)
+        die_on_interrupt()
+    if played.reused:
+        say(f"{played.reused:,} of the episodes were reused from {out}, where this model had the same settings")
+    for record in played.records if save else ():
+        replay = Setup(world.for_seed(record.seed), config, record.seed).replay(record.game(world))
+        replay.save(Path(save or "", f"episode-seed{record.seed}.json"))
+    if len(analyses) > 1:
+        analyses = [analyses[record.seed - seeds.start] for record in played.records]
+    return estimate(played, analyses)

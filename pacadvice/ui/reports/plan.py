@@ -1,12 +1,12 @@
 """The result of `plan`, as text and as JSON."""
 
+import dataclasses
 import math
 from collections.abc import Iterator
-from dataclasses import asdict
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import Any
 
-from pacadvice.experiments.estimate import Estimate
+from pacadvice.experiments.estimate import Estimate, InfiniteAnswerError
 from pacadvice.ui.wording import broken_in, count
 from pacadvice.worlds.prism.properties import Property
 
@@ -15,10 +15,19 @@ _MOST_LABELS = 20
 
 def estimate_fields(found: Estimate) -> dict[str, Any]:
     """JSON has no infinity, so an infinite bound is null."""
-    fields = asdict(found)
+    fields = dataclasses.asdict(found)
     for name in ("bounds", "advised_bounds"):
         fields[name] = fields[name] and [bound if math.isfinite(bound) else None for bound in fields[name]]
-    return fields
+    return fields | {"infinite": bool(found.bounds and found.bounds[0] == found.bounds[1] and found.optimum is None)}
+
+
+def infinite_fields(answer: InfiniteAnswerError) -> dict[str, Any]:
+    """The same keys, for an answer that is known without playing any episode."""
+    unknown = dict.fromkeys(field.name for field in dataclasses.fields(Estimate))
+    played = {"episodes": 0, "cut_short": 0, "labels": {}, "valued_by": "solved by the graph alone"}
+    return (
+        unknown | played | {"bounds": [None, None], "holds": answer.holds, "notices": [str(answer)], "infinite": True}
+    )
 
 
 def estimate_lines(found: Estimate, query: Property | None) -> Iterator[str]:

@@ -13,7 +13,7 @@ from pacadvice.solver.dialects import ambiguity_notices
 from pacadvice.solver.temporal import Atom, FormulaError, atoms, parse
 from pacadvice.worlds.prism import syntax
 from pacadvice.worlds.prism.program import Program
-from pacadvice.worlds.prism.syntax import Source, Syntax
+from pacadvice.worlds.prism.syntax import Source, Syntax, first_token
 from pacadvice.worlds.prism.terms import Term, compile_term
 from pacadvice.worlds.property_mdp import model_state
 
@@ -60,7 +60,7 @@ class _PlaceInFormula(Source):
     column: int = 0
 
     def error(self, where: Syntax | Token | None, cause: str) -> Any:
-        offset = where.start_pos if isinstance(where, Token) else getattr(getattr(where, "meta", None), "start_pos", 0)
+        offset = token.start_pos if (token := first_token(where)) is not None else 0
         return FormulaError(cause.partition(" in column ")[0], self.text, self.column + (offset or 0))
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from functools import reduce
 from typing import Any
 
+from pacadvice.worlds.prism.guard_index import GuardIndex
 from pacadvice.worlds.prism.scope import Scope, Variable
 from pacadvice.worlds.prism.syntax import line_of
 from pacadvice.worlds.prism.terms import Term, compile_term
@@ -20,7 +21,7 @@ class Command:
 
     def __init__(self, tree: Any, scope: Scope, module: str) -> None:
         action, guard, *branches = tree.children
-        self.action = scope.rename(action.children[0]) if action.children[0] else ""
+        self.action = scope.rename(action.children[1]) if action.children[1] else ""
         self.name = self.action or f"{module}:{line_of(tree)}"
         self.guard = compile_term(guard, scope, "bool")
         self._tree, self._scope, self._module = tree, scope, module
@@ -83,9 +84,11 @@ class ActionCommands(dict[int, list[Command]]):
     def __init__(self, commands: Sequence[Command]) -> None:
         self.commands = commands
         self.reads = reduce(operator.or_, (command.guard.reads for command in commands))
+        self._index = GuardIndex([command.guard for command in commands])
 
     def __missing__(self, state: int) -> list[Command]:
         if len(self) > _CACHED:
             self.clear()
-        enabled = self[state] = [command for command in self.commands if command.guard.of(state)]
+        candidates = map(self.commands.__getitem__, self._index.candidates(state))
+        enabled = self[state] = [command for command in candidates if command.guard.of(state)]
         return enabled

@@ -12,7 +12,7 @@ _MOST_TRIES = 500_000  # of a value for a variable
 
 
 def initial_state(model: Syntax, scope: Scope) -> int:
-    blocks = list(model.find_data("initial"))
+    blocks = [part for part in model.children if getattr(part, "data", None) == "initial"]
     if not blocks:
         return sum((variable.initial - variable.low) << variable.shift for variable in scope.variables.values())
     block: Any = blocks[-1]
@@ -34,7 +34,7 @@ def initial_state(model: Syntax, scope: Scope) -> int:
 
 def _satisfying_states(block: Any, scope: Scope) -> Iterator[int]:
     """A backtracking search, which checks each conjunct as soon as its variables have values."""
-    conjuncts = list(_conjuncts(block.children[0], scope))
+    conjuncts = list(_conjuncts(block.children[0], scope, set()))
     conditions = [compile_term(conjunct, scope, "bool") for conjunct in conjuncts]
     if not all(condition.of(0) for condition in conditions if not condition.reads):
         return
@@ -65,12 +65,15 @@ def _completed_by(variable: Variable, conditions: list[Term]) -> list[Term]:
     return [term for term in conditions if 0 < term.reads >> variable.shift < 1 << variable.bits]
 
 
-def _conjuncts(tree: Any, scope: Scope) -> Iterator[Syntax]:
+def _conjuncts(tree: Any, scope: Scope, expanded: set[str]) -> Iterator[Syntax]:
+    """`expanded` are the formulas that have been met. Meeting one again adds nothing."""
     if tree.data == "conjunction":
         for part in tree.children:
-            yield from _conjuncts(part, scope)
-    elif tree.data == "name" and (definition := scope.formula(tree.children[0])):
-        yield from _conjuncts(definition, scope)
+            yield from _conjuncts(part, scope, expanded)
+    elif tree.data == "name" and (definition := scope.formula(name := tree.children[0])):
+        if name not in expanded:
+            expanded.add(name)
+            yield from _conjuncts(definition, scope, expanded)
     else:
         yield tree
 

@@ -15,7 +15,7 @@ from pacadvice.worlds.definition import ModelDefinition, ModelSpec
 from pacadvice.worlds.model import ModelWorld
 from pacadvice.worlds.prism.advice import PrismAdvice
 from pacadvice.worlds.prism.board import board_of
-from pacadvice.worlds.prism.native.evaluator import PrismEvaluator
+from pacadvice.worlds.prism.native.evaluator import QUICK_STATES, PrismEvaluator
 from pacadvice.worlds.prism.program import PrismMDP, Program, Rewards
 from pacadvice.worlds.prism.properties import Property, compile_property
 from pacadvice.worlds.prism.property_text import OPTION
@@ -40,6 +40,23 @@ class PrismWorld(ModelWorld):
 
     def new_evaluator(self, problem: Problem[Any, Any]) -> PrismEvaluator:
         return PrismEvaluator(problem, self.objective, ModelContext(self.starts[0][1], self.steps))
+
+    def dialect_notices(self, config: PlannerConfig) -> list[str]:
+        """PRISM lets a deadlock go on earning its state's reward. For a small model, this gives PRISM's answer too."""
+        from pacadvice.planning.exact.region import explore
+        from pacadvice.planning.exact.solution import Solution, SolverOptions
+
+        mdp = self.objective
+        if not mdp.deadlocks_matter:
+            return []
+        answer = "may give another answer"
+        as_in_prism = PrismMDP(mdp.program, mdp.query, mdp.rewards, deadlocks_earn=True)
+        region = explore(as_in_prism.choices, self.starts[0][1], QUICK_STATES)
+        solution = Solution(region.mdp, SolverOptions(config.discount))
+        if region.complete and solution.can_count(self.steps):
+            value = solution.bounds(0, self.steps).value
+            answer = answer if value is None else f"gives {self.sign * value + 0.0:.6g}"
+        return [f"a deadlock earns nothing here, as in Storm; PRISM lets it earn its state's reward, and {answer}"]
 
     @property
     def atoms(self) -> str:

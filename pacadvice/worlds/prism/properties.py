@@ -14,6 +14,7 @@ from pacadvice.worlds.prism.scope import Scope
 from pacadvice.worlds.prism.syntax import Source
 from pacadvice.worlds.prism.terms import Names, Term, compile_term
 
+_MOST_DIGITS = 30  # of a reward structure's number that are read; no model has so many
 _RELATIONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 
 
@@ -101,7 +102,12 @@ def compile_property(text: PropertyText, model_names: Names) -> Property:
         raise scope.source.error(tree, cause)
     if structure and measure != "R":
         raise scope.source.error(tree, f"only R names a reward structure, and {measure} does not")
-    structure = structure and (int(structure) if structure.type == "INTEGER" else structure[1:-1])
+    if structure and structure.type == "INTEGER":
+        if not structure.strip("0"):
+            raise scope.source.error(tree, "reward structures are numbered from 1, so there is no R{0}")
+        structure = int(structure[:_MOST_DIGITS])
+    elif structure:
+        structure = structure[1:-1]
     asked = Property(
         measure, direction == "max", structure=structure, threshold=threshold, text=text.text, file=text.file
     )
@@ -122,7 +128,7 @@ def _with_path(asked: Property, path: Any, scope: Scope) -> Property:
         raise scope.source.error(path, cause)
     first, last = (1, 1) if path.data == "next" else _step_range(steps, scope)
     if path.data == "always":
-        condition = Tree("not", [condition], condition.meta)
+        condition = Tree("not", [condition])
     target = compile_term(condition, scope, "bool")
     passable = compile_term(others[0], scope, "bool") if path.data == "until" else None
     return asked._replace(

@@ -4,13 +4,14 @@ import copy
 import difflib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from lark import Token
 
 from pacadvice.files.errors import InputError
 from pacadvice.worlds.prism.syntax import Source, Syntax
-from pacadvice.worlds.prism.terms import Names, Term, Type, compile_term
+from pacadvice.worlds.prism.terms import Names, Term, Type, compile_term, remembering
 
 _INT = -(2**31), 2**31 - 1
 
@@ -31,7 +32,12 @@ class Variable:
     def bits(self) -> int:
         return max(1, (self.high - self.low).bit_length())
 
-    @property
+    @cached_property
+    def mask(self) -> int:
+        """Its bits in a state."""
+        return (1 << self.bits) - 1 << self.shift
+
+    @cached_property
     def term(self) -> Term:
         low, shift, mask = self.low, self.shift, (1 << self.bits) - 1
         if self.type == "bool":
@@ -108,15 +114,21 @@ class Scope:
         start = self.constant_value(initial, typed) if initial else low if kind.data == "range" else 0
         if not low <= start <= high:
             raise self.source.error(tree, f"`{self.rename(name)}` starts at {start}, outside its range {low}..{high}")
-        shift = sum(variable.bits for variable in self.variables.values())
+        last = next(reversed(self.variables.values()), None)
+        shift = last.shift + last.bits if last else 0
         self.variables[self.rename(name)] = Variable(self.rename(name), typed, low, high, shift, start, module)
 
     def constant_value(self, tree: Syntax, kind: Type) -> Any:
         """The value of an expression that must not depend on the state."""
-        term = compile_term(tree, self, kind)
+        term = compile_term(tree, self, "double" if kind == "int" else kind)
         if term.reads:
             raise self.source.error(tree, "this must be a constant, but it depends on a variable")
-        return term.of(0)
+        value = term.of(0)
+        if kind == "int" and isinstance(value, float):  # Storm reads N/2 as a whole number
+            if not value.is_integer():
+                raise self.source.error(tree, f"expected a whole number here, but this is {value:g}: use floor or ceil")
+            return int(value)
+        return value
 
     def term(self, name: Token) -> Term:
         declared = self._declared.get(name)
@@ -128,9 +140,13 @@ class Scope:
             return self._outer.term(name)
         if declared is None or declared.data == "variable":
             raise self.source.error(name, f"unknown name `{name}`{name_hint(name, self._declared)}")
+        if known := (self._formulas if declared.data == "formula" else self._constants).get(name):
+            return known
         scope = self.for_text(self._own_source)
         if declared.data == "formula":
-            return self._compile_once(self._formulas, name, lambda: compile_term(declared.children[1], scope))
+            return self._compile_once(
+                self._formulas, name, lambda: remembering(compile_term(declared.children[1], scope))
+            )
         return self._compile_once(self._constants, name, lambda: scope.renamed({})._constant(*declared.children))
 
     def label(self, name: Token) -> Term:

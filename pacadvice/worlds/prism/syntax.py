@@ -7,12 +7,22 @@ from functools import cache
 from pathlib import Path
 from typing import Literal
 
-from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedToken
+from lark import Lark, Token, Transformer, Tree, UnexpectedCharacters, UnexpectedToken
 
 from pacadvice.files.errors import InputError, Notice
 from pacadvice.files.reading import read_text
 
 Syntax = Tree[Token]
+
+MAX_BYTES = 20_000_000
+MAX_TOKENS = 3_000_000  # of one file, so that reading it takes under 2 GB
+
+_OTHER_FORMATS = {
+    ".jani": "JANI",
+    ".drn": "Storm's explicit (.drn)",
+    ".umb": "Storm's binary (.umb)",
+    **{suffix: f"PRISM's explicit ({suffix})" for suffix in (".tra", ".sta", ".lab", ".srew", ".trew")},
+}
 
 _GRAMMAR = r"""
     model: (kind | constant | formula | label | global_variable | module | renamed | rewards | initial)*
@@ -28,7 +38,7 @@ _GRAMMAR = r"""
     variable: NAME ":" (range | type) ["init" expression] ";"
     range: "[" expression ".." expression "]"
     command: action expression "->" (certain | branch ("+" branch)*) ";"
-    action: "[" [NAME] "]"
+    action: BRACKET [NAME] "]"
     certain: update
     branch: expression ":" update
     update: "true" | assignment ("&" assignment)*
@@ -45,27 +55,33 @@ _GRAMMAR = r"""
         | "X" expression -> next
         | "C" [steps] -> cumulative
         | "(" path ")"
-    steps: (RELATION | EQUALITY) bound | "[" bound "," bound "]"
-    ?bound: number | name | "(" expression ")"
+    steps: (RELATION | EQUALITY) bound | "[" expression "," expression "]"
+    // A condition follows a bound directly, so there a name before a bracket is no call unless it is a function's.
+    ?bound: bound_product | bound_product ((PLUS | MINUS) bound_product)+ -> sum
+    ?bound_product: bound_power | bound_power (TIMES bound_power)+ -> product
+    ?bound_power: bound_primary | bound_primary (CARET bound_primary)+ -> power
+    ?bound_primary: number | name | "(" expression ")" | FUNCTION "(" expression ("," expression)* ")" -> call
 
-    ?expression: implies | implies "?" implies ":" expression -> conditional
+    ?expression: implies | implies "?" expression ":" expression -> conditional
     ?implies: iff ("=>" iff)*
     ?iff: disjunction ("<=>" disjunction)*
     ?disjunction: conjunction ("|" conjunction)*
     ?conjunction: negation ("&" negation)*
     ?negation: equality | "!" negation -> not
-    ?equality: relation (EQUALITY relation)*
+    ?equality: relation (EQUALITY compared)*
+    ?compared: relation | "!" compared -> not
     ?relation: sum (RELATION sum)*
     ?sum: product ((PLUS | MINUS) product)*
     ?product: power (TIMES power)*
     ?power: sign (CARET sign)*
     ?sign: primary | MINUS sign -> minus
-    ?primary: number | name | truth | QUOTED -> quoted | "(" expression ")"
+    ?primary: number | name | truth | QUOTED -> quoted | "(" expression ")" -> bracketed
         | NAME "(" expression ("," expression)* ")" -> call
     number: INTEGER | DECIMAL
     name: NAME
     !truth: "true" | "false"
 
+    BRACKET: "["
     PLUS: "+"
     MINUS: "-"
     CARET: "^" | "%"
@@ -74,11 +90,12 @@ _GRAMMAR = r"""
     RELATION: /<=(?!>)|>=|<(?!=)|>/
     OPERATOR: /[PRT](min|max)?\b/
     DIRECTION: "min" | "max"
+    FUNCTION.2: /(min|max|floor|ceil|round|pow|mod|log|func)(?=\s*\()/
     PRIMED.2: /[A-Za-z_][A-Za-z0-9_]*\s*'/
     NAME: /[A-Za-z_][A-Za-z0-9_]*/
     QUOTED: /"[^"\n]*"/
     DECIMAL.2: /[0-9]*\.[0-9]+([eE][+-]?[0-9]+)?|[0-9]+[eE][+-]?[0-9]+/
-    INTEGER: /[0-9]{1,30}/
+    INTEGER: /[0-9]+/
     %ignore /\s+|\/\/[^\n]*/
 """
 
@@ -97,6 +114,7 @@ _TEMPORAL = r"\b[FGXU]\b"
 _REFUSED_IN_PROPERTIES = {  # by a pattern in a property that does not parse; the first match counts
     r"\bfilter\s*\(": "`filter` is not supported: give the property inside it, which is answered for the initial state",
     r"\bmulti\s*\(": "multi-objective properties (`multi`) are not supported: ask for one objective at a time",
+    r"\bCdiscount\b": "discounted rewards (`Cdiscount`) are not supported in a property: ask for C, with --discount",
     r"\bquantile\s*\(": "`quantile` is not supported: ask for the probability with one step bound at a time",
     r"\b[FGUC]\s*\^?\s*\{": (
         "reward bounds are not supported: count the reward in a variable of the model and bound that in the target, "
@@ -124,24 +142,46 @@ class Source:
     has_lines: bool = True
 
     def error(self, where: Syntax | Token | None, cause: str) -> InputError:
-        return InputError.at(self.name, line_of(where) if where is not None and self.has_lines else None, cause)
+        return InputError.at(self.name, line_of(where) if self.has_lines else None, cause)
 
     def notice(self, where: Syntax | Token | None, text: str) -> None:
         warnings.warn(str(self.error(where, text)), Notice, stacklevel=2)
 
 
 def read_prism_text(path: Path) -> str:
-    """The text of a model or a properties file. Raises InputError, by name for a JANI file."""
-    named_jani = ".jani" in map(str.lower, path.suffixes)
-    text = "" if named_jani else read_text(path)
-    if named_jani or (text.lstrip().startswith("{") and "jani-version" in text):
+    """The text of a model or a properties file. Raises InputError, by name for a file in another format."""
+    suffixes = [suffix.lower() for suffix in path.suffixes]
+    other_format = next((_OTHER_FORMATS[suffix] for suffix in suffixes if suffix in _OTHER_FORMATS), None)
+    if suffixes and suffixes[-1] in (".prism", ".nm", ".pm") and other_format != "JANI":
+        other_format = None  # as in "converted.tra.nm"
+    text = "" if other_format else read_text(path, MAX_BYTES)
+    if text.lstrip().startswith("{") and "jani-version" in text:
+        other_format = "JANI"
+    if other_format:
         remedy = "give the model in the PRISM language or as a Python class, or check this file with Storm"
-        raise InputError.at(str(path), None, f"JANI files are not supported: {remedy}")
+        raise InputError.at(str(path), None, f"{other_format} files are not supported: {remedy}")
+    if len(text) > MAX_TOKENS and (tokens := _count_tokens(text)) > MAX_TOKENS:
+        cause = f"it has {tokens:,} names, numbers and signs, and the limit is {MAX_TOKENS:,}"
+        raise InputError.at(str(path), None, f"{cause}: write what repeats as a formula or a renamed module")
     return text
 
 
-def line_of(where: Syntax | Token) -> int | None:
-    return where.line if isinstance(where, Token) else getattr(where.meta, "line", None)
+def _count_tokens(text: str) -> int:
+    return sum(1 for _ in re.finditer(r"[\w.]+'?|[<>!=-][=>]|\S", re.sub(r"//[^\n]*", "", text)))
+
+
+def first_token(where: Syntax | Token | None) -> Token | None:
+    """Trees do not keep their own positions, as that would double the memory that reading a model takes."""
+    pending = [where]
+    while pending:
+        if isinstance(part := pending.pop(), Token):
+            return part
+        pending += reversed(part.children) if part else ()
+    return None
+
+
+def line_of(where: Syntax | Token | None) -> int | None:
+    return token.line if (token := first_token(where)) is not None else None
 
 
 def parse(text: str, start: Literal["model", "property", "declaration", "expression"], source: Source) -> Syntax:
@@ -175,8 +215,16 @@ def _property_refusal(text: str) -> str | None:
     return next((cause for pattern, cause in _REFUSED_IN_PROPERTIES.items() if re.search(pattern, text)), None)
 
 
+class _Brackets(Transformer[Token, Syntax]):
+    """Brackets leave no trace in the tree, except that `(-a)^b` can be told from `-a^b`."""
+
+    def bracketed(self, children: list[Syntax]) -> Syntax:
+        (inner,) = children
+        return Tree("bracketed_minus", inner.children) if inner.data == "minus" else inner
+
+
 @cache
 def _parser() -> Lark:
     return Lark(
-        _GRAMMAR, parser="lalr", start=["model", "property", "declaration", "expression"], propagate_positions=True
+        _GRAMMAR, parser="lalr", start=["model", "property", "declaration", "expression"], transformer=_Brackets()
     )

@@ -1,20 +1,24 @@
 """Type-checks a PRISM expression and turns it into a function of the state."""
 
+import itertools
 import math
 import operator
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Any, Literal, NamedTuple, Protocol
 
 from lark import Token, Tree
 
 from pacadvice.files.errors import InputError, suggestion
+from pacadvice.worlds.prism.guard_index import FEW_CONDITIONS, GuardIndex
 from pacadvice.worlds.prism.syntax import NESTED_LTL, Source, Syntax
 
 Type = Literal["int", "double", "bool"]
 
 _MAX_DEPTH = 150  # operators inside one another, as each takes a frame of Python's stack
+_MAX_DIGITS = 30  # of a whole number
+_CACHED_SIZE = 200  # the operators from which a formula keeps its last value
 
 
 class Term(NamedTuple):
@@ -26,6 +30,7 @@ class Term(NamedTuple):
     depth: int = 0
     operator: str = ""  # with `operands`, what the native compiler needs
     operands: tuple[Any, ...] = ()
+    size: int = 1  # the operators that one evaluation goes through, if nothing is kept
 
     @classmethod
     def constant(cls, value: float) -> "Term":
@@ -48,7 +53,14 @@ class Names(Protocol):
 
 
 def _divide(a: float, b: float) -> float:
-    return a / b if b else math.copysign(math.inf, a) if a else math.nan
+    """Divides as IEEE 754 does, where the sign of a zero counts too."""
+    if b:
+        return a / b
+    return a * math.copysign(math.inf, b)
+
+
+def _logarithm(value: float, base: float) -> float:
+    return -math.inf / math.log(base) if value == 0 else math.log(value, base)
 
 
 def _modulo(a: int, b: int) -> int:
@@ -76,7 +88,7 @@ _FUNCTIONS: dict[str, tuple[Callable[..., Any], int | None, Type | None]] = {  #
     "round": (lambda value: math.floor(value + 0.5), 1, "int"),
     "pow": (_power, 2, None),
     "mod": (_modulo, 2, "int"),
-    "log": (math.log, 2, "double"),
+    "log": (_logarithm, 2, "double"),
 }
 
 
@@ -106,7 +118,7 @@ class _TermCompiler:
         parts = tree.children
         match tree.data:
             case "number":
-                return Term.constant(int(parts[0]) if parts[0].type == "INTEGER" else float(parts[0]))
+                return self._number(parts[0])
             case "truth":
                 return Term.constant(parts[0] == "true")
             case "name":
@@ -115,7 +127,7 @@ class _TermCompiler:
                 return self._names.label(parts[0])
             case "not":
                 return negation(self.term(parts[0], "bool"))
-            case "minus":
+            case "minus" | "bracketed_minus":
                 return self._negated(tree, self.term(parts[1], "double"))
             case "sum":
                 return self._sum(tree)
@@ -127,10 +139,17 @@ class _TermCompiler:
                 terms = [self.term(part, "bool") for part in parts]
                 return reduce(lambda *pair: self._apply(tree, "bool", "=", operator.eq, pair), terms)
             case "conditional":
-                return self._conditional(*parts)
+                return self._conditional(tree)
             case "call":
                 return self._call(tree, *parts)
         return self._chain(tree)
+
+    def _number(self, token: Token) -> Term:
+        if token.type != "INTEGER":
+            return _literal(float(token))
+        if len(token) > _MAX_DIGITS:
+            raise self._names.source.error(token, f"this number is too large: the limit is {_MAX_DIGITS} digits")
+        return _literal(int(token))
 
     def _negated(self, tree: Syntax, term: Term) -> Term:
         return self._apply(tree, term.type, "negate", operator.neg, [term])
@@ -152,34 +171,59 @@ class _TermCompiler:
             return bool(reduce(lambda left, term: not left or term.of(state), terms[1:], terms[0].of(state)))
 
         reading = "`a => b => c` is read as `a => (b => c)`, as in PRISM's manual"
-        return self._compared_with_storm(tree, implication, in_storm, reading)
+        return self._compared_with("Storm", tree, implication, in_storm, reading)
 
-    def _compared_with_storm(self, tree: Syntax, term: Term, in_storm: Callable[[Any], Any], reading: str) -> Term:
-        """The term, with a notice the first time that Storm's reading of it has another value, or if it is compiled."""
+    def _compared_with(self, tool: str, tree: Syntax, term: Term, theirs: Callable[[Any], Any], reading: str) -> Term:
+        """The term, with a notice once a tool's reading of it has another value, or if it is compiled."""
         told, source = False, self._names.source
 
         def value(state: Any) -> Any:
             nonlocal told
             result = term.of(state)
             with suppress(InputError):  # the other reading may evaluate operands that this one skips
-                if not told and result != in_storm(state):
+                if not told and result != (other := theirs(state)):
                     told = True
-                    source.notice(tree, f"{reading}; Storm gets another value here, so add parentheses")
+                    values = f"{other!s:.30} in place of {result!s:.30}".lower()
+                    source.notice(tree, f"{reading}; {tool} gets another value here, {values}, so add parentheses")
             return result
 
         def notify() -> None:
             if not told:
-                source.notice(tree, f"{reading}; Storm may get another value here, so add parentheses")
+                source.notice(tree, f"{reading}; {tool} may get another value here, so add parentheses")
 
         return term._replace(of=value, operator="ambiguous", operands=(term, notify))
 
-    def _conditional(self, condition: Syntax, first: Syntax, second: Syntax) -> Term:
-        test, yes = self.term(condition, "bool"), self.term(first)
-        no = self.term(second, "bool" if yes.type == "bool" else "double")
-        holds, then, otherwise = test.of, yes.of, no.of
-        if yes.type != no.type:  # or a power of the whole number would be taken as one of whole numbers
-            return _combine("double", "?", lambda s: float(then(s) if holds(s) else otherwise(s)), [test, yes, no])
-        return _combine(yes.type, "?", lambda s: then(s) if holds(s) else otherwise(s), [test, yes, no])
+    def _conditional(self, tree: Any) -> Term:
+        """A chain of cases is one term, so that its length does not count as depth.
+
+        Its operands are each condition with its value, and then the value for all other cases.
+        """
+        tests, values = list[Term](), list[Term]()
+
+        def add_value(part: Syntax) -> None:
+            wanted: Type | None = None
+            if values:
+                wanted = "bool" if values[0].type == "bool" else "double"
+            values.append(self.term(part, wanted))
+
+        while tree.data == "conditional":
+            condition, then, tree = tree.children
+            tests.append(self.term(condition, "bool"))
+            add_value(then)
+        add_value(tree)
+        kind, index = _common_type(values), GuardIndex(tests)
+        holds, results = [test.of for test in tests], [term.of for term in values]
+
+        def value(state: Any) -> Any:
+            case = -1
+            for candidate in index.candidates(state):
+                if holds[candidate](state):
+                    case = candidate
+                    break
+            result = results[case](state)
+            return float(result) if kind == "double" else result  # or its power would be taken as a whole number's
+
+        return _combine(kind, "?", value, [*itertools.chain(*zip(tests, values, strict=False)), values[-1]])
 
     def _call(self, tree: Syntax, name: Token, *arguments: Any) -> Term:
         if name == "func" and arguments[0].data == "name":
@@ -209,10 +253,14 @@ class _TermCompiler:
             )
             left = self._apply(tree, kind, "mod" if sign == "%" else str(sign), _OPERATORS[sign], terms)
         first = tree.children[0]
-        if tree.children[1] == "^" and first.data == "minus" and first.meta.start_pos == tree.meta.start_pos:
-            negated = self.term(Tree("power", [first.children[1], *tree.children[1:]], first.children[1].meta))
+        if tree.children[1] == "^" and first.data == "minus":
+            negated = self.term(Tree("power", [first.children[1], *tree.children[1:]]))
             reading = "`-a^b` is read as `(-a)^b`, as in PRISM's manual"
-            return self._compared_with_storm(tree, left, lambda state: -negated.of(state), reading)
+            left = self._compared_with("Storm", tree, left, lambda state: -negated.of(state), reading)
+        if len(tree.children) > 3 and set(tree.children[1::2]) == {"^"}:
+            terms = [self.term(operand) for operand in reversed(tree.children[::2])]
+            from_right = reduce(lambda up, base: self._apply(tree, left.type, "^", _power, [base, up]), terms)
+            left = self._compared_with("PRISM", tree, left, from_right.of, "`a^b^c` is read as `(a^b)^c`, as in Storm")
         return left
 
     def _apply(self, tree: Syntax, kind: Type, name: str, function: Callable[..., Any], terms: Sequence[Term]) -> Term:
@@ -230,6 +278,27 @@ class _TermCompiler:
                 raise source.error(tree, f"this cannot be evaluated for {arguments!s:.60}: {error}") from None
 
         return _combine(kind, name, value, terms)
+
+
+@lru_cache(maxsize=100_000, typed=True)  # a large model names the same numbers again and again
+def _literal(value: float) -> Term:
+    return Term.constant(value)
+
+
+def remembering(term: Term) -> Term:
+    """A formula's term. A large one keeps its last value, or formulas that use another twice take exponential time."""
+    if term.size < _CACHED_SIZE or term.reads < 0:
+        return term
+    last: tuple[Any, Any] = None, None  # a state and its value
+
+    def value(state: Any) -> Any:
+        nonlocal last
+        known = last
+        if known[0] != state:
+            known = last = state, term.of(state)
+        return known[1]
+
+    return term._replace(of=value, depth=term.depth + 1)
 
 
 def negation(term: Term) -> Term:
@@ -251,6 +320,9 @@ def junction(decisive: bool, terms: Sequence[Term]) -> Term:
                 return decisive
         return not decisive
 
+    if decisive and len(terms) > FEW_CONDITIONS:
+        index = GuardIndex(terms)
+        return _combine("bool", "or", lambda state: any(parts[one](state) for one in index.candidates(state)), terms)
     return _combine("bool", "or" if decisive else "and", value, terms)
 
 
@@ -259,5 +331,9 @@ def _common_type(terms: Sequence[Term]) -> Type:
 
 
 def _combine(kind: Type, name: str, function: Callable[[Any], Any], parts: Sequence[Term]) -> Term:
-    reads = reduce(operator.or_, (part.reads for part in parts), 0)
-    return Term(kind, function, reads, 1 + max((part.depth for part in parts), default=0), name, tuple(parts))
+    reads = depth = size = 0
+    for part in parts:
+        reads |= part.reads
+        depth = max(depth, part.depth)
+        size += part.size
+    return Term(kind, function, reads, depth + 1, name, tuple(parts), size + 1)

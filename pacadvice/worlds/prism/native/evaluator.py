@@ -18,6 +18,10 @@ if TYPE_CHECKING:
 
 QUICK_STATES = 10_000  # Python explores so many in less time than loading compiled code takes
 
+_STATES_PER_COMMAND = 20  # Python explores so many in the time that compiling one command takes
+_TRANSITIONS_PER_QUICK_STATE = 50  # on average; a denser model is compiled
+_ENDS_CHECKED = 1_000  # terminal states of a compiled model
+
 _OPTION = Source("--terminal-reward", has_lines=False)
 
 
@@ -31,8 +35,16 @@ class PrismEvaluator(Evaluator[Any, Any]):
         _terminal_reward(mdp, problem.config.terminal_expression)  # a mistake in it is reported now
 
     def explore(self, state: Any, budget: int) -> "Region[Any] | None":
-        region = super().explore(state, min(budget, QUICK_STATES))
-        return region if region and region.complete else self._model.explore(state, budget)
+        from pacadvice.planning.exact.region import explore
+
+        quick = max(QUICK_STATES, _STATES_PER_COMMAND * self._mdp.program.command_count)
+        region = explore(self._mdp.choices, state, min(budget, quick), _TRANSITIONS_PER_QUICK_STATE * quick)
+        if region.complete:
+            return region
+        compiled = self._model.explore(state, budget)
+        for end in compiled.ends(_ENDS_CHECKED) if compiled else ():
+            self._mdp.choices(end)  # which takes note of a deadlock with a reward
+        return compiled
 
     def search(self, context: ModelContext, seed: int) -> Method[Any]:
         from pacadvice.worlds.prism.native.method import CompiledMethod

@@ -24,10 +24,14 @@ TYPES = {"bool": BOOL, "int": INT, "double": DOUBLE}
 
 _INLINE_SIZE = 24  # operators; a larger expression becomes a table or a function
 _TABLE_BITS = 10  # the most bits of the state that index a table
-_EXACT = 2.0**53  # up to here a double holds every whole number
 _OVERFLOW = 2.0**62  # the magnitude from which arithmetic on whole numbers is checked
-_REAL_FUNCTIONS = ("^", "pow", "log", "floor", "ceil", "round")  # these are computed in doubles, and checked
+_REAL_FUNCTIONS = ("^", "pow", "log", "floor", "ceil", "round")  # their results are checked
+_MOST_OPERATORS = 10_000_000  # that one evaluation goes through, once formulas are written out
 _NEGATED = {"=": "!=", "!=": "=", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
+
+
+class ExpressionTooLargeError(Exception):
+    """Compiled code would evaluate a formula anew wherever it is used, and that would take too long."""
 
 
 class Expression(NamedTuple):
@@ -40,6 +44,7 @@ class Expression(NamedTuple):
     size: int = 1
     magnitude: float = 1  # a bound on the absolute value of a whole number
     can_fail: bool = False
+    is_negative_zero: bool = False  # which Python takes for equal to 0.0, and a division does not
 
 
 class ExpressionPool:
@@ -55,6 +60,8 @@ class ExpressionPool:
         if term.operator == "ambiguous":
             term, notify = term.operands
             notify()
+        if term.size > _MOST_OPERATORS and term.reads:
+            raise ExpressionTooLargeError(f"over {_MOST_OPERATORS:,} operators, once its formulas are written out")
         if id(term) not in self._seen:
             expression = self._folded(term)
             if expression not in self._numbers:
@@ -93,10 +100,10 @@ class ExpressionPool:
 
 def _magnitude(term: Term, parts: Sequence[Expression]) -> float:
     """Returns a bound on the absolute value of an operator's result, if that is a whole number, and otherwise 1."""
-    if term.operator in _REAL_FUNCTIONS:
-        return _EXACT
     if term.type != "int":
         return 1
+    if term.operator in _REAL_FUNCTIONS:
+        return _OVERFLOW
     sizes = [float(part.magnitude) for part in parts]
     bound = {"sum": sum(sizes), "*": math.prod(sizes)}.get(term.operator, max(sizes))
     return min(bound, _OVERFLOW)
@@ -104,7 +111,7 @@ def _magnitude(term: Term, parts: Sequence[Expression]) -> float:
 
 def _constant(kind: Type, value: Any) -> Expression:
     if kind == "double":
-        return Expression("constant", kind, value=float(value))
+        return Expression("constant", kind, value=float(value), is_negative_zero=str(value) == "-0.0")
     if abs(value) >= _OVERFLOW:
         raise OverflowError
     return Expression("constant", kind, value=int(value), magnitude=abs(value))
@@ -273,14 +280,18 @@ class FunctionBuilder(ir.IRBuilder):  # type: ignore[misc]
             case "not":
                 return self.not_(self.value(operands[0]))
             case "?":
-                return self.choose(self.value(operands[0]), lambda: read(operands[1]), lambda: read(operands[2]))
+                return self._cases(operands, read)
             case "sum" if kind == "int" and not expression.can_fail:
                 return self._count(operands)
         if kind == "bool":
             mixed = any(self._expressions[operand].type == "double" for operand in operands)
             return self.compare(operator, *map(self.double if mixed else self.value, operands))
+        if operator in ("^", "pow") and kind == "int":
+            return self._whole_power(*map(self.value, operands))
+        if operator in ("floor", "ceil", "round") and self._expressions[operands[0]].type == "int":
+            return self.value(operands[0])
         if operator in _REAL_FUNCTIONS:
-            return self._real_function(operator, kind, *map(self.double, operands))
+            return self._real_function(operator, *map(self.double, operands))
         values = list(map(read, operands))
         if operator == "negate":
             return self.fneg(values[0]) if kind == "double" else self._arithmetic("*", values[0], INT(-1))
@@ -300,6 +311,34 @@ class FunctionBuilder(ir.IRBuilder):  # type: ignore[misc]
         self.branch(end)
         self.position_at_end(end)
         return self._merged(found)
+
+    def _cases(self, operands: Sequence[int], read: Callable[[int], Any]) -> Any:
+        """Evaluates the value after the first condition that holds, or else the last operand."""
+        end, found = self.append_basic_block(), []
+        for condition, value in zip(operands[:-1:2], operands[1::2], strict=True):
+            then, onward = self.append_basic_block(), self.append_basic_block()
+            self.cbranch(self.value(condition), then, onward)
+            self.position_at_end(then)
+            found.append((read(value), self.block))
+            self.branch(end)
+            self.position_at_end(onward)
+        found.append((read(operands[-1]), self.block))
+        self.branch(end)
+        self.position_at_end(end)
+        return self._merged(found)
+
+    def _whole_power(self, base: Any, exponent: Any) -> Any:
+        """Multiplies exactly, by repeated squaring. The same power in doubles tells whether the result fits."""
+        rough = self.intrinsic("pow", self.sitofp(base, DOUBLE), self.sitofp(exponent, DOUBLE))
+        self.require(self.and_(self.compare(">=", exponent, INT(0)), self.is_within(rough, 2 * _OVERFLOW)))
+        # If it fits, an exponent of 64 or more has a base of 0, 1 or -1, and only its parity matters.
+        is_small = self.compare("<", exponent, INT(64))
+        exponent = self.select(is_small, exponent, self.or_(self.and_(exponent, INT(1)), INT(2)))
+        result = INT(1)
+        for bit in range(6):
+            result = self.select(self.trunc(self.lshr(exponent, INT(bit)), BOOL), self.mul(result, base), result)
+            base = self.mul(base, base)
+        return result
 
     def _count(self, operands: Sequence[int]) -> Any:
         """A sum that cannot overflow. Variables of one bit are counted a word at a time."""
@@ -331,23 +370,20 @@ class FunctionBuilder(ir.IRBuilder):  # type: ignore[misc]
         self.require(self.not_(self.extract_value(result, 1)))
         return self.extract_value(result, 0)
 
-    def _real_function(self, operator: str, kind: Type, first: Any, second: Any = None) -> Any:
+    def _real_function(self, operator: str, first: Any, second: Any = None) -> Any:
         if operator == "log":
-            for sign, value, limit in (("<=", first, 0), ("<=", second, 0), ("=", second, 1)):
+            for sign, value, limit in (("<", first, 0), ("<=", second, 0), ("=", second, 1)):
                 self.require(self.not_(self.compare(sign, value, DOUBLE(limit))))
             return self.fdiv(self.intrinsic("log", first), self.intrinsic("log", second))
         if second is None:
             shifted = self.fadd(first, DOUBLE(0.5)) if operator == "round" else first
             result = self.intrinsic("ceil" if operator == "ceil" else "floor", shifted)
-        elif kind == "int":
-            self.require(self.compare(">=", second, DOUBLE(0)))
-            result = self.intrinsic("pow", first, second)
         else:
             finite = self.and_(self.is_within(first), self.is_within(second))
             result = self.intrinsic("pow", first, second)
             self.require(self.or_(self.is_within(result), self.not_(finite)))
             return result
-        valid = self.is_within(result, _EXACT)
+        valid = self.is_within(result, _OVERFLOW)
         self.require(valid)
         return self.fptosi(self.select(valid, result, DOUBLE(0)), INT)
 

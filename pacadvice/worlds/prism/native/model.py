@@ -10,10 +10,11 @@ from typing import Any, NoReturn
 import numpy as np
 
 from pacadvice.native.jit import entry, is_uncompiled
-from pacadvice.planning.exact.region import Region
+from pacadvice.planning.exact.region import Region, transition_budget
 from pacadvice.planning.exact.sparse import SparseMDP
 from pacadvice.search.advice import Advice
 from pacadvice.worlds.prism.native.compiler import Compiler
+from pacadvice.worlds.prism.native.expressions import ExpressionTooLargeError
 from pacadvice.worlds.prism.native.kernels import expectimax, paths, state_space
 from pacadvice.worlds.prism.native.kernels.expectimax import MOST_NESTED, Goal, Limits, Question
 from pacadvice.worlds.prism.native.kernels.machine import (
@@ -39,8 +40,6 @@ UNLIMITED = 2**62
 _ROWS = 1 << 16  # which bounds the outcomes of one state, for the shield and the state space
 _SLOTS = 1 << 16  # of the transposition table
 _MOST_TRANSITIONS = 2**31 - 2 * _ROWS  # the solver's indices have 32 bits
-_TRANSITIONS_PER_STATE = 4  # of the budget, as the solver takes memory mostly for the transitions
-_FEW_TRANSITIONS = 20_000_000  # so many fit any budget
 _ROOM_GROWTH = 4  # the factor by which the room for states grows whenever it is full
 
 _advance = entry(paths.advance, fast_uncompiled=False)
@@ -63,7 +62,10 @@ class CompiledModel:
         self._atoms = {name: program.scope.labels[name] for name in program.own_labels} | dict(conditions)
         values = list(self._atoms.values())
         self.terminal_value = len(values)  # its number for the operation VALUE
-        compiler = Compiler(mdp, [*values, terminal_reward] if terminal_reward else values)
+        try:
+            compiler = Compiler(mdp, [*values, terminal_reward] if terminal_reward else values)
+        except ExpressionTooLargeError as error:
+            raise program.scope.source.error(None, f"an expression is too large to compile: {error}") from None
         self._code, functions = compiler.load()
         self._wait_shift = compiler.wait_shift
         words = compiler.words
@@ -180,7 +182,7 @@ class CompiledModel:
         counts = np.zeros(TRANSITION_COUNT + 1, np.int64)
         counts[FOUND] = 1
         integers, floats = np.zeros(0, np.int32), np.zeros(0)  # empty arrays tell the kernel not to fill them
-        most = min(_MOST_TRANSITIONS, max(_FEW_TRANSITIONS, _TRANSITIONS_PER_STATE * budget))
+        most = min(_MOST_TRANSITIONS, transition_budget(budget))
         may_end = not self.mdp.query.must_end
         room = _ROWS // _ROOM_GROWTH
         while counts[EXPANDED] < counts[FOUND]:
@@ -270,3 +272,8 @@ class CompiledRegion(Region[Any]):
 
     def letters(self, advice: Advice[Any]) -> np.ndarray:
         return self.number.model.letters(self.number.space, advice)
+
+    def ends(self, most: int) -> list[Any]:
+        """Returns the first few terminal states."""
+        model, states = self.number.model, self.number.space.states
+        return [model.state_of(states[number].tobytes()) for number in np.flatnonzero(self.mdp.terminal)[:most]]
