@@ -33,7 +33,7 @@ _OWN_AGENT_SECONDS = 10  # for each move
 _OMITTED_AT_DEFAULT = (
     *("learned", "model", "lookahead", "implementation"),
     *("program", "agent_args", "shielded", "training", "student_folder"),
-    *("fallback", "risk"),
+    *("fallback", "risk", "training_seed"),
 )
 _ADVICE_EXPERIMENT = Path(__file__).parents[1] / "assets" / "experiments" / "advice.yaml"
 
@@ -86,6 +86,7 @@ class Settings(ConfigSchema):
     agent_args: str | None = Field(default=None, max_length=1000)
     shielded: bool = False
     training: int | None = Field(default=None, ge=0, le=MAX_TRAINING)  # None leaves it to the agent's `numTraining`
+    training_seed: int = Field(default=0, ge=0, le=10**9)
     student_folder: str | None = Field(default=None, max_length=1000)  # what is written there goes to a copy
     implementation: _AgentName | None = None  # the agent whose class decides, if the flags above do not select it
 
@@ -135,7 +136,13 @@ class Settings(ConfigSchema):
         values |= {key: value for key, value in changes.items() if key not in replaced}
         values |= {key: changes[alias] for key, alias in aliases.items()}
         if not values["program"]:  # so that one option can serve a bench of mixed agents
-            values |= {"agent_args": None, "shielded": False, "training": None, "student_folder": None}
+            values |= {
+                "agent_args": None,
+                "shielded": False,
+                "training": None,
+                "training_seed": 0,
+                "student_folder": None,
+            }
         implementation = values["implementation"]
         settings_class = type(self) if implementation == self.implementation else _settings_class(implementation)
         try:

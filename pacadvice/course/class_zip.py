@@ -1,10 +1,11 @@
 """A class's submissions as Moodle and Canvas name and zip them, unpacked into one folder for each student."""
 
 import hashlib
+import json
 import lzma
 import re
 import shutil
-import tempfile
+import warnings
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
@@ -12,14 +13,16 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from pacadvice.files.errors import InputError
+from pacadvice.course.exported_names import ExportedName, exported_files, exported_name, without_upload_mark
+from pacadvice.files.errors import InputError, Notice
+from pacadvice.files.users_code import definitions_in
+from pacadvice.workers.watchdog import temporary_folder
 
 REFUSAL_FILE = "NOT UNPACKED.txt"  # says why, in the folder of a student whose own zip was refused
 
-# The name is empty where the export has dropped all its letters, as it may for another script.
-_MOODLE = re.compile(r"(?P<name>.*?)_(?P<number>\d+)_assignsubmission_(?:file|onlinetext)_?(?P<file>.*)")
-_CANVAS = re.compile(r"(?P<name>.*?)_(?:(?i:late)_)?(?P<number>\d+)_\d+_(?P<file>.+)")
-_RESUBMISSION = re.compile(r"-\d+(?=\.\w+$)")  # Canvas calls the second upload of a.py a-1.py
+_UPLOADS = ".uploads"  # in a student's folder: Canvas's files under their numbers, until the latest are taken out
+_NOTICES = ".notices.json"  # in the class's folder, so that every run can give them
+_ARRANGEMENT = b"2"  # raise it when a zip would be unpacked differently, so that no earlier folder is used
 _NOT_ON_WINDOWS = re.compile(r'[\x00-\x1f<>:"|?*]|[. ]$|^(?=(con|prn|aux|nul|com\d|lpt\d)(\.|$))', re.IGNORECASE)
 _ENCRYPTED, _UTF_8_NAME = 0x1, 0x800  # flags of a zip's entry
 _DAMAGED = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, NotImplementedError, ValueError)
@@ -38,49 +41,76 @@ MAX_CLASS = Size(200_000, 4_000_000_000)  # with all the students' own zips
 MAX_STUDENT = Size(10_000, 200_000_000)  # of one student's own zip
 
 
-class ExportedName(NamedTuple):
-    """The parts of the name that Moodle or Canvas gives to a student's file or folder."""
-
-    name: str
-    number: str
-    file: str  # the name that the student gave it; empty for a folder
-
-
-def exported_name(name: str, *, is_file: bool) -> ExportedName | None:
-    found = _MOODLE.fullmatch(name) or (_CANVAS.fullmatch(name) if is_file else None)
-    return ExportedName(*found.groups()) if found else None
-
-
 def unpack_class(path: Path, parent: Path) -> Path:
     """Unpacks a zip, and the students' zips in it, into a folder of `parent` that is named for its content.
 
     A folder that is there already is left as it is. A student's zip that is refused does not stop the others.
     """
     with path.open("rb") as file:
-        folder = parent / hashlib.file_digest(file, "sha256").hexdigest()[:8]
-    if folder.is_dir():
-        return folder
-    parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".", dir=parent) as temporary:
-        unpacked = Path(temporary, "all")
-        room = _unpack(path, str(path), unpacked, MAX_CLASS, _by_student)
-        for inner in sorted(unpacked.glob("*/*.[zZ][iI][pP]")):
-            limit, target = Size(*map(min, room, MAX_STUDENT)), inner.with_suffix("")
-            if not inner.is_file() or target.exists():
-                continue
+        folder = parent / hashlib.file_digest(file, lambda: hashlib.sha256(_ARRANGEMENT)).hexdigest()[:8]
+    if not folder.is_dir():
+        parent.mkdir(parents=True, exist_ok=True)
+        with temporary_folder(".", parent) as temporary:
+            _unpack_all(path, temporary / "all")
             try:
-                left = _unpack(inner, inner.name, target, limit, lambda names: names)
-            except InputError as error:
-                shutil.rmtree(target, ignore_errors=True)
-                (inner.parent / REFUSAL_FILE).write_text(str(error), encoding="utf-8")
-            else:
-                room = Size(room.files - limit.files + left.files, room.bytes - limit.bytes + left.bytes)
-        for file_path in sorted(unpacked.glob("*/*")):
-            plain = file_path.with_name(_RESUBMISSION.sub("", file_path.name))
-            if file_path.is_file() and not plain.exists():
-                shutil.copyfile(file_path, plain)  # the student's code may use either name
-        unpacked.rename(folder)
+                (temporary / "all").rename(folder)
+            except OSError:
+                if not folder.is_dir():  # or another run has just unpacked the same zip
+                    raise
+    with suppress(OSError, ValueError):
+        for notice in json.loads((folder / _NOTICES).read_bytes()):
+            warnings.warn(str(notice), Notice, 1)
     return folder
+
+
+def _unpack_all(path: Path, folder: Path) -> None:
+    room = _unpack(path, str(path), folder, MAX_CLASS, _by_student)
+    notices = [notice for uploads in sorted(folder.glob(f"*/{_UPLOADS}")) for notice in _take_latest(uploads)]
+    (folder / _NOTICES).write_text(json.dumps(notices), encoding="utf-8")
+    for inner in sorted(folder.glob("*/*.[zZ][iI][pP]")):
+        limit, target = Size(*map(min, room, MAX_STUDENT)), inner.with_suffix("")
+        if not inner.is_file() or target.exists():
+            continue
+        try:
+            left = _unpack(inner, inner.name, target, limit, lambda names: names)
+        except InputError as error:
+            shutil.rmtree(target, ignore_errors=True)
+            (inner.parent / REFUSAL_FILE).write_text(str(error), encoding="utf-8")
+        else:
+            room = Size(room.files - limit.files + left.files, room.bytes - limit.bytes + left.bytes)
+    for file in sorted(folder.glob("*/*")):
+        _copy_to_plain_name(file)
+
+
+def _take_latest(uploads: Path) -> Iterator[str]:
+    """Moves a student's uploads into their folder. One that a later upload replaces stays, and gets a notice."""
+    folder, student = uploads.parent, exported_name(uploads.parent.name, is_file=False)
+    files = [path for path in uploads.iterdir() if re.match(r"\d+_.", path.name)]
+    latest: dict[str, Path] = {}  # by the name that the student gave it
+    for path in sorted(files, key=lambda path: -int(path.name.partition("_")[0])):
+        name = path.name.partition("_")[2]
+        later = latest.setdefault(without_upload_mark(name), folder / name)
+        if student and later.exists() and _is_earlier_version(path, name, later):
+            who = f"{student.name} {student.number}".strip()
+            yield f"{who} has handed in {name} and later {later.name}; the later one is taken"
+        else:
+            path.replace(folder / name)
+            if later.suffix.lower() != ".zip":
+                _copy_to_plain_name(later)
+
+
+def _is_earlier_version(path: Path, name: str, later: Path) -> bool:
+    """Files such as part-1.py and part-2.py, or table-1.txt and table-2.txt, may both be meant."""
+    if name in (later.name, without_upload_mark(name)) or later.suffix.lower() == ".zip":
+        return True
+    return later.suffix == ".py" and not set(definitions_in(path)).isdisjoint(definitions_in(later))
+
+
+def _copy_to_plain_name(file: Path) -> None:
+    """The student's code knows a file by the name that it had before Canvas marked it."""
+    plain = file.with_name(without_upload_mark(file.name))
+    if file.is_file() and not plain.exists():
+        shutil.copyfile(file, plain)
 
 
 def _unpack(path: Path, source: str, folder: Path, limit: Size, arrange: Callable[[list[Parts]], list[Parts]]) -> Size:
@@ -140,16 +170,19 @@ def _by_student(paths: list[Parts]) -> list[Parts]:
         and all(len(parts) > 1 or "." not in "".join(parts)[1:] for parts in paths)
     ):
         paths = [parts if _exported(parts) else parts[1:] for parts in paths]
-    return [_in_own_folder(parts) for parts in paths]
+    loose = exported_files(parts[0] for parts in paths if len(parts) == 1)
+    return [_in_own_folder(parts, loose.get(parts[0]) if len(parts) == 1 else _exported(parts)) for parts in paths]
 
 
 def _exported(parts: Parts) -> ExportedName | None:
     return exported_name(parts[0], is_file=len(parts) == 1) if parts else None
 
 
-def _in_own_folder(parts: Parts) -> Parts:
-    if found := _exported(parts):
+def _in_own_folder(parts: Parts, found: ExportedName | None) -> Parts:
+    if found:
         file = _NOT_ON_WINDOWS.sub("_", found.file)  # so that it cannot be ".."
-        return f"{found.name}_{found.number}_assignsubmission_file_", *filter(None, [file]), *parts[1:]
+        if found.upload:
+            return found.folder, _UPLOADS, f"{found.upload}_{file}"
+        return found.folder, *filter(None, [file]), *parts[1:]
     is_loose_zip = len(parts) == 1 and parts[0].lower().endswith(".zip")
     return (_NOT_ON_WINDOWS.sub("_", parts[0][:-4]) or "_", parts[0]) if is_loose_zip else parts

@@ -9,7 +9,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from pacadvice.agents.settings import LONGEST_NAME, Settings, own_agent_settings, settings_for
-from pacadvice.course.class_zip import REFUSAL_FILE, exported_name, unpack_class
+from pacadvice.course.class_zip import REFUSAL_FILE, unpack_class
+from pacadvice.course.exported_names import exported_name
 from pacadvice.files.errors import InputError, Notice
 from pacadvice.files.folders import files_in, is_users
 from pacadvice.files.reading import escape_surrogates
@@ -52,6 +53,15 @@ def find_submissions(patterns: Sequence[str], unpack_in: Path, skip: Collection[
 def agents_named(pattern: str, load: Callable[[str], Settings]) -> list[tuple[Settings, str]]:
     """The `AgentFinder` that lets an experiment file name a class."""
     return [(one.settings(load), one.fault) for one in find_submissions([pattern], data_folder() / "submissions")]
+
+
+def student_number(settings: Settings) -> str:
+    """Returns the number by which Moodle or Canvas knows an agent's student. It is empty if there is none."""
+    if not (settings.student_folder and (program := split_name(settings.program or ""))):
+        return ""
+    folder = exported_name(Path(settings.student_folder).name, is_file=False)
+    exported = folder or exported_name(program[0].name, is_file=True)
+    return exported.number if exported else ""
 
 
 def _expand(pattern: str, unpack_in: Path, skipped: set[Path]) -> list[Submission]:
@@ -113,7 +123,12 @@ def _loose(file: Path, wanted: str, name: str, student: Path) -> list[Submission
 
 def _matches(base: Path, parts: Sequence[str]) -> list[Path]:
     found = map(Path, sorted(glob.glob("/".join(parts), root_dir=base, recursive=True)))  # noqa: PTH207 (takes any pattern)
-    return [base / path for path in found if all(is_users(base / part) for part in (path, *path.parents[:-1]))]
+    return [base / path for path in found if all(_may_be_work(base / part) for part in (path, *path.parents[:-1]))]
+
+
+def _may_be_work(path: Path) -> bool:
+    """A folder that an export names is a student's, whatever it holds."""
+    return is_users(path) or bool(exported_name(path.name, is_file=False))
 
 
 def _has_wildcard(part: str) -> bool:

@@ -105,7 +105,8 @@ class Journal:
             path, older = (self.folder / f"{digest(one)}.jsonl" for one in (named, named | {"settings": settings}))
             if not path.exists():
                 with suppress(OSError):
-                    older.rename(path)
+                    if b'"violations"' not in older.read_bytes():  # or a later release wrote it, and knew
+                        older.rename(path)
             self._paths[trial] = path
         return self._paths[trial]
 

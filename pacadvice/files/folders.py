@@ -13,24 +13,42 @@ from pacadvice.files.writing import data_folder
 MAX_FILES = 10_000
 
 _LARGEST_HASHED = 100_000_000  # bytes; a larger file is known by its size and its time
-_SYSTEM_NAMES = ("__pycache__", "__MACOSX", "node_modules", "Thumbs.db", "desktop.ini")
+_SYSTEM_NAME = re.compile(
+    r"__pycache__|__MACOSX|node_modules|Thumbs\.db|desktop\.ini|\.(git|hg|svn|idea|vscode|DS_Store|_.*|.*cache)"
+)
+_ENVIRONMENT_FOLDERS = ("bin", "scripts", "include", "lib", "lib64", "share", "etc", "man")
+_ENVIRONMENT_FILES = ("pyvenv.cfg", "CACHEDIR.TAG")
 # How a replay, a journal, a file of results and a ranking begin.
 _OUR_FILE = re.compile(rb'\{\s*"format": \d+,\s*"(maze|layout|agent_version|results)"|\xef\xbb\xbfrank,agent,')
 
 
-def is_users(path: Path) -> bool:
+def is_users(path: Path, *, with_hidden: bool = False) -> bool:
     """Whether a file or a folder can be part of a user's work."""
-    if path.name.startswith(".") or path.name in _SYSTEM_NAMES:
+    if _SYSTEM_NAME.fullmatch(path.name) or (path.name.startswith(".") and not with_hidden):
         return False
     with suppress(OSError):
         if not path.is_dir():
             return path.is_file()
-        holds_results = (path / "ranking.csv").exists() and (path / "results.md").exists()
-        return not (holds_results or (path / "pyvenv.cfg").exists() or path.resolve() == data_folder().resolve())
+        if (path / "pyvenv.cfg").exists():  # an environment may have been made in the folder of the work itself
+            return any(is_users(inner) and inner.name not in _ENVIRONMENT_FILES for inner in _without_links(path))
+        if (path / "ranking.csv").exists() and (path / "results.md").exists():
+            return any(path.glob("*.py"))
+        return not (_is_part_of_environment(path) or path.resolve() == data_folder().resolve())
     return False
 
 
-def files_in(folder: Path, *, with_folders: bool = False) -> list[Path]:
+def _without_links(folder: Path) -> list[Path]:
+    return [path for path in folder.iterdir() if not path.is_symlink()]
+
+
+def _is_part_of_environment(folder: Path) -> bool:
+    name = folder.name.lower()
+    if name not in _ENVIRONMENT_FOLDERS or not (folder.parent / "pyvenv.cfg").exists():
+        return False
+    return name != "lib" or not any(folder.glob("*.py"))
+
+
+def files_in(folder: Path, *, with_folders: bool = False, with_hidden: bool = False) -> list[Path]:
     """Return the user's files at any depth, the nearest first."""
     found, seen = [folder], set()
     for path in found:
@@ -40,16 +58,18 @@ def files_in(folder: Path, *, with_folders: bool = False) -> list[Path]:
         if path.is_dir() and path.resolve() not in seen:  # a link may lead in a circle
             seen.add(path.resolve())
             with suppress(OSError):
-                found += filter(is_users, sorted(path.iterdir()))
+                found += (inner for inner in sorted(path.iterdir()) if is_users(inner, with_hidden=with_hidden))
     return [path for path in found[1 : MAX_FILES + 1] if with_folders or not path.is_dir()]
 
 
-def data_digest(folder: Path) -> str:
-    """Hash the names and the content of a folder's files other than Python's. Without any, the result is empty."""
+def data_files(files: list[Path]) -> list[Path]:
+    return [path for path in files if path.suffix != ".py"]
+
+
+def files_digest(files: list[Path], folder: Path) -> str:
+    """Hash the names and the content of some of a folder's files. Without any, the result is empty."""
     hashes = {}
-    for path in files_in(folder):
-        if path.suffix == ".py":
-            continue
+    for path in files:
         with suppress(OSError), path.open("rb") as file:
             name, status = path.relative_to(folder).as_posix(), path.stat()
             if _OUR_FILE.match(file.peek(100)):

@@ -25,6 +25,7 @@ _PYTHON_2_ERROR = re.compile(
 _PYTHON_2_LINE = re.compile(r"\bprint\s+[^\s(=]|\braise\s+\w+\s*,|<>")
 _ENGINE_MISSING = re.compile(r"No module named '(game|pacman|util|layout|pacman_utils|pacman_module)'")
 _STUB = re.compile("raiseNotDefined|raise_not_defined")  # it prints the cause, and then exits without one
+_LOADS_BY_NAME = re.compile(rb"\b(importlib|__import__|exec|eval|runpy|pkgutil|pickle|subprocess|sys\.path)\b")
 _TEAM = re.compile(rb"^(def (createTeam|create_team)\b|(from|import) [\w.]*(captureAgents|capture_agents)\b)", re.M)
 
 
@@ -134,7 +135,11 @@ def agents_in(path: Path) -> list[str]:
 
 def defines(path: Path, name: str) -> bool:
     """Whether a file has a class or a function of this name. It need not be valid Python."""
-    return name in _names_after("class|def", path)
+    return name in definitions_in(path)
+
+
+def definitions_in(path: Path) -> list[str]:
+    return _names_after("class|def", path)
 
 
 def classes_in(path: Path) -> list[str]:
@@ -153,7 +158,17 @@ def program_digest(program: str) -> str:
 
 def content_digest(path: Path) -> str:
     """Hash a file and the files in its folder that it imports, directly or not."""
-    return _digest(_with_imports(path, [path.parent]))
+    return _digest(imported_files(path))
+
+
+def imported_files(path: Path) -> list[Path]:
+    """Return a file and those in its folder that its `import` statements name, directly or not."""
+    return _with_imports(path, [path.parent])
+
+
+def may_load_by_name(path: Path) -> bool:
+    """Whether a file may run code that no `import` statement names."""
+    return bool(_LOADS_BY_NAME.search(_read(path)))
 
 
 def other_code_digest(path: Path, students_files: list[Path]) -> str:
@@ -161,7 +176,7 @@ def other_code_digest(path: Path, students_files: list[Path]) -> str:
 
     That is what it imports from the current folder, and the rest of a student's code, which `sys.path` may lead to.
     """
-    own = _with_imports(path, [path.parent])
+    own = imported_files(path)
     elsewhere = [file for file in students_files if file.suffix == ".py" and file.parent != path.parent]
     other = [file for file in _with_imports(path, [path.parent, Path()]) + elsewhere if file not in own]
     return _digest(other) if other else ""

@@ -109,19 +109,25 @@ def built_in_layouts() -> list[str]:
 def load_layout(name_or_path: str | Path) -> Layout:
     """Load a built-in layout, or else the file of that name. As in Berkeley's course, NAME may be layouts/NAME.lay."""
     name = str(name_or_path)
-    folders = [Path("layouts"), *sorted(Path().glob("pacman*/layouts"))]  # a fork's sub-package
-    spellings = (Path(folder, name + ending) for ending in ("", ".lay") for folder in (Path(), *folders))
-    path = (
-        _BUILT_IN / f"{name}.lay" if name in built_in_layouts() else next(filter(os.path.isfile, spellings), Path(name))
-    )
+    path = _BUILT_IN / f"{name}.lay" if name in built_in_layouts() else layout_file(name) or Path(name)
     try:
         return parse_layout(read_text(path), name, name=escape_surrogates(path.stem))
     except InputError as error:
         if isinstance(error.__cause__, FileNotFoundError):
-            nearby = sorted(file.stem for folder in folders for file in folder.glob("*.lay"))
+            nearby = sorted(file.stem for folder in _course_folders() for file in folder.glob("*.lay"))
             hint = suggestion(name, [*built_in_layouts(), *nearby])
             raise InputError.at(name, None, f"no such file or built-in layout; {hint}") from error
         raise
+
+
+def layout_file(name: str) -> Path | None:
+    """Find the user's file that a name stands for, in the current folder or among a course's layouts."""
+    spellings = (Path(folder, name + ending) for ending in ("", ".lay") for folder in (Path(), *_course_folders()))
+    return next(filter(os.path.isfile, spellings), None)
+
+
+def _course_folders() -> list[Path]:
+    return [Path("layouts"), *sorted(Path().glob("pacman*/layouts"))]  # a fork's sub-package
 
 
 def parse_layout(text: str, source: str = "layout", *, name: str | None = None) -> Layout:

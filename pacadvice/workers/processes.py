@@ -23,17 +23,17 @@ import warnings
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Future, wait
-from contextlib import nullcontext, suppress
+from contextlib import ExitStack, nullcontext, suppress
 from functools import partial
 from typing import IO, Any, Self, TypeVar, cast
 
 from pacadvice.files.errors import Notice, redirect_notices
+from pacadvice.workers.watchdog import hold_descendants, killing_group
 
 T = TypeVar("T")
 ProgressCallback = Callable[[Any], None]
 
 _SERVE = f"import sys; sys.path[:0] = sys.argv[3:]; from {__name__} import _serve; _serve(*sys.argv[1:3])"
-_WATCHDOG = "import os, signal; signal.signal(signal.SIGINT, signal.SIG_IGN); os.read(0, 1); os.kill({pid}, 9)"
 _GREETING = b"pacadvice worker\n"  # what comes before it was printed while Python started
 _LENGTH_BYTES = 4
 _READ_BYTES = 65_536
@@ -63,26 +63,27 @@ class WorkerProcess:
     ) -> None:
         """With `json_replies` nothing from the worker is unpickled, so results and progress must be plain data.
 
-        A `watchdog` is a further small process that kills the worker when the parent ends. It is needed for code that
-        may hold the interpreter's lock for long, as the worker cannot end by itself meanwhile. Such a worker serves one
-        thread, and its replies may be read only during `call`: waking other threads takes longer than a short call.
+        A `watchdog` is a further small process that kills the worker, and whatever it has started, when the parent
+        ends. It is needed for users' code, and for code that may hold the interpreter's lock for long, as the worker
+        cannot end by itself meanwhile. Such a worker serves one thread, and its replies may be read only during `call`:
+        waking other threads takes longer than a short call.
         """
         self._decode: Callable[[bytes], Any] = json.loads if json_replies else pickle.loads
         self._calls: deque[tuple[Future[Any], ProgressCallback | None]] = deque()
         self._failure = ""  # why no more replies will come
         self._received, self._greeted = bytearray(), False
-        self._calls_lock, self._sending_lock = threading.Lock(), threading.Lock()
+        self._calls_lock, self._sending_lock, self._closing_lock = threading.Lock(), threading.Lock(), threading.Lock()
         options = "json" if json_replies else "pickle", "watchdog" if watchdog else "thread"
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-c", _SERVE, *options, *map(str, sys.path)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env={**os.environ, **(environment or {})},
+            start_new_session=watchdog,
         )
-        self._children = [self._process]
+        self._watchdog = ExitStack()
         if watchdog:
-            command = [sys.executable, "-I", "-S", "-c", _WATCHDOG.format(pid=self.pid)]
-            self._children.insert(0, subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.DEVNULL))
+            self._watchdog.enter_context(killing_group(self.pid))
         self._replies = cast(io.BufferedReader, self._process.stdout)
         self._poll = select.poll() if watchdog and hasattr(select, "poll") else None  # Windows cannot poll a pipe
         if self._poll:
@@ -134,12 +135,13 @@ class WorkerProcess:
 
     def close(self) -> None:
         """Kills the worker. Calls that have not finished raise WorkerError."""
-        for child in self._children:
-            child.kill()
-            child.wait()
-            assert child.stdin
-            with suppress(OSError):
-                child.stdin.close()
+        with self._closing_lock:
+            self._watchdog.close()
+        self._process.kill()
+        self._process.wait()
+        assert self._process.stdin
+        with suppress(OSError):
+            self._process.stdin.close()
         if self._poll:
             self._replies.close()
             self._failure = self._failure or "its process was closed"
@@ -218,6 +220,8 @@ def _serve(reply_format: str, ended_by: str) -> None:
         received: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         threading.Thread(target=_receive_requests, args=(requests, received), daemon=True).start()
         requests = iter(received.get, None)
+    else:
+        hold_descendants()
     for request in requests:
         try:
             with redirect_notices(partial(send_reply, "notice")) if reply_format == "pickle" else nullcontext():

@@ -17,13 +17,6 @@ def read_constants(text: str) -> list[tuple[str, str]]:
     return [(name.strip(), value.strip()) for name, _, value in pairs]
 
 
-def refuse_repeated_constants(text: str) -> None:
-    values: dict[str, str] = {}
-    for name, value in read_constants(text):
-        if values.setdefault(name, value) != value:
-            raise InputError(f"--const gives {name} twice, as {values[name]} and as {value}: give it once")
-
-
 def python_value(text: str, otherwise: Callable[[str], object]) -> object:
     """Reads None, and a tuple, list or dictionary, as Python does. `otherwise` reads any other text."""
     if text != "None" and text[0] not in "([{":

@@ -4,7 +4,6 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 from pacadvice.agents import agent
@@ -13,11 +12,10 @@ from pacadvice.agents.kernels.rollouts import roll_out
 from pacadvice.agents.learning.evaluation import win_chances
 from pacadvice.agents.learning.kernels.lookahead import look_ahead
 from pacadvice.agents.learning.network_file import require_network
+from pacadvice.agents.own.identity import agent_identity
 from pacadvice.agents.own.player import Player, Turn, checked, turns
 from pacadvice.agents.settings import Settings, example_advice, label
 from pacadvice.agents.symbolic.atoms import compile_advice, is_no_contact
-from pacadvice.files.folders import data_digest, files_in
-from pacadvice.files.users_code import other_code_digest, program_digest, split_name
 from pacadvice.game.game import Game, Position, Result
 from pacadvice.game.layout import position_text
 from pacadvice.game.maze import Cell, Move
@@ -96,13 +94,8 @@ class PacmanWorld(World[Position, Settings]):
     def identity(self, config: Settings) -> dict[str, Any]:
         """A user's program, its data and a network are identified by their content. Names do not count."""
         settings = {key: value for key, value in config.stored().items() if key not in ("name", "student_folder")}
-        if config.program and (program := split_name(config.program)):
-            settings["program"] = program_digest(config.program)
-            if data := data_digest(Path(config.student_folder or program[0].resolve().parent)):
-                settings["data"] = data
-            students_files = files_in(Path(config.student_folder)) if config.student_folder else []
-            if program[0].is_file() and (other_code := other_code_digest(program[0], students_files)):
-                settings["other_code"] = other_code
+        if config.program:
+            settings |= agent_identity(config)
         elif config.learned or config.model:
             settings["model"] = require_network(self.start, config.model).digest
         version = {"agent_version": config.version} if config.version > 1 else {}  # as the first release named files

@@ -28,3 +28,9 @@ def test_a_learners_journal_keeps_its_training_and_its_replay_opens(run):
     ] and "2 of 2 games were reused" in run.said
     setup, replay = open_replay(Path("replay.json"))
     assert (replay.player, replay.game.now.score, setup.settings.program) == ("ann", 507, None)
+
+
+def test_a_journal_with_all_of_a_students_files_and_a_training_seed_is_reused(run):
+    shutil.copytree(HERE / "class-3", ".", dirs_exist_ok=True)
+    (row,) = json.loads(run(*BENCH, "--training", "2", "--training-seed", "7", "--json"))["results"]
+    assert row["wins"] == 2 and "2 of 2 games were reused" in run.said

@@ -11,7 +11,9 @@ import pygame
 import pytest
 from PIL import Image
 
+from pacadvice import preset
 from pacadvice.experiments.runner import play_game
+from pacadvice.planning.config import PlannerConfig
 from pacadvice.records.archive import Archive
 from pacadvice.records.replay import Replay, load_replay
 from pacadvice.ui.window.widgets import theme
@@ -204,3 +206,28 @@ def test_without_a_display_one_game_is_shown_in_the_terminal(run):
     printed = run("watch", "pincer", "--seed", "1")
     assert "%%%%%%%%%%%" in printed
     assert printed.rstrip().endswith(("won", "caught"))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ("bench --config a --config b", "--config is given twice, as a and as b"),
+        ("decide small --agent plain --agent both", "--agent is given twice, as plain and as both"),
+        ("plan lake --seed=1 --seed 2", "--seed is given twice, as 1 and as 2"),
+        ("bench --agent-args depth=1,depth=2", "--agent-args gives depth twice"),
+        ("mark", "say which class to mark"),
+    ],
+)
+def test_nothing_on_the_command_line_is_dropped_in_silence(run, arguments, cause):
+    assert cause in run(*arguments.split(), status=2)
+
+
+def test_an_option_may_be_given_twice_with_one_value(run):
+    assert json.loads(run("plan", "lake", "--episodes", "2", "--json", "--episodes", "2", "--json"))["episodes"] == 2
+
+
+def test_help_lists_commands_by_their_users_and_gives_true_defaults(run):
+    assert "To teach:\n  mark " in run("--help")
+    assert "--rollouts" not in run("mark", "--help")
+    defaults = f"({preset().rollouts}; a model: {PlannerConfig().rollouts})"
+    assert defaults in " ".join(run("watch", "--help").split())

@@ -1,6 +1,7 @@
 """Trains a network by self-play (docs/learning.md)."""
 
 import hashlib
+import itertools
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -19,6 +20,7 @@ from pacadvice.agents.learning.kernels.self_play import BINS, DRAWN, HISTORY_GHO
 from pacadvice.agents.learning.network_file import CurvePoint, NetworkHeader
 from pacadvice.agents.stopwatch import Stopwatch, processor_seconds
 from pacadvice.files.errors import InputError
+from pacadvice.files.writing import write_atomically
 from pacadvice.game.game import Game, Position
 from pacadvice.game.layout import fingerprint, layout_text
 from pacadvice.game.rules import GHOST_REWARD, State
@@ -62,6 +64,7 @@ class TrainingProgress(NamedTuple):
     steps: int
     curve: tuple[CurvePoint, ...]
     game: tuple[State, ...] = ()  # a game that the network played alone at the curve's last point
+    earlier: Path | None = None  # where the network that it has replaced is kept
 
 
 class Assessment(NamedTuple):
@@ -191,9 +194,20 @@ def train(
         measure()
         save(checkpoint_path(out), exact=True)
         raise
+    earlier = _keep_copy(out)
     save(out, exact=False)
     checkpoint_path(out).unlink(missing_ok=True)
-    return TrainingProgress(1.0, steps, tuple(curve), tuple(game))
+    return TrainingProgress(1.0, steps, tuple(curve), tuple(game), earlier)
+
+
+def _keep_copy(network: Path) -> Path | None:
+    """Copies a network that is about to be replaced into a folder where no agent looks for one."""
+    if not network.is_file():
+        return None
+    places = (network.parent / "earlier" / f"{network.stem}-{number}{network.suffix}" for number in itertools.count(1))
+    copy = next(place for place in places if not place.exists())
+    write_atomically(copy, network.read_bytes())
+    return copy
 
 
 def _sample_game(evaluator: NetworkEvaluator, game: Game) -> list[State]:

@@ -13,6 +13,8 @@ from pacadvice.game.maze import OFFSET, STAY, Cell, Heading
 
 DIRECTIONS: dict[Heading, str] = {"N": "North", "S": "South", "E": "East", "W": "West", STAY: "Stop", None: "Stop"}
 
+_RAISES = re.compile("raiseNotDefined|raise_not_defined|NotImplemented(Error)?|Exception|exit")
+
 
 def spelling(owner: Any, name: str) -> str:
     """Returns a name of the course's as an object or a class spells it: some forks write `get_action`."""
@@ -22,6 +24,17 @@ def spelling(owner: Any, name: str) -> str:
             if candidate in getattr(scope, "__dict__", ()):
                 return candidate
     return name
+
+
+def _optional_method(agent: Any, name: str) -> Any:
+    """Returns a method that an agent need not have. A fork's base `Agent` may have a stub of it that only raises."""
+    name = spelling(agent, name)
+    method = getattr(agent, name, None)
+    owner = next((base for base in type(agent).__mro__ if name in vars(base)), None)
+    if owner and owner is not type(agent) and owner.__name__ == "Agent":
+        names = getattr(getattr(method, "__code__", None), "co_names", ())
+        return None if any(map(_RAISES.fullmatch, names)) else method
+    return method
 
 
 def _engine_module(name: str, needed: str, packages: list[str], path: Path) -> Any:
@@ -45,9 +58,9 @@ class CourseAgent:
         self._pacman = _engine_module("pacman", "GameState", packages, path)
         self._game = _engine_module("game", "Configuration", packages, path)
         self._layouts = _engine_module("layout", "Layout", packages, path)
-        self._get_action, self._register, self._observe, self._final = (
-            getattr(agent, spelling(agent, name), None)
-            for name in ("getAction", "registerInitialState", "observationFunction", "final")
+        self._get_action = getattr(agent, spelling(agent, "getAction"))
+        self._register, self._observe, self._final = (
+            _optional_method(agent, name) for name in ("registerInitialState", "observationFunction", "final")
         )
         training = str(getattr(agent, spelling(agent, "numTraining"), None))
         self.training = int(training) if training.isdecimal() else None  # the games that it expects to learn from
@@ -72,7 +85,6 @@ class CourseAgent:
 
     def move(self, position: Position) -> Any:
         state = self._game_state(position)
-        assert self._get_action
         return self._get_action(self._observe(state) if self._observe else state)
 
     def end(self, position: Position) -> None:

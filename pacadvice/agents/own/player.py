@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 from pacadvice.agents.context import DecisionContext, game_monitor
 from pacadvice.agents.episode import play_episode
+from pacadvice.agents.own.identity import agent_identity
 from pacadvice.agents.own.process import AgentProcess, AgentReply, Forfeit, OffPlan
 from pacadvice.agents.paper import PaperAgent
 from pacadvice.agents.settings import MAX_TRAINING, Settings, inspectable_settings
 from pacadvice.agents.stopwatch import Lap
 from pacadvice.files.errors import Notice
-from pacadvice.files.users_code import program_digest
 from pacadvice.game.game import Game, Position, Result
 from pacadvice.game.maze import Move
 from pacadvice.game.rules import State
@@ -45,7 +45,7 @@ class Player:
         self._start, self._settings = start, settings.changed(shielded=False)
         self._agent = AgentProcess(settings)
         self._made_for: int | None = None  # the seed of the game for which an untrained agent is ready
-        self._trained_code = ""  # the digest of the program that was trained
+        self._trained_code: dict[str, str] = {}  # the hashes of the code that was trained
         self._failure: Forfeit | None = None  # of the training, which is not tried twice
 
     def close(self) -> None:
@@ -59,7 +59,7 @@ class Player:
     def can_serve(self, start: Position, settings: Settings) -> bool:
         if self._failure or (start, settings.changed(shielded=False)) != (self._start, self._settings):
             return False
-        return not self.training or self._trained_code == program_digest(settings.program or "")
+        return not self.training or self._trained_code == _code_identity(settings)
 
     def asked_training(self) -> int | None:
         """Loads the agent, and returns its `numTraining` if it has one. Raises Forfeit."""
@@ -93,10 +93,11 @@ class Player:
 
     def _train(self, on_training: Callable[[], None]) -> None:
         """The training has seeds of its own, so it is the same whichever games follow, and after a crash."""
-        self.training, self._trained_code = [], program_digest(self._settings.program or "")
-        self._agent.load(_FIRST_TRAINING_SEED)
+        self.training, self._trained_code = [], _code_identity(self._settings)
+        first_seed = _FIRST_TRAINING_SEED + self._settings.training_seed * MAX_TRAINING
+        self._agent.load(first_seed)
         for number in range(self.training_games):
-            game = Game.begin(self._start, _FIRST_TRAINING_SEED + number)
+            game = Game.begin(self._start, first_seed + number)
             played = [turn.position for turn in self._turns(game, shielded=False)]
             self.training.append(Result.of(Game(game.seed, (game.start, *played))))
             on_training()
@@ -210,6 +211,11 @@ def checked(start: Position, settings: Settings) -> Settings:
     if asked == 0 and not games and settings.training is None:
         warnings.warn(f"{settings.name} can learn, but plays untrained; --training N trains it first", Notice, 1)
     return settings.changed(training=games or settings.training)
+
+
+def _code_identity(settings: Settings) -> dict[str, str]:
+    """Data is left out, as a learner may write its own."""
+    return agent_identity(settings) | {"data": ""}
 
 
 def _fault_in(game: Game, settings: Settings) -> Forfeit | None:

@@ -2,7 +2,6 @@
 
 import os
 import shutil
-import tempfile
 import time
 import warnings
 from contextlib import ExitStack, suppress
@@ -20,6 +19,7 @@ from pacadvice.files.users_code import split_name
 from pacadvice.game.game import Position
 from pacadvice.game.maze import STAY, Move
 from pacadvice.workers.processes import WorkerError, WorkerProcess
+from pacadvice.workers.watchdog import temporary_folder
 
 _LOADING_SECONDS = 30.0  # the least time allowed for anything but a move, whatever the limit on a move
 _MOVES: dict[Any, Any] = {word: move for move, name in DIRECTIONS.items() if move for word in (move, name)}
@@ -143,9 +143,8 @@ class AgentProcess:
         return self._call(*last)
 
     def _copy_of(self, folder: Path) -> Path:
-        temporary = tempfile.TemporaryDirectory(prefix="pacadvice-", ignore_cleanup_errors=True)
-        copy = Path(self._resources.enter_context(temporary)).resolve()
-        for path in files_in(folder, with_folders=True):
+        copy = self._resources.enter_context(temporary_folder("pacadvice-"))
+        for path in files_in(folder, with_folders=True, with_hidden=True):
             if path.is_dir():
                 (copy / path.relative_to(folder)).mkdir()
             else:

@@ -5,6 +5,7 @@ import gc
 import io
 import os
 import sys
+from collections.abc import Callable
 from functools import partial
 from typing import Annotated
 
@@ -12,8 +13,9 @@ import typer
 
 from pacadvice import __version__
 from pacadvice.files.errors import InputError, redirect_notices
-from pacadvice.ui.cli import benchmarks, learning, models, positions, review, scores, windows
+from pacadvice.ui.cli import benchmarks, learning, marking, models, positions, review, scores, windows
 from pacadvice.ui.cli.options import say
+from pacadvice.ui.cli.parsing import SectionedGroup, StrictCommand
 
 USER_ERROR = 2
 
@@ -32,29 +34,23 @@ _COURSE_FLAGS = {
     ("-z", "--zoom", "--frameTime"): "the window can be resized, and has a control for the speed",
 }
 
+_COMMANDS: dict[str, tuple[Callable[..., None], ...]] = {
+    "To play and watch": (windows.watch, windows.play, windows.replay, review.review, scores.scores),
+    "To teach": (marking.mark, windows.render),
+    "To study one decision": (positions.decide, positions.sample, positions.encode),
+    "To run experiments": (benchmarks.bench, models.plan, learning.train, learning.assess, benchmarks.speed),
+}
+
 app = typer.Typer(
+    cls=SectionedGroup,
     add_completion=False,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _command in (
-    windows.watch,
-    windows.play,
-    windows.replay,
-    windows.render,
-    positions.decide,
-    positions.sample,
-    positions.encode,
-    benchmarks.bench,
-    review.review,
-    benchmarks.speed,
-    models.plan,
-    learning.train,
-    learning.assess,
-    scores.scores,
-):
-    app.command()(_command)
+for _heading, _commands in _COMMANDS.items():
+    for _command in _commands:
+        app.command(cls=StrictCommand, rich_help_panel=_heading)(_command)
 
 
 @app.callback(invoke_without_command=True)
@@ -63,7 +59,7 @@ def _start(context: typer.Context, version: Annotated[bool, typer.Option("--vers
     if version:
         print(f"pacadvice {__version__}")
         raise typer.Exit
-    if context.invoked_subcommand in ("bench", "review"):  # their imports would set off hundreds of vain collections
+    if context.invoked_subcommand in ("bench", "mark", "review"):  # their imports set off hundreds of vain collections
         context.call_on_close(partial(gc.set_threshold, *gc.get_threshold()))
         gc.set_threshold(100_000)
     if context.invoked_subcommand is None:

@@ -40,12 +40,23 @@ if TYPE_CHECKING:
 _BASELINES = ("plain", "expert")
 _MAX_THREADS = 4  # with more, refereeing quick agents in one process would hold them up
 
+Jobs = Annotated[int | None, Option(metavar="J", min=1, help="Worker processes (one for each core).")]
+PassWins = Annotated[
+    float | None, Option(metavar="PERCENT", min=0, max=100, help="The share of games that an agent must win.")
+]
+PassScore = Annotated[float | None, Option(metavar="N", help="The mean score that an agent must reach.")]
+WithFeedback = Annotated[bool, Option("--feedback", help="Write a page for each student into --out.")]
+Baselines = Annotated[
+    list[str] | None,
+    Option(metavar="NAME", help="A built-in agent to show beside users' in --out, or none (plain and expert)."),
+]
+
 
 @with_option_groups
 def bench(
     layout: Annotated[str | None, Argument(metavar="[LAYOUT]", help=LAYOUT_HELP)] = None,
     games: Annotated[int | None, Option(metavar="N", min=1, max=10**6, help="Games for each row (100).")] = None,
-    jobs: Annotated[int | None, Option(metavar="J", min=1, help="Worker processes (one for each core).")] = None,
+    jobs: Jobs = None,
     agent: Annotated[
         list[str] | None, Option(metavar="NAME", help=f"{AGENT_HELP} May repeat. For a class, a path with * or a zip.")
     ] = None,
@@ -64,15 +75,10 @@ def bench(
     ] = None,
     save: Annotated[Path | None, Option(metavar="DIR", help="Write a replay of each game.")] = None,
     csv: Annotated[Path | None, Option(metavar="FILE", help="Write the agents' ranking.")] = None,
-    pass_wins: Annotated[
-        float | None, Option(metavar="PERCENT", min=0, max=100, help="The share of games that an agent must win.")
-    ] = None,
-    pass_score: Annotated[float | None, Option(metavar="N", help="The mean score that an agent must reach.")] = None,
-    feedback: Annotated[bool, Option("--feedback", help="Write a page for each student into --out.")] = False,
-    baseline: Annotated[
-        list[str] | None,
-        Option(metavar="NAME", help="A built-in agent to show beside users' in --out, or none (plain and expert)."),
-    ] = None,
+    pass_wins: PassWins = None,
+    pass_score: PassScore = None,
+    feedback: WithFeedback = False,
+    baseline: Baselines = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Play on this Dask cluster.")] = None,
     as_json: Json = False,
     *,

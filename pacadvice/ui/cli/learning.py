@@ -65,8 +65,11 @@ def train(
     except KeyboardInterrupt:
         say("interrupted; the same command goes on from here")
         raise Exit(INTERRUPTED) from None
+    if progress.earlier:
+        say(f"the network that was in {out} is kept as {progress.earlier}; --model plays it")
     if as_json:
-        print(json.dumps({"model": str(out), "curve": [point.model_dump() for point in progress.curve]}))
+        curve = [point.model_dump() for point in progress.curve]
+        print(json.dumps({"model": str(out), "curve": curve, "earlier": progress.earlier and str(progress.earlier)}))
     else:
         print(learning_curve.chart(progress), f"The network is in {out}", sep="\n")
 

@@ -19,11 +19,12 @@ from pacadvice.ui.cli.options import (
     Risk,
     Seed,
     die_on_interrupt,
+    refuse_repeated_names,
     say,
     with_option_groups,
     worker_count,
 )
-from pacadvice.worlds.constants import refuse_repeated_constants
+from pacadvice.worlds.constants import read_constants
 from pacadvice.worlds.registry import PRISM, WORLD_KINDS, is_model, kind_of
 
 if TYPE_CHECKING:
@@ -67,14 +68,14 @@ class ModelOptions:
         from pacadvice.worlds.definition import ModelSpec
 
         constants = ",".join(self.constants or ())
-        refuse_repeated_constants(constants)
+        refuse_repeated_names("--const", read_constants(constants))
         return ModelSpec(name, self.asked, constants, max_steps, tuple(board or ()))
 
     def config(self, options: AgentOptions, **defaults: Any) -> "PlannerConfig":
         """Returns the Planner's settings. `defaults` are further ones, which hold unless an option changes them."""
         from pacadvice.planning.config import PlannerConfig
 
-        for name in ("config", "shield", "sampler", "model", "agent_args", "training", "shielded"):
+        for name in ("config", "shield", "sampler", "model", "agent_args", "training", "training_seed", "shielded"):
             if getattr(options, name):
                 raise InputError(f"--{name.replace('_', '-')} is for Pac-Man, and not for a model")
         own = {

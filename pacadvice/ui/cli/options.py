@@ -42,6 +42,11 @@ FallbackName = Annotated[
     Option(metavar="NAME", help="Where no move is safe, allow: all, longest or likeliest (all; --shielded: longest)."),
 ]
 Risk = Annotated[float | None, Option(metavar="P", help="Also allow a move with this chance of a violation (0).")]
+AgentArguments = Annotated[str | None, Option(metavar="A=1,B=2", help="For your own agent, as the course's -a.")]
+Training = Annotated[
+    int | None, Option(metavar="N", help="Games from which your own agent learns first, as the course's -x.")
+]
+TrainingSeed = Annotated[int | None, Option(metavar="N", help="The seed of those training games (0).")]
 
 
 @dataclasses.dataclass(frozen=True)
@@ -51,7 +56,7 @@ class AgentOptions:
     config: Annotated[Path | None, Option(metavar="FILE.yaml", help="Settings to lay over the agent's.")] = None
     horizon: Annotated[int | None, Option(metavar="N", help="Steps that the search looks ahead (10).")] = None
     iterations: Annotated[int | None, Option(metavar="N", help="Iterations of the search (100).")] = None
-    rollouts: Annotated[int | None, Option(metavar="N", help="Rollouts for each new node (100).")] = None
+    rollouts: Annotated[int | None, Option(metavar="N", help="Rollouts for each new node (100; a model: 10).")] = None
     depth: Annotated[int | None, Option(metavar="N", help="Steps of the shield (3), or the expert's odds.")] = None
     fallback: FallbackName = None
     risk: Risk = None
@@ -65,10 +70,9 @@ class AgentOptions:
         float | None,
         Option(metavar="SECONDS", help="Also stop a search after so long. Your own agent forfeits then (10)."),
     ] = None
-    agent_args: Annotated[str | None, Option(metavar="A=1,B=2", help="For your own agent, as the course's -a.")] = None
-    training: Annotated[
-        int | None, Option(metavar="N", help="Games from which your own agent learns first, as the course's -x.")
-    ] = None
+    agent_args: AgentArguments = None
+    training: Training = None
+    training_seed: TrainingSeed = None
     shielded: Annotated[bool, Option("--shielded", help="Veto your own agent's unsafe moves.")] = False
 
     @property
@@ -80,10 +84,10 @@ class AgentOptions:
         }
 
     def require_use_of_own(self, settings: Iterable["Settings"]) -> None:
-        if (self.agent_args or self.shielded or self.training) and not any(one.program for one in settings):
-            raise InputError(
-                "--agent-args, --training and --shielded are for your own agent: give --agent FILE.py:NAME"
-            )
+        is_given = self.agent_args or self.shielded or self.training or self.training_seed
+        if is_given and not any(one.program for one in settings):
+            options = "--agent-args, --training, --training-seed and --shielded"
+            raise InputError(f"{options} are for your own agent: give --agent FILE.py:NAME")
 
     def settings(self, agent: str | None, *, alone: bool = True) -> "Settings":
         from pacadvice.agents.settings import load_settings, settings_for
@@ -99,6 +103,8 @@ class AgentOptions:
         from pacadvice.files.yaml_file import SettingError
         from pacadvice.solver.sat import require_unigen
 
+        pairs = [part.partition("=") for part in (self.agent_args or "").split(",")]
+        refuse_repeated_names("--agent-args", [(name.strip(), value) for name, _, value in pairs])
         try:
             settings = settings.changed(**self.changes)
         except SettingError as error:
@@ -131,15 +137,25 @@ def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
     return gathered
 
 
+def refuse_repeated_names(option: str, pairs: Iterable[tuple[str, str]]) -> None:
+    values: dict[str, str] = {}
+    for name, value in pairs:
+        if values.setdefault(name, value) != value:
+            raise InputError(f"{option} gives {name} twice, as {values[name]} and as {value}: give it once")
+
+
 def say(message: str) -> None:
     """A message may quote a student's name or error, which must not steer the terminal."""
     print(*map(printable, f"pacadvice: {message}".split("\n")), sep="\n", file=sys.stderr)
 
 
 def open_start(name: str, ghosts: str, rules: str | None, max_steps: int | None) -> tuple["Layout", "Position"]:
-    from pacadvice.game.layout import load_layout
+    from pacadvice.game.layout import built_in_layouts, layout_file, load_layout
 
     layout = load_layout(name)
+    if name in built_in_layouts() and (file := layout_file(name)):
+        given = f"./{file}" if str(file) == name else file.as_posix()
+        say(f"{name} is the built-in maze; for the file of that name here, give {given}")
     if counted := re.fullmatch(r"([0-9]{1,9})(?:,(.*))?", ghosts):
         layout, ghosts = layout.with_ghosts(int(counted[1])), counted[2] or "random"
     start = layout.position(ghosts, rules, max_steps)

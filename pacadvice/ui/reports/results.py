@@ -10,6 +10,7 @@ from pacadvice.agents.settings import label
 from pacadvice.agents.symbolic.atoms import is_no_contact
 from pacadvice.course.errors import fault_text
 from pacadvice.course.marks import NO_PASS_MARK, PassMark, ranking
+from pacadvice.course.submissions import student_number
 from pacadvice.experiments.pairs import LEVEL, PairedComparison, compare, ranked
 from pacadvice.experiments.runner import TrialResult
 from pacadvice.game.classic import Variant
@@ -197,6 +198,7 @@ def ranking_csv(rows: Sequence[TrialResult], mark: PassMark = NO_PASS_MARK) -> s
             "contest": title,
             "format": RANKING_FORMAT,
             "passed": _yes_or_no(mark.passed(row)),
+            "student_number": student_number(row.trial.settings),
         }
         for title, group in group_by_setup(rows).items()
         for rank, row, above_next in ranking(group)

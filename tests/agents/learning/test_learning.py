@@ -1,6 +1,7 @@
 """The learned value: its odds, its files and its agent."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -174,3 +175,15 @@ def test_the_window_offers_to_train_and_then_shows_chances(home):
         user.waits_for("to win, est.")
         user.press("space", "i")
         user.waits_for("the learned value")
+
+
+def test_a_second_training_keeps_the_first_network(run, home):
+    Path("tiny.lay").write_text(TINY)
+    trained = [json.loads(run("train", "tiny.lay", "--steps", "2000", "--jobs", "1", "--json"))]
+    first = Path(trained[0]["model"]).read_bytes()
+    trained += [json.loads(run("train", "tiny.lay", "--steps", steps, "--json")) for steps in ("100", "200")]
+    assert trained[0]["earlier"] is None and Path(trained[1]["earlier"]).read_bytes() == first
+    assert trained[2]["earlier"] in run.said and trained[2]["earlier"] != trained[1]["earlier"]
+    assert require_network(load_layout("tiny.lay").position(), None).digest not in {
+        require_network(load_layout("tiny.lay").position(), one["earlier"]).digest for one in trained[1:]
+    }

@@ -69,7 +69,8 @@ def write_engine(folder, change=lambda text: text):
 def bench(run, agent, *more, games=2, jobs=1):
     """Plays in the corridor, and returns the rows of results by the agents' names."""
     write("corridor.lay", CORRIDOR)
-    options = "--games", str(games), "--jobs", str(jobs), "--max-steps", "12", "--json"
+    limit = () if "--max-steps" in more else ("--max-steps", "12")
+    options = "--games", str(games), "--jobs", str(jobs), *limit, "--json"
     return {
         row["agent"]: row
         for row in json.loads(run("bench", "corridor.lay", "--agent", agent, *options, *more))["results"]

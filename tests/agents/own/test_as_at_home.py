@@ -1,6 +1,7 @@
 """Students' agents run as they do in their own course: learners, forks, their files and the course's spellings."""
 
 import json
+import sys
 from pathlib import Path
 
 import pytest
@@ -124,7 +125,12 @@ def test_forks_run(run, fork):
     ("text", "cause"),
     [
         ("class Mine:\n  def getAction(self, state):\n    print 'hi'", "line 3: this looks like Python 2"),
-        ("try: pass\nexcept KeyError, error: pass", "line 2: this looks like Python 2"),
+        ("x = 1\nraise KeyError, 'no'", "line 2: this looks like Python 2"),
+        pytest.param(
+            "try: pass\nexcept KeyError, error: pass",
+            "line 2: this looks like Python 2",
+            marks=pytest.mark.skipif(sys.version_info >= (3, 14), reason="this is valid again, with another meaning"),
+        ),
         ("import cPickle", "convert the files"),
         ("from captureAgents import CaptureAgent\nclass Mine(CaptureAgent): pass", "capture-the-flag"),
         ("from game import Agent", "run this from the course's folder"),

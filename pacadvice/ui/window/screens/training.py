@@ -76,6 +76,9 @@ class TrainingScreen(Screen):
     def _caption(self) -> Caption:
         if self._error:
             return Caption(self._error, banner=True)
+        if self.progress and self.progress.earlier:
+            kept = f"The earlier network is kept as {self.progress.earlier}."
+            return Caption(f"{wording.training_report(self.progress)} {kept}")
         if self.progress:
             return Caption(
                 wording.training_report(self.progress) + (" The board shows one of its games." if self._shown else "")
