@@ -21,7 +21,7 @@ from pacadvice.workers.watchdog import temporary_folder
 REFUSAL_FILE = "NOT UNPACKED.txt"  # says why, in the folder of a student whose own zip was refused
 
 _UPLOADS = ".uploads"  # in a student's folder: Canvas's files under their numbers, until the latest are taken out
-_NOTICES = ".notices.json"  # in the class's folder, so that every run can give them
+_NOTICES = "notices.json"  # beside the uploads that they are about, so that every run can give them
 _ARRANGEMENT = b"2"  # raise it when a zip would be unpacked differently, so that no earlier folder is used
 _NOT_ON_WINDOWS = re.compile(r'[\x00-\x1f<>:"|?*]|[. ]$|^(?=(con|prn|aux|nul|com\d|lpt\d)(\.|$))', re.IGNORECASE)
 _ENCRYPTED, _UTF_8_NAME = 0x1, 0x800  # flags of a zip's entry
@@ -57,16 +57,18 @@ def unpack_class(path: Path, parent: Path) -> Path:
             except OSError:
                 if not folder.is_dir():  # or another run has just unpacked the same zip
                     raise
-    with suppress(OSError, ValueError):
-        for notice in json.loads((folder / _NOTICES).read_bytes()):
-            warnings.warn(str(notice), Notice, 1)
+    for notices in sorted(folder.glob(f"*/{_UPLOADS}/{_NOTICES}")):
+        with suppress(OSError, ValueError, TypeError):
+            for notice in json.loads(notices.read_bytes()):
+                warnings.warn(str(notice), Notice, 1)
     return folder
 
 
 def _unpack_all(path: Path, folder: Path) -> None:
     room = _unpack(path, str(path), folder, MAX_CLASS, _by_student)
-    notices = [notice for uploads in sorted(folder.glob(f"*/{_UPLOADS}")) for notice in _take_latest(uploads)]
-    (folder / _NOTICES).write_text(json.dumps(notices), encoding="utf-8")
+    for uploads in sorted(folder.glob(f"*/{_UPLOADS}")):
+        if notices := list(_take_latest(uploads)):
+            (uploads / _NOTICES).write_text(json.dumps(notices), encoding="utf-8")
     for inner in sorted(folder.glob("*/*.[zZ][iI][pP]")):
         limit, target = Size(*map(min, room, MAX_STUDENT)), inner.with_suffix("")
         if not inner.is_file() or target.exists():
