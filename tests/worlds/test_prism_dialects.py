@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from pacadvice.worlds.prism import syntax
 from pacadvice.worlds.prism.guard_index import FEW_CONDITIONS, GuardIndex
+from pacadvice.worlds.prism.native import evaluator
 from pacadvice.worlds.prism.program import Program
 
 CASES = Path(__file__).with_name("cases") / "prism"
@@ -124,6 +125,16 @@ def test_a_large_file_is_read_and_one_past_the_limits_is_refused(plan, monkeypat
     assert "limit of 20,000,000 bytes" in plan(model + comment * 20_000, "Pmax=? [ F s=0 ]", status=2)
     monkeypatch.setattr(syntax, "MAX_TOKENS", 20)
     assert "and the limit is 20:" in plan(model, "Pmin=? [ F s=1 ]", status=2)
+
+
+def test_a_text_that_is_too_large_to_compile_is_played_in_python(plan, run, monkeypatch):
+    monkeypatch.setattr(evaluator, "_MOST_COMMANDS", 1)
+    monkeypatch.setattr(evaluator, "_MOST_UNCOMPILED_STATES", 50)
+    monkeypatch.setattr(evaluator, "_compile", None)
+    model = "mdp module m s : [0..99]; [on] s<99 -> (s'=s+1); [fall] s<99 -> (s'=99); endmodule"
+    found = plan(model, "Pmax=? [ F s=70 ]", "--advice", "G s<99")
+    assert (found["mean"], found["optimum"]) == (1, None) and "so it is not compiled" in run.said
+    assert "which --terminal-reward needs" in plan(model, "Pmax=? [ F s=70 ]", "--terminal-reward", "s", status=2)
 
 
 def test_a_state_tries_few_of_many_commands():

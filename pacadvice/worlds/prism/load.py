@@ -9,13 +9,14 @@ from typing import Any
 
 from pacadvice.files.errors import Notice, suggestion
 from pacadvice.planning.config import PlannerConfig
+from pacadvice.planning.engine import Evaluator
 from pacadvice.planning.mdp import CheckedMDP
 from pacadvice.planning.problem import ModelContext, Problem
 from pacadvice.worlds.definition import ModelDefinition, ModelSpec
 from pacadvice.worlds.model import ModelWorld
 from pacadvice.worlds.prism.advice import PrismAdvice
 from pacadvice.worlds.prism.board import board_of
-from pacadvice.worlds.prism.native.evaluator import QUICK_STATES, PrismEvaluator
+from pacadvice.worlds.prism.native.evaluator import QUICK_STATES, evaluator_for
 from pacadvice.worlds.prism.program import PrismMDP, Program, Rewards
 from pacadvice.worlds.prism.properties import Property, compile_property
 from pacadvice.worlds.prism.property_text import OPTION
@@ -38,8 +39,8 @@ class PrismWorld(ModelWorld):
         read = partial(PrismAdvice, program=self.objective.program, model=model, horizon=config.horizon)
         return Problem.of(model, config, read, must_end=self.must_end)
 
-    def new_evaluator(self, problem: Problem[Any, Any]) -> PrismEvaluator:
-        return PrismEvaluator(problem, self.objective, ModelContext(self.starts[0][1], self.steps))
+    def new_evaluator(self, problem: Problem[Any, Any]) -> Evaluator[Any, Any]:
+        return evaluator_for(problem, self.objective, ModelContext(self.starts[0][1], self.steps))
 
     def dialect_notices(self, config: PlannerConfig) -> list[str]:
         """PRISM lets a deadlock go on earning its state's reward. For a small model, this gives PRISM's answer too."""

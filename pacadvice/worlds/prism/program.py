@@ -65,8 +65,8 @@ class Program:
             self.rewards[name] = self._rewards(structure)
 
     @property
-    def command_count(self) -> int:
-        return sum(len(module.commands) for _, modules in self.groups for module in modules)
+    def commands(self) -> list[Command]:
+        return [command for _, modules in self.groups for module in modules for command in module.commands]
 
     def moves(self, state: int) -> list[tuple[str, str, Effect]]:
         """The enabled moves. Each has a name that is unique in this state, its action, and its effect."""

@@ -18,11 +18,40 @@ if TYPE_CHECKING:
 
 QUICK_STATES = 10_000  # Python explores so many in less time than loading compiled code takes
 
+_MOST_COMMANDS, _MOST_UPDATES = 5_000, 15_000  # compiling so many takes most of a minute, and over a gigabyte
+_MOST_UNCOMPILED_STATES = 300_000
 _STATES_PER_COMMAND = 20  # Python explores so many in the time that compiling one command takes
 _TRANSITIONS_PER_QUICK_STATE = 50  # on average; a denser model is compiled
 _ENDS_CHECKED = 1_000  # terminal states of a compiled model
 
 _OPTION = Source("--terminal-reward", has_lines=False)
+
+
+def evaluator_for(problem: Problem[Any, Any], mdp: PrismMDP, start: ModelContext) -> Evaluator[Any, Any]:
+    commands = mdp.program.commands
+    if len(commands) <= _MOST_COMMANDS and sum(len(command.branches) for command in commands) <= _MOST_UPDATES:
+        return PrismEvaluator(problem, mdp, start)
+    return UncompiledEvaluator(problem, mdp)
+
+
+class UncompiledEvaluator(Evaluator[Any, Any]):
+    """Explores and searches a model whose text is too large to compile, in plain Python."""
+
+    def __init__(self, problem: Problem[Any, Any], mdp: PrismMDP) -> None:
+        super().__init__(problem)
+        self._mdp = mdp
+        self._cause = f"it has over {_MOST_COMMANDS:,} commands or {_MOST_UPDATES:,} updates, so it is not compiled"
+        if problem.config.terminal_expression is not None:
+            raise mdp.program.scope.source.error(None, f"{self._cause}, which --terminal-reward needs")
+
+    def explore(self, state: Any, budget: int) -> "Region[Any] | None":
+        from pacadvice.planning.exact.region import explore
+
+        region = explore(self._mdp.choices, state, min(budget, _MOST_UNCOMPILED_STATES))
+        if not region.complete:
+            limits = f"at most {_MOST_UNCOMPILED_STATES:,} states are solved, and the search runs in plain Python"
+            self._mdp.program.scope.source.notice(None, f"{self._cause}: {limits}")
+        return region
 
 
 class PrismEvaluator(Evaluator[Any, Any]):
@@ -37,7 +66,7 @@ class PrismEvaluator(Evaluator[Any, Any]):
     def explore(self, state: Any, budget: int) -> "Region[Any] | None":
         from pacadvice.planning.exact.region import explore
 
-        quick = max(QUICK_STATES, _STATES_PER_COMMAND * self._mdp.program.command_count)
+        quick = max(QUICK_STATES, _STATES_PER_COMMAND * len(self._mdp.program.commands))
         region = explore(self._mdp.choices, state, min(budget, quick), _TRANSITIONS_PER_QUICK_STATE * quick)
         if region.complete:
             return region
