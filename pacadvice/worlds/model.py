@@ -4,7 +4,7 @@ import math
 import pkgutil
 import uuid
 import warnings
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
@@ -331,6 +331,16 @@ class ModelWorld(World[ModelPosition, PlannerConfig]):
         old, new = (self.definition.variables(model_state(state)) for state in (before, after))
         changes = ", ".join(f"{name} = {value}" for name, value in new.items() if old.get(name) != value)
         return f"{move}: {changes or 'nothing changes'}"
+
+    def outcome_odds(self, state: Any, move: str) -> dict[Any, float] | None:
+        """A step of the compiled search takes in the forced transitions after it, so its odds are not the move's."""
+        if type(state) is SearchState or self.checked.sampled:
+            return None
+        odds: defaultdict[Any, float] = defaultdict(float)
+        with self.locating_errors():
+            for chance, after, _ in self.checked.transitions(state, move):
+                odds[after] += chance
+        return dict(odds)
 
     def describe_end(self, position: ModelPosition) -> str:
         ending = self.ending(position.state)

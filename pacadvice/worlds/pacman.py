@@ -1,5 +1,6 @@
 """Pac-Man as a World."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
@@ -46,6 +47,18 @@ _VOCABULARY = Vocabulary(
 def _timed(turn: Turn) -> TimedMove[Position]:
     move, seconds, lap = turn.wanted
     return TimedMove(turn.position, lap, seconds, move if turn.vetoed else None, turn.late_error)
+
+
+_MOST_REPLIES = 1_000  # that are listed while a frame is drawn
+
+
+def describe_reply(before: State, after: State) -> str:
+    """Says where the ghosts have gone in one step."""
+    pairs = zip(before.ghosts, after.ghosts, strict=True)
+    ways = [MOVE_NAMES[new.heading] for old, new in pairs if new != old and new.heading]
+    if len(ways) > 1:
+        return f"the ghosts go {', '.join(ways[:-1])} and {ways[-1]}"
+    return f"{'the' if len(after.ghosts) == 1 else 'one'} ghost goes {ways[0]}" if ways else "no ghost moves"
 
 
 class MazeBoard(Board):
@@ -203,6 +216,17 @@ class PacmanWorld(World[Position, Settings]):
         if before.ghosts == after.ghosts:
             return f"Pac-Man {move}"
         return f"Pac-Man {move}, ghosts " + " ".join(str(ghost.heading) for ghost in after.ghosts)
+
+    def describe_outcome(self, move: Move, before: State, after: State) -> str:
+        return describe_reply(before, after)
+
+    def outcome_odds(self, state: State, move: Move) -> dict[State, float] | None:
+        odds: defaultdict[State, float] = defaultdict(float)
+        for count, (after, chance) in enumerate(self.start.rules.successors(state, move)):
+            if count == _MOST_REPLIES:
+                return None
+            odds[after] += chance
+        return dict(odds)
 
     def describe_end(self, position: Position) -> str:
         return f"The game is over: {OUTCOME_NAMES[position.outcome]}."

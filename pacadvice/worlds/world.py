@@ -268,6 +268,14 @@ class World(ABC, Generic[P, C]):
     def describe_step(self, move: Any, before: Any, after: Any) -> str:
         """Says in a few words what happened between two states."""
 
+    def describe_outcome(self, move: Any, before: Any, after: Any) -> str:
+        """Says in plain words what chance has done after a move."""
+        return self.describe_step(move, before, after).removeprefix(f"{move}: ")
+
+    def outcome_odds(self, state: Any, move: Any) -> dict[Any, float] | None:
+        """Returns the probability of each state that a move of the search can lead to, or None if it is not known."""
+        return None
+
     @abstractmethod
     def describe_end(self, position: P) -> str:
         """Says in a sentence how a game has ended."""

@@ -19,6 +19,7 @@ from pacadvice.ui.window.app import jobs
 from pacadvice.ui.window.app.context import InspectRequest, WatchRequest
 from pacadvice.ui.window.app.worker import BackgroundWorker
 from pacadvice.ui.window.panels.tree_image import TreeItem
+from pacadvice.ui.window.widgets import theme
 from tests.mazes import stumbled
 from tests.processes import running_workers
 from tests.ui.driver import ARROWS, PATIENCE, setup, window
@@ -63,7 +64,7 @@ def test_a_watched_game_is_played_to_its_end_saved_and_recomputed_alike(home):
 
 
 def test_the_numbers_on_screen_at_iteration_i_are_those_of_a_search_stopped_at_i(paused):
-    inspector = paused.inspector
+    inspector, paused.display.window.size = paused.inspector, theme.START_SIZE  # with room for the moves
     paused.press("i", "home")
     for done in range(1, 13):
         paused.press(">", ",")  # the last phase of this iteration
@@ -235,15 +236,19 @@ def test_select_shows_the_sums_by_which_uct_chose(paused):
     statistics = paused.inspector.record.trace.after(20)
     for tally in statistics.tried(0).values():
         bonus = 100 * math.sqrt(math.log(20) / tally.visits)
-        assert paused.sees(f"{tally.mean:+.1f} + {bonus:.1f} = {tally.mean + bonus:+.1f}")
+        mean = f"{tally.mean:+.1f}"
+        written = [mean, " + 100 × ", f"ln 20 / {tally.visits}", f" = {tally.mean + bonus:+.1f}"]
+        assert paused.row_of(written[-1]) == written
 
 
 @pytest.mark.skipif(not shutil.which("depqbf"), reason="depqbf is not installed")
 def test_shield_shows_the_question_and_saves_it(paused, home):
     paused.press("i", "home", ".")
+    paused.waits_for("Details")
+    paused.click("Details")
     paused.waits_for("False: unsafe")
     assert paused.sees("for all replies of the ghosts") and paused.sees("Counterexample 1")
-    paused.click("Save QDIMACS")
+    paused.click("QDIMACS")
     (saved,) = home.glob("exports/*.qdimacs")
     assert subprocess.run(["depqbf", saved], capture_output=True, text=True).stdout.strip() == "UNSAT"
 

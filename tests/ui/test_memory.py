@@ -49,7 +49,7 @@ def test_the_window_says_what_is_due_at_each_step_of_a_replay_and_why_a_move_is_
         user.press("escape", "i")
         user.press(".")
         user.waits_for("west struck out")
-        user.waits_for("False: unsafe")
+        user.waits_for("No: the solver rules it out")
         user.press("escape", ",")
         user.until(lambda: user.inspector.record)
         assert not user.sees("Due now") and not user.inspector.record.decision.verdict.pruned

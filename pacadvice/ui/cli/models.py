@@ -14,6 +14,7 @@ from pacadvice.files.errors import InputError
 from pacadvice.ui.cli.options import (
     INTERRUPTED,
     AgentOptions,
+    Exploration,
     FallbackName,
     Json,
     Risk,
@@ -57,9 +58,6 @@ class ModelOptions:
     constants: Constants = None
     states: States = None
     by_odds: Annotated[bool, Option("--by-odds", help="The same as --fallback likeliest.")] = False
-    exploration: Annotated[
-        float | None, Option(metavar="C", help="A model's UCT constant (the range of its returns).")
-    ] = None
     terminal_reward: Annotated[
         str | None, Option(metavar="EXPRESSION", help="The value at the horizon, over a PRISM model's variables.")
     ] = None
@@ -81,7 +79,6 @@ class ModelOptions:
         own = {
             "states": self.states,
             "by_odds": self.by_odds,
-            "exploration": self.exploration,
             "terminal_expression": self.terminal_reward,
         }
         given = {name: value for part in (defaults, own) for name, value in part.items() if value is not None}
@@ -89,9 +86,8 @@ class ModelOptions:
 
     def refuse_for(self, name: str) -> None:
         """Raises InputError if any of these options was given for something that is not a model."""
-        for option in ("exploration", "terminal_reward"):
-            if getattr(self, option) is not None:
-                raise InputError(f"--{option.replace('_', '-')} is for a model, and {name} is none")
+        if self.terminal_reward is not None:
+            raise InputError(f"--terminal-reward is for a model, and {name} is none")
         if self.asked or self.constants or self.states or self.by_odds:
             raise InputError(f"--property, --const, --states and --by-odds are for a model, and {name} is none")
 
@@ -140,6 +136,7 @@ def plan(
     depth: Annotated[
         int | None, Option(metavar="N", help="Choices that the shield looks ahead (3; solved: all).")
     ] = None,
+    exploration: Exploration = None,
     fallback: FallbackName = None,
     risk: Risk = None,
     time_limit: Annotated[float | None, Option(metavar="SECONDS", help="Also stop a search after so long.")] = None,
@@ -164,6 +161,7 @@ def plan(
         iterations=iterations,
         rollouts=rollouts,
         depth=depth,
+        exploration=exploration,
         fallback=fallback,
         risk=risk,
         time_limit=time_limit,

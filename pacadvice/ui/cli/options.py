@@ -42,6 +42,9 @@ FallbackName = Annotated[
     Option(metavar="NAME", help="Where no move is safe, allow: all, longest or likeliest (all; --shielded: longest)."),
 ]
 Risk = Annotated[float | None, Option(metavar="P", help="Also allow a move with this chance of a violation (0).")]
+Exploration = Annotated[
+    float | None, Option(metavar="C", help="The UCT constant (100; a model: the range of its returns).")
+]
 AgentArguments = Annotated[str | None, Option(metavar="A=1,B=2", help="For your own agent, as the course's -a.")]
 Training = Annotated[
     int | None, Option(metavar="N", help="Games from which your own agent learns first, as the course's -x.")
@@ -58,6 +61,7 @@ class AgentOptions:
     iterations: Annotated[int | None, Option(metavar="N", help="Iterations of the search (100).")] = None
     rollouts: Annotated[int | None, Option(metavar="N", help="Rollouts for each new node (100; a model: 10).")] = None
     depth: Annotated[int | None, Option(metavar="N", help="Steps of the shield (3), or the expert's odds.")] = None
+    exploration: Exploration = None
     fallback: FallbackName = None
     risk: Risk = None
     shield: Annotated[str | None, Option(metavar="NAME", help="auto, qbf, compiled or python.")] = None

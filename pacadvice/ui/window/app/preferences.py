@@ -26,7 +26,7 @@ class Preferences(BaseModel):
     pace: Literal["real time", "step by step"] = "real time"
     play_speed: float = Field(default=4, ge=SPEEDS[0], le=SPEEDS[-1])
     watch_speed: float = Field(default=3, ge=SPEEDS[0], le=SPEEDS[-1])
-    hidden_layers: frozenset[str] = frozenset()  # by name, so that layers can be added
+    hidden_layers: frozenset[str] = frozenset({"forecast"})  # by name, so that layers can be added
     rival: Literal["racing", "revealed at the end"] = "racing"
     toured: bool = False  # whether the tour has been taken or turned down
     muted: bool = False

@@ -159,7 +159,8 @@ class InspectorScreen(Screen):
 
     def draw(self, gui: Gui, area: FRect) -> None:
         inspector, view, share = self.inspector, self.inspector.view, self.mode.panel_share
-        self._regions = parts = view.regions(area, share, self._large_panels) if share else regions.without_panels(area)
+        parts = view.regions(area, share, self._large_panels) if share else regions.without_panels(area)
+        self._regions = parts = self.mode.arranged(parts)
         card = None
         if self._shows_card and isinstance(view, MazeView) and view.geometry:
             card = card_place(parts.board, view.geometry.centre(inspector.position.state.pacman), 1)

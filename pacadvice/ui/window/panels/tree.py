@@ -53,7 +53,7 @@ class TreePanel:
             if gui.button(fit, "Fit", "Unfold, and show the whole tree"):
                 self.viewport, self.folded = Viewport(), frozenset()
 
-        shown, self._room = TreeFilter(snapshot.record, self.folded, focus), box(room)
+        shown, self._room = TreeFilter.of(snapshot, self.folded, focus), box(room)
         clicked = self._navigate(gui, room, shown)
         drawn = tree_image(shown, snapshot, self.viewport, box(room), gui.canvas.scale)
         gui.canvas.paste(drawn.canvas)
@@ -74,9 +74,7 @@ class TreePanel:
 
     def prepare(self, gui: Gui, snapshot: SearchSnapshot) -> None:
         if self._room:
-            tree_image(
-                TreeFilter(snapshot.record, frozenset(), None), snapshot, Viewport(), self._room, gui.canvas.scale
-            )
+            tree_image(TreeFilter.of(snapshot, frozenset(), None), snapshot, Viewport(), self._room, gui.canvas.scale)
 
     def _navigate(self, gui: Gui, room: FRect, shown: TreeFilter) -> bool:
         """Returns whether the button was let go where it went down."""

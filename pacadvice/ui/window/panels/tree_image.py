@@ -1,7 +1,8 @@
 """The search tree as a picture: positions are discs, moves squares, and time runs downwards.
 
-A subtree is as wide as its leaves in the finished tree, so nothing shifts while the tree grows. One that is too
-narrow to tell apart is drawn as a wedge, which bounds the work by the panel's size and not the tree's.
+A subtree is as wide as its leaves. A young tree is laid out anew for each iteration, so that it fills the panel. After
+that it has the places of the finished tree, so nothing shifts while it grows. A subtree that is too narrow to tell
+apart is drawn as a wedge, which bounds the work by the panel's size and not the tree's.
 """
 
 import math
@@ -11,6 +12,7 @@ from typing import NamedTuple
 
 from pygame import FRect, Vector2
 
+from pacadvice.search.trace import Tally
 from pacadvice.ui.window.app.snapshot import DecisionRecord, SearchSnapshot
 from pacadvice.ui.window.panels.moves import draw_move
 from pacadvice.ui.window.widgets import theme
@@ -22,12 +24,15 @@ END_SYMBOLS = {"win": "diamond", "loss": "warning", "end": "diamond"}
 
 _FINEST = 4.0  # points for a leaf, below which subtrees become wedges
 _WEDGE = 14.0  # and the width below which they do
-_WIDEST_LEAF = 44.0
-_ROWS = 20.0, 60.0  # the least and the most height for a step
+_WIDEST_LEAF = 220.0
+_ZOOMED_LEAF = 96.0  # at the greatest zoom, which leaves room for the tallies
+_YOUNG = 200  # nodes
+_ROWS = 20.0, 120.0  # the least and the most height for a step
 _TIGHTEST_ROW = 12.0  # to get the whole tree in, until it is zoomed
 _STUB = 0.6  # the width of a pruned move, in leaves
 _LONGEST_STUB = 24
 _PAD = 10
+_BESIDE = 11  # from the centre of an item to its tally
 
 
 class Viewport(NamedTuple):
@@ -52,6 +57,12 @@ class TreeFilter:
     record: DecisionRecord
     folded: frozenset[int]
     focus: str | None
+    size: int | None = None  # the number of nodes that are given room; None is all
+
+    @classmethod
+    def of(cls, snapshot: SearchSnapshot, folded: frozenset[int], focus: str | None) -> "TreeFilter":
+        size = max(snapshot.size, snapshot.leaf + 1) if snapshot.phase is not None else _YOUNG
+        return cls(snapshot.record, folded, focus, size if size < _YOUNG else None)
 
     def moves(self, node: int) -> list[tuple[str, list[int]]]:
         """Returns a node's moves in a fixed order, each with the nodes under it; a pruned move has none."""
@@ -59,6 +70,10 @@ class TreeFilter:
         verdict, children = trace.nodes[node].verdict, trace.children[node]
         if verdict is None or node in self.folded:
             return []
+        if self.size is not None:
+            present = {move: [one for one in under if one < self.size] for move, under in children.items()}
+            if not (children := {move: under for move, under in present.items() if under}):
+                return []
         if node == 0 and self.focus and self.focus in children:
             return [(self.focus, children[self.focus])]
         return [(m, children.get(m, [])) for m in verdict.legal if m in children or m not in verdict.allowed]
@@ -67,7 +82,7 @@ class TreeFilter:
 @lru_cache(maxsize=3)
 def _measure(shown: TreeFilter) -> tuple[list[float], list[int]]:
     """Returns, for each node, its width in leaves, and the steps below it."""
-    count = len(shown.record.trace.nodes)
+    count = shown.size or len(shown.record.trace.nodes)
     widths, heights = [1.0] * count, [0] * count
     for node in reversed(range(count)):
         if moves := shown.moves(node):
@@ -77,7 +92,7 @@ def _measure(shown: TreeFilter) -> tuple[list[float], list[int]]:
 
 
 def max_zoom(shown: TreeFilter, area: Box) -> float:
-    return max(1.0, _measure(shown)[0][0] * _WIDEST_LEAF / area[2])
+    return max(1.0, _measure(shown)[0][0] * _ZOOMED_LEAF / area[2])
 
 
 def extent(shown: TreeFilter, area: Box, zoom: float) -> Vector2:
@@ -117,9 +132,15 @@ class _TreePainter:
         self._open = self._best | set(snapshot.path)  # never hidden in a wedge
         self._total = max(8, snapshot.statistics.visits[0])
         self._image = TreeImage(Canvas.off_screen(area, scale, theme.PANEL))
+        self._tallies: list[tuple[str, FRect, Colour, int]] = []  # written last, over the lines
+        self._crosses: list[FRect] = []
 
     def paint(self) -> TreeImage:
         self._node(0, self._origin.x, self._origin.y)
+        for text, place, colour, size in self._tallies:
+            if self._area.contains(place) and place.collidelist(self._crosses) < 0:
+                self._image.canvas.fill(place, theme.PANEL, 3)
+                self._image.canvas.text(text, place.center, colour, size, align=0.5)
         return self._image
 
     def _node(self, node: int, left: float, y: float) -> None:
@@ -139,6 +160,7 @@ class _TreePainter:
                 self._move(TreeItem(node, move), under, here, left, span)
                 left += span
         self._mark_node(node, here, width)
+        self._write_tally(self._moment.statistics.node(node), here, width, theme.MUTED)
 
     def _move(self, item: TreeItem, under: list[int], start: Vector2, left: float, span: float) -> None:
         assert item.move
@@ -146,12 +168,14 @@ class _TreePainter:
         here = Vector2(left + span / 2, start.y + self._row / 2)
         side = min(15.0, self._row * 0.42, max(span * 0.8, 3))
         if not under and item.move in snapshot.pruned(item.node):
-            if abs(here.x - start.x) > _LONGEST_STUB:  # its own place is far off, beyond a wide sibling
+            # In a grown tree its own place may be far off, beyond a wide sibling.
+            if self._shown.size is None and abs(here.x - start.x) > _LONGEST_STUB:
                 turn = sum(TreeItem(item.node, move) in self._image.points for move in snapshot.pruned(item.node))
                 here = start + Vector2(math.copysign(_LONGEST_STUB + 18 * turn, here.x - start.x), 0)
             canvas.line(start, here, theme.mix(theme.PANEL, theme.PRUNED, 0.6))
             icon(canvas, "cross", here, max(side, min(7, span * 2)) if item.node else 14, theme.PRUNED)
             self._image.points[item] = here
+            self._crosses.append(FRect(0, 0, 14, 14).move_to(center=here))
         if not under or not snapshot.exists(under[0]):
             return
         self._image.points[item] = here
@@ -172,6 +196,19 @@ class _TreePainter:
         canvas.fill(square, theme.CHOSEN if chosen else theme.TREE, 2 if side > 8 else 0)
         if side >= (9 if self._shown.record.text.symbol(item.move) else 13):
             draw_move(canvas, self._shown.record, item.move, here, side * 0.76, theme.GROUND)
+        self._write_tally(snapshot.statistics.edge(item.node, item.move), here, span, theme.TEXT)
+
+    def _write_tally(self, tally: Tally, here: Vector2, span: float, colour: Colour) -> None:
+        """Writes the visits to the left of an item and the mean to its right, if they stay clear of its neighbours."""
+        canvas, size = self._image.canvas, theme.BODY if self._row >= 64 else theme.SMALL - 1
+        if not tally.visits or self._row < 2 * size + 6 or span < 5 * size:
+            return
+        visits, mean = f"{tally.visits:,}×", self._shown.record.world.format_value(tally.mean)
+        widths = [canvas.measure(text, size) for text in (visits, mean)]
+        if max(widths) + _BESIDE <= span / 2:
+            for text, width, side in zip((visits, mean), widths, (-1, 1), strict=True):
+                centre = here + Vector2(side * (_BESIDE + width / 2), 0)
+                self._tallies.append((text, FRect(0, 0, width + 2, size + 2).move_to(center=centre), colour, size))
 
     def _link(self, start: Vector2, end: Vector2, visits: int, colour: Colour) -> None:
         share = math.sqrt(visits / self._total)

@@ -51,6 +51,10 @@ class InspectorMode:
         else:
             gui.again(hold)
 
+    def arranged(self, regions: ScreenRegions) -> ScreenRegions:
+        """A mode may share out the panels' room in another way."""
+        return regions
+
     def draw(self, gui: Gui, regions: ScreenRegions) -> None:
         self.draw_side(gui, regions.side)
         self.draw_board(gui, regions.board)

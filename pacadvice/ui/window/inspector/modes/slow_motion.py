@@ -8,9 +8,11 @@ from dataclasses import replace
 from pygame import FRect
 
 from pacadvice.ui.window.app.snapshot import DecisionRecord, Phase, SearchSnapshot, phases_of
-from pacadvice.ui.window.board.regions import cut
+from pacadvice.ui.window.board.regions import ScreenRegions, cut
 from pacadvice.ui.window.board.view import BoardState
 from pacadvice.ui.window.inspector.modes.mode import InspectorMode
+from pacadvice.ui.window.inspector.phases.back_up import BackUpPanel
+from pacadvice.ui.window.inspector.phases.expand import draw_expand
 from pacadvice.ui.window.inspector.phases.narration import narrate
 from pacadvice.ui.window.inspector.phases.select import SelectPanel
 from pacadvice.ui.window.inspector.phases.shield import ShieldPanel
@@ -32,14 +34,25 @@ _SECONDS: dict[Phase | None, float] = {
     Phase.SIMULATE: 2.5,
 }  # at the slowest speed; the others take one, and one for each node
 _DETAIL = 440, 196  # the least room for a phase's close-up
+_MOVES_HEIGHT, _LEAST_TREE = 152, 130
 
 
 def _has_rollouts(snapshot: SearchSnapshot) -> bool:
     return snapshot.simulation.accepted + snapshot.simulation.rejected > 0
 
 
+def _panels(regions: ScreenRegions) -> tuple[FRect | None, FRect, FRect]:
+    """Returns the places of the moves, the tree and the close-up. Where only two fit, the moves give way."""
+    tree = FRect(regions.side)
+    if tree.w >= 1.8 * _DETAIL[0]:
+        return regions.moves, tree, cut(tree, "right", max(_DETAIL[0], 0.56 * tree.w // 1), GAP)
+    if tree.h >= _LEAST_TREE + GAP + _DETAIL[1]:
+        return regions.moves, tree, cut(tree, "bottom", max(_DETAIL[1], tree.h // 2), GAP)
+    return None, regions.moves, regions.side
+
+
 class SlowMotionMode(InspectorMode):
-    """Steps through the phases of each iteration, with a close-up of selection, the shield and simulation."""
+    """Steps through the phases of each iteration, with a close-up of each."""
 
     panel_share = 0.42
 
@@ -49,8 +62,9 @@ class SlowMotionMode(InspectorMode):
         self.progress = 0.0
         self.playing = True
         self._speed: float = 1
-        self._detailed: tuple[DecisionRecord | None, int] | None = None  # what the three panels were made for
+        self._detailed: tuple[DecisionRecord | None, int] | None = None  # what the panels were made for
         self.select, self.shield, self.simulate = SelectPanel(), ShieldPanel(), SimulatePanel()
+        self._back_up = BackUpPanel()
 
     @property
     def _phases(self) -> list[tuple[int, Phase]]:
@@ -85,7 +99,8 @@ class SlowMotionMode(InspectorMode):
 
     def _reset_panels(self) -> None:
         self._detailed = self.inspector.record, self.index
-        self.select, self.shield, self.simulate = SelectPanel(), ShieldPanel(), SimulatePanel()
+        self.select, self.simulate, self._back_up = SelectPanel(), SimulatePanel(), BackUpPanel()
+        self.shield = ShieldPanel(shows_details=self.shield.shows_details)
 
     @property
     def _too_fast(self) -> bool:
@@ -120,10 +135,11 @@ class SlowMotionMode(InspectorMode):
             for node in reversed(snapshot.path[math.ceil(reached) + 1 :]):
                 value = trace.nodes[node].reward + trace.discount * value
             shown = replace(shown, tag=(snapshot.record.world.format_value(value), theme.CHOSEN))
+        counterexample = self.shield.trail(snapshot) if snapshot.phase == Phase.SHIELD else ()
         return replace(
             shown,
-            layers=None if self.shield.pointed else overlay,
-            trail=self.shield.pointed,
+            layers=None if counterexample else overlay,
+            trail=counterexample,
             signs=overlay if reached == int(reached) else None,
             node=snapshot.path[int(reached)],
             cross_scale=0.4 + 0.6 * self._share if snapshot.phase == Phase.SHIELD else 1.0,
@@ -157,34 +173,36 @@ class SlowMotionMode(InspectorMode):
             tag=tag,
         )
 
-    def draw_side(self, gui: Gui, rect: FRect) -> None:
-        snapshot, rect = self.snapshot(), FRect(rect)
-        detail = None
-        if rect.w >= 1.8 * _DETAIL[0]:
-            detail = cut(rect, "right", max(_DETAIL[0], 0.56 * rect.w // 1), GAP)
-        elif rect.h >= 1.7 * _DETAIL[1]:
-            detail = cut(rect, "top", max(_DETAIL[1], 0.55 * rect.h // 1), GAP)
-        if snapshot and (
-            snapshot.phase in (Phase.SELECT, Phase.SHIELD)
-            or (snapshot.phase == Phase.SIMULATE and _has_rollouts(snapshot))
-        ):
-            self._draw_detail(gui, detail or rect, snapshot)
-            if detail is None:
-                self.tree.hovered = None
-                return
-        elif snapshot and snapshot.phase is not None and detail:
-            gui.paragraph(
-                narrate(snapshot), gui.panel(detail, snapshot.phase.name.replace("_", " ")), theme.TEXT, theme.BODY
-            )
-        elif detail:
-            rect.union_ip(detail)
-        super().draw_side(gui, rect)
-        if snapshot and snapshot.phase is not None:
-            self._mark_in_tree(gui, rect, snapshot, snapshot.phase)
+    def arranged(self, regions: ScreenRegions) -> ScreenRegions:
+        """Where the panels form a column, the moves give up their spare room if all three panels then fit."""
+        column = regions.moves.union(regions.side)
+        if regions.moves.left != regions.side.left or column.h < _MOVES_HEIGHT + _LEAST_TREE + _DETAIL[1] + 2 * GAP:
+            return regions
+        return regions._replace(moves=cut(column, "top", _MOVES_HEIGHT, GAP), side=column)
+
+    def draw(self, gui: Gui, regions: ScreenRegions) -> None:
+        snapshot = self.snapshot()
+        if snapshot is None or snapshot.phase is None:
+            super().draw(gui, regions)
+            return
+        moves, tree, detail = _panels(regions)
+        self._draw_detail(gui, detail, snapshot)
+        self.draw_side(gui, tree)
+        self._mark_in_tree(gui, tree, snapshot, snapshot.phase)
+        self.draw_board(gui, regions.board)
+        if moves:
+            self.draw_moves(gui, moves)
+        self.draw_transport(gui, regions.transport)
 
     def _draw_detail(self, gui: Gui, rect: FRect, snapshot: SearchSnapshot) -> None:
         if snapshot.phase == Phase.SELECT:
             self.select.draw(gui, rect, snapshot, self._reached(snapshot))
+        elif snapshot.phase == Phase.EXPAND:
+            draw_expand(gui, rect, snapshot)
+        elif snapshot.phase == Phase.BACK_UP:
+            self._back_up.draw(gui, rect, snapshot, self._reached(snapshot))
+        elif snapshot.phase == Phase.SIMULATE and not _has_rollouts(snapshot):
+            gui.paragraph(narrate(snapshot), gui.panel(rect, "SIMULATE"), theme.TEXT, theme.BODY)
         elif self._too_fast:
             gui.paragraph("Pause, or slow down, to look into this phase.", gui.panel(rect))
         elif snapshot.phase == Phase.SHIELD:
@@ -236,6 +254,8 @@ class SlowMotionMode(InspectorMode):
             gui.defer(self._seek, self.index + 1)
         if row.button(tip="An iteration on", key=keys.FAR_FORWARD, symbol="last"):
             gui.defer(self._seek, start_of(iteration + 1))
+        if step := gui.step_between(keys.PREVIOUS_MARK, keys.NEXT_MARK):  # a clicker sends PageUp and PageDown
+            gui.defer(self._seek, self.index + step)
         if gui.pressed(keys.LAST):
             gui.defer(self._seek, len(listed))
         speed_slider(gui, row, self._speed, self._set_speed, "phases")

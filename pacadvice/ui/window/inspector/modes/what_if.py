@@ -22,7 +22,7 @@ from pacadvice.ui.window.inspector.modes.mode import InspectorMode
 from pacadvice.ui.window.inspector.state import InspectorState
 from pacadvice.ui.window.widgets import theme
 from pacadvice.ui.window.widgets.gui import Gui, Row
-from pacadvice.ui.window.widgets.theme import CONTROL, GAP
+from pacadvice.ui.window.widgets.theme import CONTROL
 
 _PACMAN = -1  # among the ghosts' indices
 _AMOUNTS = (1, 3, 10, 30, 100, 300, 1_000, 3_000, 10_000, 30_000, 100_000)
@@ -105,18 +105,21 @@ class WhatIfMode(InspectorMode):
             ("iterations", settings.iterations, _AMOUNTS),
             ("depth", depth, range(1, deepest + 1)),
             ("rollouts", settings.rollouts, _AMOUNTS),
+            ("exploration", settings.exploration, (0, *_AMOUNTS)),
         ]
+        across = 3 if room.w >= 644 else 2
         for index, (name, value, options) in enumerate(steppers):
-            row = Row(gui, FRect(room.left + 220 * (index % 2), top + (CONTROL + GAP) * (index // 2), 204, CONTROL))
-            gui.canvas.text(name, row.take(68).midleft, size=theme.BODY - 1)
+            line, column = divmod(index, across)
+            row = Row(gui, FRect(room.left + 220 * column, top + (CONTROL + 4) * line, 204, CONTROL))
+            gui.canvas.text(name, row.take(76).midleft, size=theme.BODY - 1)
             lower, higher = [v for v in options if v < value], [v for v in options if v > value]
             if row.button(tip=f"Lower the {name}", symbol="minus", enabled=bool(lower)):
                 gui.defer(inspector.edit, settings=settings.changed(**{name: lower[-1]}))
             if row.button(tip=f"Raise the {name}", symbol="plus", enabled=bool(higher), right=True):
                 gui.defer(inspector.edit, settings=settings.changed(**{name: higher[0]}))
-            gui.canvas.text(f"{value:,}", row.rest.center, bold=True, align=0.5)
+            gui.canvas.text(f"{value:,g}", row.rest.center, bold=True, align=0.5)
 
-        row = Row(gui, FRect(room.left, top + 2 * (CONTROL + GAP) + 4, room.w, CONTROL))
+        row = Row(gui, FRect(room.left, top + (line + 1) * (CONTROL + 4) + 4, room.w, CONTROL))
         if row.button("Play on", "The game as it was is kept", on=True, enabled=inspector.has_edits):
             gui.defer(inspector.toggle)
         if row.button("Save as layout", "In the positions form", enabled=not inspector.position.state.outcome):

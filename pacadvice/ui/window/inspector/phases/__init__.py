@@ -1,1 +1,1 @@
-"""Close-ups of the three phases that the paper is about, for the slow motion."""
+"""Close-ups of the phases of an iteration, for the slow motion."""

@@ -1,16 +1,37 @@
 """Select: each move's mean and exploration bonus at a node on the way down, and why one of them won."""
 
 import math
+from typing import Any, NamedTuple
 
 from pygame import FRect
 
+from pacadvice.search.trace import TreeStatistics
 from pacadvice.ui import wording
 from pacadvice.ui.window.app.snapshot import SearchSnapshot
+from pacadvice.ui.window.inspector.phases.text_size import line_height, text_size
 from pacadvice.ui.window.panels.moves import draw_move
 from pacadvice.ui.window.widgets import theme
+from pacadvice.ui.window.widgets.canvas import Canvas
 from pacadvice.ui.window.widgets.gui import Gui, Row
+from pacadvice.ui.window.widgets.theme import Colour
 
 _BONUS = theme.mix(theme.PANEL, theme.TEXT, 0.62)
+
+
+class UctText(NamedTuple):
+    """The parts of UCT's rule as they are written: mean + constant × sqrt(ln node_visits / move_visits) = score."""
+
+    mean: str
+    constant: str
+    node_visits: str
+    move_visits: str
+    score: str = ""
+
+
+def uct_text(statistics: TreeStatistics[Any, Any], node: int, move: str, digits: int) -> UctText:
+    tally, constant = statistics.edge(node, move), statistics.trace.exploration
+    mean, score = (f"{value:+.{digits}f}" for value in (tally.mean, tally.mean + statistics.bonus(node, move)))
+    return UctText(mean, f"{constant:.4g}", f"{statistics.visits[node]:,}", f"{tally.visits:,}", score)
 
 
 def reason(snapshot: SearchSnapshot, depth: int) -> str:
@@ -27,13 +48,13 @@ def reason(snapshot: SearchSnapshot, depth: int) -> str:
     best = statistics.best_action(node)
     if best is None or best == move:
         return f"{name} has the best mean, and no other move's bonus makes up the gap."
-    visits = f"{wording.count(tried[move].visits, 'visit')} against {tried[best].visits:,}"
+    visits = f"{wording.count(tried[best].visits, 'visit')} against {tried[move].visits:,}"
     rival = snapshot.record.world.move_name(best)
     return f"{name} wins on its bonus: {rival} has the better mean, but is better known ({visits})."
 
 
 class SelectPanel:
-    """Draws the UCT score of each move at one node as a bar."""
+    """Draws the UCT score of each move at one node as a bar and as a formula."""
 
     def __init__(self) -> None:
         self.pinned: int | None = None  # a depth that the user has picked
@@ -48,50 +69,64 @@ class SelectPanel:
             if gui.button(place, tip=f"The choice in step {step + 1}", on=step == depth):
                 gui.defer(self._pin, step)
             draw_move(gui.canvas, snapshot.record, move, place.center, 12, theme.TEXT)
-        gui.paragraph(reason(snapshot, depth), FRect(room.left, room.bottom - 36, room.w, 36), theme.TEXT)
-        self._draw_bars(gui, FRect(room.left, room.top + 2, room.w, room.h - 42), snapshot, *path[depth : depth + 2])
+        size = text_size(room)
+        lines = gui.canvas.wrap(reason(snapshot, depth), room.w, size - 1)[:2]
+        room.h -= len(lines) * line_height(size - 3)
+        for index, line in enumerate(lines):
+            y = room.bottom + (index + 0.5) * line_height(size - 3)
+            gui.canvas.text(line, (room.left, y), theme.TEXT, size - 1, room=room.w)
+        self._draw_scores(gui, room, snapshot, path[depth], path[depth + 1], size - 1)
 
     def _pin(self, depth: int) -> None:
         self.pinned = depth
 
     @staticmethod
-    def _draw_bars(gui: Gui, rect: FRect, snapshot: SearchSnapshot, node: int, child: int) -> None:
+    def _draw_scores(gui: Gui, rect: FRect, snapshot: SearchSnapshot, node: int, child: int, size: int) -> None:
+        """Draws the rule, and under it each move's score: as a bar, and as that rule with the numbers put in."""
         canvas, trace, statistics = gui.canvas, snapshot.record.trace, snapshot.statistics
-        verdict, tried = trace.nodes[node].verdict, statistics.tried(node)
+        verdict, tried, taken = trace.nodes[node].verdict, statistics.tried(node), trace.nodes[child].action
         assert verdict
+        rule = UctText("mean", "C", "visits here", "visits of the move")
+        _draw_uct(canvas, (rect.left, rect.top + line_height(size) / 2 + 2), rule, size, theme.MUTED)
+        rect = FRect(rect.left, rect.top + line_height(size), rect.w, rect.h - line_height(size))
+
         scores = {move: (tally.mean, statistics.bonus(node, move)) for move, tally in tried.items()}
         low = min((mean for mean, _ in scores.values() if math.isfinite(mean)), default=0.0)
         high = max((mean + bonus for mean, bonus in scores.values() if math.isfinite(mean)), default=1.0)
         low -= 0.25 * (high - low) + 1e-9
-        bars = FRect(rect.left + 24, rect.top + 16, rect.w - 24 - 168, rect.h - 16)
-        x = bars.left
-        for text, colour in (
-            ("mean", theme.TREE),
-            (" + exploration bonus", _BONUS),
-            (f"  from {snapshot.record.world.format_value(low)}", theme.MUTED),
-        ):
-            x += (
-                canvas.text(text, (x, rect.top + 6), colour, theme.SMALL - 1, bold=colour != theme.MUTED)
-                if scores
-                else 0
-            )
+        digits = 1 if high - low > 5 else max(2, 2 - math.floor(math.log10(high - low)))
+        texts = {move: uct_text(statistics, node, move, min(digits, 6)) for move in tried}
+        widest = max((canvas.measure("".join(text), size) + 7 * size for text in texts.values()), default=0)
+        bars = FRect(rect.left + 1.7 * size, rect.top, max(0, rect.w - 1.7 * size - widest - 8), rect.h)
+
         listed = [*verdict.legal]
-        if len(listed) > (fitting := int(bars.h // 14)):
-            listed = sorted(listed, key=lambda move: move != trace.nodes[child].action)[:fitting]
-        height = min(28, bars.h / max(1, len(listed)))
+        if len(listed) > (fitting := max(1, int(bars.h // (size + 4)))):
+            listed = sorted(listed, key=lambda move: move != taken)[:fitting]
+        height = min(2 * size, bars.h / len(listed))
         for index, move in enumerate(listed):
-            y, won = bars.top + (index + 0.5) * height, move == trace.nodes[child].action
-            colour = theme.CHOSEN if won else theme.PRUNED if move in snapshot.pruned(node) else theme.TEXT
-            draw_move(canvas, snapshot.record, move, (rect.left + 8, y), 13, colour)
+            y = bars.top + (index + 0.5) * height
+            colour = theme.CHOSEN if move == taken else theme.PRUNED if move in snapshot.pruned(node) else theme.TEXT
+            draw_move(canvas, snapshot.record, move, (rect.left + 0.6 * size, y), size, colour)
             if move not in scores:
                 words = "forbidden" if move in snapshot.pruned(node) else "not tried yet: its bonus is infinite"
-                canvas.text(words, (bars.left, y), colour, theme.SMALL)
+                canvas.text(words, (bars.left, y), colour, size)
                 continue
             mean, bonus = scores[move]
             middle, end = (bars.w * max(0.0, value - low) / (high - low) for value in (mean, mean + bonus))
-            thick = min(14, height - 5)
+            thick = min(size, height - 5)
             canvas.fill(FRect(bars.left, y - thick / 2, end, thick), _BONUS, 3)
             canvas.fill(FRect(bars.left, y - thick / 2, middle, thick), theme.TREE, 3)
-            digits = 1 if high - low > 5 else max(2, 2 - math.floor(math.log10(high - low)))
-            sum_ = f"{mean:+.{digits}f} + {bonus:.{digits}f} = {mean + bonus:+.{digits}f}"
-            canvas.text(sum_, (rect.right, y), colour, theme.SMALL, bold=won, align=1, room=164)
+            _draw_uct(canvas, (bars.right + 8, y), texts[move], size, colour)
+
+
+def _draw_uct(canvas: Canvas, at: tuple[float, float], text: UctText, size: int, colour: Colour) -> None:
+    """The font has no root sign, so it is drawn."""
+    x, y = at
+    x += canvas.text(text.mean, (x, y), theme.TREE, size)
+    x += canvas.text(f" + {text.constant} × ", (x, y), colour, size)
+    left = x + 0.7 * size
+    right = left + canvas.text(f"ln {text.node_visits} / {text.move_visits}", (left, y), colour, size)
+    top, bottom = y - 0.58 * size, y + 0.45 * size
+    canvas.path([(x, y + 0.1 * size), (x + 0.22 * size, bottom), (left - 2, top), (right + 1, top)], colour, 1.2)
+    if text.score:
+        canvas.text(f" = {text.score}", (right + 2, y), colour, size, bold=True)

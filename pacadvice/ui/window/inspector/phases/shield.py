@@ -14,9 +14,11 @@ from pacadvice.ui.window.app import jobs
 from pacadvice.ui.window.app.context import AppContext
 from pacadvice.ui.window.app.snapshot import DecisionRecord, SearchSnapshot
 from pacadvice.ui.window.app.worker import Job
+from pacadvice.ui.window.inspector.phases.text_size import line_height, text_size
 from pacadvice.ui.window.widgets import theme
 from pacadvice.ui.window.widgets.gui import Gui, Row
 from pacadvice.ui.window.widgets.icons import icon
+from pacadvice.worlds.pacman import describe_reply
 
 _LINE = 18
 _ODDS = (
@@ -39,9 +41,11 @@ def _verdict_text(record: DecisionRecord, verdict: Verdict[str]) -> str:
 class ShieldPanel:
     """Draws the shield's question at one node. For Pac-Man that is the QBF, with the solver's counterexamples."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, shows_details: bool = False) -> None:
+        self.shows_details = shows_details  # the formula's prefix and size, and every counterexample
         self.move: Move | None = None
-        self.pointed: tuple[State, ...] = ()  # a counterexample, to be shown on the board
+        self.pointed: tuple[State, ...] = ()  # the counterexample under the mouse
+        self._told: tuple[State, ...] = ()  # the counterexample that is given in words
         self._first = 0
         self._job: Job[QbfQuery] | None = None
 
@@ -49,12 +53,28 @@ class ShieldPanel:
     def is_in_use(self) -> bool:
         return bool(self.move or self.pointed)
 
+    def trail(self, snapshot: SearchSnapshot) -> tuple[State, ...]:
+        """The counterexample to draw on the board."""
+        line = self.pointed or self._told
+        return _with_all_ghosts(line, snapshot.record.trace.nodes[snapshot.path[-1]].state) if line else ()
+
     def update(self, snapshot: SearchSnapshot, app: AppContext, has_qbf: bool) -> None:
         record, verdict = snapshot.record, snapshot.record.trace.nodes[snapshot.path[-1]].verdict
         if has_qbf and verdict and verdict.backend != "survival":
             self._job = app.workers.now(
                 jobs.qbf_query, record.position, record.memory, record.settings, snapshot.states(snapshot.path)
             )
+        query = self._job and self._job.result
+        self._told = _counterexample(query.answers[self._asked(query)]) if query and not self.shows_details else ()
+
+    def _asked(self, query: QbfQuery) -> Move:
+        """The move that the user has picked, or else the one with most to show."""
+        unsafe = [move for move, answer in query.answers.items() if not answer.safe]
+        unsafe.sort(key=lambda move: not query.answers[move].counterexamples)
+        return self.move if self.move and self.move in query.answers else [*unsafe, *query.answers][0]
+
+    def _set_details(self, shown: bool) -> None:
+        self.shows_details = shown
 
     def draw(self, gui: Gui, rect: FRect, snapshot: SearchSnapshot, app: AppContext) -> None:
         record, job, self.pointed = snapshot.record, self._job, ()
@@ -68,9 +88,7 @@ class ShieldPanel:
         if not (query := job.result):
             gui.paragraph(job.error or "Putting the question to the solver…", room)
             return
-        unsafe = [move for move, answer in query.answers.items() if not answer.safe]
-        unsafe.sort(key=lambda move: not query.answers[move].counterexamples)
-        move = self.move if self.move and self.move in query.answers else [*unsafe, *query.answers][0]
+        move = self._asked(query)
         answer = query.answers[move]
         row = Row(gui, FRect(rect.left + 128, rect.top + 4, rect.w - 172, 28), 2)
         for other, reply in query.answers.items():
@@ -79,7 +97,13 @@ class ShieldPanel:
                 place, tip=f"Ask about {record.world.move_name(other)}", symbol=other, tint=tint, on=other == move
             ):
                 self.move, self._first = other, 0
-        if gui.button(row.take(104, right=True).inflate(0, -6), "Save QDIMACS", "This formula, for any other solver"):
+        switch = row.take(64, right=True).inflate(0, -6)
+        if gui.button(switch, "Details", "The formula, and all that the solver tried", on=self.shows_details):
+            gui.defer(self._set_details, not self.shows_details)
+        if not self.shows_details:
+            _draw_in_words(gui, room, record, query, move, verdict.backend)
+            return
+        if gui.button(row.take(76, right=True).inflate(0, -6), "QDIMACS", "Save this formula, for any other solver"):
             gui.defer(app.export, "shield", ".qdimacs", answer.qdimacs)
 
         advice = record.settings.selection_advice
@@ -117,6 +141,50 @@ class ShieldPanel:
             text = f"Counterexample {index + 1} of {len(answer.counterexamples)}: {text}" if real else text
             if canvas.text(text, (rect.left, y), theme.TEXT if real else theme.MUTED, 12, room=rect.w) > rect.w - 12:
                 gui.tip(place, text)
+
+
+def _counterexample(answer: QbfAnswer) -> tuple[State, ...]:
+    """For an unsafe move, the shortest line that ends in a capture, or else the longest."""
+    lines = () if answer.safe else answer.counterexamples
+    caught = [line for line in lines if line[-1].outcome == "loss"]
+    return min(caught, key=len) if caught else max(lines, key=len, default=())
+
+
+def _with_all_ghosts(line: tuple[State, ...], start: State) -> tuple[State, ...]:
+    """The formula has only the ghosts in reach, in an order of its own. The others are put back, and stand still."""
+    places = [number for number, ghost in enumerate(start.ghosts) if ghost in line[0].ghosts]
+    places.sort(key=lambda number: start.ghosts[number].cell)
+    states = []
+    for state in line:
+        moved = dict(zip(places, state.ghosts, strict=True))
+        states.append(state._replace(ghosts=tuple(moved.get(n, ghost) for n, ghost in enumerate(start.ghosts))))
+    return tuple(states)
+
+
+def _draw_in_words(gui: Gui, room: FRect, record: DecisionRecord, query: QbfQuery, move: Move, backend: str) -> None:
+    advice, answer, name = record.settings.selection_advice, query.answers[move], record.world.move_name
+    aim = "stay free" if is_no_contact(advice) else f"keep {advice}"
+    steps = wording.count(query.depth, "step")
+    parts = [(f"If he goes {name(move)}, can he {aim} for {steps}, whatever the ghosts do?", theme.TEXT)]
+    if answer.safe:
+        parts.append(("Yes: he has an answer to every reply.", theme.TREE))
+    elif line := _counterexample(answer):
+        told = [f"{name(new.heading)}, and {describe_reply(old, new)}" for old, new in itertools.pairwise(line)]
+        end = "He is caught." if line[-1].outcome == "loss" else "Then no move is safe."
+        parts += [
+            ("No. One try, shown on the board:", theme.PRUNED),
+            (f"He goes {'. He goes '.join(told)}. {end}", theme.TEXT),
+        ]
+    else:
+        parts.append(("No: the solver rules it out without needing an example.", theme.PRUNED))
+    if backend != "qbf":
+        parts.append((f"In the search itself, the {wording.shield_title(backend).lower()} said so.", theme.MUTED))
+    for size in range(text_size(room), theme.SMALL - 1, -1):
+        lines = [(line, colour) for text, colour in parts for line in gui.canvas.wrap(text, room.w, size)]
+        if len(lines) * line_height(size) <= room.h:
+            break
+    for index, (text, colour) in enumerate(lines[: int(room.h // line_height(size))]):
+        gui.canvas.text(text, (room.left, room.top + (index + 0.5) * line_height(size)), colour, size, room=room.w)
 
 
 def _draw_prefix(gui: Gui, rect: FRect, query: QbfQuery) -> None:
