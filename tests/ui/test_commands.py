@@ -212,7 +212,7 @@ def test_without_a_display_one_game_is_shown_in_the_terminal(run):
     ("arguments", "cause"),
     [
         ("bench --config a --config b", "--config is given twice, as a and as b"),
-        ("decide small --agent plain --agent both", "--agent is given twice, as plain and as both"),
+        ("sample small --agent plain --agent both", "--agent is given twice, as plain and as both"),
         ("plan lake --seed=1 --seed 2", "--seed is given twice, as 1 and as 2"),
         ("bench --agent-args depth=1,depth=2", "--agent-args gives depth twice"),
         ("mark", "say which class to mark"),

@@ -134,7 +134,7 @@ def test_the_tree_shows_a_nodes_numbers_and_folds_and_zooms(paused):
 def test_compare_searches_the_same_position_without_advice(paused):
     paused.press("c")
     paused.waits_for("went on forbidden moves")
-    plain, inspector = paused.screen.mode.plain.decision, paused.inspector
+    plain, inspector = paused.screen.mode.other.decision, paused.inspector
     assert plain == decide(inspector.position, setup(agent="plain").settings, inspector.record.seed, trace=True)
 
 

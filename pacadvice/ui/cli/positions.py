@@ -1,5 +1,6 @@
 """The commands about single positions: decide, sample and encode."""
 
+import itertools
 import json
 from dataclasses import replace
 from functools import partial
@@ -10,6 +11,7 @@ from typer import Argument, Option
 
 from pacadvice.files.errors import InputError
 from pacadvice.ui.cli.options import (
+    AGENT_HELP,
     LAYOUT_HELP,
     AgentName,
     AgentOptions,
@@ -40,8 +42,11 @@ def decide(
     ghosts: Ghosts = "random",
     rules: RulesName = None,
     max_steps: MaxSteps = None,
-    agent: AgentName = None,
+    agent: Annotated[list[str] | None, Option(metavar="NAME", help=f"{AGENT_HELP} May repeat.")] = None,
     seed: Seed = 0,
+    seeds: Annotated[
+        int | None, Option(metavar="N", min=1, max=10**6, help="Only count the moves chosen over so many seeds.")
+    ] = None,
     why: Annotated[bool, Option("--why", help="Add the winning strategy behind each move's verdict.")] = False,
     tree: Annotated[Path | None, Option(metavar="F.json|F.dot", help="Write the search tree.")] = None,
     as_json: Json = False,
@@ -50,23 +55,31 @@ def decide(
 ) -> None:
     """Explain the decision in each position."""
     die_on_interrupt()
-    settings = options.settings(agent)
+    agents = [options.settings(name or None, alone=False) for name in dict.fromkeys(agent or [""])]
+    options.require_use_of_own(agents)
     positions = [open_start(name, ghosts, rules, max_steps)[1] for name in layouts]
-    if tree and (len(positions) > 1 or tree.suffix.lower() not in (".json", ".dot", ".gv")):
-        raise InputError("--tree takes a file ending in .json or .dot, and one layout")
-
-    if tree and settings.program:
+    if seeds and (tree or why):
+        raise InputError("--seeds counts the moves of many decisions, and --tree and --why are about one")
+    if seeds:
+        for name, position in zip(layouts, positions, strict=True):
+            _count_choices(name, position, agents, range(seed, seed + seeds), as_json)
+        return
+    if tree and (len(positions) * len(agents) > 1 or tree.suffix.lower() not in (".json", ".dot", ".gv")):
+        raise InputError("--tree takes a file ending in .json or .dot, and one layout and agent")
+    if tree and agents[0].program:
         raise InputError("--tree: your own agent grows no tree of ours")
 
     from pacadvice.agents import export
     from pacadvice.agents.compiling import uncompiled_seconds
+    from pacadvice.agents.settings import label
     from pacadvice.files.writing import write_atomically
     from pacadvice.ui import progress, terminal
 
-    for done, (name, position) in enumerate(zip(layouts, positions, strict=True)):
+    cases = list(itertools.product(zip(layouts, positions, strict=True), agents))
+    for done, ((name, position), settings) in enumerate(cases):
         decision, strategies = progress.with_kernels(
             partial(_decide, name, position, settings, seed, why),
-            uncompiled_seconds(settings, decisions=len(positions) - done),
+            uncompiled_seconds(settings, decisions=len(cases) - done),
         )
         for notice in decision.notices:
             say(f"{name}: {notice}")
@@ -76,9 +89,30 @@ def decide(
             write_atomically(tree, json.dumps(export.tree_json(trace)) if is_json else export.tree_dot(trace))
         if as_json:
             reasons = {move: export.strategy_json(strategy) for move, strategy in strategies.items()}
-            print(json.dumps(export.decision_json(decision) | ({"why": reasons} if why else {})), flush=True)
+            more = ({"why": reasons} if why else {}) | ({"agent": label(settings)} if len(agents) > 1 else {})
+            print(json.dumps(export.decision_json(decision) | more), flush=True)
         else:
             terminal.show_decision(name, position, settings, decision, strategies)
+
+
+def _count_choices(name: str, position: "Position", agents: list["Settings"], seeds: range, as_json: bool) -> None:
+    from pacadvice.agents.settings import label
+    from pacadvice.experiments.choices import count_choices
+    from pacadvice.search.memory import NOTHING_DUE
+    from pacadvice.ui import progress, terminal
+    from pacadvice.worlds.pacman import PacmanWorld
+
+    progress.prepare_kernels()
+    world, sides = PacmanWorld(name, position), [(settings, NOTHING_DUE) for settings in agents]
+    with progress.progress_bar("seeds", len(seeds)) as advance:
+        counts = count_choices(world, position, sides, seeds, lambda so_far: advance(so_far[0].total()))
+    chosen = [{move: count[move] for move in position.moves} for count in counts]
+    if as_json:
+        listed = [{"agent": label(one), "chosen": moves} for one, moves in zip(agents, chosen, strict=True)]
+        print(json.dumps({"first_seed": seeds.start, "seeds": len(seeds), "agents": listed}), flush=True)
+    else:
+        rows = [[label(one), *map(str, moves.values())] for one, moves in zip(agents, chosen, strict=True)]
+        terminal.show_table(["agent", *position.moves], rows, f"{name}: the move chosen, over {len(seeds):,} seeds")
 
 
 def _decide(

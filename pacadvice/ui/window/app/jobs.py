@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import lru_cache
 from pathlib import Path
@@ -17,6 +18,7 @@ from pacadvice.agents.review import DecisionSummary, Review
 from pacadvice.agents.settings import Settings, preset
 from pacadvice.agents.symbolic.atoms import NO_CONTACT, game_advice
 from pacadvice.agents.symbolic.qbf_shield import QbfQuery, trace_query
+from pacadvice.experiments.choices import count_choices
 from pacadvice.experiments.scoreboard_games import measure_agents
 from pacadvice.game.game import Game, Position
 from pacadvice.game.rules import State
@@ -64,6 +66,13 @@ def decide(report: Report, world: World[P, C], position: P, memory: Memory, conf
     """Reports the iterations done."""
     _warm_up(report, world, config)
     return world.decide(position, memory, config, seed, now_and_then(report))
+
+
+def choices(
+    report: Report, world: World[P, C], position: P, agents: tuple[tuple[C, Memory], ...], seeds: range
+) -> list[Counter[Any]]:
+    """Reports the counts so far."""
+    return count_choices(world, position, agents, seeds, now_and_then(report))
 
 
 def explain(report: Report, world: World[P, C], position: P, memory: Memory, config: C, move: str) -> Strategy:
