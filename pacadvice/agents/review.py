@@ -79,6 +79,12 @@ class Review:
         return sorted(self.mistakes, key=lambda grade: -grade.lost)
 
     @property
+    def decisive(self) -> Grade | None:
+        """The mistake after which the ghosts could force the capture, or else the costliest."""
+        losing = [grade for grade in self.mistakes if grade.step + 1 == self.point_of_no_return]
+        return next(iter([*losing, *self.costliest]), None)
+
+    @property
     def accuracy(self) -> float:
         """The share of moves that were no mistake of any kind."""
         return statistics.fmean([not grade.severity for grade in self.grades] or [True])

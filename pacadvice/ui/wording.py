@@ -101,11 +101,8 @@ def estimate(chance: float) -> str:
 def review_report(review: Review) -> str:
     mistakes, moves = count(len(review.mistakes), "mistake"), count(len(review.grades), "move")
     text = f"Accuracy {100 * review.accuracy:.0f} %: {mistakes} in {moves}."
-    if review.reviewer == "model":
-        text += f" In all, the moves cost {100 * review.chance_lost:.0f} percentage points of the chance to win; luck "
-        text += f"{'added' if review.luck >= 0 else 'cost'} {abs(100 * review.luck):.0f}."
     if review.point_of_no_return is not None:
-        text += f" After move {review.point_of_no_return} the ghosts could force the capture."
+        text += f" From step {review.point_of_no_return} on, the ghosts could force the capture."
     return text
 
 

@@ -68,13 +68,13 @@ def test_play_lose_review_retry_replay_and_challenge(name):
 
 
 @pytest.mark.parametrize("order", range(4))
-def test_a_review_that_jumps_to_the_first_mistake_takes_its_decision_along(order):
+def test_a_review_that_jumps_to_the_decisive_mistake_takes_its_decision_along(order):
     chosen = setup("small", seed=933217)
     game = played(chosen.start, "W" * 9 + "N" * 6 + "E", seed=chosen.seed)
     with window(InspectRequest(chosen, Replay(game, "a script"), review=True), piecemeal=order) as user:
         user.lets_it_think()
         user.until(lambda: user.sees("COSTLIEST") and user.inspector.record)
-        assert user.inspector.step == user.screen.mode.review.mistakes[0].step > 0
+        assert user.inspector.step == user.screen.mode.review.decisive.step > 0
         assert user.inspector.record.position == game.positions[user.inspector.step]
 
 

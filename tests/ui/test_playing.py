@@ -6,14 +6,16 @@ import pygame
 import pytest
 
 from pacadvice import InputError, preset
+from pacadvice.agents.review import review
 from pacadvice.records.archive import Archive
 from pacadvice.records.replay import Replay
 from pacadvice.ui.setup import PacmanSetup
 from pacadvice.ui.window.app.context import InspectRequest, PlayRequest, WatchRequest
 from pacadvice.ui.window.app.preferences import PreferenceFile, Preferences
 from pacadvice.ui.window.app.sounds import Sounds
+from pacadvice.ui.window.inspector.modes.review import folded
 from pacadvice.worlds.pacman import PacmanWorld
-from tests.mazes import drawn, played
+from tests.mazes import drawn, played, stumbled
 from tests.ui.driver import ARROWS, setup, window
 
 SIDE_STREET = """
@@ -119,7 +121,7 @@ def test_the_review_finds_the_blunder_and_offers_a_retry():
         user.click("Review")
         user.waits_for("East was a blunder")
         assert user.sees("The shield forbade it")
-        assert "After move 1 the ghosts could force the capture" in " ".join(text for text, _ in user.texts)
+        assert "From step 1 on, the ghosts could force the capture" in " ".join(text for text, _ in user.texts)
         user.click("Retry from here")
         assert (user.screen.human.game.steps, user.sees("Hints: off")) == (0, True)
 
@@ -225,3 +227,23 @@ def test_a_replay_that_todays_search_would_not_play_says_so():
     with window(InspectRequest(chosen, Replay.by_agent(played(chosen.start, "E"), chosen.settings, "pincer"))) as user:
         user.press("space")
         user.waits_for("This is today's search")
+
+
+def test_a_review_opens_on_the_move_that_lost_the_game_and_folds_the_small_mistakes():
+    chosen = setup("small")
+    games = (stumbled(chosen.start, seed) for seed in range(200))
+    game, found = next(
+        (game, found)
+        for game in games
+        if (found := review(game)).point_of_no_return
+        and found.decisive
+        and found.decisive.step + 1 == found.point_of_no_return
+        and any(line[1:] for line in folded([grade for grade in found.mistakes if grade not in found.costliest[:3]]))
+    )
+    lines = folded(found.mistakes)
+    assert [grade for line in lines for grade in line] == list(found.mistakes)
+    assert {grade.severity for line in lines if line[1:] for grade in line} == {"inaccuracy"}
+    with window(InspectRequest(chosen, Replay(game, "a script"), review=True)) as user:
+        user.waits_for("COSTLIEST")
+        assert user.inspector.step == found.point_of_no_return - 1 > found.mistakes[0].step
+        assert user.sees(f"step {found.costliest[0].step}") and not user.sees("percentage points")

@@ -132,6 +132,7 @@ def _game_json(path: Path, replay: "Replay", found: "Review") -> dict[str, Any]:
         **{"file": str(path), "player": replay.player, "outcome": end.outcome, "score": end.score},
         **{"forfeit": replay.forfeit or None, "reviewer": found.reviewer, "moves": len(found.grades)},
         **{"accuracy": found.accuracy, "point_of_no_return": found.point_of_no_return},
+        "chance_lost": found.chance_lost if found.reviewer == "model" else None,
         "luck": found.luck if found.reviewer == "model" else None,
         "mistakes": [_grade_json(path, grade) for grade in found.mistakes],
         "patterns": [

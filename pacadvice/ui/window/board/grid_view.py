@@ -14,7 +14,7 @@ from pacadvice.ui.window.widgets.gui import Gui
 from pacadvice.ui.window.widgets.icons import icon, rimmed_icon
 from pacadvice.worlds.definition import Grid
 
-_FLOOR, _GOAL, _FIGURE = (34, 56, 96), theme.GHOSTS["random"], theme.MUTED
+_FLOOR, _GOAL, _FIGURE = (34, 56, 96), theme.PILL, theme.MUTED
 
 
 class GridView(BoardView):

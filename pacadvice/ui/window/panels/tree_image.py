@@ -134,6 +134,7 @@ class _TreePainter:
         self._image = TreeImage(Canvas.off_screen(area, scale, theme.PANEL))
         self._tallies: list[tuple[str, FRect, Colour, int]] = []  # written last, over the lines
         self._crosses: list[FRect] = []
+        self._has_tallies = snapshot.phase is not None or viewport.zoom > 1  # a game that is watched stays simple
 
     def paint(self) -> TreeImage:
         self._node(0, self._origin.x, self._origin.y)
@@ -201,7 +202,7 @@ class _TreePainter:
     def _write_tally(self, tally: Tally, here: Vector2, span: float, colour: Colour) -> None:
         """Writes the visits to the left of an item and the mean to its right, if they stay clear of its neighbours."""
         canvas, size = self._image.canvas, theme.BODY if self._row >= 64 else theme.SMALL - 1
-        if not tally.visits or self._row < 2 * size + 6 or span < 5 * size:
+        if not (self._has_tallies and tally.visits) or self._row < 2 * size + 6 or span < 5 * size:
             return
         visits, mean = f"{tally.visits:,}×", self._shown.record.world.format_value(tally.mean)
         widths = [canvas.measure(text, size) for text in (visits, mean)]

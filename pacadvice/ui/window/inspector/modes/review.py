@@ -1,5 +1,7 @@
 """A game with grades on its moves."""
 
+import itertools
+from collections.abc import Sequence
 from dataclasses import replace
 
 from pygame import FRect
@@ -23,7 +25,7 @@ _BAD_LUCK = 0.05
 
 
 class ReviewMode(InspectorMode):
-    """Replaces the tree by the list of mistakes, and goes to the first as soon as it is found."""
+    """Replaces the tree by the list of mistakes, and goes to the decisive one once all moves are graded."""
 
     def __init__(self, inspector: InspectorState) -> None:
         super().__init__(inspector)
@@ -41,14 +43,13 @@ class ReviewMode(InspectorMode):
     def _take_in_grades(self) -> None:
         inspector, replay = self.inspector, self.inspector.session.replay
         job = inspector.app.workers.later(jobs.review, inspector.world, replay.game, max(0, replay.took_over_at))
-        had_none = not (self.review and self.review.mistakes)
         self.review = job.result or (job.progress if isinstance(job.progress, Review) else None)
         self._complete = job.result is not None
         self._status = job.error or (WARMING if job.progress == WARMING_UP else "Grading the moves…")
         if self.review:
             inspector.session.summaries |= {grade.step: grade.summary for grade in self.review.grades}
-            if had_none and self.review.mistakes and not inspector.step and not inspector.playing:
-                inspector.seek(self.review.mistakes[0].step)
+            if self._complete and self.review.decisive and not inspector.step and not inspector.playing:
+                inspector.seek(self.review.decisive.step)
 
     def timeline(self) -> Timeline:
         return replace(super().timeline(), mistakes=[g.step for g in self.review.mistakes] if self.review else ())
@@ -81,10 +82,10 @@ class ReviewMode(InspectorMode):
         room = gui.panel(rect, "REVIEW, THE THREE COSTLIEST MOVES FIRST" if self._complete else "REVIEW")
         if not review:
             return
-        text, listed = wording.review_report(review), review.mistakes
-        if self._complete:
-            listed = tuple(dict.fromkeys([*review.costliest[:3], *listed]))
-        else:
+        text = wording.review_report(review)
+        first = review.costliest[:3] if self._complete else []
+        listed = [*((grade,) for grade in first), *folded([grade for grade in review.mistakes if grade not in first])]
+        if not self._complete:
             text = f"So far. {text}"
         row = Row(gui, cut(room, "bottom", CONTROL, GAP / 2), GAP)
         lines = min(3 if room.h > 130 else 2, len(gui.canvas.wrap(text, room.w, theme.SMALL)))
@@ -103,6 +104,24 @@ class ReviewMode(InspectorMode):
         self.wants_slow_motion = True
 
 
+def folded(mistakes: Sequence[Grade]) -> list[tuple[Grade, ...]]:
+    """Returns the lines of the list. Inaccuracies with no worse mistake between them share one."""
+    lines: list[tuple[Grade, ...]] = []
+    for is_small, run in itertools.groupby(mistakes, lambda grade: grade.severity == "inaccuracy"):
+        grades = tuple(run)
+        lines += [grades] if is_small else [(grade,) for grade in grades]
+    return lines
+
+
+def _cells(line: tuple[Grade, ...]) -> dict[int, str]:
+    """Returns a line's texts by their places. Steps are counted as in the top bar."""
+    grade = line[0]
+    if len(line) > 1:
+        return {4: f"step {grade.step}", 74: f"{len(line)} inaccuracies, up to step {line[-1].step}"}
+    moves = f"{MOVE_NAMES[grade.played]}, not {MOVE_NAMES[grade.best]}"
+    return {4: f"step {grade.step}", 74: str(grade.severity), 154: moves, 284: wording.cost(grade)}
+
+
 class _MistakeList:
     """A scrolling list of graded moves, which keeps the present step in view."""
 
@@ -110,30 +129,25 @@ class _MistakeList:
         self._first_row = 0
         self._followed = -1  # the step that the list was last scrolled to
 
-    def draw(self, gui: Gui, rect: FRect, mistakes: tuple[Grade, ...], inspector: InspectorState) -> None:
+    def draw(self, gui: Gui, rect: FRect, lines: list[tuple[Grade, ...]], inspector: InspectorState) -> None:
         fitting = int(rect.h // _LINE)
+        current = next((line for line in lines if any(grade.step == inspector.step for grade in line)), None)
         if self._followed != inspector.step:
             self._followed = inspector.step
-            index = next(
-                (place for place, grade in enumerate(mistakes) if grade.step == inspector.step), self._first_row
-            )
+            index = lines.index(current) if current else self._first_row
             self._first_row = max(index - fitting + 1, min(index, self._first_row))
-        self._first_row = max(0, min(len(mistakes) - fitting, self._first_row - round(gui.scrolled(rect))))
-        for index, grade in enumerate(mistakes[self._first_row :][:fitting]):
+        self._first_row = max(0, min(len(lines) - fitting, self._first_row - round(gui.scrolled(rect))))
+        for index, line in enumerate(lines[self._first_row :][:fitting]):
             place = FRect(rect.left - 4, rect.top + index * _LINE, rect.w + 8, _LINE - 1)
-            if grade.step == inspector.step or gui.hovers(place):
-                gui.canvas.fill(place, theme.HOVER if grade.step == inspector.step else theme.RAISED, 5)
-            cells = {
-                4: f"move {grade.step + 1}",
-                74: str(grade.severity),
-                154: f"{grade.played}, not {grade.best}",
-                226: wording.cost(grade),
-            }
-            for x, cell in cells.items():
-                colour = theme.PRUNED if grade.forbidden else theme.TEXT
+            if line is current or gui.hovers(place):
+                gui.canvas.fill(place, theme.HOVER if line is current else theme.RAISED, 5)
+            is_forbidden = all(grade.forbidden for grade in line)
+            for x, cell in _cells(line).items():
+                colour = theme.PRUNED if is_forbidden else theme.MUTED if len(line) > 1 else theme.TEXT
                 gui.canvas.text(
                     cell, (place.left + x, place.centery), colour, theme.SMALL, bold=x == 74, room=place.w - x
                 )
-            gui.tip(place, "The shield forbade this move" if grade.forbidden else "")
+            gui.tip(place, "Click again for the next" if line[1:] else "The shield forbade this move" * is_forbidden)
             if gui.clicked(place):
-                gui.defer(inspector.seek, grade.step)
+                later = [grade for grade in line if line is current and grade.step > inspector.step]
+                gui.defer(inspector.seek, (later or line)[0].step)

@@ -44,9 +44,10 @@ def _has_rollouts(snapshot: SearchSnapshot) -> bool:
 def _panels(regions: ScreenRegions) -> tuple[FRect | None, FRect, FRect]:
     """Returns the places of the moves, the tree and the close-up. Where only two fit, the moves give way."""
     tree = FRect(regions.side)
-    if tree.w >= 1.8 * _DETAIL[0]:
+    is_wide, is_tall = tree.w >= 1.8 * _DETAIL[0], tree.h >= _LEAST_TREE + GAP + _DETAIL[1]
+    if is_wide and tree.h < 2 * _DETAIL[1]:
         return regions.moves, tree, cut(tree, "right", max(_DETAIL[0], 0.56 * tree.w // 1), GAP)
-    if tree.h >= _LEAST_TREE + GAP + _DETAIL[1]:
+    if is_tall:
         return regions.moves, tree, cut(tree, "bottom", max(_DETAIL[1], tree.h // 2), GAP)
     return None, regions.moves, regions.side
 
