@@ -33,7 +33,7 @@ class TreePanel:
         self.hovered: TreeItem | None = None
         self.viewport = Viewport()
         self.folded: frozenset[int] = frozenset()
-        self.points: dict[TreeItem, Vector2] = {}
+        self._drawn: TreeImage | None = None
         self._record: DecisionRecord | None = None
         self._room: Box | None = None
         self._drag_start: tuple[Vector2, Viewport] | None = None
@@ -57,7 +57,7 @@ class TreePanel:
         clicked = self._navigate(gui, room, shown)
         drawn = tree_image(shown, snapshot, self.viewport, box(room), gui.canvas.scale)
         gui.canvas.paste(drawn.canvas)
-        self.points = drawn.points
+        self._drawn = drawn
         self.hovered = item = self._nearest(gui, room, drawn)
         if item is None:
             return None
@@ -67,6 +67,17 @@ class TreePanel:
         if clicked and item.move is None and snapshot.record.trace.children[item.node]:
             self.folded ^= {item.node}
         return item if clicked and item.move else None
+
+    @property
+    def points(self) -> dict[TreeItem, Vector2]:
+        return self._drawn.points if self._drawn else {}
+
+    def draw_tallies_again(self, gui: Gui) -> None:
+        """Keeps the tallies readable where something has been drawn over the tree."""
+        if drawn := self._drawn:
+            for place in drawn.tallies:
+                with gui.canvas.clipped(place):
+                    gui.canvas.paste(drawn.canvas)
 
     def hovered_in(self, record: DecisionRecord) -> TreeItem | None:
         """Returns what the mouse points to, if the tree on show is this decision's."""

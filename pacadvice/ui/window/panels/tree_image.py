@@ -109,6 +109,7 @@ class TreeImage:
 
     canvas: Canvas
     points: dict[TreeItem, Vector2] = field(default_factory=dict)
+    tallies: list[FRect] = field(default_factory=list)
 
 
 @lru_cache(maxsize=3)
@@ -140,6 +141,7 @@ class _TreePainter:
         self._node(0, self._origin.x, self._origin.y)
         for text, place, colour, size in self._tallies:
             if self._area.contains(place) and place.collidelist(self._crosses) < 0:
+                self._image.tallies.append(place)
                 self._image.canvas.fill(place, theme.PANEL, 3)
                 self._image.canvas.text(text, place.center, colour, size, align=0.5)
         return self._image

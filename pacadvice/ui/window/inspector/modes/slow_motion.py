@@ -221,6 +221,7 @@ class SlowMotionMode(InspectorMode):
             tip = points[int(along)].lerp(points[math.ceil(along)], along % 1)
             with gui.canvas.clipped(FRect(rect.left + 4, rect.top + 30, rect.w - 8, rect.h - 34)):
                 gui.canvas.path([*points[: int(along) + 1], tip], theme.TEXT, 3)
+                self.tree.draw_tallies_again(gui)
                 gui.canvas.disc(tip, 8, _COLOURS[phase], ring=2.5)
 
     def _draw_phases(self, gui: Gui, row: Row, snapshot: SearchSnapshot) -> None:
