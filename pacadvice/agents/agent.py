@@ -32,7 +32,7 @@ from pacadvice.search.decision import (
     run_search,
     untried_move_notices,
 )
-from pacadvice.search.memory import NOTHING_DUE, Memory, Reading
+from pacadvice.search.memory import NOTHING_DUE, AdviceReading, Memory
 from pacadvice.search.search import Node
 from pacadvice.search.strategy import Strategy
 
@@ -139,7 +139,7 @@ def decide_with(
 def play_on(game: Game, settings: Settings) -> Iterator[PlayedMove[Position, TimedDecision]]:
     """Plays to the game's end, and yields each position with the decision that led to it."""
 
-    def choose(position: Position, reading: Reading, seed: int) -> tuple[Move, TimedDecision]:
+    def choose(position: Position, reading: AdviceReading, seed: int) -> tuple[Move, TimedDecision]:
         stopwatch = Stopwatch()
         decision = decide_remembering(position, reading.memory, settings, seed)
         return decision.move, TimedDecision(decision, stopwatch.read())

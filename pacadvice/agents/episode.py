@@ -4,14 +4,14 @@ from collections.abc import Callable, Iterator
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from pacadvice.game.game import Game, WorldPosition
-from pacadvice.search.memory import GameMonitor, Reading
+from pacadvice.search.memory import AdviceReading, GameMonitor
 
 P = TypeVar("P", bound=WorldPosition)
 T = TypeVar("T")
 
 # Takes a position, the advice's reading there and a seed. Returns a move with whatever else the caller wants to know
 # of that decision, or None to stop the game unfinished.
-Chooser = Callable[[P, Reading, int], tuple[str, T] | None]
+Chooser = Callable[[P, AdviceReading, int], tuple[str, T] | None]
 
 
 class PlayedMove(NamedTuple, Generic[P, T]):

@@ -62,10 +62,6 @@ def files_in(folder: Path, *, with_folders: bool = False, with_hidden: bool = Fa
     return [path for path in found[1 : MAX_FILES + 1] if with_folders or not path.is_dir()]
 
 
-def data_files(files: list[Path]) -> list[Path]:
-    return [path for path in files if path.suffix != ".py"]
-
-
 def files_digest(files: list[Path], folder: Path) -> str:
     """Hash the names and the content of some of a folder's files. Without any, the result is empty."""
     hashes = {}

@@ -79,7 +79,7 @@ class ChoiceSteps(Generic[S, A]):
         return reached
 
 
-class ModelBackend(PythonBackend[ShieldState, Any]):
+class BudgetedPythonBackend(PythonBackend[ShieldState, Any]):
     """The Python back end on a model. Each question may take `effort` times the work of one at the root."""
 
     def __init__(self, model: CheckedMDP[Any, Any], advice: Advice[Any], effort: float) -> None:

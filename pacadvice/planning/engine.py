@@ -9,8 +9,8 @@ from pacadvice.files.errors import InputError
 from pacadvice.planning.bounds import Bounds
 from pacadvice.planning.keeping import AdvisedOptimum, Outlook
 from pacadvice.planning.mdp import require_hashable
-from pacadvice.planning.method import Method
-from pacadvice.planning.problem import ModelContext, Problem
+from pacadvice.planning.method import DecisionMethod
+from pacadvice.planning.problem import ModelContext, PlanningProblem
 from pacadvice.planning.rollouts import RolloutMethod
 from pacadvice.search.decision import Decision, Progress, Rerun
 from pacadvice.search.search import A, S
@@ -25,7 +25,7 @@ if TYPE_CHECKING:  # the solver loads scipy, so it is imported only once a model
 class Evaluator(Generic[S, A]):
     """How a model is explored, and how it is searched where it is not solved. This class does both in plain Python."""
 
-    def __init__(self, problem: Problem[S, A]) -> None:
+    def __init__(self, problem: PlanningProblem[S, A]) -> None:
         self.problem = problem
 
     def explore(self, state: S, budget: int) -> "Region[S] | None":
@@ -34,7 +34,7 @@ class Evaluator(Generic[S, A]):
 
         return explore(self.problem.model.choices, state, budget)
 
-    def search(self, context: ModelContext, seed: int) -> Method[A]:
+    def search(self, context: ModelContext, seed: int) -> DecisionMethod[A]:
         return RolloutMethod(self.problem, context, seed)
 
     def warm_up(self, context: ModelContext) -> None:
@@ -147,7 +147,7 @@ class PlannerEngine(Generic[S, A]):
 
     # The choice of a method.
 
-    def _method(self, context: ModelContext, seed: int) -> Method[A]:
+    def _method(self, context: ModelContext, seed: int) -> DecisionMethod[A]:
         return self._solved_method(context, seed) or self.evaluator.search(context, seed)
 
     def _solved_method(self, context: ModelContext, seed: int) -> "SolvedMethod[S, A] | None":

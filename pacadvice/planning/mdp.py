@@ -117,9 +117,6 @@ class CheckedMDP(Generic[S, A]):
             return self._mdp.choices(state)
         return [(action, self.transitions(state, action)) for action in self.actions(state)]
 
-    def support(self, state: S, action: A) -> list[S]:
-        return [after for after, _ in self.outcomes(state, action).listed]
-
     def labels(self, state: S) -> Container[str]:
         return read_labels(self._mdp.labels(state), f"labels({state!r:.60})")
 

@@ -14,7 +14,7 @@ ROLLOUTS_KEPT = 5  # in the trace, for each node
 _ITERATIONS_PER_MOVE = 8  # where values are exact: iterations cannot change those, and only grow a tree to look at
 
 
-class Method(Protocol[A]):
+class DecisionMethod(Protocol[A]):
     """One decision, made in one way: by the solved values, by rollouts in Python, or in native code."""
 
     def decide(self, progress: Progress | None, /) -> Decision[Any, A]:

@@ -7,17 +7,17 @@ from pacadvice.files.errors import InputError
 from pacadvice.planning.config import DEPTH, STATES, PlannerConfig, read_count
 from pacadvice.planning.engine import Evaluator, PlannerEngine
 from pacadvice.planning.mdp import MDP, SampledMDP, require_hashable
-from pacadvice.planning.problem import EpisodeStart, ModelContext, Problem
+from pacadvice.planning.problem import EpisodeStart, ModelContext, PlanningProblem
 from pacadvice.search.decision import Decision, python_scalar
 from pacadvice.search.search import A, S
 from pacadvice.search.shield import Fallback
 
 
-class _Default(int):
+class _DefaultDepth(int):
     """A default that can be told from the same number given by the caller."""
 
 
-_DEFAULT_DEPTH = _Default(DEPTH)
+_DEFAULT_DEPTH = _DefaultDepth(DEPTH)
 
 
 class Planner(Generic[S, A]):
@@ -70,7 +70,7 @@ class Planner(Generic[S, A]):
             fallback=fallback,
             risk=risk,
         )
-        self._engine = PlannerEngine(Evaluator(Problem.over_labels(mdp, config, labels, from_python=True)))
+        self._engine = PlannerEngine(Evaluator(PlanningProblem.over_labels(mdp, config, labels, from_python=True)))
 
     def decide(
         self, state: S, seed: int = 0, *, steps_left: int | None = None, history: Iterable[S] | None = None

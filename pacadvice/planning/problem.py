@@ -31,7 +31,7 @@ class ModelContext(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Problem(Generic[S, A]):
+class PlanningProblem(Generic[S, A]):
     """A model, the settings of its search, and its two kinds of advice."""
 
     model: CheckedMDP[S, A]
@@ -48,7 +48,7 @@ class Problem(Generic[S, A]):
         config: PlannerConfig,
         labels: Collection[str] | None = None,
         **options: bool,
-    ) -> "Problem[S, A]":
+    ) -> "PlanningProblem[S, A]":
         """Reads the advice over the MDP's labels. `labels` are all that there are, if that is known."""
         model = CheckedMDP(mdp, labelled=bool(config.selection_advice or config.simulation_advice))
         declared = None if labels is None else read_labels(labels, "labels")
@@ -57,7 +57,7 @@ class Problem(Generic[S, A]):
     @classmethod
     def of(
         cls, model: CheckedMDP[S, A], config: PlannerConfig, read: Callable[[str], ModelFormula[S]], **options: bool
-    ) -> "Problem[S, A]":
+    ) -> "PlanningProblem[S, A]":
         """Reads the advice with `read`, once if both kinds are the same. Raises FormulaError."""
         simulation = read(config.simulation_advice or "true")
         if not config.selection_advice:

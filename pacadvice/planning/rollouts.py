@@ -9,7 +9,7 @@ from pacadvice.files.errors import InputError
 from pacadvice.planning.choices import ShieldState
 from pacadvice.planning.estimates import WALK_STEPS, RandomWalkValue, ReturnRange, returns_in, sample_return_range
 from pacadvice.planning.method import ROLLOUTS_KEPT, with_random_tie_break
-from pacadvice.planning.problem import ModelContext, Problem
+from pacadvice.planning.problem import ModelContext, PlanningProblem
 from pacadvice.planning.shielding import DecisionShield
 from pacadvice.search.advice import Monitor
 from pacadvice.search.decision import Decision, Progress, Rerun, run_search, search_notices
@@ -26,7 +26,7 @@ _LEAST_DISCOUNT = 1e-100  # of a whole path, so that dividing by it stays finite
 class RolloutMethod(Generic[S, A]):
     """One decision by rollouts. A step of its tree is one transition of the model."""
 
-    def __init__(self, problem: Problem[S, A], context: ModelContext, seed: int) -> None:
+    def __init__(self, problem: PlanningProblem[S, A], context: ModelContext, seed: int) -> None:
         self._problem, self._context, self._seed = problem, context, seed
         self._model, self._config = problem.model, problem.config
         self._horizon = problem.horizon(context)

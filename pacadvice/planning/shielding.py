@@ -7,8 +7,8 @@ from functools import cached_property
 from operator import attrgetter
 from typing import Any, Generic, Protocol
 
-from pacadvice.planning.choices import ModelBackend, ShieldState
-from pacadvice.planning.problem import ModelContext, Problem
+from pacadvice.planning.choices import BudgetedPythonBackend, ShieldState
+from pacadvice.planning.problem import ModelContext, PlanningProblem
 from pacadvice.search.search import A, Node, S, SelectionAdvice
 from pacadvice.search.selection import TreeShield, allow_all
 from pacadvice.search.shield import OddsBackend, Shield, ShieldBackend, ShieldOptions, WorkLimitError
@@ -30,7 +30,9 @@ BackendFactory = Callable[[float], ModelShieldBackend]  # takes the effort
 class DecisionShield(Generic[S, A]):
     """The verdict at the root of a model's search, the verdicts in its tree, and the reasons for them."""
 
-    def __init__(self, problem: Problem[S, A], context: ModelContext, backend: BackendFactory | None = None) -> None:
+    def __init__(
+        self, problem: PlanningProblem[S, A], context: ModelContext, backend: BackendFactory | None = None
+    ) -> None:
         """Without `backend`, the moves are searched in plain Python."""
         self._problem, self._context = problem, context
         self._backend = backend or self._python_backend
@@ -86,6 +88,6 @@ class DecisionShield(Generic[S, A]):
         backend = self._backend(effort)
         return Shield(advice, attrgetter("actions"), backend, backend, self._options, self._horizon)
 
-    def _python_backend(self, effort: float) -> ModelBackend:
+    def _python_backend(self, effort: float) -> BudgetedPythonBackend:
         assert self._problem.selection
-        return ModelBackend(self._problem.model, self._problem.selection.advice, effort)
+        return BudgetedPythonBackend(self._problem.model, self._problem.selection.advice, effort)

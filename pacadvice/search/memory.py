@@ -19,7 +19,7 @@ class Memory(NamedTuple):
 NOTHING_DUE = Memory()
 
 
-class Reading(NamedTuple):
+class AdviceReading(NamedTuple):
     """What the advice has made of a game so far."""
 
     memory: Memory = NOTHING_DUE
@@ -37,12 +37,12 @@ class GameMonitor(Generic[S]):
         self.has_advice = bool(selection or simulation)
         self.remembers = any(advice.automaton.remembers for advice in self._both if advice)  # can anything be due?
 
-    def start(self, state: S) -> Reading:
+    def start(self, state: S) -> AdviceReading:
         """Return the reading in the first state of a game."""
         selection, simulation = (one.start(state) if one else (START, False) for one in self._both)
-        return Reading(Memory(selection[0], simulation[0]), int(selection[1] or simulation[1]))
+        return AdviceReading(Memory(selection[0], simulation[0]), int(selection[1] or simulation[1]))
 
-    def after_step(self, reading: Reading, before: S, after: S, *, ended: bool) -> Reading:
+    def after_step(self, reading: AdviceReading, before: S, after: S, *, ended: bool) -> AdviceReading:
         """Return the reading after one transition."""
         (selection, simulation), violations = reading
         violated = also_violated = False
@@ -53,22 +53,22 @@ class GameMonitor(Generic[S]):
         elif self._simulation:
             simulation, also_violated = self._simulation.advance(simulation, before, after, ended=ended)
         if violated or also_violated:
-            return Reading(Memory(selection, simulation), violations + 1)
+            return AdviceReading(Memory(selection, simulation), violations + 1)
         if (selection, simulation) == reading.memory:
             return reading  # which is the usual case, and saves making a new one
-        return Reading(Memory(selection, simulation), violations)
+        return AdviceReading(Memory(selection, simulation), violations)
 
-    def after_move(self, reading: Reading, before: Any, after: Any) -> Reading:
+    def after_move(self, reading: AdviceReading, before: Any, after: Any) -> AdviceReading:
         """Return the reading in the next position of a game."""
         return self.after_step(reading, before.state, after.state, ended=after.over)
 
-    def readings(self, positions: Sequence[Any]) -> Iterator[Reading]:
+    def readings(self, positions: Sequence[Any]) -> Iterator[AdviceReading]:
         """Yield the reading in each of a game's positions."""
         yield (reading := self.start(positions[0].state))
         for before, after in pairwise(positions):
             yield (reading := self.after_move(reading, before, after))
 
-    def read(self, positions: Sequence[Any]) -> Reading:
+    def read(self, positions: Sequence[Any]) -> AdviceReading:
         """Return the reading in the last of a game's positions."""
         *_, last = self.readings(positions)
         return last

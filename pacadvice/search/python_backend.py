@@ -8,7 +8,7 @@ from pacadvice.search.search import A, S
 from pacadvice.search.shield import ShieldBackend
 
 
-class Steps(Protocol[S, A]):
+class ShieldSteps(Protocol[S, A]):
     """The steps of an MDP, as the shield's game has them."""
 
     def actions(self, state: S, /) -> Sequence[A]: ...
@@ -26,7 +26,7 @@ class PythonBackend(Generic[S, A]):
     name = "python"
     odds_name = "odds"
 
-    def __init__(self, steps: Steps[S, A], advice: Advice[S], faster: ShieldBackend[S, A] | None = None) -> None:
+    def __init__(self, steps: ShieldSteps[S, A], advice: Advice[S], faster: ShieldBackend[S, A] | None = None) -> None:
         self._steps, self._advice, self._faster = steps, advice, faster
         self._enforceable: dict[tuple[S, int, int, int], bool] = {}
         self._least_risks: dict[tuple[S, int, int, int], float] = {}

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple
 
-from pacadvice.search.python_backend import Steps
+from pacadvice.search.python_backend import ShieldSteps
 from pacadvice.search.search import A, S
 from pacadvice.search.shield import Shield
 from pacadvice.solver.cnf import TooLargeError
@@ -45,7 +45,9 @@ class Strategy(NamedTuple):
 class StrategyBuilder(Generic[S, A]):
     """Builds the strategy for a move by asking a shield's back end about the states that follow it."""
 
-    def __init__(self, shield: Shield[S, A], steps: Steps[S, A], shown: Callable[[S], Any] = lambda same: same) -> None:
+    def __init__(
+        self, shield: Shield[S, A], steps: ShieldSteps[S, A], shown: Callable[[S], Any] = lambda same: same
+    ) -> None:
         """`shown` turns one of the shield's states into what the strategy is to hold."""
         self._shield, self._steps, self._shown = shield, steps, shown
         self._advice, self._backend = shield.advice, shield.backend

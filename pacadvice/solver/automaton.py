@@ -51,7 +51,7 @@ class Automaton:
         return tuple(table)
 
 
-class _TooLargeError(Exception):
+class _AutomatonTooLargeError(Exception):
     """An automaton has too many states, or takes too much work to build."""
 
 
@@ -69,7 +69,7 @@ def compile_formula(formula: Formula, text: str = "", alphabet: tuple[Atom, ...]
     alphabet = alphabet or alphabet_of(formula, text)
     try:
         return _build(formula, _Progression(alphabet))
-    except _TooLargeError:
+    except _AutomatonTooLargeError:
         cause = f"the formula's automaton is too large (the limit is {MAX_STATES} states)"
         if not text:
             raise FormulaError(f"{cause}: simplify it") from None
@@ -84,7 +84,7 @@ def _first_large_part(formula: Formula, alphabet: tuple[Atom, ...]) -> Formula:
         progression = _Progression(alphabet)
         try:
             _build(part, progression)
-        except _TooLargeError:
+        except _AutomatonTooLargeError:
             return part
         if (work := work + progression.work) > _MAX_WORK:
             break
@@ -102,7 +102,7 @@ def _build(formula: Formula, progression: "_Progression") -> Automaton:
             after = progression.advance(state, letter)
             if after not in numbers:
                 if len(states) == MAX_STATES:
-                    raise _TooLargeError
+                    raise _AutomatonTooLargeError
                 numbers[after] = len(states)
                 states.append(after)
             row.append(numbers[after])
@@ -253,7 +253,7 @@ class _Progression:
     def _count_work(self, work: int) -> None:
         self.work += work
         if self.work > _MAX_WORK:
-            raise _TooLargeError
+            raise _AutomatonTooLargeError
 
 
 def _equivalence_classes(successor: list[list[int]], accepting: list[bool]) -> tuple[list[int], list[int]]:

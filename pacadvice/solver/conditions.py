@@ -31,7 +31,7 @@ _FUNCTIONS = ("min", "max", "floor", "ceil", "round", "pow", "mod", "log", "func
 
 def find_conditions(text: str) -> dict[int, str]:
     """Returns each comparison, each `(a ? b : c)` and each label in single quotes, by the column where it begins."""
-    scanner, found, index = _Scanner(text), {}, 0
+    scanner, found, index = _ConditionScanner(text), {}, 0
     tokens = scanner.tokens
     while index < len(tokens):
         column = tokens[index].start()
@@ -45,7 +45,7 @@ def find_conditions(text: str) -> dict[int, str]:
     return found
 
 
-class _Scanner:
+class _ConditionScanner:
     """Each method takes the index of a token, and returns the index after what begins there, or None."""
 
     def __init__(self, text: str) -> None:

@@ -21,9 +21,9 @@ from pacadvice.game.game import Game, Result
 from pacadvice.planning.config import PlannerConfig
 from pacadvice.planning.engine import Evaluator, PlannerEngine
 from pacadvice.planning.mdp import CheckedMDP
-from pacadvice.planning.problem import EpisodeStart, ModelContext, Problem
+from pacadvice.planning.problem import EpisodeStart, ModelContext, PlanningProblem
 from pacadvice.search.decision import Decision, Progress, Rerun
-from pacadvice.search.memory import GameMonitor, Memory, Reading
+from pacadvice.search.memory import AdviceReading, GameMonitor, Memory
 from pacadvice.search.strategy import Strategy
 from pacadvice.worlds.definition import Grid, ModelDefinition, ModelSpec
 from pacadvice.worlds.model_position import EpisodeMonitor, ModelPosition
@@ -127,11 +127,11 @@ class ModelWorld(World[ModelPosition, PlannerConfig]):
         """Returns a notice for each way met so far in which another tool would answer differently."""
         return []
 
-    def new_problem(self, config: PlannerConfig) -> Problem[Any, Any]:
+    def new_problem(self, config: PlannerConfig) -> PlanningProblem[Any, Any]:
         """Reads the advice. Raises FormulaError."""
-        return Problem.over_labels(self.mdp, config, self.definition.labels, must_end=self.must_end)
+        return PlanningProblem.over_labels(self.mdp, config, self.definition.labels, must_end=self.must_end)
 
-    def new_evaluator(self, problem: Problem[Any, Any]) -> Evaluator[Any, Any]:
+    def new_evaluator(self, problem: PlanningProblem[Any, Any]) -> Evaluator[Any, Any]:
         if problem.config.terminal_expression is not None:
             raise InputError("--terminal-reward is an expression over the variables of a PRISM model")
         return Evaluator(problem)
@@ -204,7 +204,7 @@ class ModelWorld(World[ModelPosition, PlannerConfig]):
     def play(self, game: Game[ModelPosition], config: PlannerConfig) -> Iterator[TimedMove[ModelPosition]]:
         engine, monitor = self.engine(config), self.monitor(config)
 
-        def choose(position: ModelPosition, reading: Reading, seed: int) -> tuple[str, Lap] | None:
+        def choose(position: ModelPosition, reading: AdviceReading, seed: int) -> tuple[str, Lap] | None:
             if _may_stop(engine, monitor, position, reading):
                 return None
             if len(position.moves) == 1:
@@ -361,12 +361,14 @@ def _cached_engine(world: ModelWorld, config: PlannerConfig) -> PlannerEngine[An
 
 
 @lru_cache(maxsize=8)
-def _cached_problem(world: ModelWorld, config: PlannerConfig) -> Problem[Any, Any]:
+def _cached_problem(world: ModelWorld, config: PlannerConfig) -> PlanningProblem[Any, Any]:
     """An engine and the monitors of its episodes share one reading of the advice."""
     return world.new_problem(config)
 
 
-def _may_stop(engine: PlannerEngine[Any, Any], monitor: GameMonitor[Any], now: ModelPosition, reading: Reading) -> bool:
+def _may_stop(
+    engine: PlannerEngine[Any, Any], monitor: GameMonitor[Any], now: ModelPosition, reading: AdviceReading
+) -> bool:
     """Whether an episode should stop unfinished, because its result is final or its end is out of sight."""
     step, discount = now.step, engine.problem.config.discount
     if discount**step <= _NEGLIGIBLE:

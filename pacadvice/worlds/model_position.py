@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pacadvice.game.game import Outcome
 from pacadvice.search.advice import Advice
-from pacadvice.search.memory import GameMonitor, Reading
+from pacadvice.search.memory import AdviceReading, GameMonitor
 
 if TYPE_CHECKING:
     from pacadvice.worlds.model import ModelWorld
@@ -92,11 +92,11 @@ class EpisodeMonitor(GameMonitor[Any]):
         super().__init__(selection, simulation)
         self._locating_errors = world.locating_errors
 
-    def start(self, state: Any) -> Reading:
+    def start(self, state: Any) -> AdviceReading:
         with self._locating_errors():
             return super().start(state)
 
-    def after_move(self, reading: Reading, before: ModelPosition, after: ModelPosition) -> Reading:
+    def after_move(self, reading: AdviceReading, before: ModelPosition, after: ModelPosition) -> AdviceReading:
         if not self.has_advice:
             return reading
         state = before.state

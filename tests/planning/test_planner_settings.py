@@ -10,7 +10,7 @@ import pytest
 from pacadvice import InputError, Planner
 from pacadvice.planning.config import PlannerConfig
 from pacadvice.planning.engine import Evaluator, PlannerEngine
-from pacadvice.planning.problem import ModelContext, Problem
+from pacadvice.planning.problem import ModelContext, PlanningProblem
 
 
 def table(ways):
@@ -143,7 +143,9 @@ def test_an_explanation_follows_a_move_until_the_process_ends_without_its_goal()
         "road": {"on": [(1, "home", 0)]},
         "bridge": {"on": [(0.5, "home", 0), (0.5, "river", 0)]},
     }
-    engine = PlannerEngine(Evaluator(Problem.over_labels(table(ways), PlannerConfig("F home", terminal_reward=0))))
+    engine = PlannerEngine(
+        Evaluator(PlanningProblem.over_labels(table(ways), PlannerConfig("F home", terminal_reward=0)))
+    )
     sure, risky = (engine.explain(ModelContext("start"), move) for move in ways["start"])
     assert (sure.safe, sure.steps, risky.safe, risky.steps) == (True, 3, False, 1)
     (river,) = risky.line.replies  # the bridge offers no choice, so crossing it belongs to the same step

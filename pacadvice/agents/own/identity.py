@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from pacadvice.agents.settings import Settings
-from pacadvice.files.folders import data_files, files_digest, files_in
+from pacadvice.files.folders import files_digest, files_in
 from pacadvice.files.users_code import (
     defines,
     imported_files,
@@ -14,12 +14,14 @@ from pacadvice.files.users_code import (
 )
 
 
-def agent_identity(settings: Settings) -> dict[str, str]:
+def agent_identity(settings: Settings, *, with_data: bool = True) -> dict[str, str]:
     """Returns hashes of the agent's files. One of no file is left out, as the journals of earlier releases lack it."""
     path, name = split_name(settings.program or "") or (Path(), "")
     folder = Path(settings.student_folder or path.resolve().parent)
     files = files_in(folder)
-    hashes = {"program": program_digest(settings.program or ""), "data": files_digest(data_files(files), folder)}
+    hashes = {"program": program_digest(settings.program or "")}
+    if with_data:
+        hashes["data"] = files_digest([file for file in files if file.suffix != ".py"], folder)
     if path.is_file():
         hashes["other_code"] = other_code_digest(path, files if settings.student_folder else [])
         rest = _code_not_imported(path, name, files, is_students=bool(settings.student_folder))

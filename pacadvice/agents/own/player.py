@@ -21,7 +21,7 @@ from pacadvice.game.game import Game, Position, Result
 from pacadvice.game.maze import Move
 from pacadvice.game.rules import State
 from pacadvice.search.decision import Decision
-from pacadvice.search.memory import GameMonitor, Memory, Reading
+from pacadvice.search.memory import AdviceReading, GameMonitor, Memory
 from pacadvice.workers.processes import in_worker
 
 _FIRST_TRAINING_SEED = 1 << 48  # far from the seeds of the games that count
@@ -106,7 +106,7 @@ class Player:
         agent, was_vetoed, self._made_for = self._agent, False, None
         fault_without_shield = cache(lambda: _fault_in(game, self._settings))
 
-        def choose(position: Position, reading: Reading, seed: int) -> tuple[Move, AgentReply | None]:
+        def choose(position: Position, reading: AdviceReading, seed: int) -> tuple[Move, AgentReply | None]:
             try:
                 reply: AgentReply | None = agent.move(position, seed)
             except OffPlan as fault:
@@ -215,7 +215,7 @@ def checked(start: Position, settings: Settings) -> Settings:
 
 def _code_identity(settings: Settings) -> dict[str, str]:
     """Data is left out, as a learner may write its own."""
-    return agent_identity(settings) | {"data": ""}
+    return agent_identity(settings, with_data=False)
 
 
 def _fault_in(game: Game, settings: Settings) -> Forfeit | None:

@@ -12,15 +12,15 @@ import numpy as np
 
 from pacadvice.planning.choices import ShieldState
 from pacadvice.planning.exact import graph
-from pacadvice.planning.exact.product import Product, ProductBuilder
+from pacadvice.planning.exact.product import ProductBuilder, ProductMDP
 from pacadvice.planning.exact.region import Region
 from pacadvice.planning.exact.shield_table import ShieldTable
 from pacadvice.planning.exact.solution import Solution
 from pacadvice.planning.exact.sparse import runs
-from pacadvice.planning.exact.stages import Stages
+from pacadvice.planning.exact.stages import StageCache
 from pacadvice.planning.exact.step_bounded import is_affordable
 from pacadvice.planning.keeping import AdvisedOptimum, Keeping, Outlook
-from pacadvice.planning.problem import EpisodeStart, Problem
+from pacadvice.planning.problem import EpisodeStart, PlanningProblem
 from pacadvice.search.search import S
 from pacadvice.search.shield import NO_HORIZON, ShieldOptions
 
@@ -32,7 +32,12 @@ class AdvisedRegion(Generic[S]):
     """The shield's table and the two policies of one region. Its states are the region's, each with a memory."""
 
     def __init__(
-        self, problem: Problem[S, Any], region: Region[S], free: Solution, builder: ProductBuilder, roots: np.ndarray
+        self,
+        problem: PlanningProblem[S, Any],
+        region: Region[S],
+        free: Solution,
+        builder: ProductBuilder,
+        roots: np.ndarray,
     ) -> None:
         """`free` is the solution without advice. Raises ProductTooLargeError."""
         assert problem.selection
@@ -156,7 +161,7 @@ class AdvisedRegion(Generic[S]):
         return ~graph.cannot_avoid(mdp, ~mdp.terminal & ~mdp.any_choice(safe), safe)
 
     @cached_property
-    def _can_keep_stages(self) -> Stages[np.ndarray]:
+    def _can_keep_stages(self) -> StageCache[np.ndarray]:
         mdp, safe = self.episode.mdp, self._safe_choices
 
         def following(later: np.ndarray, steps: int) -> np.ndarray:
@@ -165,7 +170,7 @@ class AdvisedRegion(Generic[S]):
         def is_last(before: np.ndarray, after: np.ndarray, steps: int) -> bool:
             return np.array_equal(before, after) and safe.same_as(steps + 1) <= steps
 
-        return Stages(np.ones(mdp.state_count, bool), following, is_last, mdp.state_count)
+        return StageCache(np.ones(mdp.state_count, bool), following, is_last, mdp.state_count)
 
     @cached_property
     def _ending(self) -> np.ndarray:
@@ -208,7 +213,7 @@ class AdvisedRegion(Generic[S]):
 class _EpisodeMask:
     """An `ActionMask` on the episode's product, read from a table on that of the look ahead."""
 
-    def __init__(self, episode: Product, table: ShieldTable) -> None:
+    def __init__(self, episode: ProductMDP, table: ShieldTable) -> None:
         self._table = table
         look_ahead = table.product
         self._choices: np.ndarray | slice = slice(None)
@@ -229,7 +234,7 @@ class _SafeChoices(_EpisodeMask):
 class _TableMask(_EpisodeMask):
     """The choices that the shield allows, and those for which it is `waived`."""
 
-    def __init__(self, episode: Product, table: ShieldTable, waived: np.ndarray | np.bool_) -> None:
+    def __init__(self, episode: ProductMDP, table: ShieldTable, waived: np.ndarray | np.bool_) -> None:
         super().__init__(episode, table)
         self._waived = waived
 

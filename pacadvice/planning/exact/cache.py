@@ -9,7 +9,7 @@ from pacadvice.planning.exact.advised import AdvisedRegion
 from pacadvice.planning.exact.product import ProductBuilder, ProductTooLargeError
 from pacadvice.planning.exact.region import Region
 from pacadvice.planning.exact.solution import Solution, SolverOptions
-from pacadvice.planning.problem import Problem
+from pacadvice.planning.problem import PlanningProblem
 from pacadvice.search.search import S
 
 LOCAL_STATES = 1_000  # solved afresh around a state that is outside the regions kept
@@ -22,7 +22,7 @@ _FEW_PAIRS = 200_000  # so many fit any budget
 class SolvedRegion(Generic[S]):
     """A region with its solutions, each worked out when it is first needed. The frontier is worth 0."""
 
-    def __init__(self, problem: Problem[S, Any], region: Region[S]) -> None:
+    def __init__(self, problem: PlanningProblem[S, Any], region: Region[S]) -> None:
         self.region, self._problem = region, problem
         self.free = Solution(region.mdp, SolverOptions(problem.config.discount, problem.must_end))
         self._advised: AdvisedRegion[S] | None = None
@@ -51,7 +51,7 @@ class SolvedRegion(Generic[S]):
 class SolutionCache(Generic[S]):
     """The solved regions of one model, kept between decisions within a budget of states."""
 
-    def __init__(self, problem: Problem[S, Any], explore: Callable[[S, int], Region[S] | None]) -> None:
+    def __init__(self, problem: PlanningProblem[S, Any], explore: Callable[[S, int], Region[S] | None]) -> None:
         self._problem, self._explore = problem, explore
         self._budget = problem.config.states
         self._complete_only = problem.model.sampled

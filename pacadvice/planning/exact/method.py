@@ -16,7 +16,7 @@ from pacadvice.planning.exact.solution import Solution
 from pacadvice.planning.keeping import Outlook
 from pacadvice.planning.mdp import DRAWS, CheckedMDP
 from pacadvice.planning.method import show_values
-from pacadvice.planning.problem import ModelContext, Problem
+from pacadvice.planning.problem import ModelContext, PlanningProblem
 from pacadvice.planning.shielding import DecisionShield
 from pacadvice.search.advice import Monitor
 from pacadvice.search.decision import Decision, Progress, Rerun
@@ -46,10 +46,10 @@ class _KnownOdds(Generic[S, A]):
         return partial(self.model.step_by_odds, state, action)
 
 
-class _EpisodeMonitor(Monitor[S, A]):
+class _RenewingMonitor(Monitor[S, A]):
     """Gives each node the memory that the episode would have there."""
 
-    def __init__(self, problem: Problem[S, A], memory: int) -> None:
+    def __init__(self, problem: PlanningProblem[S, A], memory: int) -> None:
         assert problem.selection
         super().__init__(problem.selection.advice, problem.config.horizon, memory)
         self._model = problem.model
@@ -61,7 +61,9 @@ class _EpisodeMonitor(Monitor[S, A]):
 class SolvedMethod(Generic[S, A]):
     """One decision by a solved region."""
 
-    def __init__(self, problem: Problem[S, A], context: ModelContext, seed: int, solved: SolvedRegion[S]) -> None:
+    def __init__(
+        self, problem: PlanningProblem[S, A], context: ModelContext, seed: int, solved: SolvedRegion[S]
+    ) -> None:
         self._problem, self._context, self._seed = problem, context, seed
         self._model, self._region = problem.model, solved.region
         self._memory = problem.memory(context).selection
@@ -82,7 +84,7 @@ class SolvedMethod(Generic[S, A]):
         """Whether all that can follow is solved."""
         return self._region.complete
 
-    # The Method.
+    # The DecisionMethod.
 
     def decide(self, progress: Progress | None) -> Decision[S, A]:
         legal = self._model.actions(self._context.state)
@@ -158,7 +160,7 @@ class SolvedMethod(Generic[S, A]):
 
     def monitor(self) -> Monitor[S, A] | None:
         """Returns a new monitor for the nodes of one tree, if there is selection advice."""
-        return _EpisodeMonitor(self._problem, self._memory) if self._advised else None
+        return _RenewingMonitor(self._problem, self._memory) if self._advised else None
 
     def verdict(self, state: S, memory: int, depth: int) -> Verdict[A]:
         """Returns what the shield will allow once a state so many transitions on is reached, as the values assume."""

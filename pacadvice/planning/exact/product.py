@@ -17,7 +17,7 @@ class ProductTooLargeError(Exception):
 
 
 @dataclass(frozen=True, eq=False)
-class Product:
+class ProductMDP:
     """An MDP whose states are pairs of a region's state and a memory. A pair's key is `memory * base + state`.
 
     Every state of the region is there with the memory START, under its own number.
@@ -67,7 +67,7 @@ class ProductBuilder:
         memories = self._renewed[self._successor[START][self._letters]]
         return self._keys(np.arange(self._mdp.state_count), memories)
 
-    def build(self, roots: np.ndarray, *, renewing: bool) -> Product:
+    def build(self, roots: np.ndarray, *, renewing: bool) -> ProductMDP:
         """Returns all that can be reached from the keys `roots`, or from any state with the memory START.
 
         With `renewing` the memory is that of an episode, which asks the formula anew at each choice. Without, it is
@@ -85,7 +85,7 @@ class ProductBuilder:
                 mdp.probability[transitions],
                 mdp.reward[transitions],
             )
-        return Product(mdp, base, keys, violates, self._accepting[keys // base])
+        return ProductMDP(mdp, base, keys, violates, self._accepting[keys // base])
 
     def _reachable(self, roots: np.ndarray, renewing: bool) -> np.ndarray:
         base = self._mdp.state_count

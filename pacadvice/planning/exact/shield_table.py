@@ -13,9 +13,9 @@ import numpy as np
 
 from pacadvice.planning.choices import MOST_FORCED
 from pacadvice.planning.exact import graph, total_reward
-from pacadvice.planning.exact.product import Product
+from pacadvice.planning.exact.product import ProductMDP
 from pacadvice.planning.exact.sparse import SparseMDP, runs
-from pacadvice.planning.exact.stages import Stages
+from pacadvice.planning.exact.stages import StageCache
 from pacadvice.search.shield import ShieldOptions
 
 _ALL = slice(0, None)
@@ -24,7 +24,7 @@ _ALL = slice(0, None)
 class ShieldTable:
     """Answers for all choices at once, or for a slice of them. As an `ActionMask` it is what the shield allows."""
 
-    def __init__(self, product: Product, options: ShieldOptions, horizon: int) -> None:
+    def __init__(self, product: ProductMDP, options: ShieldOptions, horizon: int) -> None:
         self.product, self.options = product, options
         self.depth = None if options.depth is None else min(options.depth, horizon)
         self._mdp = product.mdp
@@ -118,12 +118,12 @@ class ShieldTable:
         return _SafeSteps(self.product)
 
     @cached_property
-    def _possible_violations(self) -> "_Violations":
-        return _Violations(self.product, self.depth, self._reaches_horizon, worst_case=True)
+    def _possible_violations(self) -> "_ViolationOdds":
+        return _ViolationOdds(self.product, self.depth, self._reaches_horizon, worst_case=True)
 
     @cached_property
-    def _risks(self) -> "_Violations":
-        return _Violations(self.product, self.depth, self._reaches_horizon, worst_case=False)
+    def _risks(self) -> "_ViolationOdds":
+        return _ViolationOdds(self.product, self.depth, self._reaches_horizon, worst_case=False)
 
 
 @dataclass(frozen=True)
@@ -154,10 +154,10 @@ class _TableSafety:
 class _SafeSteps:
     """For how many steps the advice can surely be kept, with a limit on the episode."""
 
-    def __init__(self, product: Product) -> None:
+    def __init__(self, product: ProductMDP) -> None:
         self._product = product
         cut_off = np.where(product.accepting, np.inf, 0).astype(np.float32)
-        self.stages = Stages(cut_off, self._following, _is_unchanged, len(cut_off))
+        self.stages = StageCache(cut_off, self._following, _is_unchanged, len(cut_off))
 
     def by_choice(self, steps: int, choices: slice) -> np.ndarray:
         return _over_transitions(self._product, self.stages[steps - 1], 0.0, _least, choices)
@@ -168,20 +168,20 @@ class _SafeSteps:
         return np.where(mdp.terminal, np.inf, best + product.is_choice).astype(np.float32)
 
 
-class _Violations:
+class _ViolationOdds:
     """The least probability of a violation within a depth, or with `worst_case` 1 if there can be one, and else 0.
 
     A stage has a row for each number of steps still to be looked at, the current one included.
     """
 
-    def __init__(self, product: Product, depth: int | None, reaches_horizon: bool, *, worst_case: bool) -> None:
+    def __init__(self, product: ProductMDP, depth: int | None, reaches_horizon: bool, *, worst_case: bool) -> None:
         self._product, self._depth = product, depth
         self._combine = _greatest if worst_case else _expectation
         self._type = np.dtype(np.uint8 if worst_case else float)
         unsatisfied = (~product.accepting).astype(self._type)
         self._past_the_depth = unsatisfied if reaches_horizon else np.zeros_like(unsatisfied)
         cut_off = np.tile(unsatisfied, (depth or 1, 1))
-        self.stages = Stages(cut_off, self._following, _is_unchanged, cut_off.size)
+        self.stages = StageCache(cut_off, self._following, _is_unchanged, cut_off.size)
 
     def by_choice(self, steps: int | None, choices: slice) -> np.ndarray:
         entering = self._without_limit if steps is None else self.stages[steps - 1]
@@ -207,13 +207,12 @@ class _Violations:
         return np.where(product.is_choice, one_step_less, least)
 
 
-_Combine = Callable[
-    [np.ndarray, np.ndarray, np.ndarray], np.ndarray
-]  # takes values, probabilities and the runs' starts
+# Takes values, probabilities and the runs' starts.
+_Combine = Callable[[np.ndarray, np.ndarray, np.ndarray], np.ndarray]
 
 
 def _over_transitions(
-    product: Product, entering: np.ndarray, if_violated: float, combine: _Combine, choices: slice
+    product: ProductMDP, entering: np.ndarray, if_violated: float, combine: _Combine, choices: slice
 ) -> np.ndarray:
     """Combines, for each of the choices, the values of entering the states that it can lead to."""
     mdp = product.mdp

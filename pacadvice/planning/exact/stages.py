@@ -10,7 +10,7 @@ _STORED_VALUES = 10_000_000  # in the checkpoints, and again in the recent stage
 _FEWEST_STAGES = 12  # stored in each of the two, however large a stage is
 
 
-class Stages(Generic[T]):
+class StageCache(Generic[T]):
     """Computes stages as far as they are asked for. Those that do not fit in memory are recomputed from checkpoints."""
 
     def __init__(

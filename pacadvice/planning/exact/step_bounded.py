@@ -9,7 +9,7 @@ import numpy as np
 from pacadvice.planning.bounds import Bounds
 from pacadvice.planning.exact.mask import ActionMask
 from pacadvice.planning.exact.sparse import UNDERFLOW, SparseMDP, runs
-from pacadvice.planning.exact.stages import Stages
+from pacadvice.planning.exact.stages import StageCache
 
 _LOGGED_CHANGES = 20_000_000  # of the policy
 _MOST_WORK = 20_000_000_000  # transitions times steps: a few minutes
@@ -54,7 +54,7 @@ class StepBoundedValues:
         )  # the steps left for which `_rewards` was last asked, and its answer
         self._first_policy = mdp.best_choice(self._rewards(1)).astype(np.int32)
         first = _Stage(np.zeros(mdp.state_count), self._first_policy)
-        self._stages = Stages(first, self._next, self._record, mdp.state_count)
+        self._stages = StageCache(first, self._next, self._record, mdp.state_count)
         self._changes: list[tuple[np.ndarray, np.ndarray]] | None = []  # by step: states, and their new choices
         self._logged = 0
         self._index: tuple[np.ndarray, np.ndarray] | None = None

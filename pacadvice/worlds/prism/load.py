@@ -11,7 +11,7 @@ from pacadvice.files.errors import Notice, suggestion
 from pacadvice.planning.config import PlannerConfig
 from pacadvice.planning.engine import Evaluator
 from pacadvice.planning.mdp import CheckedMDP
-from pacadvice.planning.problem import ModelContext, Problem
+from pacadvice.planning.problem import ModelContext, PlanningProblem
 from pacadvice.worlds.definition import ModelDefinition, ModelSpec
 from pacadvice.worlds.model import ModelWorld
 from pacadvice.worlds.prism.advice import PrismAdvice
@@ -34,12 +34,12 @@ class PrismWorld(ModelWorld):
     def skips_forced_moves(self) -> bool:
         return self.spec.by_choices and self.board is not None
 
-    def new_problem(self, config: PlannerConfig) -> Problem[Any, Any]:
+    def new_problem(self, config: PlannerConfig) -> PlanningProblem[Any, Any]:
         model = CheckedMDP(self.objective, labelled=False)
         read = partial(PrismAdvice, program=self.objective.program, model=model, horizon=config.horizon)
-        return Problem.of(model, config, read, must_end=self.must_end)
+        return PlanningProblem.of(model, config, read, must_end=self.must_end)
 
-    def new_evaluator(self, problem: Problem[Any, Any]) -> Evaluator[Any, Any]:
+    def new_evaluator(self, problem: PlanningProblem[Any, Any]) -> Evaluator[Any, Any]:
         return evaluator_for(problem, self.objective, ModelContext(self.starts[0][1], self.steps))
 
     def dialect_notices(self, config: PlannerConfig) -> list[str]:

@@ -215,7 +215,7 @@ def _property_refusal(text: str) -> str | None:
     return next((cause for pattern, cause in _REFUSED_IN_PROPERTIES.items() if re.search(pattern, text)), None)
 
 
-class _Brackets(Transformer[Token, Syntax]):
+class _BracketRemover(Transformer[Token, Syntax]):
     """Brackets leave no trace in the tree, except that `(-a)^b` can be told from `-a^b`."""
 
     def bracketed(self, children: list[Syntax]) -> Syntax:
@@ -226,5 +226,5 @@ class _Brackets(Transformer[Token, Syntax]):
 @cache
 def _parser() -> Lark:
     return Lark(
-        _GRAMMAR, parser="lalr", start=["model", "property", "declaration", "expression"], transformer=_Brackets()
+        _GRAMMAR, parser="lalr", start=["model", "property", "declaration", "expression"], transformer=_BracketRemover()
     )

@@ -3,7 +3,7 @@
 from functools import lru_cache
 
 from pacadvice.game.game import AnyGame, WorldPosition
-from pacadvice.search.memory import Reading
+from pacadvice.search.memory import AdviceReading
 from pacadvice.worlds.world import AgentConfig, AnyWorld
 
 _SETTINGS_KEPT = 4  # the game's own, those of an edit, and those of a comparison
@@ -14,9 +14,9 @@ class ReadingCache:
 
     def __init__(self, world: AnyWorld) -> None:
         self._world = world
-        self._known = lru_cache(_SETTINGS_KEPT)(lambda _: list[tuple[WorldPosition, Reading]]())
+        self._known = lru_cache(_SETTINGS_KEPT)(lambda _: list[tuple[WorldPosition, AdviceReading]]())
 
-    def at(self, game: AnyGame, step: int, settings: AgentConfig) -> Reading:
+    def at(self, game: AnyGame, step: int, settings: AgentConfig) -> AdviceReading:
         known, positions = self._known(settings), game.positions
         last = min(step, len(known) - 1)
         while last >= 0 and known[last][0] is not positions[last]:  # the same object has the same history

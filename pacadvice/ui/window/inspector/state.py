@@ -5,7 +5,7 @@ from typing import Any, cast
 
 from pacadvice.agents.settings import replay_settings
 from pacadvice.game.game import AnyGame, Position, WorldPosition
-from pacadvice.search.memory import Reading
+from pacadvice.search.memory import AdviceReading
 from pacadvice.ui import wording
 from pacadvice.ui.setup import Setup
 from pacadvice.ui.window.app.context import PlayRequest, WatchRequest
@@ -59,9 +59,9 @@ class InspectorState:
         return self._edited or self.game.positions[self.step]
 
     @property
-    def reading(self) -> Reading:
+    def reading(self) -> AdviceReading:
         """What the advice on show makes of the game up to here. No game has led to an edited position."""
-        return Reading() if self._edited else self.session.readings.at(self.game, self.step, self.settings)
+        return AdviceReading() if self._edited else self.session.readings.at(self.game, self.step, self.settings)
 
     @property
     def has_edits(self) -> bool:

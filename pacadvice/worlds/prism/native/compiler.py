@@ -19,12 +19,12 @@ from llvmlite import binding, ir
 
 from pacadvice.native.cache import cache_folder, read_checked, write_checked
 from pacadvice.worlds.prism.commands import TOLERANCE, Command
+from pacadvice.worlds.prism.native.expression_pool import ExpressionPool
 from pacadvice.worlds.prism.native.expressions import (
     BOOL,
     DOUBLE,
     INT,
     POINTER,
-    ExpressionPool,
     FunctionBuilder,
     ModuleBuilder,
     word_count,

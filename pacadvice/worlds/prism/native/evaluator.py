@@ -4,8 +4,8 @@ from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
 from pacadvice.planning.engine import Evaluator
-from pacadvice.planning.method import Method
-from pacadvice.planning.problem import ModelContext, Problem
+from pacadvice.planning.method import DecisionMethod
+from pacadvice.planning.problem import ModelContext, PlanningProblem
 from pacadvice.worlds.prism.advice import atom_term
 from pacadvice.worlds.prism.program import PrismMDP
 from pacadvice.worlds.prism.syntax import Source, parse
@@ -27,7 +27,7 @@ _ENDS_CHECKED = 1_000  # terminal states of a compiled model
 _OPTION = Source("--terminal-reward", has_lines=False)
 
 
-def evaluator_for(problem: Problem[Any, Any], mdp: PrismMDP, start: ModelContext) -> Evaluator[Any, Any]:
+def evaluator_for(problem: PlanningProblem[Any, Any], mdp: PrismMDP, start: ModelContext) -> Evaluator[Any, Any]:
     commands = mdp.program.commands
     if len(commands) <= _MOST_COMMANDS and sum(len(command.branches) for command in commands) <= _MOST_UPDATES:
         return PrismEvaluator(problem, mdp, start)
@@ -37,7 +37,7 @@ def evaluator_for(problem: Problem[Any, Any], mdp: PrismMDP, start: ModelContext
 class UncompiledEvaluator(Evaluator[Any, Any]):
     """Explores and searches a model whose text is too large to compile, in plain Python."""
 
-    def __init__(self, problem: Problem[Any, Any], mdp: PrismMDP) -> None:
+    def __init__(self, problem: PlanningProblem[Any, Any], mdp: PrismMDP) -> None:
         super().__init__(problem)
         self._mdp = mdp
         self._cause = f"it has over {_MOST_COMMANDS:,} commands or {_MOST_UPDATES:,} updates, so it is not compiled"
@@ -45,10 +45,8 @@ class UncompiledEvaluator(Evaluator[Any, Any]):
             raise mdp.program.scope.source.error(None, f"{self._cause}, which --terminal-reward needs")
 
     def explore(self, state: Any, budget: int) -> "Region[Any] | None":
-        from pacadvice.planning.exact.region import explore
-
-        region = explore(self._mdp.choices, state, min(budget, _MOST_UNCOMPILED_STATES))
-        if not region.complete:
+        region = super().explore(state, min(budget, _MOST_UNCOMPILED_STATES))
+        if region and not region.complete:
             limits = f"at most {_MOST_UNCOMPILED_STATES:,} states are solved, and the search runs in plain Python"
             self._mdp.program.scope.source.notice(None, f"{self._cause}: {limits}")
         return region
@@ -57,7 +55,7 @@ class UncompiledEvaluator(Evaluator[Any, Any]):
 class PrismEvaluator(Evaluator[Any, Any]):
     """The compiled modules load numba and LLVM, so they are imported only when a model proves to need them."""
 
-    def __init__(self, problem: Problem[Any, Any], mdp: PrismMDP, start: ModelContext) -> None:
+    def __init__(self, problem: PlanningProblem[Any, Any], mdp: PrismMDP, start: ModelContext) -> None:
         super().__init__(problem)
         self._mdp, self._start = mdp, start
         self._is_warm = False
@@ -75,7 +73,7 @@ class PrismEvaluator(Evaluator[Any, Any]):
             self._mdp.choices(end)  # which takes note of a deadlock with a reward
         return compiled
 
-    def search(self, context: ModelContext, seed: int) -> Method[Any]:
+    def search(self, context: ModelContext, seed: int) -> DecisionMethod[Any]:
         from pacadvice.worlds.prism.native.method import CompiledMethod
 
         return CompiledMethod(self._compiled, context, seed)

@@ -8,13 +8,12 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
-from typing import Any, NamedTuple
+from typing import Any
 
 from llvmlite import ir
 
-from pacadvice.files.errors import InputError
+from pacadvice.worlds.prism.native.expression_pool import OVERFLOW, REAL_FUNCTIONS, Expression, ExpressionPool
 from pacadvice.worlds.prism.scope import Variable
-from pacadvice.worlds.prism.terms import Term, Type
 
 BOOL = ir.IntType(1)
 INT = ir.IntType(64)
@@ -24,97 +23,7 @@ TYPES = {"bool": BOOL, "int": INT, "double": DOUBLE}
 
 _INLINE_SIZE = 24  # operators; a larger expression becomes a table or a function
 _TABLE_BITS = 10  # the most bits of the state that index a table
-_OVERFLOW = 2.0**62  # the magnitude from which arithmetic on whole numbers is checked
-_REAL_FUNCTIONS = ("^", "pow", "log", "floor", "ceil", "round")  # their results are checked
-_MOST_OPERATORS = 10_000_000  # that one evaluation goes through, once formulas are written out
 _NEGATED = {"=": "!=", "!=": "=", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
-
-
-class ExpressionTooLargeError(Exception):
-    """Compiled code would evaluate a formula anew wherever it is used, and that would take too long."""
-
-
-class Expression(NamedTuple):
-    """An expression with its constants folded. Its operands are the numbers of earlier expressions."""
-
-    operator: str
-    type: Type
-    operands: tuple[int, ...] = ()
-    value: Any = None  # of a constant, or the Variable
-    size: int = 1
-    magnitude: float = 1  # a bound on the absolute value of a whole number
-    can_fail: bool = False
-    is_negative_zero: bool = False  # which Python takes for equal to 0.0, and a division does not
-
-
-class ExpressionPool:
-    """Numbers a model's expressions, so that equal ones are compiled once."""
-
-    def __init__(self) -> None:
-        self.expressions: list[Expression] = []
-        self.terms: list[Term] = []
-        self._numbers: dict[Expression, int] = {}
-        self._seen: dict[int, tuple[int, Term]] = {}  # by id; holding the term keeps its id unique
-
-    def add(self, term: Term) -> int:
-        if term.operator == "ambiguous":
-            term, notify = term.operands
-            notify()
-        if term.size > _MOST_OPERATORS and term.reads:
-            raise ExpressionTooLargeError(f"over {_MOST_OPERATORS:,} operators, once its formulas are written out")
-        if id(term) not in self._seen:
-            expression = self._folded(term)
-            if expression not in self._numbers:
-                self._numbers[expression] = len(self.expressions)
-                self.expressions.append(expression)
-                self.terms.append(term)
-            self._seen[id(term)] = self._numbers[expression], term
-        return self._seen[id(term)][0]
-
-    def _folded(self, term: Term) -> Expression:
-        if not term.reads:
-            try:
-                return _constant(term.type, term.of(0))
-            except (InputError, OverflowError):
-                return Expression("error", term.type, can_fail=True)
-        if term.operator == "variable":
-            (variable,) = term.operands
-            return Expression("variable", term.type, value=variable, magnitude=abs(variable.low) + 2**variable.bits)
-        operands = tuple(map(self.add, term.operands))
-        parts = [self.expressions[operand] for operand in operands]
-        magnitude = _magnitude(term, parts)
-        if term.operator == "mod":
-            divisor = parts[1]
-            can_fail = divisor.operator != "constant" or not divisor.value
-        else:
-            can_fail = term.operator in _REAL_FUNCTIONS or magnitude >= _OVERFLOW
-        return Expression(
-            term.operator,
-            term.type,
-            operands,
-            size=1 + sum(part.size for part in parts),
-            magnitude=magnitude,
-            can_fail=can_fail or any(part.can_fail for part in parts),
-        )
-
-
-def _magnitude(term: Term, parts: Sequence[Expression]) -> float:
-    """Returns a bound on the absolute value of an operator's result, if that is a whole number, and otherwise 1."""
-    if term.type != "int":
-        return 1
-    if term.operator in _REAL_FUNCTIONS:
-        return _OVERFLOW
-    sizes = [float(part.magnitude) for part in parts]
-    bound = {"sum": sum(sizes), "*": math.prod(sizes)}.get(term.operator, max(sizes))
-    return min(bound, _OVERFLOW)
-
-
-def _constant(kind: Type, value: Any) -> Expression:
-    if kind == "double":
-        return Expression("constant", kind, value=float(value), is_negative_zero=str(value) == "-0.0")
-    if abs(value) >= _OVERFLOW:
-        raise OverflowError
-    return Expression("constant", kind, value=int(value), magnitude=abs(value))
 
 
 class ModuleBuilder:
@@ -290,7 +199,7 @@ class FunctionBuilder(ir.IRBuilder):  # type: ignore[misc]
             return self._whole_power(*map(self.value, operands))
         if operator in ("floor", "ceil", "round") and self._expressions[operands[0]].type == "int":
             return self.value(operands[0])
-        if operator in _REAL_FUNCTIONS:
+        if operator in REAL_FUNCTIONS:
             return self._real_function(operator, *map(self.double, operands))
         values = list(map(read, operands))
         if operator == "negate":
@@ -330,7 +239,7 @@ class FunctionBuilder(ir.IRBuilder):  # type: ignore[misc]
     def _whole_power(self, base: Any, exponent: Any) -> Any:
         """Multiplies exactly, by repeated squaring. The same power in doubles tells whether the result fits."""
         rough = self.intrinsic("pow", self.sitofp(base, DOUBLE), self.sitofp(exponent, DOUBLE))
-        self.require(self.and_(self.compare(">=", exponent, INT(0)), self.is_within(rough, 2 * _OVERFLOW)))
+        self.require(self.and_(self.compare(">=", exponent, INT(0)), self.is_within(rough, 2 * OVERFLOW)))
         # If it fits, an exponent of 64 or more has a base of 0, 1 or -1, and only its parity matters.
         is_small = self.compare("<", exponent, INT(64))
         exponent = self.select(is_small, exponent, self.or_(self.and_(exponent, INT(1)), INT(2)))
@@ -383,7 +292,7 @@ class FunctionBuilder(ir.IRBuilder):  # type: ignore[misc]
             result = self.intrinsic("pow", first, second)
             self.require(self.or_(self.is_within(result), self.not_(finite)))
             return result
-        valid = self.is_within(result, _OVERFLOW)
+        valid = self.is_within(result, OVERFLOW)
         self.require(valid)
         return self.fptosi(self.select(valid, result, DOUBLE(0)), INT)
 

@@ -7,7 +7,7 @@ from random import Random
 from typing import Any
 
 from pacadvice.planning.method import ROLLOUTS_KEPT, show_values, with_random_tie_break
-from pacadvice.planning.problem import ModelContext, Problem
+from pacadvice.planning.problem import ModelContext, PlanningProblem
 from pacadvice.planning.shielding import DecisionShield
 from pacadvice.search.decision import Decision, Progress, Rerun, run_search, search_notices
 from pacadvice.search.strategy import Strategy
@@ -21,7 +21,7 @@ from pacadvice.worlds.property_mdp import SearchState
 class CompiledProblem:
     """What all the decisions on one compiled model share."""
 
-    def __init__(self, problem: Problem[Any, Any], model: CompiledModel, start: ModelContext) -> None:
+    def __init__(self, problem: PlanningProblem[Any, Any], model: CompiledModel, start: ModelContext) -> None:
         self.problem, self._model, self._start = problem, model, start
         rules = {one: compile_rules(model, one.advice, problem.config.discount) for one in problem.formulas}
         self._selection = rules[problem.selection] if problem.selection else None

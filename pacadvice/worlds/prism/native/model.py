@@ -14,9 +14,9 @@ from pacadvice.planning.exact.region import Region, transition_budget
 from pacadvice.planning.exact.sparse import SparseMDP
 from pacadvice.search.advice import Advice
 from pacadvice.worlds.prism.native.compiler import Compiler
-from pacadvice.worlds.prism.native.expressions import ExpressionTooLargeError
+from pacadvice.worlds.prism.native.expression_pool import ExpressionTooLargeError
 from pacadvice.worlds.prism.native.kernels import expectimax, paths, state_space
-from pacadvice.worlds.prism.native.kernels.expectimax import MOST_NESTED, Goal, Limits, Question
+from pacadvice.worlds.prism.native.kernels.expectimax import MOST_NESTED, ExpectimaxQuery, Goal, Limits
 from pacadvice.worlds.prism.native.kernels.machine import (
     ABSORBED,
     DISTANCE,
@@ -164,7 +164,7 @@ class CompiledModel:
         """Each choice's value, or None if it takes more than `work` transitions to find, and the work that is left."""
         values, self._machine.work[0] = np.zeros(count), work
         limits = Limits(min(depth, MOST_NESTED), horizon, reach, self.new_salt())
-        self._run(_value_choices, Question(rules, goal, limits, self._table), values)
+        self._run(_value_choices, ExpectimaxQuery(rules, goal, limits, self._table), values)
         work_left = int(self._machine.work[0])
         return (values.tolist() if work_left >= 0 else None), work_left
 

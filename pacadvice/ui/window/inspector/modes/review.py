@@ -147,7 +147,10 @@ class _MistakeList:
                 gui.canvas.text(
                     cell, (place.left + x, place.centery), colour, theme.SMALL, bold=x == 74, room=place.w - x
                 )
-            gui.tip(place, "Click again for the next" if line[1:] else "The shield forbade this move" * is_forbidden)
+            if len(line) > 1:
+                gui.tip(place, "Click again for the next")
+            elif is_forbidden:
+                gui.tip(place, "The shield forbade this move")
             if gui.clicked(place):
                 later = [grade for grade in line if line is current and grade.step > inspector.step]
                 gui.defer(inspector.seek, (later or line)[0].step)

@@ -15,7 +15,7 @@ from pacadvice.ui.window.widgets.icons import icon
 _VALUE, _VISITS, _MEAN = 0.2, 0.595, 0.83  # where the columns lie, as shares of the width
 
 
-class Update(NamedTuple):
+class TallyUpdate(NamedTuple):
     """What one iteration changes at one position or move of the tree."""
 
     name: str
@@ -26,7 +26,7 @@ class Update(NamedTuple):
 
 
 @lru_cache(maxsize=2)
-def updates(snapshot: SearchSnapshot) -> list[Update]:
+def updates(snapshot: SearchSnapshot) -> list[TallyUpdate]:
     """Returns the updates from the root down to the leaf."""
     trace, world = snapshot.record.trace, snapshot.record.world
     before, after = trace.after(snapshot.iteration - 1), snapshot.statistics
@@ -35,14 +35,14 @@ def updates(snapshot: SearchSnapshot) -> list[Update]:
         node, text = trace.nodes[number], world.format_value(value)
         name = f"step {node.depth}" if number else "now"
         is_exact = bool(trace.revisions) and number != snapshot.leaf
-        found.append(Update(name, False, "" if is_exact else text, before.node(number), after.node(number)))
+        found.append(TallyUpdate(name, False, "" if is_exact else text, before.node(number), after.node(number)))
         if node.parent is not None:
             factor = "" if trace.discount == 1 else f"{trace.discount:g} × "
             later = f"{'-' if value < 0 else '+'} {factor}{abs(value):.4g}"
             value = node.reward + trace.discount * value
             text = "" if trace.revisions else f"{node.reward + 0.0:.4g} {later} = {value + 0.0:.4g}"
             tallies = before.edge(node.parent, node.action), after.edge(node.parent, node.action)
-            found.append(Update(world.move_name(node.action), True, text, *tallies))
+            found.append(TallyUpdate(world.move_name(node.action), True, text, *tallies))
     return found[::-1]
 
 
@@ -79,7 +79,7 @@ class BackUpPanel:
             gui.tip(room, f"Turn the wheel to see all {len(rows)} rows")
 
 
-def _draw_update(gui: Gui, rect: FRect, update: Update, snapshot: SearchSnapshot, size: int) -> None:
+def _draw_update(gui: Gui, rect: FRect, update: TallyUpdate, snapshot: SearchSnapshot, size: int) -> None:
     canvas, y, written = gui.canvas, rect.centery, snapshot.record.world.format_value
     colour = theme.TREE if update.is_move else theme.TEXT
     canvas.text(update.name, (rect.left, y), colour, size, bold=update.is_move, room=_VALUE * rect.w - 6)

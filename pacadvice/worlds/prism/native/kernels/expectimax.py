@@ -55,14 +55,14 @@ class Limits(NamedTuple):
     salt: int
 
 
-class Path(NamedTuple):
+class SearchProgress(NamedTuple):
     """How far a search has come from its root."""
 
     steps: int  # whole ones
     forced: int  # the transitions since the last of those
 
 
-class Question(NamedTuple):
+class ExpectimaxQuery(NamedTuple):
     """All that stays the same during one search."""
 
     rules: PathRules
@@ -72,13 +72,13 @@ class Question(NamedTuple):
 
 
 @inlined
-def _is_an_end(m: Machine, q: Question, row: int, top: int, end: int) -> bool:
+def _is_an_end(m: Machine, q: ExpectimaxQuery, row: int, top: int, end: int) -> bool:
     """Whether a row can only loop, given its outcomes in the rows from `top` up to `end`."""
     return q.goal.loops_end and end >= 0 and is_absorbing(m, row, top, end, q.rules.must_end)
 
 
 @inlined
-def _leaf_value(m: Machine, q: Question, row: int, top: int) -> float:
+def _leaf_value(m: Machine, q: ExpectimaxQuery, row: int, top: int) -> float:
     """Returns the value of a row at which the search stops, though it has actions."""
     is_unsatisfied = not q.rules.accepting[m.rows[row, MEMORY]]
     if is_unsatisfied and _is_an_end(m, q, row, top, expand(m, row, top)):
@@ -87,7 +87,9 @@ def _leaf_value(m: Machine, q: Question, row: int, top: int) -> float:
 
 
 @kernel
-def _best_value(m: Machine, q: Question, row: int, top: int, only: int, path: Path, floor: float) -> float:
+def _best_value(
+    m: Machine, q: ExpectimaxQuery, row: int, top: int, only: int, path: SearchProgress, floor: float
+) -> float:
     """Returns the value of a row by its best choice, or by the choice `only` if that is not negative.
 
     `look` must just have seen the row, and the rows from `top` on are free. A value of `floor` or less is only an
@@ -117,11 +119,11 @@ def _best_value(m: Machine, q: Question, row: int, top: int, only: int, path: Pa
             arrive(m, rules, outcome)
             ends_step = m.rows[outcome, CHOICES] > 1 or path.forced + 1 == MOST_FORCED
             if limits.depth < 0:  # steps are not counted, so that more paths share an entry of the table
-                longer = Path(int64(0), int64(0))
+                longer = SearchProgress(int64(0), int64(0))
             elif ends_step:
-                longer = Path(path.steps + 1, int64(0))
+                longer = SearchProgress(path.steps + 1, int64(0))
             else:
-                longer = Path(path.steps, path.forced + 1)
+                longer = SearchProgress(path.steps, path.forced + 1)
 
             if not holds(m, rules, outcome, longer.steps == limits.horizon):
                 value = goal.failure
@@ -147,9 +149,9 @@ def _best_value(m: Machine, q: Question, row: int, top: int, only: int, path: Pa
 
 
 @kernel
-def value_choices(m: Machine, q: Question, values: np.ndarray) -> None:
+def value_choices(m: Machine, q: ExpectimaxQuery, values: np.ndarray) -> None:
     """Writes the value of each choice of START."""
     floor = q.goal.failure / 2 if q.goal.worst_case else -math.inf
     for choice in range(len(values)):
         look(m, START, q.rules.steps)
-        values[choice] = _best_value(m, q, int64(START), int64(FREE), choice, Path(int64(0), int64(0)), floor)
+        values[choice] = _best_value(m, q, int64(START), int64(FREE), choice, SearchProgress(int64(0), int64(0)), floor)
