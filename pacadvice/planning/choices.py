@@ -52,7 +52,7 @@ class ChoiceSteps(Generic[S, A]):
     def _ends(self, start: ShieldState, move: A, memory: int, longest: int) -> dict[tuple[ShieldState, int], float]:
         """Follows the forced transitions layer by layer. A path also ends where it violates the advice."""
         ends: dict[tuple[ShieldState, int], float] = defaultdict(float)
-        longest = min(longest, start.steps_left or longest)
+        longest = min(longest, start.steps_left or longest) if self._advice.skips_forced_states else 1
         layer, run = self._after({(start.state, memory): 1.0}, move), 1
         while layer:
             steps_left = None if start.steps_left is None else start.steps_left - run

@@ -22,6 +22,7 @@ class ModelAdvice(Advice[S]):
     """Advice on a model. The first state's labels are read too, and a state with a single action is no choice."""
 
     actions: Callable[[S], Sequence[Any]]
+    skips_forced_states = True
 
     def is_choice(self, state: S) -> bool:
         return len(self.actions(state)) > 1
@@ -41,6 +42,12 @@ class ModelFormula(Protocol[S]):
         """Parses the formula again with what is known of the model by now. Returns whether its meaning has changed."""
 
     def notices(self) -> Iterable[str]: ...
+
+
+def require_text(advice: object) -> str:
+    if not isinstance(advice, str):
+        raise InputError(f"advice must be a formula in a string, not {advice!r:.60}")
+    return advice
 
 
 def model_advice(
@@ -73,9 +80,7 @@ class LabelAdvice(Generic[S]):
     """
 
     def __init__(self, text: str, model: CheckedMDP[S, Any], declared: Container[str] | None, horizon: int) -> None:
-        if not isinstance(text, str):
-            raise InputError(f"advice must be a formula in a string, not {text!r:.60}")
-        self.text = text
+        self.text = require_text(text)
         self._model, self._declared, self._horizon = model, declared, horizon
         words = {str(atom) for atom in atoms(parse(text, _Everything()))}
         self._possible = words | {tail for word in words for _, tail in operator_prefixes(word)}

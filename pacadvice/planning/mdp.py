@@ -93,6 +93,7 @@ class CheckedMDP(Generic[S, A]):
             if not callable(getattr(mdp, method, None)):
                 raise InputError(f"the MDP, a {type(mdp).__name__}, has no method `{method}`")
         self._mdp: Any = mdp
+        self._draws_itself = isinstance(mdp, TrustedMDP) and hasattr(mdp, "sample")  # without listing every outcome
         self.notices: dict[str, str] = {}  # by subject
         self.actions: Callable[[S], tuple[A, ...]] = lru_cache(CACHED)(self._read_actions)
         self._cached_outcomes = lru_cache(CACHED)(self._read_transitions)
@@ -103,6 +104,9 @@ class CheckedMDP(Generic[S, A]):
         return partial(self.step, state, action)
 
     def step(self, state: S, action: A, rng: Random) -> tuple[S, float]:
+        if self._draws_itself:
+            drawn: tuple[S, float] = self._mdp.sample(state, action, rng)
+            return drawn
         return self._sample(state, action, rng) if self.sampled else self.step_by_odds(state, action, rng)
 
     def step_by_odds(self, state: S, action: A, rng: Random) -> tuple[S, float]:

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from operator import attrgetter
-from typing import Any, Generic, Protocol
+from typing import Any, Generic, Protocol, runtime_checkable
 
 from pacadvice.planning.choices import BudgetedPythonBackend, ShieldState
 from pacadvice.planning.problem import ModelContext, PlanningProblem
@@ -27,13 +27,22 @@ class ModelShieldBackend(ShieldBackend[ShieldState, Any], OddsBackend[ShieldStat
 BackendFactory = Callable[[float], ModelShieldBackend]  # takes the effort
 
 
+@runtime_checkable
+class FormulaWithBackend(Protocol):
+    """A `ModelFormula` that has a faster back end than plain Python."""
+
+    def shield_backend(self, effort: float) -> ModelShieldBackend: ...
+
+
 class DecisionShield(Generic[S, A]):
     """The verdict at the root of a model's search, the verdicts in its tree, and the reasons for them."""
 
     def __init__(
         self, problem: PlanningProblem[S, A], context: ModelContext, backend: BackendFactory | None = None
     ) -> None:
-        """Without `backend`, the moves are searched in plain Python."""
+        """Without `backend`, the moves are searched by the formula's own, or else in plain Python."""
+        if backend is None and isinstance(problem.selection, FormulaWithBackend):
+            backend = problem.selection.shield_backend
         self._problem, self._context = problem, context
         self._backend = backend or self._python_backend
         self._root = ShieldState(context.state, problem.model.actions(context.state), context.steps_left)

@@ -6,7 +6,7 @@ called the `memory` of that path, to tell it from the state of the MDP.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Generic
+from typing import ClassVar, Generic
 
 from pacadvice.search.search import A, Node, S
 from pacadvice.solver.advice_automaton import AdviceAutomaton
@@ -25,6 +25,8 @@ class Advice(Generic[S]):
     letter: Callable[[S, S], int]  # takes the states before and after a step
     # [steps left][memory]: whether the formula can still be satisfied. The last row serves for all greater numbers.
     viable: tuple[tuple[bool, ...], ...]
+    # Whether the shield's step goes on through a state that has a single action, so that its depth does not count it.
+    skips_forced_states: ClassVar[bool] = False
 
     def read(self, memory: int, before: S, after: S) -> int:
         """Return the memory after one more step."""

@@ -16,12 +16,21 @@ class WorldKind(NamedTuple):
     usage: str  # for --help
     runs_code: bool = True  # whether loading may run a user's code, which opening a file must never do
     menu: tuple[str, str, str] | None = None  # a name to offer in the window, with its title and a note
+    states: int | None = None  # the most that are solved without a window, if that is not the Planner's default
 
 
 # Files in other formats are among these so that they are refused by name.
 PRISM = WorldKind(
-    r".*\.(prism|nm|pm|sm|jani|drn|umb|tra)", "prism.load:load", "a file in the PRISM language", runs_code=False
+    r".*\.(prism|nm|pm|sm|jani|drn|umb|tra)",
+    "prism.load:load",
+    "a file in the PRISM language",
+    runs_code=False,
+    states=2_500_000,  # solving so many takes nearly 2 GB; a window has a smaller budget, as somebody waits there
 )
+
+# A maze is a model only for `plan` and the library, which put this before its name. Elsewhere it is Pac-Man's world.
+MAZE_PREFIX = "maze:"
+MAZE = WorldKind(f"{MAZE_PREFIX}.*", "maze_model:load", "a maze", runs_code=False, states=300_000)
 
 # The first kind whose pattern matches is taken.
 WORLD_KINDS = [
@@ -36,6 +45,8 @@ WORLD_KINDS = [
 
 def kind_of(name: str) -> WorldKind:
     """Returns the kind of a model. A name of no other kind is taken for a PRISM file, whatever its suffix."""
+    if name.startswith(MAZE_PREFIX):
+        return MAZE
     return _matching_kind(name) or PRISM
 
 

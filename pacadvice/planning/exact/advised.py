@@ -5,7 +5,7 @@ advice. The one that is *shielded* takes what the shield's options allow, which 
 """
 
 from dataclasses import dataclass
-from functools import cache, cached_property, lru_cache
+from functools import cache, cached_property, lru_cache, partial
 from typing import Any, Generic
 
 import numpy as np
@@ -46,9 +46,10 @@ class AdvisedRegion(Generic[S]):
         self._look_ahead = builder.build(self.episode.keys, renewing=False) if builder.renews else self.episode
         self.options = problem.config.shield_options(solved=region.complete)
         self.horizon = problem.config.horizon if self.options.depth else NO_HORIZON
-        self.table = ShieldTable(self._look_ahead, self.options, self.horizon)
+        new_table = partial(ShieldTable, self._look_ahead, skips_forced_states=self._advice.skips_forced_states)
+        self.table = new_table(self.options, self.horizon)
         self._wants_certainty = self.options.depth is None and self.options.risk == 0
-        self._for_ever = self.table if self.options == _FOR_EVER else ShieldTable(self._look_ahead, _FOR_EVER, 0)
+        self._for_ever = self.table if self.options == _FOR_EVER else new_table(_FOR_EVER, 0)
         self._keeps_from = lru_cache(maxsize=1)(self._keeps_from_start)
         self._outlooks = cache(self._analyse_policy)
 

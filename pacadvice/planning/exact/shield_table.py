@@ -24,8 +24,9 @@ _ALL = slice(0, None)
 class ShieldTable:
     """Answers for all choices at once, or for a slice of them. As an `ActionMask` it is what the shield allows."""
 
-    def __init__(self, product: ProductMDP, options: ShieldOptions, horizon: int) -> None:
+    def __init__(self, product: ProductMDP, options: ShieldOptions, horizon: int, *, skips_forced_states: bool) -> None:
         self.product, self.options = product, options
+        self._begins_step = product.is_choice if skips_forced_states else ~product.mdp.terminal  # by state
         self.depth = None if options.depth is None else min(options.depth, horizon)
         self._mdp = product.mdp
         self._reaches_horizon = self.depth == horizon
@@ -79,7 +80,7 @@ class ShieldTable:
     @cached_property
     def _safe_steps_without_limit(self) -> np.ndarray:
         """Chance's attractor, one step at a time. A forced state is lost in the same step as its successor."""
-        mdp, is_choice = self._mdp, self.product.is_choice
+        mdp, begins_step = self._mdp, self._begins_step
         first, entering = mdp.entering
         safe_steps = np.full(mdp.choice_count, np.inf, np.float32)
         choices_left = np.diff(mdp.first_choice)
@@ -91,8 +92,8 @@ class ShieldTable:
                 owners, counts = np.unique(mdp.owner[lost], return_counts=True)
                 choices_left[owners] -= counts
                 states = owners[choices_left[owners] == 0]
-                lost_choice_states.append(states[is_choice[states]])
-                lost = entering[runs(first, states[~is_choice[states]])]
+                lost_choice_states.append(states[begins_step[states]])
+                lost = entering[runs(first, states[~begins_step[states]])]
             if lost_choice_states:
                 lost = entering[runs(first, np.concatenate(lost_choice_states))]
             step += 1
@@ -115,15 +116,15 @@ class ShieldTable:
 
     @cached_property
     def _safe_steps(self) -> "_SafeSteps":
-        return _SafeSteps(self.product)
+        return _SafeSteps(self.product, self._begins_step)
 
     @cached_property
     def _possible_violations(self) -> "_ViolationOdds":
-        return _ViolationOdds(self.product, self.depth, self._reaches_horizon, worst_case=True)
+        return _ViolationOdds(self.product, self._begins_step, self.depth, self._reaches_horizon, worst_case=True)
 
     @cached_property
     def _risks(self) -> "_ViolationOdds":
-        return _ViolationOdds(self.product, self.depth, self._reaches_horizon, worst_case=False)
+        return _ViolationOdds(self.product, self._begins_step, self.depth, self._reaches_horizon, worst_case=False)
 
 
 @dataclass(frozen=True)
@@ -154,8 +155,8 @@ class _TableSafety:
 class _SafeSteps:
     """For how many steps the advice can surely be kept, with a limit on the episode."""
 
-    def __init__(self, product: ProductMDP) -> None:
-        self._product = product
+    def __init__(self, product: ProductMDP, begins_step: np.ndarray) -> None:
+        self._product, self._begins_step = product, begins_step
         cut_off = np.where(product.accepting, np.inf, 0).astype(np.float32)
         self.stages = StageCache(cut_off, self._following, _is_unchanged, len(cut_off))
 
@@ -165,7 +166,7 @@ class _SafeSteps:
     def _following(self, entering: np.ndarray, _: int) -> np.ndarray:
         product, mdp = self._product, self._product.mdp
         best = mdp.best(_over_transitions(product, entering, 0.0, _least, _ALL))
-        return np.where(mdp.terminal, np.inf, best + product.is_choice).astype(np.float32)
+        return np.where(mdp.terminal, np.inf, best + self._begins_step).astype(np.float32)
 
 
 class _ViolationOdds:
@@ -174,8 +175,16 @@ class _ViolationOdds:
     A stage has a row for each number of steps still to be looked at, the current one included.
     """
 
-    def __init__(self, product: ProductMDP, depth: int | None, reaches_horizon: bool, *, worst_case: bool) -> None:
-        self._product, self._depth = product, depth
+    def __init__(
+        self,
+        product: ProductMDP,
+        begins_step: np.ndarray,
+        depth: int | None,
+        reaches_horizon: bool,
+        *,
+        worst_case: bool,
+    ) -> None:
+        self._product, self._begins_step, self._depth = product, begins_step, depth
         self._combine = _greatest if worst_case else _expectation
         self._type = np.dtype(np.uint8 if worst_case else float)
         unsatisfied = (~product.accepting).astype(self._type)
@@ -204,7 +213,7 @@ class _ViolationOdds:
         if not self._depth:
             return least
         one_step_less = np.vstack([self._past_the_depth, least[:-1]])
-        return np.where(product.is_choice, one_step_less, least)
+        return np.where(self._begins_step, one_step_less, least)
 
 
 # Takes values, probabilities and the runs' starts.

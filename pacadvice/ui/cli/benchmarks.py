@@ -12,7 +12,7 @@ from typer import Argument, Exit, Option
 
 from pacadvice.files.errors import InputError, suggestion
 from pacadvice.ui.cli.installation import require_pygame_ce
-from pacadvice.ui.cli.models import Constants, ModelOptions, Property, States, plan_budget
+from pacadvice.ui.cli.models import Constants, ModelOptions, Property, States
 from pacadvice.ui.cli.options import (
     AGENT_HELP,
     GHOSTS_HELP,
@@ -254,14 +254,14 @@ def speed(
     """Measure the search, the solvers and the window on one core, or a model beside Storm."""
     die_on_interrupt()
     from pacadvice.ui import progress, terminal
-    from pacadvice.worlds.registry import is_model
+    from pacadvice.worlds.registry import is_model, kind_of
 
     if is_model(layout):
         from pacadvice.experiments import model_speed
 
         model_options = ModelOptions(asked, constants, states)
         spec = model_options.spec(layout, max_steps)
-        config = model_options.config(AgentOptions(advice=advice, horizon=horizon), states=plan_budget(layout))
+        config = model_options.config(AgentOptions(advice=advice, horizon=horizon), states=kind_of(layout).states)
         parts: dict[str, Callable[[], dict[str, float]]] = {"model": lambda: model_speed.measure(spec, config, games)}
     elif asked or constants or advice or horizon or max_steps or states:
         raise InputError(f"only --only, --games and --json are for a maze, and {layout} is no model")

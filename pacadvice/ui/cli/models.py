@@ -12,35 +12,42 @@ from typer import Argument, Exit, Option
 
 from pacadvice.files.errors import InputError
 from pacadvice.ui.cli.options import (
+    GHOSTS_HELP,
     INTERRUPTED,
     AgentOptions,
     Exploration,
     FallbackName,
     Json,
     Risk,
+    RulesName,
     Seed,
     die_on_interrupt,
+    open_start,
     refuse_repeated_names,
     say,
     with_option_groups,
     worker_count,
 )
 from pacadvice.worlds.constants import read_constants
-from pacadvice.worlds.registry import PRISM, WORLD_KINDS, is_model, kind_of
+from pacadvice.worlds.registry import MAZE, PRISM, WORLD_KINDS, is_model, kind_of
 
 if TYPE_CHECKING:
     from pacadvice.experiments.estimate import Estimate
+    from pacadvice.game.game import Game
     from pacadvice.planning.config import PlannerConfig
+    from pacadvice.records.replay import Replay
     from pacadvice.ui.setup import Setup
     from pacadvice.worlds.definition import ModelSpec
     from pacadvice.worlds.model import ModelWorld
 
 MODEL_HELP = ", ".join(kind.usage for kind in WORLD_KINDS) + "."
 
-_PRISM_STATES = 2_500_000  # solving so many takes nearly 2 GB; a window has a smaller budget, as somebody waits there
+_PLAN_HELP = f"{MODEL_HELP} lakes is a new lake for each episode. Or a maze, whose reward is the game's score."
 _PROPERTY_HELP = """Such as "Pmax=? [ F 'goal' ]", or a properties file: FILE, FILE:NAME or FILE:2."""
 
-_STATES_HELP = f"The most states to solve at once (100,000; a PRISM model without a window: {_PRISM_STATES:,})."
+_STATES_HELP = (
+    f"The most states to solve at once (100,000; without a window, PRISM: {PRISM.states:,}, a maze: {MAZE.states:,})."
+)
 
 Property = Annotated[str | None, Option("--property", metavar="P", help=_PROPERTY_HELP)]
 Constants = Annotated[list[str] | None, Option("--const", metavar="A=1,B=2", help="A model's open constants.")]
@@ -92,10 +99,6 @@ class ModelOptions:
             raise InputError(f"--property, --const, --states and --by-odds are for a model, and {name} is none")
 
 
-def plan_budget(model: str) -> int | None:
-    return _PRISM_STATES if kind_of(model) is PRISM else None
-
-
 def open_model(
     name: str,
     max_steps: int | None,
@@ -120,7 +123,7 @@ def open_model(
 
 @with_option_groups
 def plan(
-    model: Annotated[str, Argument(metavar="MODEL", help=f"{MODEL_HELP} lakes is a new lake for each episode.")],
+    model: Annotated[str, Argument(metavar="MODEL|LAYOUT", help=_PLAN_HELP)],
     advice: Annotated[
         str | None, Option(metavar="FORMULA", help="Advice over the model's labels, or PRISM's variables.")
     ] = None,
@@ -129,6 +132,8 @@ def plan(
     episodes: Annotated[int, Option(metavar="N", min=1, max=10**7, help="Episodes to play.")] = 100,
     seed: Seed = 0,
     max_steps: Annotated[int | None, Option(metavar="N", min=1, help="End each episode after so many steps.")] = None,
+    ghosts: Annotated[str | None, Option(metavar="KINDS", help=GHOSTS_HELP)] = None,
+    rules: RulesName = None,
     discount: Annotated[float | None, Option(metavar="X", help="Of each step's reward against the last (1).")] = None,
     horizon: Annotated[int | None, Option(metavar="N", help="Steps that the search looks ahead (10).")] = None,
     iterations: Annotated[int | None, Option(metavar="N", help="Iterations of the search (100).")] = None,
@@ -166,12 +171,13 @@ def plan(
         risk=risk,
         time_limit=time_limit,
     )
-    config = model_options.config(options, states=plan_budget(model), discount=discount)
+    spec = _plan_spec(model, max_steps, ghosts, rules, model_options)
+    config = model_options.config(options, states=kind_of(spec.model).states, discount=discount)
     for folder in filter(None, (out, save)):
         folder.mkdir(parents=True, exist_ok=True)  # fail now, not after the episodes
     try:
         with redirect_stdout(sys.stderr):  # a user's file may print
-            world = load_world(model_options.spec(model, max_steps))
+            world = load_world(spec)
             found = _play_episodes(world, config, range(seed, seed + episodes), jobs, out, save)
     except InfiniteAnswerError as answer:
         print(json.dumps(infinite_fields(answer)) if as_json else f"Optimum: {answer}. No episode was played.")
@@ -190,6 +196,21 @@ def plan(
         raise Exit(INTERRUPTED)
 
 
+def _plan_spec(
+    name: str, max_steps: int | None, ghosts: str | None, rules: str | None, options: ModelOptions
+) -> "ModelSpec":
+    spec = options.spec(name, max_steps)
+    if not is_model(name):
+        from pacadvice.worlds.maze_model import is_maze, maze_spec
+
+        if is_maze(name):
+            layout, start = open_start(name, ghosts or "random", rules, max_steps)
+            return maze_spec(layout.name, start, spec)
+    if ghosts or rules:
+        raise InputError(f"--ghosts and --rules are for Pac-Man, and {name} is a model")
+    return spec
+
+
 def _play_episodes(
     world: "ModelWorld", config: "PlannerConfig", seeds: range, jobs: int, out: Path | None, save: Path | None
 ) -> "Estimate":
@@ -197,7 +218,6 @@ def _play_episodes(
     from pacadvice.experiments.estimate import analyse, estimate
     from pacadvice.experiments.plan import Trial
     from pacadvice.ui.progress import progress_bar
-    from pacadvice.ui.setup import Setup
     from pacadvice.workers.pool import local_workers
     from pacadvice.worlds.table_digest import MOST_STATES
 
@@ -207,6 +227,8 @@ def _play_episodes(
     pool = local_workers(worker_count(jobs, len(seeds))) if jobs > 1 else nullcontext()
     with progress_bar("episodes", len(seeds)) as advance, pool as workers:
         analyses, finished = analyse(world, config, seeds), journal.Journal(out / "games") if out else None
+        if kind_of(world.spec.model) is MAZE and analyses[0].optimum is None:
+            say(f"{world.name} is too large to solve; `pacadvice bench` has agents that play it better, and far faster")
         signal.signal(signal.SIGINT, signal.default_int_handler)  # so that Ctrl-C reports the episodes so far
         trial = Trial(world, config, seeds)
         (played,) = runner.run([trial], workers, finished, advance, keep_moves=bool(save), partial=True)
@@ -214,8 +236,19 @@ def _play_episodes(
     if played.reused:
         say(f"{played.reused:,} of the episodes were reused from {out}, where this model had the same settings")
     for record in played.records if save else ():
-        replay = Setup(world.for_seed(record.seed), config, record.seed).replay(record.game(world))
+        replay = _replay(world.for_seed(record.seed), config, record.game(world))
         replay.save(Path(save or "", f"episode-seed{record.seed}.json"))
     if len(analyses) > 1:
         analyses = [analyses[record.seed - seeds.start] for record in played.records]
     return estimate(played, analyses)
+
+
+def _replay(world: "ModelWorld", config: "PlannerConfig", episode: "Game[Any]") -> "Replay[Any]":
+    """An episode in a maze is saved as a game of Pac-Man, so that it can be watched and reviewed as one."""
+    from pacadvice.records.replay import Replay
+    from pacadvice.ui.setup import Setup
+    from pacadvice.worlds.maze_model import MazeWorld
+
+    if isinstance(world, MazeWorld):
+        return Replay(world.as_pacman(episode), world.agent_name(config), world.name)
+    return Setup(world, config, episode.seed).replay(episode)

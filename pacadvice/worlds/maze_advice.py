@@ -1,0 +1,102 @@
+"""Advice on a maze that is a model. Its atoms are Pac-Man's, and its shield is Pac-Man's compiled one."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from pacadvice.agents.kernels.compiled import CompiledShieldBackend, DecisionTables
+from pacadvice.agents.symbolic.atoms import ATOMS, MAX_HORIZON, GameAdvice, game_advice
+from pacadvice.agents.symbolic.steps import RelevantReplies
+from pacadvice.game.maze import Move
+from pacadvice.game.rules import State
+from pacadvice.planning.choices import ShieldState
+from pacadvice.planning.labels import ModelAdvice, require_text
+from pacadvice.planning.mdp import CheckedMDP
+from pacadvice.search.advice import Advice
+from pacadvice.search.python_backend import PythonBackend
+from pacadvice.search.shield import WorkLimitError
+from pacadvice.solver.automaton import START
+from pacadvice.solver.dialects import ambiguity_notices
+from pacadvice.solver.temporal import FormulaError
+from pacadvice.worlds.maze_mdp import MazeMDP
+
+_MOST_FOOD_STATES = 1_000  # that the kernel's tables keep; a game meets a new one with each pill
+
+
+@dataclass(frozen=True, eq=False)
+class _StepAdvice(ModelAdvice[Any]):
+    """As in the game, the first position is not read, and the move out of a dead end counts towards the depth."""
+
+    skips_forced_states = False
+
+    def start(self, state: Any) -> tuple[int, bool]:
+        return START, False
+
+
+class MazeAdvice:
+    """A `ModelFormula` over Pac-Man's atoms, which brings its own back end for the shield."""
+
+    def __init__(self, text: str, mdp: MazeMDP, model: CheckedMDP[Any, Any], horizon: int) -> None:
+        self.text, self._mdp = require_text(text), mdp
+        in_game = game_advice(text, mdp.rules)
+        if not in_game.holds(START, horizon, ended=False):
+            raise FormulaError(f"{text!r} can never hold in this maze within {min(horizon, MAX_HORIZON)} steps")
+        automaton, alphabet = in_game.automaton, in_game.alphabet
+        # As on any model, it is enough until the horizon that the formula can hold at all.
+        viable = (automaton.accepting, *[automaton.alive] * MAX_HORIZON)
+        self._in_game = replace(in_game, viable=viable)
+        self.advice: Advice[Any] = _StepAdvice(automaton, lambda _, to: to.letter(alphabet), viable, model.actions)
+
+    def reread(self) -> bool:
+        return False
+
+    def notices(self) -> Iterator[str]:
+        yield from ambiguity_notices(self.text, ATOMS)
+
+    def shield_backend(self, effort: float) -> "MazeBackend":
+        """The kernel has no budget of work, so one back end serves for every effort."""
+        return self._backend
+
+    @cached_property
+    def _backend(self) -> "MazeBackend":
+        return MazeBackend(self._mdp, self._in_game)
+
+
+class _LastingTables(DecisionTables):
+    """The tables of a maze's start, which serve any number of games in a bounded memory."""
+
+    def food_state(self, state: State) -> Any:
+        if len(self._food_states) > _MOST_FOOD_STATES:
+            self._food_states.clear()
+        return super().food_state(state)
+
+
+class MazeBackend:
+    """Hands a model's questions to the game's own back ends: the kernel for safety, and plain Python for odds."""
+
+    odds_name = PythonBackend.odds_name
+
+    def __init__(self, mdp: MazeMDP, advice: GameAdvice) -> None:
+        self._rules, self._advice = mdp.rules, advice
+        self._kernel = CompiledShieldBackend(_LastingTables(mdp.numbers, mdp.position, 0.0), advice, MAX_HORIZON)
+
+    @property
+    def name(self) -> str:
+        return self._kernel.name
+
+    def safe_moves(self, state: ShieldState, memory: int, steps_left: int, depth: int) -> tuple[Move, ...]:
+        return self._kernel.safe_moves(state.state, memory, *_limits(state, steps_left, depth))
+
+    def risks(self, state: ShieldState, memory: int, steps_left: int, depth: int) -> Mapping[Move, float]:
+        odds = PythonBackend(RelevantReplies(self._rules, self._advice), self._advice, faster=self._kernel)
+        return odds.risks(state.state, memory, *_limits(state, steps_left, depth))
+
+
+def _limits(state: ShieldState, steps_left: int, depth: int) -> tuple[int, int]:
+    """Returns the steps to the end and the depth for the kernel. Past the depth, every end is the same to it."""
+    steps_left = min(steps_left, state.steps_left or steps_left, depth + 1)
+    depth = min(depth, steps_left)
+    if depth > MAX_HORIZON:
+        raise WorkLimitError(f"Pac-Man's shield looks at most {MAX_HORIZON} steps ahead")
+    return steps_left, depth

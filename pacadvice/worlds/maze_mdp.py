@@ -1,0 +1,120 @@
+"""Pac-Man as an MDP like any other: the game's score is its reward, and the advice's atoms are its labels."""
+
+import math
+from collections import defaultdict
+from random import Random
+from typing import Literal, NamedTuple, cast
+
+from pacadvice.agents.kernels.tables import numbering
+from pacadvice.agents.symbolic.atoms import Alphabet
+from pacadvice.files.errors import InputError
+from pacadvice.game.game import Position
+from pacadvice.game.ghosts import Ghost
+from pacadvice.game.maze import OPPOSITE, Cell, Heading, Move
+from pacadvice.game.rules import State, reward
+from pacadvice.planning.mdp import TrustedMDP
+from pacadvice.solver.temporal import Atom
+
+# The atoms that take no arguments.
+LABELS = ("caught", "won", "ate", "reversed", "junction", "dead_end")
+CLASSIC_LABELS = ("ate_capsule", "ate_ghost", "scared", "stayed")
+
+MOST_REPLIES = 20_000  # to one move; listing so many takes a tenth of a second
+
+_NO_CELLS: frozenset[Cell] = frozenset()
+
+
+class MazeState(NamedTuple):
+    """A state of the game, with what the step into it did. A label must depend on the state alone.
+
+    It begins with the fields of the game's own states, in their order, so the rules and the kernels take it as one.
+    """
+
+    pacman: Cell
+    heading: Heading
+    ghosts: tuple[Ghost, ...]
+    pills: frozenset[Cell]
+    outcome: Literal["win", "loss"] | None
+    capsules: frozenset[Cell]
+    ghosts_eaten: int
+    ate: bool = False
+    ate_capsule: bool = False
+    reversed: bool = False
+
+    @classmethod
+    def first(cls, state: State) -> "MazeState":
+        return cls(state.pacman, state.heading, state.ghosts, state.pills, state.outcome, state.capsules, 0)
+
+    @classmethod
+    def after_step(cls, before: State, after: State) -> "MazeState":
+        cell, heading = after.pacman, after.heading
+        step = cell in before.pills, cell in before.capsules, heading == OPPOSITE[before.heading]
+        return cls(cell, heading, after.ghosts, after.pills, after.outcome, after.capsules, after.ghosts_eaten, *step)
+
+    @property
+    def in_game(self) -> State:
+        return cast(State, self)
+
+    def letter(self, alphabet: Alphabet) -> int:
+        """Returns what the advice reads of the step into this state."""
+        here = frozenset([self.pacman])
+        before = self._replace(
+            heading=OPPOSITE[self.heading] if self.reversed else None,
+            pills=here if self.ate else _NO_CELLS,
+            capsules=here if self.ate_capsule else _NO_CELLS,
+        )
+        return alphabet.letter(before.in_game, self.in_game)
+
+
+class MazeMDP(TrustedMDP[MazeState, Move]):
+    """The game that begins in one position."""
+
+    def __init__(self, position: Position) -> None:
+        self.position = position
+        self.numbers = numbering(position.rules)
+        self.rules = self.numbers.rules  # equal to the position's, with its caches warm
+        self.start = MazeState.first(position.state)
+        self.label_names = LABELS + (CLASSIC_LABELS if self.rules.name == "classic" else ())
+        self._alphabet = Alphabet(self.rules, tuple(map(Atom, self.label_names)))
+
+    def actions(self, state: MazeState) -> list[Move]:
+        return list(self.rules.actions(state.in_game))
+
+    def choices(self, state: MazeState) -> list[tuple[Move, list[tuple[float, MazeState, float]]]]:
+        return [(move, self.transitions(state, move)) for move in self.actions(state)]
+
+    def transitions(self, state: MazeState, action: Move) -> list[tuple[float, MazeState, float]]:
+        before = state.in_game
+        if (replies := math.prod(len(self.rules.options(ghost)) for ghost in state.ghosts)) > MOST_REPLIES:
+            cause = f"the ghosts have {replies:,} replies to one move, and a model may list {MOST_REPLIES:,}"
+            raise InputError(f"{cause}: play this maze with fewer ghosts")
+        odds: defaultdict[State, float] = defaultdict(float)
+        for after, chance in self.rules.successors(before, action):
+            odds[after] += chance
+        return [(chance, MazeState.after_step(before, after), reward(before, after)) for after, chance in odds.items()]
+
+    def sample(self, state: MazeState, action: Move, rng: Random) -> tuple[MazeState, float]:
+        after, points = self.rules.step(state.in_game, action, rng)
+        return MazeState.after_step(state.in_game, after), points
+
+    def labels(self, state: MazeState) -> list[str]:
+        letter = state.letter(self._alphabet)
+        return [name for bit, name in enumerate(self.label_names) if letter >> bit & 1]
+
+    def variables(self, state: MazeState) -> dict[str, object]:
+        """Returns all that tells one state from another. Each pill and capsule is named after its cell."""
+        is_classic = self.rules.name == "classic"
+        found: dict[str, object] = {"row": state.pacman[0], "column": state.pacman[1], "heading": state.heading}
+        for number, ghost in enumerate(state.ghosts, 1):
+            parts: dict[str, object] = {"row": ghost.cell[0], "column": ghost.cell[1], "heading": ghost.heading}
+            if is_classic:
+                parts |= {"timer": ghost.timer, "between": ghost.between}
+            found |= {f"ghost{number}_{name}": value for name, value in parts.items()}
+        for row, column in sorted(self.start.pills):
+            found[f"pill_{row}_{column}"] = (row, column) in state.pills
+        for row, column in sorted(self.start.capsules):
+            found[f"capsule_{row}_{column}"] = (row, column) in state.capsules
+        found |= {"ate": state.ate, "reversed": state.reversed}
+        if is_classic:
+            found |= {"ate_capsule": state.ate_capsule, "ghosts_eaten": state.ghosts_eaten}
+        return found
