@@ -21,6 +21,7 @@ from pacadvice.game.rules import Rules, State
 FORMAT = 2  # the version in the line that names rules or a limit other than the paper's
 MAX_GHOSTS = 16
 
+LESSON_PREFIX = "lesson:"  # before the name of a lesson, for its position
 _BUILT_IN = Path(__file__).parent.parent / "layouts"
 _VARIANT = re.compile(r"\s*format (?P<format>[2-9]|[1-9][0-9]{1,8}):", re.IGNORECASE)
 _DOORS = "-="
@@ -106,16 +107,23 @@ def built_in_layouts() -> list[str]:
     return sorted(file.stem for file in _BUILT_IN.glob("*.lay"))
 
 
+def _built_in_files() -> dict[str, Path]:
+    lessons = {LESSON_PREFIX + file.stem: file for file in sorted(_BUILT_IN.glob("lessons/*.lay"))}
+    return {name: _BUILT_IN / f"{name}.lay" for name in built_in_layouts()} | lessons
+
+
 def load_layout(name_or_path: str | Path) -> Layout:
     """Load a built-in layout, or else the file of that name. As in Berkeley's course, NAME may be layouts/NAME.lay."""
     name = str(name_or_path)
-    path = _BUILT_IN / f"{name}.lay" if name in built_in_layouts() else layout_file(name) or Path(name)
+    path = _built_in_files().get(name) or layout_file(name) or Path(name)
     try:
         return parse_layout(read_text(path), name, name=escape_surrogates(path.stem))
     except InputError as error:
         if isinstance(error.__cause__, FileNotFoundError):
             nearby = sorted(file.stem for folder in _course_folders() for file in folder.glob("*.lay"))
-            hint = suggestion(name, [*built_in_layouts(), *nearby])
+            hint = suggestion(
+                name, [*(_built_in_files() if name.startswith(LESSON_PREFIX) else built_in_layouts()), *nearby]
+            )
             raise InputError.at(name, None, f"no such file or built-in layout; {hint}") from error
         raise
 

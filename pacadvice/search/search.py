@@ -93,14 +93,14 @@ class Search(Generic[S, A]):
         discount: float = 1.0,
         back_up: Callable[[Node[S, A], float], tuple[Revision, ...]] | None = None,
     ) -> None:
-        self._mdp = mdp
-        self._shield = shield
+        self.mdp = mdp
+        self.shield = shield
         self._simulator = simulator
-        self._horizon = horizon
+        self.horizon = horizon
         self._exploration = exploration
         self._rng = rng
         self._end_value = end_value
-        self._discount = discount
+        self.discount = discount
         self._custom_back_up = back_up
         self._revisions: list[tuple[Revision, ...]] = []
         self.root: Node[S, A] = Node(0, state)
@@ -110,7 +110,7 @@ class Search(Generic[S, A]):
     def iterate(self) -> Simulation:
         """Run the three phases once: selection, simulation and backpropagation."""
         leaf = self._select()
-        simulation = self._simulate(leaf)
+        simulation = self.simulate(leaf, self._rng)
         if self._custom_back_up:
             self._revisions.append(self._custom_back_up(leaf, simulation.value))
         else:
@@ -121,9 +121,9 @@ class Search(Generic[S, A]):
     def _select(self) -> Node[S, A]:
         """Selection phase: descend from the root to a new node, a terminal node or a node at the horizon."""
         node = self.root
-        while node.depth < self._horizon and (node.edges or self._add_edges(node)):
+        while node.depth < self.horizon and (node.edges or self._add_edges(node)):
             edge = self._uct(node) if len(node.edges) > 1 else node.edges[0]
-            edge.draw = edge.draw or self._mdp.distribution(node.state, edge.action)
+            edge.draw = edge.draw or self.mdp.distribution(node.state, edge.action)
             outcome = edge.draw(self._rng)
             child = edge.children.get(outcome)
             if child is None:
@@ -133,8 +133,8 @@ class Search(Generic[S, A]):
 
     def _add_edges(self, node: Node[S, A]) -> bool:
         """Give a node an edge for each action that the shield allows. Return False if the node is terminal."""
-        if self._mdp.actions(node.state):
-            node.verdict = self._shield(node)
+        if self.mdp.actions(node.state):
+            node.verdict = self.shield(node)
             node.edges = [Edge(node, action) for action in node.verdict.allowed]
         return bool(node.edges)
 
@@ -155,10 +155,10 @@ class Search(Generic[S, A]):
         self._nodes.append(child)
         return child
 
-    def _simulate(self, leaf: Node[S, A]) -> Simulation:
+    def simulate(self, leaf: Node[S, A], rng: Random) -> Simulation:
         """Simulation phase: estimate the leaf's value. At the horizon that is just the terminal reward."""
-        if self._mdp.actions(leaf.state):
-            return self._simulator(leaf, self._rng)
+        if self.mdp.actions(leaf.state):
+            return self._simulator(leaf, rng)
         return Simulation(self._end_value(leaf), accepted=0, rejected=0)
 
     def _back_up(self, node: Node[S, A], value: float) -> None:
@@ -168,7 +168,7 @@ class Search(Generic[S, A]):
             node.total += value
             if (edge := node.via) is None:
                 return
-            value = node.reward + self._discount * value
+            value = node.reward + self.discount * value
             edge.visits += 1
             edge.total += value
             node = edge.node
@@ -192,4 +192,4 @@ class Search(Generic[S, A]):
             )
             for n in self._nodes
         )
-        return Trace(nodes, tuple(self._iterations), self._exploration, self._discount, tuple(self._revisions))
+        return Trace(nodes, tuple(self._iterations), self._exploration, self.discount, tuple(self._revisions))

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from pacadvice.agents import agent
-from pacadvice.agents.context import game_monitor
+from pacadvice.agents.context import DecisionContext, game_monitor
 from pacadvice.agents.kernels.rollouts import roll_out
 from pacadvice.agents.learning.evaluation import win_chances
 from pacadvice.agents.learning.kernels.lookahead import look_ahead
@@ -17,12 +17,14 @@ from pacadvice.agents.own.identity import agent_identity
 from pacadvice.agents.own.player import Player, Turn, checked, turns
 from pacadvice.agents.settings import Settings, example_advice, label
 from pacadvice.agents.symbolic.atoms import compile_advice, is_no_contact
+from pacadvice.agents.unfolding import unfolding
 from pacadvice.game.game import Game, Position, Result
 from pacadvice.game.layout import position_text
 from pacadvice.game.maze import Cell, Move
 from pacadvice.game.rules import LOSS_REWARD, PAPER_STEPS, Rules, State
 from pacadvice.native.jit import is_uncompiled
 from pacadvice.search.decision import Decision, Progress, Rerun
+from pacadvice.search.exact_values import Unfolding
 from pacadvice.search.memory import GameMonitor, Memory
 from pacadvice.search.strategy import Strategy
 from pacadvice.worlds.world import Board, Ending, Learner, TimedMove, Vocabulary, World
@@ -156,6 +158,11 @@ class PacmanWorld(World[Position, Settings]):
         self, position: Position, memory: Memory, config: Settings, seed: int, formula: str
     ) -> Rerun[State, Move]:
         return agent.rerun(position, config, seed, formula, memory)
+
+    def unfolding(
+        self, position: Position, memory: Memory, config: Settings, formula: str
+    ) -> Unfolding[State, Move] | None:
+        return None if config.learned else unfolding(DecisionContext(position, config, memory), formula)
 
     def agent_name(self, config: Settings) -> str:
         return label(config)

@@ -10,6 +10,7 @@ from pacadvice.agents.stopwatch import Lap
 from pacadvice.game.game import Game, Result, WorldPosition
 from pacadvice.game.maze import Cell, Maze, Move
 from pacadvice.search.decision import Decision, Progress, Rerun
+from pacadvice.search.exact_values import Unfolding
 from pacadvice.search.memory import GameMonitor, Memory
 from pacadvice.search.shield import Fallback
 from pacadvice.search.strategy import Strategy
@@ -75,6 +76,7 @@ class Vocabulary:
 
     player: str = "the agent"
     pronoun: str = "it"
+    step: str = "step"  # the unit in which a game is counted
     chance: str = "chance"
     reply: str = "outcome"  # what chance does after a move
     new_reply: str = "{} turns out in a new way"
@@ -182,6 +184,10 @@ class World(ABC, Generic[P, C]):
     @abstractmethod
     def rerun(self, position: P, memory: Memory, config: C, seed: int, formula: str) -> Rerun[Any, Any]:
         """Prepares to repeat a decision's search, given the decision's seed and `formula`."""
+
+    def unfolding(self, position: P, memory: Memory, config: C, formula: str) -> Unfolding[Any, Any] | None:
+        """Returns what lists the whole tree of a search with rollouts, or None if its exact values cannot be had."""
+        return None
 
     @abstractmethod
     def agent_name(self, config: C) -> str:

@@ -22,17 +22,17 @@ class AllReplies:
         return self.rules.actions(state)
 
     def outcomes(self, state: State, move: Move, memory: int, depth: int) -> Iterator[tuple[float, State, int]]:
-        for after, chance in self._successors(state, move, depth):
+        for after, chance in self.successors(state, move, depth):
             yield chance, after, self.advice.read(memory, state, after)
 
-    def _successors(self, state: State, move: Move, depth: int) -> Iterator[tuple[State, float]]:
+    def successors(self, state: State, move: Move, depth: int) -> Iterator[tuple[State, float]]:
         return iter(self.rules.successors(state, move))
 
 
 class RelevantReplies(AllReplies):
     """As `AllReplies`, but a ghost that is too far away to matter always takes its first option."""
 
-    def _successors(self, state: State, move: Move, depth: int) -> Iterator[tuple[State, float]]:
+    def successors(self, state: State, move: Move, depth: int) -> Iterator[tuple[State, float]]:
         rules = self.rules
         half = rules.after_pacman(state, move)
         if half.outcome:

@@ -1,0 +1,63 @@
+"""The exact values of a search's moves, against plain expectimax and against the search's own limit."""
+
+from functools import cache
+
+import pytest
+
+from pacadvice.agents.context import DecisionContext
+from pacadvice.agents.review import safe_moves
+from pacadvice.game.game import Position
+from pacadvice.game.rules import reward
+from pacadvice.search.exact_values import exact_values
+from pacadvice.search.memory import NOTHING_DUE
+from pacadvice.solver.cnf import TooLargeError
+from tests.ui.driver import setup
+
+
+def exact(chosen, **options):
+    world, start, settings = chosen.world, chosen.start, chosen.settings
+    formula = settings.simulation_advice or "true"
+    rerun = world.rerun(start, NOTHING_DUE, settings, 0, formula)
+    unfolding = world.unfolding(start, NOTHING_DUE, settings, formula)
+    return exact_values(rerun.search(rerun.simulator), unfolding, **options)
+
+
+def expectimax(chosen):
+    """Every reply of every ghost, with the expert's solver as the shield."""
+    rules, settings = chosen.start.rules, chosen.settings
+    terminal_reward = DecisionContext(chosen.start, settings).tables.terminal_reward
+
+    @cache
+    def values(state, left):
+        safe = safe_moves(Position(rules, state), min(3, left)) if settings.selection_advice else ()
+        return {
+            move: sum(p * (reward(state, after) + worth(after, left - 1)) for after, p in rules.successors(state, move))
+            for move in safe or rules.actions(state)
+        }
+
+    def worth(state, left):
+        return 0 if state.outcome else max(values(state, left).values()) if left else terminal_reward(state)
+
+    return values(chosen.start.state, settings.horizon)
+
+
+@pytest.mark.parametrize("agent", ["plain", "both"])
+@pytest.mark.parametrize("ghosts", ["random", "directional"])
+@pytest.mark.parametrize("maze", ["pincer", "trap", "lesson:depth", "lesson:gamble", "small", "courtyard"])
+def test_they_are_those_of_expectimax(maze, ghosts, agent):
+    chosen = setup(maze, agent, ghosts=ghosts, horizon=3 if maze == "courtyard" else 6)
+    assert exact(chosen) == pytest.approx(expectimax(chosen))
+
+
+@pytest.mark.parametrize("advice", ["G !near(2)", "G !reversed", "F ate"])
+def test_the_search_converges_to_them_under_other_advice(advice):
+    chosen = setup("lesson:limit", advice=advice, horizon=3, iterations=20_000, rollouts=1, exploration=200)
+    decision = chosen.world.decide(chosen.start, NOTHING_DUE, chosen.settings, 0)
+    values = exact(chosen)
+    assert values.keys() == decision.values.keys()
+    assert decision.values[decision.move] == pytest.approx(max(values.values()), abs=3)
+
+
+def test_past_the_budget_they_are_not_known():
+    with pytest.raises(TooLargeError):
+        exact(setup("pincer"), budget=50)
