@@ -150,13 +150,19 @@ class ExpertAgent(PaperAgent):
         return Verdict(legal, allowed, enforceable and least < 1 - 1e-9, self._survival.name, depth, odds)
 
     def explain(self, move: Move) -> Strategy:
-        context, verdict = self.context, self.verdict
+        verdict = self.verdict
         if move in verdict.allowed or move in self.shield_at_root.verdict.pruned:
             return super().explain(move)
+        return self.explain_survival(move, verdict.depth)
+
+    def explain_survival(self, move: Move, depth: int | None) -> Strategy:
+        """The strategy for or against surviving so many steps after a move, whatever the advice and the horizon."""
+        context = self.context
         advice = context.advice(NO_CONTACT)
         shield = replace(context.shield(advice, self._survival, self._survival), horizon=NO_HORIZON)
-        builder = StrategyBuilder(shield, RelevantReplies(context.rules, advice))
-        return builder.explain(context.state, START, move, verdict.depth)
+        return StrategyBuilder(shield, RelevantReplies(context.rules, advice)).explain(
+            context.state, START, move, depth
+        )
 
     @cached_property
     def _survival(self) -> SurvivalSolver:

@@ -10,7 +10,8 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple
 
 from pacadvice.agents.agent import decide_with, make_agent
-from pacadvice.agents.expert import SurvivalSolver
+from pacadvice.agents.context import DecisionContext
+from pacadvice.agents.expert import ExpertAgent, SurvivalSolver
 from pacadvice.agents.kernels.tables import numbering
 from pacadvice.agents.learning.evaluation import win_chances
 from pacadvice.agents.learning.network_file import find_network
@@ -20,6 +21,7 @@ from pacadvice.game.game import Game, Position
 from pacadvice.game.maze import Move
 from pacadvice.game.rules import GHOST_REWARD, LOSS_REWARD, PILL_REWARD, STEP_REWARD, WIN_REWARD
 from pacadvice.search.decision import Decision
+from pacadvice.search.strategy import Strategy
 from pacadvice.solver.automaton import START
 
 Severity = Literal["inaccuracy", "mistake", "blunder"]
@@ -28,6 +30,7 @@ _SIGNIFICANT = 4.03  # in standard errors: Student's t at 99.5 % for that many s
 _WIN_MINUS_LOSS = WIN_REWARD - LOSS_REWARD
 _SEVERITIES: dict[Severity, float] = {"blunder": 200, "mistake": 50, "inaccuracy": 10}
 _LOOK_BACK = 16
+LOOK_AHEAD = 16  # steps, for the plan that punishes a mistake
 _ODDS_THREADS = 2
 _POSITIONS_AHEAD = 8
 
@@ -204,6 +207,14 @@ def point_of_no_return(game: Game) -> int | None:
         if safe_moves(game.positions[step], game.steps - step):
             return step + 1
     return earliest
+
+
+def forced_capture(position: Position, move: Move) -> Strategy | None:
+    """The ghosts' quickest plan to catch Pac-Man after a move, if they have one within LOOK_AHEAD steps."""
+    for depth in range(1, min(LOOK_AHEAD, position.steps_left) + 1):
+        if move not in safe_moves(position, depth):
+            return ExpertAgent(DecisionContext(position, preset("expert"))).explain_survival(move, depth)
+    return None
 
 
 def safe_moves(position: Position, depth: int) -> tuple[Move, ...]:

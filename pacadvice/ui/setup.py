@@ -14,7 +14,7 @@ from pacadvice.planning.config import PlannerConfig
 from pacadvice.records.model_replay import KIND, ModelReplay, open_episode, read_episode
 from pacadvice.records.replay import MAX_BYTES, Replay, follow_replay, parse_json
 from pacadvice.worlds.definition import ModelSpec
-from pacadvice.worlds.model import load_world
+from pacadvice.worlds.model import ModelWorld, load_world
 from pacadvice.worlds.pacman import PacmanWorld
 from pacadvice.worlds.world import AgentConfig, AnyWorld
 
@@ -103,6 +103,13 @@ def model_setup(spec: ModelSpec, config: PlannerConfig | None = None, seed: int 
     config = world.with_default_advice(config or PlannerConfig())
     world.new_engine(config)
     return Setup(world, config, secrets.randbelow(SEEDS) if seed is None else seed)
+
+
+def searching(setup: Setup) -> Setup:
+    """Lowers the budget of a built-in model that would be solved, which would leave the window no rollouts to show."""
+    if isinstance(setup.world, ModelWorld) and (states := setup.world.definition.window_states):
+        return replace(setup, settings=setup.settings.changed(states=states))
+    return setup
 
 
 def open_replay(path: Path) -> tuple[Setup, Replay[Any]]:

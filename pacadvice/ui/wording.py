@@ -148,7 +148,7 @@ def cost(grade: Grade) -> str:
     if grade.luck is not None:
         return f"about {100 * grade.extra_risk:.0f} % less chance to win"
     if grade.extra_risk:
-        return f"{grade.lost:.0f} points lost ({100 * grade.extra_risk:.0f} % more risk)"
+        return f"{grade.lost:.0f} points lost"
     return f"{grade.lost:.1f} ± {grade.noise:.1f} points lost"
 
 

@@ -71,6 +71,7 @@ class Grid(Board):
         directions: Mapping[str, Move] | None = None,
     ) -> None:
         self._figures, self._directions = figures, directions or {}
+        self.headings: Sequence[Move] = ()  # of the other figures, if each always goes one way
         self.rows, self.fences, self._cell, self._markers = rows, fences, cell, markers
         cells = [(row, column) for row, text in enumerate(rows) for column in range(len(text))]
         self.maze = Maze(len(rows), len(rows[0]), frozenset(cell for cell in cells if self.tile(cell) != "wall"))
@@ -120,6 +121,8 @@ class ModelDefinition:
     grid: Grid | None = None
     hazard: str | None = None  # the label of the states that lose; the window's default advice avoids them
     description: str = ""
+    aim: str = ""  # the property in a few words, where it is the model's own
+    window_states: int | None = None  # a smaller budget than usual, so that the window has a search to show
     digest: str = ""  # of the files that the model comes from
     is_external: bool = False  # made by other people's code, which may depend on more than those files
     name_for_seed: Callable[[int], str] | None = None  # where each seed is played in a model of its own

@@ -12,7 +12,7 @@ from pacadvice.worlds.model import ModelWorld
 
 STEPS = 1_000
 DESCRIPTION = (
-    "Reach the green goal, and keep out of the holes. The ice is slippery: a step may slide sideways, unless a wall "
+    "Reach the goal, and keep out of the holes. The ice is slippery: a step may slide sideways, unless a wall "
     "is in the way."
 )
 
@@ -77,6 +77,7 @@ def load(spec: ModelSpec) -> ModelWorld:
     definition = ModelDefinition(
         spec.model, lake, [(1.0, lake.start)], STEPS, ("hole", "goal"), _variables, grid, "hole", description
     )
+    definition = replace(definition, window_states=1)
     if name == "lakes":
         definition = replace(definition, name_for_seed=lambda seed: f"lake:{abs(seed)}")
     return ModelWorld(spec, definition)

@@ -285,12 +285,13 @@ class ModelWorld(World[ModelPosition, PlannerConfig]):
 
     @cached_property
     def vocabulary(self) -> Vocabulary:
+        words = Vocabulary(step="move" if self.skips_forced_moves else "step")
         if self.query and self.query.complement:
-            return Vocabulary(endings={"loss": "violated", "win": "kept"})
+            return replace(words, endings={"loss": "violated", "win": "kept"})
         if self.query and self.query.target:
-            return Vocabulary(endings={"loss": "missed", "win": "target"})
+            return replace(words, endings={"loss": "missed", "win": "target"})
         hazard = self.definition.hazard
-        return Vocabulary(endings={"loss": hazard, "win": "goal"}) if hazard else Vocabulary()
+        return replace(words, endings={"loss": hazard, "win": "goal"}) if hazard else words
 
     @property
     def board(self) -> Grid | None:
@@ -298,13 +299,14 @@ class ModelWorld(World[ModelPosition, PlannerConfig]):
 
     @property
     def description(self) -> str:
-        aim = f"The aim: {self._question or 'the greatest return'}."
-        return aim if self.spec.property else self.definition.description or aim
+        if self.definition.description and (self.definition.aim or not self.spec.property):
+            return self.definition.description
+        return f"The aim: {self._question or 'the greatest return'}."
 
     @property
     def subtitle(self) -> str:
         negated = "values are negated, so more is better" if self.sign < 0 else None
-        return ",  ".join(filter(None, [self._question, negated]))
+        return ",  ".join(filter(None, [self.definition.aim or self._question, negated]))
 
     def ending(self, state: Any) -> Ending | None:
         if type(state) is SearchState:
@@ -345,11 +347,17 @@ class ModelWorld(World[ModelPosition, PlannerConfig]):
     def describe_end(self, position: ModelPosition) -> str:
         ending = self.ending(position.state)
         how = self.vocabulary.endings[ending] if ending else "out of steps"
-        return f"Over after step {position.step:,} ({how}), with a result of {self.answer(position):g}."
+        with self.locating_errors():
+            if (hazard := self.definition.hazard) and hazard in self.checked.labels(position.state):
+                how = hazard
+        when = f"{self.vocabulary.step} {position.moves_made:,}"
+        return f"Over after {when} ({how}), with a result of {self.answer(position):g}."
 
     def status(self, position: ModelPosition) -> dict[str, str]:
-        step = f"{position.step}/{self.steps}" if self.steps else str(position.step)
-        return {"STEP": step, "RESULT": f"{self.answer(position):.6g}"}
+        result = {"RESULT": f"{self.answer(position):.6g}"}
+        if self.skips_forced_moves:
+            return {"MOVE": str(position.moves_made)} | result
+        return {"STEP": f"{position.step}/{self.steps}" if self.steps else str(position.step)} | result
 
 
 @lru_cache(maxsize=3)

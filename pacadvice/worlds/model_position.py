@@ -28,6 +28,7 @@ class ModelPosition(NamedTuple):
     moves: tuple[str, ...]
     last_move: str | None = None
     passed: tuple[Any, ...] = ()  # the forced states since the position before, where the world skips those
+    skipped: int = 0  # the number of such states in the episode so far
 
     @classmethod
     def at(
@@ -39,6 +40,11 @@ class ModelPosition(NamedTuple):
     @property
     def steps_left(self) -> int | None:
         return None if self.world.steps is None else self.world.steps - self.step
+
+    @property
+    def moves_made(self) -> int:
+        """The steps as the player counts them, without the forced transitions that a move takes in."""
+        return self.step - self.skipped
 
     @property
     def over(self) -> bool:
@@ -61,7 +67,7 @@ class ModelPosition(NamedTuple):
             while world.skips_forced_moves and len(position.moves) == 1 and position.step - self.step < _MOST_SKIPPED:
                 later = position._after_transition(position.moves[0], seed)
                 position = later._replace(last_move=move, passed=(*position.passed, position.state))
-        return position
+        return position._replace(skipped=self.skipped + len(position.passed)) if world.skips_forced_moves else position
 
     def _after_transition(self, move: str, seed: int) -> "ModelPosition":
         mdp = self.world.checked

@@ -227,7 +227,7 @@ def test_an_option_may_be_given_twice_with_one_value(run):
 
 
 def test_help_lists_commands_by_their_users_and_gives_true_defaults(run):
-    assert "To teach:\n  mark " in run("--help")
+    assert "To teach:\n  lesson " in run("--help")
     assert "--rollouts" not in run("mark", "--help")
     defaults = f"({preset().rollouts}; a model: {PlannerConfig().rollouts})"
     assert defaults in " ".join(run("watch", "--help").split())

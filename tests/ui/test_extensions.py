@@ -26,7 +26,7 @@ with window(WatchRequest(setup("pincer"))) as user:
     with_layer = board(user)
     user.press("5")
     assert board(user) != with_layer
-    user.press("?")
+    user.press("?", "return")
     assert user.row_of("5")[:2] == ["5", "Leaves"]
 """
 USE_THE_WORLD = """

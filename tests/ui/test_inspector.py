@@ -133,8 +133,8 @@ def test_the_tree_shows_a_nodes_numbers_and_folds_and_zooms(paused):
 
 def test_compare_searches_the_same_position_without_advice(paused):
     paused.press("c")
-    paused.waits_for("went on forbidden moves")
-    plain, inspector = paused.screen.mode.other.decision, paused.inspector
+    paused.waits_for("on moves that the other forbids")
+    plain, inspector = paused.screen.mode.sides[1].inspector.record.decision, paused.inspector
     assert plain == decide(inspector.position, setup(agent="plain").settings, inspector.record.seed, trace=True)
 
 
@@ -307,7 +307,7 @@ def test_the_camera_follows_him_until_it_is_dragged():
 
 def test_the_tour_is_offered_once_and_ends_in_a_game(paused):
     paused.click("Take the tour")
-    for words in ("gold arrow", "Whatever Pac-Man does next", "PICK A ROLLOUT", "WITH NO ADVICE", "Your turn"):
+    for words in ("gold arrow", "Whatever Pac-Man does next", "PICK A ROLLOUT", "No advice", "Your turn"):
         paused.waits_for(words)  # it goes on by itself
     paused.press("return")
     assert (paused.screen.tab, paused.shell.app.preferences.toured) == ("Play", True)

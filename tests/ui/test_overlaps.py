@@ -42,7 +42,7 @@ def test_every_mode_of_the_inspector(size):
         for chosen in setups:
             show(user, WatchRequest(chosen), size)
             user.press("space")
-            for keys in ["", "z", "b", "bz", "c", "ce", "?", "?g"]:
+            for keys in ["", "z", "b", "bz", "c", "ce", "ci", "?", "?\r", "?g"]:
                 user.press(*keys)
                 settle(user)
             user.press("escape", "f")

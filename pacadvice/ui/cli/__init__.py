@@ -36,7 +36,7 @@ _COURSE_FLAGS = {
 
 _COMMANDS: dict[str, tuple[Callable[..., None], ...]] = {
     "To play and watch": (windows.watch, windows.play, windows.replay, review.review, scores.scores),
-    "To teach": (marking.mark, windows.render),
+    "To teach": (windows.lesson, marking.mark, windows.render),
     "To study one decision": (positions.decide, positions.sample, positions.encode),
     "To run experiments": (benchmarks.bench, models.plan, learning.train, learning.assess, benchmarks.speed),
 }

@@ -51,6 +51,7 @@ def watch(
 ) -> None:
     """Watch an agent play, under an overlay of its search."""
     model = open_model(layout, max_steps, seed, board, (ghosts, rules, agent), options, model_options)
+    model = as_in_the_window(model, model_options)
     setup = model or _setup(open_start(layout, ghosts, rules, max_steps), agent, seed, options)
     _open(setup, "watch", loop=loop, full_screen=full_screen)
 
@@ -70,6 +71,7 @@ def play(
 ) -> None:
     """Play yourself, with the agent as your rival."""
     model = open_model(layout, max_steps, seed, board, (ghosts, rules, agent), options, model_options)
+    model = as_in_the_window(model, model_options)
     _open(model or _setup(open_start(layout, ghosts, rules, max_steps), agent, seed, options), "play")
 
 
@@ -87,6 +89,30 @@ def replay(
     if review and not setup.pacman:
         raise InputError(f"--review is for Pac-Man, and {file} is an episode of a model")
     _open(setup, opened, step=step, review=review)
+
+
+def lesson(
+    name: Annotated[str | None, Argument(metavar="NAME", help="The lesson to begin with (the first).")] = None,
+    listed: Annotated[bool, Option("--list", help="Print the lessons, and open no window.")] = False,
+) -> None:
+    """Learn the method from small positions, each with one thing to see."""
+    from pacadvice.ui.lessons import LESSONS, lesson_named
+    from pacadvice.ui.setup import default_setup
+
+    if listed:
+        print("\n".join(f"{one.name:<10}{one.title}" for one in LESSONS))
+        return
+    number = LESSONS.index(lesson_named(name)) if name else 0
+    require_pygame_ce()
+    from pacadvice.ui.window.app.context import LessonRequest, WatchRequest
+    from pacadvice.ui.window.display import NoDisplayError, run
+
+    try:
+        run(WatchRequest(default_setup()), then=LessonRequest(number))
+    except NoDisplayError as error:
+        raise InputError(
+            f"there is no display to open a window on ({error}); `site` writes the lessons as pages"
+        ) from None
 
 
 @with_option_groups
@@ -126,7 +152,7 @@ def render(
 
     opened = None
     model = open_model(source, max_steps, seed, board, (ghosts, rules, agent), options, model_options)
-    if model:
+    if model := as_in_the_window(model, model_options):
         setup = model
     elif is_replay(Path(source)):
         setup, opened = open_replay(Path(source))
@@ -153,6 +179,12 @@ def render(
         else:
             decisions = 1 + (opened.game.steps if opened else 2 * step)  # the timeline's marks need a search each
             with_kernels(draw, None if animated else uncompiled_seconds(setup.pacman.settings, decisions=decisions))
+
+
+def as_in_the_window(model: "Setup | None", options: ModelOptions) -> "Setup | None":
+    from pacadvice.ui.setup import searching
+
+    return searching(model) if model and options.states is None else model
 
 
 def _setup(opened: tuple["Layout", "Position"], agent: str | None, seed: int | None, options: AgentOptions) -> "Setup":

@@ -25,12 +25,14 @@ from pacadvice.ui.window.app.preferences import SPEEDS
 from pacadvice.ui.window.app.worker_pool import BackgroundWorkerPool
 from pacadvice.ui.window.display import Display, open_display
 from pacadvice.ui.window.inspector.modes.review import ReviewMode
+from pacadvice.ui.window.inspector.modes.slow_motion import SlowMotionMode
 from pacadvice.ui.window.inspector.screen import InspectorScreen
 from pacadvice.worlds.pacman import PacmanWorld
 
 _REVIEWED_MOVES = 100
 _SAMPLE_SECONDS = 4
 _WATCHED_SECONDS = 15
+_SLOW_MOTION_SPEED = 3  # the highest at which every phase still has its panel
 
 
 def _setup(maze: str, seed: int = 0) -> PacmanSetup:
@@ -88,7 +90,7 @@ def waits() -> dict[str, float]:
     reviewed = {"a network": _long_game("small"), "the expert": _long_game("arcade")}
     with _window("small", cold=True) as display:
         app, inspector = display.shell.app, _screen(display).inspector
-        first = _seconds(display, lambda: inspector.glide or inspector.step)
+        first = _seconds(display, lambda: inspector.record)
         figures = {"first start: s to the first move": first}
         figures["first start: s until all is compiled"] = first + _seconds(display, lambda: _is_ready(display))
 
@@ -118,6 +120,7 @@ def frames(games: int) -> dict[str, float]:
     times, megabytes = [], []
     with _window("large", cold=False) as display:
         app, frame = display.shell.app, display.frame
+        app.preferences.toured = True  # or the first moves would rest
 
         def timed(elapsed: float) -> bool:
             began = time.perf_counter()
@@ -128,6 +131,13 @@ def frames(games: int) -> dict[str, float]:
         _seconds(display, lambda: _is_ready(display) and _screen(display).inspector.step > 1)
         with mock.patch.object(display, "frame", timed):
             share = _share_of_a_core(display, _WATCHED_SECONDS)
+        watched = times.copy()
+        times.clear()
+        screen = _screen(display)
+        screen.open_mode(mode := SlowMotionMode(screen.inspector))
+        mode.clock.speed = _SLOW_MOTION_SPEED
+        with mock.patch.object(display, "frame", timed):
+            _share_of_a_core(display, _WATCHED_SECONDS)
         app.preferences.watch_speed = SPEEDS[-1]
         for seed in range(games):
             app.request = WatchRequest(_setup("large", seed))
@@ -135,12 +145,19 @@ def frames(games: int) -> dict[str, float]:
             megabytes += _megabytes()
     figures = {
         "watching: % of a core": share,
-        "frames": len(times),
-        "median ms": statistics.median(times),
-        "99th percentile ms": statistics.quantiles(times, n=100)[-1],
-        "slowest ms": max(times),
+        **_frame_times("", watched),
+        **_frame_times("slow motion: ", times),
     }
     return figures | {f"MB after game {number}, with the workers": size for number, size in enumerate(megabytes, 1)}
+
+
+def _frame_times(prefix: str, times: list[float]) -> dict[str, float]:
+    return {
+        f"{prefix}frames": len(times),
+        f"{prefix}median ms": statistics.median(times),
+        f"{prefix}99th percentile ms": statistics.quantiles(times, n=100)[-1],
+        f"{prefix}slowest ms": max(times),
+    }
 
 
 def _megabytes() -> list[float]:

@@ -13,7 +13,7 @@ import pygame
 
 from pacadvice.files.errors import InputError, redirect_notices
 from pacadvice.files.writing import data_folder
-from pacadvice.ui.window.app.context import AppContext, GameRequest
+from pacadvice.ui.window.app.context import AppContext, GameRequest, Request
 from pacadvice.ui.window.app.error_report import report
 from pacadvice.ui.window.app.worker_pool import BackgroundWorkerPool
 from pacadvice.ui.window.board import sprites
@@ -179,8 +179,10 @@ def open_display(first: GameRequest, *, must_be_visible: bool = True) -> Iterato
         yield Display(window, shell)
 
 
-def run(first: GameRequest, *, loop: bool = False, full_screen: bool = False) -> None:
+def run(first: GameRequest, *, loop: bool = False, full_screen: bool = False, then: Request | None = None) -> None:
+    """`then` opens a screen over the first."""
     with open_display(first) as display:
+        display.shell.app.request = then
         display.shell.app.looping, display.shell.app.full_screen = loop, full_screen
         gc.freeze()  # the modules' objects would make each full collection drop a frame
         display.run()

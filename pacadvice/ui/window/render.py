@@ -117,10 +117,7 @@ class Renderer:
             raise InputError(f"--step: the game is over at step {self._step}, so there is no decision to show")
         mode = self._screen.mode = SlowMotionMode(self._screen.inspector)
 
-        def pose(index: int, progress: float) -> None:
-            mode.playing, mode.index, mode.progress = False, index, progress
-
-        listed, frames = phases_of(record), []
+        pose, listed, frames = mode.clock.stop_at, phases_of(record), []
         stride = max(1, len(record.trace.iterations) // _LATER_FRAMES)
         for index, (iteration, phase) in enumerate(listed):
             if iteration <= _DETAILED_ITERATIONS:

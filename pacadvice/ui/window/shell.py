@@ -17,6 +17,7 @@ from pacadvice.ui.window.app.context import (
     EditRequest,
     GameRequest,
     InspectRequest,
+    LessonRequest,
     PlayRequest,
     Request,
     ScoresRequest,
@@ -24,10 +25,11 @@ from pacadvice.ui.window.app.context import (
     WatchRequest,
 )
 from pacadvice.ui.window.board.regions import cut
+from pacadvice.ui.window.inspector.lesson_screen import LessonScreen, TourScreen
 from pacadvice.ui.window.inspector.screen import InspectorScreen
-from pacadvice.ui.window.inspector.tour import TourScreen
 from pacadvice.ui.window.panels import top_bar
 from pacadvice.ui.window.screens.editor import EditorScreen
+from pacadvice.ui.window.screens.model_scores import ModelScoresScreen
 from pacadvice.ui.window.screens.play import PlayScreen
 from pacadvice.ui.window.screens.replays import ReplaysScreen
 from pacadvice.ui.window.screens.scores import ScoresScreen
@@ -35,6 +37,7 @@ from pacadvice.ui.window.screens.training import TrainingScreen
 from pacadvice.ui.window.widgets import keys, theme
 from pacadvice.ui.window.widgets.canvas import Canvas
 from pacadvice.ui.window.widgets.gui import Gui
+from pacadvice.worlds.model import ModelWorld
 
 _DEEPEST = 20  # screens kept to go back to
 _MESSAGE_SECONDS = 7.0
@@ -163,12 +166,21 @@ class Shell:
                 app.preferences.toured = True
                 if not isinstance(self.screen, TourScreen):
                     self._push(TourScreen(app))
+            case LessonRequest():
+                app.preferences.toured = True
+                if isinstance(self.screen, LessonScreen):
+                    self._drop_to(len(self._screens) - 1)
+                self._push(LessonScreen(app, request.number))
             case "Watch" | "Play":
                 self._switch_to(request)
             case "Replays":
                 self._push_list(ReplaysScreen(app, self.screen.setup))
             case "Scores":
-                self._push_list(ScoresScreen(app, self.screen.setup.pacman or app.pacman))
+                setup = self.screen.setup
+                if isinstance(setup.world, ModelWorld):
+                    self._push_list(ModelScoresScreen(app, setup, setup.world))
+                else:
+                    self._push_list(ScoresScreen(app, setup.pacman or app.pacman))
             case ScoresRequest():
                 self._push_list(ScoresScreen(app, request.setup))
             case EditRequest():
@@ -212,7 +224,7 @@ class Shell:
 
     def _push_list(self, screen: Screen) -> None:
         """One list replaces another, so that going back leads to the game."""
-        while isinstance(self.screen, ReplaysScreen | ScoresScreen):
+        while isinstance(self.screen, ReplaysScreen | ScoresScreen | ModelScoresScreen):
             self._drop_to(len(self._screens) - 1)
         self._push(screen)
 

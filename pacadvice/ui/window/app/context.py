@@ -13,10 +13,11 @@ from pacadvice.game.game import Game, Result
 from pacadvice.game.layout import load_layout
 from pacadvice.records.archive import Archive
 from pacadvice.records.replay import Aid, Replay, is_replay
-from pacadvice.ui.setup import PacmanSetup, Setup, default_setup, model_setup, open_replay
+from pacadvice.ui.setup import PacmanSetup, Setup, default_setup, model_setup, open_replay, searching
 from pacadvice.ui.window.app.preferences import PreferenceFile, Preferences
 from pacadvice.ui.window.app.sounds import SoundName, Sounds
 from pacadvice.ui.window.app.worker_pool import WorkerPool
+from pacadvice.ui.window.widgets import keys
 from pacadvice.ui.window.widgets.gui import Gui
 from pacadvice.worlds.definition import ModelSpec
 from pacadvice.worlds.registry import is_model, kind_of
@@ -71,8 +72,15 @@ class ScoresRequest:
     setup: PacmanSetup
 
 
+@dataclass(frozen=True)
+class LessonRequest:
+    """Asks for the lessons, from the one with this index on."""
+
+    number: int = 0
+
+
 GameRequest = WatchRequest | PlayRequest | InspectRequest
-Request = GameRequest | EditRequest | ScoresRequest | Tab | Literal["back", "screenshot", "tour"]
+Request = GameRequest | EditRequest | ScoresRequest | LessonRequest | Tab | Literal["back", "screenshot", "tour"]
 
 
 class Screen:
@@ -90,6 +98,11 @@ class Screen:
     def status(self) -> dict[str, str]:
         """The figures for the top bar. They are empty unless a game is on show."""
         return {}
+
+    @property
+    def main_keys(self) -> list[keys.Key]:
+        """The few keys that matter most on this screen, which the help lists first."""
+        return [keys.ESCAPE, keys.SWITCH, keys.TOUR]
 
     def update(self, gui: Gui) -> None:
         """Moves time on, and takes in the workers' results."""
@@ -167,7 +180,7 @@ class AppContext:
 
     def open_model(self, name: str, screen: Screen) -> None:
         """Raises InputError."""
-        self.request = screen.restart(model_setup(ModelSpec(name)))
+        self.request = screen.restart(searching(model_setup(ModelSpec(name))))
 
     def open_file(self, path: Path, screen: Screen) -> None:
         """Opens a model, a replay, or a layout for the kind of screen that is on show. Raises InputError."""

@@ -21,15 +21,18 @@ from pacadvice.agents.symbolic.qbf_shield import QbfQuery, trace_query
 from pacadvice.experiments.choices import count_choices
 from pacadvice.experiments.scoreboard_games import measure_agents
 from pacadvice.game.game import Game, Position
+from pacadvice.game.maze import Move
 from pacadvice.game.rules import State
 from pacadvice.native.jit import uncompiled
 from pacadvice.records.archive import Archive
 from pacadvice.records.scores import scoreboards
 from pacadvice.records.summary import Summary, learning_curve
 from pacadvice.search.decision import Decision, RootValues, rollouts_of, value_history
+from pacadvice.search.exact_values import exact_values
 from pacadvice.search.memory import Memory
 from pacadvice.search.sampling import FullRollout
 from pacadvice.search.strategy import Strategy
+from pacadvice.solver.cnf import TooLargeError
 from pacadvice.ui.window.app.worker import WARMING_UP, Report, now_and_then
 from pacadvice.workers.processes import cores
 from pacadvice.worlds.pacman import PacmanWorld
@@ -95,6 +98,20 @@ def think_longer(
         history.append(values)
         report(history)
     return history
+
+
+def exact(
+    report: Report, world: World[P, C], position: P, memory: Memory, config: C, seed: int, formula: str
+) -> dict[Any, float] | str:
+    """Returns the values to which the root's means converge, or why they are not known."""
+    _warm_up(report, world, config)
+    if not (unfolding := world.unfolding(position, memory, config, formula)):
+        return "they cannot be worked out for this kind of search"
+    rerun = world.rerun(position, memory, config, seed, formula)
+    try:
+        return exact_values(rerun.search(rerun.simulator), unfolding)
+    except TooLargeError:
+        return "the whole tree is too large; try a shorter horizon"
 
 
 def summarise(report: Report, world: World[P, C], game: Game[P], config: C) -> list[DecisionSummary]:
@@ -182,6 +199,10 @@ def review(report: Report, world: PacmanWorld, game: Game, first: int) -> Review
     """Reports the review so far."""
     _warm_up(report, world, preset("expert"))
     return reviewing.review(game, first, now_and_then(report), cores())
+
+
+def forced_capture(_: Report, position: Position, move: Move) -> Strategy | None:
+    return reviewing.forced_capture(position, move)
 
 
 def last_chance(_: Report, game: Game) -> int:

@@ -1,10 +1,13 @@
 """A model's grid, with its tiles, its markers and the player."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
+from typing import Any
 
 from pygame import FRect, Vector2
 
+from pacadvice.game.maze import MOVES, Cell, Move, neighbour
 from pacadvice.ui.window.board.geometry import BoardGeometry
 from pacadvice.ui.window.board.sprites import walls
 from pacadvice.ui.window.board.view import BoardState, BoardView, point_between
@@ -22,6 +25,10 @@ class GridView(BoardView):
 
     board: Grid
 
+    def __init__(self, board: Grid, has_lost: Callable[[Any], bool] = lambda _: False) -> None:
+        super().__init__(board)
+        self._has_lost = has_lost
+
     def ground(self, geometry: BoardGeometry, scale: float) -> Canvas:
         return _tiles(self.board, geometry, scale)
 
@@ -32,11 +39,7 @@ class GridView(BoardView):
     def draw_figures(self, gui: Gui, geometry: BoardGeometry, shown: BoardState) -> None:
         canvas, size, here = gui.canvas, geometry.size, self.board.cell(shown.before)
         centre = geometry.centre(self.player_point(shown))
-        for before, after in zip(*map(self.board.opponent_cells, (shown.before, shown.after)), strict=True):
-            if 0 < before[0] < self.board.maze.height - 1 and 0 < before[1] < self.board.maze.width - 1:
-                square = FRect(0, 0, size * 0.72, size * 0.72)
-                square.center = geometry.centre(point_between(before, after, shown.steps % 1))
-                canvas.fill(square, _FIGURE, size * 0.2)
+        self._draw_other_figures(canvas, geometry, shown)
         if self.board.tile(here) == "hazard" and not shown.steps % 1:
             canvas.disc(centre, size * 0.2, theme.GROUND)
             canvas.disc(centre, size * 0.16, theme.FAINT)
@@ -45,12 +48,31 @@ class GridView(BoardView):
             canvas.disc(centre, size * 0.29, theme.PACMAN)
             for side in (-1, 1):
                 canvas.disc(centre + Vector2(0.1 * side, -0.05) * size, size * 0.04, theme.GROUND)
+        if here in self.board.opponent_cells(shown.before) and self._has_lost(shown.before) and not shown.steps % 1:
+            rimmed_icon(canvas, "burst", centre, size * 1.5, theme.PRUNED, theme.GROUND)
+            canvas.disc(centre, size * 0.22, theme.PACMAN)
+            icon(canvas, "cross", centre, size * 0.3, theme.GROUND)
         for cell, marker in self.board.markers(shown.before).items():
             if marker == "target":
                 icon(canvas, "frame", geometry.centre(cell), size * 0.95, _GOAL)
             else:
                 where = centre if cell == here else geometry.centre(cell)
                 rimmed_icon(canvas, "diamond", where + Vector2(0.22, -0.22) * size, size * 0.36, _GOAL, theme.GROUND)
+
+    def _draw_other_figures(self, canvas: Canvas, geometry: BoardGeometry, shown: BoardState) -> None:
+        board, size = self.board, geometry.size
+        for index, (before, after) in enumerate(
+            zip(*map(board.opponent_cells, (shown.before, shown.after)), strict=True)
+        ):
+            if 0 < before[0] < board.maze.height - 1 and 0 < before[1] < board.maze.width - 1:
+                centre = geometry.centre(point_between(before, after, shown.steps % 1))
+                canvas.fill(FRect(0, 0, size * 0.72, size * 0.72).move_to(center=centre), _FIGURE, size * 0.2)
+                if heading := board.headings[index] if board.headings else _heading(before, after):
+                    icon(canvas, heading, centre, size * 0.4, _FLOOR)
+
+
+def _heading(before: Cell, after: Cell) -> Move | None:
+    return next((move for move in MOVES if neighbour(before, move) == after), None)
 
 
 @lru_cache(maxsize=3)

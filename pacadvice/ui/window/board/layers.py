@@ -42,6 +42,15 @@ def _draw_tree(canvas: Canvas, board: BoardGeometry, overlay: Overlay) -> None:
     draw_line(canvas, board, best_cells(overlay), theme.CHOSEN, max(2, board.size * 0.09))
 
 
+def _tree_callout(board: BoardGeometry, overlay: Overlay) -> Callout | None:
+    """Points to a cyan branch, away from the player and the gold line."""
+    state, gold = overlay.snapshot.record.position.state, best_cells(overlay)
+    taken = {*gold, *overlay.crossed_cells(), *overlay.board.opponent_cells(state), *overlay.board.item_cells(state)}
+    cells = [cell for cell in dict.fromkeys(overlay.cells(overlay.nodes())) if cell not in taken]
+    anchors = [board.centre(cell) for cell in cells if board.maze.apart(cell, overlay.root_cell) > 1]
+    return Callout("the search tree", theme.TREE, anchors[:6], radius=0.1) if anchors else None
+
+
 def best_cells(overlay: Overlay) -> list[Cell]:
     """Returns the best line up to where it slips, turns back or meets a cross, as it would contradict the signs."""
     nodes, cells, crossed = overlay.snapshot.record.trace.nodes, [overlay.root_cell], overlay.crossed_cells()
@@ -83,7 +92,7 @@ def _draw_rollout_ends(canvas: Canvas, board: BoardGeometry, overlay: Overlay) -
     size = max(7, min(16, board.size * 0.3))
     for cells, place in zip(shown_rollouts(overlay), _rollout_ends(board, overlay), strict=True):
         canvas.disc(place, size / 2 + 1, theme.GROUND)
-        if overlay.board.opponent_cells(overlay.snapshot.record.position.state):
+        if isinstance(overlay.board, MazeBoard):
             before = next(cell for cell in reversed(cells) if cell != cells[-1])
             heading = next((move for move, to in board.maze.exits[before].items() if to == cells[-1]), None)
             canvas.sprite(sprites.pacman(round(size * canvas.scale), heading, 40), place)
@@ -131,6 +140,7 @@ TREE = Layer(
     theme.TREE,
     "The moves explored, thicker with more visits. Gold is the best line.",
     _draw_tree,
+    callout=_tree_callout,
 )
 # Its crosses lie over the figures, so the view draws them with the arrows.
 PRUNED = Layer(

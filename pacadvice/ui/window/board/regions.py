@@ -9,6 +9,7 @@ from pacadvice.ui.window.board.geometry import cell_size, extent
 from pacadvice.ui.window.widgets.theme import GAP
 
 MOVES_SIZE = 400, 200
+SHORT_MOVES = 152  # the height of the moves where another panel needs the room
 _CAPTION, _TOOLBAR, _TRANSPORT = 32, 40, 56
 
 
@@ -54,3 +55,11 @@ def with_panels(area: FRect, maze: Maze, share: float, *, large_panels: bool = F
         return ScreenRegions(caption, rest, toolbar, cut(side, "left", MOVES_SIZE[0], GAP), side, transport)
     board = cut(rest, "left", round(cell_size(maze, widest_board, rest.h) * extent(maze)[0]) + 2 * GAP, GAP)
     return ScreenRegions(caption, board, toolbar, cut(rest, "top", MOVES_SIZE[1], GAP), rest, transport)
+
+
+def with_short_moves(regions: ScreenRegions, needed: float = 0) -> ScreenRegions:
+    """Where the panels form a column, the moves give up their spare room, if the rest then has the height needed."""
+    column = regions.moves.union(regions.side)
+    if regions.moves.left != regions.side.left or column.h < SHORT_MOVES + GAP + needed:
+        return regions
+    return regions._replace(moves=cut(column, "top", SHORT_MOVES, GAP), side=column)

@@ -72,7 +72,11 @@ class InspectorScreen(Screen):
     """Shows an agent's game or a replay. It draws the toolbar, the caption and the result card; a mode the rest."""
 
     def __init__(self, app: AppContext, request: GameRequest, *, has_parent: bool) -> None:
-        self.app, self._has_parent, self._chosen = app, has_parent, request.setup
+        self.app, self._has_parent = app, has_parent
+        self.open_game(request)
+
+    def open_game(self, request: GameRequest) -> None:
+        app, self._chosen = self.app, request.setup
         self.inspector, self.home, self.tab = _open(app, request)
         self.mode = self.home
         self._large_panels = self._card_dismissed = self._counted = False
@@ -93,6 +97,10 @@ class InspectorScreen(Screen):
         status, violations = inspector.world.status(inspector.position), inspector.reading.violations
         is_news = violations > inspector.position.over  # one violation that ends the game is shown as that end
         return status | {"BROKEN": str(violations)} if is_news else status
+
+    @property
+    def main_keys(self) -> list[keys.Key]:
+        return self.mode.main_keys
 
     def pause(self) -> None:
         self.inspector.undo_edits()
@@ -132,12 +140,13 @@ class InspectorScreen(Screen):
         inspector, mode = self.inspector, self.mode
         why_not, slow_motion = mode.why_not, mode.wants_slow_motion
         mode.why_not, mode.wants_slow_motion = None, False
-        if why_not and inspector.record:
-            self.open_mode(WhyNotMode(inspector, inspector.record, why_not))
+        if why_not:
+            self.open_mode(WhyNotMode(inspector, why_not))
+            self.mode.returns_to = mode if isinstance(mode, CompareMode) else None
         elif slow_motion:
             self.open_mode(SlowMotionMode(inspector))
         elif mode.done or (inspector.playing and mode.needs_a_pause):
-            self.open_mode(self.home)
+            self.open_mode(mode.returns_to or self.home)
 
     @property
     def _loop_results(self) -> list[Result]:
@@ -244,7 +253,10 @@ class InspectorScreen(Screen):
             current = type(self.mode) is kind
             if pacman_only and not self.setup.pacman:
                 continue
-            if row.button(label, key=key, on=current, enabled=current or unfinished, right=True):
+            if kind is SlowMotionMode and isinstance(self.mode, CompareMode):
+                if row.button(label, "Both searches, in step", key=key, on=bool(self.mode.clock), right=True):
+                    gui.defer(self.mode.toggle_slow_motion)
+            elif row.button(label, key=key, on=current, enabled=current or unfinished, right=True):
                 gui.defer(self.open_mode, self.home if current else kind(inspector))
         if self.mode.has_layers and inspector.world.board:
             layer_switches(gui, row, self.app.preferences, inspector.world.board)

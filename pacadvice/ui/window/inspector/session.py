@@ -12,6 +12,7 @@ from pacadvice.ui.window.app import jobs
 from pacadvice.ui.window.app.context import AppContext
 from pacadvice.ui.window.app.readings import ReadingCache
 from pacadvice.ui.window.app.snapshot import DecisionRecord, request_decision
+from pacadvice.worlds.world import AgentConfig
 
 
 class GameSession:
@@ -42,12 +43,11 @@ class GameSession:
         """Whether a user's own agent plays or played this game."""
         return "program" in (self.replay.settings or {})
 
-    def record_at(self, step: int) -> DecisionRecord | None:
-        game, settings = self.game, self.settings
+    def record_at(self, step: int, settings: AgentConfig | None = None) -> DecisionRecord | None:
+        game, settings = self.game, settings or self.settings
         memory = self.readings.at(game, step, settings).memory
-        return request_decision(self.app.workers, self.setup.world, game.positions[step], memory, settings, game.seed)[
-            1
-        ]
+        position = game.positions[step]
+        return request_decision(self.app.workers, self.setup.world, position, memory, settings, game.seed)[1]
 
     def prepare(self, step: int) -> None:
         """Asks for the decision at a step, and plays it if the game has got no further."""

@@ -18,9 +18,17 @@ from pacadvice.ui.window.board.view import BoardState, WorldView
 from pacadvice.ui.window.inspector.session import GameSession
 from pacadvice.worlds.definition import Grid
 from pacadvice.worlds.pacman import MazeBoard
-from pacadvice.worlds.world import AgentConfig, AnyWorld, Board
+from pacadvice.worlds.world import AgentConfig, AnyWorld
 
-_VIEWS: dict[type[Board], type[MazeView | GridView]] = {MazeBoard: MazeView, Grid: GridView}
+_INTRODUCED_STEPS, _INTRODUCTION_SECONDS = 3, 2.0
+
+
+def view_of(world: AnyWorld) -> WorldView:
+    if isinstance(world.board, MazeBoard):
+        return MazeView(world.board)
+    if isinstance(world.board, Grid):
+        return GridView(world.board, lambda state: world.ending(state) == "loss")
+    return TableView(world)
 
 
 class InspectorState:
@@ -33,8 +41,7 @@ class InspectorState:
     def __init__(self, session: GameSession, step: int) -> None:
         self.session, self.app, self.setup = session, session.app, session.setup
         self.world: AnyWorld = session.setup.world
-        board = self.world.board
-        self.view: WorldView = _VIEWS[type(board)](board) if board else TableView(self.world)
+        self.view = view_of(self.world)
         self.step = step
         self.seen = step if session.live else session.game.steps  # a live game is not shown ahead of its time
         self.glide = 0.0  # the share of the way to the next step
@@ -44,11 +51,13 @@ class InspectorState:
         self.ended_for = 0.0
         self.settings = session.settings
         self.focus: str | None = None  # the move whose subtree alone is shown
+        self.shows_chances = False  # of winning, in place of the search's values
         self.job: Job[Any] | None = None
         self.record: DecisionRecord | None = None
         self.last_record: DecisionRecord | None = None  # at the game's end, the decision that led there
         self._edited: WorldPosition | None = None
         self._one_more = False
+        self._rested = 0.0  # seconds for which the present decision has been on show
 
     @property
     def game(self) -> AnyGame:
@@ -78,6 +87,12 @@ class InspectorState:
     def moving(self) -> bool:
         starting = (self.playing or self._one_more) and self.record and self.step < self.game.steps
         return bool(self.glide or starting or (self.position.over and self.ended_for <= ENDING_SECONDS))
+
+    @property
+    def is_introducing(self) -> bool:
+        """Whether this is one of a newcomer's first moves, which rest a while with the layers named."""
+        is_new = self.session.live and not self.app.preferences.toured and self.step < _INTRODUCED_STEPS
+        return is_new and self.playing and bool(self.setup.pacman)
 
     @property
     def agent_title(self) -> str:
@@ -155,6 +170,9 @@ class InspectorState:
         self.cancelled = True
         self._look_up_record()
 
+    def switch_measure(self) -> None:
+        self.shows_chances = not self.shows_chances
+
     def set_focus(self, move: str | None) -> None:
         self.focus = move
 
@@ -164,6 +182,15 @@ class InspectorState:
         if position:
             self._edited = None if position == self.game.positions[self.step] else position
         self.pause()
+
+    def follow(self, leader: "InspectorState", settings: AgentConfig) -> None:
+        """Shows the position that another inspector of this game shows, with other settings."""
+        if (self.step, self._edited, self.settings) != (leader.step, leader._edited, settings):
+            self.focus = None
+        self.step, self._edited, self.settings = leader.step, leader._edited, settings
+        self.seen, self.glide, self.playing = leader.seen, leader.glide, leader.playing
+        self.cancelled, self.frozen, self.ended_for = leader.cancelled, leader.frozen, leader.ended_for
+        self._look_up_record()
 
     def undo_edits(self) -> None:
         self.edit(self.game.positions[self.step], self.session.settings)
@@ -202,7 +229,7 @@ class InspectorState:
                 self.app.workers, self.world, self.position, self.reading.memory, self.settings, self.game.seed
             )
         elif self.step:
-            self.last_record = self.session.record_at(self.step - 1)
+            self.last_record = self.session.record_at(self.step - 1, self.settings)
 
     def _move_on(self, elapsed: float) -> None:
         at_the_end = self.step == self.game.steps
@@ -210,11 +237,23 @@ class InspectorState:
             self.playing = self._one_more = False
         # A replay goes on even where its decisions cannot be made again.
         decided = self.record or (self.job and self.job.error)
-        if self.glide or ((self.playing or self._one_more) and decided and not at_the_end):
+        self._rested = self._rested + elapsed if self.record and not self.glide else 0.0
+        if self.glide or ((self.playing or self._one_more) and decided and not at_the_end and self._may_leave):
             self.glide += max(1e-6, elapsed * self.app.preferences.watch_speed * (1 if self.playing else 2))
             self._one_more, self.focus = False, None
             if self.glide >= 1:
                 self.step, spare = self.step + 1, min(0.5, self.glide - 1)
                 self.seen = max(self.seen, self.step)
                 goes_on = self.playing and self.step < self.game.steps and self.step in self.session.summaries
-                self.glide = spare if goes_on else 0.0
+                self.glide = spare if goes_on and self._may_leave else 0.0
+
+    @property
+    def _may_leave(self) -> bool:
+        """While the search runs uncompiled, a decision stays on show until the next one is ready."""
+        if self.is_introducing and self._rested < _INTRODUCTION_SECONDS:
+            return False
+        later = self.step + 1
+        is_next_awaited = later <= self.game.steps and not self.game.positions[later].over
+        return not (
+            self.app.workers.compiling and self.playing and is_next_awaited and later not in self.session.summaries
+        )

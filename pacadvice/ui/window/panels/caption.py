@@ -10,6 +10,9 @@ from pacadvice.ui.window.widgets import theme
 from pacadvice.ui.window.widgets.gui import Gui
 
 WARMING = "Getting the search ready…"
+WHAT_ADVICE_IS = (
+    "Advice is a rule that guides the search. Here it is: never be caught. A move that risks that gets a cross."
+)
 
 
 class Caption(NamedTuple):

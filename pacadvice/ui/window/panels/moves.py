@@ -1,7 +1,7 @@
 """The root's moves, with their values and visits at one instant of the search, and moves as small symbols."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from pygame import FRect
@@ -19,7 +19,7 @@ from pacadvice.worlds.world import AnyWorld
 
 _FOOTER = 36
 _LEAST_ROW = 19
-_CHANCE_WIDTH = 58
+_WAITING = "Each move will be listed here with its value and its visits, once the search is done."
 _ESTIMATE = "A learned estimate of the chance to win, with good play from here. The odds of survival are exact."
 
 
@@ -64,19 +64,26 @@ def draw_moves(
     title: str = "MOVES",
     focus: str | None = None,
     played: str | None = None,
-    clickable: bool = True,
+    by_chance: bool = False,
+    switch_measure: Callable[[], None] | None = None,
 ) -> str | None:
-    """Returns the move that was clicked. `played` is marked if it is not the one chosen."""
+    """Returns the move that was clicked. `played` is marked if it is not the one chosen.
+
+    One measure is shown at a time: the search's value or, `by_chance`, a network's estimate where there is one.
+    """
     if snapshot is None:
-        gui.panel(rect, title)
+        gui.paragraph(_WAITING, gui.panel(rect, title))
         return None
     canvas, record, rows = gui.canvas, snapshot.record, move_rows(snapshot)
-    fitting, total = int((rect.h - 40 - _FOOTER) // _LEAST_ROW), len(rows)
+    footer = _FOOTER if rect.h - 40 - _FOOTER >= _LEAST_ROW * max(3, min(len(rows), 4)) else 0
+    fitting, total = int((rect.h - 40 - footer) // _LEAST_ROW), len(rows)
     if total > fitting:
         rows = sorted(rows, key=lambda row: (not row.leading, -row.visits))[:fitting]
         title += f": THE {fitting} MOST VISITED OF {total:,}"
     chances = record.decision.chances if snapshot.phase is None else {}
-    visits_right = rect.right - 16 - (_CHANCE_WIDTH if chances else 0)
+    if by_chance := by_chance and bool(chances):
+        rows = [row._replace(value=wording.estimate(chances[row.move]).removeprefix("about ")) for row in rows]
+    visits_right = rect.right - 16
     value_right = visits_right - 12 - max(34, canvas.measure(f"{record.decision.iterations:,}", bold=True))
     columns = _Columns(
         min(140, max([22, *(canvas.measure(row.move, bold=True) for row in rows)])),
@@ -84,28 +91,28 @@ def draw_moves(
         value_right,
         visits_right,
     )
-    room = gui.panel(rect, title, title_room=value_right - rect.left - 52)
-    for heading, x in (("value", value_right), ("visits", visits_right)):
-        canvas.text(heading, (x, rect.top + 17), theme.MUTED, theme.SMALL, align=1)
-    if chances:
-        canvas.text("to win, est.", (room.right - 2, rect.top + 17), theme.MUTED, theme.SMALL - 2, align=1)
-        gui.tip(FRect(room.right - 56, rect.top, 56, 30), _ESTIMATE)
+    room = gui.panel(rect, title, title_room=value_right - rect.left - (104 if by_chance else 68))
+    canvas.text("visits", (visits_right, rect.top + 17), theme.MUTED, theme.SMALL, align=1)
+    heading = "to win, est." if by_chance else "value"
+    width = canvas.text(heading, (value_right, rect.top + 17), theme.MUTED, theme.SMALL, align=1)
+    if chances and switch_measure:
+        switch = FRect(value_right - width - 26, rect.top + 6, width + 30, 22)
+        icon(canvas, "down", (switch.left + 16, rect.top + 18), 8, theme.TEXT if gui.hovers(switch) else theme.MUTED)
+        gui.tip(switch, f"{_ESTIMATE} Click for the search's values." if by_chance else "Click for the chances to win")
+        if gui.clicked(switch):
+            gui.defer(switch_measure)
 
-    height, clicked = min(40, (room.h - _FOOTER) // max(3, len(rows))), None
+    height, clicked = min(40, (room.h - footer) // max(3, len(rows))), None
     for index, row in enumerate(rows):
         place = FRect(room.left - 4, room.top + index * height, room.w + 8, height - 2)
-        if row.move == focus or (clickable and gui.hovers(place)):
+        if row.move == focus or gui.hovers(place):
             canvas.fill(place, theme.HOVER if row.move == focus else theme.RAISED, 6)
         if row.move == played != record.decision.move:
             row = row._replace(note=_note_as_played(row))
         _draw_row(canvas, place, columns, row, record)
-        if chances:
-            chance = wording.estimate(chances[row.move]).removeprefix("about ")
-            canvas.text(chance, (room.right - 2, place.centery), theme.MUTED, theme.SMALL, align=1)
-        if clickable:
-            gui.tip(place, record.text.move_tip(row.move))
-            clicked = row.move if gui.clicked(place) else clicked
-    if snapshot.phase is None:
+        gui.tip(place, record.text.move_tip(row.move))
+        clicked = row.move if gui.clicked(place) else clicked
+    if snapshot.phase is None and footer:
         for text, y in ((record.text.shield_report(), 25), (record.text.sampler_report(), 8)):
             canvas.text(text, (room.left, room.bottom - y), theme.MUTED, theme.SMALL, room=room.w)
     return clicked

@@ -11,7 +11,7 @@ from pacadvice.ui.window.widgets.gui import Gui, Row
 from pacadvice.ui.window.widgets.theme import CONTROL, GAP, Colour
 from pacadvice.worlds.pacman import OUTCOME_NAMES
 
-_TITLES = {"win": "Maze cleared", "loss": "Caught", "draw": "Out of steps: a draw", "unfinished": "Unfinished"}
+_TITLES = {"win": "Maze cleared", "loss": "Caught", "draw": "Out of steps", "unfinished": "Unfinished"}
 _COLUMNS = {"result": 165, "score": 105, "pills": 55, "steps": 0}  # from the right
 _LINE = 24
 _WIDTH = 400
@@ -36,13 +36,26 @@ def card_place(area: FRect, avoid: Vector2, contestants: int, notes: int = 0) ->
     return max(corners, key=lambda corner: avoid.distance_to(FRect(avoid, (0, 0)).clamp(corner).topleft))
 
 
+def duel_verdict(contestants: Sequence[Contestant]) -> str:
+    """Says who has won a duel, by score. The first contestant is the user. It is empty until both games are over."""
+    scores = [game.now.score for _, game, _ in contestants if game and game.now.over]
+    if len(scores) < 2:
+        return ""
+    lead = scores[0] - scores[1]
+    if not lead:
+        return "The duel is tied"
+    return f"You win the duel by {lead:,}" if lead > 0 else f"Your rival wins by {-lead:,}"
+
+
 def draw_result(gui: Gui, rect: FRect, contestants: Sequence[Contestant], notes: Sequence[str] = ()) -> Row:
     """The first contestant's game gives the title. Returns the row for the buttons."""
     canvas, own = gui.canvas, contestants[0].game
     assert own
     canvas.fill(rect, theme.PANEL, 14, theme.FAINT)
     room = rect.inflate(-32, -24)
-    canvas.text(_TITLES[own.now.outcome], (room.left, room.top + 14), size=24, bold=True)
+    taken = canvas.text(_TITLES[own.now.outcome], (room.left, room.top + 14), size=24, bold=True)
+    if verdict := duel_verdict(contestants):
+        canvas.text(verdict, (room.right, room.top + 17), theme.CHOSEN, bold=True, align=1, room=room.w - taken - GAP)
     y = room.top + 40
     for heading, inset in _COLUMNS.items():
         canvas.text(heading, (room.right - inset, y), theme.MUTED, theme.SMALL, align=1)

@@ -17,7 +17,7 @@ from pacadvice.game.ghosts import describe_kinds
 from pacadvice.game.layout import built_in_layouts, load_layout
 from pacadvice.ui import wording
 from pacadvice.ui.setup import PacmanSetup
-from pacadvice.ui.window.app.context import AppContext, EditRequest, Screen, Tab
+from pacadvice.ui.window.app.context import AppContext, EditRequest, LessonRequest, Screen, Tab
 from pacadvice.ui.window.board.overlay import all_layers
 from pacadvice.ui.window.widgets import keys, theme
 from pacadvice.ui.window.widgets.dialogs import KeyList, Menu, MenuItem, TextPrompt
@@ -39,7 +39,8 @@ def draw_top_bar(gui: Gui, rect: FRect, app: AppContext, screen: Screen) -> None
     if gui.button(row.take(28, right=True), "?", "All the keys", key=keys.HELP):
         tour = MenuItem("Take the tour", "About a minute", partial(app.ask, "tour"))
         full_screen = MenuItem("Full screen", keys.FULL_SCREEN.name, app.toggle_full_screen)
-        gui.dialog = KeyList([tour, full_screen], list(all_layers().values()))
+        lessons = MenuItem("Lessons", "Small positions, each with one thing to see", partial(app.ask, LessonRequest()))
+        gui.dialog = KeyList([tour, lessons, full_screen], screen.main_keys, list(all_layers().values()))
     _draw_status(gui, row, screen.status)
     row.take(GAP / 2)
     if screen.title is not None:
@@ -70,14 +71,14 @@ def _draw_status(gui: Gui, row: Row, figures: dict[str, str]) -> None:
 def _draw_world_picker(gui: Gui, row: Row, app: AppContext, screen: Screen) -> None:
     world = screen.setup.world
     place = row.take(min(240, gui.button_width(world.name) + 10))
-    if _picker(gui, place, world.name, "The world"):
+    if draw_picker(gui, place, world.name, "The world"):
         gui.dialog = Menu(place, _worlds(gui, app, screen))
     text = ",  ".join(filter(None, [f"seed {screen.setup.seed}", world.subtitle]))
     gui.canvas.text(text, (row.rest.left + GAP, row.rest.centery), theme.MUTED, theme.BODY - 1, room=row.rest.w - GAP)
     gui.tip(row.rest, text)
 
 
-def _picker(gui: Gui, place: FRect, text: str, tip: str) -> bool:
+def draw_picker(gui: Gui, place: FRect, text: str, tip: str) -> bool:
     used = gui.button(place, " ", f"{tip}: {text}")
     gui.canvas.text(text, (place.left + 8, place.centery), size=theme.BODY - 1, room=place.w - 24)
     icon(gui.canvas, "down", (place.right - 10, place.centery + 1), 9, theme.MUTED)
@@ -103,7 +104,7 @@ def _draw_pickers(gui: Gui, row: Row, app: AppContext, screen: Screen, setup: Pa
 
     def picker(tip: str) -> FRect | None:
         place = row.take(widths.pop(0))
-        return place if _picker(gui, place, texts.pop(0), tip) else None
+        return place if draw_picker(gui, place, texts.pop(0), tip) else None
 
     if place := picker("The maze"):
         gui.dialog = Menu(place, _worlds(gui, app, screen))
@@ -174,6 +175,7 @@ def _worlds(gui: Gui, app: AppContext, screen: Screen) -> list[MenuItem]:
         choices.append(MenuItem(layout.name, note, choose, layout.name == world.name))
     for name, title, note in [kind.menu for kind in WORLD_KINDS if kind.menu and screen.tab != "Scores"]:
         choices.append(MenuItem(title, note, partial(app.open_model, name, screen), name == world.name))
+    choices.append(MenuItem("Lessons…", "the method, one position at a time", partial(app.ask, LessonRequest())))
     choices.append(MenuItem("Draw a maze…", "starting from this one", partial(app.ask, EditRequest(setup))))
 
     def ask() -> None:

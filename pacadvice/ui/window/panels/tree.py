@@ -42,6 +42,7 @@ class TreePanel:
         """Returns a move that was clicked. A click on a position folds it."""
         room = gui.panel(rect, "SEARCH TREE")
         if snapshot is None:
+            gui.paragraph("The search's tree will grow here: squares are moves, and discs what follows them.", room)
             self.hovered = None
             return None
         if snapshot.record != self._record:
@@ -126,6 +127,8 @@ class TreePanel:
             *((END_SYMBOLS[end], theme.TEXT, name) for end, name in words.endings.items()),
         ]
         width = sum(canvas.measure(meaning, theme.SMALL) + 26 for _, _, meaning in legend) - 16
+        if width > rect.w - 24:
+            return 0
         if at_the_foot := x + width > rect.right - 96:
             x, y = rect.centerx - width / 2, rect.bottom - 13
         for symbol, colour, meaning in legend:

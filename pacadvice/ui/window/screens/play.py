@@ -57,6 +57,10 @@ class PlayScreen(Screen):
         return self.setup.world.status(self.human.position)
 
     @property
+    def main_keys(self) -> list[keys.Key]:
+        return [keys.UP, keys.DOWN, keys.LEFT, keys.RIGHT, keys.PAUSE, keys.HINTS, keys.NEW_GAME, keys.SWITCH]
+
+    @property
     def _rival_name(self) -> str:
         return self._challenged.player if self._challenged else wording.agent_title(label(self.setup.settings))
 

@@ -11,6 +11,8 @@ from pacadvice.ui.window.widgets.gui import Gui, Row
 from pacadvice.ui.window.widgets.text_field import TextField
 from pacadvice.ui.window.widgets.theme import CONTROL, GAP
 
+_KEY_LINE = 24
+
 
 class MenuItem(NamedTuple):
     """One line of a menu. `choose` is called when it is picked."""
@@ -96,10 +98,12 @@ class TextPrompt:
 
 @dataclass
 class KeyList:
-    """The help card, with all keys."""
+    """The help card: first the few keys that matter on the screen, and on asking all of them."""
 
     buttons: Sequence[MenuItem]
+    main_keys: list[keys.Key]
     layer_keys: list[keys.Key]
+    _shows_all: bool = False
 
     _MOUSE = (
         "Click a forbidden move to see the ghosts' plan. Click an allowed one to filter the tree, then turn the wheel "
@@ -107,24 +111,37 @@ class KeyList:
     )
 
     def draw(self, gui: Gui) -> None:
-        canvas, room = gui.canvas, _card(gui, (900, 572), "Keys")
+        size = (900, 572) if self._shows_all else (600, 132 + _KEY_LINE * len(self.main_keys))
+        room = _card(gui, size, "All keys" if self._shows_all else "Keys for this screen")
         row = Row(gui, FRect(room.left, room.top - 40, room.w, CONTROL), GAP)
         for choice in self.buttons:
             if row.button(choice.label, choice.note, right=True):
                 gui.dialog = None
                 gui.defer(choice.choose)
+        if self._shows_all:
+            self._draw_all(gui, room)
+        else:
+            _draw_keys(gui, self.main_keys, room.left, room.top - GAP, 96)
+            row = Row(gui, FRect(room.left, room.bottom - CONTROL, room.w, CONTROL))
+            self._shows_all = row.button("All keys", "And what the mouse does", key=keys.ENTER, on=True)
+        if gui.pressed(keys.ESCAPE) or gui.pressed(keys.HELP) or gui.clicked(gui.canvas.rect):
+            gui.dialog = None
+
+    def _draw_all(self, gui: Gui, room: FRect) -> None:
         columns = [keys.HELP_COLUMNS[0] | {"Layers": self.layer_keys}, *keys.HELP_COLUMNS[1:]]
         for left, indent, sections in zip((0, 300, 566), (56, 84, 52), columns, strict=True):
             x, y = room.left + left, room.top + GAP
             for title, listed in sections.items():
-                canvas.text(title.upper(), (x, y), theme.MUTED, theme.SMALL, bold=True)
-                for key in listed:
-                    y += 24
-                    width = max(22, canvas.measure(key.name, theme.SMALL, bold=True) + 12)
-                    canvas.fill(FRect(x, y - 10, width, 20), theme.HOVER, 5)
-                    canvas.text(key.name, (x + width / 2, y), size=theme.SMALL, bold=True, align=0.5)
-                    canvas.text(key.meaning, (x + indent, y), size=theme.BODY - 1)
-                y += 32
+                gui.canvas.text(title.upper(), (x, y), theme.MUTED, theme.SMALL, bold=True)
+                _draw_keys(gui, listed, x, y, indent)
+                y += _KEY_LINE * len(listed) + 32
         gui.paragraph(self._MOUSE, FRect(room.left, room.bottom - 38, room.w, 38))
-        if gui.pressed(keys.ESCAPE) or gui.pressed(keys.HELP) or gui.clicked(canvas.rect):
-            gui.dialog = None
+
+
+def _draw_keys(gui: Gui, listed: Sequence[keys.Key], x: float, above: float, indent: float) -> None:
+    canvas = gui.canvas
+    for line, key in enumerate(listed, 1):
+        y, width = above + _KEY_LINE * line, max(22, canvas.measure(key.name, theme.SMALL, bold=True) + 12)
+        canvas.fill(FRect(x, y - 10, width, 20), theme.HOVER, 5)
+        canvas.text(key.name, (x + width / 2, y), size=theme.SMALL, bold=True, align=0.5)
+        canvas.text(key.meaning, (x + indent, y), size=theme.BODY - 1)

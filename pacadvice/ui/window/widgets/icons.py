@@ -44,6 +44,7 @@ _SHAPES: dict[str, Sequence[Shape]] = {
     "minus": _PLUS[1:],
     "cross": _turned(_PLUS, 45),
     "warning": [[(0, -0.9), (0.95, 0.8), (-0.95, 0.8)]],
+    "burst": [[(v.x, v.y) for v in (pygame.Vector2(1 - 0.5 * (i % 2), 0).rotate(18 * i) for i in range(20))]],
     "diamond": [[(0, -1), (0.8, 0), (0, 1), (-0.8, 0)]],
     "exists": [
         _bar(0.36, 0.62, 0.85),

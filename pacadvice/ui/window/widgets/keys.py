@@ -49,7 +49,8 @@ NEXT_MARK = Key("PgDn", "The next mark or phase; also ]", (pygame.K_PAGEDOWN,), 
 SLOWER = Key("-", "Slower", (pygame.K_KP_MINUS,), "-_", repeats=True)
 FASTER = Key("+", "Faster", (pygame.K_KP_PLUS,), "+=", repeats=True)
 SLOW_MOTION = _letter("i", "Inspect the decision in slow motion")
-COMPARE = _letter("c", "Compare with and without advice")
+COMPARE = _letter("c", "Compare two searches")
+SIDES = Key("(", "Choose the left side", typed="("), Key(")", "Choose the right side", typed=")")
 WHAT_IF = _letter("e", "What if? Edit the position")
 ADVICE = _letter("f", "Write the advice as a formula")
 THINK_LONGER = _letter("l", "Think longer")
@@ -81,6 +82,7 @@ HELP_COLUMNS = [
         "Playing, or trying an escape": [UP, DOWN, RIGHT, LEFT, STAY],
         "Playing": [PACE, HINTS, MUTE, REVIEW],
         "Watching": [CLOSE_UP, LOOP],
+        "Comparing": [*SIDES],
     },
     {
         "Inspecting": [

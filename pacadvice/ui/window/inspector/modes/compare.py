@@ -1,101 +1,165 @@
-"""The same position searched with the agent's advice and without."""
+"""One position searched by any two agents, side by side, and in step through the slow motion."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from pygame import FRect
 
-from pacadvice.search.memory import NOTHING_DUE
 from pacadvice.ui import wording
 from pacadvice.ui.window.app import jobs
-from pacadvice.ui.window.app.snapshot import DecisionRecord, SearchSnapshot, request_decision
+from pacadvice.ui.window.board.geometry import extent
 from pacadvice.ui.window.board.regions import MOVES_SIZE, ScreenRegions, cut
 from pacadvice.ui.window.inspector.modes.mode import InspectorMode
+from pacadvice.ui.window.inspector.modes.slow_motion import SlowMotionMode
+from pacadvice.ui.window.inspector.phases.clock import PhaseClock
+from pacadvice.ui.window.inspector.side_settings import side_choices, side_title, usual_opposite
 from pacadvice.ui.window.inspector.state import InspectorState
 from pacadvice.ui.window.panels.caption import Caption
-from pacadvice.ui.window.panels.moves import draw_moves
-from pacadvice.ui.window.panels.tree import TreePanel
-from pacadvice.ui.window.widgets.gui import Gui
-from pacadvice.ui.window.widgets.theme import GAP
+from pacadvice.ui.window.panels.top_bar import draw_picker
+from pacadvice.ui.window.widgets import keys, theme
+from pacadvice.ui.window.widgets.dialogs import Menu
+from pacadvice.ui.window.widgets.gui import Gui, Row
+from pacadvice.ui.window.widgets.theme import CONTROL, GAP
+from pacadvice.worlds.world import AgentConfig
 
-_LEAST_TREE = 120
-_SEEDS = 50
+SEEDS = 50
+_CLOSE_UP_HEIGHT = 196
+_LEAST_TREE = 150  # in height, for the tree to lie under the board and not beside it
 
 
 class CompareMode(InspectorMode):
-    """Shows the agent's search beside the same search without advice, on the same budget and seed.
+    """Shows two searches of one position with one seed, and how often each picks each move over many seeds.
 
-    An agent that has no advice is shown beside the same search with the world's usual advice.
+    The left side is the inspector's own. The right begins as the same search without advice, or with the world's usual
+    advice if the left has none. Each side is drawn by an ordinary mode of its own.
     """
 
     panel_share = None
+    main_keys = [*keys.SIDES, keys.SLOW_MOTION, keys.BACK, keys.FORWARD, keys.ESCAPE]
 
-    def __init__(self, inspector: InspectorState) -> None:
+    def __init__(self, inspector: InspectorState, other: AgentConfig | None = None) -> None:
         super().__init__(inspector)
-        self.other: DecisionRecord | None = None
-        self._added_advice: str | None = None
-        self._counts: list[Counter[Any]] = []  # of each side's moves over many seeds, as far as they are known
-        self._trees = TreePanel(), TreePanel()
+        self._picked = other  # None until the user picks the right side
+        self.clock: PhaseClock | None = None  # while both are in slow motion
+        self.counts: list[Counter[Any]] = []  # of each side's moves, as far as they are known
+        self._states = inspector, InspectorState(inspector.session, inspector.step)
+        self.sides = [InspectorMode(state) for state in self._states]
+
+    def toggle_slow_motion(self) -> None:
+        self.inspector.pause()
+        self.clock = clock = None if self.clock else PhaseClock()
+        self.sides = [SlowMotionMode(state, clock) if clock else InspectorMode(state) for state in self._states]
 
     def update(self, gui: Gui) -> None:
-        inspector, world, settings = self.inspector, self.inspector.world, self.inspector.settings
-        self.shown, self.other, self._counts = inspector.record, None, []
-        has_advice = settings.selection_advice or settings.simulation_advice
-        self._added_advice = None if has_advice else next(filter(None, world.example_advice().values()), None)
-        if not inspector.job:
-            return
-        other = settings.changed(advice=self._added_advice) if self._added_advice else world.without_advice(settings)
-        workers, position, seed = inspector.app.workers, inspector.position, inspector.game.seed
-        _, self.other = request_decision(workers, world, position, NOTHING_DUE, other, seed)
-        if self.shown and self.other:
-            agents = (self.shown.settings, self.shown.memory), (other, NOTHING_DUE)
-            job = workers.later(jobs.choices, world, position, agents, range(seed, seed + _SEEDS))
-            self._counts = job.result or (job.progress if isinstance(job.progress, list) else [])
+        left, right = self._states
+        right.follow(left, self._picked or usual_opposite(left.world, left.settings))
+        super().update(gui)
+        if self.clock:
+            self._update_slow_motion(gui, self.clock)
+        else:
+            for side in self.sides:
+                side.update(gui)
+        for side in self.sides:
+            self.why_not, side.why_not = self.why_not or side.why_not, None
+        self._count_choices()
 
-    def _counts_text(self, side: int) -> str:
-        if not self._counts:
-            return f"Searching again with {_SEEDS} seeds…" if self.shown and self.other else ""
-        counts = self._counts[side]
-        listed = ", ".join(f"{self.inspector.world.move_name(move)} {times}" for move, times in counts.most_common())
-        return f"Chosen over {wording.count(counts.total(), 'seed')}: {listed}"
+    def _update_slow_motion(self, gui: Gui, clock: PhaseClock) -> None:
+        sides = [side for side in self.sides if isinstance(side, SlowMotionMode)]
+        if all(side.phases for side in sides):
+            clock.set_phases(sorted({*sides[0].phases, *sides[1].phases}))
+            clock.advance(gui, max([side.seconds for side in sides if not side.is_waiting], default=1))
+        for side in sides:
+            side.follow_clock(gui)
+
+    def _count_choices(self) -> None:
+        inspector, records = self.inspector, [state.record for state in self._states if state.record]
+        self.counts = []
+        if len(records) == len(self._states) and not inspector.playing:
+            agents, first = tuple((record.settings, record.memory) for record in records), inspector.game.seed
+            seeds = range(first, first + SEEDS)
+            job = inspector.app.workers.later(jobs.choices, inspector.world, inspector.position, agents, seeds)
+            self.counts = job.result or (job.progress if isinstance(job.progress, list) else [])
 
     def draw(self, gui: Gui, regions: ScreenRegions) -> None:
-        inspector, right = self.inspector, FRect(regions.board)
-        columns = cut(right, "left", (right.w - GAP) / 2, GAP), right
-        titles = inspector.agent_title.upper(), f"THE SAME SEARCH WITH {self._added_advice or 'NO ADVICE'}"
-        sides = zip(columns, (self.shown, self.other), titles, self._trees, strict=True)
-        for side, (column, record, title, tree) in enumerate(sides):
-            line = cut(column, "bottom", 22)
-            gui.canvas.text(self._counts_text(side), line.center, align=0.5, room=line.w)
-            snapshot = SearchSnapshot.at(record) if record else None
-            moves = cut(column, "bottom", MOVES_SIZE[1], GAP)
-            if move := draw_moves(gui, moves, snapshot, title=title, clickable=tree is self._trees[0]):
-                gui.defer(self.choose, move)
-            spare = column.h - inspector.view.useful_height(column, inspector.position.state)
-            if spare >= _LEAST_TREE:
-                tree.draw(gui, cut(column, "bottom", spare, GAP), snapshot)
-            overlay = self.overlay(snapshot)
-            shown = replace(inspector.board_state(), layers=overlay, signs=overlay, has_controls=False)
-            inspector.view.draw(gui, column, shown)
-        self.draw_transport(gui, regions.transport)
+        right = FRect(regions.board)
+        for index, column in enumerate((cut(right, "left", (right.w - GAP) / 2, GAP), right)):
+            self._draw_heading(gui, Row(gui, cut(column, "top", CONTROL, GAP / 2), GAP), index)
+            self._draw_column(gui, column, self.sides[index])
+        if self.clock:
+            self.clock.draw(gui, regions.transport)
+        else:
+            self.draw_transport(gui, regions.transport)
+
+    def _draw_heading(self, gui: Gui, row: Row, index: int) -> None:
+        state, opposite = self._states[index], self._states[1 - index]
+        title = side_title(state.world, state.settings, opposite.settings)
+        place = row.take(min(gui.button_width(title) + 10, 0.5 * row.rest.w))
+        is_keyed = gui.pressed(keys.SIDES[index])
+        if (
+            draw_picker(gui, place, title, f"The {('left', 'right')[index]} side ({keys.SIDES[index].name})")
+            or is_keyed
+        ):
+            choose: Callable[[AgentConfig], None] = partial(self._pick, index)
+            gui.dialog = Menu(place, side_choices(gui, state, choose))
+        text = self._counts_text(index)
+        size = theme.BODY if gui.canvas.measure(text) <= row.rest.w else theme.SMALL
+        gui.canvas.text(text, row.rest.midleft, size=size, room=row.rest.w)
+        gui.tip(row.rest, "How often this side chooses each move, as one seed can mislead.\n" + text)
+
+    def _pick(self, index: int, settings: AgentConfig) -> None:
+        self._picked = settings if index else self._states[1].settings
+        if not index:
+            self.inspector.edit(settings=settings)
+
+    def _counts_text(self, index: int) -> str:
+        if not self.counts:
+            return f"Pause to count over {SEEDS} seeds." if self.inspector.playing else f"Trying {SEEDS} seeds…"
+        counts = self.counts[index]
+        listed = ", ".join(f"{self.inspector.world.move_name(move)} {times}" for move, times in counts.most_common())
+        return f"Over {wording.count(counts.total(), 'seed')}: {listed}"
+
+    def _draw_column(self, gui: Gui, column: FRect, side: InspectorMode) -> None:
+        if isinstance(side, SlowMotionMode):
+            side.draw_close_up(gui, cut(column, "bottom", _CLOSE_UP_HEIGHT, GAP))
+        else:
+            side.draw_moves(gui, cut(column, "bottom", min(MOVES_SIZE[1], max(120, column.h // 3)), GAP))
+        side.draw_side(gui, self._cut_tree(column))
+        shown = replace(side.board_state(), has_controls=False, callouts=False)
+        if move := side.inspector.view.draw(gui, column, shown):
+            gui.defer(side.choose, move)
+
+    def _cut_tree(self, column: FRect) -> FRect:
+        """The tree goes under a wide board where there is room, and else beside the board."""
+        board = self.inspector.world.board
+        columns, rows = extent(board.maze) if board else (2, 1)
+        if columns > 1.8 * rows and column.h >= 2.4 * _LEAST_TREE:
+            return cut(column, "bottom", max(_LEAST_TREE, column.h - GAP - column.w * rows // columns), GAP)
+        return cut(column, "right", column.w // 2, GAP)
 
     def caption(self) -> Caption:
-        if not (self.inspector.record and self.other):
-            return super().caption()
-        advised, plain = self.inspector.record.decision, self.other.decision
-        if self._added_advice:
-            advised, plain = plain, advised
-        world = self.inspector.world
-        ours, theirs = world.move_name(advised.move), world.move_name(plain.move)
-        choice = f"Both choose {ours}" if ours == theirs else f"With advice it chooses {ours}; without, {theirs}"
-        wasted = sum(plain.visits.get(move, 0) for move in advised.verdict.pruned)
-        if wasted:
-            return Caption(
-                f"{choice}. Without advice, {wasted:,} of {plain.iterations:,} iterations went on forbidden moves."
-            )
-        values = (
-            f"{world.format_value(advised.values[advised.move])} against {world.format_value(plain.values[plain.move])}"
-        )
-        work = f": the advice rejected {advised.rejected:,} rollouts" if advised.accepted + advised.rejected else ""
-        return Caption(f"{choice}, valued at {values}{work}.")
+        left, right = (state.record for state in self._states)
+        if not (left and right):
+            return self.sides[bool(left)].caption()
+        if self.clock and self.clock.now:
+            return self._slow_motion_caption(self.clock)
+        name = self.inspector.world.move_name
+        ours, theirs = name(left.decision.move), name(right.decision.move)
+        text = f"On this seed both choose {ours}."
+        if ours != theirs:
+            text = f"On this seed the left chooses {ours}, and the right {theirs}."
+        for place, one, other in (("right", right.decision, left.decision), ("left", left.decision, right.decision)):
+            if wasted := sum(one.visits.get(move, 0) for move in other.verdict.pruned):
+                share = f"{wasted:,} of {one.iterations:,} iterations"
+                return Caption(f"{text} The {place} spends {share} on moves that the other forbids.")
+        return Caption(text if self.clock else f"{text} Slow motion plays both in step.")
+
+    def _slow_motion_caption(self, clock: PhaseClock) -> Caption:
+        waiting = [isinstance(side, SlowMotionMode) and side.is_waiting for side in self.sides]
+        if any(waiting):
+            busy = waiting.index(False)
+            return Caption(f"Only on the {('left', 'right')[busy]}: {self.sides[busy].caption().text}")
+        assert clock.now
+        return Caption(f"Iteration {clock.now[0]:,} of both searches, from the same seed.")

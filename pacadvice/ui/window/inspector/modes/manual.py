@@ -17,6 +17,8 @@ from pacadvice.ui.window.widgets.gui import Gui, Row
 class ManualMode(InspectorMode):
     """Replaces the playback controls by a button for each move. At the end it says how the agent would have done."""
 
+    main_keys = [keys.UP, keys.DOWN, keys.LEFT, keys.RIGHT, keys.BACK, keys.HINTS, keys.NEW_GAME]
+
     def __init__(self, inspector: InspectorState) -> None:
         super().__init__(inspector)
         self.hints = False
@@ -42,7 +44,8 @@ class ManualMode(InspectorMode):
         text = world.describe_end(inspector.position)
         if self._rival:
             result = world.result(self._rival, inspector.session.settings)
-            text += f" With the same luck the agent got {result.score:g} in {wording.count(result.steps, 'step')}."
+            steps = wording.count(result.steps, world.vocabulary.step)
+            text += f" With the same luck the agent got {result.score:g} in {steps}."
         return Caption(text)
 
     def draw_moves(self, gui: Gui, rect: FRect) -> None:

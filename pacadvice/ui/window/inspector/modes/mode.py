@@ -3,9 +3,11 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from pygame import FRect
 
+from pacadvice.search.strategy import Strategy
 from pacadvice.ui.window.app.snapshot import DecisionRecord, SearchSnapshot
 from pacadvice.ui.window.board.overlay import Overlay
 from pacadvice.ui.window.board.regions import ScreenRegions
@@ -21,8 +23,15 @@ from pacadvice.ui.window.widgets import keys
 from pacadvice.ui.window.widgets.gui import Gui, Row
 
 _HOLD_SECONDS = 0.15  # for which the last decision stays in the panels while the next is awaited
-_UNCOMPILED_HOLD_SECONDS = 2.0  # or the panels would blink at every step of a first start
 _LIVE_SPAN = 60  # the least number of steps across the timeline of an unfinished game
+
+
+class WhyNot(NamedTuple):
+    """A move of a decision that the user has asked about."""
+
+    record: DecisionRecord
+    move: str
+    strategy: Strategy | None = None  # where it is not that of the decision's own shield
 
 
 class InspectorMode:
@@ -31,13 +40,15 @@ class InspectorMode:
     panel_share: float | None = 0.38  # of the height, below a wide maze; None for no panels
     needs_a_pause = False
     has_layers = True
+    main_keys = [keys.PAUSE, keys.BACK, keys.FORWARD, keys.SLOW_MOTION, keys.COMPARE, keys.SWITCH, keys.NEW_GAME]
 
     def __init__(self, inspector: InspectorState) -> None:
         self.inspector = inspector
         self.tree = TreePanel()
         self.shown: DecisionRecord | None = None  # in the panels; for a moment it may be the last position's
         self.done = self.wants_slow_motion = False
-        self.why_not: str | None = None  # a pruned move that the user has asked about
+        self.why_not: WhyNot | None = None
+        self.returns_to: InspectorMode | None = None  # when it is done; None is the screen's home mode
         self._along = 0  # steps down the best line
         self._prepared: tuple[DecisionRecord | None, int] = None, 0
 
@@ -45,11 +56,10 @@ class InspectorMode:
         """Picks the decision for the panels. A subclass that moves the inspector calls this afterwards."""
         inspector = self.inspector
         job, record = inspector.job, inspector.record or inspector.last_record
-        hold = _UNCOMPILED_HOLD_SECONDS if inspector.playing and inspector.app.workers.compiling else _HOLD_SECONDS
-        if record or not job or job.age > hold:
+        if record or not job or job.age > _HOLD_SECONDS:
             self.shown = record
         else:
-            gui.again(hold)
+            gui.again(_HOLD_SECONDS)
 
     def arranged(self, regions: ScreenRegions) -> ScreenRegions:
         """A mode may share out the panels' room in another way."""
@@ -91,6 +101,8 @@ class InspectorMode:
             return Caption(f"Only the futures after {name}. The wheel steps along its best line.")
         if record == inspector.record and inspector.departs_from_the_replay:
             return caption.of_departure(record, inspector.played)
+        if inspector.is_introducing and record.text.forbids_capture:
+            return Caption(caption.WHAT_ADVICE_IS)
         return caption.of_decision(record)
 
     def board_state(self) -> BoardState:
@@ -105,7 +117,8 @@ class InspectorMode:
             if inspector.playing or inspector.glide:
                 return replace(game, layers=overlay)
             return replace(game, states=[snapshot.record.position.state], layers=overlay, signs=overlay)
-        at_rest = not (inspector.playing or inspector.glide or inspector.focus or snapshot.phase is not None)
+        is_passing = inspector.playing and not inspector.is_introducing
+        at_rest = not (is_passing or inspector.glide or inspector.focus or snapshot.phase is not None)
         played = None if inspector.has_edits else inspector.played
         return replace(game, layers=overlay, signs=overlay, played=played, callouts=at_rest, clickable=True)
 
@@ -126,7 +139,17 @@ class InspectorMode:
         played = inspector.played if self.shown == inspector.record else None
         title = inspector.agent_title.upper() if inspector.session.is_own_agents else "MOVES"
         title = "THE LAST DECISION" if inspector.position.over else title
-        if move := draw_moves(gui, rect, self.snapshot(), title=title, focus=inspector.focus, played=played):
+        move = draw_moves(
+            gui,
+            rect,
+            self.snapshot(),
+            title=title,
+            focus=inspector.focus,
+            played=played,
+            by_chance=inspector.shows_chances,
+            switch_measure=inspector.switch_measure,
+        )
+        if move:
             gui.defer(self.choose, move)
 
     def draw_side(self, gui: Gui, rect: FRect) -> None:
@@ -170,7 +193,7 @@ class InspectorMode:
             inspector.pause()
             self._along = 0
             if record.text.refutes(move):
-                self.why_not = move
+                self.why_not = WhyNot(record, move)
             else:
                 inspector.set_focus(None if inspector.focus == move else move)
 

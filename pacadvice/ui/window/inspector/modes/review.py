@@ -6,39 +6,84 @@ from dataclasses import replace
 
 from pygame import FRect
 
-from pacadvice.agents.review import Grade, Review
+from pacadvice.agents.review import LOOK_AHEAD, Grade, Review
 from pacadvice.ui import wording
 from pacadvice.ui.window.app import jobs
 from pacadvice.ui.window.app.worker import WARMING_UP
 from pacadvice.ui.window.board.regions import cut
-from pacadvice.ui.window.inspector.modes.mode import InspectorMode
+from pacadvice.ui.window.board.view import BoardState
+from pacadvice.ui.window.inspector.modes.mode import InspectorMode, WhyNot
 from pacadvice.ui.window.inspector.state import InspectorState
 from pacadvice.ui.window.panels.caption import WARMING, Caption
 from pacadvice.ui.window.panels.playback import Timeline
-from pacadvice.ui.window.widgets import theme
+from pacadvice.ui.window.widgets import keys, theme
 from pacadvice.ui.window.widgets.gui import Gui, Row
 from pacadvice.ui.window.widgets.theme import CONTROL, GAP
 from pacadvice.worlds.pacman import MOVE_NAMES
 
 _LINE = 22
 _BAD_LUCK = 0.05
+_STEPS_SHOWN = 8  # of the game after a mistake that lets the ghosts force nothing
 
 
 class ReviewMode(InspectorMode):
     """Replaces the tree by the list of mistakes, and goes to the decisive one once all moves are graded."""
+
+    main_keys = [keys.NEXT_MARK, keys.PREVIOUS_MARK, keys.BACK, keys.FORWARD, keys.TAKE_OVER, keys.ESCAPE]
 
     def __init__(self, inspector: InspectorState) -> None:
         super().__init__(inspector)
         self.review: Review | None = None
         self._status = ""
         self._complete = False
-        inspector.session.summarises = False
+        inspector.session.summarises, inspector.shows_chances = False, True
         self._list = _MistakeList()
+        self._asked: Grade | None = None  # the mistake whose consequences the user wants to see
+        self._is_only_slower = False  # whether it is known to lead to no forced capture
 
     def update(self, gui: Gui) -> None:
         if not self._complete:
             self._take_in_grades()
         super().update(gui)
+        if self._asked and self._asked.step != self.inspector.step:
+            self._asked = None
+        elif self._asked:
+            self._look_for_the_ghosts_plan(self._asked)
+
+    @property
+    def _grade(self) -> Grade | None:
+        grades = self.review.grades if self.review else ()
+        return next((grade for grade in grades if grade.step == self.inspector.step), None)
+
+    def choose(self, move: str) -> None:
+        if (grade := self._grade) and grade.severity and move == grade.played:
+            self.show_consequences(grade)
+        else:
+            self._asked = None
+            super().choose(move)
+
+    def show_consequences(self, grade: Grade) -> None:
+        """Acts out the ghosts' plan after a mistake. If they have none, it shows the way that the game then went."""
+        self.inspector.seek(grade.step)
+        self.inspector.set_focus(None)
+        self._asked, self._is_only_slower = None if grade == self._asked else grade, False
+
+    def _look_for_the_ghosts_plan(self, grade: Grade) -> None:
+        inspector = self.inspector
+        job = inspector.app.workers.now(jobs.forced_capture, inspector.position, grade.played)
+        self._is_only_slower = job.done and not (job.result or job.error)
+        if job.error:
+            inspector.app.messages.append(job.error)
+            self._asked = None
+        elif job.result and inspector.record:
+            self.why_not, self._asked = WhyNot(inspector.record, grade.played, job.result), None
+
+    def board_state(self) -> BoardState:
+        shown = super().board_state()
+        if not (self._asked and self._is_only_slower):
+            return shown
+        following = self.inspector.game.positions[self._asked.step :][: _STEPS_SHOWN + 1]
+        return replace(shown, trail=[position.state for position in following], layers=None)
 
     def _take_in_grades(self) -> None:
         inspector, replay = self.inspector, self.inspector.session.replay
@@ -57,10 +102,16 @@ class ReviewMode(InspectorMode):
     def caption(self) -> Caption:
         if not self.review:
             return Caption(self._status)
-        grade = next((grade for grade in self.review.grades if grade.step == self.inspector.step), None)
-        if grade is None or self.inspector.focus:
+        if (grade := self._grade) is None or self.inspector.focus:
             return super().caption()
         played, best = MOVE_NAMES[grade.played].capitalize(), MOVE_NAMES[grade.best]
+        if self._asked and self._is_only_slower:
+            return Caption(
+                f"{played} lets the ghosts force nothing within {LOOK_AHEAD} steps, but {best} was the better way. "
+                "In magenta is the way that the game went."
+            )
+        if self._asked:
+            return Caption(f"Looking for the ghosts' plan after {played.lower()}…")
         shield = " The shield forbade it." if grade.forbidden else ""
         if grade.severity:
             article = "an" if grade.severity == "inaccuracy" else "a"
@@ -81,6 +132,7 @@ class ReviewMode(InspectorMode):
         inspector, review = self.inspector, self.review
         room = gui.panel(rect, "REVIEW, THE THREE COSTLIEST MOVES FIRST" if self._complete else "REVIEW")
         if not review:
+            gui.paragraph("The mistakes will be listed here as the moves are graded.", room)
             return
         text = wording.review_report(review)
         first = review.costliest[:3] if self._complete else []
@@ -91,7 +143,7 @@ class ReviewMode(InspectorMode):
         lines = min(3 if room.h > 130 else 2, len(gui.canvas.wrap(text, room.w, theme.SMALL)))
         gui.tip(summary := cut(room, "top", 18 * lines, 2), text)
         gui.paragraph(text, summary, theme.TEXT)
-        self._list.draw(gui, room, listed, inspector)
+        self._list.draw(gui, room, listed, self)
         unfinished = not inspector.position.over
         if row.button("Retry from here", "Play on yourself, with the answer hidden", on=True, enabled=unfinished):
             gui.defer(inspector.take_over)
@@ -129,8 +181,8 @@ class _MistakeList:
         self._first_row = 0
         self._followed = -1  # the step that the list was last scrolled to
 
-    def draw(self, gui: Gui, rect: FRect, lines: list[tuple[Grade, ...]], inspector: InspectorState) -> None:
-        fitting = int(rect.h // _LINE)
+    def draw(self, gui: Gui, rect: FRect, lines: list[tuple[Grade, ...]], mode: ReviewMode) -> None:
+        inspector, fitting = mode.inspector, int(rect.h // _LINE)
         current = next((line for line in lines if any(grade.step == inspector.step for grade in line)), None)
         if self._followed != inspector.step:
             self._followed = inspector.step
@@ -149,8 +201,12 @@ class _MistakeList:
                 )
             if len(line) > 1:
                 gui.tip(place, "Click again for the next")
-            elif is_forbidden:
-                gui.tip(place, "The shield forbade this move")
-            if gui.clicked(place):
+            else:
+                gui.tip(place, ("The shield forbade this move. " if is_forbidden else "") + "See how it goes wrong")
+            if not gui.clicked(place):
+                continue
+            if len(line) == 1:
+                gui.defer(mode.show_consequences, line[0])
+            else:
                 later = [grade for grade in line if line is current and grade.step > inspector.step]
                 gui.defer(inspector.seek, (later or line)[0].step)

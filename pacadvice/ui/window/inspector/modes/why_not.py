@@ -7,12 +7,12 @@ from typing import Any
 
 from pygame import FRect
 
-from pacadvice.search.strategy import Strategy, StrategyMove, StrategyOutcome
+from pacadvice.search.strategy import StrategyMove, StrategyOutcome
 from pacadvice.ui import wording
 from pacadvice.ui.window.app import jobs
-from pacadvice.ui.window.app.snapshot import DecisionRecord
+from pacadvice.ui.window.app.snapshot import SearchSnapshot
 from pacadvice.ui.window.board.view import BoardState
-from pacadvice.ui.window.inspector.modes.mode import InspectorMode
+from pacadvice.ui.window.inspector.modes.mode import InspectorMode, WhyNot
 from pacadvice.ui.window.inspector.state import InspectorState
 from pacadvice.ui.window.panels.caption import Caption
 from pacadvice.ui.window.panels.moves import move_buttons
@@ -26,12 +26,14 @@ _FAILURE_SECONDS = 1.3
 class WhyNotMode(InspectorMode):
     """Plays the worst case after a pruned move, and then lets the user try each escape from it."""
 
-    def __init__(self, inspector: InspectorState, record: DecisionRecord, move: str) -> None:
+    main_keys = [keys.UP, keys.DOWN, keys.LEFT, keys.RIGHT, keys.BACK, keys.ESCAPE]
+
+    def __init__(self, inspector: InspectorState, question: WhyNot) -> None:
         super().__init__(inspector)
-        self._record, self._move = record, move
-        self._strategy: Strategy | None = None
+        self._record, self._move, self._strategy = question
+        self._asked_with = inspector.settings
         self._error = ""
-        self.path: list[StrategyMove] = []
+        self.path: list[StrategyMove] = [self._strategy.line] if self._strategy else []
         self.failed: set[StrategyMove] = set()  # lines that have been tried to their end
         self._clock = 0.0  # since the last line of the path began
         self._showing = True  # the first run-through plays by itself
@@ -52,14 +54,10 @@ class WhyNotMode(InspectorMode):
     def update(self, gui: Gui) -> None:
         super().update(gui)
         record = self._record
-        if (self.inspector.position, self.inspector.settings) != (record.position, record.settings):
+        if (self.inspector.position, self.inspector.settings) != (record.position, self._asked_with):
             self.finish()
-        job = self.inspector.app.workers.now(
-            jobs.explain, record.world, record.position, record.memory, record.settings, self._move
-        )
-        self._error = job.error
-        if job.result and not self._strategy:
-            self._strategy, self.path = job.result, [job.result.line]
+        if not self._strategy:
+            self._ask_the_shield()
         if not self.path:
             return
         self._clock += gui.elapsed
@@ -71,6 +69,16 @@ class WhyNotMode(InspectorMode):
         elif self._showing and self._reply.answers and self._clock >= _STEP_SECONDS:
             # The longest resistance is the one worth showing.
             self._try(max(self._reply.answers, key=lambda line: bool(line.replies[0].answers)))
+
+    def _ask_the_shield(self) -> None:
+        record, workers = self._record, self.inspector.app.workers
+        job = workers.now(jobs.explain, record.world, record.position, record.memory, record.settings, self._move)
+        self._error = job.error
+        if job.result:
+            self._strategy, self.path = job.result, [job.result.line]
+
+    def snapshot(self) -> SearchSnapshot:
+        return SearchSnapshot.at(self._record)  # which may be the other side's of a comparison
 
     def _try(self, line: StrategyMove) -> None:
         self.path.append(line)
@@ -125,6 +133,7 @@ class WhyNotMode(InspectorMode):
         world, words = self._record.world, self._record.world.vocabulary
         room = gui.panel(rect, f"WHY NOT {world.move_name(self._move).upper()}?")
         if not self._strategy:
+            gui.paragraph(f"{wording.capital(words.worst_case)} will be listed here, step by step.", room)
             return
         backend = wording.shield_title(self._strategy.backend)
         source = f"{backend}: {words.worst_case} against everything {words.player} can try"
@@ -133,7 +142,7 @@ class WhyNotMode(InspectorMode):
         for index, (number, step) in enumerate(listed):
             line = self.path[number - 1]
             reply, place = line.replies[0], (room.left, room.top + 34 + 22 * index)
-            text = f"{number}.  {world.describe_step(line.move, *step)}"
+            text = f"{number}.  {world.move_name(line.move)}, then {world.describe_outcome(line.move, *step)}"
             if reply.broken:
                 text += f":  {self._fate(reply)}"
             gui.canvas.text(text, place, theme.PRUNED if reply.broken else theme.TEXT, room=room.w)

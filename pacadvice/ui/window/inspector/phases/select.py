@@ -93,7 +93,7 @@ class SelectPanel:
         scores = {move: (tally.mean, statistics.bonus(node, move)) for move, tally in tried.items()}
         low = min((mean for mean, _ in scores.values() if math.isfinite(mean)), default=0.0)
         high = max((mean + bonus for mean, bonus in scores.values() if math.isfinite(mean)), default=1.0)
-        low -= 0.25 * (high - low) + 1e-9
+        low -= 0.25 * (high - low) or 0.25 * abs(high) or 1.0
         digits = 1 if high - low > 5 else max(2, 2 - math.floor(math.log10(high - low)))
         texts = {move: uct_text(statistics, node, move, min(digits, 6)) for move in tried}
         widest = max((canvas.measure("".join(text), size) + 7 * size for text in texts.values()), default=0)

@@ -1,0 +1,160 @@
+"""The lessons: small positions, each with one claim about the method and the view that shows it.
+
+The positions were found by searching random ones. tests/ui/test_lessons.py checks every claim over 50 seeds.
+"""
+
+from dataclasses import dataclass, replace
+
+from pacadvice.agents.settings import Settings, preset
+from pacadvice.files.errors import InputError, suggestion
+from pacadvice.game.layout import LESSON_PREFIX, load_layout
+from pacadvice.ui.setup import PacmanSetup
+from pacadvice.ui.view_choice import ViewChoice
+from pacadvice.worlds.pacman import PacmanWorld
+
+
+@dataclass(frozen=True)
+class Lesson:
+    """A position, an agent, a view of its decision, and what to see in it."""
+
+    name: str
+    title: str
+    text: str
+    settings: Settings
+    view: ViewChoice
+    layout: str = ""  # by default the lesson's own
+
+    @property
+    def setup(self) -> PacmanSetup:
+        layout = load_layout(self.layout or LESSON_PREFIX + self.name)
+        return PacmanSetup(PacmanWorld(layout.name, layout.position()), self.settings, 0)
+
+
+_PLAIN, _SELECTION, _BOTH = map(preset, ("plain", "selection", "both"))
+
+LESSONS = [
+    Lesson(
+        "uct",
+        "UCT by hand",
+        "The search has tried each move once. From now on it takes the move with the greatest mean plus bonus. East "
+        "earns more, so it gets most of the visits, but west's bonus grows while it waits, and west is tried again. "
+        "Step on, and work out each choice before it is shown.",
+        _PLAIN.changed(horizon=2, iterations=10, rollouts=5, exploration=30),
+        ViewChoice(iteration=3, phase="select"),
+    ),
+    Lesson(
+        "limit",
+        "The means converge",
+        "The dashed lines are the exact values of best play up to the horizon. A mean starts below its line, because "
+        "it averages random play. The longer the search goes on, the more it repeats the best line, and the best "
+        "move's mean closes in on its exact value: that is the paper's theorem.",
+        _PLAIN.changed(horizon=5, exploration=60),
+        ViewChoice(think_longer=True),
+    ),
+    Lesson(
+        "gamble",
+        "Plain search gambles",
+        "After west, the ghost there catches Pac-Man at once, one time in two. Plain search mostly takes that bet: it "
+        "compares mean scores, and knows no such thing as a rule. The shield forbids west, because east is safe.",
+        _PLAIN,
+        ViewChoice(compare=_BOTH),
+    ),
+    Lesson(
+        "shield",
+        "The shield changes the move",
+        "The pills lie east, and plain search goes for them. But after east the ghosts can force a capture within "
+        "three steps. The shield proves that, and strikes the move out before any rollout is spent on it.",
+        _SELECTION,
+        ViewChoice(compare=_PLAIN),
+    ),
+    Lesson(
+        "plan",
+        "The ghosts' plan",
+        "Plain search would go south. The shield's proof that south is unsafe is a plan for the ghosts, with an answer "
+        "to everything that Pac-Man can do. Watch it, and then try to escape: every way ends in a capture within three "
+        "steps.",
+        _BOTH,
+        ViewChoice(why_not="S"),
+    ),
+    Lesson(
+        "rollouts",
+        "Safe rollouts change the move",
+        "Both moves are safe, so the shield forbids nothing. On the right the rollouts blunder into the ghost, and "
+        "that scares the search east, away from the pills. On the left only rollouts that stay alive count, and it "
+        "goes west to eat them.",
+        _BOTH,
+        ViewChoice(compare=_SELECTION),
+    ),
+    Lesson(
+        "depth",
+        "Depth 3 is fooled",
+        "West is safe for three steps, so a shield of depth 3 allows it, and the search goes for the pills. A shield "
+        "of depth 6 sees the trap shut, and sends Pac-Man north. Click its cross to see how.",
+        _BOTH,
+        ViewChoice(compare=_BOTH.changed(depth=6)),
+    ),
+    Lesson(
+        "careful",
+        "Advice can be too careful",
+        "The left keeps more than three steps away from the ghost, so it may not go west, though that is safe. It "
+        "takes the long way round, and ends the game with fewer points than the right, which only avoids capture.",
+        _BOTH.changed(advice="G !near(3)"),
+        ViewChoice(compare=_BOTH),
+    ),
+    Lesson(
+        "trap",
+        "Nothing is safe",
+        "Whichever way Pac-Man goes, the ghosts can force a capture within three steps. A shield that forbade every "
+        "move would leave nothing to play, so it stands down and both moves are searched. Random ghosts may yet miss "
+        "their chance.",
+        _BOTH,
+        ViewChoice(),
+        layout="trap",
+    ),
+]
+
+
+def lesson_named(name: str) -> Lesson:
+    """Takes the name with or without its prefix. Raises InputError."""
+    by_name, name = {lesson.name: lesson for lesson in LESSONS}, name.removeprefix(LESSON_PREFIX)
+    if name not in by_name:
+        raise InputError(f"unknown lesson {name!r}: {suggestion(name, by_name)}")
+    return by_name[name]
+
+
+def _tour_stop(title: str, text: str, view: ViewChoice) -> Lesson:
+    return replace(lesson_named("shield"), title=title, text=text, settings=_BOTH, view=view)
+
+
+TOUR = [
+    _tour_stop(
+        "He thinks before each move",
+        "The gold arrow is the move he will take: west. Advice is a rule that guides his search, and here it says "
+        "never to be caught. The cross is a move that it forbids, and the thin threads are futures that he has tried.",
+        ViewChoice(),
+    ),
+    _tour_stop(
+        "Why not east?",
+        "There are pills that way, but a solver has proved that the ghosts could then catch him, whatever he did. "
+        "This is their plan.",
+        ViewChoice(why_not="E"),
+    ),
+    _tour_stop(
+        "Only safe futures count",
+        "To judge a move he plays it out at random many times, and throws away each try in which he is caught. Click a "
+        "square or a cross below to watch one.",
+        ViewChoice(iteration=1, phase="simulate"),
+    ),
+    _tour_stop(
+        "The same position without advice",
+        "On the right nothing is forbidden, and the search goes east for the pills, into the trap. Above each side is "
+        "what it chooses over 50 seeds.",
+        ViewChoice(compare=_PLAIN),
+    ),
+    _tour_stop(
+        "Your turn",
+        "Race him: you both meet the same ghosts. Steer with the arrows. Or learn more in the lessons. U brings this "
+        "tour back.",
+        ViewChoice(),
+    ),
+]

@@ -1,0 +1,55 @@
+"""Opens the mode that a `ViewChoice` names."""
+
+from typing import get_args
+
+from pacadvice.files.errors import InputError
+from pacadvice.ui import wording
+from pacadvice.ui.view_choice import PhaseName, ViewChoice
+from pacadvice.ui.window.app.snapshot import DecisionRecord, Phase, phases_of
+from pacadvice.ui.window.inspector.modes.compare import CompareMode
+from pacadvice.ui.window.inspector.modes.mode import InspectorMode, WhyNot
+from pacadvice.ui.window.inspector.modes.slow_motion import SlowMotionMode
+from pacadvice.ui.window.inspector.modes.think_longer import ThinkLongerMode
+from pacadvice.ui.window.inspector.modes.why_not import WhyNotMode
+from pacadvice.ui.window.inspector.state import InspectorState
+
+PHASES: dict[PhaseName, Phase] = dict(zip(get_args(PhaseName), Phase, strict=True))
+
+
+def mode_for(inspector: InspectorState, record: DecisionRecord, view: ViewChoice) -> InspectorMode | None:
+    """Returns None for the ordinary view. Raises InputError if the decision has no such view."""
+    if view.why_not:
+        return WhyNotMode(inspector, WhyNot(record, _forbidden_move(record, view.why_not)))
+    if view.think_longer:
+        return ThinkLongerMode(inspector)
+    if view.compare:
+        comparison = CompareMode(inspector, view.compare)
+        if view.iteration:
+            comparison.toggle_slow_motion()
+            assert comparison.clock
+            comparison.clock.stop_on(_phase(record, view.iteration, view.phase))
+        return comparison
+    if view.iteration:
+        mode = SlowMotionMode(inspector)
+        mode.selects_at_root = True
+        mode.clock.stop_on(_phase(record, view.iteration, view.phase))
+        return mode
+    return None
+
+
+def _forbidden_move(record: DecisionRecord, name: str) -> str:
+    forbidden = [str(move) for move in record.decision.verdict.legal if record.text.refutes(move)]
+    for move in forbidden:
+        if name.lower() in (move.lower(), record.world.move_name(move).lower()):
+            return move
+    others = f"only {wording.listed(forbidden)}" if forbidden else "no move"
+    raise InputError(f"--why-not: the shield forbids {others} at step {record.position.step}, and not {name!r}")
+
+
+def _phase(record: DecisionRecord, iteration: int, name: PhaseName) -> tuple[int, Phase]:
+    had = [other for other, phase in PHASES.items() if (iteration, phase) in phases_of(record)]
+    if not had:
+        raise InputError(f"--iteration: this search has {wording.count(record.decision.iterations, 'iteration')}")
+    if name not in had:
+        raise InputError(f"--phase: iteration {iteration} has no {name} phase, only {wording.listed(had)}")
+    return iteration, PHASES[name]
