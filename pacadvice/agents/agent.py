@@ -5,6 +5,7 @@ import math
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from random import Random
 from typing import NamedTuple
 
@@ -18,6 +19,7 @@ from pacadvice.agents.stopwatch import Lap, Stopwatch
 from pacadvice.agents.symbolic.atoms import NO_CONTACT, is_no_contact
 from pacadvice.agents.symbolic.qbf_shield import QbfShieldBackend
 from pacadvice.files.errors import InputError
+from pacadvice.files.notebook import notebook_html
 from pacadvice.game.game import Game, Position
 from pacadvice.game.maze import Move
 from pacadvice.game.rules import State
@@ -65,13 +67,19 @@ def decide(
     `history` holds the game's positions from its start up to this one, as `Game.positions` does. What they have made
     due under the advice then stays due. Without it, nothing is due.
     """
-    memory = NOTHING_DUE
+    memory, positions = NOTHING_DUE, [position]
     if history is not None:
         positions = list(history)
         if not positions or positions[-1] != position:
             raise InputError("history must hold the game's positions from its start, and end with the present one")
         memory = game_monitor(position.rules, settings).read(positions).memory
-    return decide_remembering(position, memory, settings, seed, trace=trace, progress=progress)
+    decision = decide_remembering(position, memory, settings, seed, trace=trace, progress=progress)
+    if settings.program:  # which has no search to show
+        return decision
+    if settings.time_limit:  # a notebook makes the same search again
+        settings = settings.changed(time_limit=None, iterations=decision.iterations)
+    board = partial(notebook_html, "decision_html", positions, settings, python_scalar(seed))
+    return replace(decision, _board_html=board)
 
 
 def decide_remembering(

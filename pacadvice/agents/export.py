@@ -1,5 +1,6 @@
 """Decisions, trees, strategies and formulas as text for other programs (docs/formats.md)."""
 
+from collections import defaultdict
 from typing import Any
 
 from pacadvice.agents.settings import Settings
@@ -8,7 +9,7 @@ from pacadvice.agents.symbolic.encoding import Encoding
 from pacadvice.game.game import Position
 from pacadvice.game.layout import position_text
 from pacadvice.game.maze import STAY, Move
-from pacadvice.game.rules import State
+from pacadvice.game.rules import Rules, State
 from pacadvice.search.decision import Decision
 from pacadvice.search.strategy import Strategy, StrategyMove
 from pacadvice.search.trace import Trace
@@ -94,20 +95,27 @@ def tree_json(trace: Trace[State, Move]) -> Json:
     return {"format": FORMAT, "nodes": nodes, "iterations": iterations}
 
 
-def tree_dot(trace: Trace[State, Move]) -> str:
-    """Ellipses are positions, boxes Pac-Man's moves, and dashed edges the ghosts' replies."""
+def tree_dot(trace: Trace[State, Move], rules: Rules) -> str:
+    """Ellipses are positions, boxes Pac-Man's moves, and dashed edges the ghosts' replies with their probabilities."""
     final = trace.after()
     best = set(final.best_line())
     lines = ["digraph search {", '  node [fontname="sans-serif", fontsize=10];']
     for index, node in enumerate(trace.nodes):
         tally = final.node(index)
-        lines.append(f'  n{index} [label="{node.state.outcome or node.state.pacman}\\n{tally.mean:+.1f}"];')
+        ghosts = " ".join(str(ghost.cell) for ghost in node.state.ghosts) or "none"
+        label = f"{node.state.outcome or node.state.pacman}\\nghosts {ghosts}\\n{tally.mean:+.1f}"
+        lines.append(f'  n{index} [label="{label}"];')
         for move, children in trace.children[index].items():
             box, edge = _dot_name(index, move), final.edge(index, move)
             fill = ", style=filled, fillcolor=gold" if best.intersection(children) else ""
             lines.append(f'  {box} [shape=box, label="{move} x{edge.visits}\\n{edge.mean:+.1f}"{fill}];')
             lines.append(f"  n{index} -> {box};")
-            lines += [f"  {box} -> n{child} [style=dashed];" for child in children]
+            odds: defaultdict[State, float] = defaultdict(float)
+            for after, chance in rules.successors(node.state, move):
+                odds[after] += chance
+            for child in children:
+                chance = odds[trace.nodes[child].state]
+                lines.append(f'  {box} -> n{child} [style=dashed, fontsize=9, label="{chance:.3g}"];')
         for move in node.verdict.pruned if node.verdict else ():
             box = _dot_name(index, move)
             lines.append(f'  {box} [shape=plain, fontcolor=magenta, label="{move} pruned"];')

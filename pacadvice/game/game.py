@@ -10,6 +10,7 @@ from typing import Any, Generic, Literal, NamedTuple, Protocol, Self
 
 from typing_extensions import TypeVar
 
+from pacadvice.files.notebook import notebook_html
 from pacadvice.game.classic import ClassicRules, frightened
 from pacadvice.game.ghosts import Ghost
 from pacadvice.game.maze import Cell, Maze, Move
@@ -157,6 +158,9 @@ class Game(Generic[P_co]):
         if move not in self.now.moves:
             raise ValueError(f"{move!r} is not a legal move here")
         return Game(self.seed, (*self.positions, self.now.after(move, self.seed)))
+
+    def _repr_html_(self) -> str | None:
+        return notebook_html("game_html", self) if isinstance(self.start, Position) else None
 
     def rewound(self, steps: int) -> "Game[P_co]":
         """Returns the game as it stood after so many steps."""

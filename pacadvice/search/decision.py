@@ -43,6 +43,7 @@ class Decision(Generic[S, A]):
     shield_seconds: float = field(default=0.0, compare=False)  # the part of `seconds` spent on the root's verdict
     queries: int = field(default=0, compare=False)  # QBF queries for the root's verdict; 0 if it was cached
     due: str = ""  # what earlier steps ask of the next ones, as a formula
+    _board_html: Callable[[], str] | None = field(default=None, compare=False, repr=False)  # for a notebook
 
     @property
     def iterations(self) -> int:
@@ -50,7 +51,8 @@ class Decision(Generic[S, A]):
 
     def _repr_html_(self) -> str:
         notes = [self.valued_by, *self.notices]
-        return decision_html(self.move, self.verdict, self.values, self.visits, notes, self.trace)
+        table = decision_html(self.move, self.verdict, self.values, self.visits, notes, self.trace)
+        return self._board_html() + table if self._board_html else table
 
 
 def python_scalar(value: Any) -> Any:

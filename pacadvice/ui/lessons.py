@@ -79,8 +79,8 @@ LESSONS = [
     Lesson(
         "rollouts",
         "Safe rollouts change the move",
-        "Both moves are safe, so the shield forbids nothing. On the right the rollouts blunder into the ghost, and "
-        "that scares the search east, away from the pills. On the left only rollouts that stay alive count, and it "
+        "Both moves are safe, so the shield forbids nothing. With the shield alone, the rollouts blunder into the "
+        "ghost, and that scares the search east, away from the pills. When only rollouts that stay alive count, it "
         "goes west to eat them.",
         _BOTH,
         ViewChoice(compare=_SELECTION),
@@ -89,15 +89,15 @@ LESSONS = [
         "depth",
         "Depth 3 is fooled",
         "West is safe for three steps, so a shield of depth 3 allows it, and the search goes for the pills. A shield "
-        "of depth 6 sees the trap shut, and sends Pac-Man north. Click its cross to see how.",
+        "of depth 6 sees the trap shut, and sends Pac-Man north. Ask it why not west, to see how.",
         _BOTH,
         ViewChoice(compare=_BOTH.changed(depth=6)),
     ),
     Lesson(
         "careful",
         "Advice can be too careful",
-        "The left keeps more than three steps away from the ghost, so it may not go west, though that is safe. It "
-        "takes the long way round, and ends the game with fewer points than the right, which only avoids capture.",
+        "Under G !near(3), Pac-Man keeps over three steps from the ghost, so he may not go west, though that is safe. "
+        "He takes the long way round, and ends the game with fewer points than when he only avoids capture.",
         _BOTH.changed(advice="G !near(3)"),
         ViewChoice(compare=_BOTH),
     ),

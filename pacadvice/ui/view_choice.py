@@ -6,6 +6,7 @@ from typing import Literal
 from pacadvice.worlds.world import AgentConfig
 
 PhaseName = Literal["select", "shield", "expand", "simulate", "back-up"]
+Part = Literal["window", "board", "tree", "moves", "panel"]  # the last is the view's own, such as a phase's close-up
 
 
 @dataclass(frozen=True)
@@ -17,3 +18,7 @@ class ViewChoice:
     why_not: str | None = None  # a move
     compare: AgentConfig | None = None  # the other side
     think_longer: bool = False
+    path: bool = False  # the way that the whole game went, and no decision
+
+
+FINISHED_SEARCH = ViewChoice()

@@ -51,7 +51,7 @@ def test_keys_work_on_russian_french_german_and_colemak_keyboards(place, symbol,
 @pytest.mark.parametrize("name", ["שרה", "علي", "a\u202eb"])
 def test_a_name_does_not_turn_its_caption_round(name):
     def last_columns(text):
-        image = fonts.render(text, 40, False, (255, 255, 255), 4000)
+        image = fonts.render(fonts.fitted(text, 40, False, 4000), 40, False, (255, 255, 255))
         return pygame.surfarray.array_alpha(image)[-180:].astype(int)
 
     assert abs(last_columns(f"{name} has 120 points") - last_columns("Ann has 120 points")).mean() < 8

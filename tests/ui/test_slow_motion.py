@@ -16,6 +16,8 @@ from pacadvice.ui.window.inspector.phases.back_up import updates
 from pacadvice.ui.window.inspector.phases.expand import facts
 from pacadvice.ui.window.inspector.phases.select import reason, uct_text
 from pacadvice.ui.window.panels.tree_image import TreeFilter, Viewport, tree_image
+from pacadvice.ui.window.widgets.canvas import Medium
+from pacadvice.ui.window.widgets.pixel_canvas import PixelCanvas
 from pacadvice.worlds.definition import ModelSpec
 from tests.ui.driver import setup, window
 
@@ -82,7 +84,9 @@ def test_expand_gives_the_probability_with_which_the_game_makes_that_outcome(nam
 
 def test_a_young_tree_fills_its_panel():
     snapshot = snapshots("maze", Phase.BACK_UP)[3]
-    drawn = tree_image(TreeFilter.of(snapshot, frozenset(), None), snapshot, Viewport(), (0, 0, 400, 200), 1)
+    drawn = tree_image(
+        TreeFilter.of(snapshot, frozenset(), None), snapshot, Viewport(), (0, 0, 400, 200), Medium(PixelCanvas)
+    )
     across, down = zip(*drawn.points.values(), strict=True)
     assert max(across) - min(across) > 250 and max(down) - min(down) > 100
 

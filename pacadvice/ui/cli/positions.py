@@ -86,7 +86,8 @@ def decide(
         if tree and decision.trace:
             is_json = tree.suffix.lower() == ".json"
             trace = decision.trace
-            write_atomically(tree, json.dumps(export.tree_json(trace)) if is_json else export.tree_dot(trace))
+            content = json.dumps(export.tree_json(trace)) if is_json else export.tree_dot(trace, position.rules)
+            write_atomically(tree, content)
         if as_json:
             reasons = {move: export.strategy_json(strategy) for move, strategy in strategies.items()}
             more = ({"why": reasons} if why else {}) | ({"agent": label(settings)} if len(agents) > 1 else {})

@@ -1,6 +1,5 @@
-"""The commands that open the window, or draw it into a file."""
+"""The commands that open the window."""
 
-import re
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -17,8 +16,6 @@ from pacadvice.ui.cli.options import (
     Ghosts,
     MaxSteps,
     RulesName,
-    Seed,
-    die_on_interrupt,
     open_start,
     say,
     with_option_groups,
@@ -52,7 +49,7 @@ def watch(
     """Watch an agent play, under an overlay of its search."""
     model = open_model(layout, max_steps, seed, board, (ghosts, rules, agent), options, model_options)
     model = as_in_the_window(model, model_options)
-    setup = model or _setup(open_start(layout, ghosts, rules, max_steps), agent, seed, options)
+    setup = model or pacman_setup(open_start(layout, ghosts, rules, max_steps), agent, seed, options)
     _open(setup, "watch", loop=loop, full_screen=full_screen)
 
 
@@ -72,7 +69,7 @@ def play(
     """Play yourself, with the agent as your rival."""
     model = open_model(layout, max_steps, seed, board, (ghosts, rules, agent), options, model_options)
     model = as_in_the_window(model, model_options)
-    _open(model or _setup(open_start(layout, ghosts, rules, max_steps), agent, seed, options), "play")
+    _open(model or pacman_setup(open_start(layout, ghosts, rules, max_steps), agent, seed, options), "play")
 
 
 def replay(
@@ -115,79 +112,15 @@ def lesson(
         ) from None
 
 
-@with_option_groups
-def render(
-    source: Annotated[str, Argument(metavar="LAYOUT-or-REPLAY", help="A maze or a model to play, or a replay.")],
-    out: Annotated[Path, Option(metavar="F.png|F.gif", help="One step, or an animation of the game.")],
-    step: Annotated[int, Option(metavar="N", min=0, help="The step to show, or to begin with.")] = 0,
-    steps: Annotated[int | None, Option(metavar="N", min=1, help="End a GIF after so many steps.")] = None,
-    slow_motion: Annotated[bool, Option("--slow-motion", help="Animate the decision at --step instead.")] = False,
-    size: Annotated[str | None, Option(metavar="WxH", help="1280x800 for a PNG, 960x600 for a GIF.")] = None,
-    scale: Annotated[float, Option(metavar="X", min=1, max=3, help="Pixels for each point.")] = 1.0,
-    ghosts: Ghosts = "random",
-    rules: RulesName = None,
-    max_steps: MaxSteps = None,
-    agent: AgentName = None,
-    seed: Seed = 0,
-    board: BoardPairs = None,
-    *,
-    model_options: ModelOptions,
-    options: AgentOptions,
-) -> None:
-    """Draw the whole window into a file, without a display."""
-    from pacadvice.agents.settings import inspectable_settings
-    from pacadvice.records.replay import is_replay
-    from pacadvice.ui.setup import open_replay
-
-    animated = out.suffix.lower() == ".gif"
-    if not animated and (out.suffix.lower() != ".png" or slow_motion):
-        raise InputError(f"{out}: the name must end in {'.gif' if slow_motion else '.png or .gif'}")
-    match = re.fullmatch(r"(\d{3,4})x(\d{3,4})", size or ("960x600" if animated else "1280x800"))
-    if not match or not (960 <= int(match[1]) <= 3840 and 600 <= int(match[2]) <= 2160):
-        raise InputError(f"--size: expected from 960x600 to 3840x2160, not {size!r}")
-    require_pygame_ce()
-    from pacadvice.agents.compiling import uncompiled_seconds
-    from pacadvice.ui.progress import progress_bar, status_lines, with_kernels
-    from pacadvice.ui.window.render import Renderer
-
-    opened = None
-    model = open_model(source, max_steps, seed, board, (ghosts, rules, agent), options, model_options)
-    if model := as_in_the_window(model, model_options):
-        setup = model
-    elif is_replay(Path(source)):
-        setup, opened = open_replay(Path(source))
-        if pacman := setup.pacman:
-            chosen = options.settings(agent) if agent or options.config else options.applied_to(pacman.settings)
-            setup = replace(pacman, settings=inspectable_settings(chosen))
-    else:
-        setup = _setup(open_start(source, ghosts, rules, max_steps), agent, seed, options)
-
-    def draw() -> None:
-        renderer = Renderer(setup, opened, step, (int(match[1]), int(match[2])), scale)
-        if not animated:
-            renderer.save_png(out)
-            return
-        frames = renderer.slow_motion() if slow_motion else renderer.game(steps)
-        with progress_bar("frames", len(frames)) as advance:
-            renderer.save_gif(out, frames, advance)
-
-    if not animated:
-        die_on_interrupt()
-    with status_lines("playing the game to draw"):
-        if not setup.pacman:
-            draw()
-        else:
-            decisions = 1 + (opened.game.steps if opened else 2 * step)  # the timeline's marks need a search each
-            with_kernels(draw, None if animated else uncompiled_seconds(setup.pacman.settings, decisions=decisions))
-
-
 def as_in_the_window(model: "Setup | None", options: ModelOptions) -> "Setup | None":
     from pacadvice.ui.setup import searching
 
     return searching(model) if model and options.states is None else model
 
 
-def _setup(opened: tuple["Layout", "Position"], agent: str | None, seed: int | None, options: AgentOptions) -> "Setup":
+def pacman_setup(
+    opened: tuple["Layout", "Position"], agent: str | None, seed: int | None, options: AgentOptions
+) -> "Setup":
     from pacadvice.ui.setup import PacmanSetup
     from pacadvice.worlds.pacman import PacmanWorld
 

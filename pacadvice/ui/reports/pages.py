@@ -1,15 +1,13 @@
 """The teacher's page of marks, and a page of feedback for each student. Each is one HTML file that needs no network."""
 
 import base64
+import itertools
 import re
 import statistics
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
-
-import jinja2
-from markupsafe import Markup
 
 from pacadvice.course.errors import commonest_errors, fault_text, without_paths
 from pacadvice.course.feedback import CostlyMove, Feedback
@@ -24,11 +22,12 @@ from pacadvice.ui.cli.quoting import review_command
 from pacadvice.ui.reports import results
 from pacadvice.ui.reports.export import replay_of
 from pacadvice.ui.reports.results import agent_label, group_by_setup
-from pacadvice.ui.reports.tables import printable
+from pacadvice.ui.reports.templates import TEMPLATES, render
 from pacadvice.worlds.pacman import MOVE_NAMES, OUTCOME_NAMES
 
 _GENERATOR = '<meta name="generator" content="pacadvice">'  # as base.html has it
 _CURVE_POINTS = 20
+_STEPS_BEFORE, _STEPS_AFTER = 4, 6  # of a costly move, to step through
 
 
 def write_pages(
@@ -62,7 +61,8 @@ def write_pages(
 
 def _write_feedback(page: Path, stem: str, row: TrialResult, feedback: Feedback, **context: Any) -> None:
     """The games that the page mentions are embedded in it, and are also saved beside it."""
-    from pacadvice.ui.window.board.picture import move_picture  # the teacher's page needs no pygame
+    from pacadvice.ui.window.export.board_page import board_page  # the teacher's page needs no pygame
+    from pacadvice.ui.window.export.document import theme_style
 
     records, games = {record.seed: record for record in row.records}, {}
 
@@ -78,15 +78,16 @@ def _write_feedback(page: Path, stem: str, row: TrialResult, feedback: Feedback,
         command = review_command(Path(name), step)
         return {"seed": seed, "step": step, "file": name, "game": games[seed], "command": command}
 
-    def described(move: CostlyMove) -> dict[str, Any]:
+    def described(number: int, move: CostlyMove) -> dict[str, Any]:
         grade, text = move.grade, wording.DecisionText(row.trial.world, row.trial.settings, move.decision)
-        picture = move_picture(move.position, grade.played, grade.best)
+        positions = records[move.seed].game(row.trial.world).positions
+        around = positions[max(0, grade.step - _STEPS_BEFORE) : grade.step + _STEPS_AFTER + 1]
         return opening(move.seed, grade.step) | {
             "title": f"{MOVE_NAMES[grade.played]} instead of {MOVE_NAMES[grade.best]}",
             "severity": grade.severity,
             "cost": wording.cost(grade),
             "reason": text.mistake_reason(grade),
-            "picture": _data_address("image/png", picture),
+            "page": board_page(around, f"move{number}", (grade.step, grade.best)),
         }
 
     def longest(occurrences: list[Occurrence]) -> dict[str, Any]:
@@ -102,7 +103,8 @@ def _write_feedback(page: Path, stem: str, row: TrialResult, feedback: Feedback,
         errors=commonest_errors(row),
         feedback=feedback,
         patterns=[(wording.pattern_text(kind, found), longest(found)) for kind, found in commonest_first],
-        moves=list(map(described, feedback.costliest)),
+        moves=list(itertools.starmap(described, enumerate(feedback.costliest))),
+        player_theme=theme_style("dark", ".player"),
         **context,
     )
 
@@ -130,18 +132,10 @@ def _data_address(kind: str, content: bytes) -> str:
 
 
 def _render(template: str, path: Path, **context: Any) -> None:
-    write_atomically(path, _TEMPLATES.get_template(template).render(context))
+    write_atomically(path, render(template, **context))
 
 
-_TEMPLATES = jinja2.Environment(
-    loader=jinja2.FileSystemLoader(Path(__file__).parents[2] / "assets" / "pages"),
-    autoescape=True,
-    undefined=jinja2.StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
-    finalize=lambda value: printable(value) if isinstance(value, str) and not isinstance(value, Markup) else value,
-)
-_TEMPLATES.globals |= {
+TEMPLATES.globals |= {
     "label": agent_label,
     "fault_text": fault_text,
     "pattern_titles": wording.PATTERN_TITLES,
@@ -149,4 +143,4 @@ _TEMPLATES.globals |= {
     "wilson": wilson,
     "outcomes": OUTCOME_NAMES,
 }
-_TEMPLATES.filters["learning_curve"] = lambda row: learning_curve(row.training, _CURVE_POINTS)
+TEMPLATES.filters["learning_curve"] = lambda row: learning_curve(row.training, _CURVE_POINTS)

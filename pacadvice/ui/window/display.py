@@ -19,7 +19,7 @@ from pacadvice.ui.window.app.worker_pool import BackgroundWorkerPool
 from pacadvice.ui.window.board import sprites
 from pacadvice.ui.window.shell import Shell
 from pacadvice.ui.window.widgets import theme
-from pacadvice.ui.window.widgets.canvas import Canvas
+from pacadvice.ui.window.widgets.pixel_canvas import PixelCanvas, sprite_image
 
 _INVISIBLE = ("dummy", "offscreen", "evdev")
 _FRAME_SECONDS = 1 / 60
@@ -132,7 +132,7 @@ class Display:
         for event in events:
             if hasattr(event, "pos"):
                 event.pos = event.pos[0] / zoom, event.pos[1] / zoom
-        self.shell.frame(Canvas(surface, _pixels_per_point(self.window) * zoom), events, elapsed)
+        self.shell.frame(PixelCanvas(surface, _pixels_per_point(self.window) * zoom), events, elapsed)
         self.window.flip()
         self._follow_typing(gui.typing, zoom)
         if app.full_screen != self._full_screen:
@@ -209,7 +209,7 @@ def _make_window(wanted: Size) -> pygame.Window:
         raise NoDisplayError(str(error)) from error
     window.size, window.minimum_size = fit_window(wanted, _screens(window)[0])
     window.position = pygame.WINDOWPOS_CENTERED
-    window.set_icon(sprites.pacman(64, "E", 38))
+    window.set_icon(sprite_image(sprites.pacman("E", 38), 64))
     window.show()
     return window
 

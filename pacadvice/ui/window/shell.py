@@ -25,6 +25,7 @@ from pacadvice.ui.window.app.context import (
     WatchRequest,
 )
 from pacadvice.ui.window.board.regions import cut
+from pacadvice.ui.window.export.exporter import Exporter
 from pacadvice.ui.window.inspector.lesson_screen import LessonScreen, TourScreen
 from pacadvice.ui.window.inspector.screen import InspectorScreen
 from pacadvice.ui.window.panels import top_bar
@@ -35,8 +36,8 @@ from pacadvice.ui.window.screens.replays import ReplaysScreen
 from pacadvice.ui.window.screens.scores import ScoresScreen
 from pacadvice.ui.window.screens.training import TrainingScreen
 from pacadvice.ui.window.widgets import keys, theme
-from pacadvice.ui.window.widgets.canvas import Canvas
 from pacadvice.ui.window.widgets.gui import Gui
+from pacadvice.ui.window.widgets.pixel_canvas import PixelCanvas
 from pacadvice.worlds.model import ModelWorld
 
 _DEEPEST = 20  # screens kept to go back to
@@ -54,6 +55,8 @@ class Shell:
         self.message = ""
         self._message_from = self._message_until = 0.0
         self._settled = False  # whether the last frame shows all that has happened
+        self._surface: pygame.Surface | None = None  # that the last frame was drawn on
+        self._exporter = Exporter(app, self.draw_window)
         self._screens: list[Screen] = []
         app.pacman = first.setup.pacman or app.pacman
         self._open(first)
@@ -62,15 +65,16 @@ class Shell:
     def screen(self) -> Screen:
         return self._screens[-1]
 
-    def frame(self, canvas: Canvas, events: Iterable[pygame.Event], elapsed: float) -> None:
+    def frame(self, canvas: PixelCanvas, events: Iterable[pygame.Event], elapsed: float) -> None:
         gui, app, events = self.gui, self.app, list(events)
         quiet = not (events or app.workers.updated.is_set() or self.message or app.messages or app.request)
-        if quiet and self._settled and gui.is_idle and canvas.surface is gui.canvas.surface:
+        if quiet and self._settled and gui.is_idle and canvas.surface is self._surface:
             gui.tick(elapsed)
             if self.screen.redraw_board(gui):
                 return
             gui.now -= elapsed
         gui.controls.begin_frame(events)
+        self._surface = canvas.surface
         gui.begin(canvas, elapsed)
         self.update()
         self.draw()
@@ -95,19 +99,24 @@ class Shell:
             self._open(request)
         gui.listening = gui.dialog is None
         self.screen.update(gui)
+        self._exporter.update()
         self._update_message()
 
     def draw(self) -> None:
         gui = self.gui
-        gui.canvas.surface.fill(theme.GROUND)
+        gui.canvas.fill(gui.canvas.rect, theme.GROUND)
+        self.draw_window(gui)
+        self._handle_keys()
+        gui.end()
+
+    def draw_window(self, gui: Gui) -> None:
+        """A figure of the window is drawn with a `Gui` of its own, and has no message."""
         area = gui.canvas.rect
         bar = cut(area, "top", top_bar.HEIGHT)
-        if self.message:
+        if self.message and gui is self.gui:
             self._draw_message(area)
         self.screen.draw(gui, area)
         top_bar.draw_top_bar(gui, bar, self.app, self.screen)
-        self._handle_keys()
-        gui.end()
 
     def close(self) -> None:
         self._drop_to(0)
@@ -157,8 +166,12 @@ class Shell:
         match request:
             case "screenshot":  # of the last frame, which is still on the canvas
                 image = io.BytesIO()
-                pygame.image.save(self.gui.canvas.surface, image, "png")
+                assert self._surface
+                pygame.image.save(self._surface, image, "png")
                 app.export("screenshot", ".png", image.getvalue())
+            case "export":
+                assert isinstance(self.screen, InspectorScreen)
+                self._exporter.ask(self.gui, self.screen)
             case "back":
                 app.full_screen = app.full_screen and len(self._screens) > 1
                 self._drop_to(max(1, len(self._screens) - 1))

@@ -80,7 +80,9 @@ class LessonRequest:
 
 
 GameRequest = WatchRequest | PlayRequest | InspectRequest
-Request = GameRequest | EditRequest | ScoresRequest | LessonRequest | Tab | Literal["back", "screenshot", "tour"]
+Request = (
+    GameRequest | EditRequest | ScoresRequest | LessonRequest | Tab | Literal["back", "screenshot", "export", "tour"]
+)
 
 
 class Screen:

@@ -22,21 +22,21 @@ class Camera:
     """Follows the player until the user drags it elsewhere. Its buttons always lie outside the board."""
 
     def __init__(self, smallest_cell: float) -> None:
-        self._smallest_cell = smallest_cell  # below which it starts with a close-up
+        self.smallest_cell = smallest_cell  # below which it starts with a close-up
         self._size: float | None = None  # of a cell, as the user has set it; 0 for the whole maze
         self._focus: Point | None = None
         self._drag_start: tuple[Vector2, Point] | None = None
 
-    def geometry(self, maze: Maze, room: FRect, scale: float, player: Point) -> BoardGeometry:
+    def geometry(self, maze: Maze, room: FRect, scale: float, player: Point, *, has_controls: bool) -> BoardGeometry:
         board = self._place(maze, room, scale, player)
-        if _has_room_beside(board, room) or board.rect.top - _BUTTON[1] - _INSET >= room.top:
+        if not has_controls or _has_room_beside(board, room) or board.rect.top - _BUTTON[1] - _INSET >= room.top:
             return board
         return self._place(maze, FRect(room.topleft, (room.w - _BUTTON[0] - theme.GAP, room.h)), scale, player)
 
     def _place(self, maze: Maze, room: FRect, scale: float, player: Point) -> BoardGeometry:
         whole, wanted = cell_size(maze, room.w, room.h), self._size
         if wanted is None:
-            too_fine = whole < self._smallest_cell and maze.height * maze.width > _SMALL_MAZE
+            too_fine = whole < self.smallest_cell and maze.height * maze.width > _SMALL_MAZE
             wanted = min(_CLOSE_UP, room.h // 11) if too_fine else 0
         size = max(whole, min(wanted, _LARGEST_IMAGE / scale // max(extent(maze))))
         return BoardGeometry.placed(maze, size, room, self._focus or player)
@@ -106,7 +106,7 @@ def _map_geometry(board: BoardGeometry, player: Point) -> BoardGeometry:
 def _draw_map(gui: Gui, board: BoardGeometry, player: Point) -> None:
     seen, canvas, small = board.rect, gui.canvas, _map_geometry(board, player)
     canvas.fill(small.rect.inflate(8, 8), theme.GROUND, 6, theme.FAINT)
-    canvas.paste(walls(small.at_origin, canvas.scale), small.area[:2])
+    canvas.paste(walls(small.at_origin, canvas.medium), small.area[:2])
     corners = (seen.topleft, seen.topright, seen.bottomright, seen.bottomleft, seen.topleft)
     canvas.path([small.centre(board.point_at(corner)) for corner in corners], theme.MUTED)
     canvas.disc(small.centre(player), 3, theme.PACMAN)

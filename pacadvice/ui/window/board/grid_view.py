@@ -9,15 +9,15 @@ from pygame import FRect, Vector2
 
 from pacadvice.game.maze import MOVES, Cell, Move, neighbour
 from pacadvice.ui.window.board.geometry import BoardGeometry
-from pacadvice.ui.window.board.sprites import walls
+from pacadvice.ui.window.board.sprites import ROBOT, walls
 from pacadvice.ui.window.board.view import BoardState, BoardView, point_between
 from pacadvice.ui.window.widgets import theme
-from pacadvice.ui.window.widgets.canvas import Canvas
+from pacadvice.ui.window.widgets.canvas import Canvas, Medium
 from pacadvice.ui.window.widgets.gui import Gui
 from pacadvice.ui.window.widgets.icons import icon, rimmed_icon
 from pacadvice.worlds.definition import Grid
 
-_FLOOR, _GOAL, _FIGURE = (34, 56, 96), theme.PILL, theme.MUTED
+_GOAL, _FIGURE = theme.PILL, theme.MUTED
 
 
 class GridView(BoardView):
@@ -29,8 +29,8 @@ class GridView(BoardView):
         super().__init__(board)
         self._has_lost = has_lost
 
-    def ground(self, geometry: BoardGeometry, scale: float) -> Canvas:
-        return _tiles(self.board, geometry, scale)
+    def ground(self, geometry: BoardGeometry, medium: Medium) -> Canvas:
+        return _tiles(self.board, geometry, medium)
 
     def draw_faint(self, canvas: Canvas, geometry: BoardGeometry, shown: BoardState) -> None:
         centre = geometry.centre(self.player_point(shown))
@@ -44,10 +44,8 @@ class GridView(BoardView):
             canvas.disc(centre, size * 0.2, theme.GROUND)
             canvas.disc(centre, size * 0.16, theme.FAINT)
         else:
-            canvas.disc(centre, size * 0.33, theme.GROUND)
-            canvas.disc(centre, size * 0.29, theme.PACMAN)
-            for side in (-1, 1):
-                canvas.disc(centre + Vector2(0.1 * side, -0.05) * size, size * 0.04, theme.GROUND)
+            with canvas.named("figure"):
+                canvas.sprite(ROBOT, centre, size * 0.58)
         if here in self.board.opponent_cells(shown.before) and self._has_lost(shown.before) and not shown.steps % 1:
             rimmed_icon(canvas, "burst", centre, size * 1.5, theme.PRUNED, theme.GROUND)
             canvas.disc(centre, size * 0.22, theme.PACMAN)
@@ -68,7 +66,7 @@ class GridView(BoardView):
                 centre = geometry.centre(point_between(before, after, shown.steps % 1))
                 canvas.fill(FRect(0, 0, size * 0.72, size * 0.72).move_to(center=centre), _FIGURE, size * 0.2)
                 if heading := board.headings[index] if board.headings else _heading(before, after):
-                    icon(canvas, heading, centre, size * 0.4, _FLOOR)
+                    icon(canvas, heading, centre, size * 0.4, theme.FLOOR)
 
 
 def _heading(before: Cell, after: Cell) -> Move | None:
@@ -76,18 +74,18 @@ def _heading(before: Cell, after: Cell) -> Move | None:
 
 
 @lru_cache(maxsize=3)
-def _tiles(grid: Grid, geometry: BoardGeometry, scale: float) -> Canvas:
+def _tiles(grid: Grid, geometry: BoardGeometry, medium: Medium) -> Canvas:
     """The border is drawn as an outline, as in a maze, and the walls within it as blocks."""
     maze, size = geometry.maze, geometry.size
     cells = maze.floor | {(row, column) for row in range(1, maze.height - 1) for column in range(1, maze.width - 1)}
-    canvas = Canvas(walls(replace(geometry, maze=replace(maze, floor=cells)), scale).surface.copy(), scale)
-    for cell in cells:
+    canvas = walls(replace(geometry, maze=replace(maze, floor=cells)), medium).copy()
+    for cell in sorted(cells):
         tile, centre, square = grid.tile(cell), geometry.centre(cell), geometry.square(cell).scale_by(0.94)
-        colour, radius = (theme.WALL, 0.2) if tile == "wall" else (_FLOOR, 0.12)
+        colour, radius = (theme.WALL, 0.2) if tile == "wall" else (theme.FLOOR, 0.12)
         canvas.fill(square, colour, size * radius)
         if tile == "hazard":
-            canvas.disc(centre, size * 0.39, theme.mix(_FLOOR, theme.TEXT, 0.45))
-            canvas.disc(centre, size * 0.35, (0, 2, 8))
+            canvas.disc(centre, size * 0.39, theme.mix(theme.FLOOR, theme.TEXT, 0.45))
+            canvas.disc(centre, size * 0.35, theme.HOLE)
         elif tile == "goal":
             canvas.disc(centre, size * 0.39, _GOAL, ring=max(1.5, size * 0.04))
             icon(canvas, "diamond", centre, size * 0.5, _GOAL)

@@ -95,7 +95,7 @@ def _draw_rollout_ends(canvas: Canvas, board: BoardGeometry, overlay: Overlay) -
         if isinstance(overlay.board, MazeBoard):
             before = next(cell for cell in reversed(cells) if cell != cells[-1])
             heading = next((move for move, to in board.maze.exits[before].items() if to == cells[-1]), None)
-            canvas.sprite(sprites.pacman(round(size * canvas.scale), heading, 40), place)
+            canvas.sprite(sprites.pacman(heading, 40), place, size)
         else:
             canvas.disc(place, size / 2 - 1, theme.PACMAN)
 

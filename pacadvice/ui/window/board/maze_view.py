@@ -5,7 +5,6 @@ import math
 from collections.abc import Sequence
 from functools import lru_cache
 
-import pygame
 from pygame import FRect, Vector2
 from pygame.typing import Point
 
@@ -17,7 +16,7 @@ from pacadvice.ui.window.board.geometry import BoardGeometry
 from pacadvice.ui.window.board.overlay import draw_line
 from pacadvice.ui.window.board.view import BoardState, BoardView
 from pacadvice.ui.window.widgets import theme
-from pacadvice.ui.window.widgets.canvas import Canvas
+from pacadvice.ui.window.widgets.canvas import Canvas, Medium, Sprite
 from pacadvice.ui.window.widgets.gui import Gui
 from pacadvice.ui.window.widgets.theme import Colour
 from pacadvice.worlds.pacman import MazeBoard
@@ -37,17 +36,15 @@ class MazeView(BoardView):
 
     board: MazeBoard
 
-    def ground(self, geometry: BoardGeometry, scale: float) -> Canvas:
-        return sprites.walls(geometry, scale)
+    def ground(self, geometry: BoardGeometry, medium: Medium) -> Canvas:
+        return sprites.walls(geometry, medium)
 
     def draw_items(self, gui: Gui, geometry: BoardGeometry, shown: BoardState) -> None:
         canvas, state = gui.canvas, shown.before if shown.steps % 1 < _ARRIVAL else shown.after
-        left, top = canvas.pixel(geometry.area[:2])
-        blits = _pill_blits(geometry.at_origin, canvas.scale, state.pills)
-        canvas.surface.fblits([(image, (x + left, y + top)) for image, x, y in blits])
-        for capsule in state.capsules:
-            pixels = max(_SMALLEST_FIGURE, geometry.size) * (0.84 + 0.1 * math.sin(6 * gui.now)) * canvas.scale
-            canvas.sprite(sprites.pill(2 * round(pixels / 2)), geometry.centre(capsule))
+        size = max(_PILL * geometry.size, min(8, 0.7 * geometry.size))
+        canvas.sprites(sprites.PILL, _centres(geometry.at_origin, state.pills), size, geometry.area[:2])
+        size = max(_SMALLEST_FIGURE, geometry.size) * (0.84 + 0.1 * math.sin(6 * gui.now))
+        canvas.sprites(sprites.PILL, map(geometry.centre, state.capsules), 2 * round(size / 2))
 
     def draw_over_arrow(self, canvas: Canvas, geometry: BoardGeometry, state: State, move: str) -> None:
         if (cell := self.board.destination(state.pacman, move)) and cell in self.board.item_cells(state):
@@ -68,16 +65,16 @@ class MazeView(BoardView):
     def draw_figures(self, gui: Gui, geometry: BoardGeometry, shown: BoardState) -> None:
         canvas, before, after, share = gui.canvas, shown.before, shown.after, shown.steps % 1
         _draw_pacman(canvas, geometry, shown)
-        pixels, sway = _figure_pixels(canvas, geometry), int(gui.now * 5) % 2 == 0
+        sway = int(gui.now * 5) % 2 == 0
         for kind, start, end in zip(self.board.rules.kinds, before.ghosts, after.ghosts, strict=True):
             scared = start.timer or after.capsules != before.capsules
             eaten = scared and after.ghosts_eaten and not end.timer and share
             ghost = start if share < _ARRIVAL or eaten else end
             if ghost.timer:
-                image = sprites.scared_ghost(pixels, sway, ghost.timer <= _BLINKING and ghost.timer % 2 == 1)
+                image = sprites.scared_ghost(sway, ghost.timer <= _BLINKING and ghost.timer % 2 == 1)
             else:
                 opacity = 0.55 if before.outcome and start.cell == before.pacman else 1.0  # Pac-Man stays in sight
-                image = sprites.ghost(pixels, kind, end.heading, sway, opacity)
+                image = sprites.ghost(kind, end.heading, sway, opacity)
             _draw_between(canvas, geometry, image, _ghost_point(start), _ghost_point(start if eaten else end), share)
         if before.ghosts_eaten and not (shown.callouts or shown.tag):
             at = geometry.centre(before.pacman) - Vector2(0, geometry.size * (0.75 + 0.5 * share))
@@ -94,11 +91,12 @@ def _ghost_point(ghost: Ghost) -> Point:
 
 
 def _draw_between(
-    canvas: Canvas, geometry: BoardGeometry, image: pygame.Surface, before: Point, after: Point, share: float
+    canvas: Canvas, geometry: BoardGeometry, image: Sprite, before: Point, after: Point, share: float
 ) -> None:
     """Draws a figure on its way. In a tunnel it is at both ends."""
-    for start, end in geometry.segments(before, after):
-        canvas.sprite(image, start.lerp(end, share))
+    centres = [start.lerp(end, share) for start, end in geometry.segments(before, after)]
+    with canvas.named("figure"):
+        canvas.sprites(image, centres, max(_SMALLEST_FIGURE, _FIGURE * geometry.size))
 
 
 def _draw_pacman(canvas: Canvas, geometry: BoardGeometry, shown: BoardState, *, faint: bool = False) -> None:
@@ -110,23 +108,15 @@ def _draw_pacman(canvas: Canvas, geometry: BoardGeometry, shown: BoardState, *, 
     if before.outcome == "loss" and shown.ended_for < ENDING_SECONDS:
         mouth = min(180, _RESTING_MOUTH + 8 * round(22 * shown.ended_for / ENDING_SECONDS))
     opacity, colour = (0.42, theme.TEXT) if faint else (1.0, theme.PACMAN)
-    image = sprites.pacman(_figure_pixels(canvas, geometry), heading, mouth, opacity, colour)
+    image = sprites.pacman(heading, mouth, opacity, colour)
     _draw_between(canvas, geometry, image, before.pacman, after.pacman, share)
     if before.outcome == "loss" and not faint:
         canvas.disc(geometry.centre(before.pacman), max(11, 0.72 * geometry.size), theme.TEXT, ring=2)
 
 
-def _figure_pixels(canvas: Canvas, geometry: BoardGeometry) -> int:
-    return round(max(_SMALLEST_FIGURE, _FIGURE * geometry.size) * canvas.scale)
-
-
 @lru_cache(maxsize=4)
-def _pill_blits(
-    board: BoardGeometry, scale: float, pills: frozenset[Cell]
-) -> list[tuple[pygame.Surface, float, float]]:
-    image = sprites.pill(round(max(_PILL * board.size, min(8, 0.7 * board.size)) * scale))
-    corners = (board.centre(pill) * scale - Vector2(image.size) / 2 + Vector2(0.5) for pill in pills)
-    return [(image, corner.x, corner.y) for corner in corners]
+def _centres(board: BoardGeometry, cells: frozenset[Cell]) -> list[Vector2]:
+    return [board.centre(cell) for cell in sorted(cells)]
 
 
 def _draw_sparks(canvas: Canvas, geometry: BoardGeometry, state: State, share: float) -> None:

@@ -1,7 +1,9 @@
 """The overlay: what a layer is, which layers are on, and the paths that layers draw."""
 
 import itertools
+import math
 import pkgutil
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -112,6 +114,19 @@ def draw_line(canvas: Canvas, board: BoardGeometry, cells: Sequence[Cell], colou
         if board.maze.apart(*step) == 1:
             for start, end in board.segments(*step):
                 canvas.pipe(start, end, colour, max(1.5, width))
+
+
+def draw_route(canvas: Canvas, board: BoardGeometry, cells: Sequence[Cell]) -> None:
+    """Draws each step as a line that is thicker the more often it was taken, and an arrowhead if only one way."""
+    steps = Counter(step for step in itertools.pairwise(cells) if board.maze.apart(*step) == 1)
+    for (start, end), times in steps.items():
+        width = board.size * min(0.26, 0.06 * math.sqrt(times + steps[end, start]))
+        draw_line(canvas, board, [start, end], theme.CHOSEN, width)
+    for step in [step for step in steps if step[::-1] not in steps]:
+        tail, head = board.segments(*step)[0]
+        along = (head - tail).normalize() * board.size * 0.14
+        tip = tail.lerp(head, 0.5) + 1.6 * along
+        canvas.polygon([tip, *(tip - 1.3 * along + along.rotate(side) for side in (-90, 90))], theme.CHOSEN)
 
 
 def lane_offset(board: BoardGeometry, number: int) -> Vector2:

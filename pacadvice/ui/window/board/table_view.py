@@ -16,6 +16,7 @@ from pacadvice.worlds.world import AnyWorld
 _ROW = 24
 _COLUMN = 56
 _PAST_STEPS = 12
+_MOST_ROWS = 40  # in a figure
 
 
 class TableView(WorldView):
@@ -31,8 +32,8 @@ class TableView(WorldView):
         moves = regions.cut(rest, "top", regions.MOVES_SIZE[1], GAP)
         return ScreenRegions(caption, table, toolbar, moves, rest, transport)
 
-    def useful_height(self, room: FRect, state: Any) -> float:
-        return min(room.h, 64 + _ROW * len(self._rows(state)))
+    def whole_size(self, state: Any, cell: float = 40, width: float = 560) -> tuple[float, float]:
+        return width, 64 + _ROW * min(_MOST_ROWS, len(self._rows(state)))
 
     def draw(self, gui: Gui, room: FRect, shown: BoardState) -> str | None:
         past = [position.state for position in shown.history[-_PAST_STEPS:]]

@@ -15,16 +15,18 @@ from pacadvice.game.game import WorldPosition
 from pacadvice.ui.window.board import regions
 from pacadvice.ui.window.board.callouts import draw_callouts
 from pacadvice.ui.window.board.camera import Camera
-from pacadvice.ui.window.board.geometry import BoardGeometry, cell_size, direction
-from pacadvice.ui.window.board.overlay import Overlay, before_any_jump, draw_line, draw_rollout
+from pacadvice.ui.window.board.geometry import BoardGeometry, direction, extent
+from pacadvice.ui.window.board.overlay import Overlay, before_any_jump, draw_line, draw_rollout, draw_route
 from pacadvice.ui.window.board.regions import ScreenRegions
 from pacadvice.ui.window.board.signs import draw_arrow, draw_forbidden, is_occupied, meets_an_opponent
 from pacadvice.ui.window.widgets import theme
-from pacadvice.ui.window.widgets.canvas import Canvas
+from pacadvice.ui.window.widgets.canvas import Canvas, Medium
 from pacadvice.ui.window.widgets.gui import Gui
 from pacadvice.ui.window.widgets.icons import icon
 from pacadvice.ui.window.widgets.theme import Colour
 from pacadvice.worlds.world import Board
+
+_LARGEST_FIGURE = 1600  # points; a larger maze gets smaller cells
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,7 @@ class BoardState:
     line: Sequence[Any] = ()  # the states from the root down the tree
     trail: Sequence[Any] = ()  # the states of a line that is being acted out
     trail_colour: Colour = theme.PRUNED
+    route: Sequence[Any] = ()  # the states of a whole game, of which only the player's way is drawn
     faint: Sequence[Any] = ()  # a path along which a second, faint player stands
     faint_steps: float = 0.0
     rollouts: Sequence[Sequence[Any]] = ()  # as the trace keeps them, from the end of `line`
@@ -71,7 +74,8 @@ class WorldView(ABC):
         """Divides a screen between this view and the panels, which get about `share` of it."""
 
     @abstractmethod
-    def useful_height(self, room: FRect, state: Any) -> float: ...
+    def whole_size(self, state: Any, cell: float = 40, width: float = 560) -> tuple[float, float]:
+        """Returns a size at which all is shown: with cells of this size, or as a table of this width."""
 
     @abstractmethod
     def draw(self, gui: Gui, room: FRect, shown: BoardState) -> str | None:
@@ -90,7 +94,7 @@ class BoardView(WorldView):
         self.geometry: BoardGeometry | None = None  # as it was last drawn
 
     @abstractmethod
-    def ground(self, geometry: BoardGeometry, scale: float) -> Canvas:
+    def ground(self, geometry: BoardGeometry, medium: Medium) -> Canvas:
         """Returns the cached picture of the empty board."""
 
     @abstractmethod
@@ -112,12 +116,14 @@ class BoardView(WorldView):
     def regions(self, area: FRect, share: float, large_panels: bool) -> ScreenRegions:
         return regions.with_panels(area, self.board.maze, share, large_panels=large_panels)
 
-    def useful_height(self, room: FRect, state: Any) -> float:
-        return cell_size(self.board.maze, room.w, room.h) * (self.board.maze.height + 1)
+    def whole_size(self, state: Any, cell: float = 40, width: float = 560) -> tuple[float, float]:
+        columns, rows = extent(self.board.maze)
+        cell = min(cell, max(self.camera.smallest_cell, _LARGEST_FIGURE // max(columns, rows)))
+        return columns * cell, rows * cell
 
     def prepare(self, gui: Gui, overlay: Overlay) -> None:
         if self.geometry:
-            _backdrop(self, self.geometry.at_origin, gui.canvas.scale, overlay)
+            _backdrop(self, self.geometry.at_origin, gui.canvas.medium, overlay)
 
     def player_point(self, shown: BoardState) -> Point:
         """Returns the player's row and column, part-way through a step."""
@@ -126,11 +132,12 @@ class BoardView(WorldView):
     @contextmanager
     def camera_view(self, gui: Gui, room: FRect, shown: BoardState) -> Iterator[BoardGeometry]:
         """Places the board under the camera and clips to it. Afterwards it draws the camera's controls."""
-        camera, player = self.camera, self.player_point(shown)
-        self.geometry = geometry = camera.geometry(self.board.maze, room, gui.canvas.scale, player)
+        camera, player, has_controls = self.camera, self.player_point(shown), shown.has_controls and gui.has_controls
+        geometry = camera.geometry(self.board.maze, room, gui.canvas.scale, player, has_controls=has_controls)
+        self.geometry = geometry
         with gui.canvas.clipped(geometry.rect):
             yield geometry
-        if shown.has_controls:
+        if has_controls:
             camera.draw_controls(gui, geometry, room, player)
         camera.handle_input(gui, geometry, wheel=shown.zooms)
 
@@ -144,12 +151,13 @@ class BoardView(WorldView):
     def paint(self, gui: Gui, geometry: BoardGeometry, shown: BoardState) -> None:
         """Draws the board with all that is on it, and takes no input."""
         canvas, board = gui.canvas, self.board
-        canvas.paste(_backdrop(self, geometry.at_origin, canvas.scale, shown.layers), geometry.area[:2])
+        canvas.paste(_backdrop(self, geometry.at_origin, canvas.medium, shown.layers), geometry.area[:2])
         draw_line(canvas, geometry, list(map(board.cell, shown.line)), theme.TEXT, max(2, geometry.size * 0.1))
         for number, path in enumerate(shown.rollouts):
             cells = before_any_jump(board, [board.cell(shown.line[-1]), *board.rollout_cells(path)])
             draw_rollout(canvas, geometry, cells, number, 0.4)
         self.draw_trail(canvas, geometry, shown.trail, shown.trail_colour)
+        draw_route(canvas, geometry, list(map(board.cell, shown.route)))
         if shown.faint:
             self.draw_faint(canvas, geometry, BoardState(shown.faint, shown.faint_steps))
         self.draw_items(gui, geometry, shown)
@@ -157,7 +165,7 @@ class BoardView(WorldView):
             self.draw_figures(gui, geometry, shown)
         else:
             self._draw_signs_and_figures(gui, geometry, shown, shown.signs)
-        if shown.signs and shown.callouts:
+        if shown.signs and shown.callouts and "labels" not in shown.signs.hidden:
             covered = self.camera.map_rects(geometry, self.player_point(shown)) if shown.has_controls else []
             draw_callouts(canvas, geometry, shown.signs, shown.played, covered)
         if shown.tag:
@@ -189,7 +197,8 @@ class BoardView(WorldView):
         for move in overlay.pruned(shown.node):
             if heading := board.direction(move):
                 occupied = is_occupied(board, state, move)
-                draw_forbidden(canvas, geometry, cell, heading, occupied=occupied, scale=shown.cross_scale)
+                with canvas.named("layer-pruned"):
+                    draw_forbidden(canvas, geometry, cell, heading, occupied=occupied, scale=shown.cross_scale)
 
     def _clicked_move(self, gui: Gui, geometry: BoardGeometry, overlay: Overlay) -> str | None:
         """The cells that the player can move to stand for the moves."""
@@ -220,21 +229,24 @@ class BoardView(WorldView):
 
 
 @lru_cache(maxsize=3)
-def _backdrop(view: BoardView, geometry: BoardGeometry, scale: float, overlay: Overlay | None) -> Canvas:
+def _backdrop(view: BoardView, geometry: BoardGeometry, medium: Medium, overlay: Overlay | None) -> Canvas:
     """Returns the ground with the overlay's layers, for a board at the origin."""
-    ground = view.ground(geometry, scale)
+    ground = view.ground(geometry, medium)
     if overlay is None:
         return ground
-    canvas = Canvas(ground.surface.copy(), scale)
+    canvas = ground.copy()
     for layer in reversed(overlay.layers):
         if layer.draw:
-            layer.draw(canvas, geometry, overlay)
+            with canvas.named(f"layer-{layer.name}"):
+                layer.draw(canvas, geometry, overlay)
     for cell in overlay.crossed_cells():  # a line through a cross would seem to take the forbidden move
-        with canvas.clipped(geometry.square(cell).inflate(geometry.size * 0.04, geometry.size * 0.04)):
+        square = geometry.square(cell).inflate(geometry.size * 0.04, geometry.size * 0.04)
+        with canvas.named("layer-pruned"), canvas.clipped(square):
             canvas.paste(ground)
     for layer in reversed(overlay.layers):
         if layer.draw_last:
-            layer.draw_last(canvas, geometry, overlay)
+            with canvas.named(f"layer-{layer.name}"):
+                layer.draw_last(canvas, geometry, overlay)
     return canvas
 
 

@@ -11,6 +11,7 @@ from pygame import FRect
 from pacadvice.agents.learning.network_file import find_network
 from pacadvice.agents.settings import preset
 from pacadvice.game.game import Result
+from pacadvice.records.replay import Replay
 from pacadvice.records.summary import Summary
 from pacadvice.ui import wording
 from pacadvice.ui.window.app import jobs
@@ -108,6 +109,16 @@ class InspectorScreen(Screen):
 
     def close(self) -> None:
         self.inspector.session.save(self.inspector.seen)
+
+    def as_request(self) -> InspectRequest:
+        """Returns the request that opens what has been seen of this game again, with the edits on show."""
+        inspector = self.inspector
+        setup, game = inspector.branch()
+        if inspector.position != inspector.game.positions[inspector.step]:  # no game has led to an edited position
+            return InspectRequest(replace(setup, settings=self.mode.settings), Replay(game, "what if"))
+        replay = replace(inspector.session.replay, game=inspector.game.rewound(inspector.seen))
+        is_review = isinstance(self.home, ReviewMode) and not inspector.has_edits
+        return InspectRequest(replace(setup, settings=self.mode.settings), replay, is_review, inspector.step)
 
     def open_mode(self, mode: InspectorMode) -> None:
         self.mode = mode
@@ -242,8 +253,8 @@ class InspectorScreen(Screen):
 
     def _draw_toolbar(self, gui: Gui, row: Row) -> None:
         inspector, unfinished = self.inspector, not self.inspector.position.over
-        if row.button("Screenshot" if row.rest.w > 1100 else "PNG", "Save a screenshot  (F12)", right=True):
-            self.app.request = "screenshot"
+        if row.button("Screenshot…" if row.rest.w > 1100 else "Save…", key=keys.EXPORT, right=True):
+            self.app.request = "export"
         place, tip = row.take(gui.button_width("Go on…"), right=True), "From this step, by hand (T) or with an agent"
         if gui.button(place, "Go on…", tip, key=keys.GO_ON, enabled=unfinished):
             gui.defer(self._open_go_on_menu, gui, place)

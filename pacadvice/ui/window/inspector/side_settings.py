@@ -6,8 +6,9 @@ from functools import partial
 from pacadvice.agents.registry import AGENTS
 from pacadvice.agents.settings import definition, preset
 from pacadvice.files.errors import InputError, suggestion
-from pacadvice.solver.temporal import MAX_LENGTH
+from pacadvice.solver.temporal import MAX_LENGTH, FormulaError
 from pacadvice.ui import wording
+from pacadvice.ui.setup import Setup
 from pacadvice.ui.window.inspector.state import InspectorState
 from pacadvice.ui.window.widgets.dialogs import MenuItem, TextPrompt
 from pacadvice.ui.window.widgets.gui import Gui
@@ -53,6 +54,23 @@ def changed_by_text(settings: AgentConfig, text: str) -> AgentConfig:
         except ValueError:
             raise InputError(f"{name} needs a number, as in {name}=3") from None
     return settings.changed(**changes)
+
+
+def other_side(setup: Setup, text: str) -> AgentConfig:
+    """Reads an agent's name, "none" for no advice, changes of settings or a formula. Raises InputError."""
+    world, settings, word = setup.world, setup.shown_settings, text.strip().lower()
+    if word == "none":
+        plain: AgentConfig = world.without_advice(settings)
+        return plain
+    if word.partition("=")[0].strip() in _CHANGEABLE:
+        return changed_by_text(settings, text)
+    if setup.pacman and word in AGENTS:
+        return preset(word)
+    try:
+        world.check_advice(text, settings)
+    except FormulaError as error:
+        raise InputError(f"--compare takes an agent, settings such as depth=6, none, or a formula: {error}") from None
+    return settings.changed(advice=text)
 
 
 def side_choices(gui: Gui, side: InspectorState, choose: Callable[[AgentConfig], None]) -> list[MenuItem]:

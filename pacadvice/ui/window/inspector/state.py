@@ -206,13 +206,13 @@ class InspectorState:
 
     def go_on(self, settings: AgentConfig) -> None:
         """Lets an agent play on from here, in a game of its own."""
-        setup, game = self._branch()
+        setup, game = self.branch()
         self.app.request = WatchRequest(replace(setup, settings=settings), game)
 
     def take_over(self) -> None:
-        self.app.request = PlayRequest(*self._branch(), aids=frozenset(["rewind"]))
+        self.app.request = PlayRequest(*self.branch(), aids=frozenset(["rewind"]))
 
-    def _branch(self) -> tuple[Setup, AnyGame]:
+    def branch(self) -> tuple[Setup, AnyGame]:
         """Returns the game up to here. No game has led to an edited position, so that begins a new one."""
         if self._edited is None or not self.setup.pacman:
             return self.setup, self.game.rewound(self.step)

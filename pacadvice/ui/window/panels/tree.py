@@ -1,5 +1,7 @@
 """The tree panel: pan, zoom, fold, and hover for a node's numbers."""
 
+from collections.abc import Callable
+
 import pygame
 from pygame import FRect, Vector2
 
@@ -38,8 +40,15 @@ class TreePanel:
         self._room: Box | None = None
         self._drag_start: tuple[Vector2, Viewport] | None = None
 
-    def draw(self, gui: Gui, rect: FRect, snapshot: SearchSnapshot | None, focus: str | None = None) -> TreeItem | None:
-        """Returns a move that was clicked. A click on a position folds it."""
+    def draw(
+        self,
+        gui: Gui,
+        rect: FRect,
+        snapshot: SearchSnapshot | None,
+        focus: str | None = None,
+        marks: Callable[[Gui, dict[TreeItem, Vector2]], None] | None = None,
+    ) -> TreeItem | None:
+        """Returns a move that was clicked. A click on a position folds it. `marks` is given the tree's places."""
         room = gui.panel(rect, "SEARCH TREE")
         if snapshot is None:
             gui.paragraph("The search's tree will grow here: squares are moves, and discs what follows them.", room)
@@ -56,9 +65,13 @@ class TreePanel:
 
         shown, self._room = TreeFilter.of(snapshot, self.folded, focus), box(room)
         clicked = self._navigate(gui, room, shown)
-        drawn = tree_image(shown, snapshot, self.viewport, box(room), gui.canvas.scale)
+        drawn = tree_image(shown, snapshot, self.viewport, box(room), gui.canvas.medium)
         gui.canvas.paste(drawn.canvas)
         self._drawn = drawn
+        if marks:
+            with gui.canvas.clipped(room.inflate(16, 4)):
+                marks(gui, drawn.points)
+        drawn.draw_tallies(gui.canvas)
         self.hovered = item = self._nearest(gui, room, drawn)
         if item is None:
             return None
@@ -73,20 +86,13 @@ class TreePanel:
     def points(self) -> dict[TreeItem, Vector2]:
         return self._drawn.points if self._drawn else {}
 
-    def draw_tallies_again(self, gui: Gui) -> None:
-        """Keeps the tallies readable where something has been drawn over the tree."""
-        if drawn := self._drawn:
-            for place in drawn.tallies:
-                with gui.canvas.clipped(place):
-                    gui.canvas.paste(drawn.canvas)
-
     def hovered_in(self, record: DecisionRecord) -> TreeItem | None:
         """Returns what the mouse points to, if the tree on show is this decision's."""
         return self.hovered if record == self._record else None
 
     def prepare(self, gui: Gui, snapshot: SearchSnapshot) -> None:
         if self._room:
-            tree_image(TreeFilter.of(snapshot, frozenset(), None), snapshot, Viewport(), self._room, gui.canvas.scale)
+            tree_image(TreeFilter.of(snapshot, frozenset(), None), snapshot, Viewport(), self._room, gui.canvas.medium)
 
     def _navigate(self, gui: Gui, room: FRect, shown: TreeFilter) -> bool:
         """Returns whether the button was let go where it went down."""

@@ -16,7 +16,7 @@ from pacadvice.search.trace import Tally
 from pacadvice.ui.window.app.snapshot import DecisionRecord, SearchSnapshot
 from pacadvice.ui.window.panels.moves import draw_move
 from pacadvice.ui.window.widgets import theme
-from pacadvice.ui.window.widgets.canvas import Box, Canvas
+from pacadvice.ui.window.widgets.canvas import Box, Canvas, Medium
 from pacadvice.ui.window.widgets.icons import icon
 from pacadvice.ui.window.widgets.theme import Colour
 
@@ -109,19 +109,25 @@ class TreeImage:
 
     canvas: Canvas
     points: dict[TreeItem, Vector2] = field(default_factory=dict)
-    tallies: list[FRect] = field(default_factory=list)
+    tallies: list[tuple[str, FRect, Colour, int]] = field(default_factory=list)  # text, place, colour and size
+
+    def draw_tallies(self, canvas: Canvas) -> None:
+        """They are not part of the picture, so that they can lie over whatever is drawn on it."""
+        for text, place, colour, size in self.tallies:
+            canvas.fill(place, theme.PANEL, 3)
+            canvas.text(text, place.center, colour, size, align=0.5)
 
 
 @lru_cache(maxsize=3)
-def tree_image(shown: TreeFilter, snapshot: SearchSnapshot, viewport: Viewport, area: Box, scale: float) -> TreeImage:
-    return _TreePainter(shown, snapshot, viewport, area, scale).paint()
+def tree_image(shown: TreeFilter, snapshot: SearchSnapshot, viewport: Viewport, area: Box, medium: Medium) -> TreeImage:
+    return _TreePainter(shown, snapshot, viewport, area, medium).paint()
 
 
 class _TreePainter:
     """Draws one TreeImage, from the root down."""
 
     def __init__(
-        self, shown: TreeFilter, snapshot: SearchSnapshot, viewport: Viewport, area: Box, scale: float
+        self, shown: TreeFilter, snapshot: SearchSnapshot, viewport: Viewport, area: Box, medium: Medium
     ) -> None:
         self._shown, self._moment, self._area = shown, snapshot, FRect(area)
         self._widths, self._heights = _measure(shown)
@@ -132,18 +138,17 @@ class _TreePainter:
         self._best = set(snapshot.best_line(shown.focus))
         self._open = self._best | set(snapshot.path)  # never hidden in a wedge
         self._total = max(8, snapshot.statistics.visits[0])
-        self._image = TreeImage(Canvas.off_screen(area, scale, theme.PANEL))
-        self._tallies: list[tuple[str, FRect, Colour, int]] = []  # written last, over the lines
+        self._image = TreeImage(medium.canvas(area, theme.PANEL))
         self._crosses: list[FRect] = []
         self._has_tallies = snapshot.phase is not None or viewport.zoom > 1  # a game that is watched stays simple
 
     def paint(self) -> TreeImage:
         self._node(0, self._origin.x, self._origin.y)
-        for text, place, colour, size in self._tallies:
-            if self._area.contains(place) and place.collidelist(self._crosses) < 0:
-                self._image.tallies.append(place)
-                self._image.canvas.fill(place, theme.PANEL, 3)
-                self._image.canvas.text(text, place.center, colour, size, align=0.5)
+        self._image.tallies = [
+            tally
+            for tally in self._image.tallies
+            if self._area.contains(tally[1]) and tally[1].collidelist(self._crosses) < 0
+        ]
         return self._image
 
     def _node(self, node: int, left: float, y: float) -> None:
@@ -211,7 +216,9 @@ class _TreePainter:
         if max(widths) + _BESIDE <= span / 2:
             for text, width, side in zip((visits, mean), widths, (-1, 1), strict=True):
                 centre = here + Vector2(side * (_BESIDE + width / 2), 0)
-                self._tallies.append((text, FRect(0, 0, width + 2, size + 2).move_to(center=centre), colour, size))
+                self._image.tallies.append(
+                    (text, FRect(0, 0, width + 2, size + 2).move_to(center=centre), colour, size)
+                )
 
     def _link(self, start: Vector2, end: Vector2, visits: int, colour: Colour) -> None:
         share = math.sqrt(visits / self._total)

@@ -1,115 +1,138 @@
-"""Anti-aliased drawing in points, onto a surface that may have several pixels to a point."""
+"""What everything is drawn on, in points. `PixelCanvas` draws on a surface, and `VectorCanvas` keeps shapes."""
 
-import itertools
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass
+from typing import NamedTuple, Self
 
-import pygame
+import numpy as np
 from pygame import FRect, Vector2
 from pygame.typing import Point
 
 from pacadvice.ui.window.widgets import fonts, theme
-from pacadvice.ui.window.widgets.theme import Colour
+from pacadvice.ui.window.widgets.shapes import Drawing
+from pacadvice.ui.window.widgets.theme import Colour, ThemeName
 
 Box = tuple[float, float, float, float]  # a rectangle that can be a cache's key
+
+_UNNAMED = nullcontext()
 
 
 def box(rect: FRect) -> Box:
     return rect.x, rect.y, rect.w, rect.h
 
 
-class Canvas:
-    """A surface with drawing methods that take the window's points."""
+class Medium(NamedTuple):
+    """A kind of canvas. A cached picture is made for one medium, and can be pasted on any canvas of it."""
 
-    def __init__(self, surface: pygame.Surface, scale: float = 1.0, origin: Point = (0, 0)) -> None:
-        self.surface = surface
+    kind: type["Canvas"]
+    scale: float = 1.0  # pixels for a point
+    theme: ThemeName = "dark"
+
+    def canvas(self, area: Box, colour: Colour) -> "Canvas":
+        """Makes an off-screen canvas for a part of the window, with the window's coordinates."""
+        return self.kind.off_screen(area, self.scale, colour, self.theme)
+
+
+@dataclass(frozen=True, eq=False)
+class Sprite:
+    """A small picture: coloured polygons within -1..1. Back ends cache it by identity, so make each only once."""
+
+    polygons: Sequence[tuple[Colour, Sequence[Point]]]
+    opacity: float = 1.0
+    rim: Colour | None = None  # an outline that sets it off from whatever lies under it
+    is_figure: bool = False  # on white, it needs a thin outline
+
+    def outline(self, name: ThemeName) -> tuple[Colour, float] | None:
+        """Returns the colour of its outline in a theme, and the width as a share of its size."""
+        if self.rim:
+            return self.rim, 1 / 14
+        return (theme.OUTLINE, 1 / 36) if self.is_figure and name == "light" and self.opacity == 1 else None
+
+
+class Region(NamedTuple):
+    """The part of an area in which a smooth function is above a level."""
+
+    area: Box
+    field: Callable[[int, int], np.ndarray]  # samples the function evenly, as an array [across, down]
+    level: float
+    feature: float  # the size in points of its smallest parts
+
+
+class Canvas(ABC):
+    """Drawing methods that take the window's points and the dark theme's colours."""
+
+    def __init__(self, scale: float, theme_name: ThemeName) -> None:
         self.scale = scale
-        self._left, self._top = round(origin[0] * scale), round(origin[1] * scale)
+        self.medium = Medium(type(self), scale, theme_name)
+        self._ink: Callable[[Colour], Colour] = theme.on_white if theme_name == "light" else lambda same: same
 
     @classmethod
-    def off_screen(cls, area: Box, scale: float, colour: Colour) -> "Canvas":
-        """Makes an off-screen canvas for a part of the window, with the window's coordinates."""
-        surface = pygame.Surface((max(1, round(area[2] * scale)), max(1, round(area[3] * scale))), depth=32)
-        surface.fill(colour)
-        return cls(surface, scale, area[:2])
+    @abstractmethod
+    def off_screen(cls, area: Box, scale: float, colour: Colour, theme_name: ThemeName = "dark") -> Self: ...
 
     @property
-    def rect(self) -> FRect:
-        return FRect(*(length / self.scale for length in (self._left, self._top, *self.surface.size)))
+    @abstractmethod
+    def rect(self) -> FRect: ...
 
-    def pixel(self, point: Point) -> tuple[float, float]:
-        return point[0] * self.scale - self._left, point[1] * self.scale - self._top
+    def drawing(self) -> Drawing:
+        """Returns the shapes that have been drawn, if this canvas keeps them."""
+        raise NotImplementedError
 
-    def _pixels(self, rect: FRect) -> pygame.Rect:
-        left, top, right, bottom = map(round, (*self.pixel(rect.topleft), *self.pixel(rect.bottomright)))
-        return pygame.Rect(left, top, right - left, bottom - top)
+    @abstractmethod
+    def copy(self) -> Self: ...
 
+    @abstractmethod
     def paste(self, sheet: "Canvas", shift: Point = (0, 0)) -> None:
-        x, y = self.pixel(shift)
-        self.surface.blit(sheet.surface, (sheet._left + round(x), sheet._top + round(y)))
+        """Draws another canvas of the same medium."""
 
-    def sprite(self, image: pygame.Surface, centre: Point) -> None:
-        x, y = self.pixel(centre)
-        self.surface.blit(image, (round(x - image.width / 2), round(y - image.height / 2)))
+    @abstractmethod
+    def clipped(self, rect: FRect) -> AbstractContextManager[None]: ...
 
-    @contextmanager
-    def clipped(self, rect: FRect) -> Iterator[None]:
-        before = self.surface.get_clip()
-        self.surface.set_clip(self._pixels(rect).clip(before))
-        try:
-            yield
-        finally:
-            self.surface.set_clip(before)
+    def named(self, name: str) -> AbstractContextManager[None]:
+        """Names what is drawn meanwhile, so that a page can hide or move it, and an editor select it."""
+        return _UNNAMED
 
-    def dim(self, rect: FRect, light: float) -> None:
-        area = self._pixels(rect)
-        shade = pygame.Surface(area.size, depth=32)
-        shade.fill(theme.GROUND)
-        shade.set_alpha(round(255 * (1 - light)))
-        self.surface.blit(shade, area)
+    @abstractmethod
+    def dim(self, rect: FRect, light: float) -> None: ...
 
     def fill(self, rect: FRect, colour: Colour, radius: float = 0, edge: Colour | None = None) -> None:
         if edge:
-            self.fill(rect, edge, radius)
+            self._fill(rect, self._ink(edge), radius)
             rect, radius = rect.inflate(-2, -2), max(0, radius - 1)
-        area = self._pixels(rect)
-        corner = int(min(radius * self.scale, (area.w - 1) / 2, (area.h - 1) / 2))
-        if corner > 0:
-            for x in (area.left + corner, area.right - corner - 1):
-                for y in (area.top + corner, area.bottom - corner - 1):
-                    pygame.draw.aacircle(self.surface, colour, (x, y), corner)
-            pygame.draw.rect(self.surface, colour, area.inflate(0, -2 * corner))
-            area = area.inflate(-2 * corner, 0)
-        pygame.draw.rect(self.surface, colour, area)
+        self._fill(rect, self._ink(colour), radius)
 
-    def disc(self, centre: Point, radius: float, colour: Colour, ring: float = 0) -> None:
-        thickness = max(1, round(ring * self.scale)) if ring else 0
-        pygame.draw.aacircle(self.surface, colour, self.pixel(centre), max(1, radius * self.scale), thickness)
+    @abstractmethod
+    def _fill(self, rect: FRect, ink: Colour, radius: float) -> None: ...
 
-    def polygon(self, points: Sequence[Point], colour: Colour) -> None:
-        pixels = [(round(x), round(y)) for x, y in map(self.pixel, points)]
-        pygame.draw.polygon(self.surface, colour, pixels)
-        pygame.draw.aalines(self.surface, colour, True, pixels)
+    @abstractmethod
+    def disc(self, centre: Point, radius: float, colour: Colour, ring: float = 0) -> None: ...
 
-    def line(self, a: Point, b: Point, colour: Colour, width: float = 1) -> None:
-        pixels = max(1, round(width * self.scale))
-        if pixels == 1:
-            pygame.draw.aaline(self.surface, colour, self.pixel(a), self.pixel(b))
-        else:
-            pygame.draw.aaline(self.surface, colour, self.pixel(a), self.pixel(b), pixels)
+    @abstractmethod
+    def polygon(self, points: Sequence[Point], colour: Colour) -> None: ...
 
-    def path(self, points: Sequence[Point], colour: Colour, width: float = 1) -> None:
-        if width * self.scale < 1.5 and len(points) > 1:
-            pygame.draw.aalines(self.surface, colour, False, [self.pixel(point) for point in points])
-        else:
-            for a, b in itertools.pairwise(points):
-                self.line(a, b, colour, width)
+    @abstractmethod
+    def line(self, a: Point, b: Point, colour: Colour, width: float = 1) -> None: ...
+
+    @abstractmethod
+    def path(self, points: Sequence[Point], colour: Colour, width: float = 1) -> None: ...
 
     def pipe(self, a: Point, b: Point, colour: Colour, width: float) -> None:
         """Draws a horizontal or vertical line with round ends."""
         span = FRect(a, Vector2(b) - a)
         span.normalize()
         self.fill(span.inflate(width, width), colour, width / 2)
+
+    @abstractmethod
+    def region(self, region: Region, colour: Colour, edge: Colour, width: float) -> None:
+        """Fills a region on the ground's colour, and draws its edge, which glows in the dark theme."""
+
+    def sprite(self, sprite: Sprite, centre: Point, size: float) -> None:
+        self.sprites(sprite, [centre], size)
+
+    @abstractmethod
+    def sprites(self, sprite: Sprite, centres: Iterable[Point], size: float, shift: Point = (0, 0)) -> None: ...
 
     def measure(self, text: str, size: int = theme.BODY, *, bold: bool = False) -> float:
         return fonts.width(text, round(size * self.scale), bold) / self.scale
@@ -126,10 +149,11 @@ class Canvas:
         room: float = 4000,
     ) -> float:
         """Draws a line of text at the height of `at`, with a share `align` of it to the left. Returns its width."""
-        image = fonts.render(text, round(size * self.scale), bold, colour, round(room * self.scale))
-        x, y = self.pixel(at)
-        self.surface.blit(image, (round(x - align * image.width), round(y - image.height / 2)))
-        return image.width / self.scale
+        text = fonts.fitted(text, round(size * self.scale), bold, round(room * self.scale))
+        return self._write(text, at, self._ink(colour), size, bold, align)
+
+    @abstractmethod
+    def _write(self, text: str, at: Point, ink: Colour, size: int, bold: bool, align: float) -> float: ...
 
     def wrap(self, text: str, room: float, size: int = theme.BODY) -> list[str]:
         lines = []

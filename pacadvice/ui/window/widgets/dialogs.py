@@ -61,7 +61,8 @@ class Menu:
             gui.dialog = None
 
 
-def _card(gui: Gui, size: tuple[float, float], title: str) -> FRect:
+def card(gui: Gui, size: tuple[float, float], title: str) -> FRect:
+    """Dims the screen, draws an empty dialog in its middle, and returns the room under the title."""
     gui.canvas.dim(gui.canvas.rect, 0.45)
     rect = FRect((0, 0), size).move_to(center=gui.canvas.rect.center)
     gui.canvas.fill(rect, theme.PANEL, 12, theme.FAINT)
@@ -79,7 +80,7 @@ class TextPrompt:
         self._error = ""
 
     def draw(self, gui: Gui) -> None:
-        room = _card(gui, (560, 192), self._title)
+        room = card(gui, (560, 192), self._title)
         self._field.draw(gui, FRect(room.topleft, (room.w, 34)))
         gui.paragraph(self._error, FRect(room.left, room.top + 42, room.w, 40), theme.TEXT)
         row = Row(gui, FRect(room.left, room.bottom - CONTROL, room.w, CONTROL), GAP)
@@ -112,7 +113,7 @@ class KeyList:
 
     def draw(self, gui: Gui) -> None:
         size = (900, 572) if self._shows_all else (600, 132 + _KEY_LINE * len(self.main_keys))
-        room = _card(gui, size, "All keys" if self._shows_all else "Keys for this screen")
+        room = card(gui, size, "All keys" if self._shows_all else "Keys for this screen")
         row = Row(gui, FRect(room.left, room.top - 40, room.w, CONTROL), GAP)
         for choice in self.buttons:
             if row.button(choice.label, choice.note, right=True):

@@ -1,4 +1,4 @@
-"""Text as surfaces, in Noto Sans as pygame_gui ships it."""
+"""Text in Noto Sans as pygame_gui ships it: its files, its widths, and its surfaces."""
 
 import importlib.util
 import itertools
@@ -11,6 +11,8 @@ import pygame
 
 from pacadvice.ui.reports.tables import printable
 from pacadvice.ui.window.widgets.theme import Colour
+
+BELOW_MIDDLE = 0.388  # the baseline, in ems: the ascent of 1.069 less half of the line's 1.362
 
 _OVERSAMPLING = 2  # at small sizes SDL rounds each letter's width, and spaces all but vanish
 _ARABIC_NUMBER = re.compile("[\u0660-\u0669\u06f0-\u06f9]+")
@@ -33,26 +35,34 @@ def _folder() -> Path:
     return Path(spec.origin).parent / "data"
 
 
+def font_file(script: int | None, bold: bool) -> Path:
+    file = "NotoSans-{}.ttf" if script is None else _SCRIPTS[script][1]
+    return _folder() / file.format("Bold" if bold else "Regular")
+
+
+def is_right_to_left(script: int | None) -> bool:
+    return script is not None and _SCRIPTS[script][3]
+
+
 @lru_cache(maxsize=64)
 def _font(script: int | None, pixels: int, bold: bool) -> pygame.Font:
     pygame.font.init()
-    _, file, name, right_to_left = (None, "NotoSans-{}.ttf", "", False) if script is None else _SCRIPTS[script]
-    font = pygame.Font(_folder() / file.format("Bold" if bold else "Regular"), pixels * _OVERSAMPLING)
-    if right_to_left:
-        font.set_script(name)
+    font = pygame.Font(font_file(script, bold), pixels * _OVERSAMPLING)
+    if script is not None and is_right_to_left(script):
+        font.set_script(_SCRIPTS[script][2])
         font.set_direction(pygame.DIRECTION_RTL)
     return font
 
 
-def _script(mark: str) -> int | None:
+def script_of(mark: str) -> int | None:
     return next((index for index, (block, *_) in enumerate(_SCRIPTS) if ord(mark) in block), None)
 
 
-def _runs(text: str) -> list[tuple[int | None, str]]:
+def script_runs(text: str) -> list[tuple[int | None, str]]:
     """Splits a text into runs of one script. The line runs left to right, whatever the runs' own direction."""
     if text.isascii():
         return [(None, text)]
-    scripts = [_script(mark) for mark in text]
+    scripts = [script_of(mark) for mark in text]
     for gap in re.finditer("[ \u200c\u200d]+", text):
         if gap.start() and gap.end() < len(text) and scripts[gap.start() - 1] == scripts[gap.end()]:
             scripts[gap.start() : gap.end()] = [scripts[gap.end()]] * len(gap[0])
@@ -68,23 +78,31 @@ def _oversampled_width(script: int | None, run: str, pixels: int, bold: bool) ->
 
 @lru_cache(maxsize=2048)
 def width(text: str, pixels: int, bold: bool = False) -> int:
-    return math.ceil(sum(_oversampled_width(*run, pixels, bold) for run in _runs(printable(text))) / _OVERSAMPLING)
+    return math.ceil(
+        sum(_oversampled_width(*run, pixels, bold) for run in script_runs(printable(text))) / _OVERSAMPLING
+    )
 
 
 @lru_cache(maxsize=1024)
-def render(text: str, pixels: int, bold: bool, colour: Colour, room: int) -> pygame.Surface:
-    """Renders one line, cut short with an ellipsis if it is wider than `room`."""
+def fitted(text: str, pixels: int, bold: bool, room: int) -> str:
+    """Returns the text as it can be drawn, cut short with an ellipsis if it is wider than `room`."""
     text = printable(text[:400])
     if width(text, pixels, bold) > room:
         while text and width(text + "…", pixels, bold) > room:
             text = text[: -1 - len(text) // 40]
         text = text.rstrip() + "…"
+    return text
+
+
+@lru_cache(maxsize=1024)
+def render(text: str, pixels: int, bold: bool, colour: Colour) -> pygame.Surface:
+    """Renders one line that has been `fitted`."""
     latin = _font(None, pixels, bold)
     size = max(1, width(text, pixels, bold)), math.ceil(latin.size(" ")[1] / _OVERSAMPLING)
     wide = pygame.Surface((size[0] * _OVERSAMPLING, size[1] * _OVERSAMPLING), pygame.SRCALPHA)
     wide.fill((*colour, 0))
     left = 0
-    for script, run in _runs(text):
+    for script, run in script_runs(text):
         if advance := _oversampled_width(script, run, pixels, bold):  # SDL refuses to draw what has no width
             font = _font(script, pixels, bold)
             at = left, latin.get_ascent() - font.get_ascent()

@@ -39,7 +39,9 @@ class Gui:
 
     canvas: Canvas
 
-    def __init__(self) -> None:
+    def __init__(self, *, has_controls: bool = True) -> None:
+        """Without controls, as in a figure, the buttons and sliders are left out."""
+        self.has_controls = has_controls
         self.controls = InputState()
         self.dialog: Dialog | None = None
         self.now = 0.0
@@ -158,6 +160,8 @@ class Gui:
         enabled: bool = True,
         flat: bool = False,
     ) -> bool:
+        if not self.has_controls:
+            return False
         hot = enabled and self.hovers(rect)
         if on or hot or not flat:
             self.canvas.fill(rect, theme.SELECTED if on and enabled else theme.HOVER if hot else theme.RAISED, 6)
@@ -174,6 +178,8 @@ class Gui:
 
     def slider(self, name: Hashable, rect: FRect, share: float, tip: str, colour: Colour = theme.MUTED) -> float | None:
         """Returns the new share while the slider is dragged."""
+        if not self.has_controls:
+            return None
         track = FRect(rect.left + 6, rect.centery - 2, rect.w - 12, 4)
         self.canvas.fill(track, theme.HOVER, 2)
         self.canvas.fill(FRect(track.topleft, (track.w * share, track.h)), colour, 2)

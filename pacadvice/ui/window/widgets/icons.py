@@ -1,4 +1,4 @@
-"""Small symbols, drawn large and scaled down."""
+"""Small symbols, as polygons."""
 
 import math
 from collections.abc import Sequence
@@ -7,10 +7,8 @@ from functools import lru_cache
 import pygame
 from pygame.typing import Point
 
-from pacadvice.ui.window.widgets.canvas import Canvas
+from pacadvice.ui.window.widgets.canvas import Canvas, Sprite
 from pacadvice.ui.window.widgets.theme import Colour
-
-_OVERSAMPLING = 4
 
 Shape = Sequence[tuple[float, float]]  # a polygon within -1..1
 
@@ -73,29 +71,14 @@ _SHAPES: dict[str, Sequence[Shape]] = {
 
 
 @lru_cache(maxsize=256)
-def _image(name: str, pixels: int, colour: Colour) -> pygame.Surface:
-    half = pixels * _OVERSAMPLING / 2
-    large = pygame.Surface((2 * half, 2 * half), pygame.SRCALPHA)
-    large.fill((*colour, 0))
-    for shape in _SHAPES[name]:
-        pygame.draw.polygon(large, colour, [(half + x * half, half + y * half) for x, y in shape])
-    return pygame.transform.smoothscale(large, (pixels, pixels))
-
-
-@lru_cache(maxsize=64)
-def _rimmed(name: str, pixels: int, colour: Colour, rim: Colour) -> pygame.Surface:
-    width = max(2, pixels // 14)
-    image = pygame.Surface((pixels + 2 * width, pixels + 2 * width), pygame.SRCALPHA)
-    for degrees in range(0, 360, 30):
-        image.blit(_image(name, pixels, rim), pygame.Vector2(width + 0.5) + pygame.Vector2(width, 0).rotate(degrees))
-    image.blit(_image(name, pixels, colour), (width, width))
-    return image
+def _sprite(name: str, colour: Colour, rim: Colour | None) -> Sprite:
+    return Sprite([(colour, shape) for shape in _SHAPES[name]], rim=rim)
 
 
 def rimmed_icon(canvas: Canvas, name: str, centre: Point, size: float, colour: Colour, rim: Colour) -> None:
     """Draws an icon with an outline, which sets it off from whatever lies under it."""
-    canvas.sprite(_rimmed(name, max(3, round(size * canvas.scale)), colour, rim), centre)
+    canvas.sprite(_sprite(name, colour, rim), centre, size)
 
 
 def icon(canvas: Canvas, name: str, centre: Point, size: float, colour: Colour) -> None:
-    canvas.sprite(_image(name, max(3, round(size * canvas.scale)), colour), centre)
+    canvas.sprite(_sprite(name, colour, None), centre, size)

@@ -70,6 +70,9 @@ SWITCH = _letter("p", "Switch between watching and playing")
 NEW_GAME = _letter("n", "A new seed")
 REMATCH = _letter("r", "The same seed again")
 SCREENSHOT = Key("F12", "Save a screenshot", (pygame.K_F12,))
+EXPORT = _letter("y", "Save a figure or a page")
+DECISION_PAGE = _letter("i", "This decision, phase by phase")
+GAME_PAGE = _letter("g", "The game so far, with its searches")
 HELP = Key("?", "This list", (pygame.K_F1,), "?")
 ESCAPE = Key("Esc", "Go back, or cancel a search", (pygame.K_ESCAPE,))
 ENTER = Key("Enter", "Confirm", (pygame.K_RETURN, pygame.K_KP_ENTER))
@@ -81,7 +84,7 @@ HELP_COLUMNS = [
     {
         "Playing, or trying an escape": [UP, DOWN, RIGHT, LEFT, STAY],
         "Playing": [PACE, HINTS, MUTE, REVIEW],
-        "Watching": [CLOSE_UP, LOOP],
+        "Watching": [CLOSE_UP, LOOP, EXPORT],
         "Comparing": [*SIDES],
     },
     {

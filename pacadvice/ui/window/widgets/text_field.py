@@ -10,6 +10,7 @@ from pygame import FRect
 from pacadvice.ui.window.widgets import keys, theme
 from pacadvice.ui.window.widgets.canvas import Box, box
 from pacadvice.ui.window.widgets.gui import Gui
+from pacadvice.ui.window.widgets.pixel_canvas import PixelCanvas
 
 if TYPE_CHECKING:
     from pygame_gui.elements import UITextEntryLine
@@ -54,9 +55,14 @@ class TextField:
         self._made_for: tuple[Box, float] | None = None
 
     def draw(self, gui: Gui, rect: FRect) -> None:
-        fresh = self._entry is None or self._made_for != (box(rect), gui.canvas.scale)
+        canvas = gui.canvas
+        if not isinstance(canvas, PixelCanvas) or canvas.medium.theme != "dark":  # a figure, in which nobody types
+            canvas.fill(rect, theme.GROUND, 0, theme.SELECTED)
+            canvas.text(self.text, (rect.left + 9, rect.centery), room=rect.w - 18)
+            return
+        fresh = self._entry is None or self._made_for != (box(rect), canvas.scale)
         if fresh or self._entry is None:
-            self._entry, self._made_for = self._make(gui, rect), (box(rect), gui.canvas.scale)
+            self._entry, self._made_for = self._make(canvas, rect), (box(rect), canvas.scale)
         entry, manager = self._entry, self._entry.ui_manager
         with warnings.catch_warnings(action="ignore"):  # it warns of each font size that it loads late
             if entry.get_text() != self.text:
@@ -67,17 +73,17 @@ class TextField:
             if not entry.is_focused:
                 entry.focus()
             manager.update(gui.elapsed)
-        manager.draw_ui(gui.canvas.surface)
+        manager.draw_ui(canvas.surface)
         self.text = _visible(entry.get_text())
         gui.again(_BLINK_SECONDS if not gui.controls.held else 0)
         gui.typing = rect if gui.listening else gui.typing
         if gui.listening and gui.controls.key and not any(key.matches(gui.controls.key) for key in _PASSED_ON):
             gui.controls.key = None
 
-    def _make(self, gui: Gui, rect: FRect) -> "UITextEntryLine":
+    def _make(self, canvas: PixelCanvas, rect: FRect) -> "UITextEntryLine":
         import pygame_gui
 
-        scale = gui.canvas.scale
+        scale = canvas.scale
         colours = {
             "dark_bg": theme.GROUND,
             "normal_text": theme.TEXT,
@@ -91,7 +97,7 @@ class TextField:
             "misc": {"shadow_width": "0", "border_width": "1", "padding": f"{round(8 * scale)},2"},
         }
         with warnings.catch_warnings(action="ignore"):
-            manager = pygame_gui.UIManager(gui.canvas.surface.size, {"text_entry_line": style}, False)
+            manager = pygame_gui.UIManager(canvas.surface.size, {"text_entry_line": style}, False)
             manager.mouse_pos_scale_factor = [scale, scale]
             place = pygame.Rect(*(round(length * scale) for length in rect))
             _allow_zero_width(manager.get_theme().get_font(["text_entry_line"]))

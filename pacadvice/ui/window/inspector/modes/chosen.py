@@ -8,6 +8,7 @@ from pacadvice.ui.view_choice import PhaseName, ViewChoice
 from pacadvice.ui.window.app.snapshot import DecisionRecord, Phase, phases_of
 from pacadvice.ui.window.inspector.modes.compare import CompareMode
 from pacadvice.ui.window.inspector.modes.mode import InspectorMode, WhyNot
+from pacadvice.ui.window.inspector.modes.path import PathMode
 from pacadvice.ui.window.inspector.modes.slow_motion import SlowMotionMode
 from pacadvice.ui.window.inspector.modes.think_longer import ThinkLongerMode
 from pacadvice.ui.window.inspector.modes.why_not import WhyNotMode
@@ -16,8 +17,14 @@ from pacadvice.ui.window.inspector.state import InspectorState
 PHASES: dict[PhaseName, Phase] = dict(zip(get_args(PhaseName), Phase, strict=True))
 
 
-def mode_for(inspector: InspectorState, record: DecisionRecord, view: ViewChoice) -> InspectorMode | None:
+def mode_for(inspector: InspectorState, record: DecisionRecord | None, view: ViewChoice) -> InspectorMode | None:
     """Returns None for the ordinary view. Raises InputError if the decision has no such view."""
+    if view.path:
+        if not inspector.world.board:
+            raise InputError(f"--path needs a board, and {inspector.world.name} has none")
+        return PathMode(inspector)
+    if record is None:
+        raise InputError(f"--step: the game is over at step {inspector.step}, so there is no decision to show")
     if view.why_not:
         return WhyNotMode(inspector, WhyNot(record, _forbidden_move(record, view.why_not)))
     if view.think_longer:

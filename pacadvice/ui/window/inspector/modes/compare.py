@@ -9,6 +9,7 @@ from typing import Any
 from pygame import FRect
 
 from pacadvice.ui import wording
+from pacadvice.ui.view_choice import Part, ViewChoice
 from pacadvice.ui.window.app import jobs
 from pacadvice.ui.window.board.geometry import extent
 from pacadvice.ui.window.board.regions import MOVES_SIZE, ScreenRegions, cut
@@ -93,9 +94,27 @@ class CompareMode(InspectorMode):
         else:
             self.draw_transport(gui, regions.transport)
 
+    def view_choice(self) -> ViewChoice:
+        return replace(self.sides[0].view_choice(), compare=self._states[1].settings)
+
+    def part_size(self, part: Part) -> tuple[float, float]:
+        width, height = self.sides[0].part_size(part)
+        return 2 * width + GAP, height + CONTROL
+
+    def draw_part(self, gui: Gui, part: Part, rect: FRect) -> None:
+        for index, column in enumerate((cut(rect, "left", (rect.w - GAP) / 2, GAP), rect)):
+            heading = cut(column, "top", CONTROL)
+            gui.canvas.text(self.heading(index), heading.center, bold=True, align=0.5, room=heading.w)
+            self.sides[index].draw_part(gui, part, column)
+
+    def heading(self, index: int) -> str:
+        return f"{self._title(index)}. {self._counts_text(index)}"
+
+    def _title(self, index: int) -> str:
+        return side_title(self.inspector.world, self._states[index].settings, self._states[1 - index].settings)
+
     def _draw_heading(self, gui: Gui, row: Row, index: int) -> None:
-        state, opposite = self._states[index], self._states[1 - index]
-        title = side_title(state.world, state.settings, opposite.settings)
+        state, title = self._states[index], self._title(index)
         place = row.take(min(gui.button_width(title) + 10, 0.5 * row.rest.w))
         is_keyed = gui.pressed(keys.SIDES[index])
         if (
@@ -123,7 +142,7 @@ class CompareMode(InspectorMode):
 
     def _draw_column(self, gui: Gui, column: FRect, side: InspectorMode) -> None:
         if isinstance(side, SlowMotionMode):
-            side.draw_close_up(gui, cut(column, "bottom", _CLOSE_UP_HEIGHT, GAP))
+            side.draw_panel(gui, cut(column, "bottom", _CLOSE_UP_HEIGHT, GAP))
         else:
             side.draw_moves(gui, cut(column, "bottom", min(MOVES_SIZE[1], max(120, column.h // 3)), GAP))
         side.draw_side(gui, self._cut_tree(column))
@@ -145,16 +164,20 @@ class CompareMode(InspectorMode):
             return self.sides[bool(left)].caption()
         if self.clock and self.clock.now:
             return self._slow_motion_caption(self.clock)
-        name = self.inspector.world.move_name
-        ours, theirs = name(left.decision.move), name(right.decision.move)
+        return Caption(self.verdict())
+
+    def verdict(self) -> str:
+        """Says how the two finished searches differ."""
+        left, right = (state.record.decision for state in self._states if state.record)
+        ours, theirs = map(self.inspector.world.move_name, (left.move, right.move))
         text = f"On this seed both choose {ours}."
         if ours != theirs:
-            text = f"On this seed the left chooses {ours}, and the right {theirs}."
-        for place, one, other in (("right", right.decision, left.decision), ("left", left.decision, right.decision)):
+            text = f"On this seed the first chooses {ours}, and the second {theirs}."
+        for place, one, other in (("second", right, left), ("first", left, right)):
             if wasted := sum(one.visits.get(move, 0) for move in other.verdict.pruned):
                 share = f"{wasted:,} of {one.iterations:,} iterations"
-                return Caption(f"{text} The {place} spends {share} on moves that the other forbids.")
-        return Caption(text if self.clock else f"{text} Slow motion plays both in step.")
+                return f"{text} The {place} spends {share} on moves that the other forbids."
+        return text
 
     def _slow_motion_caption(self, clock: PhaseClock) -> Caption:
         waiting = [isinstance(side, SlowMotionMode) and side.is_waiting for side in self.sides]

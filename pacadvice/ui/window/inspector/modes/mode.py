@@ -5,9 +5,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from pygame import FRect
+from pygame import FRect, Vector2
 
 from pacadvice.search.strategy import Strategy
+from pacadvice.ui.view_choice import FINISHED_SEARCH, Part, ViewChoice
 from pacadvice.ui.window.app.snapshot import DecisionRecord, SearchSnapshot
 from pacadvice.ui.window.board.overlay import Overlay
 from pacadvice.ui.window.board.regions import ScreenRegions
@@ -21,6 +22,7 @@ from pacadvice.ui.window.panels.tree import TreePanel, describe
 from pacadvice.ui.window.panels.tree_image import TreeItem
 from pacadvice.ui.window.widgets import keys
 from pacadvice.ui.window.widgets.gui import Gui, Row
+from pacadvice.worlds.world import AgentConfig
 
 _HOLD_SECONDS = 0.15  # for which the last decision stays in the panels while the next is awaited
 _LIVE_SPAN = 60  # the least number of steps across the timeline of an unfinished game
@@ -72,6 +74,35 @@ class InspectorMode:
         if wheel := gui.scrolled(regions.moves) + (gui.scrolled(regions.board) if self.inspector.focus else 0):
             gui.defer(self._follow_best_line, wheel)
         self.draw_transport(gui, regions.transport)
+
+    @property
+    def settings(self) -> AgentConfig:
+        """The settings that this view begins from."""
+        return self.inspector.settings
+
+    def view_choice(self) -> ViewChoice:
+        """Returns what opens this view again, as far as that can be said."""
+        return FINISHED_SEARCH
+
+    def part_size(self, part: Part) -> tuple[float, float]:
+        """Returns the size that suits a part when it is drawn by itself."""
+        if part == "board":
+            return self.inspector.view.whole_size(self.inspector.position.state)
+        if part == "moves":
+            moves = len(self.shown.decision.verdict.legal) if self.shown else 0
+            return 440, 76 + 28 * min(max(4, moves), 12)
+        return (720, 360) if part == "tree" else (560, 260)
+
+    def draw_part(self, gui: Gui, part: Part, rect: FRect) -> None:
+        """Draws one part by itself, for a figure or a page."""
+        if part == "tree":
+            InspectorMode.draw_side(self, gui, rect)
+        else:
+            {"board": self.draw_board, "moves": self.draw_moves, "panel": self.draw_panel}[part](gui, rect)
+
+    def draw_panel(self, gui: Gui, rect: FRect) -> None:
+        """Draws the panel that is this mode's own."""
+        self.draw_side(gui, rect)
 
     def snapshot(self) -> SearchSnapshot | None:
         return SearchSnapshot.at(self.shown) if self.shown else None
@@ -147,15 +178,18 @@ class InspectorMode:
             focus=inspector.focus,
             played=played,
             by_chance=inspector.shows_chances,
-            switch_measure=inspector.switch_measure,
+            switch_measure=inspector.switch_measure if gui.has_controls else None,
         )
         if move:
             gui.defer(self.choose, move)
 
     def draw_side(self, gui: Gui, rect: FRect) -> None:
-        item = self.tree.draw(gui, rect, self.snapshot(), self.inspector.focus)
+        item = self.tree.draw(gui, rect, self.snapshot(), self.inspector.focus, self.mark_tree)
         if item and item.move and item.node == 0:
             gui.defer(self.choose, item.move)
+
+    def mark_tree(self, gui: Gui, places: dict[TreeItem, Vector2]) -> None:
+        """A mode may draw on the tree."""
 
     def timeline(self) -> Timeline:
         inspector, seen = self.inspector, self.inspector.seen

@@ -4,9 +4,11 @@ import bisect
 import itertools
 import math
 from dataclasses import replace
+from typing import get_args
 
-from pygame import FRect
+from pygame import FRect, Vector2
 
+from pacadvice.ui.view_choice import PhaseName, ViewChoice
 from pacadvice.ui.window.app.snapshot import DecisionRecord, Phase, SearchSnapshot, phases_of
 from pacadvice.ui.window.board.regions import ScreenRegions, cut, with_short_moves
 from pacadvice.ui.window.board.view import BoardState
@@ -124,6 +126,12 @@ class SlowMotionMode(InspectorMode):
             return SearchSnapshot.at(record)
         return SearchSnapshot.at(record, *self.phases[bisect.bisect(self.phases, now) - 1])
 
+    def view_choice(self) -> ViewChoice:
+        snapshot = self.snapshot()
+        if snapshot is None or snapshot.phase is None:
+            return super().view_choice()
+        return ViewChoice(snapshot.iteration, get_args(PhaseName)[snapshot.phase])
+
     def caption(self) -> Caption:
         snapshot = self.snapshot()
         if snapshot is None or snapshot.phase is None or self.tree.hovered_in(snapshot.record):
@@ -190,19 +198,14 @@ class SlowMotionMode(InspectorMode):
             super().draw(gui, regions)
             return
         moves, tree, detail = _panels(regions)
-        self.draw_close_up(gui, detail)
+        self.draw_panel(gui, detail)
         self.draw_side(gui, tree)
         self.draw_board(gui, regions.board)
         if moves:
             self.draw_moves(gui, moves)
         self.draw_transport(gui, regions.transport)
 
-    def draw_side(self, gui: Gui, rect: FRect) -> None:
-        super().draw_side(gui, rect)
-        if (snapshot := self.snapshot()) and snapshot.phase is not None:
-            self._mark_in_tree(gui, rect, snapshot, snapshot.phase)
-
-    def draw_close_up(self, gui: Gui, rect: FRect) -> None:
+    def draw_panel(self, gui: Gui, rect: FRect) -> None:
         """A search that has no phase on show has its moves there."""
         snapshot = self.snapshot()
         if snapshot is None or snapshot.phase is None:
@@ -222,18 +225,18 @@ class SlowMotionMode(InspectorMode):
         else:
             self.simulate.draw(gui, rect, snapshot)
 
-    def _mark_in_tree(self, gui: Gui, rect: FRect, snapshot: SearchSnapshot, phase: Phase) -> None:
-        items = [TreeItem(0)]
+    def mark_tree(self, gui: Gui, places: dict[TreeItem, Vector2]) -> None:
+        """Draws the iteration's path, as far as it has got."""
+        snapshot, items = self.snapshot(), [TreeItem(0)]
+        if snapshot is None or snapshot.phase is None:
+            return
         for parent, child in itertools.pairwise(snapshot.path):
             items += [TreeItem(parent, snapshot.record.trace.nodes[child].action), TreeItem(child)]
-        points = [self.tree.points[spot] for spot in itertools.takewhile(self.tree.points.__contains__, items)]
-        if points:
+        if points := [places[item] for item in itertools.takewhile(places.__contains__, items)]:
             along = min(2 * self._reached(snapshot), len(points) - 1)
             tip = points[int(along)].lerp(points[math.ceil(along)], along % 1)
-            with gui.canvas.clipped(FRect(rect.left + 4, rect.top + 30, rect.w - 8, rect.h - 34)):
-                gui.canvas.path([*points[: int(along) + 1], tip], theme.TEXT, 3)
-                self.tree.draw_tallies_again(gui)
-                gui.canvas.disc(tip, 8, PHASE_COLOURS[phase], ring=2.5)
+            gui.canvas.path([*points[: int(along) + 1], tip], theme.TEXT, 3)
+            gui.canvas.disc(tip, 8, PHASE_COLOURS[snapshot.phase], ring=2.5)
 
     def draw_transport(self, gui: Gui, rect: FRect) -> None:
         self.clock.draw(gui, rect)

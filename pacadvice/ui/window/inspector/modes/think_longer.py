@@ -6,6 +6,7 @@ from pygame import FRect, Vector2
 
 from pacadvice.search.decision import RootValues
 from pacadvice.ui import wording
+from pacadvice.ui.view_choice import ViewChoice
 from pacadvice.ui.window.app import jobs
 from pacadvice.ui.window.app.snapshot import DecisionRecord
 from pacadvice.ui.window.board.regions import ScreenRegions, cut, with_short_moves
@@ -17,6 +18,7 @@ from pacadvice.ui.window.widgets import theme
 from pacadvice.ui.window.widgets.canvas import Canvas
 from pacadvice.ui.window.widgets.gui import Gui
 from pacadvice.ui.window.widgets.theme import Colour
+from pacadvice.worlds.world import AgentConfig
 
 _TIMES = 100
 _MOST = 20_000
@@ -89,6 +91,13 @@ class ThinkLongerMode(InspectorMode):
             verb = "are" if best_moves[1:] else "is"
             text += f" By the exact values {wording.listed(best_moves)} {verb} best."
         return Caption(text)
+
+    def view_choice(self) -> ViewChoice:
+        return ViewChoice(think_longer=True)
+
+    @property
+    def settings(self) -> AgentConfig:
+        return self._start.settings if self._start else super().settings
 
     def arranged(self, regions: ScreenRegions) -> ScreenRegions:
         return with_short_moves(regions)

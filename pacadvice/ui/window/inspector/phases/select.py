@@ -68,7 +68,8 @@ class SelectPanel:
             place, move = row.take(24).inflate(0, -6), str(trace.nodes[child].action)
             if gui.button(place, tip=f"The choice in step {step + 1}", on=step == depth):
                 gui.defer(self._pin, step)
-            draw_move(gui.canvas, snapshot.record, move, place.center, 12, theme.TEXT)
+            colour = theme.TEXT if step == depth or gui.has_controls else theme.FAINT
+            draw_move(gui.canvas, snapshot.record, move, place.center, 12, colour)
         size = text_size(room)
         lines = gui.canvas.wrap(reason(snapshot, depth), room.w, size - 1)[:2]
         room.h -= len(lines) * line_height(size - 3)

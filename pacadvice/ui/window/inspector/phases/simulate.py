@@ -57,7 +57,7 @@ class SimulatePanel:
         self.picked, self.steps, self.playing = self.picked or 0, steps, playing
 
     def draw(self, gui: Gui, rect: FRect, snapshot: SearchSnapshot) -> None:
-        room = gui.panel(rect, "SIMULATE: PICK A ROLLOUT")
+        room = gui.panel(rect, "SIMULATE: PICK A ROLLOUT" if gui.has_controls else "SIMULATE: ONE OF THE ROLLOUTS")
         if not self.rollouts:
             gui.paragraph(self._status, room)
             return

@@ -1,0 +1,77 @@
+"""A small static site: an index, a page for each lesson, and one whole game."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from markupsafe import Markup
+
+from pacadvice.agents.settings import preset
+from pacadvice.files.writing import write_atomically
+from pacadvice.game.layout import load_layout
+from pacadvice.ui.lessons import LESSONS
+from pacadvice.ui.reports.templates import render
+from pacadvice.ui.setup import PacmanSetup
+from pacadvice.ui.window.app.context import InspectRequest
+from pacadvice.ui.window.export.document import Hyperlink, fonts_style, theme_style
+from pacadvice.ui.window.export.figure import draw_part
+from pacadvice.ui.window.export.game_page import PageChoice
+from pacadvice.ui.window.export.off_screen import OffScreenInspector, played
+from pacadvice.ui.window.export.page import Page
+from pacadvice.ui.window.export.page_request import PageRequest, page_html
+from pacadvice.ui.window.widgets.theme import ThemeName
+from pacadvice.worlds.pacman import PacmanWorld
+
+PAGES = len(LESSONS) + 2
+
+_TITLE = "Watch an AI think"
+_TEXT = (
+    "This Pac-Man is played by Monte Carlo tree search, guided by symbolic advice: a solver forbids the moves that let "
+    "the ghosts force a capture, and only safe futures count. Each page shows what the search really did."
+)
+_GAME_TEXT = "Play it, or step through it. Tap a cross to see the ghosts' plan, or open a decision in slow motion."
+_GAME_SEED = 4
+_HOME = Hyperlink("All pages", "index.html")
+
+
+class _Card(NamedTuple):
+    """A link of the index."""
+
+    address: str
+    title: str
+    text: str
+    picture: Markup
+
+
+def write_site(folder: Path, theme_name: ThemeName, on_page: Callable[[int], None]) -> None:
+    """Files of the same names are replaced, and others are left alone. Raises OSError."""
+    requests = {f"lesson-{lesson.name}.html": PageRequest.of_lesson(lesson, theme_name) for lesson in LESSONS}
+    requests["game.html"] = _whole_game(theme_name)
+    index, cards, names = Page(theme_name), [], list(requests)
+    for number, (name, request) in enumerate(requests.items()):
+        following = [Hyperlink(f"Next: {requests[one].title}", one) for one in names[number + 1 :][:1]]
+        write_atomically(folder / name, page_html(lambda _: None, replace(request, links=[_HOME, *following])))
+        cards.append(_Card(name, request.title, request.text.partition(". ")[0] + ".", _thumbnail(index, request)))
+        on_page(number + 1)
+    fonts = fonts_style((), _TITLE, _TEXT, *(card.title + card.text for card in cards))
+    context = {"title": _TITLE, "text": _TEXT, "cards": cards, "page": index}
+    write_atomically(
+        folder / "index.html", render("site.html", fonts=fonts, theme=theme_style(theme_name, ":root"), **context)
+    )
+    on_page(PAGES)
+
+
+def _whole_game(theme_name: ThemeName) -> PageRequest:
+    layout = load_layout("small")
+    setup = PacmanSetup(PacmanWorld(layout.name, layout.position()), preset(), _GAME_SEED)
+    replay = played(setup, setup.start.rules.max_steps)
+    choice = PageChoice(range(replay.game.steps + 1), 0, theme=theme_name)
+    return PageRequest(InspectRequest(setup, replay), choice, title="A whole game", text=_GAME_TEXT)
+
+
+def _thumbnail(page: Page, request: PageRequest) -> Markup:
+    inspector = OffScreenInspector.for_page(request.game)
+    inspector.state.app.preferences.hidden_layers = frozenset({"labels", "forecast"})
+    inspector.seek(0)
+    return page.picture(page.add_picture(draw_part(inspector.home, "board", page.medium).drawing()))
