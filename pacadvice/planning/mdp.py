@@ -53,6 +53,8 @@ class SampledMDP(Protocol[S, A]):
 class TrustedMDP(ABC, Generic[S, A]):
     """An MDP that is part of this package. It lists all of a state's choices at once, and they need no checking."""
 
+    _latest: tuple[S, dict[A, list[tuple[float, S, float]]]] | None = None
+
     @abstractmethod
     def choices(self, state: S) -> list[tuple[A, list[tuple[float, S, float]]]]: ...
 
@@ -60,10 +62,17 @@ class TrustedMDP(ABC, Generic[S, A]):
     def labels(self, state: S) -> Collection[str]: ...
 
     def actions(self, state: S) -> list[A]:
-        return [action for action, _ in self.choices(state)]
+        return list(self._by_action(state))
 
     def transitions(self, state: S, action: A) -> list[tuple[float, S, float]]:
-        return dict(self.choices(state))[action]
+        return self._by_action(state)[action]
+
+    def _by_action(self, state: S) -> dict[A, list[tuple[float, S, float]]]:
+        """A state's actions and their transitions are mostly asked for one after the other."""
+        latest = self._latest
+        if latest is None or latest[0] != state:
+            latest = self._latest = state, dict(self.choices(state))
+        return latest[1]
 
 
 class Outcomes(NamedTuple, Generic[S]):
@@ -82,7 +91,8 @@ class Outcomes(NamedTuple, Generic[S]):
 class CheckedMDP(Generic[S, A]):
     """Wraps a user's MDP. It converts and caches the answers, and raises InputError for one that cannot be used."""
 
-    def __init__(self, mdp: MDP[S, A] | SampledMDP[S, A], *, labelled: bool) -> None:
+    def __init__(self, mdp: MDP[S, A] | SampledMDP[S, A], *, labelled: bool, cached: int = CACHED) -> None:
+        """`labelled` asks for the method `labels` too. The answers for `cached` states are kept."""
         self.sampled = not callable(getattr(mdp, "transitions", None)) and callable(getattr(mdp, "sample", None))
         needed = ["actions", "sample" if self.sampled else "transitions"]
         if isinstance(mdp, type) and not all(_is_static(mdp, name) for name in needed):
@@ -93,10 +103,11 @@ class CheckedMDP(Generic[S, A]):
             if not callable(getattr(mdp, method, None)):
                 raise InputError(f"the MDP, a {type(mdp).__name__}, has no method `{method}`")
         self._mdp: Any = mdp
-        self._draws_itself = isinstance(mdp, TrustedMDP) and hasattr(mdp, "sample")  # without listing every outcome
+        self._is_trusted = isinstance(mdp, TrustedMDP)
+        self._draws_itself = self._is_trusted and hasattr(mdp, "sample")  # without listing every outcome
         self.notices: dict[str, str] = {}  # by subject
-        self.actions: Callable[[S], tuple[A, ...]] = lru_cache(CACHED)(self._read_actions)
-        self._cached_outcomes = lru_cache(CACHED)(self._read_transitions)
+        self.actions: Callable[[S], tuple[A, ...]] = lru_cache(cached)(self._read_actions)
+        self._cached_outcomes = lru_cache(cached)(self._read_transitions)
         self.outcomes: Callable[[S, A], Outcomes[S]] = self._cached_outcomes
         self._cached_rows = 0  # read since the cache was last emptied
 
@@ -122,7 +133,10 @@ class CheckedMDP(Generic[S, A]):
         return [(action, self.transitions(state, action)) for action in self.actions(state)]
 
     def labels(self, state: S) -> Container[str]:
-        return read_labels(self._mdp.labels(state), f"labels({state!r:.60})")
+        given = self._mdp.labels(state)
+        if self._is_trusted and isinstance(given, list):  # a property passes on a user's, which are no list
+            return frozenset(given)
+        return read_labels(given, f"labels({state!r:.60})")
 
     def _sample(self, state: S, action: A, rng: Random) -> tuple[S, float]:
         drawn = self._mdp.sample(state, action, rng)
@@ -140,6 +154,8 @@ class CheckedMDP(Generic[S, A]):
 
     def _read_actions(self, state: S) -> tuple[A, ...]:
         given: Any = self._mdp.actions(state)
+        if self._is_trusted:
+            return tuple(given)
         call = f"actions({state!r:.60}) returned {given!r:.60}"
         if isinstance(given, tuple) and given and all(isinstance(axis, np.ndarray) for axis in given):
             if len(given) > 1:
@@ -167,7 +183,23 @@ class CheckedMDP(Generic[S, A]):
 
     def _read_transitions(self, state: S, action: A) -> Outcomes[S]:
         given = self._estimate(state, action) if self.sampled else self._mdp.transitions(state, action)
-        call = f"transitions({state!r:.60}, {action!r:.60})"
+        if self._is_trusted:
+            odds = [float(chance) for chance, _, _ in given if chance]
+            listed = [(after, float(reward)) for chance, after, reward in given if chance]
+        else:
+            odds, listed = self._check_transitions(given, f"transitions({state!r:.60}, {action!r:.60})")
+        self._cached_rows += len(listed)
+        if self._cached_rows > _MOST_CACHED_ROWS:
+            self._cached_rows = 0
+            self._cached_outcomes.cache_clear()
+        rewards = [reward for _, reward in listed if math.isfinite(reward)] or [0.0]
+        total = sum(odds)  # so that what single floats have lost does not add up over a long path
+        rows = [(chance / total, *outcome) for chance, outcome in zip(odds, listed, strict=True)]
+        return Outcomes(rows, listed, list(itertools.accumulate(odds)), max(rewards) - min(rewards))
+
+    @staticmethod
+    def _check_transitions(given: Any, call: str) -> tuple[list[float], list[tuple[S, float]]]:
+        """Returns the probabilities that are not 0, and the next state and the reward of each."""
         if isinstance(given, Mapping | str) or not isinstance(given, Iterable):
             raise InputError(f"{call} returned {given!r:.60}: {_ROWS}")
         rows = given.tolist() if isinstance(given, np.ndarray) else list(given)
@@ -188,14 +220,7 @@ class CheckedMDP(Generic[S, A]):
                 odds.append(chance)
         if not odds or abs(sum(odds) - 1) > _TOLERANCE or min(odds) < 0:
             raise InputError(f"{call}: the odds {odds!r:.60} are not a distribution; {_ROWS}")
-        self._cached_rows += len(listed)
-        if self._cached_rows > _MOST_CACHED_ROWS:
-            self._cached_rows = 0
-            self._cached_outcomes.cache_clear()
-        rewards = [reward for _, reward in listed if math.isfinite(reward)] or [0.0]
-        total = sum(odds)  # so that what single floats have lost does not add up over a long path
-        rows = [(chance / total, *outcome) for chance, outcome in zip(odds, listed, strict=True)]
-        return Outcomes(rows, listed, list(itertools.accumulate(odds)), max(rewards) - min(rewards))
+        return odds, listed
 
 
 def read_number(value: Any, what: str) -> float:

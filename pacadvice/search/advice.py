@@ -49,8 +49,9 @@ class Advice(Generic[S]):
         automaton = self.automaton
         memory = self.read(memory, before, after)
         violated = not (automaton.accepting if ended else automaton.alive)[memory]
-        if violated or self.is_choice(after):
-            memory = automaton.renewed[memory]
+        renewed = automaton.renewed[memory]
+        if renewed != memory and (violated or self.is_choice(after)):
+            memory = renewed
         return memory, violated
 
 

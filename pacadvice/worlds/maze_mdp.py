@@ -21,7 +21,13 @@ CLASSIC_LABELS = ("ate_capsule", "ate_ghost", "scared", "stayed")
 
 MOST_REPLIES = 20_000  # to one move; listing so many takes a tenth of a second
 
-_NO_CELLS: frozenset[Cell] = frozenset()
+
+class _StepOrigin(NamedTuple):
+    """All that the atoms read of the state before a step."""
+
+    heading: Heading
+    pills: tuple[Cell, ...]
+    capsules: tuple[Cell, ...]
 
 
 class MazeState(NamedTuple):
@@ -57,13 +63,9 @@ class MazeState(NamedTuple):
 
     def letter(self, alphabet: Alphabet) -> int:
         """Returns what the advice reads of the step into this state."""
-        here = frozenset([self.pacman])
-        before = self._replace(
-            heading=OPPOSITE[self.heading] if self.reversed else None,
-            pills=here if self.ate else _NO_CELLS,
-            capsules=here if self.ate_capsule else _NO_CELLS,
-        )
-        return alphabet.letter(before.in_game, self.in_game)
+        heading = OPPOSITE[self.heading] if self.reversed else None
+        before = _StepOrigin(heading, (self.pacman,) * self.ate, (self.pacman,) * self.ate_capsule)
+        return alphabet.letter(cast(State, before), self.in_game)
 
 
 class MazeMDP(TrustedMDP[MazeState, Move]):
