@@ -1,22 +1,9 @@
 """Monte Carlo tree search guided by symbolic advice.
 
-The names in `__all__` are the public API (docs/your-mdp.md). The subpackages are internal.
+The names in `__all__` are the public API (docs/your-mdp.md and docs/library.md). The subpackages are internal.
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from pacadvice.agents.agent import decide
-    from pacadvice.agents.settings import preset
-    from pacadvice.files.errors import InputError
-    from pacadvice.game.game import Game, Position
-    from pacadvice.game.layout import load_layout
-    from pacadvice.planning.mdp import MDP
-    from pacadvice.planning.planner import Planner
-    from pacadvice.search.decision import Decision
-    from pacadvice.search.trace import Trace
-    from pacadvice.solver.temporal import FormulaError
 
 __version__ = "1.0.0"
 __all__ = [
@@ -27,13 +14,17 @@ __all__ = [
     "InputError",
     "Planner",
     "Position",
+    "Shield",
     "Trace",
     "decide",
+    "load",
     "load_layout",
+    "make_env",
     "preset",
+    "solve",
 ]
 
-# Imported on first use, so that `pacadvice --help` does not wait for numba.
+# Imported on first use, so that `pacadvice --help` does not wait for numba. __init__.pyi lists them too.
 _HOMES = {
     "MDP": "planning.mdp",
     "Decision": "search.decision",
@@ -42,10 +33,14 @@ _HOMES = {
     "InputError": "files.errors",
     "Planner": "planning.planner",
     "Position": "game.game",
+    "Shield": "library.shield",
     "Trace": "search.trace",
     "decide": "agents.agent",
+    "load": "library.model",
     "load_layout": "game.layout",
+    "make_env": "library.make_env",
     "preset": "agents.settings",
+    "solve": "library.solution",
 }
 
 
@@ -53,3 +48,6 @@ def __getattr__(name: str) -> object:
     if name not in _HOMES:
         raise AttributeError(f"module 'pacadvice' has no attribute {name!r}")
     return getattr(import_module(f"pacadvice.{_HOMES[name]}"), name)
+
+
+import_module("pacadvice.library.registration").register_with_gymnasium()

@@ -1,7 +1,8 @@
 """The advised search on any MDP (docs/your-mdp.md)."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterable
-from typing import Generic, Literal
+from typing import Any, Generic, Literal
 
 from pacadvice.files.errors import InputError
 from pacadvice.planning.config import DEPTH, STATES, PlannerConfig, read_count
@@ -18,6 +19,13 @@ class _DefaultDepth(int):
 
 
 _DEFAULT_DEPTH = _DefaultDepth(DEPTH)
+
+
+class LoadedMDP(ABC):
+    """An MDP from `load`, which may know a faster way to be searched than through its methods."""
+
+    @abstractmethod
+    def _evaluator(self, config: PlannerConfig, labels: Collection[str] | None) -> Evaluator[Any, Any]: ...
 
 
 class Planner(Generic[S, A]):
@@ -70,7 +78,12 @@ class Planner(Generic[S, A]):
             fallback=fallback,
             risk=risk,
         )
-        self._engine = PlannerEngine(Evaluator(PlanningProblem.over_labels(mdp, config, labels, from_python=True)))
+        evaluator: Evaluator[S, A]
+        if isinstance(mdp, LoadedMDP):
+            evaluator = mdp._evaluator(config, labels)
+        else:
+            evaluator = Evaluator(PlanningProblem.over_labels(mdp, config, labels, from_python=True))
+        self._engine = PlannerEngine(evaluator)
 
     def decide(
         self, state: S, seed: int = 0, *, steps_left: int | None = None, history: Iterable[S] | None = None

@@ -1,5 +1,6 @@
 """Gymnasium's environments that publish their odds: the toy-text ones, and any other with a table `P`."""
 
+import copy
 import inspect
 import warnings
 from collections.abc import Mapping, Sequence
@@ -22,28 +23,49 @@ class GymMDP:
     """
 
     def __init__(self, table: Any, names: Sequence[str] = (), labels: Mapping[int, str] | None = None) -> None:
-        self._labels = labels or {}
-        self._table = {
-            state: {names[action] if names else str(action): rows for action, rows in choices.items()}
-            for state, choices in read_table(table).items()
+        self._labels, self._numbered = labels or {}, read_table(table)
+        numbers = {number for choices in self._numbered.values() for number in choices}
+        self.names = {number: names[number] if names else str(number) for number in numbers}  # of the actions
+        self.numbers = {name: number for number, name in self.names.items()}
+        self._table: Mapping[int, Mapping[Any, Any]] = {
+            state: {self.names[number]: rows for number, rows in choices.items()}
+            for state, choices in self._numbered.items()
         }
 
-    def actions(self, state: int) -> list[str]:
+    def with_numbered_actions(self) -> "GymMDP":
+        """Returns the same MDP with Gymnasium's own actions in place of their names."""
+        numbered = copy.copy(self)
+        numbered._table = self._numbered
+        return numbered
+
+    def actions(self, state: int) -> list[Any]:
         return [] if state < 0 else list(self._table[state])
 
-    def transitions(self, state: int, action: str) -> list[tuple[float, int, float]]:
+    def transitions(self, state: int, action: Any) -> list[tuple[float, int, float]]:
         return [(odds, ~int(to) if done else int(to), reward) for odds, to, reward, done in self._table[state][action]]
 
     def labels(self, state: int) -> list[str]:
         return list(filter(None, ["done" if state < 0 else None, self._labels.get(_gym_state(state))]))
 
 
+def own_action(world: ModelWorld, action: Any) -> Any:
+    """Returns an action as the model's source has it, which for Gymnasium is a number and not our name for it."""
+    mdp = world.definition.mdp
+    return mdp.numbers.get(action, action) if isinstance(mdp, GymMDP) else action
+
+
 def load(spec: ModelSpec) -> ModelWorld:
-    name = spec.model.partition(":")[2]
-    options = spec.constant_values()
-    options.pop("render_mode", None)  # checking the table must not open a window
-    env = _make(name, options)
-    core = env.unwrapped
+    return ModelWorld(spec, define(spec, make(spec)))
+
+
+def make(spec: ModelSpec) -> Any:
+    """Makes the registered environment that a spec names."""
+    return _make(*_name_and_options(spec))
+
+
+def define(spec: ModelSpec, env: Any) -> ModelDefinition:
+    """Reads an environment's table, and checks it by stepping the environment. Raises InputError."""
+    (name, options), core = _name_and_options(spec), env.unwrapped
     if not (hasattr(core, "P") and hasattr(core, "initial_state_distrib")):
         raise InputError(
             f"gym:{name} does not publish its odds; wrap it in a class with `sample`, and give file.py:name"
@@ -54,10 +76,25 @@ def load(spec: ModelSpec) -> ModelWorld:
         raise InputError(f"gym:{name}: {error}") from None
     _check_table(name, options, env)
     starts = [(float(odds), state) for state, odds in enumerate(core.initial_state_distrib) if odds]
-    model = ModelDefinition(f"gym:{name}", GymMDP(core.P), starts, env.spec.max_episode_steps, ("done",))
+    model = ModelDefinition(f"gym:{name}", GymMDP(core.P), starts, _step_limit(env), ("done",))
     add_grid = {"FrozenLakeEnv": _lake, "CliffWalkingEnv": _cliff, "TaxiEnv": _taxi}.get(type(core).__name__)
     model = replace(model, variables=lambda state: {"state": _gym_state(state)}, is_external=True)
-    return ModelWorld(spec, add_grid(model, core) if add_grid else model)
+    return add_grid(model, core) if add_grid else model
+
+
+def _name_and_options(spec: ModelSpec) -> tuple[str, dict[str, str]]:
+    options = spec.constant_values()
+    options.pop("render_mode", None)  # checking the table must not open a window
+    return spec.model.partition(":")[2], options
+
+
+def _step_limit(env: Any) -> int | None:
+    """The least limit of the TimeLimit wrappers. An environment that was not registered has no spec to tell it."""
+    limits = []
+    while env is not env.unwrapped:
+        limits.append(vars(env).get("_max_episode_steps"))
+        env = env.env
+    return min(filter(None, limits), default=None)
 
 
 def _check_table(name: str, options: Mapping[str, str], env: Any) -> None:

@@ -37,7 +37,7 @@ def _entries(level: Any) -> Iterable[tuple[Any, Any]]:
     return level.items() if isinstance(level, Mapping) else enumerate(level)
 
 
-def _record_states(env: Any) -> list[Any]:
+def record_states(env: Any) -> list[Any]:
     """Returns a list that holds the environment's last state, as it was before any wrapper changed the observation."""
     core, latest = env.unwrapped, [None]
 
@@ -57,7 +57,7 @@ def _record_states(env: Any) -> list[Any]:
 def table_mismatch(env: Any) -> str | None:
     """Describes one way in which sampled real steps contradict the table, or returns None if none was seen."""
     try:
-        return _mismatch(env, read_table(env.unwrapped.P), _record_states(env))
+        return _mismatch(env, read_table(env.unwrapped.P), record_states(env))
     except (TypeError, ValueError, LookupError) as error:
         return f"its observations and actions are not the numbers of the table ({type(error).__name__}: {error!s:.100})"
 

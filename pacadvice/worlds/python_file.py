@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from enum import Enum
 from functools import lru_cache
 from pathlib import Path
@@ -30,22 +31,23 @@ def load(spec: ModelSpec) -> ModelWorld:
     found = find_attribute(load_module(path, "_users_model"), name, path)
     with locating_errors(path):
         mdp = _construct(found, path, arguments) if inspect.isclass(found) or inspect.isfunction(found) else found
-        start: Any = next((getattr(mdp, word) for word in _STARTS if hasattr(mdp, word)), None)
-        if start is None:
-            raise InputError.at(str(path), None, f"`{name}` must say where an episode begins: give it a `start` state")
+        definition = define(mdp, f"{path.name}:{name}", path)
+    if not definition.starts:
+        raise InputError.at(str(path), None, f"`{name}` must say where an episode begins: give it a `start` state")
+    return ModelWorld(spec, replace(definition, mdp=_with_named_actions(mdp), digest=content_digest(path)))
+
+
+def define(mdp: Any, name: str, path: Path) -> ModelDefinition:
+    """Reads the start, the limit on steps and the grid of a user's MDP, where it has them. Errors name `path`."""
+    starts = []
+    if (start := next((getattr(mdp, word) for word in _STARTS if hasattr(mdp, word)), None)) is not None:
         start = start() if inspect.ismethod(start) else start
-    require_hashable(start, f"{path}: `start`")
+        require_hashable(start, f"{path}: `start`")
+        starts.append((1.0, start))
     steps = getattr(mdp, "max_steps", None)
-    definition = ModelDefinition(
-        f"{path.name}:{name}",
-        _with_named_actions(mdp),
-        [(1.0, start)],
-        steps and read_count(f"{path}: max_steps", steps),
-        grid=_read_grid(mdp, path) if hasattr(mdp, "grid_cell") else None,
-        digest=content_digest(path),
-        is_external=True,
-    )
-    return ModelWorld(spec, definition)
+    grid = _read_grid(mdp, path) if hasattr(mdp, "grid_cell") else None
+    steps = steps and read_count(f"{path}: max_steps", steps)
+    return ModelDefinition(name, mdp, starts, steps, grid=grid, is_external=True)
 
 
 def _read_grid(mdp: Any, path: Path) -> Grid:

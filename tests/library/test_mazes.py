@@ -13,16 +13,8 @@ from pacadvice.solver.temporal import Atom
 from pacadvice.ui.setup import open_replay
 from pacadvice.worlds.maze_mdp import MazeMDP, MazeState
 from tests import oracle
+from tests.library.models import RING
 from tests.mazes import drawn, random_classic_position, random_position, stumbled
-
-RING = """
-%%%%%%
-%P  o%
-% %% %
-%. .G%
-%%% %%
-%%%%%%
-"""
 
 
 def best_score(start, forbidden=lambda atoms: False):

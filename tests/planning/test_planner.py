@@ -28,7 +28,8 @@ class Cliff:
 
 
 def test_the_public_names():
-    names = "MDP Decision FormulaError Game InputError Planner Position Trace decide load_layout preset".split()  # noqa: SIM905
+    names = ["MDP", "Decision", "FormulaError", "Game", "InputError", "Planner", "Position", "Shield", "Trace"]
+    names += ["decide", "load", "load_layout", "make_env", "preset", "solve"]
     assert [getattr(pacadvice, name).__name__ for name in pacadvice.__all__] == names
 
 

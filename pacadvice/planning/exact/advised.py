@@ -48,7 +48,7 @@ class AdvisedRegion(Generic[S]):
         self.horizon = problem.config.horizon if self.options.depth else NO_HORIZON
         new_table = partial(ShieldTable, self._look_ahead, skips_forced_states=self._advice.skips_forced_states)
         self.table = new_table(self.options, self.horizon)
-        self._wants_certainty = self.options.depth is None and self.options.risk == 0
+        self.wants_certainty = self.options.depth is None and self.options.risk == 0
         self._for_ever = self.table if self.options == _FOR_EVER else new_table(_FOR_EVER, 0)
         self._keeps_from = lru_cache(maxsize=1)(self._keeps_from_start)
         self._outlooks = cache(self._analyse_policy)
@@ -60,6 +60,14 @@ class AdvisedRegion(Generic[S]):
 
     def backend(self, name: str) -> "TableBackend":
         return TableBackend(self._region, self.table, name, name)
+
+    def allowed(self, steps: int | None) -> np.ndarray:
+        """The choices of `episode` that the shield allows. Unlike the policy `shielded`, it never stands down."""
+        return self._unwaived.allowed(steps)
+
+    @cached_property
+    def _unwaived(self) -> "_TableMask":
+        return _TableMask(self.episode, self.table, np.False_)
 
     # The policies.
 
@@ -79,7 +87,7 @@ class AdvisedRegion(Generic[S]):
 
     def to_play(self, state: S, memory: int, steps: int | None, start: EpisodeStart | None) -> Solution:
         """Returns the policy for a decision. It keeps the advice if it can, and if it did from the episode's start."""
-        if not (self._wants_certainty and self._can_keep(steps)[self.number(state, memory)]):
+        if not (self.wants_certainty and self.can_keep(steps)[self.number(state, memory)]):
             return self.shielded
         keeps = self._keeps_from(start) if start else None
         if keeps is None:
@@ -135,9 +143,9 @@ class AdvisedRegion(Generic[S]):
 
     def _keeping(self, state: S, memory: int, steps: int | None) -> Keeping:
         number = self.number(state, memory)
-        if not self._can_keep(steps)[number]:
+        if not self.can_keep(steps)[number]:
             return "impossible"
-        if steps is not None and not self._can_keep(None)[number]:
+        if steps is not None and not self.can_keep(None)[number]:
             return "kept"  # thanks to the limit
         # With a limit, lasting until then is a way to finish, unless it forgoes an end that breaks nothing itself.
         forgone = self._can_end if steps is None else self._can_end_well
@@ -148,7 +156,7 @@ class AdvisedRegion(Generic[S]):
             return "only_by_never_finishing" if is_worse else "kept"
         return "kept"
 
-    def _can_keep(self, steps: int | None) -> np.ndarray:
+    def can_keep(self, steps: int | None) -> np.ndarray:
         """The states from which there is a safe choice now and at every later decision."""
         return self._can_keep_without_limit if steps is None else self._can_keep_stages[steps]
 
@@ -192,12 +200,12 @@ class AdvisedRegion(Generic[S]):
 
     @cached_property
     def _can_finish_safely(self) -> np.ndarray:
-        safe = graph.staying_in(self.episode.mdp, self._can_keep(None), self._safe_choices.allowed(None))
+        safe = graph.staying_in(self.episode.mdp, self.can_keep(None), self._safe_choices.allowed(None))
         return self._can_end_well_by(safe)
 
     @cached_property
     def _waived(self) -> np.ndarray:
-        allowed = _TableMask(self.episode, self.table, np.False_).allowed(None)
+        allowed = self.allowed(None)
         is_stuck = self._can_end_well & ~self._can_end_well_by(allowed)
         return np.asarray(is_stuck & self.episode.mdp.any_choice(~allowed))
 

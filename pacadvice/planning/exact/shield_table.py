@@ -32,8 +32,11 @@ class ShieldTable:
         self._reaches_horizon = self.depth == horizon
 
     def allowed(self, steps: int | None) -> np.ndarray:
-        allowed, _ = self.options.apply(_TableSafety(self, steps))
-        return allowed
+        return self.verdicts(steps)[0]
+
+    def verdicts(self, steps: int | None) -> tuple[np.ndarray, np.ndarray]:
+        """Whether each choice is allowed, and whether the advice is enforceable in its state."""
+        return self.options.apply(_TableSafety(self, steps))
 
     def same_as(self, steps: int) -> int:
         inductions = [self._possible_violations if self.depth else self._safe_steps]

@@ -64,6 +64,10 @@ class Solution:
         choice = self._policy[state] if steps is None else self._step_bounded.choice(state, steps)
         return int(choice - self._mdp.first_choice[state])
 
+    def policy(self, steps: int | None) -> np.ndarray:
+        """The number of each state's choice, or -1 for none."""
+        return self._policy if steps is None else self._step_bounded._stages[steps].policy
+
     def is_unbounded(self, state: int) -> bool:
         """Whether the return without a step limit is proved to grow or fall without bound."""
         value = self._unlimited.estimate[state]

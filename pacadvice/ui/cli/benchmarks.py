@@ -3,10 +3,11 @@
 import json
 import math
 import os
+import pkgutil
 import shutil
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option
 
@@ -39,6 +40,11 @@ if TYPE_CHECKING:
 
 _BASELINES = ("plain", "expert")
 _MAX_THREADS = 4  # with more, refereeing quick agents in one process would hold them up
+_ENV_STEPS_PER_GAME = 100_000
+_PARTS_HELP = (
+    "search, growth, solvers, waits or window. May repeat. "
+    f"Only if asked for, env: {_ENV_STEPS_PER_GAME:,} steps of make_env for each of --games."
+)
 
 Jobs = Annotated[int | None, Option(metavar="J", min=1, help="Worker processes (one for each core).")]
 PassWins = Annotated[
@@ -239,9 +245,7 @@ def _is_writable(folder: Path) -> bool:
 
 def speed(
     layout: Annotated[str, Argument(metavar="LAYOUT|MODEL", help=f"{LAYOUT_HELP} Or a model, as for plan.")] = "small",
-    only: Annotated[
-        list[str] | None, Option(metavar="PART", help="search, growth, solvers, waits or window. May repeat.")
-    ] = None,
+    only: Annotated[list[str] | None, Option(metavar="PART", help=_PARTS_HELP)] = None,
     games: Annotated[int, Option(metavar="N", min=1, max=1000, help="Games to take positions from, or episodes.")] = 10,
     asked: Property = None,
     constants: Constants = None,
@@ -267,13 +271,16 @@ def speed(
         raise InputError(f"only --only, --games and --json are for a maze, and {layout} is no model")
     else:
         parts = _pacman_benchmarks(layout, games)
-    for part in only or ():
+    only = only or list(parts)
+    asked_of_env = {"advice": advice, "property": asked, "max_steps": max_steps, "states": states}
+    parts["env"] = lambda: _env_benchmark(layout, constants, asked_of_env, games * _ENV_STEPS_PER_GAME)
+    for part in only:
         if part not in parts:
             raise InputError(f"--only: unknown part {part!r}: {suggestion(part, parts)}")
     if not is_model(layout):
         progress.prepare_kernels()
     figures = {}
-    for part in only or parts:
+    for part in only:
         with progress.status_lines(f"measuring the part {part!r}"):
             figures[part] = parts[part]()
         if not as_json:
@@ -296,3 +303,18 @@ def _pacman_benchmarks(layout: str, games: int) -> dict[str, Callable[[], dict[s
         "waits": benchmark.waits,
         "window": lambda: benchmark.frames(games),
     }
+
+
+def _env_benchmark(name: str, constants: list[str] | None, options: dict[str, Any], steps: int) -> dict[str, float]:
+    import yaml
+
+    from pacadvice.agents.symbolic.atoms import NO_CONTACT
+    from pacadvice.worlds.constants import python_value, read_constants
+    from pacadvice.worlds.registry import is_model
+
+    # The library lies above the command line, so its benchmark is found by name, as a registry's entries are.
+    measure: Callable[..., dict[str, float]] = pkgutil.resolve_name("pacadvice.library.speed:measure")
+    const = {key: python_value(text, yaml.safe_load) for key, text in read_constants(",".join(constants or ()))}
+    if not is_model(name):
+        options = options | {"advice": NO_CONTACT}
+    return measure(name, options | {"const": const}, steps)

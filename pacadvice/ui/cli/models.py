@@ -148,6 +148,9 @@ def plan(
     jobs: Annotated[int, Option(metavar="J", min=1, help="Worker processes. Each solves the model for itself.")] = 1,
     out: Annotated[Path | None, Option(metavar="DIR", help="Keep the episodes here, so that a run can resume.")] = None,
     save: Annotated[Path | None, Option(metavar="DIR", help="Write a replay of each episode.")] = None,
+    export: Annotated[
+        Path | None, Option(metavar="FILE", help="Write the policy as FILE.csv, or its Markov chain as FILE.drn.")
+    ] = None,
     as_json: Json = False,
     *,
     model_options: ModelOptions,
@@ -178,8 +181,12 @@ def plan(
     try:
         with redirect_stdout(sys.stderr):  # a user's file may print
             world = load_world(spec)
+            if export:
+                _export(world, config, export)
             found = _play_episodes(world, config, range(seed, seed + episodes), jobs, out, save)
     except InfiniteAnswerError as answer:
+        if export:
+            raise InputError(f"--export: there is no policy, because {answer}") from None
         print(json.dumps(infinite_fields(answer)) if as_json else f"Optimum: {answer}. No episode was played.")
         return
     for notice in found.notices:
@@ -209,6 +216,23 @@ def _plan_spec(
     if ghosts or rules:
         raise InputError(f"--ghosts and --rules are for Pac-Man, and {name} is a model")
     return spec
+
+
+def _export(world: "ModelWorld", config: "PlannerConfig", path: Path) -> None:
+    from pacadvice.experiments.estimate import advised_optimum, optimum
+    from pacadvice.ui.reports.policy_files import KEEPING_NOTICES, check_policy_path, save_policy
+    from pacadvice.worlds.solved_policy import SolvedPolicy
+
+    check_policy_path(path)
+    if world.definition.name_for_seed:
+        raise InputError(f"--export: {world.name} is another model in each episode, so it has no one policy")
+    with world.locating_errors():
+        optimum(world, config)  # which raises if the answer is infinite
+        advised = advised_optimum(world, config)
+        keeping = advised.keeping if advised else None
+        save_policy(path, SolvedPolicy(world, config, keeping))
+    if keeping in KEEPING_NOTICES and config.depth is None and not config.risk:
+        say(f"{path}: {KEEPING_NOTICES[keeping]}")
 
 
 def _play_episodes(
