@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint
+.PHONY: run test lint lint-scripts
 
 run: .venv/for-running
 	$(BIN)/python main.py $(ARGS)
@@ -15,6 +15,12 @@ lint: .venv/for-developing
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The pages' JavaScript. This alone needs Node.js.
+lint-scripts:
+	npm install --silent --no-package-lock --no-audit --no-fund --prefix .ci/scripts
+	.ci/scripts/node_modules/.bin/eslint --max-warnings 0 --config .ci/scripts/eslint.config.mjs pacadvice/assets/pages
+	.ci/scripts/node_modules/.bin/tsc --project .ci/scripts
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "pacadvice needs Python 3.11 or later: set PYTHON=")'

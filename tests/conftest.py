@@ -5,6 +5,8 @@ from random import Random
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.browser import browser, visit  # noqa: F401 (fixtures)
+
 os.environ["SDL_VIDEODRIVER"] = "dummy"
 os.environ["SDL_AUDIODRIVER"] = "dummy"
 

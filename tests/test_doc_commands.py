@@ -93,8 +93,17 @@ def test_the_readmes_commands_run(command, run, monkeypatch):
     monkeypatch.setattr("pacadvice.ui.window.display.run", show_briefly)
     Path("multiAgents.py").write_text("def MyAgent(position): return '-'")
     words = shlex.split(re.sub(r"^pacadvice|.* main\.py", "", command))
+    monkeypatch.setattr("pacadvice.ui.window.export.site.write_site", lambda out, *_: out.touch())  # tested by itself
     run(*words)
     if "--out" in words:
-        assert Image.open(words[words.index("--out") + 1]).width >= 960
+        out = Path(words[words.index("--out") + 1])
+        assert Image.open(out).width >= 960 if out.suffix in (".png", ".gif") else out.exists()
     else:
         assert opened == [True] * 3
+
+
+@pytest.mark.parametrize("command", [line for line in commands(ROOT / "docs" / "figures.md")[0] if "render" in line])
+def test_the_commands_for_figures_and_pages_run(command, run):
+    words = shlex.split(command)[1:]
+    run(*words)
+    assert Path(words[-1]).stat().st_size > 1000

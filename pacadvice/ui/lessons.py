@@ -19,6 +19,7 @@ class Lesson:
 
     name: str
     title: str
+    summary: str
     text: str
     settings: Settings
     view: ViewChoice
@@ -36,6 +37,7 @@ LESSONS = [
     Lesson(
         "uct",
         "UCT by hand",
+        "The rule that picks each move to try, on a tree of a few nodes.",
         "The search has tried each move once. From now on it takes the move with the greatest mean plus bonus. East "
         "earns more, so it gets most of the visits, but west's bonus grows while it waits, and west is tried again. "
         "Step on, and work out each choice before it is shown.",
@@ -45,6 +47,7 @@ LESSONS = [
     Lesson(
         "limit",
         "The means converge",
+        "A longer search closes in on the exact values.",
         "The dashed lines are the exact values of best play up to the horizon. A mean starts below its line, because "
         "it averages random play. The longer the search goes on, the more it repeats the best line, and the best "
         "move's mean closes in on its exact value: that is the paper's theorem.",
@@ -54,6 +57,7 @@ LESSONS = [
     Lesson(
         "gamble",
         "Plain search gambles",
+        "Without advice it takes an even chance of capture.",
         "After west, the ghost there catches Pac-Man at once, one time in two. Plain search mostly takes that bet: it "
         "compares mean scores, and knows no such thing as a rule. The shield forbids west, because east is safe.",
         _PLAIN,
@@ -62,6 +66,7 @@ LESSONS = [
     Lesson(
         "shield",
         "The shield changes the move",
+        "It strikes out the way to the pills, which is a trap.",
         "The pills lie east, and plain search goes for them. But after east the ghosts can force a capture within "
         "three steps. The shield proves that, and strikes the move out before any rollout is spent on it.",
         _SELECTION,
@@ -70,6 +75,7 @@ LESSONS = [
     Lesson(
         "plan",
         "The ghosts' plan",
+        "The shield's proof, as a game that you cannot win.",
         "Plain search would go south. The shield's proof that south is unsafe is a plan for the ghosts, with an answer "
         "to everything that Pac-Man can do. Watch it, and then try to escape: every way ends in a capture within three "
         "steps.",
@@ -79,6 +85,7 @@ LESSONS = [
     Lesson(
         "rollouts",
         "Safe rollouts change the move",
+        "They matter even where nothing is forbidden.",
         "Both moves are safe, so the shield forbids nothing. With the shield alone, the rollouts blunder into the "
         "ghost, and that scares the search east, away from the pills. When only rollouts that stay alive count, it "
         "goes west to eat them.",
@@ -88,6 +95,7 @@ LESSONS = [
     Lesson(
         "depth",
         "Depth 3 is fooled",
+        "It walks into a trap that depth 6 sees.",
         "West is safe for three steps, so a shield of depth 3 allows it, and the search goes for the pills. A shield "
         "of depth 6 sees the trap shut, and sends Pac-Man north. Ask it why not west, to see how.",
         _BOTH,
@@ -96,6 +104,7 @@ LESSONS = [
     Lesson(
         "careful",
         "Advice can be too careful",
+        "Keeping well away from the ghost costs points.",
         "Under G !near(3), Pac-Man keeps over three steps from the ghost, so he may not go west, though that is safe. "
         "He takes the long way round, and ends the game with fewer points than when he only avoids capture.",
         _BOTH.changed(advice="G !near(3)"),
@@ -104,6 +113,7 @@ LESSONS = [
     Lesson(
         "trap",
         "Nothing is safe",
+        "The advice stands down.",
         "Whichever way Pac-Man goes, the ghosts can force a capture within three steps. A shield that forbade every "
         "move would leave nothing to play, so it stands down and both moves are searched. Random ghosts may yet miss "
         "their chance.",

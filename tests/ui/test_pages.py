@@ -2,11 +2,9 @@
 
 import base64
 import io
-import os
 import re
 import shlex
 import shutil
-import subprocess
 import sys
 import warnings
 from dataclasses import replace
@@ -29,8 +27,8 @@ from pacadvice.ui.reports import export
 from pacadvice.ui.window.widgets import theme
 from pacadvice.worlds.pacman import PacmanWorld
 from tests.agents.own.classroom import EAST, ranking, write
+from tests.browser import PHONE, fits
 
-CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 MARKUP = "<script>document.title = 'ran'</script><img src=//nowhere.invalid>"
 ODD_NAME = "Zoë &amp; O'Neil #1" if sys.platform == "win32" else "Zoë <i>&amp; O'Neil #1"
 STUDENTS = {
@@ -127,12 +125,14 @@ def test_a_students_page_stands_alone_and_names_nobody_else(marks):
         addresses = [
             value for _, attributes in page.elements for key, value in attributes.items() if key in ("src", "href")
         ]
-        assert all(address.startswith("data:") for address in addresses) and not page.all("script")
+        assert all(address.startswith("data:") for address in addresses)
         embedded = b"".join(base64.b64decode(link["href"].partition(",")[2]) for link in page.all("a")).decode()
         everything = page.text + path.read_text(encoding="utf-8") + embedded
         assert f"Feedback for {name}" in page.text and "assignsubmission" not in everything
         assert not any(
-            other.split()[1] in re.sub('base64,[^"]*', "", everything) for other in STUDENTS if other != name
+            other.split()[1] in re.sub('base64,[^"]*|octet-stream">[^<]*', "", everything)
+            for other in STUDENTS
+            if other != name
         )
 
 
@@ -148,36 +148,40 @@ def test_errors_are_shown_with_their_line_and_stay_text(marks):
 def test_each_costly_move_has_its_picture_its_reason_and_a_command_that_opens_it(marks):
     page = read(pages(marks)["Reckless Rolf"])
     assert "Walking into forced captures" in page.text and "which the shield forbids" in page.text
-    moves = re.findall(r"\d\. (\w+) instead of.*?Move (\d+) on seed (\d).*?(pacadvice [^\n]*)", page.text, re.DOTALL)
-    assert len(moves) == len(page.all("img")) == 3
+    moves = re.findall(r"\d\. (\w+) instead of.*?Step (\d+) on seed (\d).*?(pacadvice [^\n]*)", page.text, re.DOTALL)
+    assert len(moves) == len(page.all("section")) == 3
     games = {link["download"]: base64.b64decode(link["href"].partition(",")[2]).decode() for link in page.all("a")}
     for played, number, seed, command in moves:
         _, _, file, _, step, _ = shlex.split(command)
         game = parse_replay(games[file]).game
-        assert (game.seed, int(step), game.positions[int(number)].last_move) == (int(seed), int(number) - 1, played[0])
+        assert (game.seed, int(step), game.positions[int(number) + 1].last_move) == (int(seed), int(number), played[0])
         assert (marks / "feedback" / file).read_text(encoding="utf-8") == games[file]
-    assert len({image["src"] for image in page.all("img")}) == 3
 
 
-def browse(path, scratch, *options):
-    quiet = "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update"
-    as_root = ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
-    command = [CHROMIUM, "--headless", *quiet.split(), "--disable-sync", *as_root, f"--user-data-dir={scratch}"]
-    done = subprocess.run([*command, *options, path.as_uri()], capture_output=True, check=True, timeout=120)
-    return done.stdout.decode()
+@pytest.mark.parametrize("scripts", [False, True])
+def test_chromium_shows_the_pictures_of_a_page_that_was_sent_on(marks, tmp_path, visit, scripts):
+    page = visit(Path(shutil.copy(pages(marks)["Reckless Rolf"], tmp_path)), PHONE, scripts=scripts)
+    for board in page.locator(".board").all():
+        pixels = np.asarray(Image.open(io.BytesIO(board.screenshot())).convert("RGB"), int)
+        assert all((np.abs(pixels - colour).sum(axis=2) < 30).any() for colour in (theme.PRUNED, theme.CHOSEN))
+    assert page.locator(".board").count() == 3 and bool(page.locator("button:visible").count()) == scripts
 
 
-@pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
-def test_chromium_shows_the_pictures_of_a_page_that_was_sent_on_and_runs_no_names(marks, tmp_path):
-    sent, shot = Path(shutil.copy(pages(marks)["Reckless Rolf"], tmp_path)), tmp_path / "page.png"
-    browse(sent, tmp_path / "profile", "--window-size=1100,2400", f"--screenshot={shot}")
-    pixels = np.asarray(Image.open(shot).convert("RGB"), int)
-    for colour in (theme.PRUNED, theme.CHOSEN):
-        rows = np.flatnonzero((np.abs(pixels - colour).sum(axis=2) < 30).any(axis=1))
-        assert 1 + np.count_nonzero(np.diff(rows) > 60) == 3  # one arrow in each picture
+def test_a_student_steps_through_each_costly_move_in_place(marks, visit):
+    page = visit(pages(marks)["Reckless Rolf"], PHONE)
+    before = page.locator(".status").all_text_contents()
+    page.locator(".next").nth(1).tap()
+    after = page.locator(".status").all_text_contents()
+    assert [old == new for old, new in zip(before, after, strict=True)] == [True, False, True] and fits(page)
+    page.keyboard.press("ArrowLeft")
+    assert page.locator(".status").all_text_contents() == before
+
+
+def test_chromium_runs_no_names(marks, visit):
     for path in (marks / "index.html", pages(marks)[ODD_NAME]):
-        shown = Page(browse(path, tmp_path / "profile", "--dump-dom"))
-        assert ODD_NAME in shown.text and MARKUP in shown.text and not shown.all("script") + shown.all("i")
+        page = visit(path)
+        text = page.text_content("body")
+        assert ODD_NAME in text and MARKUP in text and page.title() != "ran" and not page.locator("i, img").count()
 
 
 def test_the_plots_of_a_large_class_name_everybody_without_overlaps_or_warnings(run, monkeypatch):

@@ -1,4 +1,5 @@
 // Shows a page's pictures, which the window's own drawing code has made.
+/* exported Pictures, SideView */
 
 /**
  * @typedef {[width: number, height: number, markup: string]} Picture

@@ -31,7 +31,8 @@ _TEXT = (
     "the ghosts force a capture, and only safe futures count. Each page shows what the search really did."
 )
 _GAME_TEXT = "Play it, or step through it. Tap a cross to see the ghosts' plan, or open a decision in slow motion."
-_GAME_SEED = 4
+_GAME_SUMMARY = "The agent plays the small maze, with the search behind every move."
+_GAME_SEED = 2
 _HOME = Hyperlink("All pages", "index.html")
 
 
@@ -48,11 +49,12 @@ def write_site(folder: Path, theme_name: ThemeName, on_page: Callable[[int], Non
     """Files of the same names are replaced, and others are left alone. Raises OSError."""
     requests = {f"lesson-{lesson.name}.html": PageRequest.of_lesson(lesson, theme_name) for lesson in LESSONS}
     requests["game.html"] = _whole_game(theme_name)
+    summaries = [*(lesson.summary for lesson in LESSONS), _GAME_SUMMARY]
     index, cards, names = Page(theme_name), [], list(requests)
     for number, (name, request) in enumerate(requests.items()):
         following = [Hyperlink(f"Next: {requests[one].title}", one) for one in names[number + 1 :][:1]]
         write_atomically(folder / name, page_html(lambda _: None, replace(request, links=[_HOME, *following])))
-        cards.append(_Card(name, request.title, request.text.partition(". ")[0] + ".", _thumbnail(index, request)))
+        cards.append(_Card(name, request.title, summaries[number], _thumbnail(index, request)))
         on_page(number + 1)
     fonts = fonts_style((), _TITLE, _TEXT, *(card.title + card.text for card in cards))
     context = {"title": _TITLE, "text": _TEXT, "cards": cards, "page": index}

@@ -70,7 +70,7 @@ class LessonScreen(InspectorScreen):
         place = row.take(gui.button_width("All…"), right=True)
         if gui.button(place, "All…", "Choose a lesson"):
             numbered = enumerate(self.lessons)
-            items = [MenuItem(one.title, "", partial(self.go_to, n), n == self.number) for n, one in numbered]
+            items = [MenuItem(one.title, one.summary, partial(self.go_to, n), n == self.number) for n, one in numbered]
             gui.dialog = Menu(place, items)
 
     def draw_paging(self, gui: Gui, row: Row) -> None:
