@@ -1,7 +1,7 @@
 """The Gymnasium environment of `make_env`: a model's episodes, with the shield's verdicts as action masks."""
 
 import operator
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -102,11 +102,12 @@ class ShieldedEnv(gymnasium.Env[Any, Any], EzPickle):
         if seed is not None:
             self._replacements = np.random.default_rng([seed, _REPLACEMENT_STREAM])
         first = self._episodes.reset(seed, self.np_random, options)
-        (self.state,) = first.states
+        self.state = first.states[0]
         if not self.model.actions(self.state):
             raise InputError(f"an episode of {self.model.name} is over before it begins: its start has no action")
         self.memory, violation = self._advice.start(self.state) if self._advice else (START, False)
         self._steps, self._is_over = 0, False
+        violation |= self._pass_through(first.states[1:])
         return self._report(first, violation=violation, replaced=False)
 
     def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
@@ -119,15 +120,7 @@ class ShieldedEnv(gymnasium.Env[Any, Any], EzPickle):
             index = list(allowed)[self._replacements.integers(len(allowed))]
         step = self._episodes.step(allowed[index])
         self._is_over = step.terminated or step.truncated
-        violation = False
-        for count, after in enumerate(step.states, 1):
-            if self._advice:
-                ended = self._is_over and count == len(step.states)
-                self.memory, violated = self._advice.advance(self.memory, self.state, after, ended=ended)
-                violation |= violated
-            self.state = after
-        self._steps += len(step.states)
-        observation, info = self._report(step, violation=violation, replaced=replaced)
+        observation, info = self._report(step, violation=self._pass_through(step.states), replaced=replaced)
         info["action"] = index + self._first_action
         return observation, step.reward, step.terminated, step.truncated, info
 
@@ -150,6 +143,18 @@ class ShieldedEnv(gymnasium.Env[Any, Any], EzPickle):
 
     def close(self) -> None:
         self._episodes.close()
+
+    def _pass_through(self, states: Sequence[Any]) -> bool:
+        """Lets the advice read the states of some transitions. Returns whether any of them has broken it."""
+        violation = False
+        for count, after in enumerate(states, 1):
+            if self._advice:
+                ended = self._is_over and count == len(states)
+                self.memory, violated = self._advice.advance(self.memory, self.state, after, ended=ended)
+                violation |= violated
+            self.state = after
+        self._steps += len(states)
+        return violation
 
     def _report(self, step: Step, *, violation: bool, replaced: bool) -> tuple[Any, dict[str, Any]]:
         """Asks the shield about the state that has been reached, and returns the observation and the info."""

@@ -13,15 +13,16 @@ from pacadvice.planning.choices import MOST_FORCED
 from pacadvice.worlds.gym_check import record_states
 from pacadvice.worlds.maze_mdp import MazeState
 from pacadvice.worlds.maze_model import MazeWorld
+from pacadvice.worlds.model_position import ModelPosition
 from pacadvice.worlds.prism.load import PrismWorld
 
 _SEEDS = 2**62
 
 
 class Step(NamedTuple):
-    """The first state of an episode, or what an action has led to."""
+    """The beginning of an episode, or what an action has led to."""
 
-    states: Sequence[Any]  # one for each transition
+    states: Sequence[Any]  # one for each transition; at the beginning, the first state comes before those
     observation: Any
     info: dict[str, Any]
     reward: float = 0.0
@@ -118,18 +119,25 @@ class ModelEpisodes:
 
     def reset(self, seed: int | None, rng: np.random.Generator, options: dict[str, Any] | None) -> Step:
         self._seed = _episode_seed(seed, rng)
-        self._position = self._world.begin(self._seed).now
-        return Step([self._position.state], self._observer.observe(self._position.state), {})
+        path = self._with_forced(self._world.begin(self._seed).now._replace(score=0.0))
+        if path[-1].over and len(path) > 1:
+            path.pop()  # only a step can end an episode, so the last transition is left to it
+        self._position = path[-1]  # its score goes into the first step's reward
+        return Step([position.state for position in path], self._observer.observe(path[-1].state), {})
 
     def step(self, action: Any) -> Step:
-        now = self._position._replace(score=0.0).after(action, self._seed)
-        states = [now.state]
-        while len(now.moves) == 1 and len(states) < self._most_transitions:
-            now = now.after(now.moves[0], self._seed)
-            states.append(now.state)
-        self._position = now
+        path = self._with_forced(self._position.after(action, self._seed))
+        now, states = path[-1], [position.state for position in path]
+        self._position = now._replace(score=0.0)
         terminated = not self._world.checked.actions(now.state)
         return Step(states, self._observer.observe(now.state), {}, now.score, terminated, now.over and not terminated)
+
+    def _with_forced(self, position: ModelPosition) -> list[ModelPosition]:
+        """Returns a position and those that follow it without a choice."""
+        path = [position]
+        while len(path[-1].moves) == 1 and len(path) < self._most_transitions:
+            path.append(path[-1].after(path[-1].moves[0], self._seed))
+        return path
 
     def close(self) -> None:
         pass

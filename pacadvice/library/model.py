@@ -27,6 +27,7 @@ from pacadvice.worlds.definition import ModelSpec
 from pacadvice.worlds.maze_model import MazeWorld, is_maze, maze_spec
 from pacadvice.worlds.model import ModelWorld, load_world
 from pacadvice.worlds.prism.load import PrismWorld
+from pacadvice.worlds.prism.native.evaluator import PrismEvaluator
 from pacadvice.worlds.property_mdp import model_state
 from pacadvice.worlds.registry import PRISM, kind_of
 
@@ -175,7 +176,7 @@ class Model(LoadedMDP):
             return world.new_evaluator(problem)
         problem = replace(world.new_problem(config), from_python=True)
         evaluator = world.new_evaluator(problem)
-        if config.auto or not _compiles(evaluator):
+        if config.auto or not isinstance(evaluator, PrismEvaluator):
             return evaluator
         reward = config.terminal_reward
         if callable(reward) or not math.isfinite(float(reward)):
@@ -214,12 +215,6 @@ class _OwnSpec(ModelSpec):
 
     def __eq__(self, other: object) -> bool:
         return self is other
-
-
-def _compiles(evaluator: Evaluator[Any, Any]) -> bool:
-    from pacadvice.worlds.prism.native.evaluator import PrismEvaluator
-
-    return isinstance(evaluator, PrismEvaluator)
 
 
 def _constants_text(const: Mapping[str, Any] | None, *, for_prism: bool) -> str:

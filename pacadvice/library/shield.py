@@ -25,7 +25,6 @@ from pacadvice.search.strategy import StrategyBuilder, StrategyMove
 from pacadvice.search.trace import Verdict
 from pacadvice.solver.automaton import START
 from pacadvice.solver.cnf import TooLargeError
-from pacadvice.worlds.prism.load import PrismWorld
 from pacadvice.worlds.prism.native.evaluator import PrismEvaluator
 
 if TYPE_CHECKING:
@@ -232,7 +231,7 @@ class Shield:
     def _backend_factory(self) -> BackendFactory:
         if isinstance(self._problem.selection, FormulaWithBackend):
             return self._problem.selection.shield_backend
-        if isinstance(self._model._world, PrismWorld) and isinstance(self._evaluator, PrismEvaluator):
+        if isinstance(self._evaluator, PrismEvaluator):
             from pacadvice.worlds.prism.native.shield import CompiledBackend, compile_rules
 
             compiled = self._evaluator._model

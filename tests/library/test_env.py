@@ -140,6 +140,20 @@ def test_a_prism_step_is_a_choice_with_the_forced_transitions_after_it(tmp_path)
     assert not any("wet" in info["labels"] for *_, info in shielded)
 
 
+def test_an_episode_begins_at_its_first_choice_and_loses_no_reward(tmp_path):
+    """The wind blows first, and may end the episode before any choice."""
+    text = BRIDGE.replace("turn : bool init true", "turn : bool init false").replace(
+        "init false;\n  wet", "init true;\n  wet"
+    )
+    env = make_env(written(tmp_path, "bridge.nm", text.replace("turn : 1;", "true : 1;")), const={"N": 3})
+    firsts = set()
+    for seed in range(40):
+        observation, info = env.reset(seed=seed)
+        _, reward, terminated, *_ = env.step(0)
+        firsts.add((observation[1], int(info["action_mask"].sum()), reward, terminated))
+    assert firsts == {(1, 2, 3, False), (0, 1, 1, True)}
+
+
 def test_the_shield_knows_a_cut_off_that_could_break_the_advice():
     """On ice that does not slip, the goal is six steps away."""
     options = {"const": {"is_slippery": False}, "max_steps": 8, "advice": "F goal", "depth": None}
