@@ -7,7 +7,7 @@ from random import Random
 
 import pytest
 
-from pacadvice import FormulaError, InputError, Shield, load
+from pacadvice import FormulaError, InputError, Planner, Shield, load
 from pacadvice.files.errors import Notice
 from pacadvice.game.layout import position_text
 from pacadvice.worlds.maze_mdp import MazeState
@@ -95,6 +95,18 @@ def test_a_saved_shield_has_the_verdict_of_every_state_and_memory(depth, tmp_pat
                     known.add(pair)
                     reached.append(pair)
     assert len({memory for _, memory in reached}) > 1
+
+
+def test_a_solved_maze_counts_the_move_out_of_a_dead_end_too(tmp_path):
+    model = load(written(tmp_path, "alley.lay", "%%%%%%%%%\n% P   G.%\n%%%%%%%%%"))
+    for depth in range(1, 7):
+        verdict = Planner(model, advice="G !caught", depth=depth, terminal_reward="auto").decide(model.start()).verdict
+        searched = Shield(model, "G !caught", depth=depth, fallback="all").verdict(model.start(), 0)
+        assert (verdict.backend, verdict.allowed, verdict.enforceable) == (
+            "table",
+            searched.allowed,
+            searched.enforceable,
+        )
 
 
 def test_the_whole_formula_is_read_over_the_whole_episode():
