@@ -1,6 +1,7 @@
 """The Gymnasium environment of `make_env`: a model's episodes, with the shield's verdicts as action masks."""
 
 import operator
+import warnings
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -11,7 +12,7 @@ from gymnasium import spaces
 from gymnasium.envs.registration import EnvSpec
 from gymnasium.utils import EzPickle
 
-from pacadvice.files.errors import InputError
+from pacadvice.files.errors import InputError, Notice
 from pacadvice.library.episodes import GymEpisodes, Step, episodes_of
 from pacadvice.library.model import load
 from pacadvice.library.registration import ENTRY_POINT
@@ -180,12 +181,23 @@ class ShieldedEnv(gymnasium.Env[Any, Any], EzPickle):
         array = np.zeros(max(1, len(self.actions)), np.int8)
         if not legal:  # a vector environment still asks a policy for an action here, which needs one to be allowed
             return _Mask(array + 1, {})
-        if len(legal) > 1 and (unknown := [action for action in legal if action not in self._indices]):
-            cause = f"{self.model.name} has the action {unknown[0]!r:.60}, which is not in {self.actions!r:.200}"
-            raise InputError(f"{cause}: give make_env the list of all its `actions`")
-        actions = {self._indices.get(action, 0): action for action in allowed}  # a forced action needs no number
+        indices = self._indices | self._borrowed_indices(legal)
+        actions = {indices[action]: action for action in allowed}
         array[list(actions)] = 1
         return _Mask(array, actions)
+
+    def _borrowed_indices(self, legal: tuple[Any, ...]) -> dict[Any, int]:
+        """An action that exploring has missed takes the index of one that is not legal here, so training goes on."""
+        unknown = [action for action in legal if action not in self._indices]
+        taken = {self._indices.get(action) for action in legal}
+        free = [index for index in range(max(1, len(self.actions))) if index not in taken]
+        if unknown and len(legal) > 1:  # the index of a forced action does not matter
+            cause = f"{self.model.name} has the action {unknown[0]!r:.60}, which is not in {self.actions!r:.200}"
+            remedy = "give make_env the list of all its `actions`"
+            if len(free) < len(unknown):
+                raise InputError(f"{cause}: {remedy}")
+            warnings.warn(f"{cause}, so it takes the number of one that is not legal there: {remedy}", Notice, 2)
+        return dict(zip(unknown, free, strict=False))
 
     def _index_of(self, action: Any) -> int:
         try:

@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 
 from pacadvice import Game, InputError, Shield, load, load_layout, make_env
+from pacadvice.files.errors import Notice
 from pacadvice.ui.window.widgets import theme
 from tests.library.models import BRIDGE, CASES, Cliff, Coin, written
 
@@ -162,7 +163,7 @@ def test_the_shield_knows_a_cut_off_that_could_break_the_advice():
     assert not any(info["violation"] for *_, info in results)
 
 
-def test_an_action_that_exploring_has_missed_is_an_error_with_its_remedy(monkeypatch):
+def test_an_action_that_exploring_has_missed_borrows_a_number_or_is_an_error(monkeypatch):
     monkeypatch.setattr("pacadvice.library.model._SURVEYED_STATES", 3)
 
     class Stairs:
@@ -177,6 +178,9 @@ def test_an_action_that_exploring_has_missed_is_an_error_with_its_remedy(monkeyp
     with pytest.raises(InputError, match=r"'jump'.*list of all its `actions`"):
         play(make_env(Stairs()), 12)
     assert play(make_env(Stairs(), actions=["jump", "up"]), 12)[-1][-1]["action_mask"].tolist() == [1, 1]
+    with pytest.warns(Notice, match="'jump'.* takes the number"):
+        infos = [info for *_, info in play(make_env(Stairs(), actions=["rest", "up"]), 30)]
+    assert infos[0]["action_mask"].tolist() == [0, 1] and {info["action"] for info in infos[9:]} == {0, 1}
 
 
 @pytest.mark.parametrize(("source", "advice"), [("pincer", "G !caught"), ("gym:FrozenLake-v1", "G !hole")])
