@@ -12,7 +12,7 @@ import numpy as np
 import pacadvice
 
 DISCOUNT = 0.99
-LEARNING_RATE = 0.1
+LEARNING_RATE = 0.2  # at first
 EARLY_EPISODES = 200
 
 
@@ -38,8 +38,9 @@ for name, advice in (("no shield", None), ("shield", "G !hole")):
     env = pacadvice.make_env("gym:FrozenLake8x8-v1", advice=advice, depth=None)
     env.reset(seed=seed)
     values, rng = np.zeros((64, 4)), np.random.default_rng([seed, 2])
-    # Exploration falls from 1 to 0.05 over the first four fifths of the episodes.
-    endings = [play(env, values, rng, max(0.05, 1 - n / (0.8 * episodes)), LEARNING_RATE) for n in range(episodes)]
+    # Exploration and learning fall to a twentieth over the first four fifths of the episodes.
+    shares = (max(0.05, 1 - episode / (0.8 * episodes)) for episode in range(episodes))
+    endings = [play(env, values, rng, share, share * LEARNING_RATE) for share in shares]
     early = endings[:EARLY_EPISODES]
     tested = Counter(play(env, values, rng, 0.0, 0.0) for _ in range(episodes // 10))
     print(
