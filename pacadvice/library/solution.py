@@ -10,7 +10,7 @@ from pacadvice.experiments.estimate import InfiniteAnswerError, advised_optimum,
 from pacadvice.files.errors import InputError, Notice
 from pacadvice.library.model import Model, load
 from pacadvice.planning.bounds import Bounds
-from pacadvice.planning.config import PlannerConfig
+from pacadvice.planning.config import MAX_HORIZON, PlannerConfig
 from pacadvice.planning.keeping import Keeping
 from pacadvice.planning.labels import require_text
 from pacadvice.search.decision import python_scalar
@@ -49,7 +49,8 @@ def solve(
     if not isinstance(property, str | None):
         raise InputError(f"property must be a PRISM property in a string, not {property!r:.60}")
     advice = None if advice is None else require_text(advice)
-    config = PlannerConfig(advice, discount=discount, states=model._budget if states is None else states)
+    budget = model._budget if states is None else states
+    config = PlannerConfig(selection_advice=advice, horizon=MAX_HORIZON, discount=discount, states=budget)
     world = model._asked(property)
     try:
         bounds = optimum(world, config)

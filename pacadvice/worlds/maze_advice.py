@@ -19,7 +19,8 @@ from pacadvice.search.shield import WorkLimitError
 from pacadvice.solver.automaton import START
 from pacadvice.solver.dialects import ambiguity_notices
 from pacadvice.solver.temporal import FormulaError
-from pacadvice.worlds.maze_mdp import MazeMDP
+from pacadvice.worlds.maze_mdp import MazeMDP, MazeState
+from pacadvice.worlds.property_mdp import model_state
 
 _MOST_FOOD_STATES = 1_000  # that the kernel's tables keep; a game meets a new one with each pill
 
@@ -35,7 +36,7 @@ class _StepAdvice(ModelAdvice[Any]):
 
 
 class MazeAdvice:
-    """A `ModelFormula` over Pac-Man's atoms, which brings its own back end for the shield."""
+    """A `ModelFormula` over Pac-Man's atoms."""
 
     def __init__(self, text: str, mdp: MazeMDP, model: CheckedMDP[Any, Any], horizon: int) -> None:
         self.text, self._mdp = require_text(text), mdp
@@ -46,13 +47,22 @@ class MazeAdvice:
         # As on any model, it is enough until the horizon that the formula can hold at all.
         viable = (automaton.accepting, *[automaton.alive] * MAX_HORIZON)
         self._in_game = replace(in_game, viable=viable)
-        self.advice: Advice[Any] = _StepAdvice(automaton, lambda _, to: to.letter(alphabet), viable, model.actions)
+
+        def letter(_: Any, after: Any) -> int:
+            state: MazeState = model_state(after)
+            return state.letter(alphabet)
+
+        self.advice: Advice[Any] = _StepAdvice(automaton, letter, viable, model.actions)
 
     def reread(self) -> bool:
         return False
 
     def notices(self) -> Iterator[str]:
         yield from ambiguity_notices(self.text, ATOMS)
+
+
+class CompiledMazeAdvice(MazeAdvice):
+    """Brings the game's kernel as the shield's back end. That knows the game's own ends, and not a property's."""
 
     def shield_backend(self, effort: float) -> "MazeBackend":
         """The kernel has no budget of work, so one back end serves for every effort."""

@@ -11,7 +11,7 @@ from pacadvice.planning.config import PlannerConfig
 from pacadvice.planning.mdp import CheckedMDP
 from pacadvice.planning.problem import PlanningProblem
 from pacadvice.worlds.definition import ModelDefinition, ModelSpec
-from pacadvice.worlds.maze_advice import MazeAdvice
+from pacadvice.worlds.maze_advice import CompiledMazeAdvice, MazeAdvice
 from pacadvice.worlds.maze_mdp import MazeMDP
 from pacadvice.worlds.model import ModelWorld
 from pacadvice.worlds.model_position import ModelPosition
@@ -32,14 +32,17 @@ class MazeWorld(ModelWorld):
 
     def new_problem(self, config: PlannerConfig) -> PlanningProblem[Any, Any]:
         model = CheckedMDP(self.mdp, labelled=False)
-        read = partial(MazeAdvice, mdp=self.maze, model=model, horizon=config.horizon)
+        formula = MazeAdvice if self.query else CompiledMazeAdvice
+        read = partial(formula, mdp=self.maze, model=model, horizon=config.horizon)
         return PlanningProblem.of(model, config, read, must_end=self.must_end)
 
     def as_pacman(self, episode: Game[ModelPosition]) -> Game:
-        """Returns the game of Pac-Man that an episode is, up to the game's own limit on steps."""
+        """Returns the game of Pac-Man that an episode is. Under a property, the episode may go on after its end."""
         positions = [self.maze.position]
-        for played in episode.positions[1 : 1 + self.maze.rules.max_steps]:
+        for played in episode.positions[1:]:
             now, state = positions[-1], model_state(played.state)
+            if now.over:
+                break
             replies = (after for after, _ in now.rules.successors(now.state, state.heading))
             positions.append(now.followed_by(next(after for after in replies if after[:5] == state[:5])))
         return Game(episode.seed, tuple(positions))

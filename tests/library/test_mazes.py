@@ -91,6 +91,14 @@ def test_a_property_is_over_the_games_labels(plan):
     assert plan("--property", "Pmax=? [ F<=2 'ate' ]", "--episodes", "1")["optimum"] == pytest.approx(1)
 
 
+@pytest.mark.parametrize("states", ["5", "100000"])
+def test_a_property_goes_with_advice_and_replays(plan, states):
+    budget = "--states", states, "--iterations", "5", "--rollouts", "1", "--episodes", "3"
+    found = plan("--property", "Pmax=? [ F[12,13] 'ate' ]", "--advice", "G !reversed", "--save", "saved", *budget)
+    assert found["advice_broken"] == found["labels"]["reversed"] == 0
+    assert all(open_replay(path)[1].game.steps for path in Path("saved").iterdir())
+
+
 def test_episodes_are_saved_as_games_of_pacman(plan):
     found = plan("--rules", "classic", "--episodes", "4", "--save", "saved")
     games = [open_replay(path)[1].game for path in Path("saved").iterdir()]

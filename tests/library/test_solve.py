@@ -142,6 +142,10 @@ def test_advice_is_kept_even_where_plan_would_stand_down():
     assert (solution.value, solution.advice_keeping, solution.action(0, step=0)) == (0, "only_by_never_finishing", 3)
 
 
+def test_advice_may_reach_past_a_searchs_horizon():
+    assert solve(load("lake", max_steps=15), advice="F>=12 !hole").advice_keeping is not None
+
+
 def test_what_is_not_known_or_infinite_is_said(bridge):
     with pytest.warns(Notice, match="no policy is sure"):
         impossible = solve(Cliff(), advice="G !home")
