@@ -62,18 +62,21 @@ class StrategyBuilder(Generic[S, A]):
         line = self._move(not needed, state, move, memory, self._shield.horizon, steps)
         return Strategy(not needed, steps, self._backend.name, line)
 
-    def _move(self, safe: bool, state: S, move: A, memory: int, steps_left: int, depth: int) -> StrategyMove:
+    def punishing_outcome(self, state: S, move: A, memory: int, steps_left: int, depth: int) -> tuple[S, int, int]:
+        """Return the outcome by which chance wins soonest after an unsafe move, its memory, and the steps to go."""
         outcomes = [(after, later) for _, after, later in self._steps.outcomes(state, move, memory, depth)]
-        if safe:
-            return StrategyMove(
-                move, tuple(self._outcome(True, *outcome, steps_left - 1, depth - 1) for outcome in outcomes)
-            )
-        # Chance takes the outcome that wins soonest.
         for more in range(depth):
             for outcome in outcomes:
                 if self._is_lost(*outcome, steps_left - 1, more):
-                    return StrategyMove(move, (self._outcome(False, *outcome, steps_left - 1, more),))
+                    return *outcome, more
         raise TooLargeError("the strategy is too long to show: a step has too many forced transitions")
+
+    def _move(self, safe: bool, state: S, move: A, memory: int, steps_left: int, depth: int) -> StrategyMove:
+        if not safe:
+            after, later, more = self.punishing_outcome(state, move, memory, steps_left, depth)
+            return StrategyMove(move, (self._outcome(False, after, later, steps_left - 1, more),))
+        outcomes = [(after, later) for _, after, later in self._steps.outcomes(state, move, memory, depth)]
+        return StrategyMove(move, tuple(self._outcome(True, *one, steps_left - 1, depth - 1) for one in outcomes))
 
     def _is_lost(self, state: S, memory: int, steps_left: int, depth: int) -> bool:
         actions = self._steps.actions(state)

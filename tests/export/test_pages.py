@@ -122,7 +122,7 @@ def test_a_marked_decision_is_gone_through_phase_by_phase(site, visit, size):
 
 def test_the_index_leads_through_every_lesson_to_the_game(site, visit):
     page = visit(site / "index.html", PHONE)
-    assert fits(page) and page.locator(".cards a").count() == len(LESSONS) + 1
+    assert fits(page) and page.locator(".cards a").count() == len(LESSONS) + 2
     page.locator(".cards a").first.tap()
     for lesson in LESSONS:
         page.wait_for_selector(f"h1:text-is({json.dumps(lesson.title)})")

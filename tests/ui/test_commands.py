@@ -49,7 +49,7 @@ QUICK = ["--iterations", "8", "--rollouts", "4"]
         ("encode room.lay --out f.cnf --horizon 100", "lower the depth or the horizon"),
         ("bench --games 0", "--games"),
         ("bench --experiment papr", "did you mean paper"),
-        ("render small --out f.jpg", ".png or .gif"),
+        ("render small --out f.jpg", ".gif or .html"),
         ("render trap --out f.png --step 299", "the game ends at step"),
         ("speed --only serch", "did you mean search"),
         ("dance", "No such command"),

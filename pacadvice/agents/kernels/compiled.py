@@ -1,12 +1,13 @@
 """The Python classes through which the search calls the compiled shield, sampler and terminal reward."""
 
+from functools import cached_property, partial
 from random import Random
 from typing import NamedTuple
 
 import numpy as np
 
 from pacadvice.agents.kernels.rollouts import RolloutBatch, make_batch, roll_out
-from pacadvice.agents.kernels.route import plan_route, stops_left, terminal_reward
+from pacadvice.agents.kernels.route import Route, plan_route, stops_left, terminal_reward
 from pacadvice.agents.kernels.shield import make_shield_buffers, safe_moves
 from pacadvice.agents.kernels.tables import CAPSULE, MazeNumbering, advice_tables
 from pacadvice.agents.kernels.walks import make_walk_buffers
@@ -30,7 +31,6 @@ class _FoodState(NamedTuple):
 
     food: np.ndarray  # [cell]: PILL, CAPSULE or 0; a kernel puts back what it eats
     pills: int  # their number
-    stops: int  # a bit for each stop of the route that is left
     capsules: list[int]  # their cells
     food_hash: int  # tells this food from any other in the shield's transposition table; never 0
 
@@ -40,11 +40,16 @@ class DecisionTables:
 
     def __init__(self, numbers: MazeNumbering, root: Position, route_weight: float) -> None:
         self.numbers = numbers
-        self.route = plan_route(numbers, root, route_weight)
+        self._plan_route = partial(plan_route, numbers, root, route_weight)
         self._root = root.state
         self._food = numbers.food(root.state)
         self._classic = numbers.rule_tables.classic
         self._food_states: dict[object, _FoodState] = {}
+        self._stops: dict[int, int] = {}  # by the identity of one of those
+
+    @cached_property
+    def route(self) -> Route:
+        return self._plan_route()
 
     def food_state(self, state: State) -> _FoodState:
         key = (state.pills, state.capsules) if self._classic else state.pills
@@ -54,9 +59,15 @@ class DecisionTables:
             for eaten in (self._root.pills - state.pills) | (self._root.capsules - state.capsules):
                 food[self.numbers.cell_number[eaten]] = 0
             capsules = np.flatnonzero(food == CAPSULE).tolist() if self._classic else []
-            food_state = _FoodState(food, len(state.pills), stops_left(self.route, food), capsules, hash(key) | 1)
+            food_state = _FoodState(food, len(state.pills), capsules, hash(key) | 1)
             self._food_states[key] = food_state
         return food_state
+
+    def stops(self, food: _FoodState) -> int:
+        """A bit for each stop of the route that is left. Only rollouts need that, so a shield plans no route."""
+        if (stops := self._stops.get(id(food))) is None:
+            stops = self._stops[id(food)] = stops_left(self.route, food.food)
+        return stops
 
     def can_scare(self, state: State, capsules: list[int], steps: int) -> bool:
         """Whether a ghost is scared now, or can be within `steps`."""
@@ -68,7 +79,9 @@ class DecisionTables:
     def terminal_reward(self, state: State) -> float:
         movers, left = np.empty(1 + len(state.ghosts), np.int64), self.food_state(state)
         self.numbers.write_movers(state, movers.data)
-        return float(_terminal_reward(self.numbers.rule_tables, self.route, movers, left.stops, len(left.capsules)))
+        return float(
+            _terminal_reward(self.numbers.rule_tables, self.route, movers, self.stops(left), len(left.capsules))
+        )
 
 
 class CompiledShieldBackend:
@@ -86,7 +99,7 @@ class CompiledShieldBackend:
 
     def safe_moves(self, state: State, memory: int, left: int, depth: int) -> tuple[Move, ...]:
         tables, advice = self._tables, self._advice_tables
-        numbers, (food, pills, _, capsules, food_hash) = tables.numbers, tables.food_state(state)
+        numbers, (food, pills, capsules, food_hash) = tables.numbers, tables.food_state(state)
         numbers.write_movers(state, self._start)
         can_scare = tables.can_scare(state, capsules, depth)
         if not (can_scare or advice.ate or pills <= depth):  # the food cannot matter, so more positions are equal
@@ -150,11 +163,11 @@ class CompiledSampler:
     ) -> tuple[float, int, int, int]:
         """Returns the sum of the accepted rollouts' values, the numbers accepted and rejected, and all their steps."""
         tables, state, left = self._tables, node.state, self._monitor.steps_left(node)
-        food, pills, stops, capsules, _ = tables.food_state(state)
+        food, pills, capsules, _ = food_state = tables.food_state(state)
         tables.numbers.write_movers(state, batch.start.data)
         can_scare, memory = tables.can_scare(state, capsules, left), self._monitor.memory(node)
         seed = rng.getrandbits(63)
-        food_left = food, pills, stops, len(capsules)
+        food_left = food, pills, tables.stops(food_state), len(capsules)
         total, accepted, rejected, steps = _roll_out(
             *self._kernel_tables, batch, *food_left, can_scare, memory, left, wanted, attempts, seed
         )

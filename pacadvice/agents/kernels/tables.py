@@ -171,7 +171,7 @@ class MazeNumbering:
         return distances, first_contact
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=16)  # puzzles try a maze with each number of ghosts
 def numbering(rules: Rules) -> MazeNumbering:
     return MazeNumbering(rules)
 

@@ -12,6 +12,7 @@
  * @property {Link[]} links
  * @property {string | null} previous
  * @property {string | null} next
+ * @property {boolean} plays
  * @property {string | null} solves
  * @typedef {object} PageData
  * @property {string} start
@@ -21,7 +22,7 @@
  * @property {Record<string, string>} definitions
  */
 
-const OFF_TRACK_MILLISECONDS = 900;
+const OFF_TRACK_MILLISECONDS = 600;
 
 /** @type {Record<string, string>} */
 const ARROW_KEYS = { ArrowUp: "N", ArrowDown: "S", ArrowRight: "E", ArrowLeft: "W" };
@@ -49,7 +50,7 @@ class Player {
     this.slider = root.querySelector("input");
     root.classList.add("ready");
     this.listen();
-    this.show(this.isAlone ? this.linkedAddress() : data.start);
+    this.go(this.isAlone ? this.linkedAddress() : data.start);
   }
 
   get frame() {
@@ -132,7 +133,7 @@ class Player {
       this.go(addresses.at(key === "Home" ? 0 : -1));
     } else if (key === "Escape" || key === "Enter") {
       this.go(links.find((link) => link.kind === (key === "Enter" ? "main" : "back"))?.to);
-    } else if (key === " ") {
+    } else if (key === " " && this.slider) {
       this.togglePlaying();
     } else {
       const layer = /^\d$/.test(key) && this.root.querySelectorAll("[data-layer]")[Number(key) - 1];
@@ -144,8 +145,10 @@ class Player {
 
   /** @param {string | null | undefined} address */
   go(address) {
+    if (!address) return;
     this.pause();
-    if (address) this.show(address);
+    this.show(address);
+    if (this.frame.plays) this.playOn();
   }
 
   togglePlaying() {

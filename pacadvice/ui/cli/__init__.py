@@ -13,7 +13,7 @@ import typer
 
 from pacadvice import __version__
 from pacadvice.files.errors import InputError, redirect_notices
-from pacadvice.ui.cli import benchmarks, figures, learning, marking, models, positions, review, scores, windows
+from pacadvice.ui.cli import benchmarks, figures, learning, marking, models, positions, puzzles, review, scores, windows
 from pacadvice.ui.cli.options import say
 from pacadvice.ui.cli.parsing import SectionedGroup, StrictCommand
 
@@ -36,7 +36,7 @@ _COURSE_FLAGS = {
 
 _COMMANDS: dict[str, tuple[Callable[..., None], ...]] = {
     "To play and watch": (windows.watch, windows.play, windows.replay, review.review, scores.scores),
-    "To teach": (windows.lesson, marking.mark, figures.render, figures.site),
+    "To teach": (windows.lesson, marking.mark, puzzles.puzzles, figures.render, figures.site),
     "To study one decision": (positions.decide, positions.sample, positions.encode),
     "To run experiments": (benchmarks.bench, models.plan, learning.train, learning.assess, benchmarks.speed),
 }

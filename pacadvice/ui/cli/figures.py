@@ -215,7 +215,7 @@ def site(
     out: Annotated[Path, Option(metavar="DIR", help="The folder for its files.")] = Path("site"),
     theme: Theme = "dark",
 ) -> None:
-    """Write a static site of the lessons and one whole game."""
+    """Write a static site of the lessons, one whole game and some puzzles."""
     name = theme_named(theme)
     require_pygame_ce()
     from pacadvice.ui.progress import progress_bar, with_kernels

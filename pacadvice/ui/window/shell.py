@@ -19,6 +19,7 @@ from pacadvice.ui.window.app.context import (
     InspectRequest,
     LessonRequest,
     PlayRequest,
+    PuzzleRequest,
     Request,
     ScoresRequest,
     Screen,
@@ -32,6 +33,7 @@ from pacadvice.ui.window.panels import top_bar
 from pacadvice.ui.window.screens.editor import EditorScreen
 from pacadvice.ui.window.screens.model_scores import ModelScoresScreen
 from pacadvice.ui.window.screens.play import PlayScreen
+from pacadvice.ui.window.screens.puzzles import PuzzlesScreen
 from pacadvice.ui.window.screens.replays import ReplaysScreen
 from pacadvice.ui.window.screens.scores import ScoresScreen
 from pacadvice.ui.window.screens.training import TrainingScreen
@@ -152,6 +154,8 @@ class Shell:
             gui.defer(app.toggle_full_screen)
         elif gui.pressed(keys.TOUR):
             app.request = "tour"
+        elif gui.pressed(keys.PUZZLES):
+            app.request = "Puzzles"
         elif gui.pressed(keys.ESCAPE):
             app.request = "back"
         elif gui.pressed(keys.SWITCH):
@@ -186,6 +190,12 @@ class Shell:
                 self._push(LessonScreen(app, request.number))
             case "Watch" | "Play":
                 self._switch_to(request)
+            case "Puzzles" if kept := [depth for depth, one in enumerate(self._screens, 1) if one.tab == "Puzzles"]:
+                self._drop_to(kept[-1])
+            case "Puzzles":
+                self._push_list(PuzzlesScreen(app))
+            case PuzzleRequest():
+                self._push(PuzzlesScreen(app, request.game))
             case "Replays":
                 self._push_list(ReplaysScreen(app, self.screen.setup))
             case "Scores":

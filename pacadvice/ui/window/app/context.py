@@ -1,6 +1,7 @@
 """What the screens share, and the requests by which one screen opens another."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
 
@@ -11,7 +12,9 @@ from pacadvice.files.users_code import split_name
 from pacadvice.files.writing import unique_stamp, write_atomically
 from pacadvice.game.game import Game, Result
 from pacadvice.game.layout import load_layout
+from pacadvice.puzzles.progress import Progress
 from pacadvice.records.archive import Archive
+from pacadvice.records.ladder import Ladder
 from pacadvice.records.replay import Aid, Replay, is_replay
 from pacadvice.ui.setup import PacmanSetup, Setup, default_setup, model_setup, open_replay, searching
 from pacadvice.ui.window.app.preferences import PreferenceFile, Preferences
@@ -22,7 +25,7 @@ from pacadvice.ui.window.widgets.gui import Gui
 from pacadvice.worlds.definition import ModelSpec
 from pacadvice.worlds.registry import is_model, kind_of
 
-Tab = Literal["Watch", "Play", "Replays", "Scores"]
+Tab = Literal["Watch", "Play", "Puzzles", "Replays", "Scores"]
 
 
 @dataclass(frozen=True)
@@ -79,9 +82,22 @@ class LessonRequest:
     number: int = 0
 
 
+@dataclass(frozen=True)
+class PuzzleRequest:
+    """Asks for the puzzle of a game that has been lost."""
+
+    game: Game
+
+
 GameRequest = WatchRequest | PlayRequest | InspectRequest
 Request = (
-    GameRequest | EditRequest | ScoresRequest | LessonRequest | Tab | Literal["back", "screenshot", "export", "tour"]
+    GameRequest
+    | EditRequest
+    | ScoresRequest
+    | LessonRequest
+    | PuzzleRequest
+    | Tab
+    | Literal["back", "screenshot", "export", "tour"]
 )
 
 
@@ -149,6 +165,15 @@ class AppContext:
     def mazes(self) -> Path:
         """The folder in which the editor saves."""
         return self.folder / "mazes"
+
+    @cached_property
+    def progress(self) -> Progress:
+        """What has been solved of the puzzles."""
+        return Progress(self.folder, self.messages.append)
+
+    @cached_property
+    def ladder(self) -> Ladder:
+        return Ladder(self.folder, self.messages.append)
 
     def ask(self, request: Request) -> None:
         self.request = request

@@ -12,12 +12,13 @@ from pacadvice.game.ghosts import Ghost
 from pacadvice.game.maze import OFFSET, STAY, Cell
 from pacadvice.game.rules import GHOST_REWARD, State
 from pacadvice.ui.window.board import sprites
-from pacadvice.ui.window.board.geometry import BoardGeometry
+from pacadvice.ui.window.board.geometry import BoardGeometry, direction
 from pacadvice.ui.window.board.overlay import draw_line
 from pacadvice.ui.window.board.view import BoardState, BoardView
 from pacadvice.ui.window.widgets import theme
 from pacadvice.ui.window.widgets.canvas import Canvas, Medium, Sprite
 from pacadvice.ui.window.widgets.gui import Gui
+from pacadvice.ui.window.widgets.icons import rimmed_icon
 from pacadvice.ui.window.widgets.theme import Colour
 from pacadvice.worlds.pacman import MazeBoard
 
@@ -76,6 +77,9 @@ class MazeView(BoardView):
                 opacity = 0.55 if before.outcome and start.cell == before.pacman else 1.0  # Pac-Man stays in sight
                 image = sprites.ghost(kind, end.heading, sway, opacity)
             _draw_between(canvas, geometry, image, _ghost_point(start), _ghost_point(start if eaten else end), share)
+            if shown.ghost_headings and end.heading and not (share or before.outcome) and end.cell != shown.mover:
+                ahead = geometry.centre(end.cell) + direction(end.heading) * geometry.size * 0.6
+                rimmed_icon(canvas, end.heading, ahead, geometry.size * 0.4, theme.GHOSTS[kind], theme.GROUND)
         if before.ghosts_eaten and not (shown.callouts or shown.tag):
             at = geometry.centre(before.pacman) - Vector2(0, geometry.size * (0.75 + 0.5 * share))
             text = f"+{GHOST_REWARD * before.ghosts_eaten}"

@@ -12,6 +12,7 @@ from pygame import FRect, Vector2
 from pygame.typing import Point
 
 from pacadvice.game.game import WorldPosition
+from pacadvice.game.maze import Cell
 from pacadvice.ui.window.board import regions
 from pacadvice.ui.window.board.callouts import draw_callouts
 from pacadvice.ui.window.board.camera import Camera
@@ -53,6 +54,9 @@ class BoardState:
     callouts: bool = False
     clickable: bool = False
     tries: Mapping[str, bool] = field(default_factory=dict)  # moves to pick from, and whether each has failed
+    hint: str | None = None  # one of those, which is shown in gold
+    mover: Cell | None = None  # of an opponent, if the moves to pick from are that one's
+    ghost_headings: bool = False  # whether each ghost has an arrow for its heading, besides its eyes
     tag: tuple[str, Colour] | None = None
     zooms: bool = True  # whether the wheel zooms
     has_controls: bool = True
@@ -215,13 +219,15 @@ class BoardView(WorldView):
 
     def _draw_tries(self, gui: Gui, geometry: BoardGeometry, shown: BoardState) -> str | None:
         canvas, radius, clicked = gui.canvas, max(6, geometry.size * 0.21), None
+        centre = geometry.centre(shown.mover or self.board.cell(shown.after))
+        if shown.mover:
+            canvas.disc(centre, geometry.size * 0.62, theme.TEXT, ring=2)
         for move, failed in shown.tries.items():
             if heading := self.board.direction(move):
-                place = geometry.centre(self.board.cell(shown.after)) + direction(heading) * (
-                    geometry.size * 0.4 + radius
-                )
+                place = centre + direction(heading) * (geometry.size * 0.44 + radius)
                 canvas.disc(place, radius + 2, theme.GROUND)
-                canvas.disc(place, radius, theme.PRUNED if failed else theme.TEXT)
+                colour = theme.PRUNED if failed else theme.CHOSEN if move == shown.hint else theme.TEXT
+                canvas.disc(place, radius * (1.3 if move == shown.hint else 1), colour)
                 icon(canvas, "cross" if failed else heading, place, radius * 1.3, theme.GROUND)
                 if gui.clicked(FRect(0, 0, 3 * radius, 3 * radius).move_to(center=place)):
                     clicked = move

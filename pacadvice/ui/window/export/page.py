@@ -66,6 +66,7 @@ class Frame:
     links: list[Link] = field(default_factory=list)
     previous: str | None = None  # where the frame is on no track
     next: str | None = None
+    plays: bool = False  # whether it goes on to the next by itself
     solves: str | None = None  # the address of a jump that is ticked off once this frame is reached
 
 

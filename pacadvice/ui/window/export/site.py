@@ -1,4 +1,4 @@
-"""A small static site: an index, a page for each lesson, and one whole game."""
+"""A small static site: an index, a page for each lesson, one whole game, and puzzles."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -10,10 +10,15 @@ from markupsafe import Markup
 from pacadvice.agents.settings import preset
 from pacadvice.files.writing import write_atomically
 from pacadvice.game.layout import load_layout
+from pacadvice.puzzles.course import course
 from pacadvice.ui.lessons import LESSONS
 from pacadvice.ui.reports.templates import render
 from pacadvice.ui.setup import PacmanSetup
 from pacadvice.ui.window.app.context import InspectRequest
+from pacadvice.ui.window.board.maze_view import MazeView
+from pacadvice.ui.window.board.view import BoardState
+from pacadvice.ui.window.export import puzzle_page
+from pacadvice.ui.window.export.board_page import board_side
 from pacadvice.ui.window.export.document import Hyperlink, fonts_style, theme_style
 from pacadvice.ui.window.export.figure import draw_part
 from pacadvice.ui.window.export.game_page import PageChoice
@@ -21,9 +26,9 @@ from pacadvice.ui.window.export.off_screen import OffScreenInspector, played
 from pacadvice.ui.window.export.page import Page
 from pacadvice.ui.window.export.page_request import PageRequest, page_html
 from pacadvice.ui.window.widgets.theme import ThemeName
-from pacadvice.worlds.pacman import PacmanWorld
+from pacadvice.worlds.pacman import MazeBoard, PacmanWorld
 
-PAGES = len(LESSONS) + 2
+PAGES = len(LESSONS) + 3
 
 _TITLE = "Watch an AI think"
 _TEXT = (
@@ -32,6 +37,7 @@ _TEXT = (
 )
 _GAME_TEXT = "Play it, or step through it. Tap a cross to see the ghosts' plan, or open a decision in slow motion."
 _GAME_SUMMARY = "The agent plays the small maze, with the search behind every move."
+_PUZZLES = slice(0, 40, 4)  # of the course
 _GAME_SEED = 2
 _HOME = Hyperlink("All pages", "index.html")
 
@@ -56,12 +62,23 @@ def write_site(folder: Path, theme_name: ThemeName, on_page: Callable[[int], Non
         write_atomically(folder / name, page_html(lambda _: None, replace(request, links=[_HOME, *following])))
         cards.append(_Card(name, request.title, summaries[number], _thumbnail(index, request)))
         on_page(number + 1)
+    cards.append(_write_puzzles(folder, theme_name, index))
     fonts = fonts_style((), _TITLE, _TEXT, *(card.title + card.text for card in cards))
     context = {"title": _TITLE, "text": _TEXT, "cards": cards, "page": index}
     write_atomically(
         folder / "index.html", render("site.html", fonts=fonts, theme=theme_style(theme_name, ":root"), **context)
     )
     on_page(PAGES)
+
+
+def _write_puzzles(folder: Path, theme_name: ThemeName, index: Page) -> _Card:
+    puzzles, name = course()[_PUZZLES], "puzzles.html"
+    write_atomically(folder / name, puzzle_page.puzzles_html(puzzles, theme_name, [_HOME]))
+    position = puzzles[0].position
+    side = board_side(index, MazeView(MazeBoard(position.rules)), BoardState([position.state], ghost_headings=True))
+    return _Card(
+        name, puzzle_page.TITLE, "Play the shield's game yourself, from either side.", index.picture(side.board)
+    )
 
 
 def _whole_game(theme_name: ThemeName) -> PageRequest:

@@ -15,6 +15,7 @@ from pacadvice.files.errors import InputError
 from pacadvice.files.users_code import split_name
 from pacadvice.game.ghosts import describe_kinds
 from pacadvice.game.layout import built_in_layouts, load_layout
+from pacadvice.records.ladder import Tally
 from pacadvice.ui import wording
 from pacadvice.ui.setup import PacmanSetup
 from pacadvice.ui.window.app.context import AppContext, EditRequest, LessonRequest, Screen, Tab
@@ -115,9 +116,8 @@ def _draw_pickers(gui: Gui, row: Row, app: AppContext, screen: Screen, setup: Pa
     if screen.tab == "Scores":
         return
     if place := picker("Your rival" if playing else "The agent"):
-        gui.dialog = Menu(
-            place, agent_choices(gui, setup, lambda chosen: choose(replace(setup, settings=chosen)), playing)
-        )
+        tally = partial(app.ladder.tally, app.preferences.name, setup.start) if playing else None
+        gui.dialog = Menu(place, agent_choices(gui, setup, lambda one: choose(replace(setup, settings=one)), tally))
     if place := picker("The ghosts' luck"):
 
         def ask() -> None:
@@ -197,8 +197,10 @@ def _ghosts(setup: PacmanSetup, choose: Callable[[PacmanSetup], None]) -> list[M
 
 
 def agent_choices(
-    gui: Gui, setup: PacmanSetup, choose: Callable[[Settings], None], rivals: bool = False
+    gui: Gui, setup: PacmanSetup, choose: Callable[[Settings], None], tally: Callable[[str], Tally] | None = None
 ) -> list[MenuItem]:
+    """With `tally`, the agents are offered as rivals, each with the user's duels against it."""
+
     def load(text: str) -> None:
         if not split_name(name := text.strip('"')):
             raise ValueError("Give a Python file and the agent in it, as FILE.py:NAME.")
@@ -211,6 +213,6 @@ def agent_choices(
     built_in = []
     for name in AGENTS:
         agent = definition(name)
-        note = f"{agent.difficulty}: {agent.summary}" if rivals else agent.summary
+        note = f"{tally(name)}   {agent.difficulty}: {agent.summary}" if tally else agent.summary
         built_in.append(MenuItem(agent.title, note, partial(choose, preset(name)), name == setup.settings.name))
     return [*built_in, own]

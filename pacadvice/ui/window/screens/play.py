@@ -5,13 +5,15 @@ from dataclasses import replace
 
 from pygame import FRect, Vector2
 
+from pacadvice.agents.registry import AGENTS
 from pacadvice.agents.settings import label, preset
 from pacadvice.game.game import Game
 from pacadvice.game.maze import MOVES, OFFSET, STAY, Move
+from pacadvice.records.ladder import next_rival
 from pacadvice.ui import wording
 from pacadvice.ui.setup import PacmanSetup
 from pacadvice.ui.window.app import jobs
-from pacadvice.ui.window.app.context import AppContext, InspectRequest, PlayRequest, Screen, Tab
+from pacadvice.ui.window.app.context import AppContext, InspectRequest, PlayRequest, PuzzleRequest, Screen, Tab
 from pacadvice.ui.window.app.preferences import MAX_NAME
 from pacadvice.ui.window.app.readings import ReadingCache
 from pacadvice.ui.window.app.snapshot import DecisionRecord, SearchSnapshot, request_decision
@@ -47,6 +49,7 @@ class PlayScreen(Screen):
         self.human = HumanGame(app, request)
         self.rival: Game | None = request.rival.game if request.rival else None
         self._forfeit, self._attempt = "", time.monotonic_ns()
+        self._is_counted = False
         self._hints = _HINTS[0]
         self._hint: DecisionRecord | None = None
         self._readings = ReadingCache(setup.world)
@@ -82,6 +85,7 @@ class PlayScreen(Screen):
         if not self._rival_is_done:
             self._follow_rival()
         self._hint = self._request_hint()
+        self._count_duel()
         if not (human.paused or human.waiting or human.ended_for > ENDING_SECONDS) or human.steering.pending:
             gui.again()
 
@@ -122,6 +126,18 @@ class PlayScreen(Screen):
     @property
     def _rival_is_done(self) -> bool:
         return bool(self._challenged or self._forfeit or (self.rival and self.rival.now.over))
+
+    @property
+    def _rung(self) -> str | None:
+        """The rival's name on the ladder, if this is a whole, unaided duel with a built-in agent."""
+        name, human = label(self.setup.settings), self.human
+        return name if name in AGENTS and not (self._challenged or human.aids or human.first.steps) else None
+
+    def _count_duel(self) -> None:
+        game, rival = self.human.game, self.rival
+        if game.now.over and rival and rival.now.over and not self._is_counted and (rung := self._rung):
+            self._is_counted = True
+            self._app.ladder.record(self._app.preferences.name, game, rung, rival)
 
     def _steer(self, move: Move) -> None:
         self.human.steering.press(move, real_time=self.human.real_time)
@@ -221,6 +237,11 @@ class PlayScreen(Screen):
         notes = [_DIFFERENT] if "directional" in human.game.start.rules.kinds else []
         notes += [f"Kept apart from clean games: {', '.join(sorted(human.aids))}."] if human.aids else []
         notes += [f"Your rival is out: {self._forfeit}"] if self._forfeit else []
+        stronger = None
+        if (rung := self._rung) and self._is_counted and self.rival:
+            tally = app.ladder.tally(app.preferences.name, self.setup.start, rung)
+            notes.append(f"You against {self._rival_name}, in this maze: {tally}.")
+            stronger = next_rival(rung, self.setup.start) if human.game.now.score > self.rival.now.score else None
         both = [
             Contestant(app.preferences.name, human.game, theme.PACMAN),
             Contestant(
@@ -230,11 +251,16 @@ class PlayScreen(Screen):
             ),
         ]
         row = draw_result(gui, card_place(area, end, len(both), len(notes)), both, notes)
-        if row.button("New seed", key=keys.NEW_GAME, on=True):
+        if stronger and row.button("Next rival", wording.agent_title(stronger), key=keys.ENTER, on=True):
+            app.request = PlayRequest(replace(self.setup, settings=preset(stronger)).reseeded())
+        if row.button("New seed", key=keys.NEW_GAME, on=not stronger):
             app.request = PlayRequest(self.setup.reseeded())
-        if row.button("Rematch", key=keys.REMATCH):
+        if not stronger and row.button("Rematch", key=keys.REMATCH):
             app.request = PlayRequest(self.setup, rival=self._challenged)
         if row.button("Review", "Grades on your moves, and the one that lost", key=keys.REVIEW):
             app.request = InspectRequest(self.setup, human.replay, review=True)
-        if row.button("Scores", right=True):
+        if human.game.now.outcome == "loss" and human.game.start.rules.name == "paper":
+            if row.button("Puzzle", "Find the escape that you missed", key=keys.PUZZLES, right=True):
+                app.request = PuzzleRequest(human.game)
+        elif row.button("Scores", right=True):
             app.request = "Scores"

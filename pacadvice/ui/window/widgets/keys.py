@@ -73,6 +73,16 @@ SCREENSHOT = Key("F12", "Save a screenshot", (pygame.K_F12,))
 EXPORT = _letter("y", "Save a figure or a page")
 DECISION_PAGE = _letter("i", "This decision, phase by phase")
 GAME_PAGE = _letter("g", "The game so far, with its searches")
+PUZZLE_HINT = _letter("h", "Show a move that succeeds")
+TAKE_BACK = Key(",", "Take the last move back", (pygame.K_BACKSPACE,), ",")
+RETRY = _letter("r", "Start the puzzle again")
+INSPECT_PUZZLE = _letter("i", "Open it in the inspector, which shows the answer")
+NEXT_PUZZLE = Key("Enter", "The next puzzle", (pygame.K_RETURN, pygame.K_KP_ENTER))
+PREVIOUS_PUZZLE = Key("PgUp", "The puzzle before in the list", (pygame.K_PAGEUP,), "[", repeats=True)
+FOLLOWING_PUZZLE = Key("PgDn", "The one after", (pygame.K_PAGEDOWN,), "]", repeats=True)
+COLLECTIONS = [Key(str(number), "A list of puzzles", (ord(str(number)),), str(number)) for number in range(1, 6)]
+PUZZLE_KEYS = [PUZZLE_HINT, TAKE_BACK, RETRY, INSPECT_PUZZLE, NEXT_PUZZLE, PREVIOUS_PUZZLE, FOLLOWING_PUZZLE]
+PUZZLES = _letter("q", "Puzzles")
 HELP = Key("?", "This list", (pygame.K_F1,), "?")
 ESCAPE = Key("Esc", "Go back, or cancel a search", (pygame.K_ESCAPE,))
 ENTER = Key("Enter", "Confirm", (pygame.K_RETURN, pygame.K_KP_ENTER))
@@ -83,7 +93,7 @@ HELP_COLUMNS = [
     },
     {
         "Playing, or trying an escape": [UP, DOWN, RIGHT, LEFT, STAY],
-        "Playing": [PACE, HINTS, MUTE, REVIEW],
+        "Playing": [PACE, HINTS, MUTE, REVIEW, PUZZLES],
         "Watching": [CLOSE_UP, LOOP, EXPORT],
         "Comparing": [*SIDES],
     },

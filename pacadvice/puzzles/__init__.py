@@ -1,0 +1,1 @@
+"""Puzzles: the shield's game, played by a person against the solver (docs/puzzles.md)."""

@@ -1,0 +1,70 @@
+"""The rivals from the weakest, with a person's wins and losses against each (docs/formats.md)."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+from pydantic import BaseModel
+
+from pacadvice.agents.registry import AGENTS
+from pacadvice.agents.settings import definition
+from pacadvice.game.game import Game, Position
+from pacadvice.records.archive import AgentVersion, game_key
+from pacadvice.records.log_file import LogFile
+
+FORMAT = 1
+
+
+class Duel(BaseModel):
+    """One line of the file: an unaided game, and a built-in agent's on the same seed."""
+
+    player: str
+    rival: str
+    maze: str  # its fingerprint
+    ghosts: str
+    seed: int
+    score: int
+    rival_score: int
+
+
+class Tally(NamedTuple):
+    won: int
+    lost: int
+
+    def __str__(self) -> str:
+        return f"{self.won} won, {self.lost} lost"
+
+
+class Ladder:
+    """The duels so far. They are counted for each maze and set of ghosts."""
+
+    def __init__(self, folder: Path, on_problem: Callable[[str], None]) -> None:
+        self._file = LogFile(folder / "duels.jsonl", Duel, FORMAT, on_problem)
+        self._duels = self._file.read()
+
+    def record(self, player: str, game: Game, rival: str, rivals_game: Game) -> None:
+        maze, ghosts = game_key(game.start)
+        duel = Duel(
+            player=player,
+            rival=rival,
+            maze=maze,
+            ghosts=ghosts,
+            seed=game.seed,
+            score=game.now.score,
+            rival_score=rivals_game.now.score,
+        )
+        self._file.append(duel)
+        self._duels.append(duel)
+
+    def tally(self, player: str, start: Position, rival: str) -> Tally:
+        wanted = player, rival, *game_key(start)
+        duels = [duel for duel in self._duels if (duel.player, duel.rival, duel.maze, duel.ghosts) == wanted]
+        return Tally(sum(d.score > d.rival_score for d in duels), sum(d.score < d.rival_score for d in duels))
+
+
+def next_rival(rival: str, start: Position) -> str | None:
+    """Returns the next stronger agent that can play this game, and does so at a person's pace."""
+    stronger = list(AGENTS)[list(AGENTS).index(rival) + 1 :]
+    return next(
+        (name for name in stronger if definition(name).on_scoreboard and AgentVersion.current(name, start)), None
+    )

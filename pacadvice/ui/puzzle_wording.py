@@ -1,0 +1,30 @@
+"""The sentences about a puzzle, in the window and on a page alike."""
+
+from collections.abc import Mapping
+
+from pacadvice.puzzles.puzzle import Puzzle
+from pacadvice.puzzles.turn import Turn
+from pacadvice.ui import wording
+
+RULES = "Pac-Man moves, and then every ghost. Nobody stands still, and a ghost turns back only in a dead end."
+
+
+def status(puzzle: Puzzle, turn: Turn) -> str:
+    """Says what the person is to do, or how the attempt has ended."""
+    if turn.result == "open":
+        who = "Pac-Man" if turn.ghost is None else "the ringed ghost"
+        return f"Your move, as {who}. This is step {puzzle.steps - turn.left + 1} of {puzzle.steps}."
+    outcome = turn.state.outcome
+    if turn.result == "solved":
+        if outcome:
+            return "Solved: he is caught." if outcome == "loss" else "Solved: the maze is clear."
+        return "Solved: no ghost can reach him in time now." if turn.left else "Solved: he has lasted."
+    if puzzle.kind == "catch":
+        return "After that move he gets away, whatever the ghosts do."
+    if outcome == "loss":
+        return "After that move the ghosts can catch him."
+    return "After that move he cannot be sure of the pills in time."
+
+
+def agents_report(found: Mapping[str, int], seeds: int) -> list[str]:
+    return [f"{wording.agent_title(name)}: {times} of {seeds}" for name, times in found.items()]
