@@ -107,3 +107,10 @@ def test_the_commands_for_figures_and_pages_run(command, run):
     words = shlex.split(command)[1:]
     run(*words)
     assert Path(words[-1]).stat().st_size > 1000
+
+
+@pytest.mark.parametrize("command", commands(ROOT / "docs" / "puzzles.md")[0])
+def test_the_commands_for_puzzles_run(command, run):
+    words = shlex.split(command)[1:]
+    printed = run(*words)
+    assert Path(words[-1]).exists() if "--out" in words else "difficulty" in printed

@@ -63,7 +63,7 @@ def varied(puzzles: Sequence[Puzzle], count: int) -> list[Puzzle]:
         rest.remove(best)
         chosen.append(best)
         places[_place(best)] += 1
-    return sorted(chosen, key=lambda puzzle: (puzzle.difficulty, len(puzzle.position.maze.floor)))
+    return sorted(chosen, key=lambda one: (one.difficulty, KINDS.index(one.kind), len(one.position.maze.floor)))
 
 
 def _place(puzzle: Puzzle) -> Hashable:

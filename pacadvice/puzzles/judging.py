@@ -75,6 +75,8 @@ def _clear(position: Position, depth: int) -> Puzzle | None:
     if steps is None or len(winning := solver.winning_moves(state, steps)) > 1:
         return None
     position = _fewest_ghosts("clear", position, lambda one, at: one.winning_moves(at.state, steps))
+    if max(solver_for("clear", position).lost_in(position.state, steps).values(), default=0) < min(steps, _LEAST_TRAP):
+        return None  # every other move runs into a ghost at once
     return Puzzle("clear", position, steps, winning[0])
 
 

@@ -20,7 +20,7 @@ def status(puzzle: Puzzle, turn: Turn) -> str:
             return "Solved: he is caught." if outcome == "loss" else "Solved: the maze is clear."
         return "Solved: no ghost can reach him in time now." if turn.left else "Solved: he has lasted."
     if puzzle.kind == "catch":
-        return "After that move he gets away, whatever the ghosts do."
+        return f"After that move he can last the {puzzle.steps} steps, whatever the ghosts do."
     if outcome == "loss":
         return "After that move the ghosts can catch him."
     return "After that move he cannot be sure of the pills in time."

@@ -16,6 +16,7 @@
  * @property {string | null} solves
  * @typedef {object} PageData
  * @property {string} start
+ * @property {boolean} startsWhole
  * @property {Record<string, Frame>} frames
  * @property {Track[]} tracks
  * @property {Picture[]} pictures
@@ -40,8 +41,7 @@ class Player {
     this.address = data.start;
     /** @type {Set<string>} */
     this.visited = new Set();
-    /** @type {boolean | null} Null until the user chooses. */
-    this.closeUp = null;
+    this.closeUp = !data.startsWhole; // where the whole board is too fine
     /** @type {number | undefined} */
     this.timer = undefined;
     /** @type {SideView[]} */
@@ -223,7 +223,7 @@ class Player {
     while (holder.children.length > sides.length) holder.lastElementChild?.remove();
     this.views = Array.from(holder.children, (side) => new SideView(/** @type {HTMLElement} */ (side), this.pictures));
     const isTooFine = this.views[0].isTooFine(sides[0]);
-    const closeUp = isTooFine && (this.closeUp ?? true);
+    const closeUp = isTooFine && this.closeUp;
     this.views.forEach((view, index) => view.show(sides[index], closeUp));
     const button = find(this.root, ".close-up");
     button.hidden = !isTooFine;

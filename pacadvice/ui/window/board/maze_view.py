@@ -9,7 +9,7 @@ from pygame import FRect, Vector2
 from pygame.typing import Point
 
 from pacadvice.game.ghosts import Ghost
-from pacadvice.game.maze import OFFSET, STAY, Cell
+from pacadvice.game.maze import OFFSET, STAY, Cell, neighbour
 from pacadvice.game.rules import GHOST_REWARD, State
 from pacadvice.ui.window.board import sprites
 from pacadvice.ui.window.board.geometry import BoardGeometry, direction
@@ -87,6 +87,25 @@ class MazeView(BoardView):
             canvas.text(text, at, bold=True, align=0.5)
         if before.outcome and 0 < shown.ended_for < ENDING_SECONDS:
             _draw_sparks(canvas, geometry, before, shown.ended_for / ENDING_SECONDS)
+
+
+class RuledMazeView(MazeView):
+    """Has a faint line between neighbouring cells, by which a person can count steps."""
+
+    def ground(self, geometry: BoardGeometry, medium: Medium) -> Canvas:
+        return _ruled_walls(geometry, medium)
+
+
+@lru_cache(maxsize=4)
+def _ruled_walls(geometry: BoardGeometry, medium: Medium) -> Canvas:
+    canvas, floor = sprites.walls(geometry, medium).copy(), geometry.maze.floor
+    for cell in sorted(floor):
+        for move in ("S", "E"):
+            if neighbour(cell, move) in floor:
+                middle = geometry.centre(cell) + direction(move) * geometry.size / 2
+                across = direction(move).rotate(90) * geometry.size * 0.4
+                canvas.line(middle - across, middle + across, theme.EDGE)
+    return canvas
 
 
 def _ghost_point(ghost: Ghost) -> Point:

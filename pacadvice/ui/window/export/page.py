@@ -99,6 +99,7 @@ class Page:
         self.jumps: list[Link] = []
         self.jumps_title = ""
         self.has_transport = True
+        self.starts_whole = False  # even where the board is so small that it would begin as a close-up
         self._writer = SvgWriter(f"{name}-")
         self._pictures: dict[Picture, int] = {}
 
@@ -137,6 +138,7 @@ class Page:
         """Returns what the script reads: JSON, compressed and in base 64, so that no user's text is ever markup."""
         content = {
             "start": self.start,
+            "startsWhole": self.starts_whole,
             "frames": {address: _printable(asdict(frame)) for address, frame in self.frames.items()},
             "tracks": list(map(asdict, self.tracks)),
             "pictures": list(self._pictures),

@@ -9,7 +9,7 @@ from pacadvice.puzzles.game import PuzzleGame
 from pacadvice.puzzles.puzzle import Puzzle
 from pacadvice.puzzles.turn import Turn
 from pacadvice.ui import puzzle_wording
-from pacadvice.ui.window.board.maze_view import MazeView
+from pacadvice.ui.window.board.maze_view import RuledMazeView
 from pacadvice.ui.window.board.puzzle_board import turn_state
 from pacadvice.ui.window.board.view import BoardState
 from pacadvice.ui.window.export.board_page import board_side
@@ -24,7 +24,8 @@ _TEXT = f"{puzzle_wording.RULES} This page holds its own answers, so it is for p
 
 def puzzles_html(puzzles: Sequence[Puzzle], theme_name: ThemeName = "dark", links: Sequence[Hyperlink] = ()) -> str:
     page = Page(theme_name)
-    page.start, page.jumps_title, page.has_transport = _start(1), "Puzzles", False
+    page.start, page.jumps_title = _start(1), "Puzzles"
+    page.has_transport, page.starts_whole = False, True
     for number, puzzle in enumerate(puzzles, 1):
         _PuzzleFrames(page, puzzle, number, is_last=number == len(puzzles)).add()
         page.jumps.append(Link(str(number), _start(number)))
@@ -40,7 +41,7 @@ class _PuzzleFrames:
 
     def __init__(self, page: Page, puzzle: Puzzle, number: int, *, is_last: bool) -> None:
         self._page, self._puzzle, self._number, self._is_last = page, puzzle, number, is_last
-        self._game, self._view = PuzzleGame(puzzle), MazeView(MazeBoard(puzzle.position.rules))
+        self._game, self._view = PuzzleGame(puzzle), RuledMazeView(MazeBoard(puzzle.position.rules))
         self._addresses: dict[Hashable, str] = {}  # of the turns, as many lines lead to the same
         self._waiting: deque[tuple[Turn, Frame, str]] = deque()
         self._frames = 0

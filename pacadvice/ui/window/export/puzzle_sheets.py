@@ -9,7 +9,7 @@ from pacadvice.game.rules import Rules
 from pacadvice.puzzles.puzzle import Puzzle
 from pacadvice.ui import puzzle_wording
 from pacadvice.ui.window.board.geometry import BoardGeometry
-from pacadvice.ui.window.board.maze_view import MazeView
+from pacadvice.ui.window.board.maze_view import RuledMazeView
 from pacadvice.ui.window.board.regions import cut
 from pacadvice.ui.window.board.view import BoardState
 from pacadvice.ui.window.export.figure import blank, vector_medium
@@ -60,8 +60,8 @@ def _draw_puzzle(gui: Gui, rect: FRect, number: int, puzzle: Puzzle) -> None:
 
 
 @lru_cache(maxsize=16)
-def _view(rules: Rules) -> MazeView:
-    return MazeView(MazeBoard(rules))
+def _view(rules: Rules) -> RuledMazeView:
+    return RuledMazeView(MazeBoard(rules))
 
 
 def key_pdf(names: Sequence[str], sheets: Sequence[Sequence[Puzzle]]) -> bytes:

@@ -15,7 +15,7 @@ from pacadvice.ui.lessons import LESSONS
 from pacadvice.ui.reports.templates import render
 from pacadvice.ui.setup import PacmanSetup
 from pacadvice.ui.window.app.context import InspectRequest
-from pacadvice.ui.window.board.maze_view import MazeView
+from pacadvice.ui.window.board.maze_view import RuledMazeView
 from pacadvice.ui.window.board.view import BoardState
 from pacadvice.ui.window.export import puzzle_page
 from pacadvice.ui.window.export.board_page import board_side
@@ -75,7 +75,9 @@ def _write_puzzles(folder: Path, theme_name: ThemeName, index: Page) -> _Card:
     puzzles, name = course()[_PUZZLES], "puzzles.html"
     write_atomically(folder / name, puzzle_page.puzzles_html(puzzles, theme_name, [_HOME]))
     position = puzzles[0].position
-    side = board_side(index, MazeView(MazeBoard(position.rules)), BoardState([position.state], ghost_headings=True))
+    side = board_side(
+        index, RuledMazeView(MazeBoard(position.rules)), BoardState([position.state], ghost_headings=True)
+    )
     return _Card(
         name, puzzle_page.TITLE, "Play the shield's game yourself, from either side.", index.picture(side.board)
     )

@@ -21,7 +21,7 @@ from pacadvice.ui.setup import PacmanSetup
 from pacadvice.ui.window.app import puzzle_jobs
 from pacadvice.ui.window.app.context import AppContext, InspectRequest, Screen, Tab
 from pacadvice.ui.window.app.worker import Job
-from pacadvice.ui.window.board.maze_view import MazeView
+from pacadvice.ui.window.board.maze_view import RuledMazeView
 from pacadvice.ui.window.board.regions import cut
 from pacadvice.ui.window.panels.caption import Caption, draw_caption
 from pacadvice.ui.window.screens.puzzle_attempt import PuzzleAttempt
@@ -60,7 +60,7 @@ class PuzzlesScreen(Screen):
     def __init__(self, app: AppContext, lost_game: Game | None = None) -> None:
         """With `lost_game`, it opens on that game's puzzle."""
         self._app, self.setup, self._lost_game = app, app.pacman, lost_game
-        self._view: MazeView | None = None
+        self._view: RuledMazeView | None = None
         self.open_collection("own" if lost_game else "course")
 
     @property
@@ -102,7 +102,7 @@ class PuzzlesScreen(Screen):
         assert self.puzzles
         puzzle, self.index, self._agents = self.puzzles[index], index, None
         self.attempt = PuzzleAttempt(self._app, puzzle, partial(self._record, puzzle))
-        self._view = MazeView(PacmanWorld("", puzzle.position).board, smallest_cell=14)
+        self._view = RuledMazeView(PacmanWorld("", puzzle.position).board, smallest_cell=14)
 
     def _record(self, puzzle: Puzzle, result: Result) -> None:
         self._app.progress.record(puzzle, self.collection, result, date.today())
@@ -150,7 +150,7 @@ class PuzzlesScreen(Screen):
             text = self._error or (waiting if self.puzzles is None else _EMPTY[self.collection])
             gui.canvas.text(text, area.center, theme.MUTED, align=0.5, room=area.w)
 
-    def _draw_puzzle(self, gui: Gui, area: FRect, attempt: PuzzleAttempt, view: MazeView) -> None:
+    def _draw_puzzle(self, gui: Gui, area: FRect, attempt: PuzzleAttempt, view: RuledMazeView) -> None:
         aim, turn = cut(area, "top", 32), attempt.resting_turn
         gui.canvas.text(attempt.puzzle.aim, aim.center, size=theme.LARGE, bold=True, align=0.5, room=aim.w)
         text = attempt.error or (puzzle_wording.status(attempt.puzzle, turn) if turn else "")
@@ -202,7 +202,7 @@ class PuzzlesScreen(Screen):
         if not (attempt and attempt.turn and attempt.turn.result == "solved"):
             gui.paragraph(puzzle_wording.RULES, room)
         elif attempt.puzzle.kind == "catch":
-            gui.paragraph("No agent plays the ghosts. You have done what the shield fears of them.", room, theme.TEXT)
+            gui.paragraph("The agents play only Pac-Man, so none of them is asked about this one.", room, theme.TEXT)
         elif self._agents:
             lines = puzzle_wording.agents_report(self._agents, AGENT_SEEDS)
             gui.paragraph("\n".join(["Seeds on which each agent finds the first move:", *lines]), room, theme.TEXT)
