@@ -26,7 +26,7 @@ class EndComponents(NamedTuple):
 
 def can_reach(mdp: Transitions, goal: np.ndarray, usable: np.ndarray) -> np.ndarray:
     """The states from which some policy reaches the goal with positive probability."""
-    if goal.all() or not goal.any() or not usable.any():
+    if not goal.any() or not (usable & ~goal[mdp.owner]).any():
         return goal.copy()
     return as_set(_nearest_first(mdp, goal, usable), mdp.state_count)
 
@@ -54,7 +54,8 @@ def cannot_avoid(mdp: Transitions, goal: np.ndarray, usable: np.ndarray) -> np.n
         if not len(fresh):
             break
         choices = entering[runs(first, fresh)]
-        choices = np.unique(choices[usable[choices]])
+        choices = np.sort(choices[usable[choices]])
+        choices = choices[np.diff(choices, prepend=-1) > 0]  # np.unique hashes, which takes many times as long
         usable[choices] = False
         owners, lost = np.unique(mdp.owner[choices], return_counts=True)
         choices_left[owners] -= lost
@@ -72,6 +73,8 @@ def staying_in(mdp: Transitions, states: np.ndarray, usable: np.ndarray) -> np.n
 
 
 def end_components(mdp: Transitions, usable: np.ndarray) -> EndComponents:
+    if not usable.any():
+        return EndComponents(np.arange(mdp.state_count), np.zeros(mdp.state_count, bool), usable.copy())
     loops, moving = usable & mdp.self_loop, usable & ~mdp.self_loop
     while True:
         label = strong_components(mdp, moving)
@@ -87,11 +90,13 @@ def policy_towards(mdp: Transitions, goal: np.ndarray, usable: np.ndarray) -> np
     if not usable.any():
         return np.full(mdp.state_count, -1)
     order = _nearest_first(mdp, goal, usable)
-    rank = np.full(mdp.state_count, float(mdp.state_count))
+    rank = np.full(mdp.state_count, mdp.state_count, np.int32)
     rank[order] = np.arange(len(order))
     rank[goal] = 0
-    nearer = usable & mdp.any_transition(rank[mdp.target] < rank[mdp.source])
-    policy = mdp.best_choice(np.where(nearer, -(mdp.matrix @ rank), -np.inf))
+    nearer = usable & (np.minimum.reduceat(rank[mdp.target], mdp.first_transition[:-1]) < rank[mdp.owner])
+    nearness = mdp.matrix @ -rank
+    nearness[~nearer] = -np.inf
+    policy = mdp.best_choice(nearness)
     return np.where(mdp.any_choice(nearer), policy, -1)
 
 
@@ -140,7 +145,8 @@ def _breadth_first(first: np.ndarray, neighbours: np.ndarray, start: np.ndarray)
     """Searches from many nodes at once, through an added root. An edge to that root's number has no effect."""
     root = len(start)
     neighbours = np.concatenate([neighbours, np.flatnonzero(start)], dtype=np.int32)
-    graph = csr(np.ones(len(neighbours)), neighbours, np.append(first, len(neighbours)), root + 1)
+    weights = np.broadcast_to(1.0, len(neighbours))  # which the search never reads, so they take no memory
+    graph = csr(weights, neighbours, np.append(first, len(neighbours)), root + 1)
     return np.asarray(csgraph.breadth_first_order(graph, root, return_predecessors=False)[1:])
 
 

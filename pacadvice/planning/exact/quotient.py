@@ -48,7 +48,9 @@ class Quotient:
     def _rows(self, usable: np.ndarray, stops: int, discount: float) -> csr_array:
         """The probabilities of leaving the node, for each of the model's choices and then for each choice to stop."""
         mdp, node, sink = self._mdp, self.node, self._mdp.state_count
-        leaving = usable[mdp.choice_of] & (node[mdp.target] != node[mdp.source])
+        leaving = np.repeat(usable, np.diff(mdp.first_transition))
+        if usable.any():
+            leaving &= node[mdp.target] != node[mdp.source]
         rows = csr(mdp.probability[leaving], node[mdp.target[leaving]], offsets(leaving)[mdp.first_transition], sink)
         if discount < 1:
             leak = csr(np.full(usable.sum(), 1 - discount), np.zeros(usable.sum()), offsets(usable), 1)

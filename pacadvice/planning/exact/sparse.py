@@ -13,6 +13,7 @@ from scipy.sparse import csr_array
 EPSILON = float(np.finfo(float).eps)
 UNDERFLOW = 1e-300  # more than a sum of products can lose by underflow
 
+_SPARSE = 16  # an array with so many zeros for each other entry is quicker to sum by those entries
 _INPUT_ROUNDINGS = 12  # allowed in each probability and reward, as the model has itself computed them in floats
 
 
@@ -80,7 +81,12 @@ class Transitions:
     @cached_property
     def self_loop(self) -> np.ndarray:
         """The choices that never leave their state."""
-        return ~self.any_transition(self.target != self.source)
+        loops = self.target[self.first_transition[:-1]] == self.owner
+        candidates = np.flatnonzero(loops)
+        lengths = self.first_transition[candidates + 1] - self.first_transition[candidates]
+        choices = np.repeat(candidates, lengths)
+        loops[choices[self.target[runs(self.first_transition, candidates)] != self.owner[choices]]] = False
+        return np.asarray(loops)
 
     @cached_property
     def matrix(self) -> csr_array:
@@ -98,7 +104,13 @@ class Transitions:
 
     def expectation(self, by_transition: np.ndarray) -> np.ndarray:
         """The expectation under each choice."""
-        return np.bincount(self.choice_of, self.probability * by_transition, self.choice_count)
+        if _SPARSE * np.count_nonzero(by_transition) > len(by_transition):
+            return np.bincount(self.choice_of, self.probability * by_transition, self.choice_count)
+        some = np.flatnonzero(by_transition)
+        choices = np.searchsorted(self.first_transition, some.astype(np.int32), side="right") - 1
+        found = np.zeros(self.choice_count)
+        np.add.at(found, choices, self.probability[some] * by_transition[some])
+        return found
 
     def any_transition(self, by_transition: np.ndarray) -> np.ndarray:
         """The choices that have one of the given transitions."""
@@ -106,7 +118,9 @@ class Transitions:
 
     def any_successor(self, states: np.ndarray) -> np.ndarray:
         """The choices that may lead to one of the given states."""
-        return self.any_transition(states[self.target])
+        if not states.any():
+            return np.zeros(self.choice_count, bool)
+        return np.asarray(self.matrix @ states > 0)
 
     def any_choice(self, choices: np.ndarray) -> np.ndarray:
         """The states that have one of the given choices."""
@@ -147,13 +161,16 @@ class SparseMDP(Transitions):
     @cached_property
     def reward_magnitude(self) -> np.ndarray:
         """The expected absolute reward of each choice."""
+        if self.reward.min(initial=0.0) == 0:
+            return self.expectation(self.reward)
         return self.expectation(np.abs(self.reward))
 
     @cached_property
     def expected_reward(self) -> np.ndarray:
         """The expected reward of each choice. Gains and losses that cancel to within rounding count as exactly 0."""
         mean = self.expectation(self.reward)
-        mean[np.abs(mean) < 2 * EPSILON * self.reward_magnitude] = 0.0
+        if self.reward.min(initial=0.0) < 0:
+            mean[np.abs(mean) < 2 * EPSILON * self.reward_magnitude] = 0.0
         return mean
 
     @cached_property

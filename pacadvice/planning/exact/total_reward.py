@@ -29,7 +29,8 @@ def solve(mdp: SparseMDP, allowed: np.ndarray, discount: float = 1.0, *, must_en
     reward = mdp.expected_reward
     allowed = allowed & np.isfinite(reward)
     usable = possible = _without_dead_ends(mdp, allowed, must_end)
-    free = graph.end_components(mdp, usable & (reward == 0))
+    winning = _surely_winning(mdp, usable, discount)
+    free = graph.end_components(mdp, usable & (reward == 0) & ~winning[mdp.owner])  # those need no merging
     ends = mdp.terminal if must_end else mdp.terminal | free.states
     gaining, unbounded, undecided, cut_off = np.zeros((4, mdp.state_count), bool)
     if discount == 1:
@@ -37,14 +38,15 @@ def solve(mdp: SparseMDP, allowed: np.ndarray, discount: float = 1.0, *, must_en
         if not must_end:  # all other ways to go on for ever lose for ever
             if undecided.any():
                 cut_off = undecided & ~graph.can_surely_reach(mdp, ends | gaining, usable)
-            usable = graph.staying_in(mdp, graph.can_surely_reach(mdp, ends | gaining | cut_off, usable), usable)
+            not_losing = graph.can_surely_reach(mdp, ends | winning | gaining | cut_off, usable)
+            usable = graph.staying_in(mdp, not_losing, usable)
         unbounded = graph.can_reach(mdp, gaining, usable)
         usable = usable & ~unbounded[mdp.owner]
 
     values = np.where(mdp.terminal | mdp.any_choice(usable), 0.0, -np.inf)
     values[unbounded] = np.inf
     policy = mdp.best_choice(allowed.astype(float) + usable + (usable & free.choices))
-    settled = _settle_by_graph(mdp, usable, ends, discount, values, policy) | cut_off
+    settled = _settle_by_graph(mdp, usable, ends, winning, discount, values, policy) | cut_off
     usable = usable & ~settled[mdp.owner]
 
     merged = free.choices & usable if discount == 1 else np.zeros_like(usable)
@@ -109,6 +111,13 @@ def _without_dead_ends(mdp: SparseMDP, allowed: np.ndarray, must_end: bool) -> n
     return graph.staying_in(mdp, ~graph.cannot_avoid(mdp, stuck, allowed), allowed)
 
 
+def _surely_winning(mdp: SparseMDP, usable: np.ndarray, discount: float) -> np.ndarray:
+    """If the only reward is a gain for reaching a goal: the states that can be sure of it."""
+    if discount < 1 or mdp.reachability is None or mdp.reachability[1] < 0:
+        return np.zeros(mdp.state_count, bool)
+    return graph.can_surely_reach(mdp, mdp.reachability[0], usable)
+
+
 def _end_components_with_gains(
     mdp: SparseMDP, usable: np.ndarray, free: EndComponents
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -138,7 +147,13 @@ def _end_components_with_gains(
 
 
 def _settle_by_graph(
-    mdp: SparseMDP, usable: np.ndarray, ends: np.ndarray, discount: float, values: np.ndarray, policy: np.ndarray
+    mdp: SparseMDP,
+    usable: np.ndarray,
+    ends: np.ndarray,
+    winning: np.ndarray,
+    discount: float,
+    values: np.ndarray,
+    policy: np.ndarray,
 ) -> np.ndarray:
     """Finds the states worth exactly 0, or a goal's whole reward. Writes their values and choices, and returns them."""
 
@@ -148,16 +163,16 @@ def _settle_by_graph(
         policy[moving] = towards[moving]
 
     reward = mdp.expected_reward
-    no_gain = ~graph.can_reach(mdp, mdp.any_choice(usable & (reward > 0)), usable) & np.isfinite(values)
+    gains = mdp.any_choice(usable & (reward > 0)) | (winning & ~mdp.terminal)
+    no_gain = ~graph.can_reach(mdp, gains, usable) & np.isfinite(values)
     costless = usable & (reward == 0) & no_gain[mdp.owner]
     zero = graph.can_surely_reach(mdp, ends & no_gain, costless)
     head_for(ends & no_gain, zero, costless)
     if discount < 1 or mdp.reachability is None:
         return zero
     goal, amount = mdp.reachability
-    if amount > 0:
-        certain = graph.can_surely_reach(mdp, goal, usable)
-    else:
+    certain = winning
+    if amount < 0:
         certain = ~graph.can_reach(mdp, zero & ~goal, usable) & np.isfinite(values)
     head_for(goal, certain, usable)
     values[certain & ~goal] = amount
