@@ -1,5 +1,6 @@
 """A PRISM model as an MDP whose successors are made on demand."""
 
+import hashlib
 import itertools
 import math
 from collections import Counter, defaultdict
@@ -32,6 +33,7 @@ class Program:
     """A parsed and checked PRISM model, with its initial state, moves, labels and reward structures."""
 
     def __init__(self, text: str, name: str, constants: Mapping[str, str]) -> None:
+        self.digest = hashlib.sha256(repr((text, sorted(constants.items()))).encode()).hexdigest()
         with collector_paused():  # a large model has millions of objects, and none is garbage
             self._read(text, Source(name), constants)
 

@@ -27,6 +27,7 @@ class PropertyFile(NamedTuple):
 
     reference: str  # the absolute path, with the property's name or number
     digest: str
+    constants: tuple[tuple[str, str], ...] = ()  # the values given for its own
 
 
 class PropertyText(NamedTuple):
@@ -79,7 +80,7 @@ def _from_file(path: Path, wanted: str, constants: Mapping[str, str]) -> Propert
     own = {declaration.children[1] for declaration in declarations if declaration.data == "constant"}
     given = {name: value for name, value in constants.items() if name in own}
     reference = f"{path.resolve()}:{wanted}" if wanted else str(path.resolve())
-    file = PropertyFile(reference, hashlib.sha256(text.encode()).hexdigest()[:16])
+    file = PropertyFile(reference, hashlib.sha256(text.encode()).hexdigest()[:16], tuple(sorted(given.items())))
     return PropertyText(" ".join(text[entry].split()), tree, Tree("declaration", declarations), source, given, file)
 
 

@@ -1,5 +1,6 @@
 """The grammar of PRISM models and properties, and the errors for what lies outside it."""
 
+import io
 import re
 import warnings
 from dataclasses import dataclass
@@ -7,15 +8,18 @@ from functools import cache
 from pathlib import Path
 from typing import Literal
 
+import lark
 from lark import Lark, Token, Transformer, Tree, UnexpectedCharacters, UnexpectedToken
 
 from pacadvice.files.errors import InputError, Notice
 from pacadvice.files.reading import read_text
+from pacadvice.worlds.prism.disk_cache import CacheEntry
 
 Syntax = Tree[Token]
 
 MAX_BYTES = 20_000_000
 MAX_TOKENS = 3_000_000  # of one file, so that reading it takes under 2 GB
+_CACHED_LENGTHS = range(10_000, 2_000_000)  # in characters: less parses in under 0.1 s, and more would fill the disk
 
 _OTHER_FORMATS = {
     ".jani": "JANI",
@@ -186,6 +190,9 @@ def line_of(where: Syntax | Token | None) -> int | None:
 
 def parse(text: str, start: Literal["model", "property", "declaration", "expression"], source: Source) -> Syntax:
     try:
+        if len(text) in _CACHED_LENGTHS:
+            entry = CacheEntry("syntax", text, start, lark.__version__)
+            return entry.unpickle_or_make(lambda: _parser().parse(text, start))
         return _parser().parse(text, start)
     except UnexpectedCharacters as error:
         found, position = Token("", error.char, line=error.line), error.pos_in_stream or 0
@@ -225,6 +232,11 @@ class _BracketRemover(Transformer[Token, Syntax]):
 
 @cache
 def _parser() -> Lark:
-    return Lark(
-        _GRAMMAR, parser="lalr", start=["model", "property", "declaration", "expression"], transformer=_BracketRemover()
-    )
+    """Building the parser's tables takes ten times as long as loading them."""
+
+    def build() -> bytes:
+        starts = ["model", "property", "declaration", "expression"]
+        Lark(_GRAMMAR, parser="lalr", start=starts, transformer=_BracketRemover()).save(saved := io.BytesIO())
+        return saved.getvalue()
+
+    return Lark.load(io.BytesIO(CacheEntry("parser", lark.__version__).read_or_make(build)))
