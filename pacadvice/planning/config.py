@@ -76,6 +76,11 @@ class PlannerConfig:
         )
 
     @property
+    def needs_rollouts(self) -> bool:
+        """Whether the user has asked for something that only rollouts use."""
+        return not self.auto or self.simulation_advice not in (None, self.selection_advice)
+
+    @property
     def search_depth(self) -> int:
         """The shield's depth where the model is not solved."""
         return self.depth or DEPTH

@@ -3,21 +3,25 @@
 import math
 import time
 from dataclasses import replace
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any, Generic
 
 from pacadvice.files.errors import InputError
 from pacadvice.planning.bounds import Bounds
+from pacadvice.planning.guidance.values import Guidance, NoGoalFound
+from pacadvice.planning.guidance.variables import StateVariables
 from pacadvice.planning.keeping import AdvisedOptimum, Outlook
 from pacadvice.planning.mdp import require_hashable
 from pacadvice.planning.method import DecisionMethod
 from pacadvice.planning.problem import ModelContext, PlanningProblem
-from pacadvice.planning.rollouts import RolloutMethod
+from pacadvice.planning.rollouts import GuidedMethod, RolloutMethod
 from pacadvice.search.decision import Decision, Progress, Rerun
 from pacadvice.search.search import A, S
 from pacadvice.search.strategy import Strategy
 
 if TYPE_CHECKING:  # the solver loads scipy, so it is imported only once a model is to be solved
     from pacadvice.planning.exact.cache import SolutionCache, SolvedRegion
+    from pacadvice.planning.exact.guide import Guide
     from pacadvice.planning.exact.method import SolvedMethod
     from pacadvice.planning.exact.region import Region
 
@@ -27,6 +31,9 @@ class Evaluator(Generic[S, A]):
 
     def __init__(self, problem: PlanningProblem[S, A]) -> None:
         self.problem = problem
+        self.variables: StateVariables | None = StateVariables()  # None if the model is known to have no goal
+        self.start: S | None = None  # of every episode, if the model says so
+        self._guide = lru_cache(maxsize=2)(self._derive_guide)
 
     def explore(self, state: S, budget: int) -> "Region[S] | None":
         """Returns the states nearest to a state, within a budget. None means that the model is to be searched."""
@@ -35,10 +42,36 @@ class Evaluator(Generic[S, A]):
         return explore(self.problem.model.choices, state, budget)
 
     def search(self, context: ModelContext, seed: int) -> DecisionMethod[A]:
-        return RolloutMethod(self.problem, context, seed)
+        guidance = self.guidance(context)
+        if guidance and not self.problem.config.needs_rollouts:
+            return GuidedMethod(self.problem, context, seed, guidance)
+        return RolloutMethod(self.problem, context, seed, guidance)
 
     def warm_up(self, context: ModelContext) -> None:
         """Does the work that only a first search would need."""
+        self.guidance(context)
+
+    def guidance(self, context: ModelContext) -> Guidance | None:
+        """Returns values that lead from a decision's state to a far goal, if a way there is found."""
+        guide = self._guide_for(context)
+        return None if guide is None or isinstance(guide, NoGoalFound) else guide.for_state(context.state)
+
+    def guidance_notices(self, context: ModelContext) -> list[str]:
+        guide = self._guide_for(context)
+        has_start = self.start is not None or context.start is not None
+        return [guide.notice(has_start=has_start)] if isinstance(guide, NoGoalFound) else []
+
+    def _guide_for(self, context: ModelContext) -> "Guide | NoGoalFound | None":
+        """Returns the guide from the episode's start. A decision that is given no start derives one of its own."""
+        start = context.start.states[0] if self.start is None and context.start else self.start
+        return self._guide(context.state, False) if start is None else self._guide(start, True)
+
+    def _derive_guide(self, start: S, is_shared: bool) -> "Guide | NoGoalFound | None":
+        if self.variables is None or self.problem.model.sampled or not self.problem.config.auto:
+            return None
+        from pacadvice.planning.exact.guide import Guide
+
+        return Guide.derive(self.problem, self.variables, start, is_shared=is_shared)
 
 
 class PlannerEngine(Generic[S, A]):
@@ -151,12 +184,17 @@ class PlannerEngine(Generic[S, A]):
         return self._solved_method(context, seed) or self.evaluator.search(context, seed)
 
     def _solved_method(self, context: ModelContext, seed: int) -> "SolvedMethod[S, A] | None":
-        solved = self._solved_region(context)
+        solved = self._region_to_play(context)
         if solved is None or self._advice_is_too_large(solved, context):
             return None
         from pacadvice.planning.exact.method import SolvedMethod
 
         return SolvedMethod(self.problem, context, seed, solved)
+
+    def _region_to_play(self, context: ModelContext) -> "SolvedRegion[S] | None":
+        """A part of the model is solved only where there is no guidance, as it counts nothing beyond its frontier."""
+        solved = self._solved_region(context)
+        return None if solved and not solved.region.complete and self.evaluator.guidance(context) else solved
 
     def _solved_region(self, context: ModelContext) -> "SolvedRegion[S] | None":
         """Returns the explored states around a decision, or None if too little of the model fits the budget."""
@@ -177,13 +215,13 @@ class PlannerEngine(Generic[S, A]):
         return self.problem.selection is not None and solved.advised(context.state, memory) is None
 
     def _budget_notices(self, context: ModelContext) -> list[str]:
-        solved = self._solved_region(context)
+        solved = self._region_to_play(context)
         if solved and self._advice_is_too_large(solved, context):
             option = "`states`" if self.problem.from_python else "--states"
             return [
                 f"with what the advice remembers, the model is too large to solve, so it is searched: raise {option}"
             ]
-        return []
+        return [] if solved and solved.region.complete else self.evaluator.guidance_notices(context)
 
     def _whole_model(self, context: ModelContext) -> "SolvedRegion[S] | None":
         """Returns the whole model's states, if its probabilities are known and it fits the budget."""

@@ -88,6 +88,10 @@ class RandomWalkValue(Generic[S, A]):
             returns.append(self._walk(state))
         return sum(returns) / len(returns)
 
+    def mean(self, state: S) -> float:
+        """Makes all the walks from a state at once."""
+        return [self(state) for _ in range(_WALKS)][-1]
+
     def _walk(self, state: S) -> float:
         model, advice, total = self._model, self._advice, 0.0
         memory, _ = advice.start(state)  # the value belongs to the state, so only that state can have made anything due

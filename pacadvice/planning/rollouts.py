@@ -1,4 +1,4 @@
-"""A decision by the paper's search in plain Python, with rollouts drawn by rejection."""
+"""A decision by the tree search in plain Python: with the paper's rollouts, or with guidance in their place."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -8,11 +8,13 @@ from typing import Generic
 from pacadvice.files.errors import InputError
 from pacadvice.planning.choices import ShieldState
 from pacadvice.planning.estimates import WALK_STEPS, RandomWalkValue, ReturnRange, returns_in, sample_return_range
+from pacadvice.planning.guidance.values import Guidance, GuidedValues
 from pacadvice.planning.method import ROLLOUTS_KEPT, with_random_tie_break
 from pacadvice.planning.problem import ModelContext, PlanningProblem
 from pacadvice.planning.shielding import DecisionShield
 from pacadvice.search.advice import Monitor
-from pacadvice.search.decision import Decision, Progress, Rerun, run_search, search_notices
+from pacadvice.search.decision import Decision, Progress, Rerun, run_search, search_notices, untried_move_notices
+from pacadvice.search.expected_backup import ExpectedValueBackup
 from pacadvice.search.sampling import RejectionSampler, RolloutSimulator
 from pacadvice.search.search import A, Node, S, Search, SelectionAdvice, Simulator
 from pacadvice.search.strategy import Strategy
@@ -26,8 +28,10 @@ _LEAST_DISCOUNT = 1e-100  # of a whole path, so that dividing by it stays finite
 class RolloutMethod(Generic[S, A]):
     """One decision by rollouts. A step of its tree is one transition of the model."""
 
-    def __init__(self, problem: PlanningProblem[S, A], context: ModelContext, seed: int) -> None:
-        self._problem, self._context, self._seed = problem, context, seed
+    def __init__(
+        self, problem: PlanningProblem[S, A], context: ModelContext, seed: int, guidance: Guidance | None = None
+    ) -> None:
+        self._problem, self._context, self._seed, self._guidance = problem, context, seed, guidance
         self._model, self._config = problem.model, problem.config
         self._horizon = problem.horizon(context)
         self._shield = DecisionShield(problem, context)
@@ -37,7 +41,8 @@ class RolloutMethod(Generic[S, A]):
         valued_by = ""
         if self._config.auto:
             decision = with_random_tie_break(decision, self._seed)
-            valued_by = f"searched: rollouts, and random walks of {WALK_STEPS} steps past the horizon"
+            terminal = self._guidance or f"random walks of {WALK_STEPS} steps"
+            valued_by = f"searched: rollouts, and {terminal} past the horizon"
         notices = search_notices(decision, self._problem.simulation.text, self._config.horizon)
         return replace(decision, notices=tuple(notices), valued_by=valued_by, broken_in=self._shield.broken_in())
 
@@ -147,7 +152,52 @@ class RolloutMethod(Generic[S, A]):
         beyond = WALK_STEPS if steps_left is None else min(WALK_STEPS, steps_left - config.horizon)
         if beyond <= 0:
             return lambda _: 0.0
+        if self._guidance:
+            return GuidedValues(self._problem, self._context, self._guidance).state_value
         if config.auto:
             advice, rng = self._problem.simulation.advice, Random(f"{self._seed} on")
             return RandomWalkValue(self._model, advice, config.discount, beyond, rng)
         return config.terminal_value
+
+
+class GuidedMethod(RolloutMethod[S, A]):
+    """One decision with no rollouts. Guidance values the leaves, and the tree backs that up by the known odds."""
+
+    _guidance: Guidance
+
+    def decide(self, progress: Progress | None) -> Decision[S, A]:
+        decision = self._run(self.rerun(), self._config.deadline(), progress)
+        reread = [formula.reread() for formula in self._problem.formulas]
+        if any(reread):
+            self._shield = DecisionShield(self._problem, self._context)
+            return self.decide(progress)
+        return replace(
+            with_random_tie_break(decision, self._seed),
+            sampler="table",
+            notices=tuple(untried_move_notices(decision)),
+            valued_by=f"searched by exact odds, with {self._guidance}",
+            broken_in=self._shield.broken_in(),
+        )
+
+    def rerun(self) -> Rerun[S, A]:
+        config = self._config
+        values = GuidedValues(self._problem, self._context, self._guidance)
+        backup = ExpectedValueBackup(values, values.discount)
+        root_values = sorted(values.action_values(Node(0, self._context.state)).values())
+        exploration = root_values[-1] - root_values[len(root_values) // 2 - 1]
+
+        def search(simulator: Simulator[S, A]) -> Search[S, A]:
+            return Search(
+                self._model,
+                self._context.state,
+                shield=self._selection_advice(),
+                simulator=simulator,
+                horizon=self._horizon,
+                exploration=exploration if config.exploration is None else config.exploration,
+                rng=Random(self._seed),
+                end_value=values.initial_value,
+                discount=values.discount,
+                back_up=backup.back_up,
+            )
+
+        return Rerun(backup, search)

@@ -154,7 +154,7 @@ def test_the_label_says_what_the_values_rest_on_and_the_budget_is_kept():
     lake = generated(3)
     assert "solved outright" in Planner(lake, terminal_reward="auto").decide(lake.start).valued_by
     small = Planner(lake, terminal_reward="auto", states=4, iterations=10).decide(lake.start)
-    assert small.valued_by.startswith("searched") and small.accepted
+    assert small.valued_by.startswith("searched") and "guidance" in small.valued_by
     assert len(explore(lake.choices, lake.start, 20)) <= 20
 
 

@@ -63,11 +63,13 @@ def test_a_move_takes_in_the_forced_transitions_and_its_replay_does_too(yard, tm
 
 
 def test_advice_gets_the_robot_over_the_road_more_often(run):
-    def plan(*advice):
-        return json.loads(run("plan", "crossing", "--episodes", "3", "--states", "20000", *advice, "--json"))
+    def plan(*options):
+        return json.loads(run("plan", "crossing", "--episodes", "3", "--states", "20000", *options, "--json"))
 
-    advised, plain = plan("--advice", "G !crash"), plan()
-    assert advised["optimum"] is None and advised["labels"]["home"] == advised["mean"]
+    guided = plan("--advice", "G !crash")
+    assert (guided["optimum"], guided["mean"], guided["labels"]) == (None, 1, {"crash": 0, "home": 1})
+    by_rollouts = "--terminal-reward", "(10-row)/20"
+    advised, plain = plan(*by_rollouts, "--advice", "G !crash"), plan(*by_rollouts)
     assert advised["labels"]["crash"] == 0 and advised["mean"] > plain["mean"]
 
 

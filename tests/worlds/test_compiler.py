@@ -10,6 +10,7 @@ from pacadvice import InputError
 from pacadvice.files.errors import Notice
 from pacadvice.planning.exact.region import explore
 from pacadvice.worlds.definition import ModelSpec
+from pacadvice.worlds.prism import disk_cache
 from pacadvice.worlds.prism.load import load
 from pacadvice.worlds.prism.native import compiler
 from pacadvice.worlds.prism.native.kernels.machine import START, VALUE, call
@@ -120,7 +121,7 @@ def test_compiling_says_where_storm_may_read_an_expression_differently(tmp_path)
 
 def test_the_code_is_cached_by_the_models_content_and_a_damaged_file_is_replaced(tmp_path, monkeypatch):
     compiled, object_code = [], compiler.Compiler.object_code
-    monkeypatch.setattr(compiler, "cache_folder", lambda: tmp_path)
+    monkeypatch.setattr(disk_cache, "cache_folder", lambda: tmp_path)
     monkeypatch.setattr(compiler.Compiler, "object_code", lambda self: compiled.append(1) or object_code(self))
 
     def reward(amount):

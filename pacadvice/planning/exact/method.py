@@ -9,9 +9,8 @@ from random import Random
 from typing import Any, Generic
 
 from pacadvice.planning.choices import ChoiceSteps, ShieldState
-from pacadvice.planning.estimates import ReturnRange
+from pacadvice.planning.estimates import WALK_STEPS, RandomWalkValue, ReturnRange
 from pacadvice.planning.exact.cache import SolvedRegion
-from pacadvice.planning.exact.frontier import FrontierLookahead
 from pacadvice.planning.exact.solution import Solution
 from pacadvice.planning.keeping import Outlook
 from pacadvice.planning.mdp import DRAWS, CheckedMDP
@@ -29,6 +28,7 @@ from pacadvice.search.trace import Verdict
 from pacadvice.solver.automaton import START
 
 _TIE = 1e-8  # the relative difference up to which moves count as equally good
+_WALK_DECAY = 0.95  # for each step of a walk, so that where all random play loses, a later loss is the better sign
 _EXPLORATION = 0.1  # of the range of the moves' values: enough to show the other moves, and no more
 _MOST_STATES_WITH_ODDS = 200_000  # for a verdict to show odds that it does not need, as those take another solve
 
@@ -233,17 +233,25 @@ class SolvedMethod(Generic[S, A]):
         return self._table_shield.broken_in(root, self._memory, verdict.pruned, verdict.depth)
 
     def _best_near_a_frontier(self) -> A:
-        """Chooses among the allowed moves. Between those that are equal within the region, it looks further."""
+        """Chooses among the allowed moves. Between those that are equal within the region, random walks decide."""
         state, allowed = self._context.state, self._root_verdict.allowed
         values = self.action_values(state, self._memory, 0)
         best = max(values[action] for action in allowed)
         ties = [action for action in allowed if values[action] >= best - _TIE * abs(best)]
         if len(ties) == 1:
             return ties[0]
-        Random(self._seed).shuffle(ties)
-        # If the region has no reward at all, the rewards lie further on, and an early end forgoes them.
-        lookahead = FrontierLookahead(self._model.choices, may_end=bool(self._region.mdp.expected_reward.any()))
-        return lookahead.choose(state, ties, self._steps)
+        rng, discount = Random(self._seed), self._discount * _WALK_DECAY
+        steps = WALK_STEPS if self._steps is None else min(WALK_STEPS, self._steps - 1)
+        walk = RandomWalkValue(self._model, self._problem.simulation.advice, discount, steps, rng)
+
+        def value_by_walks(action: A) -> tuple[float, float]:
+            """Where the walks meet no reward either, the rewards lie further on, and an early end forgoes them."""
+            outcomes = self._model.transitions(state, action)
+            value = sum(chance * (reward + discount * walk.mean(after)) for chance, after, reward in outcomes)
+            return value, -sum(chance for chance, after, _ in outcomes if not self._model.actions(after))
+
+        rng.shuffle(ties)
+        return max(ties, key=value_by_walks)
 
     # What the user is told.
 
@@ -270,7 +278,7 @@ class SolvedMethod(Generic[S, A]):
         if self._model.sampled:
             return f"solved on odds estimated from {DRAWS} draws a move: {states}"
         if not self.is_complete:
-            return f"solved for the nearest {states}, and ties by a look beyond"
+            return f"solved for the nearest {states}, and ties by random walks"
         if self._steps != self._context.steps_left:
             return f"solved without the step limit: {states}"
         if self._discount != self._problem.config.discount:

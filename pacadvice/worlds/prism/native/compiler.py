@@ -4,21 +4,18 @@ Each function is `double f(state, out, failure)`. kernels/machine.py lists the o
 """
 
 import ctypes
-import hashlib
 import itertools
 import math
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
 from functools import partial, reduce
-from pathlib import Path
 from typing import Any
 
 import llvmlite
 import numpy as np
 from llvmlite import binding, ir
 
-from pacadvice.native.cache import cache_folder, read_checked, write_checked
 from pacadvice.worlds.prism.commands import TOLERANCE, Command
+from pacadvice.worlds.prism.disk_cache import CacheEntry
 from pacadvice.worlds.prism.native.expression_pool import ExpressionPool
 from pacadvice.worlds.prism.native.expressions import (
     BOOL,
@@ -69,7 +66,7 @@ class Compiler:
         self._sign = 1.0 if query.maximum != query.complement else -1.0
 
         cases = len(self.commands) * self.most_branches, len(self._groups) + 1, len(values)
-        self._shape = machine.DISTANCE + 1, max(cases)  # of the table of functions
+        self._shape = machine.VALUE + 1, max(cases)  # of the table of functions
         self._lay_out_lists()
 
     def _add_commands(self, program: Program) -> None:
@@ -114,14 +111,7 @@ class Compiler:
 
     def load(self) -> tuple[Any, np.ndarray]:
         """Returns the LLVM engine that holds the code, from the cache or else compiled now, and its functions."""
-        folder = cache_folder()
-        path = folder / f"model-{self._digest()}.bin" if folder else None
-        code = read_checked(path) if path else None
-        if code is None:
-            code = self.object_code()
-            with suppress(OSError):
-                if path:
-                    write_checked(path, code)
+        code = self._cache_entry().read_or_make(self.object_code)
         engine = binding.create_mcjit_compiler(binding.parse_assembly(""), _target_machine())
         engine.add_object_file(binding.ObjectFileRef.from_data(code))
         engine.finalize_object()
@@ -138,12 +128,11 @@ class Compiler:
             passes.getModulePassManager().run(parsed, passes)
         return bytes(target.emit_object(parsed))
 
-    def _digest(self) -> str:
+    def _cache_entry(self) -> CacheEntry:
         model = self._pool.expressions, self._variables, self._groups, self._guards, self._odds, self._updates
         asked = self._rewards, self._target, self._passable, self._measure, self._sign, self._values
         system = llvmlite.__version__, binding.get_process_triple(), binding.get_host_cpu_name(), _cpu_features()
-        sources = b"".join(file.read_bytes() for file in sorted(Path(__file__).parents[1].rglob("*.py")))
-        return hashlib.sha256(repr((model, asked, system)).encode() + sources).hexdigest()[:32]
+        return CacheEntry("model", model, asked, system)
 
     def _module(self) -> Any:
         owner = ModuleBuilder(self._pool, self._variables)
@@ -158,7 +147,6 @@ class Compiler:
             machine.UPDATE: (updates, _update),
             machine.FINISH: (enumerate([*self._rewards, ()]), self._finish),
             machine.VALUE: (enumerate(self._values), _value),
-            machine.DISTANCE: ([(0, self._target)], self._distance),
         }
         pointer = ir.FunctionType(DOUBLE, [POINTER] * 3).as_pointer()
         functions = [pointer(None)] * math.prod(self._shape)
@@ -234,12 +222,6 @@ class Compiler:
             total = code.fadd(total, code.choose(code.value(guard), partial(code.double, amount), lambda: DOUBLE(0)))
         code.require(code.is_within(total))
         return code.fmul(total, DOUBLE(self._sign))
-
-    def _distance(self, target: int | None, code: FunctionBuilder) -> Any:
-        if target is None or self._pool.expressions[target].can_fail:
-            return DOUBLE(0)
-        distance = code.distance(target)
-        return code.select(code.is_within(distance), distance, DOUBLE(0))
 
 
 def _odds(branches: Sequence[int], code: FunctionBuilder) -> Any:

@@ -7,9 +7,11 @@ from pacadvice.planning.engine import Evaluator
 from pacadvice.planning.method import DecisionMethod
 from pacadvice.planning.problem import ModelContext, PlanningProblem
 from pacadvice.worlds.prism.advice import atom_term
+from pacadvice.worlds.prism.disk_cache import CacheEntry
 from pacadvice.worlds.prism.program import PrismMDP
 from pacadvice.worlds.prism.syntax import Source, parse
 from pacadvice.worlds.prism.terms import Term, compile_term
+from pacadvice.worlds.prism.variables import variables_for_guidance
 
 if TYPE_CHECKING:
     from pacadvice.planning.exact.region import Region
@@ -30,8 +32,11 @@ _OPTION = Source("--terminal-reward", has_lines=False)
 def evaluator_for(problem: PlanningProblem[Any, Any], mdp: PrismMDP, start: ModelContext) -> Evaluator[Any, Any]:
     commands = mdp.program.commands
     if len(commands) <= _MOST_COMMANDS and sum(len(command.branches) for command in commands) <= _MOST_UPDATES:
-        return PrismEvaluator(problem, mdp, start)
-    return UncompiledEvaluator(problem, mdp)
+        evaluator: Evaluator[Any, Any] = PrismEvaluator(problem, mdp, start)
+    else:
+        evaluator = UncompiledEvaluator(problem, mdp)
+    evaluator.variables, evaluator.start = variables_for_guidance(mdp), start.state
+    return evaluator
 
 
 class UncompiledEvaluator(Evaluator[Any, Any]):
@@ -62,27 +67,35 @@ class PrismEvaluator(Evaluator[Any, Any]):
         _terminal_reward(mdp, problem.config.terminal_expression)  # a mistake in it is reported now
 
     def explore(self, state: Any, budget: int) -> "Region[Any] | None":
+        """Finding that a large model does not fit takes seconds, so the budgets that it exceeds are kept on disk."""
         from pacadvice.planning.exact.region import explore
 
-        quick = max(QUICK_STATES, _STATES_PER_COMMAND * len(self._mdp.program.commands))
-        region = explore(self._mdp.choices, state, min(budget, quick), _TRANSITIONS_PER_QUICK_STATE * quick)
-        if region.complete:
-            return region
-        compiled = self._model.explore(state, budget)
+        mdp, query = self._mdp, self._mdp.query
+        entry = CacheEntry("size", mdp.program.digest, query.text, query.file, state)
+        exceeded = int(entry.read() or 0)
+        quick = max(QUICK_STATES, _STATES_PER_COMMAND * len(mdp.program.commands))
+        if exceeded < quick:
+            region = explore(mdp.choices, state, min(budget, quick), _TRANSITIONS_PER_QUICK_STATE * quick)
+            if region.complete:
+                return region
+        compiled = self._model.explore(state, budget) if budget > exceeded else None
         for end in compiled.ends(_ENDS_CHECKED) if compiled else ():
-            self._mdp.choices(end)  # which takes note of a deadlock with a reward
+            mdp.choices(end)  # which takes note of a deadlock with a reward
+        too_small = len(compiled) - 1 if compiled else budget
+        if too_small >= max(quick, exceeded + 1) and not mdp.deadlocks_matter:  # or a later run would miss that notice
+            entry.write(str(too_small).encode())
         return compiled
 
     def search(self, context: ModelContext, seed: int) -> DecisionMethod[Any]:
         from pacadvice.worlds.prism.native.method import CompiledMethod
 
-        return CompiledMethod(self._compiled, context, seed)
+        return CompiledMethod(self._compiled, context, seed, self.guidance(context))
 
     def warm_up(self, context: ModelContext) -> None:
         from pacadvice.worlds.prism.native.method import CompiledMethod
 
         if not self._is_warm:
-            CompiledMethod(self._compiled, context, 0).warm_up()
+            CompiledMethod(self._compiled, context, 0, self.guidance(context)).warm_up()
             self._is_warm = True
 
     @cached_property

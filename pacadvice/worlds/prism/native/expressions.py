@@ -23,7 +23,6 @@ TYPES = {"bool": BOOL, "int": INT, "double": DOUBLE}
 
 _INLINE_SIZE = 24  # operators; a larger expression becomes a table or a function
 _TABLE_BITS = 10  # the most bits of the state that index a table
-_NEGATED = {"=": "!=", "!=": "=", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
 
 
 class ModuleBuilder:
@@ -295,22 +294,6 @@ class FunctionBuilder(ir.IRBuilder):  # type: ignore[misc]
         valid = self.is_within(result, OVERFLOW)
         self.require(valid)
         return self.fptosi(self.select(valid, result, DOUBLE(0)), INT)
-
-    def distance(self, number: int, wanted: bool = True) -> Any:
-        """How far a condition is from having the wanted value: by how much its comparisons miss, in total."""
-        operator, _, operands = self._expressions[number][:3]
-        if operator == "not":
-            return self.distance(operands[0], not wanted)
-        if operator in ("and", "or"):
-            combine = "sum" if (operator == "and") == wanted else "min"
-            parts = [self.distance(operand, wanted) for operand in operands]
-            return reduce(lambda left, right: self._arithmetic(combine, left, right), parts)
-        gap = DOUBLE(1)
-        if operator in _NEGATED:
-            gap = self.intrinsic("fabs", self.fsub(*map(self.double, operands)))
-            if (operator if wanted else _NEGATED[operator]) in ("<", ">", "!="):
-                gap = self.fadd(gap, DOUBLE(1))
-        return self.select(self.compare("=", self.value(number), BOOL(wanted)), DOUBLE(0), gap)
 
 
 def word_count(variables: Iterable[Variable]) -> int:

@@ -8,8 +8,8 @@ from pacadvice.search.decision import Rerun
 from pacadvice.search.expected_backup import ExpectedValueBackup
 from pacadvice.search.search import Node, Search, Simulator
 from pacadvice.worlds.prism.native.kernels.expectimax import MOST_NESTED, Goal
-from pacadvice.worlds.prism.native.kernels.machine import Heuristic
 from pacadvice.worlds.prism.native.kernels.paths import TerminalReward
+from pacadvice.worlds.prism.native.model import UNLIMITED
 from pacadvice.worlds.prism.native.search import ChoiceSearch
 from pacadvice.worlds.property_mdp import SearchState
 
@@ -23,35 +23,31 @@ _TIE = 1e-11  # the relative difference up to which values count as equal
 _EXPLORATION = 0.1  # of the range of the moves' values: enough to show the other moves, and no more
 _PACE_PATHS = 32  # random ones, from which the transitions in a choice are estimated
 
-# The guess at a state's chance of reaching a target. It is nearly flat, so that a safe way is preferred to a quick one.
-_CHANCE_AT_TARGET = 0.5
-_CHANCE_LOST_TO_ROOT = 0.1  # between the target and a state one unit farther from it than the root
-_LEAST_CHANCE = 0.1
-
 _Node = Node[SearchState, str]
 
 
 class Lookahead:
     """One decision's expectimax search, deepened step by step. It gives its values to the tree search to show."""
 
-    def __init__(self, search: ChoiceSearch, least_reach: int) -> None:
+    def __init__(self, search: ChoiceSearch, least_reach: int | None) -> None:
+        """It looks at least `least_reach` transitions ahead. Given None, it counts choices, and guidance goes on."""
         self._search = search
         self._rules = search.selection or search.no_advice
-        self._distance = search.model.distance(search.root.state)
+        self.guidance = search.guidance if least_reach is None else None
         self._goal = self._make_goal()
         self._work = min(_MOST_WORK, _WORK_PER_STATE * search.config.states)
-        greatest_reach = min(MOST_NESTED, self._rules.steps)
-        self.reach, self.values = self._deepen(search.root, least_reach, greatest_reach, self._work)
+        greatest_reach = search.config.horizon if self.guidance else min(MOST_NESTED, self._rules.steps)
+        self.reach, self.values = self._deepen(search.root, least_reach or 1, greatest_reach, self._work)
 
     def best_moves(self) -> list[str]:
-        """Returns the best of the moves that the shield allows, or none if all are equal or make no progress."""
+        """Returns the best of the moves that the shield allows, or none if all are equal."""
         if not self.values:
             return []
         values = {move: self.values[move] for move in self._search.shield.verdict.allowed}
         best = max(values.values())
         moves = [move for move, value in values.items() if value >= best - _TIE * abs(best)]
         all_are_equal = len(moves) == len(self.values) > 1
-        return [] if all_are_equal or self._is_no_progress(best) else moves
+        return [] if all_are_equal else moves
 
     def rerun(self) -> Rerun[SearchState, str]:
         search, backup = self._search, ExpectedValueBackup(self, 1.0)
@@ -75,8 +71,8 @@ class Lookahead:
         if not node.depth:
             return self.values
         state = node.state
-        least_reach = state.steps + 1
-        _, found = self._deepen(state, least_reach, max(self.reach, least_reach), self._work // _NODE_WORK_SHARE)
+        least, most = (1, self.reach - node.depth) if self.guidance else (state.steps + 1, self.reach)
+        _, found = self._deepen(state, least, max(most, least), self._work // _NODE_WORK_SHARE)
         return found or dict.fromkeys(state.actions, 0.0)
 
     def initial_value(self, node: _Node) -> float:
@@ -87,24 +83,12 @@ class Lookahead:
         return 0.0
 
     def _make_goal(self) -> Goal:
-        search = self._search
-        query, returns, heuristic = search.model.mdp.query, search.returns, search.terminal.heuristic
-        if query.measure == "P":
-            failure = -1.0
-            if heuristic.slope:
-                slope = _CHANCE_LOST_TO_ROOT / (self._distance + 1)
-                heuristic = Heuristic(_CHANCE_AT_TARGET, slope, least=_LEAST_CHANCE, most=_CHANCE_AT_TARGET)
-        else:
-            failure = -_PENALTY * (returns.span + abs(returns.low))
-        return Goal(failure, rewards=1.0, only_losses=query.avoids, heuristic=heuristic, decay=_DECAY)
-
-    def _is_no_progress(self, value: float) -> bool:
-        """Whether a value is no better than the guess for staying here, though the episode goes on past the reach."""
-        heuristic = self._goal.heuristic
-        if not heuristic.slope or self.reach >= self._rules.steps:
-            return False
-        staying = heuristic.at_target - heuristic.slope * self._distance
-        return value <= staying + _TIE * abs(staying)
+        if self.guidance:
+            decay, idle, failure, _ = self.guidance.scale
+            return Goal(failure, rewards=1.0, only_losses=False, guide=self.guidance.table, decay=decay, idle=idle)
+        query, returns = self._search.model.mdp.query, self._search.returns
+        failure = -1.0 if query.measure == "P" else -_PENALTY * (returns.span + abs(returns.low))
+        return Goal(failure, rewards=1.0, only_losses=query.avoids, decay=_DECAY)
 
     def _deepen(self, state: SearchState, reach: int, most: int, work: int) -> tuple[int, dict[str, float]]:
         """Returns the greatest reach up to `most` that the work allows, and each action's value at that reach."""
@@ -113,7 +97,10 @@ class Lookahead:
         reach, used_before = min(reach, most), 0
         while True:
             model.place(state.state, state.steps, state.memories[0])
-            values, work_left = model.value_choices(self._rules, self._goal, len(state.actions), work, reach=reach)
+            depth, transitions = (reach, UNLIMITED) if self.guidance else (-1, reach)
+            values, work_left = model.value_choices(
+                self._rules, self._goal, len(state.actions), work, depth=depth, reach=transitions
+            )
             if values is None:
                 return found
             found = reach, dict(zip(state.actions, values, strict=True))

@@ -6,11 +6,13 @@ from functools import cached_property, partial
 from random import Random
 from typing import Any
 
+from pacadvice.planning.guidance.values import Guidance
 from pacadvice.planning.method import ROLLOUTS_KEPT, show_values, with_random_tie_break
 from pacadvice.planning.problem import ModelContext, PlanningProblem
 from pacadvice.planning.shielding import DecisionShield
 from pacadvice.search.decision import Decision, Progress, Rerun, run_search, search_notices
 from pacadvice.search.strategy import Strategy
+from pacadvice.worlds.prism.native.guidance import GuideTables
 from pacadvice.worlds.prism.native.lookahead import Lookahead, least_reach
 from pacadvice.worlds.prism.native.model import CompiledModel
 from pacadvice.worlds.prism.native.search import ChoiceSearch
@@ -26,21 +28,22 @@ class CompiledProblem:
         rules = {one: compile_rules(model, one.advice, problem.config.discount) for one in problem.formulas}
         self._selection = rules[problem.selection] if problem.selection else None
         self._simulation = rules[problem.simulation]
+        self._guide_tables = GuideTables(model)
 
-    def new_search(self, context: ModelContext, seed: int) -> ChoiceSearch:
+    def new_search(self, context: ModelContext, seed: int, guidance: Guidance | None = None) -> ChoiceSearch:
         problem = self.problem
         backend = partial(CompiledBackend, self._model, self._selection) if self._selection else None
         root = SearchState(context.state, problem.model.actions(context.state), memories=problem.memory(context))
         shield = DecisionShield(problem, context, backend)
         rules = self._selection, self._simulation
-        return ChoiceSearch(self._model, problem.config, rules, shield, root, seed, context.steps_left)
+        compiled = self._guide_tables.compile(guidance) if guidance else None
+        return ChoiceSearch(self._model, problem.config, rules, shield, root, seed, context.steps_left, compiled)
 
     @cached_property
     def least_reach(self) -> int | None:
         """How far a lookahead must see. None if it cannot from the model's start, so that no decision wastes time."""
-        config = self.problem.config
-        if not config.auto or config.simulation_advice not in (None, config.selection_advice):
-            return None  # the user has asked for something that only rollouts use
+        if self.problem.config.needs_rollouts:
+            return None
         search = self.new_search(self._start, 0)
         reach = least_reach(search)
         return reach if Lookahead(search, reach).values else None
@@ -49,9 +52,10 @@ class CompiledProblem:
 class CompiledMethod:
     """One decision in native code. A step of its tree is one choice, with the forced transitions after it."""
 
-    def __init__(self, compiled: CompiledProblem, context: ModelContext, seed: int) -> None:
+    def __init__(self, compiled: CompiledProblem, context: ModelContext, seed: int, guidance: Guidance | None) -> None:
         self._problem, self._config, self._seed = compiled.problem, compiled.problem.config, seed
-        self._search = compiled.new_search(context, seed)
+        self._search = compiled.new_search(context, seed, guidance)
+        self._guidance, self._steps_left = guidance, context.steps_left
         self._shield = self._search.shield
         self._least_reach = compiled.least_reach
 
@@ -64,12 +68,14 @@ class CompiledMethod:
         if lookahead := self._lookahead:
             legal = len(self._search.root.actions)
             decision = show_values(lookahead.rerun(), self.move(), legal, self._config.iterations, progress)
-            transitions = "1 transition" if lookahead.reach == 1 else f"{lookahead.reach} transitions"
-            decision = replace(decision, valued_by=f"searched by exact odds, {transitions} ahead")
+            unit = "choice" if lookahead.guidance else "transition"
+            ahead = f"{lookahead.reach} {unit}{'' if lookahead.reach == 1 else 's'} ahead"
+            guided = f", with {self._guidance}" if lookahead.guidance else ""
+            decision = replace(decision, valued_by=f"searched by exact odds, {ahead}{guided}")
         else:
             self._search.kept_rollouts = ROLLOUTS_KEPT
             decision = self._roll_out(progress, trace=True)
-            terminal = "a random walk" if self._config.auto else "the terminal reward"
+            terminal = self._guidance or ("a random walk" if self._config.auto else "the terminal reward")
             decision = replace(
                 decision,
                 valued_by=f"searched by choices, with compiled rollouts and {terminal} at the horizon",
@@ -97,7 +103,12 @@ class CompiledMethod:
     @cached_property
     def _lookahead(self) -> Lookahead | None:
         """The expectimax search, if it sees far enough and finds some moves better than others."""
-        lookahead = Lookahead(self._search, self._least_reach) if self._least_reach else None
+        least_reach, steps_left = self._least_reach, self._steps_left
+        sees_the_end = least_reach and steps_left and steps_left <= least_reach
+        if self._guidance and not self._config.needs_rollouts and not sees_the_end:
+            lookahead: Lookahead | None = Lookahead(self._search, None)
+        else:
+            lookahead = Lookahead(self._search, least_reach) if least_reach else None
         return lookahead if lookahead and lookahead.best_moves() else None
 
     def _roll_out(self, progress: Progress | None, *, trace: bool) -> Decision[Any, Any]:

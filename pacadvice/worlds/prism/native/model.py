@@ -19,7 +19,6 @@ from pacadvice.worlds.prism.native.kernels import expectimax, paths, state_space
 from pacadvice.worlds.prism.native.kernels.expectimax import MOST_NESTED, ExpectimaxQuery, Goal, Limits
 from pacadvice.worlds.prism.native.kernels.machine import (
     ABSORBED,
-    DISTANCE,
     FREE,
     LONGEST_PATH,
     START,
@@ -27,10 +26,16 @@ from pacadvice.worlds.prism.native.kernels.machine import (
     Machine,
     PathRules,
     Transpositions,
-    call,
 )
 from pacadvice.worlds.prism.native.kernels.paths import TerminalReward
-from pacadvice.worlds.prism.native.kernels.state_space import EXPANDED, FOUND, HASHED, TRANSITION_COUNT, StateSpace
+from pacadvice.worlds.prism.native.kernels.state_space import (
+    CHOICE_COUNT,
+    EXPANDED,
+    FOUND,
+    HASHED,
+    TRANSITION_COUNT,
+    StateSpace,
+)
 from pacadvice.worlds.prism.program import PrismMDP, unique_names
 from pacadvice.worlds.prism.terms import Term
 from pacadvice.worlds.property_mdp import DEADLOCK, ChoiceList, SearchState, WaitingState, model_state
@@ -40,7 +45,8 @@ UNLIMITED = 2**62
 _ROWS = 1 << 16  # which bounds the outcomes of one state, for the shield and the state space
 _SLOTS = 1 << 16  # of the transposition table
 _MOST_TRANSITIONS = 2**31 - 2 * _ROWS  # the solver's indices have 32 bits
-_ROOM_GROWTH = 4  # the factor by which the room for states grows whenever it is full
+_ROOM_GROWTH = 4  # the factor by which the room for states or transitions grows whenever it is full
+_FIRST_TRANSITIONS = 20_000_000  # for which there is room at first, so that the default budget never copies them
 
 _advance = entry(paths.advance, fast_uncompiled=False)
 _draw_rollouts = entry(paths.draw_rollouts, fast_uncompiled=False)
@@ -68,7 +74,7 @@ class CompiledModel:
             raise program.scope.source.error(None, f"an expression is too large to compile: {error}") from None
         self._code, functions = compiler.load()
         self._wait_shift = compiler.wait_shift
-        words = compiler.words
+        self.words = words = compiler.words
         self._machine = Machine(
             functions=functions,
             words=words,
@@ -168,37 +174,30 @@ class CompiledModel:
         work_left = int(self._machine.work[0])
         return (values.tolist() if work_left >= 0 else None), work_left
 
-    def distance(self, state: Any) -> float:
-        self.place(state)
-        return call(self._machine, DISTANCE, 0, START, 0)
-
     def explore(self, root: Any, budget: int) -> "CompiledRegion | None":
-        """All the states that can be reached, or None if they do not fit the budget.
-
-        A first pass keeps the states alone, so that finding out that they are too many takes little memory.
-        """
+        """All the states that can be reached, or None if they do not fit the budget."""
         self.place(root)
-        states = self._machine.rows[START : START + 1, : self._machine.words]
         counts = np.zeros(TRANSITION_COUNT + 1, np.int64)
         counts[FOUND] = 1
-        integers, floats = np.zeros(0, np.int32), np.zeros(0)  # empty arrays tell the kernel not to fill them
+        states = self._machine.rows[START : START + 1, : self._machine.words]
+        integers, floats = np.zeros(0, np.int32), np.zeros(0)
+        space = StateSpace(counts, states, integers, integers, integers, integers, floats, floats)
         most = min(_MOST_TRANSITIONS, transition_budget(budget))
-        may_end = not self.mdp.query.must_end
-        room = _ROWS // _ROOM_GROWTH
+        room, transition_room = _ROWS // _ROOM_GROWTH, _FIRST_TRANSITIONS // _ROOM_GROWTH
         while counts[EXPANDED] < counts[FOUND]:
-            room = min(budget, _ROOM_GROWTH * room)
-            counts[HASHED] = 0  # the table is new, so every state is entered again
-            states = _with_room(states, counts[FOUND], room + _ROWS)
-            table = np.zeros(1 << (3 * len(states) // 2).bit_length(), np.int32)
-            space = StateSpace(counts, states, table, integers, integers, integers, floats, floats)
-            self._run(_explore_states, space, room, most, may_end)
+            if counts[FOUND] > room or not len(space.table):
+                room = min(budget, _ROOM_GROWTH * room)
+                space = _with_room_for_states(space, room + _ROWS)
+            if counts[TRANSITION_COUNT] > transition_room or not len(space.target):
+                transition_room = min(most, _ROOM_GROWTH * transition_room)
+                space = _with_room_for_transitions(space, transition_room + _ROWS)
+            self._run(_explore_states, space, room, transition_room, not self.mdp.query.must_end)
             if counts[FOUND] > budget or counts[TRANSITION_COUNT] > most:
                 return None
         found, _, _, choices, transitions = counts.tolist()
-        indices = [np.zeros(size, np.int32) for size in (found + 1, choices + 1, transitions)]
-        arrays: list[np.ndarray] = [*indices, np.zeros(transitions), np.zeros(transitions)]
-        counts[EXPANDED:] = 0
-        self._run(_explore_states, StateSpace(counts, states, table, *arrays), room, most, may_end)
+        arrays = space.first_choice, space.first_transition, space.target, space.probability, space.reward
+        for array, size in zip(arrays, (found + 1, choices + 1, transitions, transitions, transitions), strict=True):
+            array.resize(size, refcheck=False)  # in place, as scipy would copy a slice of a much larger array
         return CompiledRegion(SparseMDP(*arrays), StateNumbers(self, space), found, [0])
 
     def find(self, space: StateSpace, state: Any) -> int:
@@ -239,10 +238,30 @@ class CompiledModel:
         raise source.error(None, "a number here is too large for a compiled model, whose whole numbers have 64 bits")
 
 
-def _with_room(states: np.ndarray, used: int, size: int) -> np.ndarray:
+def _with_room_for_states(space: StateSpace, size: int) -> StateSpace:
+    found = space.counts[FOUND]
+    space.counts[HASHED] = 0  # the table is new, so every state is entered again
+    return space._replace(
+        states=_with_room(space.states[:found], size),
+        table=np.zeros(1 << (3 * size // 2).bit_length(), np.int32),
+        first_choice=_with_room(space.first_choice[: found + 1], size + 1),
+    )
+
+
+def _with_room_for_transitions(space: StateSpace, size: int) -> StateSpace:
+    choices, transitions = space.counts[CHOICE_COUNT], space.counts[TRANSITION_COUNT]
+    return space._replace(
+        first_transition=_with_room(space.first_transition[: choices + 1], size + 1),
+        target=_with_room(space.target[:transitions], size),
+        probability=_with_room(space.probability[:transitions], size),
+        reward=_with_room(space.reward[:transitions], size),
+    )
+
+
+def _with_room(used: np.ndarray, size: int) -> np.ndarray:
     """Pages that are never written take no memory."""
-    larger = np.zeros((size, states.shape[1]), np.int64)
-    larger[:used] = states[:used]
+    larger = np.zeros((size, *used.shape[1:]), used.dtype)
+    larger[: len(used)] = used
     return larger
 
 

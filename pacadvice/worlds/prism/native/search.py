@@ -15,7 +15,8 @@ from pacadvice.search.decision import Rerun
 from pacadvice.search.sampling import ATTEMPTS_PER_ROLLOUT, FullRollout
 from pacadvice.search.search import Node, Search, SelectionAdvice, Simulator
 from pacadvice.search.trace import Rollout, Simulation
-from pacadvice.worlds.prism.native.kernels.machine import Heuristic, PathRules
+from pacadvice.worlds.prism.native.guidance import CompiledGuidance
+from pacadvice.worlds.prism.native.kernels.machine import PathRules
 from pacadvice.worlds.prism.native.kernels.paths import TerminalReward
 from pacadvice.worlds.prism.native.model import UNLIMITED, CompiledModel
 from pacadvice.worlds.prism.native.shield import compile_rules
@@ -32,11 +33,6 @@ _LEAST_SPAN = 0.25  # of a probability, for exploring: random paths may all fail
 # The random walk of the automatic terminal reward.
 _WALK_CHOICES = 20  # its greatest length
 _WALK_DECAY = 0.9  # the factor by which each choice makes later rewards count less
-
-# The guess at a state's chance of reaching a target. It is steep, because random play overrates the risks on the way.
-_CHANCE_AT_ROOT = 0.1  # for a state as far from the target as the root is
-_CHANCE_PER_DISTANCE = 0.08  # added for each unit of distance by which a state is nearer
-_GREATEST_CHANCE = 0.8  # below 1, so that arriving is better than any guess
 
 # The automatic terminal reward also asks whether the advice can be kept past the horizon.
 _LASTING_HORIZONS = 3  # for so many horizons
@@ -58,6 +54,7 @@ class ChoiceSearch:
         root: SearchState,
         seed: int,
         steps_left: int | None,
+        guidance: CompiledGuidance | None,
     ) -> None:
         """`rules` are those of the selection advice, if there is any, and of the simulation advice."""
         self.model = model
@@ -65,6 +62,7 @@ class ChoiceSearch:
         self.shield = shield
         self.root = root
         self.seed = seed
+        self.guidance = guidance
         self.kept_rollouts = 0  # for each node of the trace
         self._steps_left = steps_left
 
@@ -81,8 +79,10 @@ class ChoiceSearch:
         self._salt = model.new_salt()
         self._luck = Random(f"{seed} luck").getrandbits(62)
         self._work = _FIRST_WORK
-        if config.auto:
-            self.terminal = TerminalReward(walk=_WALK_CHOICES, decay=_WALK_DECAY, heuristic=self._heuristic())
+        if guidance:
+            self.terminal = TerminalReward(guide=guidance.for_rollouts)
+        elif config.auto:
+            self.terminal = TerminalReward(walk=_WALK_CHOICES, decay=_WALK_DECAY)
         else:
             self.terminal = TerminalReward(model.terminal_value, sign=1.0 if model.mdp.query.maximum else -1.0)
         self.returns = self._random_returns(self.terminal)
@@ -90,7 +90,7 @@ class ChoiceSearch:
     def rerun(self) -> Rerun[SearchState, str]:
         def search(simulator: Simulator[SearchState, str]) -> Search[SearchState, str]:
             config, is_chance = self.config, self.model.mdp.query.measure == "P"
-            span = max(self.returns.span, _LEAST_SPAN) if is_chance else self.returns.span
+            span = max(self.returns.span, _LEAST_SPAN) if is_chance and not self.guidance else self.returns.span
             return Search(
                 self,
                 self.root,
@@ -200,18 +200,6 @@ class ChoiceSearch:
     def _end_value(self, node: _Node) -> float:
         missed = node.state.absorbed and self._simulation.must_end
         return self._failure(node) if missed or not self._simulation.accepting[node.state.memories[1]] else 0.0
-
-    def _heuristic(self) -> Heuristic:
-        """Where a target is to be reached, the nearer a state is to it, the more it is worth."""
-        query = self.model.mdp.query
-        if query.measure == "P" and not query.avoids:
-            at_target = _CHANCE_AT_ROOT + _CHANCE_PER_DISTANCE * self.model.distance(self.root.state)
-            return Heuristic(at_target, _CHANCE_PER_DISTANCE, least=0.0, most=_GREATEST_CHANCE)
-        if query.must_end and not query.maximum:
-            # Distance is scaled to rewards by the cost of the costliest random path.
-            greatest_cost = max(0.0, -self._random_returns(TerminalReward()).low)
-            return Heuristic(at_target=0.0, slope=greatest_cost or 1.0, least=-math.inf)
-        return Heuristic()
 
     def _random_returns(self, terminal: TerminalReward) -> ReturnRange:
         """The range of the returns of random paths, with no regard to the advice."""

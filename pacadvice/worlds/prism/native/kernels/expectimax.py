@@ -12,11 +12,12 @@ from pacadvice.worlds.prism.native.kernels.machine import (
     CHOICES,
     FREE,
     MEMORY,
+    NO_GUIDE,
     PROBABILITY,
     REWARD,
     START,
     STEPS,
-    Heuristic,
+    GuideTable,
     Machine,
     PathRules,
     Transpositions,
@@ -24,7 +25,7 @@ from pacadvice.worlds.prism.native.kernels.machine import (
     discounted,
     ends_choice,
     expand,
-    guess,
+    guided_value,
     holds,
     is_absorbing,
     look,
@@ -41,8 +42,9 @@ class Goal(NamedTuple):
     rewards: float = 0.0  # 1 if the model's rewards count
     only_losses: bool = True  # no value is above 0, so the rest of a choice that has lost too much can be skipped
     worst_case: bool = False  # every outcome counts in full, and the first loss settles a choice
-    heuristic: Heuristic = Heuristic()
+    guide: GuideTable = NO_GUIDE  # the values of the rows at which the search stops
     decay: float = 1.0  # just below 1, it makes a gain better for coming sooner
+    idle: float = 0.0  # what values decay towards
     loops_end: bool = True  # a state that can only loop, and earns nothing, is the end of its path
 
 
@@ -83,7 +85,7 @@ def _leaf_value(m: Machine, q: ExpectimaxQuery, row: int, top: int) -> float:
     is_unsatisfied = not q.rules.accepting[m.rows[row, MEMORY]]
     if is_unsatisfied and _is_an_end(m, q, row, top, expand(m, row, top)):
         return q.goal.failure
-    return guess(m, q.rules, q.goal.heuristic, row)
+    return q.goal.decay * guided_value(m, q.rules, q.goal.guide, row) + (1 - q.goal.decay) * q.goal.idle
 
 
 @kernel
@@ -132,10 +134,9 @@ def _best_value(
             elif longer.steps == limits.depth or m.rows[outcome, STEPS] >= limits.reach:
                 value = _leaf_value(m, q, outcome, end)
             else:
-                guessed = guess(m, rules, goal.heuristic, outcome)
                 needed = ((to_beat - total) / chance - reward) / goal.decay if goal.only_losses else -math.inf
                 onward = _best_value(m, q, outcome, end, int64(-1), longer, needed)
-                value = goal.decay * onward + (1 - goal.decay) * guessed
+                value = goal.decay * onward + (1 - goal.decay) * goal.idle
             total += chance * (reward + value)
         if ends_choice(m, outcome, end):
             best = max(best, total)

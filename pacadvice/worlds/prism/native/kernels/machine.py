@@ -21,7 +21,6 @@ ODDS = 1  # a command: lists the probabilities of its branches, and returns thei
 UPDATE = 2  # a branch: applies it to the next state
 FINISH = 3  # a group: completes a transition, and returns its reward
 VALUE = 4  # a label or the terminal reward: returns its value
-DISTANCE = 5  # returns how far the property's target is from holding
 
 # The fields at the end of a row.
 STEPS = -3  # the transitions since the root
@@ -73,13 +72,16 @@ class PathRules(NamedTuple):
     must_end: bool  # a path that is absorbed has missed the target, and fails
 
 
-class Heuristic(NamedTuple):
-    """A guess at what a state is worth, which falls with its distance from the property's target."""
+class GuideTable(NamedTuple):
+    """The values of projected states, in the order of their hashes. Of two with one hash, the first counts."""
 
-    at_target: float = 0.0
-    slope: float = 0.0
-    least: float = 0.0
-    most: float = 0.0
+    mask: np.ndarray  # [word]: the bits of the variables that are kept
+    hashes: np.ndarray
+    values: np.ndarray
+    unknown: float  # the value of any other state
+
+
+NO_GUIDE = GuideTable(np.zeros(0, np.uint64), np.zeros(0, np.uint64), np.zeros(0), 0.0)  # every state is worth 0
 
 
 class Transpositions(NamedTuple):
@@ -222,11 +224,19 @@ def discounted(m: Machine, rules: PathRules, row: int, value: float) -> float:
 
 
 @inlined
-def guess(m: Machine, rules: PathRules, heuristic: Heuristic, row: int) -> float:
-    if not heuristic.slope:
-        return 0.0
-    value = heuristic.at_target - heuristic.slope * call(m, DISTANCE, 0, row, 0)
-    return discounted(m, rules, row, min(max(value, heuristic.least), heuristic.most))
+def guided_value(m: Machine, rules: PathRules, guide: GuideTable, row: int) -> float:
+    bits = np.uint64(0)
+    for word in range(len(guide.mask)):
+        bits = mix(bits + (np.uint64(m.rows[row, word]) & guide.mask[word]))
+    low, high = 0, len(guide.hashes)
+    while low < high:
+        middle = (low + high) // 2
+        if guide.hashes[middle] < bits:
+            low = middle + 1
+        else:
+            high = middle
+    is_known = low < len(guide.hashes) and guide.hashes[low] == bits
+    return discounted(m, rules, row, guide.values[low] if is_known else guide.unknown)
 
 
 @kernel

@@ -11,6 +11,7 @@ from pacadvice.worlds.prism.native.kernels.machine import (
     CHOICES,
     FINISH,
     FREE,
+    NO_GUIDE,
     ODDS,
     PATH,
     SAVED,
@@ -20,7 +21,7 @@ from pacadvice.worlds.prism.native.kernels.machine import (
     UPDATE,
     VALUE,
     WALKER,
-    Heuristic,
+    GuideTable,
     Machine,
     PathRules,
     Transpositions,
@@ -30,7 +31,7 @@ from pacadvice.worlds.prism.native.kernels.machine import (
     copy,
     discounted,
     expand,
-    guess,
+    guided_value,
     holds,
     is_absorbing,
     look,
@@ -48,13 +49,13 @@ _MOST_WALKED = 200  # transitions
 
 
 class TerminalReward(NamedTuple):
-    """The value at the horizon: that of an expression, or else that of a random walk which keeps to the advice."""
+    """The value at the horizon: an expression's, that of a random walk which keeps to the advice, or the guide's."""
 
     expression: int = -1  # which VALUE
     sign: float = 1.0
     walk: int = 0  # in steps
-    decay: float = 1.0  # the chance that the walk goes on after a step; where it stops, the heuristic counts
-    heuristic: Heuristic = Heuristic()
+    decay: float = 1.0  # the chance that the walk goes on after a step
+    guide: GuideTable = NO_GUIDE
 
 
 @inlined
@@ -121,23 +122,20 @@ def _random_walk(m: Machine, rules: PathRules, terminal: TerminalReward) -> floa
     weight = 1.0  # the chance that the walk has got this far
     last = m.rows[WALKER, STEPS] + _MOST_WALKED
     for _ in range(terminal.walk):
-        value += weight * (1 - terminal.decay) * guess(m, rules, terminal.heuristic, WALKER)
         weight *= terminal.decay
         copy(m, WALKER, SAVED)
         reward = _step(m, rules, int64(_ANY_CHOICE))
         tries = 1
         while not holds(m, rules, WALKER, False):
             if tries == _TRIES:
-                return value + weight * guess(m, rules, terminal.heuristic, SAVED)
+                return value
             _restart(m, rules, SAVED)
             reward = _step(m, rules, int64(_ANY_CHOICE))
             tries += 1
         value += weight * reward
-        if m.rows[WALKER, CHOICES] <= 0:
-            return value
-        if m.rows[WALKER, STEPS] >= last:
+        if m.rows[WALKER, CHOICES] <= 0 or m.rows[WALKER, STEPS] >= last:
             break
-    return value + weight * guess(m, rules, terminal.heuristic, WALKER)
+    return value
 
 
 @kernel
@@ -166,6 +164,8 @@ def draw_rollouts(
                 if terminal.expression >= 0:
                     at_horizon = terminal.sign * call(m, VALUE, terminal.expression, WALKER, 0)
                     total += discounted(m, rules, WALKER, at_horizon)
+                elif not terminal.walk:
+                    total += guided_value(m, rules, terminal.guide, WALKER)
                 elif walks < _WALKS:
                     walk = _random_walk(m, rules, terminal)
                     total += walk

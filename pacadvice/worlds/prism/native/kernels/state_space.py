@@ -24,10 +24,11 @@ from pacadvice.worlds.prism.native.kernels.machine import (
 )
 
 FOUND, HASHED, EXPANDED, CHOICE_COUNT, TRANSITION_COUNT = range(5)  # the entries of `counts`
+TOO_MANY = 2**62  # as the count of transitions: one state has more than the rows hold
 
 
 class StateSpace(NamedTuple):
-    """The states found so far, and a hash table of their numbers. The other arrays are filled unless they are empty."""
+    """The states found so far, and a hash table of their numbers. The other arrays are those of a SparseMDP."""
 
     counts: np.ndarray
     states: np.ndarray
@@ -80,9 +81,8 @@ def read_letters(m: Machine, space: StateSpace, atoms: np.ndarray, letters: np.n
 
 @kernel
 def explore_states(m: Machine, space: StateSpace, most_states: int, most_transitions: int, may_end: bool) -> None:
-    """Expands states breadth first, until there are no more, or too many. `states` must have room for a stack more."""
+    """Expands states breadth first, until there are no more, or too many. Each array needs room for a stack more."""
     counts = space.counts
-    filling = len(space.first_choice) > 0
     found, expanded = counts[FOUND], counts[EXPANDED]
     choices, transitions = counts[CHOICE_COUNT], counts[TRANSITION_COUNT]
     for state in range(counts[HASHED], found):
@@ -92,7 +92,7 @@ def explore_states(m: Machine, space: StateSpace, most_states: int, most_transit
         _fetch(m, space, expanded)
         end = successors(m, m.commands[:0], may_end)
         if end < 0:
-            transitions = most_transitions + 1
+            transitions = TOO_MANY
             break
         for row in range(FREE, end):
             slot = _slot(m, space, row)
@@ -101,15 +101,14 @@ def explore_states(m: Machine, space: StateSpace, most_states: int, most_transit
                     space.states[found, word] = m.rows[row, word]
                 found += 1
                 space.table[slot] = found
-            if filling:
-                space.target[transitions] = space.table[slot] - 1
+            space.target[transitions] = space.table[slot] - 1
+            if m.outcomes[row, REWARD]:  # a page that is never written takes no memory
                 space.reward[transitions] = m.outcomes[row, REWARD]
-                space.probability[transitions] = m.outcomes[row, PROBABILITY]
-                space.first_transition[choices + 1] = transitions + 1
+            space.probability[transitions] = m.outcomes[row, PROBABILITY]
+            space.first_transition[choices + 1] = transitions + 1
             choices += ends_choice(m, row, end)
             transitions += 1
         expanded += 1
-        if filling:
-            space.first_choice[expanded] = choices
+        space.first_choice[expanded] = choices
     counts[FOUND], counts[HASHED], counts[EXPANDED] = found, found, expanded
     counts[CHOICE_COUNT], counts[TRANSITION_COUNT] = choices, transitions

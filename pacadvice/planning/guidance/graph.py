@@ -1,0 +1,77 @@
+"""The graph of a model's projected states. Each is explored from one or a few of the states that it stands for."""
+
+import math
+from array import array
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from typing import Any
+
+from pacadvice.planning.guidance.steps import Step
+
+
+@dataclass(eq=False, slots=True)
+class GraphNode:
+    """A projected state."""
+
+    number: int
+    key: Hashable
+    parent: "GraphNode | None"  # from which it was first reached
+    waiting: list[Any]  # at most one state, from which it has not been explored yet
+    explored: list[Any] = field(default_factory=list)  # the states from which it has
+    successors: dict["GraphNode", None] = field(default_factory=dict)  # in the order in which they were found
+    depth: int = 0  # the steps from the root by which it was first reached
+    novelty: int = 0  # the nodes on that path that had a novel value, less those that had none
+    is_risky: bool = False  # whether one of its choices may end the episode short of a goal
+    has_chance: bool = False  # whether one of its choices can lead to several nodes
+
+
+class ProjectedGraph:
+    """An MDP over projected states. A node has the choices of all the states from which it was explored.
+
+    That is optimistic: a way that one forklift happened to block in one state is open in another, whereas a pit is
+    there in all of them.
+    """
+
+    def __init__(self, root: Any, key: Hashable) -> None:
+        self.root = GraphNode(0, key, None, [root])
+        self.nodes = {key: self.root}
+        self.explored = 0  # nodes
+        self.route: list[GraphNode] = []  # from the root to the first goal that was found
+        # By choice.
+        self.owner = array("i")
+        self.reward = array("d")
+        self.failure = array("d")  # the probability of breaking the advice, or of getting stuck
+        self.reaches_goal = array("b")
+        # By outcome after which the episode goes on.
+        self.choice = array("i")
+        self.target = array("i")
+        self.probability = array("d")
+        self.transitions = array("i")
+
+    @property
+    def is_complete(self) -> bool:
+        return self.explored == len(self.nodes)
+
+    def add_choice(self, node: GraphNode, step: Step, *, reaches_goal: bool) -> list[GraphNode]:
+        """Returns the nodes that had no state waiting to be explored, and now have one."""
+        if not math.isfinite(step.reward):
+            return []
+        node.has_chance |= len({arrival.key for arrival in step.arrivals}) > 1
+        node.is_risky |= not reaches_goal and (step.violation + step.stuck > 0 or step.last_reward > -math.inf)
+        waiting = []
+        for probability, state, key, transitions in step.arrivals:
+            if (after := self.nodes.get(key)) is None:
+                after = self.nodes[key] = GraphNode(len(self.nodes), key, node, [], depth=node.depth + 1)
+            if not after.waiting and state not in after.explored:
+                after.waiting.append(state)
+                waiting.append(after)
+            node.successors[after] = None
+            self.choice.append(len(self.owner))
+            self.target.append(after.number)
+            self.probability.append(probability)
+            self.transitions.append(transitions)
+        self.owner.append(node.number)
+        self.reward.append(step.reward)
+        self.failure.append(step.violation + step.stuck)
+        self.reaches_goal.append(reaches_goal)
+        return waiting
