@@ -12,8 +12,11 @@ RULES = "Pac-Man moves, and then every ghost. Nobody stands still, and a ghost t
 def status(puzzle: Puzzle, turn: Turn) -> str:
     """Says what the person is to do, or how the attempt has ended."""
     if turn.result == "open":
-        who = "Pac-Man" if turn.ghost is None else "the ringed ghost"
-        return f"Your move, as {who}. This is step {puzzle.steps - turn.left + 1} of {puzzle.steps}."
+        step = f"Step {puzzle.steps - turn.left + 1} of {puzzle.steps}"
+        if turn.ghost is None:
+            return f"{step}: your move."
+        later = " A faint ring marks a ghost that moves after it." if turn.state.ghosts[turn.ghost + 1 :] else ""
+        return f"{step}: move the ringed ghost.{later}"
     outcome = turn.state.outcome
     if turn.result == "solved":
         if outcome:

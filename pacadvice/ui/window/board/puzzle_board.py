@@ -16,5 +16,6 @@ def turn_state(turn: Turn, hint: Move | None = None) -> BoardState:
         tries=dict.fromkeys(turn.choices, False),
         hint=hint,
         mover=None if turn.ghost is None else turn.mover,
+        next_movers=() if turn.ghost is None else [ghost.cell for ghost in turn.state.ghosts[turn.ghost + 1 :]],
         ghost_headings=True,
     )

@@ -56,6 +56,7 @@ class BoardState:
     tries: Mapping[str, bool] = field(default_factory=dict)  # moves to pick from, and whether each has failed
     hint: str | None = None  # one of those, which is shown in gold
     mover: Cell | None = None  # of an opponent, if the moves to pick from are that one's
+    next_movers: Sequence[Cell] = ()  # of the opponents that move after it, in the same step
     ghost_headings: bool = False  # whether each ghost has an arrow for its heading, besides its eyes
     tag: tuple[str, Colour] | None = None
     zooms: bool = True  # whether the wheel zooms
@@ -222,6 +223,8 @@ class BoardView(WorldView):
         centre = geometry.centre(shown.mover or self.board.cell(shown.after))
         if shown.mover:
             canvas.disc(centre, geometry.size * 0.62, theme.TEXT, ring=2)
+        for cell in shown.next_movers:
+            canvas.disc(geometry.centre(cell), geometry.size * 0.62, theme.FAINT, ring=1)
         for move, failed in shown.tries.items():
             if heading := self.board.direction(move):
                 place = centre + direction(heading) * (geometry.size * 0.44 + radius)

@@ -134,6 +134,8 @@ class CompareMode(InspectorMode):
             self.inspector.edit(settings=settings)
 
     def _counts_text(self, index: int) -> str:
+        if not self.counts and self.inspector.app.workers.compiling:
+            return f"{SEEDS} seeds will be tried once the search is compiled."
         if not self.counts:
             return f"Pause to count over {SEEDS} seeds." if self.inspector.playing else f"Trying {SEEDS} seeds…"
         counts = self.counts[index]
