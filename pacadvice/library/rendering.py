@@ -25,7 +25,7 @@ from pacadvice.worlds.gym import GymMDP
 from pacadvice.worlds.maze_model import MazeWorld
 from pacadvice.worlds.model import ModelWorld
 from pacadvice.worlds.model_position import ModelPosition
-from pacadvice.worlds.pacman import MazeBoard
+from pacadvice.worlds.pacman import MOVE_NAMES, MazeBoard
 from pacadvice.worlds.property_mdp import model_state
 
 _LARGEST_BOARD = 768  # pixels a side
@@ -45,9 +45,9 @@ def frame(world: ModelWorld, state: Any, forbidden: Sequence[Any]) -> np.ndarray
         _draw_board(gui, view, room, model_state(state), names)
     else:
         TableView(world).draw(gui, room, BoardState([state], history=[ModelPosition.at(world, state)], zooms=False))
-    if names:
+    if words := [MOVE_NAMES.get(move, move) for move in forbidden] if isinstance(world, MazeWorld) else names:
         place = room.centerx, room.bottom + _CAPTION_HEIGHT / 2
-        canvas.text(f"Forbidden: {', '.join(names)}", place, theme.PRUNED, bold=True, align=0.5, room=room.w)
+        canvas.text(f"Forbidden: {', '.join(words)}", place, theme.PRUNED, bold=True, align=0.5, room=room.w)
     width, height = canvas.surface.size
     return np.frombuffer(pygame.image.tobytes(canvas.surface, "RGB"), np.uint8).reshape(height, width, 3).copy()
 
