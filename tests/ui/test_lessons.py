@@ -117,6 +117,8 @@ def test_each_lesson_opens_on_its_view_with_all_of_its_text(size):
             user.waits_for(mark)
             if lesson.name == "uct":
                 assert user.screen.mode.clock.now == (3, Phase.SELECT)
+            if lesson.name == "trap":  # under the lesson's text the other modes have the least room
+                user.press(*"ezzcil?", "return", "escape", "escape")
             user.press("return")
         assert user.screen.tab == "Play"
 

@@ -8,12 +8,14 @@ import pytest
 
 from pacadvice.ui.window.app import jobs
 from pacadvice.ui.window.app.context import WatchRequest
+from pacadvice.ui.window.export.page_request import page_html
 from tests.processes import running_workers
 from tests.ui.driver import setup, window
 
+SLOW_JOBS = jobs.play_out, jobs.summarise, jobs.choices, page_html  # with odd settings they take minutes
 ACTIONS = int(os.environ.get("MONKEY_ACTIONS", "700"))
 KEYS = [
-    *",.<>[]-+1234?icefgtzvhkmpnrG!(é",
+    *",.<>[]-+1234?icefgtzvhkmpnrqyG!()é",
     *["space", "escape", "up", "down", "left", "right", "return", "home", "end"] * 2,
 ]
 
@@ -32,7 +34,7 @@ def act(user, rng):
 
     def wait():
         for _ in range(8):
-            user.lets_it_think(0.1, but_for=[jobs.play_out, jobs.summarise])  # with odd settings they take minutes
+            user.lets_it_think(0.1, but_for=SLOW_JOBS)
 
     weights = {
         lambda: user.press(rng.choice(KEYS)): 40,

@@ -9,7 +9,7 @@ from pacadvice.ui.window.board.geometry import cell_size, extent
 from pacadvice.ui.window.widgets.theme import GAP
 
 MOVES_SIZE = 400, 200
-SHORT_MOVES = 152  # the height of the moves where another panel needs the room
+_SHORT_MOVES, _SHORTEST_MOVES = 152, 120  # their height where another panel needs the room; the last has no footer
 _CAPTION, _TOOLBAR, _TRANSPORT = 32, 40, 56
 
 
@@ -60,6 +60,7 @@ def with_panels(area: FRect, maze: Maze, share: float, *, large_panels: bool = F
 def with_short_moves(regions: ScreenRegions, needed: float = 0) -> ScreenRegions:
     """Where the panels form a column, the moves give up their spare room, if the rest then has the height needed."""
     column = regions.moves.union(regions.side)
-    if regions.moves.left != regions.side.left or column.h < SHORT_MOVES + GAP + needed:
+    height = min(_SHORT_MOVES, column.h - GAP - needed)
+    if regions.moves.left != regions.side.left or height < _SHORTEST_MOVES:
         return regions
-    return regions._replace(moves=cut(column, "top", SHORT_MOVES, GAP), side=column)
+    return regions._replace(moves=cut(column, "top", height, GAP), side=column)

@@ -95,12 +95,21 @@ HELP_COLUMNS = [
         "Playing, or trying an escape": [UP, DOWN, RIGHT, LEFT, STAY],
         "Playing": [PACE, HINTS, MUTE, REVIEW, PUZZLES],
         "Watching": [CLOSE_UP, LOOP, EXPORT],
-        "Comparing": [*SIDES],
     },
     {
         "Inspecting": [
             *(BACK, FORWARD, FAR_BACK, FAR_FORWARD, FIRST, LAST, PREVIOUS_MARK, NEXT_MARK),
-            *(SLOW_MOTION, THINK_LONGER, COMPARE, WHAT_IF, ADVICE, TAKE_OVER, GO_ON, LARGE_PANELS),
+            *(
+                SLOW_MOTION,
+                THINK_LONGER,
+                COMPARE,
+                Key("( )", "Choose its left or its right side"),
+                WHAT_IF,
+                ADVICE,
+                TAKE_OVER,
+                GO_ON,
+                LARGE_PANELS,
+            ),
         ]
     },
 ]

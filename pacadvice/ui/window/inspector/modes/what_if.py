@@ -18,6 +18,7 @@ from pacadvice.game.rules import State
 from pacadvice.ui.setup import PacmanSetup
 from pacadvice.ui.window.app.context import EditRequest
 from pacadvice.ui.window.board.maze_view import MazeView
+from pacadvice.ui.window.board.regions import ScreenRegions, with_short_moves
 from pacadvice.ui.window.inspector.modes.mode import InspectorMode
 from pacadvice.ui.window.inspector.state import InspectorState
 from pacadvice.ui.window.widgets import theme
@@ -27,6 +28,7 @@ from pacadvice.ui.window.widgets.theme import CONTROL
 _PACMAN = -1  # among the ghosts' indices
 _AMOUNTS = (1, 3, 10, 30, 100, 300, 1_000, 3_000, 10_000, 30_000, 100_000)
 _HEADINGS: list[Heading] = [None, *MOVES]
+_HEIGHT = 204  # that its panel needs
 _HOW = "Drag Pac-Man or a ghost. Click a ghost to turn it, and a cell to add or remove a pill."
 
 
@@ -44,6 +46,9 @@ class WhatIfMode(InspectorMode):
     @property
     def _position(self) -> Position:
         return cast(Position, self.inspector.position)
+
+    def arranged(self, regions: ScreenRegions) -> ScreenRegions:
+        return with_short_moves(regions, _HEIGHT) if regions.side.h < _HEIGHT else regions
 
     def draw_board(self, gui: Gui, room: FRect) -> None:
         view, snapshot = cast(MazeView, self.inspector.view), self.snapshot()
