@@ -59,11 +59,16 @@ def _first_decision(spec: ModelSpec, config: PlannerConfig) -> tuple[bool, float
     """Whether the model fits the budget, and the peak memory in MB, or 0 where the system does not tell."""
     world = load_world(spec)
     solved = analyse(world, config, range(1))[0].optimum is not None
+    return solved, peak_megabytes()
+
+
+def peak_megabytes() -> float:
+    """The process's peak memory so far, or 0 where the system does not tell."""
     if sys.platform == "win32":
-        return solved, 0.0
+        return 0.0
     import resource
 
-    return solved, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
 
 
 def _episodes(spec: ModelSpec, config: PlannerConfig, episodes: int) -> Figures:

@@ -78,6 +78,12 @@ class Layout:
         full = self.full_state and self.full_state._replace(ghosts=self.full_state.ghosts[:most])
         return replace(self, state=self.state._replace(ghosts=self.state.ghosts[:most]), full_state=full)
 
+    def with_counted_ghosts(self, ghosts: str) -> tuple["Layout", str]:
+        """Return the layout and the kinds that `--ghosts` asks for. A number first keeps only so many ghosts."""
+        if counted := re.fullmatch(r"([0-9]{1,9})(?:,(.*))?", ghosts):
+            return self.with_ghosts(int(counted[1])), counted[2] or "random"
+        return self, ghosts
+
     def notices_for(self, rules: Rules) -> list[str]:
         """Return the notices about the file that apply under these rules."""
         return [notice for notice in self.notices if rules.name == "paper" or notice not in self.paper_only_notices]

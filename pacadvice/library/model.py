@@ -4,7 +4,6 @@ import ast
 import copy
 import math
 import os
-import re
 import sys
 import warnings
 from collections.abc import Callable, Collection, Mapping
@@ -243,8 +242,7 @@ def _is_literal(value: object) -> bool:
 
 def _load_maze(spec: ModelSpec, ghosts: str, rules: str | None) -> Model:
     layout = load_layout(spec.model)
-    if counted := re.fullmatch(r"([0-9]{1,9})(?:,(.*))?", ghosts):
-        layout, ghosts = layout.with_ghosts(int(counted[1])), counted[2] or "random"
+    layout, ghosts = layout.with_counted_ghosts(ghosts)
     start = layout.position(ghosts, rules, spec.max_steps)
     for notice in layout.notices_for(start.rules):
         warnings.warn(notice, Notice, stacklevel=3)

@@ -234,7 +234,7 @@ class Shield:
         if isinstance(self._evaluator, PrismEvaluator):
             from pacadvice.worlds.prism.native.shield import CompiledBackend, compile_rules
 
-            compiled = self._evaluator._model
+            compiled = self._evaluator.compiled_model
             return cache(partial(CompiledBackend, compiled, compile_rules(compiled, self._advice, 1.0)))
         return partial(BudgetedPythonBackend, self._problem.model, self._advice)
 

@@ -1,12 +1,12 @@
 """The benchmark of an environment's step with its mask, beside Gymnasium's own FrozenLake8x8 (docs/results.md)."""
 
 import statistics
-import sys
 import time
 from collections.abc import Callable
 from random import Random
 from typing import Any
 
+from pacadvice.experiments.model_speed import peak_megabytes
 from pacadvice.library.make_env import make_env
 
 _ROUNDS = 20  # in each of which both environments take their turn, so that a busy machine slows them alike
@@ -24,7 +24,7 @@ def measure(source: str, options: dict[str, Any], steps: int) -> dict[str, float
     for _ in range(_ROUNDS):
         reference_times.append(theirs.seconds_per_step(_REFERENCE_STEPS))
         times.append(ours.seconds_per_step(steps // _ROUNDS))
-        memory.append(_peak_megabytes())
+        memory.append(peak_megabytes())
     figures = {
         "steps": steps,
         "µs a step with its mask": 1e6 * statistics.fmean(times),
@@ -59,12 +59,3 @@ class _RandomPlay:
             inside += clock() - started
         # Reading the processor's clock would take longer than a step, so it only scales the whole.
         return inside / steps * (time.process_time() - first_processor) / (clock() - first_clock)
-
-
-def _peak_megabytes() -> float:
-    """The process's peak memory so far, or 0 where the system does not tell."""
-    if sys.platform == "win32":
-        return 0.0
-    import resource
-
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6

@@ -143,7 +143,7 @@ class PlannerEngine(Generic[S, A]):
         """Returns verified bounds on the best return, whatever the advice. None if the model is too large."""
         if context.steps_left == 0 or not self._model.actions(context.state):
             return Bounds.exactly(0.0)
-        solved = self._whole_model(context)
+        solved = self.whole_model(context)
         if solved is None or not solved.free.can_count(context.steps_left):
             return None
         return solved.free.bounds(solved.region.number[context.state], context.steps_left)
@@ -152,7 +152,7 @@ class PlannerEngine(Generic[S, A]):
         """Returns whether the selection advice can be kept, and the best return that keeps it. None if not known."""
         if context.steps_left == 0 or not self._model.actions(context.state):
             return AdvisedOptimum("kept", Bounds.exactly(0.0))
-        solved, memory = self._whole_model(context), self.problem.memory(context).selection
+        solved, memory = self.whole_model(context), self.problem.memory(context).selection
         advised = solved and solved.advised(context.state, memory)
         if not (advised and advised.can_count(context.steps_left)):
             return None
@@ -160,7 +160,7 @@ class PlannerEngine(Generic[S, A]):
 
     def may_never_end(self, context: ModelContext) -> bool:
         """Whether it is proved that some policy has a chance of going on for ever."""
-        solved = self._whole_model(context) if self._model.actions(context.state) else None
+        solved = self.whole_model(context) if self._model.actions(context.state) else None
         return solved is not None and solved.free.may_never_end(solved.region.number[context.state])
 
     def is_idle(self, context: ModelContext) -> bool:
@@ -223,10 +223,10 @@ class PlannerEngine(Generic[S, A]):
             ]
         return [] if solved and solved.region.complete else self.evaluator.guidance_notices(context)
 
-    def _whole_model(self, context: ModelContext) -> "SolvedRegion[S] | None":
+    def whole_model(self, context: ModelContext) -> "SolvedRegion[S] | None":
         """Returns the whole model's states, if its probabilities are known and it fits the budget."""
         solved = None if self._model.sampled else self._solved_region(context)
         return solved if solved and solved.region.complete else None
 
     def _whole_policy(self, context: ModelContext) -> "SolvedMethod[S, A] | None":
-        return self._solved_method(context, 0) if self._whole_model(context) else None
+        return self._solved_method(context, 0) if self.whole_model(context) else None

@@ -92,7 +92,7 @@ class SolvedPolicy:
     def around(self, state: Any, memory: int) -> RegionPolicy:
         """Returns the policy for all that can follow a state."""
         world, steps = self.world, self.world.steps
-        solved = self._engine._whole_model(ModelContext(state))
+        solved = self._engine.whole_model(ModelContext(state))
         advised = solved.advised(state, memory) if solved else None
         if solved is None or (self.advice and advised is None):
             what = world.name + (", with what the advice remembers," if solved else "")

@@ -66,7 +66,7 @@ class Solution:
 
     def policy(self, steps: int | None) -> np.ndarray:
         """The number of each state's choice, or -1 for none."""
-        return self._policy if steps is None else self._step_bounded._stages[steps].policy
+        return self._policy if steps is None else self._step_bounded.policy(steps)
 
     def is_unbounded(self, state: int) -> bool:
         """Whether the return without a step limit is proved to grow or fall without bound."""

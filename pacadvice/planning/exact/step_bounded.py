@@ -71,6 +71,9 @@ class StepBoundedValues:
     def values(self, steps: int) -> np.ndarray:
         return self._stages[steps].values
 
+    def policy(self, steps: int) -> np.ndarray:
+        return self._stages[steps].policy
+
     def choice(self, state: int, steps: int) -> int:
         steps = self._stages.same_as(steps)
         if self._stages.all_stored or self._changes is None:

@@ -3,7 +3,6 @@
 import dataclasses
 import functools
 import inspect
-import re
 import signal
 import sys
 from collections.abc import Callable, Iterable
@@ -160,8 +159,7 @@ def open_start(name: str, ghosts: str, rules: str | None, max_steps: int | None)
     if name in built_in_layouts() and (file := layout_file(name)):
         given = f"./{file}" if str(file) == name else file.as_posix()
         say(f"{name} is the built-in maze; for the file of that name here, give {given}")
-    if counted := re.fullmatch(r"([0-9]{1,9})(?:,(.*))?", ghosts):
-        layout, ghosts = layout.with_ghosts(int(counted[1])), counted[2] or "random"
+    layout, ghosts = layout.with_counted_ghosts(ghosts)
     start = layout.position(ghosts, rules, max_steps)
     for notice in layout.notices_for(start.rules):
         say(f"{notice} (--rules classic has them)" if notice in layout.paper_only_notices else notice)

@@ -78,7 +78,7 @@ class PrismEvaluator(Evaluator[Any, Any]):
             region = explore(mdp.choices, state, min(budget, quick), _TRANSITIONS_PER_QUICK_STATE * quick)
             if region.complete:
                 return region
-        compiled = self._model.explore(state, budget) if budget > exceeded else None
+        compiled = self.compiled_model.explore(state, budget) if budget > exceeded else None
         for end in compiled.ends(_ENDS_CHECKED) if compiled else ():
             mdp.choices(end)  # which takes note of a deadlock with a reward
         too_small = len(compiled) - 1 if compiled else budget
@@ -102,10 +102,10 @@ class PrismEvaluator(Evaluator[Any, Any]):
     def _compiled(self) -> "CompiledProblem":
         from pacadvice.worlds.prism.native.method import CompiledProblem
 
-        return CompiledProblem(self.problem, self._model, self._start)
+        return CompiledProblem(self.problem, self.compiled_model, self._start)
 
     @cached_property
-    def _model(self) -> "CompiledModel":
+    def compiled_model(self) -> "CompiledModel":
         used = {str(atom) for formula in self.problem.formulas for atom in formula.advice.automaton.atoms}
         conditions = tuple(sorted(used.difference(self._mdp.program.own_labels)))
         return _compile(self._mdp, self.problem.config.terminal_expression, conditions)
