@@ -144,7 +144,7 @@ class Guide:
 
 
 def _budget(problem: PlanningProblem[Any, Any], work: int, widening_work: int) -> ExplorationBudget:
-    """Only the search for a goal may explore more nodes than the budget of states."""
+    """Only the search for a goal and the margin of its route may explore more nodes than the budget of states."""
     states = problem.config.states
     return ExplorationBudget(work, widening_work, min(_MOST_EXPLORED, states), min(_BREADTH, states))
 

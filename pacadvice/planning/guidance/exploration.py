@@ -73,6 +73,13 @@ class _Stage:
         return has_novel_value, has_novel_pair
 
 
+def _margin_after(node: GraphNode, margin: int) -> int:
+    """Returns what is left of the margin one step on. Beside a hazard it does not shrink, so a way round is found."""
+    if not node.has_chance:
+        return -1
+    return margin if node.is_risky else margin - 1
+
+
 class Exploration:
     """Builds one projected graph from a state."""
 
@@ -133,11 +140,9 @@ class Exploration:
     def _widen(self, most_work: int) -> None:
         """Explores breadth first from the route, in rounds. Each round explores a node from one more state."""
         graph = self.graph
+        margin = _MARGIN + len(graph.route) // _ROUTE_PER_MARGIN
         for times in range(_STATES_PER_NODE):
-            nodes, margins = (
-                list(graph.route),
-                dict.fromkeys(graph.route, _MARGIN + len(graph.route) // _ROUTE_PER_MARGIN),
-            )
+            nodes, margins = list(graph.route), dict.fromkeys(graph.route, margin)
             for node in nodes:  # which grows as successors are met
                 if not self.has_room(most_work):
                     return
@@ -146,7 +151,7 @@ class Exploration:
                     self._explore(node)
                 for after in node.successors:
                     if after not in margins:
-                        margins[after] = margins[node] - (not node.is_risky) if node.has_chance else -1
+                        margins[after] = _margin_after(node, margins[node])
                         nodes.append(after)
 
     def has_room(self, most_work: int) -> bool:

@@ -30,7 +30,10 @@ class Lookahead:
     """One decision's expectimax search, deepened step by step. It gives its values to the tree search to show."""
 
     def __init__(self, search: ChoiceSearch, least_reach: int | None) -> None:
-        """It looks at least `least_reach` transitions ahead. Given None, it counts choices, and guidance goes on."""
+        """It looks at least `least_reach` transitions ahead.
+
+        Given None, its reach counts choices, from one on, and the search's guidance values the states where it stops.
+        """
         self._search = search
         self._rules = search.selection or search.no_advice
         self.guidance = search.guidance if least_reach is None else None
