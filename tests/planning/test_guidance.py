@@ -210,6 +210,17 @@ def test_guidance_takes_the_way_that_the_shield_will_allow(options, steps):
     assert (states[-1][0], len(states) - 1) == ("home", steps)
 
 
+@pytest.mark.parametrize("advice", [None, "G !hole"])
+def test_the_way_round_the_holes_is_explored_though_the_first_route_leads_between_them(advice):
+    lake = world_of("gym:FrozenLake8x8-v1").mdp
+    planner = Planner(lake, advice=advice, terminal_reward="auto", states=3, iterations=4)
+    moves = {state: planner.decide(state, history=[0, state]).move for state in range(64) if not lake.labels(state)}
+    value = Counter()
+    for _ in range(200):
+        value = Counter({s: sum(p * (r + value[to]) for p, to, r in lake.transitions(s, moves[s])) for s in moves})
+    assert value[0] > 0.8  # the optimum is 0.913
+
+
 def test_a_decision_does_not_depend_on_those_before_it():
     field, far = Field(), (20, 3)
     fresh, used = (Planner(field, terminal_reward="auto", states=90, iterations=8) for _ in range(2))

@@ -165,8 +165,9 @@ class Exploration:
         steps = self._steps.from_state(state, self._projection.key)
         if refined := self._projection.refined(self._steps, state, steps):
             raise ProjectionTooCoarseError(refined)
-        waiting = []
-        for step in self._allowed(steps):
+        allowed, waiting = self._allowed(steps), []
+        node.is_risky |= len(allowed) < len(steps)
+        for step in allowed:
             is_final_goal = step.last_reward >= self._rules.least_last_reward
             reaches_goal = is_final_goal or (step.gains and self._rules.gains_are_goals)
             self.has_final_goal |= is_final_goal

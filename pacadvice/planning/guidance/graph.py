@@ -21,7 +21,7 @@ class GraphNode:
     successors: dict["GraphNode", None] = field(default_factory=dict)  # in the order in which they were found
     depth: int = 0  # the steps from the root by which it was first reached
     novelty: int = 0  # the nodes on that path that had a novel value, less those that had none
-    is_risky: bool = False  # whether one of its choices may end the episode short of a goal
+    is_risky: bool = False  # whether one of its choices may break the advice, or end the episode short of a goal
     has_chance: bool = False  # whether one of its choices can lead to several nodes
 
 
