@@ -1,16 +1,16 @@
 """The solved regions of a model, and the cache that keeps them between decisions."""
 
 from collections.abc import Callable
-from typing import Any, Generic
+from typing import TYPE_CHECKING, Any, Generic
 
 import numpy as np
 
-from pacadvice.planning.exact.advised import AdvisedRegion
-from pacadvice.planning.exact.product import ProductBuilder, ProductTooLargeError
 from pacadvice.planning.exact.region import Region
-from pacadvice.planning.exact.solution import Solution, SolverOptions
 from pacadvice.planning.problem import PlanningProblem
 from pacadvice.search.search import S
+
+if TYPE_CHECKING:  # the solver loads scipy, which a model that does not fit never needs
+    from pacadvice.planning.exact.advised import AdvisedRegion
 
 LOCAL_STATES = 1_000  # solved afresh around a state that is outside the regions kept
 
@@ -23,6 +23,9 @@ class SolvedRegion(Generic[S]):
     """A region with its solutions, each worked out when it is first needed. The frontier is worth 0."""
 
     def __init__(self, problem: PlanningProblem[S, Any], region: Region[S]) -> None:
+        from pacadvice.planning.exact.product import ProductBuilder
+        from pacadvice.planning.exact.solution import Solution, SolverOptions
+
         self.region, self._problem = region, problem
         self.free = Solution(region.mdp, SolverOptions(problem.config.discount, problem.must_end))
         self._advised: AdvisedRegion[S] | None = None
@@ -33,8 +36,11 @@ class SolvedRegion(Generic[S]):
             budget = max(_FEW_PAIRS, _PAIRS_PER_STATE * problem.config.states)
             self._builder = ProductBuilder(region.mdp, region.letters(advice), ends, advice.automaton, budget)
 
-    def advised(self, state: S, memory: int) -> AdvisedRegion[S] | None:
+    def advised(self, state: S, memory: int) -> "AdvisedRegion[S] | None":
         """The solutions under the selection advice, for a state with this memory. None if they do not fit."""
+        from pacadvice.planning.exact.advised import AdvisedRegion
+        from pacadvice.planning.exact.product import ProductTooLargeError
+
         if self._builder is None:
             return None
         number = self.region.number[state]

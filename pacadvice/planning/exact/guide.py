@@ -3,16 +3,9 @@
 import math
 import statistics
 import sys
-from collections.abc import Hashable, Mapping
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
-import numpy as np
-from scipy.sparse import csr_array
-
-from pacadvice.planning.exact.graph import search_backwards
-from pacadvice.planning.exact.quotient import Quotient
-from pacadvice.planning.exact.sparse import SparseMDP, as_set, offsets
 from pacadvice.planning.guidance.exploration import (
     Exploration,
     ExplorationBudget,
@@ -22,7 +15,7 @@ from pacadvice.planning.guidance.exploration import (
 from pacadvice.planning.guidance.graph import ProjectedGraph
 from pacadvice.planning.guidance.projection import Projection, Survey
 from pacadvice.planning.guidance.steps import Steps
-from pacadvice.planning.guidance.values import Guidance, NoGoalFound, ValueScale
+from pacadvice.planning.guidance.values import Guidance, NoGoalFound, ProjectedValues, ValueScale
 from pacadvice.planning.guidance.variables import StateVariables
 from pacadvice.planning.problem import PlanningProblem
 
@@ -47,14 +40,6 @@ _PATIENCE_PER_COSTLY_STEP = 10_000
 _MISSED_TARGET = 100  # its cost, as a multiple of the route's; a step of delay then adds a hundredth to a step's cost
 
 
-class _Solved(NamedTuple):
-    """The values of a projected graph. A node is left out if its only ways on lead to nodes that are not explored."""
-
-    values: dict[Hashable, float]
-    on_a_way: set[Hashable]  # the nodes from which a goal can be reached
-    surrounded: set[Hashable]  # the nodes whose successors all have values
-
-
 class Guide:
     """Guidance for the decisions of the episodes that begin in one state.
 
@@ -72,7 +57,7 @@ class Guide:
     ) -> None:
         self._problem, self._projection, self._rules = problem, projection, rules
         self._scale = _scale(problem, graph, step_reward)
-        self._shared = self._solve(graph, {})
+        self._shared = self._solve(graph, ProjectedValues({}, set(), set()))
         self.for_state = lru_cache(_CACHED_DECISIONS)(self._for_state)
 
     @classmethod
@@ -114,33 +99,17 @@ class Guide:
             exploration = Exploration(steps, self._projection, self._rules, budget, state)
             if not exploration.run(shared.on_a_way):
                 return None
-            solved = self._solve(exploration.graph, shared.values)
+            solved = self._solve(exploration.graph, shared)
         if key not in solved.on_a_way:
             return None
         nearby = {} if solved is shared else solved.values
         unknown = self._scale.after(self._scale.detour, solved.values[key])
         return Guidance(self._projection.key, nearby, shared.values, self._scale, unknown)
 
-    def _solve(self, graph: ProjectedGraph, known: Mapping[Hashable, float]) -> _Solved:
-        """A node with a `known` value has one more choice, which is to take that value."""
-        keys = list(graph.nodes)
-        owner, choice, target = (np.asarray(part) for part in (graph.owner, graph.choice, graph.target))
-        source, size = owner[choice], len(keys)
-        edges = csr_array((np.ones(len(source)), (source, target)), shape=(size, size))
-        exits = np.array([known.get(key, math.nan) for key in keys])
-        goals = as_set(owner[np.asarray(graph.reaches_goal, bool)], size)
-        if known:
-            goals |= np.array([key in self._shared.on_a_way for key in keys])
-        on_a_way = search_backwards(edges, goals)
-        unexplored = np.array([not node.explored for node in graph.nodes.values()]) & np.isnan(exits)
-        has_value = on_a_way | ~search_backwards(edges, unexplored)
-        values = _best_values(graph, has_value, exits, self._scale, self._problem.config.discount)
-        surrounded = has_value & ~as_set(source[~has_value[target]], size)
-        return _Solved(
-            {keys[node]: float(values[node]) for node in np.flatnonzero(has_value)},
-            {keys[node] for node in np.flatnonzero(on_a_way)},
-            {keys[node] for node in np.flatnonzero(surrounded)},
-        )
+    def _solve(self, graph: ProjectedGraph, known: ProjectedValues) -> ProjectedValues:
+        from pacadvice.planning.exact.projected import solve_projected  # which loads scipy
+
+        return solve_projected(graph, known, self._scale, self._problem.config.discount)
 
 
 def _budget(problem: PlanningProblem[Any, Any], work: int, widening_work: int) -> ExplorationBudget:
@@ -167,39 +136,3 @@ def _scale(problem: PlanningProblem[Any, Any], graph: ProjectedGraph, step_rewar
     decay = (1 - 1 / patience) ** (1 / pace)
     paying_for_ever = min(0.0, step_reward) * patience
     return ValueScale(decay, idle, idle if problem.must_end else paying_for_ever, _DETOUR * pace * patience)
-
-
-def _best_values(
-    graph: ProjectedGraph, has_value: np.ndarray, exits: np.ndarray, scale: ValueScale, discount: float
-) -> np.ndarray:
-    """Solves a projected graph. An outcome in a node without a value counts as a detour back to where it began."""
-    size = len(has_value)
-    owner, choice, target = (np.asarray(part) for part in (graph.owner, graph.choice, graph.target))
-    probability = np.asarray(graph.probability)
-    transitions = np.asarray(graph.transitions) + np.where(has_value[target], 0, scale.detour)
-    waited = np.bincount(choice, probability * (1 - scale.decay**transitions), len(owner))
-    reward = np.asarray(graph.reward) + np.asarray(graph.failure) * scale.failure + waited * scale.idle
-
-    # The discount is a chance of moving to one more node, which is terminal, as all ends of the episode do.
-    probability = probability * (scale.decay * discount) ** transitions
-    ending = np.maximum(1 - np.bincount(choice, probability, len(owner)), sys.float_info.min)
-    staying = np.where(np.asarray(graph.reaches_goal, bool), size, owner)  # so that no reward is earned for ever
-    target = np.where(has_value[target], target, staying[choice])
-    exits = np.fmax(exits, np.where(as_set(owner, size), -math.inf, scale.failure))
-    exiting = np.flatnonzero(np.isfinite(exits))
-    owner, reward = np.append(owner, exiting), np.append(reward, exits[exiting])
-    choice = np.append(choice, np.arange(len(owner)))
-    target = np.append(target, np.full(len(owner), size))
-    probability = np.concatenate([probability, ending, np.ones(len(exiting))])
-
-    order = np.lexsort((choice, owner[choice]))
-    mdp = SparseMDP(
-        offsets(np.bincount(owner, minlength=size + 1)),
-        offsets(np.bincount(choice)[np.argsort(owner, kind="stable")]),
-        target[order],
-        probability[order],
-        reward[choice[order]],
-    )
-    usable, nowhere = np.ones(len(owner), bool), np.zeros(size + 1, bool)
-    quotient = Quotient(mdp, usable, np.arange(size + 1), ~usable, nowhere, 1.0)
-    return quotient.iteration(np.zeros(size + 1)).solve(verify=False).estimate[:size]

@@ -6,9 +6,12 @@ states or of choices is a boolean array, and a policy holds the number of each s
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.sparse import csr_array
+
+if TYPE_CHECKING:  # loading scipy takes a third of a second, which building the arrays does not need
+    from scipy.sparse import csr_array
 
 EPSILON = float(np.finfo(float).eps)
 UNDERFLOW = 1e-300  # more than a sum of products can lose by underflow
@@ -89,7 +92,7 @@ class Transitions:
         return np.asarray(loops)
 
     @cached_property
-    def matrix(self) -> csr_array:
+    def matrix(self) -> "csr_array":
         """The probabilities, with a row for each choice and a column for each state. It shares this model's arrays."""
         return csr(self.probability, self.target, self.first_transition, self.state_count)
 
@@ -200,8 +203,10 @@ class SparseMDP(Transitions):
         return extended, np.where(order < self.choice_count, order, -1)
 
 
-def csr(data: np.ndarray, columns: np.ndarray, first: np.ndarray, width: int) -> csr_array:
+def csr(data: np.ndarray, columns: np.ndarray, first: np.ndarray, width: int) -> "csr_array":
     """A CSR matrix with the 32-bit indices that csgraph and SuperLU need."""
+    from scipy.sparse import csr_array
+
     indices = columns.astype(np.int32, copy=False), first.astype(np.int32, copy=False)
     return csr_array((data, *indices), shape=(len(first) - 1, width))
 

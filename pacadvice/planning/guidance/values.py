@@ -37,6 +37,14 @@ class ValueScale(NamedTuple):
         return share * value + (1 - share) * self.idle
 
 
+class ProjectedValues(NamedTuple):
+    """The values of a projected graph. A node is left out if its only ways on lead to nodes that are not explored."""
+
+    values: dict[Hashable, float]
+    on_a_way: set[Hashable]  # the nodes from which a goal can be reached
+    surrounded: set[Hashable]  # the nodes whose successors all have values
+
+
 @dataclass(frozen=True, eq=False)
 class Guidance:
     """The values of projected states for one decision."""

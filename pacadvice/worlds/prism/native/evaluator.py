@@ -3,6 +3,7 @@
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
+from pacadvice.native.collector import collector_paused
 from pacadvice.planning.engine import Evaluator
 from pacadvice.planning.method import DecisionMethod
 from pacadvice.planning.problem import ModelContext, PlanningProblem
@@ -114,10 +115,11 @@ class PrismEvaluator(Evaluator[Any, Any]):
 @lru_cache(maxsize=2)
 def _compile(mdp: PrismMDP, terminal_expression: str | None, conditions: tuple[str, ...]) -> "CompiledModel":
     """`conditions` are the advice's atoms that are not among the model's labels."""
-    from pacadvice.worlds.prism.native.model import CompiledModel
-
     terms = {name: atom_term(name, mdp.program) for name in conditions}
-    model = CompiledModel(mdp, _terminal_reward(mdp, terminal_expression), terms)
+    with collector_paused():  # or loading numba would set off several passes over the model's many objects
+        from pacadvice.worlds.prism.native.model import CompiledModel
+
+        model = CompiledModel(mdp, _terminal_reward(mdp, terminal_expression), terms)
     mdp.find_choices = model.choices
     return model
 
