@@ -196,6 +196,8 @@ def _compile_with_numba(function: Any, arguments: tuple[Any, ...], internals: bo
     dispatcher, signature = _dispatcher(function, internals), tuple(map(numba.typeof, arguments))
     if internals:
         dispatcher._cache = KernelCache(function, _constants(function))
+        if signature in dispatcher.overloads:  # it was compiled as another kernel's callee, and so was not saved
+            dispatcher._cache.save_overload(signature, dispatcher.overloads[signature])
         if not callable(entry_point := dispatcher.compile(signature)):
             raise TypeError("Dispatcher.compile returned no entry point")
         return entry_point

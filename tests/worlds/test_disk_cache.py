@@ -3,6 +3,7 @@
 import pytest
 
 from pacadvice import InputError
+from pacadvice.native import cache, jit
 from pacadvice.planning.config import PlannerConfig
 from pacadvice.worlds.definition import ModelSpec
 from pacadvice.worlds.prism import disk_cache, syntax
@@ -50,3 +51,22 @@ def test_a_long_text_is_parsed_once_and_its_errors_keep_their_lines(folder, monk
     assert error() == first and "1001" in first
     monkeypatch.setattr(syntax, "_parser", None)
     assert error() == first
+
+
+def test_a_kernel_that_was_first_compiled_inside_another_is_cached_too(tmp_path, monkeypatch):
+    monkeypatch.setattr(cache, "cache_folder", lambda: tmp_path)
+    assert (jit.entry(_quadruple)(3), jit.entry(_double)(3)) == (12, 6)
+    misses = []
+    monkeypatch.setattr(cache, "on_miss", [misses.append])
+    monkeypatch.setattr(jit, "_DISPATCHERS", {})
+    assert (jit.entry(_double)(4), misses) == (8, [])
+
+
+@jit.kernel
+def _double(number):
+    return 2 * number
+
+
+@jit.kernel
+def _quadruple(number):
+    return _double(_double(number))
