@@ -67,7 +67,10 @@ class Evaluator(Generic[S, A]):
         return self._guide(context.state, False) if start is None else self._guide(start, True)
 
     def _derive_guide(self, start: S, is_shared: bool) -> "Guide | NoGoalFound | None":
-        if self.variables is None or self.problem.model.sampled or not self.problem.config.auto:
+        config = self.problem.config
+        if self.variables is None or self.problem.model.sampled or not config.auto:
+            return None
+        if config.states == 1:  # which is how a user asks for the search alone
             return None
         from pacadvice.planning.exact.guide import Guide
 

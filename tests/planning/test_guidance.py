@@ -258,10 +258,15 @@ class Plain:
 def test_the_budget_is_kept_and_a_notice_says_when_it_has_run_out(monkeypatch):
     monkeypatch.setattr(guide, "_DECISION_WORK", 20_000)
     plain = Plain()
-    decision = Planner(plain, terminal_reward="auto", states=1, iterations=1, rollouts=1, horizon=2).decide((0, 0))
+    decision = Planner(plain, terminal_reward="auto", states=2, iterations=1, rollouts=1, horizon=2).decide((0, 0))
     (notice,) = [notice for notice in decision.notices if "guidance found no goal" in notice]
     assert "`history`" in notice and "random walks" in decision.valued_by
     assert 1_000 < plain.asked < 20_000 / 8 + 3_000  # the rest is for the random walks
+
+
+def test_a_budget_of_one_state_leaves_the_search_alone():
+    decision = Planner(Maze(), terminal_reward="auto", states=1, iterations=4).decide(Maze.start)
+    assert "random walks" in decision.valued_by and decision.accepted
 
 
 def test_rewards_that_random_play_meets_need_no_guidance():
@@ -270,5 +275,5 @@ def test_rewards_that_random_play_meets_need_no_guidance():
             ((_, after, _),) = super().transitions(state, action)
             return [(1.0, after, float(after[0] % 3 == 2))]
 
-    decision = Planner(Orchard(), terminal_reward="auto", states=1, iterations=4, rollouts=1).decide((0, 0))
+    decision = Planner(Orchard(), terminal_reward="auto", states=2, iterations=4, rollouts=1).decide((0, 0))
     assert "random walks" in decision.valued_by and not any("guidance" in notice for notice in decision.notices)
