@@ -132,10 +132,10 @@ def test_the_lake_from_the_menu_is_watched_inspected_and_played():
         user.click("small")
         user.click("frozen lake")
         user.pauses_at_a_forbidden_move()
-        user.waits_for(" rejected; ")
+        user.waits_for("Python rollouts")
         user.asks_why_not()
         user.press("escape", "c")
-        user.waits_for("Without advice")
+        user.waits_for("No advice")
         user.press("escape", "f", "x")
         user.waits_for("unknown label 'x'")
         user.press("escape", "p")
@@ -146,6 +146,15 @@ def test_the_lake_from_the_menu_is_watched_inspected_and_played():
         while not user.inspector.game.now.over:
             user.press(ARROWS[rng.choice(user.inspector.game.now.moves)[0].upper()])
         user.waits_for("With the same luck the agent got")
+
+
+def test_the_slow_motion_of_a_solved_model_speaks_of_the_known_odds():
+    with window(WatchRequest(model_setup(ModelSpec("lake"), PlannerConfig(states=1000), 1))) as user:
+        user.until(lambda: user.inspector.record)
+        user.press("space")
+        user.waits_for("Solved outright")
+        user.press("i")
+        user.waits_for("by the known odds this state is worth")
 
 
 def test_a_model_without_a_board_gets_a_table_and_advice_over_its_labels():
