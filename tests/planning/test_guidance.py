@@ -33,8 +33,9 @@ def play(mdp, most_steps, **options):
     """Plays the first outcome of each move. Returns the states."""
     planner, states = Planner(mdp, terminal_reward="auto", iterations=12, **options), [mdp.start]
     while mdp.actions(states[-1]) and len(states) <= most_steps:
-        move = planner.decide(states[-1], history=states).move
-        states.append(mdp.transitions(states[-1], move)[0][1])
+        decision = planner.decide(states[-1], history=states)
+        assert len(states) > 1 or "guidance" in decision.valued_by
+        states.append(mdp.transitions(states[-1], decision.move)[0][1])
     return states
 
 
