@@ -1,6 +1,7 @@
 """The teacher's page and the students' pages, read as HTML and shown in Chromium."""
 
 import base64
+import gzip
 import io
 import re
 import shlex
@@ -127,13 +128,12 @@ def test_a_students_page_stands_alone_and_names_nobody_else(marks):
         ]
         assert all(address.startswith("data:") for address in addresses)
         embedded = b"".join(base64.b64decode(link["href"].partition(",")[2]) for link in page.all("a")).decode()
-        everything = page.text + path.read_text(encoding="utf-8") + embedded
+        html = path.read_text(encoding="utf-8")
+        frames = [gzip.decompress(base64.b64decode(data)).decode() for data in re.findall('stream">([^<]*)', html)]
+        # A short name turns up in base 64 by chance, so what is encoded is searched only once it is decoded.
+        everything = re.sub("[A-Za-z0-9+/]{200,}", "", page.text + html) + embedded + "".join(frames)
         assert f"Feedback for {name}" in page.text and "assignsubmission" not in everything
-        assert not any(
-            other.split()[1] in re.sub('base64,[^"]*|octet-stream">[^<]*', "", everything)
-            for other in STUDENTS
-            if other != name
-        )
+        assert not any(other.split()[1] in everything for other in STUDENTS if other != name)
 
 
 def test_errors_are_shown_with_their_line_and_stay_text(marks):

@@ -172,8 +172,13 @@ def test_the_window_offers_to_train_and_then_shows_chances(home):
     with window(WatchRequest(setup("pincer", "learned"))) as user:
         assert user.sees("Train")
     with window(WatchRequest(setup("small", "learned"))) as user:
-        user.waits_for("to win, est.")
-        user.press("space", "i")
+        user.until(lambda: user.inspector.record)
+        user.press("space")
+        user.until(lambda: user.inspector.record)
+        assert not user.sees("to win, est.")  # one measure at a time
+        user.click_tip("Click for the chances to win")
+        assert user.sees("to win, est.") and "value" not in user.row_of("visits")
+        user.press("i")
         user.waits_for("the learned value")
 
 
