@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from pacadvice.experiments.missed_target import missed_target_notice
 from pacadvice.experiments.runner import TrialResult
 from pacadvice.files.errors import InputError
 from pacadvice.game.game import Result
@@ -85,6 +86,8 @@ def estimate(played: TrialResult[ModelWorld, PlannerConfig], analyses: list[Mode
         notices.append(f"the figures are for the property as {change} changes it, and not as it is written")
     elif bounds and world.query and world.query.threshold:
         holds = world.query.threshold.holds(bounds, probability=world.query.measure == "P")
+    if missed := missed_target_notice(world, config, results, bounds):
+        notices.append(missed)
     met = Counter(label for record in played.records for label in record.labels)
     choices = sum(record.choices for record in played.records)
     thinking = sum(record.seconds for record in played.records)
