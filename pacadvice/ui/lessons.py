@@ -49,8 +49,8 @@ LESSONS = [
         "The means converge",
         "A longer search closes in on the exact values.",
         "The dashed lines are the exact values of best play up to the horizon. A mean starts below its line, because "
-        "it averages random play. The longer the search goes on, the more it repeats the best line, and the best "
-        "move's mean closes in on its exact value: that is the paper's theorem.",
+        "it averages random play. The search repeats the best line more and more, so the best move's mean closes in on "
+        "its exact value: that is the paper's theorem. The other move is seldom searched, and lags far behind.",
         _PLAIN.changed(horizon=5, exploration=60),
         ViewChoice(think_longer=True),
     ),

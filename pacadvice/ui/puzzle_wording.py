@@ -6,7 +6,10 @@ from pacadvice.puzzles.puzzle import Puzzle
 from pacadvice.puzzles.turn import Turn
 from pacadvice.ui import wording
 
-RULES = "Pac-Man moves, and then every ghost. Nobody stands still, and a ghost turns back only in a dead end."
+RULES = (
+    "Pac-Man moves, and then every ghost. Nobody stands still, and a ghost turns back only in a dead end. "
+    "Its arrow is the way that it last went."
+)
 
 
 def status(puzzle: Puzzle, turn: Turn) -> str:
@@ -26,7 +29,7 @@ def status(puzzle: Puzzle, turn: Turn) -> str:
         return f"After that move he can last the {puzzle.steps} steps, whatever the ghosts do."
     if outcome == "loss":
         return "After that move the ghosts can catch him."
-    return "After that move he cannot be sure of the pills in time."
+    return "After that move he cannot be sure to clear the maze in time."
 
 
 def agents_report(found: Mapping[str, int], seeds: int) -> list[str]:

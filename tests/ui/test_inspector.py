@@ -237,7 +237,7 @@ def test_select_shows_the_sums_by_which_uct_chose(paused):
     for tally in statistics.tried(0).values():
         bonus = 100 * math.sqrt(math.log(20) / tally.visits)
         mean = f"{tally.mean:+.1f}"
-        written = [mean, " + 100 × ", f"ln 20 / {tally.visits}", f" = {tally.mean + bonus:+.1f}"]
+        written = [mean, " + 100 × ", f"ln(20) / {tally.visits}", f" = {tally.mean + bonus:+.1f}"]
         assert paused.row_of(written[-1]) == written
 
 

@@ -37,11 +37,12 @@ def limit(lesson, seed):
     world, start, settings = lesson.setup.world, lesson.setup.start, lesson.settings
     rerun = world.rerun(start, NOTHING_DUE, settings, 0, "true")
     exact = exact_values(rerun.search(rerun.simulator), world.unfolding(start, NOTHING_DUE, settings, "true"))
-    best = max(exact, key=exact.get)
-    early, late = (decide(start, settings.changed(iterations=n), start.agent_seed(seed)).values for n in (100, 2000))
-    return (
-        all(early[move] < exact[move] for move in exact) and abs(exact[best] - late[best]) < exact[best] - early[best]
-    )
+    other, best = sorted(exact, key=exact.get)
+    early, late = (decide(start, settings.changed(iterations=n), start.agent_seed(seed)) for n in (100, 2000))
+    gap = {move: abs(exact[move] - late.values[move]) for move in exact}
+    starts_below = all(early.values[move] < exact[move] for move in exact)
+    other_lags = late.visits[other] < late.visits[best] / 20 and gap[other] > 2 * gap[best]
+    return starts_below and gap[best] < exact[best] - early.values[best] and other_lags
 
 
 def gamble(lesson, seed):

@@ -23,9 +23,7 @@ _A4 = 595, 842  # in points
 _MARGIN = 42
 _ON_A_PAGE = 4
 _KEY_LINE = 20
-_HOW = (
-    f"{puzzle_wording.RULES} The small arrow at a ghost is the way that it last went. Exactly one first move succeeds."
-)
+_HOW = f"{puzzle_wording.RULES} Exactly one first move succeeds."
 
 
 def _page(title: str) -> tuple[Gui, FRect]:

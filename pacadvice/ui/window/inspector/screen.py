@@ -245,7 +245,7 @@ class InspectorScreen(Screen):
             if row.button("New here? Take the tour", "About a minute", on=True, right=True):
                 app.request = "tour"
         if inspector.has_edits:
-            if row.button("Undo what-if", "Back to the position and settings of the game"):
+            if row.button("Undo changes", "Back to the position and settings of the game"):
                 gui.defer(inspector.undo_edits)
         elif self._has_parent and row.button("Back", "To where you came from  (Esc)", symbol="previous"):
             app.request = "back"

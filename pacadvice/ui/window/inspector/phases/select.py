@@ -19,7 +19,7 @@ _BONUS = theme.mix(theme.PANEL, theme.TEXT, 0.62)
 
 
 class UctText(NamedTuple):
-    """The parts of UCT's rule as they are written: mean + constant × sqrt(ln node_visits / move_visits) = score."""
+    """UCT's rule as it is written: mean + constant × sqrt(ln(node_visits) / move_visits) = score."""
 
     mean: str
     constant: str
@@ -126,7 +126,7 @@ def _draw_uct(canvas: Canvas, at: tuple[float, float], text: UctText, size: int,
     x += canvas.text(text.mean, (x, y), theme.TREE, size)
     x += canvas.text(f" + {text.constant} × ", (x, y), colour, size)
     left = x + 0.7 * size
-    right = left + canvas.text(f"ln {text.node_visits} / {text.move_visits}", (left, y), colour, size)
+    right = left + canvas.text(f"ln({text.node_visits}) / {text.move_visits}", (left, y), colour, size)
     top, bottom = y - 0.58 * size, y + 0.45 * size
     canvas.path([(x, y + 0.1 * size), (x + 0.22 * size, bottom), (left - 2, top), (right + 1, top)], colour, 1.2)
     if text.score:
