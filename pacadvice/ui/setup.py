@@ -106,7 +106,7 @@ def model_setup(spec: ModelSpec, config: PlannerConfig | None = None, seed: int 
 
 
 def searching(setup: Setup) -> Setup:
-    """Lowers the budget of a built-in model that would be solved, which would leave the window no rollouts to show."""
+    """Lowers the budget of a built-in model, which would have no rollouts to show if it were solved or guided."""
     if isinstance(setup.world, ModelWorld) and (states := setup.world.definition.window_states):
         return replace(setup, settings=setup.settings.changed(states=states))
     return setup

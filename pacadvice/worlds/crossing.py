@@ -24,5 +24,5 @@ def load(spec: ModelSpec) -> ModelWorld:
     if world.board and not spec.board:
         world.board.headings = ["E" if lane % 2 else "W" for lane, _ in _TRUCK_CELLS]
     if spec.property == _PROPERTY:
-        world.definition = replace(world.definition, description=_DESCRIPTION, aim=_AIM)
+        world.definition = replace(world.definition, description=_DESCRIPTION, aim=_AIM, window_states=1)
     return world

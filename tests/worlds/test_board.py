@@ -78,6 +78,7 @@ def test_the_crossing_from_the_menu_is_watched_and_inspected():
         user.click("small")
         user.click("road crossing")
         user.pauses_at_a_forbidden_move()
+        assert user.inspector.record.decision.accepted > 0
         user.asks_why_not()
         user.press("escape", "i")
         user.waits_for("rollouts")
