@@ -101,8 +101,9 @@ def estimate(chance: float) -> str:
 def review_report(review: Review) -> str:
     mistakes, moves = count(len(review.mistakes), "mistake"), count(len(review.grades), "move")
     text = f"Accuracy {100 * review.accuracy:.0f} %: {mistakes} in {moves}."
-    if review.point_of_no_return is not None:
-        text += f" From step {review.point_of_no_return} on, the ghosts could force the capture."
+    if (steps := review.point_of_no_return) is not None:
+        when = f"After the move at step {steps - 1}" if steps else "From the start"
+        text += f" {when}, the ghosts could force the capture."
     return text
 
 

@@ -121,7 +121,7 @@ def test_the_review_finds_the_blunder_and_offers_a_retry():
         user.click("Review")
         user.waits_for("East was a blunder")
         assert user.sees("The shield forbade it")
-        assert "From step 1 on, the ghosts could force the capture" in " ".join(text for text, _ in user.texts)
+        assert "After the move at step 0, the ghosts could force" in " ".join(text for text, _ in user.texts)
         user.click("Retry from here")
         assert (user.screen.human.game.steps, user.sees("Hints: off")) == (0, True)
 
