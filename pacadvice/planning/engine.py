@@ -16,6 +16,7 @@ from pacadvice.planning.method import DecisionMethod
 from pacadvice.planning.problem import ModelContext, PlanningProblem
 from pacadvice.planning.rollouts import GuidedMethod, RolloutMethod
 from pacadvice.search.decision import Decision, Progress, Rerun
+from pacadvice.search.exact_values import Unfolding
 from pacadvice.search.search import A, S
 from pacadvice.search.strategy import Strategy
 
@@ -122,6 +123,11 @@ class PlannerEngine(Generic[S, A]):
     def rerun(self, context: ModelContext, seed: int) -> Rerun[Any, A]:
         """Returns the search of `decide`, ready to be run again."""
         return self._method(context, seed).rerun()
+
+    def unfolding(self, context: ModelContext) -> Unfolding[S, A] | None:
+        """Returns what lists the whole tree of `rerun`, if that search draws its rollouts in Python."""
+        method = self._method(context, 0)
+        return method.unfolding() if isinstance(method, RolloutMethod) else None
 
     def explain(self, context: ModelContext, move: A) -> Strategy:
         """Returns how chance can make a pruned move break the advice."""

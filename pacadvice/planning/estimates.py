@@ -12,8 +12,8 @@ from pacadvice.search.search import A, S
 from pacadvice.search.trace import Trace
 
 WALK_STEPS = 50
+WALKS = 8  # from one state, after which their mean is reused
 
-_WALKS = 8  # from one state, after which their mean is reused
 _TRIES = 4  # at a step that keeps to the advice
 _PATHS = 32  # random ones, besides one for each action
 _PENALTY = 2  # in spans below the worst return: enough that even odds of failing and of the best are worse than that
@@ -76,30 +76,34 @@ def returns_in(trace: Trace[Any, Any], failure: float) -> Iterator[float]:
 
 
 class RandomWalkValue(Generic[S, A]):
-    """A terminal reward for one search: the mean return of a few random walks on past the horizon."""
+    """A terminal reward for one search: the mean return of a few random walks on past the horizon.
+
+    The n-th walk from every state has the same seed, so a state's value does not depend on when it is asked for.
+    """
 
     def __init__(self, model: CheckedMDP[S, A], advice: Advice[S], discount: float, steps: int, rng: Random) -> None:
-        self._model, self._advice, self._discount, self._steps, self._rng = model, advice, discount, steps, rng
+        self._model, self._advice, self._discount, self._steps = model, advice, discount, steps
+        self._seeds = [rng.getrandbits(64) for _ in range(WALKS)]
         self._returns: dict[S, list[float]] = {}
 
     def __call__(self, state: S) -> float:
         returns = self._returns.setdefault(state, [])
-        if len(returns) < _WALKS:
-            returns.append(self._walk(state))
+        if len(returns) < WALKS:
+            returns.append(self._walk(state, Random(self._seeds[len(returns)])))
         return sum(returns) / len(returns)
 
     def mean(self, state: S) -> float:
         """Makes all the walks from a state at once."""
-        return [self(state) for _ in range(_WALKS)][-1]
+        return [self(state) for _ in range(WALKS)][-1]
 
-    def _walk(self, state: S) -> float:
+    def _walk(self, state: S, rng: Random) -> float:
         model, advice, total = self._model, self._advice, 0.0
         memory, _ = advice.start(state)  # the value belongs to the state, so only that state can have made anything due
         for step in range(self._steps):
             if not (actions := model.actions(state)):
                 break
             for _ in range(_TRIES):
-                after, reward = model.step(state, self._rng.choice(actions), self._rng)
+                after, reward = model.step(state, rng.choice(actions), rng)
                 later, violated = advice.advance(memory, state, after, ended=not model.actions(after))
                 if not violated:
                     break

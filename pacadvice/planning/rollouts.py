@@ -1,19 +1,27 @@
 """A decision by the tree search in plain Python: with the paper's rollouts, or with guidance in their place."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import replace
 from random import Random
 from typing import Generic
 
 from pacadvice.files.errors import InputError
 from pacadvice.planning.choices import ShieldState
-from pacadvice.planning.estimates import WALK_STEPS, RandomWalkValue, ReturnRange, returns_in, sample_return_range
+from pacadvice.planning.estimates import (
+    WALK_STEPS,
+    WALKS,
+    RandomWalkValue,
+    ReturnRange,
+    returns_in,
+    sample_return_range,
+)
 from pacadvice.planning.guidance.values import Guidance, GuidedValues
 from pacadvice.planning.method import ROLLOUTS_KEPT, with_random_tie_break
 from pacadvice.planning.problem import ModelContext, PlanningProblem
 from pacadvice.planning.shielding import DecisionShield
 from pacadvice.search.advice import Monitor
 from pacadvice.search.decision import Decision, Progress, Rerun, run_search, search_notices, untried_move_notices
+from pacadvice.search.exact_values import Unfolding
 from pacadvice.search.expected_backup import ExpectedValueBackup
 from pacadvice.search.sampling import RejectionSampler, RolloutSimulator
 from pacadvice.search.search import A, Node, S, Search, SelectionAdvice, Simulator
@@ -58,6 +66,23 @@ class RolloutMethod(Generic[S, A]):
 
     def explain(self, move: A) -> Strategy:
         return self._shield.explain(move)
+
+    def unfolding(self) -> Unfolding[S, A] | None:
+        """Returns what lists the whole tree of `rerun`, unless the model can only be sampled."""
+        problem, model = self._problem, self._model
+        if model.sampled:
+            return None
+        monitors = [
+            Monitor[S, A](advice, self._horizon, memory)
+            for advice, memory in zip(problem.advice, problem.memory(self._context), strict=True)
+            if advice
+        ]
+
+        def key(node: Node[S, A]) -> Hashable:
+            """The rewards so far count, because the value of a failure makes up for them."""
+            return node.state, node.path_reward(self._config.discount), *(monitor.memory(node) for monitor in monitors)
+
+        return Unfolding(lambda node, action: model.transitions(node.state, action), key, WALKS)
 
     def _search(self, progress: Progress | None) -> tuple[Decision[S, A], ReturnRange]:
         """Returns the decision, and the range of returns that its exploration and its failure reward came from."""
@@ -178,6 +203,9 @@ class GuidedMethod(RolloutMethod[S, A]):
             valued_by=f"searched by exact odds, with {self._guidance}",
             broken_in=self._shield.broken_in(),
         )
+
+    def unfolding(self) -> None:
+        """The tree's values are no means, so there is no limit for them to converge to."""
 
     def rerun(self) -> Rerun[S, A]:
         config = self._config

@@ -20,6 +20,7 @@ class Unfolding(NamedTuple, Generic[S, A]):
 
     outcomes: Callable[[Node[S, A], A], Iterable[tuple[float, S, float]]]  # each a probability, a state and a reward
     key: Callable[[Node[S, A]], Hashable]  # nodes of one depth with the same key have the same value
+    valuations: int = 1  # of a leaf, after which a terminal reward that is sampled no longer changes
 
 
 def exact_values(search: Search[S, A], unfolding: Unfolding[S, A], budget: int = MOST_TRANSITIONS) -> dict[A, float]:
@@ -31,8 +32,11 @@ def exact_values(search: Search[S, A], unfolding: Unfolding[S, A], budget: int =
         key = node.depth, unfolding.key(node)
         if key not in known:
             is_leaf = node.depth == search.horizon or not search.mdp.actions(node.state)
-            known[key] = search.simulate(node, rng).value if is_leaf else max(move_values(node).values())
+            known[key] = leaf_value(node) if is_leaf else max(move_values(node).values())
         return known[key]
+
+    def leaf_value(node: Node[S, A]) -> float:
+        return [search.simulate(node, rng).value for _ in range(unfolding.valuations)][-1]
 
     def move_values(node: Node[S, A]) -> dict[A, float]:
         values = {}

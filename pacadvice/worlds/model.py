@@ -23,6 +23,7 @@ from pacadvice.planning.engine import Evaluator, PlannerEngine
 from pacadvice.planning.mdp import CheckedMDP
 from pacadvice.planning.problem import EpisodeStart, ModelContext, PlanningProblem
 from pacadvice.search.decision import Decision, Progress, Rerun
+from pacadvice.search.exact_values import Unfolding
 from pacadvice.search.memory import AdviceReading, GameMonitor, Memory
 from pacadvice.search.strategy import Strategy
 from pacadvice.worlds.definition import Grid, ModelDefinition, ModelSpec
@@ -32,7 +33,7 @@ from pacadvice.worlds.registry import kind_of
 from pacadvice.worlds.table_digest import table_digest
 from pacadvice.worlds.world import Ending, EpisodeSummary, TimedMove, Vocabulary, World
 
-PLANNER_VERSION = 4  # raise it whenever the same settings and seed could give another move
+PLANNER_VERSION = 5  # raise it whenever the same settings and seed could give another move
 GIVE_UP = 20_000  # steps, after each multiple of which an episode without a limit may be given up
 
 _WORTH_WAITING = 100_000  # the most steps expected until the end, for an episode to go on
@@ -253,6 +254,12 @@ class ModelWorld(World[ModelPosition, PlannerConfig]):
     ) -> Rerun[Any, Any]:
         with self.locating_errors():
             return self.engine(config).rerun(self.context(position, memory), seed)
+
+    def unfolding(
+        self, position: ModelPosition, memory: Memory, config: PlannerConfig, formula: str
+    ) -> Unfolding[Any, Any] | None:
+        with self.locating_errors():
+            return self.engine(config).unfolding(self.context(position, memory))
 
     def monitor(self, config: PlannerConfig) -> GameMonitor[Any]:
         return EpisodeMonitor(self, *_cached_problem(self, config).advice)

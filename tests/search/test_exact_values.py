@@ -1,5 +1,6 @@
 """The exact values of a search's moves, against plain expectimax and against the search's own limit."""
 
+from dataclasses import replace
 from functools import cache
 
 import pytest
@@ -11,6 +12,8 @@ from pacadvice.game.rules import reward
 from pacadvice.search.exact_values import exact_values
 from pacadvice.search.memory import NOTHING_DUE
 from pacadvice.solver.cnf import TooLargeError
+from pacadvice.ui.setup import model_setup
+from pacadvice.worlds.definition import ModelSpec
 from tests.ui.driver import setup
 
 
@@ -56,6 +59,37 @@ def test_the_search_converges_to_them_under_other_advice(advice):
     values = exact(chosen)
     assert values.keys() == decision.values.keys()
     assert decision.values[decision.move] == pytest.approx(max(values.values()), abs=3)
+
+
+def on_the_lake(**settings):
+    lake = model_setup(ModelSpec("lake"), seed=0)
+    world, start, config = lake.world, lake.game().start, replace(lake.settings, states=1, **settings)
+    rerun = world.rerun(start, NOTHING_DUE, config, 7, "")
+    values = exact_values(rerun.search(rerun.simulator), world.unfolding(start, NOTHING_DUE, config, ""))
+    return values, world, start, config
+
+
+def test_on_a_model_they_are_those_of_expectimax():
+    values, world, start, _ = on_the_lake(selection_advice=None, simulation_advice=None, terminal_reward=sum)
+    lake = world.mdp
+
+    @cache
+    def best(state, left):
+        if not (left and lake.actions(state)):
+            return sum(state) if lake.actions(state) else 0
+        return max(value(state, action, left) for action in lake.actions(state))
+
+    def value(state, action, left):
+        return sum(odds * (gain + best(after, left - 1)) for odds, after, gain in lake.transitions(state, action))
+
+    assert values == pytest.approx({action: value(start.state, action, 10) for action in start.moves})
+
+
+def test_a_search_that_values_its_leaves_by_random_walks_converges_to_them():
+    values, world, start, config = on_the_lake(horizon=2, iterations=10_000, rollouts=1, exploration=5)
+    decision = world.decide(start, NOTHING_DUE, config, 7)
+    assert values.keys() == decision.values.keys()
+    assert decision.values[decision.move] == pytest.approx(max(values.values()), abs=0.3)
 
 
 def test_past_the_budget_they_are_not_known():

@@ -32,3 +32,5 @@ def test_the_lake_from_the_menu_is_searched_with_rollouts():
         user.click("frozen lake")
         user.until(lambda: user.inspector.record and user.inspector.world.name == "lake")
         assert user.inspector.record.decision.accepted > 0
+        user.press("space", "l")
+        user.waits_for("Dashed: the exact value")

@@ -84,7 +84,7 @@ class ThinkLongerMode(InspectorMode):
         news = "still leads" if best == first.move else f"has overtaken {name(first.move)}"
         text = f"After {done:,} iterations in place of {first.iterations:,}, {name(best)} {news}."
         if self._is_solved:
-            text += " The values come from the known odds, so searching adds nothing."
+            text += " The values come from the known odds, and are no means of rollouts."
         elif self.exact:
             top = max(self.exact.values())
             best_moves = [name(move) for move, value in self.exact.items() if math.isclose(value, top)]
