@@ -32,7 +32,7 @@ _TIGHTEST_ROW = 12.0  # to get the whole tree in, until it is zoomed
 _STUB = 0.6  # the width of a pruned move, in leaves
 _LONGEST_STUB = 24
 _PAD = 10
-_BESIDE = 11  # from the centre of an item to its tally
+_BESIDE = 13  # from the centre of an item to its tally
 
 
 class Viewport(NamedTuple):
