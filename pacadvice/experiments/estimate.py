@@ -18,7 +18,8 @@ from pacadvice.planning.keeping import AdvisedOptimum, Keeping, worst
 from pacadvice.planning.problem import ModelContext
 from pacadvice.records.summary import wilson
 from pacadvice.search.memory import Memory
-from pacadvice.worlds.model import GIVE_UP, ModelWorld
+from pacadvice.worlds.model import ModelWorld
+from pacadvice.worlds.stopping import GIVE_UP
 
 _RANDOM_STEPS = 200_000
 

@@ -30,16 +30,12 @@ from pacadvice.worlds.definition import Grid, ModelDefinition, ModelSpec
 from pacadvice.worlds.model_position import EpisodeMonitor, ModelPosition
 from pacadvice.worlds.property_mdp import PropertyMDP, SearchState, model_state, property_over_labels
 from pacadvice.worlds.registry import kind_of
+from pacadvice.worlds.stopping import GIVE_UP, NEGLIGIBLE, may_stop
 from pacadvice.worlds.table_digest import table_digest
 from pacadvice.worlds.world import Ending, EpisodeSummary, TimedMove, Vocabulary, World
 
 PLANNER_VERSION = 5  # raise it whenever the same settings and seed could give another move
-GIVE_UP = 20_000  # steps, after each multiple of which an episode without a limit may be given up
 
-_WORTH_WAITING = 100_000  # the most steps expected until the end, for an episode to go on
-_NEGLIGIBLE = 1e-9  # a discounted episode stops once a reward would count less than this
-_STEPS_FOR_DUE = 128  # for which an episode that could stop waits for a step with nothing due; above a formula's bounds
-_CHECK_PERIOD = 4096  # steps, after which it waits so again
 _EXAMPLES = 4
 _NO_USERS_CODE = nullcontext()
 _NO_TIME = Lap(0.0, 0.0)
@@ -206,7 +202,7 @@ class ModelWorld(World[ModelPosition, PlannerConfig]):
         engine, monitor = self.engine(config), self.monitor(config)
 
         def choose(position: ModelPosition, reading: AdviceReading, seed: int) -> tuple[str, Lap] | None:
-            if _may_stop(engine, monitor, position, reading):
+            if may_stop(engine, monitor, position, reading):
                 return None
             if len(position.moves) == 1:
                 return position.moves[0], _NO_TIME
@@ -223,7 +219,7 @@ class ModelWorld(World[ModelPosition, PlannerConfig]):
 
         def is_final(now: ModelPosition) -> bool:
             """Whether the return can no longer change."""
-            if config.discount**now.step <= _NEGLIGIBLE:
+            if config.discount**now.step <= NEGLIGIBLE:
                 return True
             return len(now.moves) == 1 and self.checked.outcomes(now.state, now.moves[0]).listed == [(now.state, 0)]
 
@@ -379,28 +375,6 @@ def _cached_engine(world: ModelWorld, config: PlannerConfig) -> PlannerEngine[An
 def _cached_problem(world: ModelWorld, config: PlannerConfig) -> PlanningProblem[Any, Any]:
     """An engine and the monitors of its episodes share one reading of the advice."""
     return world.new_problem(config)
-
-
-def _may_stop(
-    engine: PlannerEngine[Any, Any], monitor: GameMonitor[Any], now: ModelPosition, reading: AdviceReading
-) -> bool:
-    """Whether an episode should stop unfinished, because its result is final or its end is out of sight."""
-    step, discount = now.step, engine.problem.config.discount
-    if discount**step <= _NEGLIGIBLE:
-        return monitor.may_end(reading.memory) or discount ** max(0, step - _STEPS_FOR_DUE) <= _NEGLIGIBLE
-    # A check costs more than a step, so it is made at powers of two. Something may be due at just those steps.
-    may_give_up = step > 0 and step % GIVE_UP == 0
-    is_checked = step.bit_count() == 1 or (monitor.remembers and 0 < step % _CHECK_PERIOD < _STEPS_FOR_DUE)
-    if not (may_give_up or is_checked) or now.steps_left is not None:
-        return False
-    context = now.world.context(now, reading.memory)
-    if may_give_up:
-        return engine.is_idle(context) or engine.expected_steps(context) > _WORTH_WAITING
-    if not engine.is_idle(context):
-        return False
-    outlook = engine.outlook(context)
-    is_kept = outlook == "keeps" and monitor.may_end(reading.memory)
-    return is_kept or outlook == "never_done" or reading.violations > 0
 
 
 def _as_text(value: object) -> str:

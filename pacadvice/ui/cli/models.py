@@ -159,7 +159,8 @@ def plan(
     die_on_interrupt()
     from pacadvice.experiments.estimate import InfiniteAnswerError
     from pacadvice.ui.reports.plan import estimate_fields, estimate_lines, infinite_fields
-    from pacadvice.worlds.model import GIVE_UP, load_world
+    from pacadvice.worlds.model import load_world
+    from pacadvice.worlds.stopping import GIVE_UP
 
     options = AgentOptions(
         advice=advice,
