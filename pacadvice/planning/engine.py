@@ -42,6 +42,15 @@ class Evaluator(Generic[S, A]):
 
         return explore(self.problem.model.choices, state, budget)
 
+    def is_known_to_be_guided(self, context: ModelContext) -> bool:
+        """Whether it is quickly shown that a user's Python model does not fit the budget, and that it has guidance."""
+        from pacadvice.planning.exact.region import probe_exceeds
+
+        model, budget = self.problem.model, self.problem.config.states
+        if model.sampled or self.variables is None or not self.variables.is_users_code:
+            return False
+        return probe_exceeds(model.choices, context.state, budget) and self.guidance(context) is not None
+
     def search(self, context: ModelContext, seed: int) -> DecisionMethod[A]:
         guidance = self.guidance(context)
         if guidance and not self.problem.config.needs_rollouts:
@@ -212,7 +221,8 @@ class PlannerEngine(Generic[S, A]):
         if self._solutions is None:
             from pacadvice.planning.exact.cache import SolutionCache
 
-            self._solutions = SolutionCache(self.problem, self.evaluator.explore)
+            too_large = self.evaluator.is_known_to_be_guided(context)
+            self._solutions = SolutionCache(self.problem, self.evaluator.explore, too_large=too_large)
         solved = self._solutions.around(context.state, self.problem.horizon(context))
         if solved and self.problem.selection and self.problem.selection.reread():
             self._solutions, self._stationary = None, {}

@@ -22,7 +22,7 @@ from pacadvice.search.search import A, S
 CACHED = 100_000  # states
 DRAWS = 256  # of a move, to estimate its odds where they are not known
 
-_MOST_CACHED_ROWS = 2_000_000  # outcomes, which take about half a gigabyte
+_MOST_CACHED_ROWS = 1_000_000  # outcomes, which take about half a gigabyte where the states are dataclasses
 _TOLERANCE = 1e-5  # of a sum of odds, which may have been single floats
 _LABEL = re.compile(r"[^\s,;|(]+(?:\([^)]*\))?")
 _ROWS = "return a list of (probability, next state, reward)"

@@ -105,5 +105,5 @@ class Planner(Generic[S, A]):
         if not states or states[-1] != state:
             raise InputError("history must hold the episode's states from its start, and end with the present one")
         start = EpisodeStart((states[0],), None if steps_left is None else steps_left + len(states) - 1)
-        self._engine.prepare(ModelContext(states[0], start.steps))
+        self._engine.prepare(ModelContext(states[0], start.steps, start=start))
         return ModelContext(state, steps_left, self._engine.problem.monitor().memory_after(states), start)

@@ -141,10 +141,10 @@ class ModelWorld(World[ModelPosition, PlannerConfig]):
         return _cached_engine(self, config)
 
     def context(self, position: ModelPosition, memory: Memory) -> ModelContext:
-        return ModelContext(position.state, position.steps_left, memory, self._start)
+        return ModelContext(position.state, position.steps_left, memory, self.episode_start)
 
     @cached_property
-    def _start(self) -> EpisodeStart:
+    def episode_start(self) -> EpisodeStart:
         return EpisodeStart(tuple(state for _, state in self.starts), self.steps)
 
     def begin(self, seed: int) -> Game[ModelPosition]:
@@ -367,7 +367,7 @@ class ModelWorld(World[ModelPosition, PlannerConfig]):
 def _cached_engine(world: ModelWorld, config: PlannerConfig) -> PlannerEngine[Any, Any]:
     engine = world.new_engine(config)
     with world.locating_errors():
-        engine.prepare(ModelContext(world.starts[0][1], world.steps))
+        engine.prepare(ModelContext(world.starts[0][1], world.steps, start=world.episode_start))
     return engine
 
 

@@ -9,9 +9,10 @@ import pytest
 
 from pacadvice import Planner
 from pacadvice.planning.config import PlannerConfig
-from pacadvice.planning.exact import guide
+from pacadvice.planning.exact import guide, region
 from pacadvice.planning.guidance.projection import Projection, Survey
 from pacadvice.planning.guidance.steps import Steps
+from pacadvice.planning.mdp import CheckedMDP
 from pacadvice.worlds.definition import ModelSpec
 from pacadvice.worlds.model import load_world
 from tests.worlds.cases.open_field import Field
@@ -263,6 +264,49 @@ def test_the_budget_is_kept_and_a_notice_says_when_it_has_run_out(monkeypatch):
     (notice,) = [notice for notice in decision.notices if "guidance found no goal" in notice]
     assert "`history`" in notice and "random walks" in decision.valued_by
     assert 1_000 < plain.asked < 20_000 / 8 + 3_000  # the rest is for the random walks
+
+
+class Gusts:
+    """A walk to a far goal, under a cloud that gusts of 12 strengths blow round a ring."""
+
+    start = (0, 0)
+
+    def __init__(self, ring):
+        self.ring = ring
+
+    def actions(self, state):
+        return [] if state[0] == 40 else ["on", "back"]
+
+    def transitions(self, state, action):
+        place, cloud = state
+        place = max(0, place + (1 if action == "on" else -1))
+        return [(1 / 12, (place, (cloud + gust**3) % self.ring), float(place == 40)) for gust in range(12)]
+
+
+def test_a_model_with_many_outcomes_is_guided_without_exploring_its_budget_breadth_first(monkeypatch):
+    budgets, explore = [], region.explore
+
+    def recording(choices, root, budget):
+        budgets.append(budget)
+        return explore(choices, root, budget)
+
+    def decide():
+        planner = Planner(Gusts(1000), terminal_reward="auto", states=3000, iterations=4)
+        return planner.decide(Gusts.start, history=[Gusts.start])
+
+    monkeypatch.setattr(region, "explore", recording)
+    probed = decide()
+    assert "guidance" in probed.valued_by and 3000 not in budgets
+    monkeypatch.setattr(region, "probe_exceeds", lambda *_: False)
+    assert decide() == probed and 3000 in budgets
+
+
+@pytest.mark.parametrize("ring", [1, 2, 30])
+def test_the_probe_never_takes_a_model_that_fits_for_one_that_does_not(ring):
+    choices = CheckedMDP(Gusts(ring), labelled=False).choices
+    size = len(region.explore(choices, Gusts.start, 10**6))
+    assert not region.probe_exceeds(choices, Gusts.start, size)
+    assert region.probe_exceeds(choices, Gusts.start, min(size - 1, 100))
 
 
 def test_a_budget_of_one_state_leaves_the_search_alone():

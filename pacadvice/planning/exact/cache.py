@@ -57,7 +57,14 @@ class SolvedRegion(Generic[S]):
 class SolutionCache(Generic[S]):
     """The solved regions of one model, kept between decisions within a budget of states."""
 
-    def __init__(self, problem: PlanningProblem[S, Any], explore: Callable[[S, int], Region[S] | None]) -> None:
+    def __init__(
+        self,
+        problem: PlanningProblem[S, Any],
+        explore: Callable[[S, int], Region[S] | None],
+        *,
+        too_large: bool = False,
+    ) -> None:
+        """`too_large` says that the whole budget is not worth exploring, so that only local regions are solved."""
         self._problem, self._explore = problem, explore
         self._budget = problem.config.states
         self._complete_only = problem.model.sampled
@@ -65,7 +72,7 @@ class SolutionCache(Generic[S]):
             self._budget = min(self._budget, _MOST_SAMPLED_STATES)
         self._kept: list[SolvedRegion[S]] = []
         self._local: SolvedRegion[S] | None = None
-        self._too_large = False
+        self._too_large = too_large
 
     def around(self, state: S, steps: int) -> SolvedRegion[S] | None:
         """A solution that covers the next `steps` from a state, or None if the budget does not reach that far."""

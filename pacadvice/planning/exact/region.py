@@ -3,6 +3,7 @@
 from array import array
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from random import Random
 from typing import Generic
 
 import numpy as np
@@ -15,6 +16,11 @@ Choices = Callable[[S], Iterable[tuple[A, Iterable[tuple[float, S, float]]]]]  #
 
 _TRANSITIONS_PER_STATE = 4  # of the budget
 _FEW_TRANSITIONS = 20_000_000  # so many fit any budget
+
+# A probe is worth its cost only while it finds states much faster than breadth-first search would.
+_PROBE_TRANSITIONS_PER_STATE = 8  # that it has found, at most
+_PROBE_BRANCHING = 16  # the transitions of a state, on average and at least
+_PROBE_TRIAL = 100  # states that are expanded before those two are judged
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,3 +91,25 @@ def explore(choices: Choices[S, A], root: S, budget: int, most_transitions: int 
     first_choice.extend([first_choice[-1]] * (len(number) - expanded))
     mdp = SparseMDP(*map(np.asarray, (first_choice, first_transition, target, probability, reward)))
     return Region(mdp, number, expanded, layers)
+
+
+def probe_exceeds(choices: Choices[S, A], root: S, budget: int) -> bool:
+    """Whether a quick probe finds more states than the budget. False proves nothing, as the probe may give up.
+
+    Where states have many outcomes, breadth-first search meets each state dozens of times. In random order, most of
+    the outcomes are new.
+    """
+    seen, waiting, rng = {root}, [root], Random(0)
+    expanded = transitions = 0
+    while waiting and len(seen) <= budget:
+        is_quick = _PROBE_BRANCHING * expanded <= transitions <= _PROBE_TRANSITIONS_PER_STATE * len(seen)
+        if expanded >= _PROBE_TRIAL and not is_quick:
+            return False
+        drawn = rng.randrange(len(waiting))
+        waiting[drawn], waiting[-1] = waiting[-1], waiting[drawn]
+        successors = [after for _, outcomes in choices(waiting.pop()) for _, after, _ in outcomes]
+        expanded += bool(successors)
+        transitions += len(successors)
+        waiting += [after for after in dict.fromkeys(successors) if after not in seen]
+        seen.update(successors)
+    return len(seen) > budget

@@ -48,10 +48,14 @@ def estimate_lines(found: Estimate, query: Property | None) -> Iterator[str]:
         shares = [f"{label} {100 * share:.4g} %" for label, share in found.labels.items()]
         more = f", and {len(shares) - _MOST_LABELS:,} more in --json" if len(shares) > _MOST_LABELS else ""
         yield f"Episodes that met each label: {', '.join(shares[:_MOST_LABELS])}{more}"
-    per_choice = "" if found.ms_per_choice is None else f", {found.ms_per_choice:.3g} ms a choice"
+    per_choice = "" if found.ms_per_choice is None else f", {_milliseconds(found.ms_per_choice)} a choice"
     steps = "1 step" if found.median_steps == 1 else f"{found.median_steps:g} steps"
-    speed = f"{found.ms_per_move:.3g} ms a move{per_choice}, a median of {steps}"
+    speed = f"{_milliseconds(found.ms_per_move)} a move{per_choice}, a median of {steps}"
     yield f"{found.valued_by.capitalize()}. {speed}."
+
+
+def _milliseconds(time: float) -> str:
+    return f"{time:.3g} ms" if time < 100 else f"{time:,.0f} ms"
 
 
 def _mean(found: Estimate) -> str:
