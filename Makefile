@@ -8,7 +8,7 @@ run: .venv/for-running
 	$(BIN)/python main.py $(ARGS)
 
 test: .venv/for-developing
-	$(BIN)/python -m pytest -n 2 $(ARGS)
+	$(BIN)/python -m pytest -n 2 --dist worksteal $(ARGS)
 
 lint: .venv/for-developing
 	$(BIN)/ruff check .

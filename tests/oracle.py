@@ -12,6 +12,7 @@ STEPS = {"N": (-1, 0), "S": (1, 0), "E": (0, 1), "W": (0, -1)}
 BACKWARDS = {"N": "S", "S": "N", "E": "W", "W": "E"}
 
 
+@lru_cache(10_000)
 def exits(floor, cell):
     around = {move: (cell[0] + rows, cell[1] + columns) for move, (rows, columns) in STEPS.items()}
     return {move: to for move, to in around.items() if to in floor}

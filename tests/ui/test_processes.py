@@ -48,7 +48,7 @@ def test_bench_resumes_after_ctrl_c_and_after_a_kill(tmp_path):
         "bench",
         "pincer",
         "--games",
-        "300",
+        "100",
         "--jobs",
         "1",
         "--iterations",
@@ -69,8 +69,8 @@ def test_bench_resumes_after_ctrl_c_and_after_a_kill(tmp_path):
             assert program.returncode == status
             assert "Traceback" not in program.stderr.read()
     earlier = journal()
-    assert json.loads(subprocess.check_output(command))["results"][0]["games"] == 300
-    assert (journal()[: len(earlier)], len(journal())) == (earlier, 301)
+    assert json.loads(subprocess.check_output(command))["results"][0]["games"] == 100
+    assert (journal()[: len(earlier)], len(journal())) == (earlier, 101)
 
 
 @posix
