@@ -3,6 +3,7 @@
 import itertools
 import math
 from functools import cache, lru_cache
+from types import MappingProxyType
 
 from pacadvice.game.ghosts import Ghost
 from pacadvice.game.rules import State
@@ -15,7 +16,7 @@ BACKWARDS = {"N": "S", "S": "N", "E": "W", "W": "E"}
 @lru_cache(10_000)
 def exits(floor, cell):
     around = {move: (cell[0] + rows, cell[1] + columns) for move, (rows, columns) in STEPS.items()}
-    return {move: to for move, to in around.items() if to in floor}
+    return MappingProxyType({move: to for move, to in around.items() if to in floor})  # callers share it
 
 
 def ways_out(rules, cell):
@@ -28,7 +29,7 @@ def moves(rules, state):
 
 @cache
 def ghost_odds(floor, kind, ghost, pacman):
-    ways = exits(floor, ghost.cell)
+    ways = dict(exits(floor, ghost.cell))
     if len(ways) > 1:
         ways.pop(BACKWARDS.get(ghost.heading), None)
     if not ways:
