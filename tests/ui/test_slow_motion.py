@@ -91,6 +91,28 @@ def test_a_young_tree_fills_its_panel():
     assert max(across) - min(across) > 250 and max(down) - min(down) > 100
 
 
+def test_back_up_says_which_rows_it_shows_when_not_all_fit():
+    def back_up_of(iteration):
+        user.press("home", *">" * (iteration - 1))
+        while not user.sees("new mean"):
+            user.press("page down")
+        return [found.groups() for text, _ in user.texts if (found := re.fullmatch(r"(\d+)-(\d+) of (\d+)", text))]
+
+    with window(WatchRequest(setup("pincer", exploration=1))) as user:
+        user.press("space")
+        user.until(lambda: user.inspector.record)
+        user.press("i")
+        assert back_up_of(1) == []
+        record = user.inspector.record
+        every = [SearchSnapshot(record, *moment) for moment in phases_of(record) if moment[1] == Phase.BACK_UP]
+        longest = max(every, key=lambda snapshot: len(snapshot.path))
+        ((first, last, total),) = back_up_of(longest.iteration)
+        rows = updates(longest)
+        assert int(total) == len(rows) > int(last) - int(first) + 1
+        written = [text for text, _ in user.texts if re.fullmatch(r"now|step \d+", text)]
+        assert written == [row.name for row in rows[int(first) - 1 : int(last)] if not row.is_move]
+
+
 def test_a_clicker_steps_through_the_panels_and_the_formula_is_behind_a_switch():
     with window(WatchRequest(setup("pincer"))) as user:
         user.press("space")

@@ -69,14 +69,16 @@ class BackUpPanel:
         wanted = following + self._scrolled - round(gui.scrolled(rect))
         first = max(0, min(len(rows) - fitting, wanted))
         self._scrolled = first - following
+        if len(rows) > fitting:
+            shown = f"{first + 1}-{first + fitting} of {len(rows)}"
+            canvas.text(shown, (room.left, y), theme.MUTED, theme.SMALL - 1, room=_VALUE * room.w - 2)
+            gui.tip(room, f"Turn the wheel to see all {len(rows)} rows")
         for index, update in list(enumerate(rows))[first : first + fitting]:
             y += height
             place = FRect(room.left, y - height / 2, room.w, height)
             if index == current:
                 canvas.fill(place.inflate(8, 0), theme.RAISED, 4)
             _draw_update(gui, place, update, snapshot, size)
-        if len(rows) > fitting:
-            gui.tip(room, f"Turn the wheel to see all {len(rows)} rows")
 
 
 def _draw_update(gui: Gui, rect: FRect, update: TallyUpdate, snapshot: SearchSnapshot, size: int) -> None:
