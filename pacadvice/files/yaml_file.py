@@ -58,8 +58,6 @@ class ConfigSchema(BaseModel):
 class SettingError(InputError):
     """An invalid setting, with the keys that lead to it in its file."""
 
-    place = property(lambda self: self.keys)  # the first release's name
-
     def __init__(self, message: str, keys: KeyPath = ()) -> None:
         super().__init__(message)
         self.keys = keys

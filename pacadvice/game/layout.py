@@ -48,10 +48,6 @@ class Layout:
     paper_only_notices: tuple[str, ...] = ()  # those of `notices` that say what the paper's rules ignore
     needs_classic: str = ""  # why the paper's rules cannot play this layout, if they cannot
 
-    # The first release's names.
-    whole = property(lambda self: self.full_state)
-    beyond_paper = property(lambda self: self.paper_only_notices)
-
     @classmethod
     def of(cls, name: str, position: Position) -> "Layout":
         return parse_layout(position_text(position), name)

@@ -38,8 +38,8 @@ class SatSolver:
         return self._solver.get_core() or []
 
 
-class UniGenError(InputError, RuntimeError):
-    """UniGen is missing, or it failed. The first release raised this as a RuntimeError, so it is still one."""
+class UniGenError(InputError):
+    """UniGen is missing, or it failed."""
 
 
 def require_unigen() -> None:

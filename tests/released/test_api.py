@@ -80,18 +80,11 @@ def test_what_an_agent_sees():
     assert {(after.score, after.over, after.outcome) for _, after in successors} == {(-1, True, "draw")}
 
 
-def test_a_layouts_attributes_that_have_been_renamed_since():
-    layout = load_layout("courtyard")
-    assert layout.whole == layout.position(rules="classic").state
-    assert "no capsules" in layout.beyond_paper[0]
-
-
 def test_the_errors():
     assert issubclass(InputError, ValueError) and issubclass(FormulaError, ValueError)
     with pytest.raises(InputError):
         load_layout("no such maze")
-    with pytest.raises(InputError) as raised:
+    with pytest.raises(InputError):
         preset("both").changed(horizon=0)
-    assert list(raised.value.place) == ["horizon"]
     with pytest.raises(FormulaError):
         Planner(Cliff(), advice="G !falen", labels=["fallen"])
