@@ -9,7 +9,7 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from contextvars import ContextVar
 from types import FunctionType
 from typing import Any, NamedTuple, TypeVar, cast
@@ -25,11 +25,10 @@ F = TypeVar("F", bound=Callable[..., Any])
 int64 = cast(Callable[[Any], Any], np.int64)
 
 _KERNELS: dict[Any, tuple[Any, bool]] = {}  # for each marked function: what to compile for it, and whether to inline it
-_DISPATCHERS: dict[tuple[Any, bool], Any] = {}  # by function, and by whether numba's internals are used
+_DISPATCHERS: dict[Any, Any] = {}  # numba's dispatcher for each marked function
 _FAST_UNCOMPILED: set[Any] = set()  # the kernels that `uncompiled` always applies to
 _UNCOMPILABLE: set[Any] = set()
 _LOCK = threading.RLock()
-_REMEDY = "installing pacadvice again brings the numba that it needs"
 
 
 class TooSlowError(Exception):
@@ -161,48 +160,32 @@ def unsigned(number: Any) -> Any:
 
 
 def _compile(function: Any, arguments: tuple[Any, ...]) -> Any:
-    """Compiles a kernel. An unknown numba may fail in any way: then its public API is tried, and then plain Python."""
+    """Compiles a kernel, or returns it as plain Python if numba is turned off or fails."""
     with _LOCK:
-        for internals in (True, False):
-            try:
-                compiled = _compile_with_numba(function, arguments, internals)
-            except Exception as error:
-                cause = type(error).__name__ + ": " + str(error).strip().partition("\n")[0][:120]
-                continue
-            if compiled is None:
-                break
-            if not internals:
-                _notify(f"numba has changed ({cause}), so the kernels are slower and are not cached")
-            return compiled
-        else:
-            _notify(f"numba cannot compile some kernels ({cause}), so they run as plain Python, far more slowly")
+        try:
+            import numba
+
+            if not numba.config.DISABLE_JIT:
+                return _compile_with_numba(function, arguments)
+        except Exception as error:  # a broken installation may fail in any way
+            cause = type(error).__name__ + ": " + str(error).strip().partition("\n")[0][:120]
+            fault = f"numba cannot compile some kernels ({cause}), so they run as plain Python, far more slowly"
+            warnings.warn(f"{fault}; installing pacadvice again brings the numba that it needs", Notice, 1)
         _UNCOMPILABLE.add(function)
         return np.errstate(over="ignore")(function)
 
 
-def _notify(fault: str) -> None:
-    warnings.warn(f"{fault}; {_REMEDY}", Notice, 1)
-
-
-def _compile_with_numba(function: Any, arguments: tuple[Any, ...], internals: bool) -> Any:
-    """Returns None if the user has turned numba off."""
+def _compile_with_numba(function: Any, arguments: tuple[Any, ...]) -> Any:
+    """Returns the entry point for the types of these arguments, from the cache if it is there."""
     import numba
 
-    if numba.config.DISABLE_JIT:
-        return None
-    with suppress(Exception):  # only the network's kernels need it, and those then fail below
-        import pacadvice.native.simd  # noqa: F401
+    import pacadvice.native.simd  # noqa: F401 (it registers the vector type with numba)
 
-    dispatcher, signature = _dispatcher(function, internals), tuple(map(numba.typeof, arguments))
-    if internals:
-        dispatcher._cache = KernelCache(function, _constants(function))
-        if signature in dispatcher.overloads:  # it was compiled as another kernel's callee, and so was not saved
-            dispatcher._cache.save_overload(signature, dispatcher.overloads[signature])
-        if not callable(entry_point := dispatcher.compile(signature)):
-            raise TypeError("Dispatcher.compile returned no entry point")
-        return entry_point
-    dispatcher.compile(signature)
-    return dispatcher
+    dispatcher, signature = _dispatcher(function), tuple(map(numba.typeof, arguments))
+    dispatcher._cache = KernelCache(function, _constants(function))
+    if signature in dispatcher.overloads:  # it was compiled as another kernel's callee, and so was not saved
+        dispatcher._cache.save_overload(signature, dispatcher.overloads[signature])
+    return dispatcher.compile(signature)
 
 
 def _constants(function: Any) -> dict[str, float]:
@@ -220,17 +203,17 @@ def _constants(function: Any) -> dict[str, float]:
     return found
 
 
-def _dispatcher(function: Any, internals: bool) -> Any:
+def _dispatcher(function: Any) -> Any:
     """numba's dispatcher for a copy of the function, in which the kernels that it calls are dispatchers too."""
     import numba
 
-    if (function, internals) not in _DISPATCHERS:
+    if function not in _DISPATCHERS:
         source, inline = _KERNELS[function]
         names = dict(source.__globals__)
         options = {"_nrt": False, "forceinline": inline, "no_cfunc_wrapper": True, "no_cpython_wrapper": inline}
-        compiler = numba.jit(nopython=True, nogil=True, error_model="numpy", **(options if internals else {}))
-        _DISPATCHERS[function, internals] = compiler(FunctionType(source.__code__, names, source.__name__))
+        compiler = numba.jit(nopython=True, nogil=True, error_model="numpy", **options)
+        _DISPATCHERS[function] = compiler(FunctionType(source.__code__, names, source.__name__))
         for name in source.__code__.co_names:
             if isinstance(callee := names.get(name), FunctionType) and callee in _KERNELS:
-                names[name] = _dispatcher(callee, internals)
-    return _DISPATCHERS[function, internals]
+                names[name] = _dispatcher(callee)
+    return _DISPATCHERS[function]

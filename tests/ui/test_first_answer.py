@@ -1,4 +1,4 @@
-"""Answers from an empty kernel cache or an unknown numba, and what a pipe is told meanwhile."""
+"""Answers from an empty kernel cache or a broken numba, and what a pipe is told meanwhile."""
 
 import io
 import json
@@ -15,7 +15,6 @@ from pacadvice import load_layout, preset
 from pacadvice.agents import compiling
 from pacadvice.agents.agent import sample
 from pacadvice.agents.kernels.rollouts import roll_out
-from pacadvice.files.errors import Notice
 from pacadvice.native import cache, jit
 from pacadvice.records.replay import Replay
 from pacadvice.ui import progress
@@ -99,15 +98,6 @@ def test_a_numba_that_cannot_be_imported_leaves_the_same_answer_and_a_notice(age
     assert said.count("pacadvice: numba cannot compile some kernels (ImportError: Numba needs an older NumPy)") == 1
     assert json.loads(printed)["sampler"] == "uncompiled" and json.loads(printed)["shield"] != "compiled"
     assert without_labels(printed) == without_labels(run(*command))
-
-
-def test_a_numba_with_other_internals_still_compiles(monkeypatch):
-    def double(number):
-        return 2 * number
-
-    monkeypatch.delattr(cache.KernelCache, "load_overload")
-    with pytest.warns(Notice, match="numba has changed.*load_overload"):
-        assert jit.entry(jit.kernel(double))(1 << 62) == -(1 << 63)  # only compiled code wraps round
 
 
 def test_a_pipe_hears_of_progress_even_during_one_long_step(capsys, monkeypatch):

@@ -123,9 +123,8 @@ class Compiler:
         module.triple, module.data_layout = target.triple, str(target.target_data)
         parsed = binding.parse_assembly(str(module))
         parsed.verify()
-        if hasattr(binding, "create_pass_builder"):  # from llvmlite 0.44 on
-            passes = binding.create_pass_builder(target, binding.create_pipeline_tuning_options(speed_level=1))
-            passes.getModulePassManager().run(parsed, passes)
+        passes = binding.create_pass_builder(target, binding.create_pipeline_tuning_options(speed_level=1))
+        passes.getModulePassManager().run(parsed, passes)
         return bytes(target.emit_object(parsed))
 
     def _cache_entry(self) -> CacheEntry:
