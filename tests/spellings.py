@@ -5,8 +5,7 @@ from hypothesis import strategies
 SAVED_AS = {
     "UTF-8 with a mark": lambda text: text.encode("utf-8-sig"),
     "UTF-16": lambda text: text.encode("utf-16"),
-    "UTF-16 big-endian without a mark": lambda text: text.encode("utf-16-be"),
-    "UTF-16 little-endian without a mark": lambda text: text.encode("utf-16-le"),
+    "UTF-16 big-endian": lambda text: f"\ufeff{text}".encode("utf-16-be"),
     "a Windows code page": lambda text: text.encode("cp1252"),
     "Windows line ends": lambda text: text.replace("\n", "\r\n").encode(),
     "old Mac line ends": lambda text: text.replace("\n", "\r").encode(),

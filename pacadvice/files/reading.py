@@ -1,26 +1,22 @@
 """Reading a text file in any common encoding and with any line ends."""
 
-import codecs
 import locale
 import re
+import sys
 import unicodedata
 import warnings
 from pathlib import Path
+
+import charset_normalizer
 
 from pacadvice.files.errors import InputError, Notice
 
 MAX_FILE_BYTES = 1_000_000
 
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it begins with
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
-}
+_CODE_PAGE = locale.getencoding() if sys.platform == "win32" else "cp1252"
+_ENCODINGS = ["utf_8", "utf_16", "utf_32", _CODE_PAGE, "latin_1"]  # the last has a character for every byte
 _LINE_END = re.compile("\r*\n|[\r\x85\u2028\u2029]")
 _INVISIBLE = re.compile("[\ufeff\u200b\u2060\x1a]")
-_UNICODE = re.compile("utf-?(8|16|32)", re.IGNORECASE)
 
 
 def read_text(path: Path, limit: int = MAX_FILE_BYTES) -> str:
@@ -34,13 +30,17 @@ def read_text(path: Path, limit: int = MAX_FILE_BYTES) -> str:
         raise InputError.at(str(path), None, f"cannot be read: {error.strerror}") from error
     if len(data) > limit:
         raise InputError.at(str(path), None, f"larger than the limit of {limit:,} bytes")
-    text, encoding = _decode(data)
-    if text is None or "\0" in text:
-        raise InputError.at(str(path), None, "this is not a text file")
-    text = _INVISIBLE.sub("", _LINE_END.sub("\n", text))
+    # A maze does not look like prose, so the library gets no sample to judge by, or it would garble valid UTF-8.
+    # It then goes by the byte-order mark, and else prefers UTF-8 to a code page.
+    decoded = charset_normalizer.from_bytes(
+        data, cp_isolation=_ENCODINGS, steps=1, chunk_size=0, preemptive_behaviour=False
+    ).best()
+    if decoded is None or "\0" in str(decoded):
+        raise InputError.at(str(path), None, "this is not a text file; if it should be one, save it as UTF-8")
+    text = _INVISIBLE.sub("", _LINE_END.sub("\n", str(decoded)))
     text = text.translate({ord(mark): " " for mark in set(text) if unicodedata.category(mark) == "Zs"})
-    if not _UNICODE.match(encoding):
-        _warn_of_guessed_encoding(path, text, encoding)
+    if not decoded.encoding.startswith("utf"):
+        _warn_of_guessed_encoding(path, text, decoded.encoding)
     return text
 
 
@@ -56,20 +56,3 @@ def _warn_of_guessed_encoding(path: Path, text: str, encoding: str) -> None:
             guess = f"not UTF-8, so read in {encoding} as {line.strip()[:60]!r}; if that is wrong, save it as UTF-8"
             warnings.warn(f"{path}, line {number}: {guess}", Notice, stacklevel=2)
             return
-
-
-def _decode(data: bytes) -> tuple[str | None, str]:
-    marked = [name for mark, name in _BYTE_ORDER_MARKS.items() if data.startswith(mark)]
-    if marked:
-        encodings = marked[:1]
-    elif b"\0" in data:
-        # UTF-16 without a mark: our formats are mostly ASCII, so every other byte is zero.
-        encodings = ["utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"]
-    else:
-        encodings = ["utf-8", locale.getencoding(), "cp1252", "latin-1"]  # the second is Windows' own code page
-    for encoding in encodings:
-        try:
-            return data.decode(encoding), encoding
-        except UnicodeDecodeError:
-            continue
-    return None, ""
