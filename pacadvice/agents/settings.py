@@ -2,20 +2,21 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, ConfigDict, Field, ValidationError
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, ValidationError
 
 from pacadvice.agents.registry import AGENTS, DEFAULT_AGENT
 from pacadvice.agents.symbolic.atoms import ATOMS, MAX_HORIZON, NO_CONTACT, compile_advice
 from pacadvice.files.errors import InputError, suggestion
 from pacadvice.files.reading import escape_surrogates
 from pacadvice.files.users_code import agents_in, classes_in, split_name
-from pacadvice.files.yaml_file import ConfigSchema, SettingError, load_yaml
+from pacadvice.files.yaml_file import ConfigSchema, RawScalar, SettingError, load_yaml
 from pacadvice.search.shield import Fallback, ShieldOptions
 from pacadvice.solver.dialects import ambiguity_notices
 
@@ -49,10 +50,22 @@ def _registered_name(name: str) -> str:
     return key
 
 
+def _lower_case(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+def _from_percent(value: Any) -> Any:
+    if isinstance(value, RawScalar) and value.endswith("%"):
+        with suppress(ValueError):
+            return float(value.removesuffix("%")) / 100
+    return value
+
+
+_ANY_CASE = BeforeValidator(_lower_case)
 _Formula = Annotated[str, AfterValidator(_valid_formula)]
 _AgentName = Annotated[str, AfterValidator(_registered_name)]
 _Weight = Annotated[float, Field(ge=0, le=1e6)]
-_Chance = Annotated[float, Field(ge=0, le=1)]
+_Chance = Annotated[float, Field(ge=0, le=1), BeforeValidator(_from_percent)]
 
 
 class Settings(ConfigSchema):
@@ -67,10 +80,10 @@ class Settings(ConfigSchema):
     iterations: int = Field(default=100, ge=1, le=MAX_ITERATIONS)
     rollouts: int = Field(default=100, ge=1, le=MAX_ROLLOUTS)
     depth: int = Field(default=3, ge=1, le=MAX_DEPTH)
-    fallback: Fallback | None = None  # None is "all", but "longest" for a user's agent that is `shielded`
+    fallback: Annotated[Fallback | None, _ANY_CASE] = None  # None is "all", but "longest" for a `shielded` agent
     risk: _Chance = 0.0
-    shield: Literal["auto", "qbf", "compiled", "python"] = "auto"
-    sampler: Literal["rejection", "sat", "unigen", "python"] = "rejection"
+    shield: Annotated[Literal["auto", "qbf", "compiled", "python"], _ANY_CASE] = "auto"
+    sampler: Annotated[Literal["rejection", "sat", "unigen", "python"], _ANY_CASE] = "rejection"
     time_limit: float | None = Field(default=None, gt=0, le=86_400)
     exploration: _Weight = 100.0
     route_weight: _Weight = 5.0

@@ -5,13 +5,14 @@ Scalars stay text until a schema reads them, because what `no`, `010` or `1e3` m
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, Literal, get_args, get_origin
+from types import NoneType
+from typing import Any, get_args
 
 import yaml
-from pydantic import BaseModel, ConfigDict, ValidationError, ValidationInfo, field_validator
+from pydantic import BaseModel, ConfigDict, TypeAdapter, ValidationError, ValidationInfo, field_validator
 
 from pacadvice.files.errors import InputError, suggestion
 from pacadvice.files.reading import read_text
@@ -28,17 +29,29 @@ _FORMULA_LINE = re.compile(
 )
 _QUOTE_IT = "put a formula in quotes"
 
-_BOOLEANS = dict.fromkeys(["true", "yes", "on"], True) | dict.fromkeys(["false", "no", "off"], False)
 _NULLS = ("none", "null", "off", "no")
-_NUMBER = re.compile(r"[-+]?(\d[\d_]*\.?\d*|\.\d+)(e[-+]?\d{1,3})?", re.ASCII)
-_THOUSANDS = re.compile(r"[1-9]\d{0,2}([, ]\d{3})+", re.ASCII)
-_OTHER_BASE = re.compile(r"0x[0-9a-f]+|0b[01]+")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}(,\d{3})+")
+# pydantic would read 1.000, which may mean a thousand, as one, and the range 0-9 as minus nine.
+_DOUBTFUL_INTEGER = re.compile(r"\.000$|\d-")
 
 KeyPath = Sequence[str | int]
 
 
 class RawScalar(str):
     """The text of a YAML scalar, not yet converted to any type."""
+
+    def converted(self, annotation: Any) -> Any:
+        """Have pydantic read the text as this type. What it cannot read stays text, for validation to report."""
+        text, types = str(self), (annotation, *get_args(annotation))
+        if NoneType in types and text.strip().lower() in _NULLS:
+            return None
+        if int in types and _THOUSANDS.fullmatch(text):  # for a float, the comma could be a decimal comma
+            text = text.replace(",", "")
+        with suppress(ValidationError):
+            value = TypeAdapter(annotation).validate_python(text)
+            if not (isinstance(value, int) and _DOUBTFUL_INTEGER.search(text)):
+                return value
+        return self
 
 
 class ConfigSchema(BaseModel):
@@ -49,10 +62,9 @@ class ConfigSchema(BaseModel):
     @field_validator("*", mode="before")
     @classmethod
     def _convert_field(cls, value: Any, info: ValidationInfo) -> Any:
-        wanted = list(_alternatives(cls.model_fields[info.field_name or ""].annotation))
-        if isinstance(value, str) and (word := value.strip().lower()) in wanted:
-            return word
-        return _convert_scalar(value, wanted) if isinstance(value, RawScalar) else value
+        if isinstance(value, RawScalar):
+            return value.converted(cls.model_fields[info.field_name or ""].annotation)
+        return value
 
 
 class SettingError(InputError):
@@ -140,7 +152,8 @@ def load_yaml(path: Path) -> YamlFile:
     except (yaml.YAMLError, ValueError, LookupError, AttributeError) as error:  # the last three from bad tags
         raise InputError.at(source, None, f"invalid YAML: {str(error).splitlines()[0]}") from error
     file = YamlFile(source, content, root)
-    if (version := parse_number(given := str(content.pop("format", FORMAT)))) != FORMAT:
+    given = RawScalar(content.pop("format", FORMAT))
+    if (version := given.converted(int)) != FORMAT:
         remedy = "please upgrade" if isinstance(version, int) and version > FORMAT else f"write `format: {FORMAT}`"
         raise file.locate(
             SettingError(f"this pacadvice reads format {FORMAT}, not {given!r:.40}: {remedy}", ["format"])
@@ -191,45 +204,3 @@ def _check_nodes(root: yaml.Node, source: str) -> None:
                     raise InputError.at(source, line, f"{key.value} is already set on line {lines[key.value]}")
                 lines[key.value] = line
                 nodes.append(value)
-
-
-def parse_number(text: str) -> int | float | None:
-    """Return the number that a text spells, as an int if it is whole, or None if it spells no number."""
-    word = text.strip().lower()[:400]
-    if word.endswith("%"):
-        return None if (share := parse_number(word[:-1])) is None else share / 100
-    if _OTHER_BASE.fullmatch(word):
-        return int(word, 0)
-    if not _NUMBER.fullmatch(word):
-        return None
-    word = word.replace("_", "")
-    if word.lstrip("+-").isdigit():
-        return int(word)
-    return int(value) if (value := float(word)).is_integer() else value
-
-
-def _convert_scalar(text: RawScalar, wanted: list[Any]) -> Any:
-    word = text.strip().lower()
-    if type(None) in wanted and word in _NULLS:
-        return None
-    if bool in wanted and word in _BOOLEANS:
-        return _BOOLEANS[word]
-    if int in wanted and _THOUSANDS.fullmatch(word):  # for a float, the comma could be a decimal comma
-        word = re.sub("[, ]", "", word)
-    if int in wanted and re.fullmatch(r"\d+\.\d{3}", word):  # the point could separate thousands, so do not guess
-        return str(text)
-    if (int in wanted or float in wanted) and (value := parse_number(word)) is not None:
-        return value
-    return str(text)
-
-
-def _alternatives(annotation: Any) -> Iterator[Any]:
-    """Yield the types and the literal words that an annotation admits."""
-    origin, arguments = get_origin(annotation), get_args(annotation)
-    if origin is Literal:
-        yield from arguments
-    elif origin in (None, list, dict):
-        yield annotation
-    else:
-        for argument in arguments[:1] if origin is Annotated else arguments:
-            yield from _alternatives(argument)

@@ -39,6 +39,12 @@ def test_however_they_are_saved_they_are_the_same_settings(tmp_path, way):
         ('advice: "ate" U "won"', "put a formula in quotes"),
         ("risk_margin: 0,001", "risk_margin: should be a valid number"),
         ("iterations: 1.000", "iterations: should be a valid integer"),
+        ("\nrollouts: 1e3", "line 2: rollouts: should be a valid integer, not '1e3'"),
+        ("rollouts: 1,5", "line 1: rollouts: should be a valid integer, not '1,5'"),
+        ("exploration: 1,000", "line 1: exploration: should be a valid number"),
+        ("exploration: 2 %", "line 1: exploration: should be a valid number"),
+        ("risk: two %", "line 1: risk: should be a valid number, not 'two %'"),
+        ("horizon: off", "line 1: horizon: should be a valid integer, not 'off'"),
         ("time_limit: 1:30", "time_limit: should be a valid number"),
         ("format: one", "write `format: 1`"),
         ("format: 2", "line 1: .*please upgrade"),
@@ -90,8 +96,9 @@ def test_a_damaged_experiment_is_valid_or_gets_a_message(scratch, data):
         ("advice: off", {"advice": None}),
         ("risk_margin: 1e-3\nformat: '1'\nagent: BOTH", {}),
         ("risk_margin: 2 %", {"risk_margin": 0.02}),
-        ("iterations: 010\nrollouts: 1e3\nhorizon: '7'", {"iterations": 10, "rollouts": 1000, "horizon": 7}),
+        ("iterations: 010\nrollouts: 1_000\nhorizon: '7'", {"iterations": 10, "rollouts": 1000, "horizon": 7}),
         ("survival_work: 70,000\ntime_limit: none", {}),
+        ("exploration: 1.000\nfallback: Longest", {"exploration": 1.0, "fallback": "longest"}),
         ("name: no", {"name": "no"}),
         ("name: 2024-01-05", {"name": "2024-01-05"}),
         ("name: 1.10", {"name": "1.10"}),
@@ -105,10 +112,22 @@ def test_a_setting_means_what_a_person_means(tmp_path, text, meant):
 
 
 def test_an_experiment_reads_its_values_in_the_same_way(tmp_path):
-    text = "games: 1e1\nparts:\n- agents: [BOTH]\n  settings:\n  - advice: ! F caught\n    risk_margin: 1e-2"
+    text = "games: 010\nparts:\n- agents: [BOTH]\n  settings:\n  - advice: ! F caught\n    risk_margin: 1e-2"
     (tmp_path / "mine.yaml").write_text(text)
     (trial,) = load_experiment(str(tmp_path / "mine.yaml"))
     assert (trial.seeds, trial.settings) == (range(10), preset().changed(advice="! F caught", risk_margin=0.01))
+
+
+def test_a_range_is_not_taken_for_a_seed(tmp_path):
+    (tmp_path / "mine.yaml").write_text("games: 10\nseed: 0-9")
+    with pytest.raises(InputError, match="line 2: seed: should be a valid integer, not '0-9'"):
+        load_experiment(str(tmp_path / "mine.yaml"))
+
+
+@pytest.mark.parametrize(("name", "value"), [("horizon", True), ("horizon", "7"), ("risk", "2 %"), ("survival", 1)])
+def test_a_value_from_python_is_not_converted(name, value):
+    with pytest.raises(InputError, match=f"{name}: should be a valid"):
+        preset().changed(**{name: value})
 
 
 def test_a_guessed_code_page_is_owned_up_to(tmp_path):
