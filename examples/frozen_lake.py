@@ -7,7 +7,7 @@ import gymnasium
 
 from pacadvice import Planner
 
-env: Any = gymnasium.make("FrozenLake-v1", is_slippery=True)
+env: Any = gymnasium.make("FrozenLake8x8-v1", is_slippery=True)
 TABLE, TILES, STEPS = env.unwrapped.P, env.unwrapped.desc.flatten(), env.spec.max_episode_steps
 
 

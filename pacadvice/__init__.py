@@ -31,14 +31,14 @@ _HOMES = {
     "FormulaError": "solver.temporal",
     "Game": "game.game",
     "InputError": "files.errors",
-    "Planner": "planning.planner",
+    "Planner": "library.planner",
     "Position": "game.game",
     "Shield": "library.shield",
     "Trace": "search.trace",
     "decide": "agents.agent",
     "load": "library.model",
     "load_layout": "game.layout",
-    "make_env": "library.make_env",
+    "make_env": "gym.make_env",
     "preset": "agents.settings",
     "solve": "library.solution",
 }
@@ -50,4 +50,4 @@ def __getattr__(name: str) -> object:
     return getattr(import_module(f"pacadvice.{_HOMES[name]}"), name)
 
 
-import_module("pacadvice.library.registration").register_with_gymnasium()
+import_module("pacadvice.gym.registration").register_with_gymnasium()

@@ -46,7 +46,7 @@ def scratch(tmp_path_factory):
 @pytest.fixture
 def run(capsys, monkeypatch, tmp_path):
     """Returns standard output, or standard error where a status other than 0 is expected."""
-    from pacadvice.ui.cli import main
+    from pacadvice.cli import main
 
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("signal.signal", lambda *_: None)

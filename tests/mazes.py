@@ -1,6 +1,7 @@
 """Positions for tests: drawn by hand, or by a seeded generator."""
 
 import itertools
+from dataclasses import replace
 from random import Random
 
 from hypothesis import strategies
@@ -65,3 +66,8 @@ def played(start, moves, seed=0):
 seeds = strategies.integers(0, 10**9)
 positions = seeds.map(lambda seed: random_position(seed, ghosts=3))
 classic_positions = seeds.map(lambda seed: random_classic_position(seed, ghosts=3))
+
+
+def ending_in(position, steps):
+    """The same position in a game that has so many steps left."""
+    return replace(position, rules=replace(position.rules, max_steps=position.step + steps))

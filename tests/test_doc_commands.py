@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 from PIL import Image
 
-from pacadvice.ui.cli.quoting import command_line
+from pacadvice.ui.quoting import command_line
 from pacadvice.ui.window.display import open_display
 
 ROOT = Path(__file__).parents[1]

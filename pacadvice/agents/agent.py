@@ -34,9 +34,10 @@ from pacadvice.search.decision import (
     run_search,
     untried_move_notices,
 )
-from pacadvice.search.memory import NOTHING_DUE, AdviceReading, Memory
+from pacadvice.search.memory import AdviceReading, MissingMemoryError
 from pacadvice.search.search import Node
 from pacadvice.search.strategy import Strategy
+from pacadvice.solver.automaton import START
 
 GameDecision = Decision[State, Move]
 
@@ -64,15 +65,16 @@ def decide(
 ) -> GameDecision:
     """Choose a move. The same position, history, settings and seed give the same decision, with a trace or without.
 
-    `history` holds the game's positions from its start up to this one, as `Game.positions` does. What they have made
-    due under the advice then stays due. Without it, nothing is due.
+    `history` holds the game's positions from its start up to this one, as `Game.positions` does. After the first
+    step it is needed if what the advice allows depends on earlier steps, as under `G (ate -> WX !reversed)`.
     """
-    memory, positions = NOTHING_DUE, [position]
-    if history is not None:
-        positions = list(history)
-        if not positions or positions[-1] != position:
-            raise InputError("history must hold the game's positions from its start, and end with the present one")
-        memory = game_monitor(position.rules, settings).read(positions).memory
+    monitor = game_monitor(position.rules, settings)
+    if history is None and position.step and monitor.remembers:
+        raise MissingMemoryError(str(settings.selection_advice), "give history=game.positions")
+    positions = [position] if history is None else list(history)
+    if not positions or positions[-1] != position:
+        raise InputError("history must hold the game's positions from its start, and end with the present one")
+    memory = monitor.read(positions).memory
     decision = decide_remembering(position, memory, settings, seed, trace=trace, progress=progress)
     if settings.program:  # which has no search to show
         return decision
@@ -84,7 +86,7 @@ def decide(
 
 def decide_remembering(
     position: Position,
-    memory: Memory,
+    memory: int,
     settings: Settings,
     seed: int,
     *,
@@ -97,7 +99,7 @@ def decide_remembering(
     else:
         started = time.perf_counter()
         decision = decide_with(make_agent(position, settings, memory), seed, started, trace=trace, progress=progress)
-    if memory == NOTHING_DUE:
+    if memory == START:
         return decision
     return replace(decision, due=game_monitor(position.rules, settings).due(memory))
 
@@ -120,9 +122,12 @@ def decide_with(
             del tree
         return replace(found, formula=formula)
 
+    def within(formula: str) -> str:
+        return "" if agent.context.is_over_the_game(formula) else " within the horizon"
+
     formula, given = settings.simulation_advice, dict.fromkeys([settings.selection_advice, settings.simulation_advice])
     unsatisfiable = [text for text in given if text and not agent.context.can_hold(text)]
-    notices = [f"{text!r} can never hold in this maze within the horizon, so it is set aside" for text in unsatisfiable]
+    notices = [f"{text!r} can never hold in this maze{within(text)}, so it is set aside" for text in unsatisfiable]
     decision = search(formula if formula and formula not in unsatisfiable else _NO_ADVICE, started)
     if formula and agent.sampler:
         if not is_no_contact(formula):
@@ -155,14 +160,12 @@ def play_on(game: Game, settings: Settings) -> Iterator[PlayedMove[Position, Tim
     return play_episode(game, game_monitor(game.start.rules, settings), choose)
 
 
-def explain(position: Position, settings: Settings, move: Move, memory: Memory = NOTHING_DUE) -> Strategy:
+def explain(position: Position, settings: Settings, move: Move, memory: int = START) -> Strategy:
     """How the ghosts punish a pruned move, or how Pac-Man stays safe after an allowed one."""
     return make_agent(position, settings, memory).explain(move)
 
 
-def rerun(
-    position: Position, settings: Settings, seed: int, formula: str, memory: Memory = NOTHING_DUE
-) -> Rerun[State, Move]:
+def rerun(position: Position, settings: Settings, seed: int, formula: str, memory: int = START) -> Rerun[State, Move]:
     """Prepares to repeat a decision's search, given the decision's seed and `formula`."""
     agent = make_agent(position, settings, memory)
     return Rerun(agent.simulator(formula, 0), lambda simulator: agent.search(simulator, seed))
@@ -184,13 +187,16 @@ def warm_up(position: Position, settings: Settings) -> None:
     """Compile or load the kernels and build the maze's tables, so that no decision's time includes that."""
     loaded, settings = loaded_kernels(), inspectable_settings(settings)
     cheap = {"iterations": 8, "rollouts": 1, "depth": 1, "survival_depth": 1, "shield": "compiled"}
-    decide(position, settings.changed(**cheap, sampler="rejection"))
-    DecisionContext(position, settings).tables.terminal_reward(position.state)
+    decide_remembering(position, START, settings.changed(**cheap, sampler="rejection"), 0)
+    context = DecisionContext(position, settings)
+    context.tables.terminal_reward(position.state)
+    if settings.shield_options.fallback == "likeliest" or settings.risk:
+        context.survival.fixed_risks(position.state, 1)
     if loaded_kernels() > loaded:
         gc.freeze()  # or a full collection now and then spends a tenth of a second on numba's objects
 
 
-def make_agent(position: Position, settings: Settings, memory: Memory = NOTHING_DUE) -> PaperAgent:
+def make_agent(position: Position, settings: Settings, memory: int = START) -> PaperAgent:
     """The agent for one decision. For a user's own agent it is the default one, whose search can be shown."""
     settings = inspectable_settings(settings)
     agent: PaperAgent = agent_class(settings)(DecisionContext(position, settings, memory))

@@ -1,13 +1,15 @@
 """What one decision starts from, and the back ends that its settings `shield` and `sampler` name."""
 
+from collections.abc import Callable, Mapping
 from functools import cached_property, partial
 
 from pacadvice.agents.kernels.compiled import CompiledSampler, CompiledShieldBackend, DecisionTables
 from pacadvice.agents.kernels.tables import numbering
 from pacadvice.agents.learning.evaluation import RevaluingSampler, evaluator_for, terminal_reward
 from pacadvice.agents.learning.network_file import require_network
-from pacadvice.agents.settings import Settings
-from pacadvice.agents.symbolic.atoms import GameAdvice, game_advice
+from pacadvice.agents.settings import MAX_SURVIVAL_DEPTH, Settings
+from pacadvice.agents.survival import SurvivalSolver
+from pacadvice.agents.symbolic.atoms import GameAdvice, game_advice, is_no_contact
 from pacadvice.agents.symbolic.qbf_shield import QbfShieldBackend
 from pacadvice.agents.symbolic.sat_sampling import SatSampler, UniGenSampler
 from pacadvice.agents.symbolic.steps import AllReplies, RelevantReplies
@@ -15,10 +17,10 @@ from pacadvice.game.game import Position
 from pacadvice.game.maze import Move
 from pacadvice.game.rules import LOSS_REWARD, Rules, State
 from pacadvice.search.advice import Monitor
-from pacadvice.search.memory import NOTHING_DUE, GameMonitor, Memory
+from pacadvice.search.memory import GameMonitor
 from pacadvice.search.python_backend import PythonBackend
 from pacadvice.search.sampling import InspectableSimulator, RejectionSampler, RolloutSimulator, Sampler
-from pacadvice.search.shield import Shield, ShieldBackend
+from pacadvice.search.shield import OddsBackend, Shield, ShieldBackend
 from pacadvice.solver.automaton import START
 
 GameShield = Shield[State, Move]
@@ -29,14 +31,31 @@ _AUTO_REFINEMENTS = 2_000  # after this many, `auto` leaves even the root to the
 
 def game_monitor(rules: Rules, settings: Settings) -> GameMonitor[State]:
     """What reads an agent's advice along a game."""
-    formulas = settings.selection_advice, settings.simulation_advice
-    return GameMonitor(*(game_advice(text, rules) if text else None for text in formulas))
+    return GameMonitor(game_advice(settings.selection_advice, rules) if settings.selection_advice else None)
+
+
+class GameOdds:
+    """The shield's odds in Pac-Man: by the expert's kernel for the default advice, and otherwise in plain Python."""
+
+    odds_name = PythonBackend.odds_name
+
+    def __init__(
+        self, rules: Rules, advice: GameAdvice, quickest: GameShieldBackend, survival: Callable[[], SurvivalSolver]
+    ) -> None:
+        """`quickest` tells which states are safe. `survival` is called only when odds are needed, which is rare."""
+        self._advice, self._survival = advice, survival
+        self._in_python = PythonBackend(RelevantReplies(rules, advice), advice, faster=quickest)
+
+    def risks(self, state: State, memory: int, steps_left: int, depth: int, outright: float) -> Mapping[Move, float]:
+        has_kernel = is_no_contact(self._advice.text) and depth <= MAX_SURVIVAL_DEPTH
+        odds: OddsBackend[State, Move] = self._survival() if has_kernel else self._in_python
+        return odds.risks(state, memory, steps_left, depth, outright)
 
 
 class DecisionContext:
     """The position, settings and memory of one decision. It makes the shields and simulators that they name."""
 
-    def __init__(self, position: Position, settings: Settings, memory: Memory = NOTHING_DUE) -> None:
+    def __init__(self, position: Position, settings: Settings, memory: int = START) -> None:
         if position.over:
             raise ValueError("there is nothing to decide: the game is over")
         self.position = position
@@ -52,27 +71,31 @@ class DecisionContext:
     def tables(self) -> DecisionTables:
         return DecisionTables(self.numbers, self.position, self.settings.route_weight)
 
+    @cached_property
+    def survival(self) -> SurvivalSolver:
+        return SurvivalSolver(self.numbers, self.state)
+
     def advice(self, formula: str) -> GameAdvice:
         return game_advice(formula, self.rules)
 
-    def can_hold(self, formula: str) -> bool:
-        """Whether any path up to the horizon could satisfy the formula in this maze."""
-        return self.advice(formula).holds(START, self.horizon, ended=False)
+    def is_over_the_game(self, formula: str) -> bool:
+        """Whether a formula is read over the whole game. Simulation advice that is given apart is asked anew."""
+        return formula == self.settings.selection_advice
 
-    def memory_of(self, advice: GameAdvice) -> int:
-        """What the game so far has made due under one of the settings' formulas. Under any other, nothing is."""
-        if advice.text == self.settings.selection_advice:
-            return self.memory.selection
-        return self.memory.simulation if advice.text == self.settings.simulation_advice else START
+    def can_hold(self, formula: str) -> bool:
+        """Whether any game in this maze could satisfy the formula, or any rollout if it is asked anew of those."""
+        return self.advice(formula).can_hold(None if self.is_over_the_game(formula) else self.horizon)
 
     def monitor(self, advice: GameAdvice) -> Monitor[State, Move]:
         """A new monitor of the advice. Each search tree needs its own."""
-        return Monitor(advice, self.horizon, self.memory_of(advice))
+        if self.is_over_the_game(advice.text):
+            return Monitor(advice, self.horizon, self.memory, self.steps_left)
+        return Monitor(advice, self.horizon, START, self.horizon)
 
     def shield(self, advice: GameAdvice, backend: GameShieldBackend, quickest: GameShieldBackend) -> GameShield:
         """The shield that asks `backend` which moves are safe. Odds are worked out with the help of `quickest`."""
-        odds = PythonBackend(RelevantReplies(self.rules, advice), advice, faster=quickest)
-        return Shield(advice, self.rules.actions, backend, odds, self.settings.shield_options, self.horizon)
+        odds = GameOdds(self.rules, advice, quickest, lambda: self.survival)
+        return Shield(advice, self.rules.actions, backend, odds, self.settings.shield_options, self.steps_left)
 
     def tree_backend(self, advice: GameAdvice) -> GameShieldBackend:
         """The shield back end for the nodes of the tree."""

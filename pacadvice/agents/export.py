@@ -130,9 +130,9 @@ def _dot_name(node: int, move: Move) -> str:
 
 def shield_qdimacs(position: Position, settings: Settings, move: Move) -> str:
     """The shield's QBF for one move."""
-    formula, horizon = settings.selection_advice or NO_CONTACT, min(settings.horizon, position.steps_left)
-    advice, depth = game_advice(formula, position.rules), min(settings.depth, horizon)
-    encoding = Encoding(position.rules, advice, position.state, steps=depth, left=horizon, first_move=move)
+    formula, left = settings.selection_advice or NO_CONTACT, position.steps_left
+    advice, depth = game_advice(formula, position.rules), min(settings.depth, settings.horizon, left)
+    encoding = Encoding(position.rules, advice, position.state, steps=depth, left=left, first_move=move)
     claim = f"True exactly when, after the move {move}, Pac-Man can keep to {formula!a} for {depth} steps."
     return qdimacs(encoding.game(), _comments(claim, position))
 
@@ -141,9 +141,10 @@ def paths_dimacs(position: Position, settings: Settings, move: Move | None) -> s
     """A CNF whose solutions are the paths that keep to the simulation advice."""
     formula, horizon = settings.simulation_advice or NO_CONTACT, min(settings.horizon, position.steps_left)
     advice = game_advice(formula, position.rules)
-    encoding = Encoding(position.rules, advice, position.state, steps=horizon, left=horizon, first_move=move)
+    left = position.steps_left if formula == settings.selection_advice else horizon
+    encoding = Encoding(position.rules, advice, position.state, steps=horizon, left=left, first_move=move)
     beginning = f" that begins with {move}" if move else ""
-    claim = f"One model for each path{beginning} that satisfies {formula!a}, up to {horizon} steps or the game's end."
+    claim = f"One model for each path{beginning} that keeps to {formula!a}, up to {horizon} steps or the game's end."
     return dimacs(*encoding.counted_paths(), _comments(claim, position))
 
 

@@ -20,7 +20,7 @@ from pacadvice.search.search import Search, Simulator
 class LearnedAgent(PaperAgent):
     """Values leaves by the network, and backs values up by the ghosts' known odds. It is its own `ValueFunction`."""
 
-    version = 1
+    version = 2
     sampler = "learned"
 
     def simulator(self, formula: str, keep: int) -> InspectableSimulator[State, Move]:

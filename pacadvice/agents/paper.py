@@ -1,6 +1,7 @@
 """The paper's agent: the tree search under the selection and simulation advice that its settings name."""
 
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from random import Random
 from typing import Any, NamedTuple
@@ -36,7 +37,7 @@ class PaperAgent:
         self.context = context
         self.settings = context.settings
         self._selection = context.advice(self.settings.selection_advice or NO_CONTACT)
-        self._memory = context.memory_of(self._selection)
+        self._memory = context.memory
 
     @cached_property
     def verdict(self) -> Verdict[Move]:
@@ -69,8 +70,10 @@ class PaperAgent:
         """The selection advice at every node of the tree."""
         if self.settings.selection_advice is None:
             return lambda node: allow_all(self.context.rules.actions(node.state)) if node.depth else self.verdict
-        monitor = self.context.monitor(self._selection)
-        return TreeShield(self.verdict, self.tree_shield, lambda node: (node.state, monitor.memory(node)))
+        monitor, shield = self.context.monitor(self._selection), self.tree_shield
+        if not self.settings.fallback:  # below the root nothing is played, and the search weighs the risks itself
+            shield = replace(shield, options=replace(shield.options, fallback="all"))
+        return TreeShield(self.verdict, shield, self.context.horizon, lambda node: (node.state, monitor.memory(node)))
 
     def explain(self, move: Move) -> Strategy:
         """The strategy behind the verdict on a move."""

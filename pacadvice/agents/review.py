@@ -11,12 +11,13 @@ from typing import Any, Literal, NamedTuple
 
 from pacadvice.agents.agent import decide_with, make_agent
 from pacadvice.agents.context import DecisionContext
-from pacadvice.agents.expert import ExpertAgent, SurvivalSolver
+from pacadvice.agents.expert import ExpertAgent
 from pacadvice.agents.kernels.tables import numbering
 from pacadvice.agents.learning.evaluation import win_chances
 from pacadvice.agents.learning.network_file import find_network
 from pacadvice.agents.paper import PaperAgent
 from pacadvice.agents.settings import preset
+from pacadvice.agents.survival import SurvivalSolver
 from pacadvice.game.game import Game, Position
 from pacadvice.game.maze import Move
 from pacadvice.game.rules import GHOST_REWARD, LOSS_REWARD, PILL_REWARD, STEP_REWARD, WIN_REWARD

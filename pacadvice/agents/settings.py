@@ -80,7 +80,7 @@ class Settings(ConfigSchema):
     iterations: int = Field(default=100, ge=1, le=MAX_ITERATIONS)
     rollouts: int = Field(default=100, ge=1, le=MAX_ROLLOUTS)
     depth: int = Field(default=3, ge=1, le=MAX_DEPTH)
-    fallback: Annotated[Fallback | None, _ANY_CASE] = None  # None is "all", but "longest" for a `shielded` agent
+    fallback: Annotated[Fallback | None, _ANY_CASE] = None  # None is "likeliest", but "all" for the paper's agents
     risk: _Chance = 0.0
     shield: Annotated[Literal["auto", "qbf", "compiled", "python"], _ANY_CASE] = "auto"
     sampler: Annotated[Literal["rejection", "sat", "unigen", "python"], _ANY_CASE] = "rejection"
@@ -121,7 +121,9 @@ class Settings(ConfigSchema):
 
     @property
     def shield_options(self) -> ShieldOptions:
-        return ShieldOptions(self.depth, self.fallback or ("longest" if self.shielded else "all"), self.risk)
+        """The shield of a search looks no further than its horizon. A user's agent has none."""
+        depth = self.depth if self.program else min(self.depth, self.horizon)
+        return ShieldOptions(depth, self.fallback or ("all" if self.kind == "paper" else "likeliest"), self.risk)
 
     @property
     def agent_keywords(self) -> dict[str, Any]:
@@ -132,7 +134,8 @@ class Settings(ConfigSchema):
     def stored(self) -> dict[str, Any]:
         """The settings as replays and journals store them."""
         unused = {name for name in _OMITTED_AT_DEFAULT if getattr(self, name) == Settings.model_fields[name].default}
-        return self.model_dump(exclude=unused)
+        stored = self.model_dump(exclude=unused)
+        return stored | {"fallback": self.shield_options.fallback} if self.shielded else stored
 
     def changed(self, /, **changes: Any) -> "Settings":
         """A validated copy. `advice` sets both kinds of advice, and for the expert `depth` sets `survival_depth`."""
@@ -255,11 +258,11 @@ def inspectable_settings(settings: Settings) -> Settings:
     """Settings whose search can be shown. A user's agent has none, so the default agent searches, with its shield."""
     if not settings.program:
         return settings
-    fallback = settings.shield_options.fallback
     return preset().changed(
         selection_advice=settings.selection_advice,
+        horizon=max(preset().horizon, settings.depth),
         depth=settings.depth,
-        fallback=None if fallback == "all" else fallback,
+        fallback=settings.shield_options.fallback if settings.shielded else settings.fallback,
         risk=settings.risk,
     )
 
@@ -294,6 +297,8 @@ def resolve_paths(path: Path, values: Mapping[str, Any]) -> dict[str, Any]:
 
 def replay_settings(values: Mapping[str, Any]) -> Settings:
     """The settings that a replay holds, but never with a program: opening a replay must not run code."""
+    if values.get("shielded"):
+        values = {"fallback": "longest", **values}  # what a file means that names none
     return inspectable_settings(Settings().changed(**values))
 
 
@@ -314,6 +319,6 @@ def label(settings: Settings) -> str:
 
 @cache
 def example_advice() -> Mapping[str, str]:
-    """The formulas that the `advice` experiment measures, by name."""
+    """The formulas that the `advice` experiment measures as both kinds of advice, by name."""
     agents = load_yaml(_ADVICE_EXPERIMENT).content["agents"]
-    return {agent["name"].capitalize(): str(agent["advice"]) for agent in agents}
+    return {agent["name"].capitalize(): str(agent["advice"]) for agent in agents if "advice" in agent}

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from pacadvice.agents import review
-from pacadvice.agents.expert import SurvivalSolver
 from pacadvice.agents.kernels.tables import numbering
 from pacadvice.agents.own.player import judged
 from pacadvice.agents.review import Grade
 from pacadvice.agents.settings import MAX_SURVIVAL_DEPTH, Settings, preset
+from pacadvice.agents.survival import SurvivalSolver
 from pacadvice.course.patterns import Kind, Occurrence, find_patterns, is_within_reach
 from pacadvice.experiments.journal import GameRecord
 from pacadvice.game.game import Position

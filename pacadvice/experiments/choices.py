@@ -4,14 +4,13 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from pacadvice.search.memory import Memory
 from pacadvice.worlds.world import C, P, World
 
 
 def count_choices(
     world: World[P, C],
     position: P,
-    agents: Sequence[tuple[C, Memory]],
+    agents: Sequence[tuple[C, int]],
     seeds: range,
     on_progress: Callable[[list[Counter[Any]]], None] = lambda _: None,
 ) -> list[Counter[Any]]:

@@ -4,32 +4,21 @@ import math
 import statistics
 import time
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from pacadvice.experiments.missed_target import missed_target_notice
 from pacadvice.experiments.runner import TrialResult
-from pacadvice.files.errors import InputError
 from pacadvice.game.game import Result
-from pacadvice.planning.bounds import Bounds, weighted_mean
+from pacadvice.planning.bounds import Bounds
 from pacadvice.planning.config import PlannerConfig
-from pacadvice.planning.keeping import AdvisedOptimum, Keeping, worst
-from pacadvice.planning.problem import ModelContext
+from pacadvice.planning.keeping import AdvisedOptimum, Keeping
 from pacadvice.records.summary import wilson
-from pacadvice.search.memory import Memory
 from pacadvice.worlds.model import ModelWorld
+from pacadvice.worlds.optimum import advised_optimum, mean_of, mean_of_advised, optimum
 from pacadvice.worlds.stopping import GIVE_UP
 
 _RANDOM_STEPS = 200_000
-
-
-class InfiniteAnswerError(InputError):
-    """The property's value is infinite by definition, so no episode could show it. `holds` is of its threshold."""
-
-    def __init__(self, cause: str, holds: bool | None = None) -> None:
-        super().__init__(cause)
-        self.holds = holds
 
 
 class ModelAnalysis(NamedTuple):
@@ -63,6 +52,7 @@ class Estimate:
     ms_per_choice: float | None  # of thinking, for each move made where there were several; solving is left out
     advice_broken: float | None  # the share of the episodes that violated the advice; None without advice
     advice_keeping: Keeping | None  # whether the selection advice can be kept, whatever chance does
+    least_risk: float | None  # with which the shield would leave a way to finish, if it leaves none
     advised_optimum: float | None  # as `optimum`, among the policies that keep it
     advised_bounds: tuple[float, float] | None
 
@@ -77,17 +67,18 @@ def estimate(played: TrialResult[ModelWorld, PlannerConfig], analyses: list[Mode
     world, config = played.trial.world, played.trial.settings
     results = [record.result for record in played.records]
     answers, steps = [result.score for result in results], [result.steps for result in results]
-    bounds = _mean_of([(1, analysis.optimum) for analysis in analyses])
-    advised = _mean_of_advised([(1, analysis.advised) for analysis in analyses])
+    bounds = mean_of([(1, analysis.optimum) for analysis in analyses])
+    advised = mean_of_advised([(1, analysis.advised) for analysis in analyses])
     advised_bounds = advised.bounds if advised else None
     holds = None
-    notices = [notice for analysis in analyses for notice in analysis.notices]
+    waiting = advised.prospect.waiting_notice(from_python=False) if advised else None
+    notices = [*filter(None, [waiting]), *(notice for analysis in analyses for notice in analysis.notices)]
     if world.query and world.spec.property and (world.steps != world.query.last or config.discount < 1):
         change = "--discount" if config.discount < 1 else "--max-steps"
         notices.append(f"the figures are for the property as {change} changes it, and not as it is written")
     elif bounds and world.query and world.query.threshold:
         holds = world.query.threshold.holds(bounds, probability=world.query.measure == "P")
-    if missed := missed_target_notice(world, config, results, bounds):
+    if not waiting and (missed := missed_target_notice(world, config, results, bounds)):
         notices.append(missed)
     met = Counter(label for record in played.records for label in record.labels)
     choices = sum(record.choices for record in played.records)
@@ -110,61 +101,11 @@ def estimate(played: TrialResult[ModelWorld, PlannerConfig], analyses: list[Mode
         random_mean=_random_mean(played),
         ms_per_choice=1000 * thinking / choices if choices else None,
         advice_broken=played.advice_broken,
-        advice_keeping=advised.keeping if advised else None,
+        advice_keeping=advised.prospect.keeping if advised else None,
+        least_risk=advised.prospect.least_risk if advised else None,
         advised_optimum=_finite_value(advised_bounds),
         advised_bounds=_interval(advised_bounds),
     )
-
-
-def optimum(world: ModelWorld, config: PlannerConfig) -> Bounds | None:
-    """Returns verified bounds on the best answer, whatever the advice, or None if the model is too large to solve."""
-    engine, parts = world.engine(config), []
-    for odds, start in world.starts:
-        if world.must_end and world.steps is None and world.sign > 0 and engine.may_never_end(ModelContext(start)):
-            raise _infinite_answer(world, "some way")
-        if (bounds := engine.optimum(ModelContext(start, world.steps))) is None:
-            return None
-        if world.must_end and bounds.upper == -math.inf:
-            raise _infinite_answer(world, "every way")
-        parts.append((odds, _as_answer(world, start, bounds)))
-    return weighted_mean(parts)
-
-
-def advised_optimum(world: ModelWorld, config: PlannerConfig) -> AdvisedOptimum | None:
-    """Returns whether the selection advice can be kept, and the best answer that keeps it. None if it is not known."""
-    engine, parts = world.engine(config), list[tuple[float, AdvisedOptimum | None]]()
-    if not (selection := engine.problem.selection):
-        return None
-    for odds, start in world.starts:
-        memory, is_violated = selection.advice.start(start)
-        found = engine.advised_optimum(ModelContext(start, world.steps, Memory(selection=memory)))
-        if is_violated:
-            found = AdvisedOptimum("impossible", None)
-        elif found and found.bounds:
-            found = found._replace(bounds=_as_answer(world, start, found.bounds))
-        parts.append((odds, found))
-    return _mean_of_advised(parts)
-
-
-def _as_answer(world: ModelWorld, start: object, bounds: Bounds) -> Bounds:
-    """Turns bounds on the return from a start into bounds on the property's answer."""
-    total = bounds.shifted(world.initial_score(start))
-    return total if world.sign > 0 else total.negated()
-
-
-def _mean_of(parts: Sequence[tuple[float, Bounds | None]]) -> Bounds | None:
-    """Returns the weighted mean of some bounds, or None if one of them is not known."""
-    known = [(weight, bounds) for weight, bounds in parts if bounds]
-    return weighted_mean(known) if len(known) == len(parts) else None
-
-
-def _mean_of_advised(parts: Sequence[tuple[float, AdvisedOptimum | None]]) -> AdvisedOptimum | None:
-    """The advice can be kept only as well as in the worst of the cases."""
-    known = [(weight, found) for weight, found in parts if found]
-    if len(known) < len(parts):
-        return None
-    keeping = worst([found.keeping for _, found in known])
-    return AdvisedOptimum(keeping, _mean_of([(weight, found.bounds) for weight, found in known]))
 
 
 def _finite_value(bounds: Bounds | None) -> float | None:
@@ -192,6 +133,7 @@ def _random_mean(played: TrialResult[ModelWorld, PlannerConfig]) -> float | None
 
 def _analyse(world: ModelWorld, config: PlannerConfig, seed: int) -> ModelAnalysis:
     game, started = world.begin(seed), time.perf_counter()
+    engine = world.engine(config)
     memory = world.monitor(config).start(game.now.state).memory
     decision = None if game.now.over else world.decide(game.now, memory, config, game.agent_seed)
     seconds = time.perf_counter() - started
@@ -199,16 +141,10 @@ def _analyse(world: ModelWorld, config: PlannerConfig, seed: int) -> ModelAnalys
         bounds, advised = optimum(world, config), advised_optimum(world, config)
     if decision is None:
         return ModelAnalysis(bounds, advised, "over before it begins", (), seconds)
-    return ModelAnalysis(bounds, advised, decision.valued_by, decision.notices, seconds)
-
-
-def _infinite_answer(world: ModelWorld, which: str) -> InputError:
-    """By PRISM's definition, the expected reward of a policy that may miss the target is infinite."""
-    cause, holds = f"the answer is infinite, as {which} of playing may miss the target", None
-    if world.query and world.query.threshold:
-        holds = world.query.threshold.holds(Bounds.exactly(math.inf), probability=False)
-        cause += f", so the property is {str(holds).lower()}"
-    return InfiniteAnswerError(cause, holds)
+    # The estimate says once, for all the starts and seeds together, that the play can only wait.
+    waiting = engine.waiting_notice(world.context(game.now, memory))
+    notices = tuple(notice for notice in decision.notices if notice != waiting)
+    return ModelAnalysis(bounds, advised, decision.valued_by, notices, seconds)
 
 
 def _was_given_up(world: ModelWorld, result: Result) -> bool:

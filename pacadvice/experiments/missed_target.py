@@ -7,7 +7,7 @@ from pacadvice.game.game import Result
 from pacadvice.planning.bounds import Bounds
 from pacadvice.planning.config import PlannerConfig
 from pacadvice.worlds.model import ModelWorld
-from pacadvice.worlds.registry import PRISM, kind_of
+from pacadvice.worlds.registry import PRISM
 
 _EXPECTED_ARRIVALS = 3  # by the optimum; with fewer, a run without any happens by chance more than once in twenty
 
@@ -45,11 +45,11 @@ def _what_was_missed(world: ModelWorld, results: Sequence[Result], *, is_solved:
 def _remedies(world: ModelWorld, config: PlannerConfig, results: Sequence[Result], *, is_solved: bool) -> Iterator[str]:
     if world.steps is not None and any(_ran_out_of_steps(world, result) for result in results):
         yield f"a limit above {world.steps:,} steps"
-    if config.selection_advice:
+    if config.selection_advice and not is_solved:
         yield "a larger --risk, in case the shield closes every way"
     if not is_solved:
         yield "a larger --states, which solves more"
-        if kind_of(world.spec.model) is PRISM:
+        if world.spec.kind() is PRISM:
             yield "a --terminal-reward that rises towards the target"
         elif split_name(world.spec.model):
             yield "`Planner` with a `terminal_reward` that rises towards the goal"

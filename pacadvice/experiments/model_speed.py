@@ -17,10 +17,10 @@ from pacadvice.experiments.plan import Trial
 from pacadvice.experiments.runner import run
 from pacadvice.planning.config import PlannerConfig
 from pacadvice.workers.processes import WorkerProcess
-from pacadvice.worlds.definition import ModelSpec
 from pacadvice.worlds.model import load_world
 from pacadvice.worlds.prism.load import PrismWorld
-from pacadvice.worlds.registry import PRISM, kind_of
+from pacadvice.worlds.registry import PRISM
+from pacadvice.worlds.spec import ModelSpec
 
 Figures = dict[str, float]
 
@@ -103,7 +103,7 @@ def _simulation(spec: ModelSpec) -> Figures:
         return model.draw_rollouts(rules, TerminalReward(), _PATH_CHOICES, 100, 100)[1]
 
     figures["million transitions a second"] = (ours := _rate(simulate)) / 1e6
-    if importlib.util.find_spec("stormpy") and kind_of(spec.model) is PRISM and (theirs := _storm_rate(world)):
+    if importlib.util.find_spec("stormpy") and spec.kind() is PRISM and (theirs := _storm_rate(world)):
         figures |= {"transitions a second in stormpy's simulator": theirs, "times as fast as that": ours / theirs}
     return figures
 
@@ -149,4 +149,5 @@ def _storm_seconds(spec: ModelSpec) -> float | None:
 
 
 def _constants(spec: ModelSpec) -> str:
-    return ",".join(f"{name}={value}" for name, value in spec.constant_values().items())
+    """The constants as Storm takes them, with `true` and `false`."""
+    return ",".join(f"{name}={str(value).lower()}" for name, value in spec.model_constants().items())

@@ -65,8 +65,8 @@ class TrialResult(Generic[W, C]):
 
     @property
     def advice_broken(self) -> float | None:
-        """The share of the games in which the advice was violated, or None if the agent has no advice."""
-        if not (self.trial.settings.selection_advice or self.trial.settings.simulation_advice):
+        """The share of the games in which the advice was violated, or None without selection advice."""
+        if not self.trial.settings.selection_advice:
             return None
         return sum(bool(record.violations) for record in self.records) / len(self.records)
 
@@ -141,16 +141,14 @@ def _known_records(trial: Trial[W, C], journal: Journal | None) -> dict[int, Gam
         return {seed: GameRecord(seed, result, "", 0.0, 0.0, 0.0, trial.fault) for seed in trial.seeds}
     stored = journal.records(trial) if journal else {}
     whole = (_with_violations(trial, record) for record in stored.values() if not (record.forfeit or record.late_error))
-    known = {record.seed: record for record in whole if record}
+    known = {record.seed: record for record in whole}
     return {} if trial.learns and len(known) < len(trial.seeds) else known
 
 
-def _with_violations(trial: Trial[W, C], record: GameRecord) -> GameRecord | None:
-    """Counts the violations of a game from an earlier release. None means that it would now be played differently."""
+def _with_violations(trial: Trial[W, C], record: GameRecord) -> GameRecord:
+    """Counts the violations of a game from a journal that has no count."""
     if record.violations is not None:
         return record
-    if not trial.world.plays_as_before(trial.settings):
-        return None
     world = trial.world.for_seed(record.seed)
     return record._replace(violations=world.violations(record.game(world), trial.settings))
 

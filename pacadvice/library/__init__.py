@@ -1,1 +1,1 @@
-"""The public Python API for models: load, Shield, solve and make_env (docs/library.md)."""
+"""The one way in to a model, for programs, the command line and the window (docs/library.md)."""

@@ -1,42 +1,18 @@
 """`load`, and the model that it returns."""
 
-import ast
-import copy
-import math
-import os
-import sys
-import warnings
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import cached_property, partial
-from pathlib import Path
 from random import Random
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from pacadvice.files.errors import InputError, Notice
-from pacadvice.game.layout import load_layout
-from pacadvice.planning.config import STATES, PlannerConfig, read_count
-from pacadvice.planning.engine import Evaluator
-from pacadvice.planning.mdp import CheckedMDP, require_hashable
-from pacadvice.planning.planner import LoadedMDP
-from pacadvice.planning.problem import PlanningProblem
+from pacadvice.files.errors import InputError, suggestion
+from pacadvice.files.users_code import split_name
+from pacadvice.library.loading import model_spec
+from pacadvice.planning.mdp import require_hashable
 from pacadvice.search.decision import python_scalar
-from pacadvice.worlds import gym, python_file
-from pacadvice.worlds.definition import ModelSpec
-from pacadvice.worlds.maze_model import MazeWorld, is_maze, maze_spec
+from pacadvice.solver.automaton import Automaton
 from pacadvice.worlds.model import ModelWorld, load_world
-from pacadvice.worlds.prism.load import PrismWorld
-from pacadvice.worlds.prism.native.evaluator import PrismEvaluator
 from pacadvice.worlds.property_mdp import model_state
-from pacadvice.worlds.registry import PRISM, kind_of
-
-if TYPE_CHECKING:
-    from pacadvice.planning.exact.region import Region
-
-# The states from which a model's labels and actions are learned, where it does not declare them: a second's work.
-_SURVEYED_STATES = 10_000
-_SURVEYED_SAMPLED_STATES = 200  # as each of their moves is drawn many times
-_CACHED_STATES = 10_000  # a tenth of a search's, as a process may hold many environments
 
 
 def load(
@@ -47,6 +23,7 @@ def load(
     max_steps: int | None = None,
     ghosts: str | None = None,
     rules: str | None = None,
+    labels: Callable[[Any], Any] | None = None,
 ) -> "Model":
     """Load a model, for `Shield`, `solve`, `make_env` or `Planner`.
 
@@ -59,6 +36,8 @@ def load(
         max_steps: The transitions after which an episode is cut off, in place of the model's own limit.
         ghosts: For a maze: "random" or "directional", one for each ghost or one for all, as in `--ghosts`.
         rules: For a maze: "paper" or "classic".
+        labels: A function from a state to the names that hold in it, for an MDP that has no `labels`, or to add to
+            those of a Gymnasium environment.
 
     Raises:
         InputError: The source or another argument cannot be used. The message gives the cause.
@@ -68,228 +47,111 @@ def load(
     >>> model.variables(state), model.actions(state)
     ({'row': 1, 'column': 1}, ('south',))
     """
+    options: dict[str, Any] = {"const": const, "property": property, "max_steps": max_steps, "labels": labels}
+    options |= {"ghosts": ghosts, "rules": rules}
     if isinstance(source, Model):
-        if (const, property, max_steps, ghosts, rules) != (None,) * 5:
+        if any(value is not None for value in options.values()):
             raise InputError(f"{source.name} is loaded already: give const, property and the like to `load`")
         return source
-    if not isinstance(property, str | None):
-        raise InputError(f"property must be a PRISM property in a string, not {property!r:.60}")
-    if not isinstance(const, Mapping | None):
-        raise InputError(f"const must be a dictionary of names and values, not {const!r:.60}")
-    steps = None if max_steps is None else read_count("max_steps", max_steps)
-    if isinstance(source, os.PathLike):
-        source = os.fspath(source)
-    if isinstance(source, str) and is_maze(source):
-        spec = _OwnSpec(source, property, _constants_text(const, for_prism=True), steps)
-        return _load_maze(spec, "random" if ghosts is None else str(ghosts), rules)
-    if ghosts is not None or rules is not None:
-        raise InputError(f"ghosts and rules are for Pac-Man, and {source!r:.60} is no maze")
-    if isinstance(source, str):
-        for_prism = kind_of(source) is PRISM
-        return _load_named(_OwnSpec(source, property, _constants_text(const, for_prism=for_prism), steps))
-    if const:
-        raise InputError("const is for a model that is given by its name, and not for an object")
-    return _load_object(source, _OwnSpec(type(source).__name__, property, "", steps))
+    spec = replace(model_spec(source, **options), from_python=True, default_limit=False)
+    if spec.source is None and (file := split_name(spec.model)):  # another process may run it from another folder
+        spec = replace(spec, model=f"{file[0].absolute()}:{file[1]}")
+    world = load_world(spec)
+    if world.definition.name_for_seed:
+        example = world.definition.name_for_seed(0)
+        raise InputError(f"{spec.model} is another model in each episode: load one of them, such as {example}")
+    return Model(world)
 
 
-class Model(LoadedMDP):
+class Model:
     """An MDP that `load` has made. Its states are hashable values, which `variables` takes apart.
 
     A Gymnasium model has the environment's own states and actions, which are numbers. Its state n is ~n once the
     episode has ended there.
     """
 
-    def __init__(
-        self,
-        world: ModelWorld,
-        load_again: Callable[[], "Model"],
-        budget: int = STATES,
-        new_env: Callable[[], Any] | None = None,
-    ) -> None:
-        """`budget` is the default for the most states to solve. `new_env` makes a Gymnasium model's environment."""
-        self._world, self._load_again, self._budget, self._new_env = world, load_again, budget, new_env
-        world.checked = CheckedMDP(world.mdp, labelled=False, cached=_CACHED_STATES)
+    def __init__(self, world: ModelWorld) -> None:
+        self.world = world  # for the rest of this package
         self.name = world.name
         self.max_steps = world.steps
 
     def __repr__(self) -> str:
         return f"<Model {self.name}>"
 
-    def __reduce__(self) -> tuple[Callable[[], "Model"], tuple[()]]:
-        return self._load_again, ()
-
-    def __deepcopy__(self, _: object) -> "Model":
-        return self  # it never changes, and Gymnasium copies an environment's arguments freely
+    def __reduce__(self) -> tuple[type["Model"], tuple[ModelWorld]]:
+        return Model, (self.world,)
 
     def start(self, seed: int = 0) -> Any:
         """Return the first state of an episode. The seed matters only where a model has several."""
-        self._require_start()
-        return self._world.begin(python_scalar(seed)).now.state
+        require_start(self.world)
+        return self.world.begin(python_scalar(seed)).now.state
 
     def actions(self, state: Any) -> tuple[Any, ...]:
         """Return the legal actions: none where the process has ended."""
         try:
-            return self._world.checked.actions(python_scalar(state))
+            return self.world.checked.actions(python_scalar(state))
         except (TypeError, LookupError, AttributeError) as error:
             require_hashable(state, "a state")
-            if self._world.definition.is_external and not self._new_env:
+            if self.world.runs_users_mdp:
                 raise  # the traceback of a user's own code says more
             raise InputError(f"{state!r:.60} is no state of {self.name}") from error
 
     def transitions(self, state: Any, action: Any) -> list[tuple[float, Any, float]]:
         """Return each outcome of a legal action as probability, next state and reward."""
-        self._require_legal(state, action)
-        if self._world.checked.sampled:
+        require_legal(self, state, action)
+        if self.world.checked.sampled:
             raise InputError(f"{self.name} can only be sampled, so its transitions are not known: call `sample`")
-        return list(self._world.checked.transitions(state, action))
+        return list(self.world.checked.transitions(state, action))
 
     def sample(self, state: Any, action: Any, rng: Random) -> tuple[Any, float]:
         """Return a next state and its reward, drawn with `rng`, a `random.Random`."""
-        self._require_legal(state, action)
-        return self._world.checked.step(state, action, rng)
+        require_legal(self, state, action)
+        return self.world.checked.step(state, action, rng)
 
     def labels(self, state: Any) -> frozenset[str]:
         """Return the labels that hold in a state."""
-        found = self._world.checked.labels(state) if hasattr(self._world.mdp, "labels") else None
-        return found if isinstance(found, frozenset) else frozenset()
+        return self.world.labels(state)
 
     def variables(self, state: Any) -> dict[str, Any]:
         """Return the values of a state's variables, by name."""
         self.actions(state)  # which refuses what is no state
-        return dict(self._world.definition.variables(model_state(python_scalar(state))))
+        return dict(self.world.definition.variables(model_state(python_scalar(state))))
 
-    # The rest is for the library's other modules.
+    def state(self, /, **variables: Any) -> Any:
+        """Return the state that has these `variables`. One that is left out keeps its value in the first state.
 
-    def _require_legal(self, state: Any, action: Any) -> None:
-        if action not in (legal := self.actions(state)):
-            raise InputError(f"{action!r:.60} is not legal in this state, whose actions are {legal!r:.200}")
-
-    def _require_start(self) -> None:
-        if not self._world.starts:
-            raise InputError(f"{self.name} must say where an episode begins: give it a `start` state")
-
-    def _evaluator(self, config: PlannerConfig, labels: Collection[str] | None) -> Evaluator[Any, Any]:
-        world = self._world
-        if world.definition.labels is None:
-            problem = PlanningProblem.over_labels(world.mdp, config, labels, must_end=world.must_end, from_python=True)
-            return world.new_evaluator(problem)
-        problem = replace(world.new_problem(config), from_python=True)
-        evaluator = world.new_evaluator(problem)
-        if config.auto or not isinstance(evaluator, PrismEvaluator):
-            return evaluator
-        reward = config.terminal_reward
-        if callable(reward) or not math.isfinite(float(reward)):
-            return Evaluator(problem)  # native code cannot call Python
-        # The compiled search takes its terminal reward as an expression, in terms of the property's answer.
-        expression = repr(world.sign * float(reward) + 0.0)
-        return world.new_evaluator(replace(problem, config=replace(config, terminal_expression=expression)))
-
-    def _asked(self, property: str | None) -> ModelWorld:
-        """Returns the world in which `plan` would answer a property, or else the model's own question."""
-        world = self._world
-        spec = world.spec._replace(property=property or world.spec.property)
-        if isinstance(world, MazeWorld):
-            return MazeWorld(spec, world.maze.position)
-        if not isinstance(world, PrismWorld):
-            return ModelWorld(spec, world.definition)
-        asked = load_world(spec)
-        if asked.definition.digest != world.definition.digest:
-            raise InputError(f"{spec.model} has changed since it was loaded: load it again")
-        return asked
-
-    @cached_property
-    def _survey(self) -> "Region[Any]":
-        """The states nearest to the start."""
-        from pacadvice.planning.exact.region import explore
-
-        checked = self._world.checked
-        budget = _SURVEYED_SAMPLED_STATES if checked.sampled else _SURVEYED_STATES
-        return explore(checked.choices, self.start(), budget)
+        >>> load("lake").state(row=3, column=5)
+        (3, 5)
+        """
+        definition, first = self.world.definition, model_state(self.start())
+        values = self.variables(first)
+        for name, value in variables.items():
+            if name not in values:
+                raise InputError(f"{self.name} has no variable {name!r}: {suggestion(name, values):.300}")
+            values[name] = python_scalar(value)
+        try:
+            state = definition.state_with(first, values)
+            is_state = self.variables(state) == values
+        except (TypeError, LookupError, AssertionError):
+            is_state = False
+        if not is_state:
+            raise InputError(f"{self.name} has no state with {variables!r:.200}")
+        return state
 
 
-class _OwnSpec(ModelSpec):
-    """A spec that equals only itself, so that no cache answers for another object, or for a file before an edit."""
-
-    __hash__ = object.__hash__
-
-    def __eq__(self, other: object) -> bool:
-        return self is other
+def require_start(world: ModelWorld) -> None:
+    if not world.starts:
+        raise InputError(f"{world.name} must say where an episode begins: give it a `start` state")
 
 
-def _constants_text(const: Mapping[str, Any] | None, *, for_prism: bool) -> str:
-    """Writes constants as `--const` takes them. In brackets, a value is read exactly as Python reads it."""
-    pairs = []
-    for name, given in (const or {}).items():
-        value = given.tolist() if hasattr(given, "tolist") else given
-        if not (isinstance(name, str) and name.isidentifier()):
-            raise InputError(f"const: {name!r:.60} is no name")
-        if for_prism and isinstance(value, str | int | float):
-            pairs.append(f"{name}={str(value).lower() if isinstance(value, bool) else value}")
-        elif not for_prism and _is_literal(value):
-            pairs.append(f"{name}=({value!r})")
-        else:
-            wanted = "a number or a truth value" if for_prism else "made of numbers, strings, tuples, lists and dicts"
-            raise InputError(f"const: {name} must be {wanted}, not {given!r:.60}")
-    return ",".join(pairs)
+def require_legal(model: Model, state: Any, action: Any) -> None:
+    if action not in (legal := model.actions(state)):
+        raise InputError(f"{action!r:.60} is not legal in this state, whose actions are {legal!r:.200}")
 
 
-def _is_literal(value: object) -> bool:
-    try:
-        return bool(ast.literal_eval(repr(value)) == value)
-    except (ValueError, SyntaxError):
-        return False
-
-
-def _load_maze(spec: ModelSpec, ghosts: str, rules: str | None) -> Model:
-    layout = load_layout(spec.model)
-    layout, ghosts = layout.with_counted_ghosts(ghosts)
-    start = layout.position(ghosts, rules, spec.max_steps)
-    for notice in layout.notices_for(start.rules):
-        warnings.warn(notice, Notice, stacklevel=3)
-    return _load_named(maze_spec(layout.name, start, spec))
-
-
-def _load_named(spec: ModelSpec) -> Model:
-    kind = kind_of(spec.model)
-    if kind.loader == "gym:load":
-        return _load_gym(spec, partial(gym.make, spec))
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "without a --property", Notice)  # the limit that it announces is lifted below
-        world = load_world(spec)
-    if world.definition.name_for_seed:
-        example = world.definition.name_for_seed(0)
-        raise InputError(f"{spec.model} is another model in each episode: load one of them, such as {example}")
-    if isinstance(world, PrismWorld) and not world.spec.property:
-        world.steps = spec.max_steps
-    if kind is PRISM or kind.loader == "python_file:load":  # the file must be found again from another folder
-        world.spec = spec = world.spec._replace(model=str(Path(spec.model).absolute()))
-    return Model(world, partial(_load_named, spec), kind.states or STATES)
-
-
-def _load_object(source: Any, spec: ModelSpec) -> Model:
-    gymnasium = sys.modules.get("gymnasium")  # whoever has an environment has imported it
-    if gymnasium and isinstance(source, gymnasium.Env):
-        name = source.spec.id if source.spec else type(source.unwrapped).__name__
-        return _load_gym(spec._replace(model=f"gym:{name}"), partial(copy.deepcopy, _copy_without_window(source)))
-    if not hasattr(source, "actions"):
-        raise InputError(f"a model is a name, a path, a gymnasium.Env or an MDP object, and not {source!r:.60}")
-    CheckedMDP(source, labelled=False)  # which says what else it lacks
-    definition = python_file.define(source, spec.model, Path(spec.model))
-    return Model(ModelWorld(spec, definition), partial(_load_object, source, spec))
-
-
-def _load_gym(spec: ModelSpec, new_env: Callable[[], Any]) -> Model:
-    definition = gym.define(spec, new_env())
-    assert isinstance(definition.mdp, gym.GymMDP)
-    world = ModelWorld(spec, replace(definition, mdp=definition.mdp.with_numbered_actions()))
-    return Model(world, partial(_load_gym, spec, new_env), new_env=new_env)
-
-
-def _copy_without_window(env: Any) -> Any:
-    """The table is checked by thousands of steps, which must neither move the user's environment nor be drawn."""
-    try:
-        copied = copy.deepcopy(env)
-    except (TypeError, copy.Error) as error:
-        raise InputError(f"{env} cannot be copied ({error}): load it before it is rendered, or by its name") from None
-    copied.unwrapped.render_mode = None
-    return copied
+def require_memory(automaton: Automaton | None, memory: Any) -> int:
+    """Checks a memory that a program has carried. Without advice there is only one."""
+    alive, number = automaton.alive if automaton else (True,), python_scalar(memory)
+    if not (isinstance(number, int) and 0 <= number < len(alive) and alive[number]):
+        raise InputError(f"{memory!r:.60} is no memory of this advice: take it from its Shield's `start` or `advance`")
+    return number

@@ -6,17 +6,21 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from pacadvice.experiments.estimate import InfiniteAnswerError, advised_optimum, optimum
 from pacadvice.files.errors import InputError, Notice
-from pacadvice.library.model import Model, load
+from pacadvice.library.loading import require_property
+from pacadvice.library.model import Model, load, require_memory, require_start
+from pacadvice.library.policy_files import save_policy
 from pacadvice.planning.bounds import Bounds
-from pacadvice.planning.config import MAX_HORIZON, PlannerConfig
+from pacadvice.planning.config import PlannerConfig
 from pacadvice.planning.keeping import Keeping
-from pacadvice.planning.labels import require_text
 from pacadvice.search.decision import python_scalar
-from pacadvice.ui.reports.policy_files import KEEPING_NOTICES, save_policy
+from pacadvice.search.memory import MissingMemoryError
+from pacadvice.worlds.model import ModelWorld
+from pacadvice.worlds.optimum import InfiniteAnswerError, advised_optimum, optimum
 from pacadvice.worlds.property_mdp import WaitingState, model_state
 from pacadvice.worlds.solved_policy import SolvedPolicy
+
+_IMPOSSIBLE = "no policy is sure to keep the advice, so this one is the best of those that the shield allows"
 
 
 def solve(
@@ -44,27 +48,29 @@ def solve(
     >>> round(solution.value, 2), solution.advice_keeping, solution.action((3, 3))
     (65.25, 'kept', 'south')
     """
-    model = load(model)
-    model._require_start()
-    if not isinstance(property, str | None):
-        raise InputError(f"property must be a PRISM property in a string, not {property!r:.60}")
-    advice = None if advice is None else require_text(advice)
-    budget = model._budget if states is None else states
-    config = PlannerConfig(selection_advice=advice, horizon=MAX_HORIZON, discount=discount, states=budget)
-    world = model._asked(property)
+    world = load(model).world
+    require_start(world)
+    world = world.changed(property=require_property(property) or world.spec.property, default_limit=True)
     try:
-        bounds = optimum(world, config)
+        return solve_world(world, world.config(selection_advice=advice, discount=discount, states=states))
     except InfiniteAnswerError as answer:
         if advice:
             raise  # which is the answer without the advice
-        return Solution(model, Bounds.exactly(math.inf), None, answer)
-    advised = advised_optimum(world, config)
-    keeping = advised.keeping if advised else None
-    policy = SolvedPolicy(world, config, keeping)
-    notices = [*world.engine(config).problem.notices(), *world.dialect_notices(config), KEEPING_NOTICES.get(keeping)]
+        return Solution(world, Bounds.exactly(math.inf), None, answer)
+
+
+def solve_world(world: ModelWorld, config: PlannerConfig) -> "Solution":
+    """Solves for `solve` and for `plan --export`. Raises InputError, which is InfiniteAnswerError if that is why."""
+    with world.locating_errors():
+        bounds, advised = optimum(world, config), advised_optimum(world, config)
+        keeping = advised.prospect.keeping if advised else None
+        policy = SolvedPolicy(world, config, keeping)
+    waiting = advised.prospect.waiting_notice(from_python=world.spec.from_python) if advised else None
+    impossible = _IMPOSSIBLE if keeping == "impossible" else None
+    notices = [waiting, impossible, *world.engine(config).problem.notices(), *world.dialect_notices(config)]
     for notice in filter(None, notices):
-        warnings.warn(notice, Notice, stacklevel=2)
-    return Solution(model, advised.bounds if advised else bounds, keeping, policy)
+        warnings.warn(notice, Notice, stacklevel=3)
+    return Solution(world, advised.bounds if advised else bounds, keeping, policy)
 
 
 class Solution:
@@ -77,9 +83,13 @@ class Solution:
     """
 
     def __init__(
-        self, model: Model, bounds: Bounds | None, keeping: Keeping | None, policy: SolvedPolicy | InfiniteAnswerError
+        self,
+        world: ModelWorld,
+        bounds: Bounds | None,
+        keeping: Keeping | None,
+        policy: SolvedPolicy | InfiniteAnswerError,
     ) -> None:
-        self._model, self._policy_or_cause = model, policy
+        self._model, self._policy_or_cause = Model(world), policy
         self.value = bounds.value if bounds else None
         self.bounds = (bounds.lower, bounds.upper) if bounds else None
         self.advice_keeping = keeping
@@ -92,8 +102,8 @@ class Solution:
 
         Args:
             state: A state of the model.
-            memory: What the advice has made due, from a `Shield` with the same advice. Without it, the state is
-                taken for the first of an episode.
+            memory: What the advice has made due, from a `Shield` with the same advice. Advice that depends on
+                earlier steps needs it in every state but the first.
             step: The transitions made so far. Under a limit on steps, the best action depends on that.
         """
         policy, world, step = self._policy, self._policy.world, python_scalar(step)
@@ -107,7 +117,7 @@ class Solution:
         actions = world.checked.actions(state)
         if not actions or (steps_left is not None and steps_left <= 0):
             return None
-        memory = policy.first_memory(state) if memory is None else self._renewed(python_scalar(memory))
+        memory = self._memory(state, memory, step)
         around = policy.around(state, memory)
         return actions[around.position(around.number(state, memory), steps_left)]
 
@@ -121,11 +131,11 @@ class Solution:
             raise InputError(f"there is no policy: {self._policy_or_cause}")
         return self._policy_or_cause
 
-    def _renewed(self, memory: Any) -> int:
-        """A policy keeps only what the formula's `G` parts have made due, as it asks the others anew."""
-        renewed = self._policy.advice.automaton.renewed if self._policy.advice else (0,)
-        if not (isinstance(memory, int) and 0 <= memory < len(renewed)):
-            raise InputError(
-                f"{memory!r:.60} is no memory of this solution's advice: take it from a Shield that has it"
-            )
-        return renewed[memory]
+    def _memory(self, state: Any, given: Any, step: int) -> int:
+        policy = self._policy
+        automaton = policy.advice.automaton if policy.advice else None
+        if given is not None:
+            return require_memory(automaton, given)
+        if automaton and automaton.remembers and (step or all(state != start for _, start in policy.world.starts)):
+            raise MissingMemoryError(policy.formula, "give the `memory` of a Shield that has the same advice")
+        return policy.first_memory(state)

@@ -30,11 +30,11 @@ _Layer = dict[tuple[S, int], float]  # the probability of each state with a memo
 
 
 class ChoiceSteps(Generic[S, A]):
-    """Lists the ways in which a step can end. It raises WorkLimitError after passing through `work` forced states."""
+    """Lists the ways in which a step can end. It raises WorkLimitError once `effort` times the usual work is done."""
 
-    def __init__(self, model: CheckedMDP[S, A], advice: Advice[S], work: float) -> None:
+    def __init__(self, model: CheckedMDP[S, A], advice: Advice[S], effort: float) -> None:
         self._model, self._advice = model, advice
-        self.work = work
+        self.budget = self.work = effort * _ROOT_WORK / (_SAMPLED_COST if model.sampled else 1)
         self._known: dict[tuple[ShieldState, A, int, int], list[tuple[float, ShieldState, int]]] = {}
 
     def at(self, state: S, steps_left: int | None) -> ShieldState:
@@ -83,12 +83,11 @@ class BudgetedPythonBackend(PythonBackend[ShieldState, Any]):
     """The Python back end on a model. Each question may take `effort` times the work of one at the root."""
 
     def __init__(self, model: CheckedMDP[Any, Any], advice: Advice[Any], effort: float) -> None:
-        self._work = effort * _ROOT_WORK / (_SAMPLED_COST if model.sampled else 1)
-        self.steps = ChoiceSteps(model, advice, self._work)
+        self.steps = ChoiceSteps(model, advice, effort)
         super().__init__(self.steps, advice)
         if model.sampled:
             self.name = self.odds_name = "sampled"
 
     def safe_moves(self, state: ShieldState, memory: int, steps_left: int, depth: int) -> tuple[Any, ...]:
-        self.steps.work = self._work
+        self.steps.work = self.steps.budget
         return super().safe_moves(state, memory, steps_left, depth)

@@ -1,126 +1,94 @@
-"""The settings of a search on any MDP, checked."""
+"""The options of a search, a shield or a solution on any MDP, with their defaults."""
 
-import math
 import time
-from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass, replace
-from typing import Any, Literal, get_args
+from collections.abc import Callable
+from typing import Annotated, Any, Literal
 
-from pacadvice.files.errors import InputError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, TypeAdapter, ValidationError
+
+from pacadvice.files.yaml_file import SettingError
 from pacadvice.planning.mdp import read_number
-from pacadvice.search.shield import Fallback, ShieldOptions
+from pacadvice.search.decision import python_scalar
+from pacadvice.search.shield import DEPTH, Fallback, ShieldOptions
 
 MAX_HORIZON = 1_000_000
 STATES = 100_000
-DEPTH = 3  # of the shield, where none is asked for and the model is not solved
+
+# In choices. "auto" is for ever if the model fits the budget of states, and else DEPTH. None is for ever, or an error.
+Depth = int | Literal["auto"] | None
+
+_FromNumpy = BeforeValidator(python_scalar)
+_Count = Annotated[int, Field(ge=1), _FromNumpy]
+_Number = Annotated[float, Field(allow_inf_nan=False), _FromNumpy]
+_Reward = Annotated[float, BeforeValidator(lambda value: read_number(value, "it"))]  # which may be infinite
+_COUNT: TypeAdapter[int] = TypeAdapter(_Count)
 
 
-@dataclass(frozen=True)
-class PlannerConfig:
-    """The arguments of `Planner`, checked and converted. docs/your-mdp.md explains each."""
+class PlannerConfig(BaseModel):
+    """The options of `plan`, `Planner`, `Shield`, `solve` and `make_env`. docs/your-mdp.md explains each."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
 
     selection_advice: str | None = None
     simulation_advice: str | None = None
-    by_odds: bool = False  # the earlier name of the fallback "likeliest"
-    horizon: int = 10
-    iterations: int = 100
-    rollouts: int = 10
-    depth: int | None = None  # None is DEPTH, but for ever where the model is solved
-    discount: float = 1.0
-    exploration: float | None = None
-    terminal_reward: Callable[[Any], float] | float | Literal["auto"] = "auto"
-    failure_reward: float | None = None
-    states: int = STATES
+    depth: _Count | Literal["auto"] | None = "auto"
+    fallback: Fallback = "likeliest"
+    risk: Annotated[_Number, Field(ge=0, le=1)] = 0.0
+    horizon: Annotated[_Count, Field(le=MAX_HORIZON)] = 10
+    iterations: _Count = 100
+    rollouts: _Count = 10
+    discount: Annotated[_Number, Field(gt=0, le=1)] = 1.0
+    exploration: Annotated[_Number, Field(ge=0)] | None = None
+    terminal_reward: Literal["auto"] | _Reward | Callable[[Any], float] = "auto"
     terminal_expression: str | None = None  # over a PRISM model's variables, in place of `terminal_reward`
-    time_limit: float | None = None  # in seconds, for each search with rollouts
-    fallback: Fallback | None = None  # None is "all", unless `by_odds` is set
-    risk: float = 0.0
+    failure_reward: _Reward | None = None
+    states: _Count = STATES
+    time_limit: Annotated[_Number, Field(gt=0)] | None = None  # in seconds, for each search with rollouts
 
-    def __post_init__(self) -> None:
-        read: dict[str, Any] = {name: read_count(name, getattr(self, name)) for name in ("iterations", "rollouts")}
-        if self.depth is not None:
-            read["depth"] = read_count("depth", self.depth)
-        read["horizon"] = read_count("horizon", self.horizon, MAX_HORIZON)
-        read["states"] = read_count("states", self.states)
-        for name in ("discount", "risk"):
-            read[name] = read_number(getattr(self, name), name)
-        for name in ("exploration", "failure_reward", "time_limit"):
-            if getattr(self, name) is not None:
-                read[name] = read_number(getattr(self, name), name)
-        if not 0 <= read["risk"] <= 1:
-            raise InputError(f"risk must be a probability from 0 to 1, not {self.risk!r}")
-        if self.fallback not in (None, *get_args(Fallback)):
-            raise InputError(f"fallback must be all, longest or likeliest, not {self.fallback!r:.60}")
-        if self.by_odds and self.fallback not in (None, "likeliest"):
-            raise InputError(f"by_odds stands for the fallback likeliest, so it cannot go with {self.fallback}")
-        if not 0 <= read.get("exploration", 0) < math.inf:
-            raise InputError(f"exploration must be finite and at least 0, not {self.exploration!r}")
-        if not 0 < read.get("time_limit", 1) < math.inf:
-            raise InputError(f"time_limit must be finite and above 0, not {self.time_limit!r}")
-        if not isinstance(self.terminal_expression, str | None):
-            raise InputError(f"terminal_expression must be text, not {self.terminal_expression!r:.60}")
-        if not 0 < read["discount"] <= 1:
-            raise InputError(f"discount must be above 0 and at most 1, not {self.discount!r}")
-        if not (self.auto or self.terminal_expression is not None or callable(self.terminal_reward)):
-            what = 'terminal_reward, unless it is "auto" or a function of a state,'
-            read["terminal_reward"] = read_number(self.terminal_reward, what)
-        for name, value in read.items():
-            object.__setattr__(self, name, value)
+    def changed(self, /, **changes: Any) -> "PlannerConfig":
+        """A checked copy with other options. `advice` stands for both kinds of advice. Raises InputError."""
+        if "advice" in changes:
+            advice = changes.pop("advice")
+            changes = {"selection_advice": advice, "simulation_advice": advice} | changes
+        try:
+            return PlannerConfig.model_validate(dict(self) | changes)
+        except ValidationError as error:
+            raise SettingError.of(error, PlannerConfig) from None
+
+    def stored(self) -> dict[str, Any]:
+        return self.model_dump()
 
     @property
     def auto(self) -> bool:
-        return (
-            isinstance(self.terminal_reward, str)
-            and self.terminal_reward == "auto"
-            and self.terminal_expression is None
-        )
+        """Whether the values at the horizon are to be worked out from the model."""
+        return self.terminal_reward == "auto" and self.terminal_expression is None
+
+    @property
+    def is_simulation_apart(self) -> bool:
+        """Whether the rollouts have advice of their own. That is asked anew of each, and not of the episode."""
+        return bool(self.simulation_advice) and self.simulation_advice != self.selection_advice
 
     @property
     def needs_rollouts(self) -> bool:
         """Whether the user has asked for something that only rollouts use."""
-        return not self.auto or self.simulation_advice not in (None, self.selection_advice)
+        return not self.auto or self.is_simulation_apart
+
+    @property
+    def fixed_depth(self) -> int | None:
+        """The shield's depth, if a number was asked for."""
+        return None if self.depth == "auto" else self.depth
 
     @property
     def search_depth(self) -> int:
-        """The shield's depth where the model is not solved."""
-        return self.depth or DEPTH
+        """The shield's depth where the model does not fit."""
+        return self.fixed_depth or DEPTH
 
     def shield_options(self, *, solved: bool) -> ShieldOptions:
-        fallback = self.fallback or ("likeliest" if self.by_odds else "all")
-        return ShieldOptions(self.depth if solved else self.search_depth, fallback, self.risk)
+        return ShieldOptions(self.fixed_depth if solved else self.search_depth, self.fallback, self.risk)
 
     def deadline(self) -> float | None:
         """When a search that begins now must stop, as a value of `time.perf_counter`."""
         return self.time_limit and time.perf_counter() + self.time_limit
-
-    def stored(self) -> dict[str, Any]:
-        """Returns the settings as files hold them. Those that the first format lacks are left out unless they are set.
-
-        That format always has a number for the depth, so `fixed_depth` marks a DEPTH that was asked for.
-        """
-        unset = [name for name in ("terminal_expression", "time_limit", "fallback") if getattr(self, name) is None]
-        if not self.risk:
-            unset.append("risk")
-        stored = {name: value for name, value in asdict(self).items() if name not in unset}
-        stored["depth"] = self.search_depth
-        if self.depth == DEPTH:
-            stored["fixed_depth"] = True
-        return stored
-
-    @classmethod
-    def from_stored(cls, stored: Mapping[str, Any]) -> "PlannerConfig":
-        """Raises InputError for a bad value, and TypeError for an unknown name."""
-        values = dict(stored)
-        if not values.pop("fixed_depth", False) and values.get("depth") == DEPTH:
-            del values["depth"]
-        return cls(**values)
-
-    def changed(self, /, **changes: Any) -> "PlannerConfig":
-        """A checked copy with other settings. The setting `advice` stands for both kinds of advice."""
-        if "advice" in changes:
-            advice = changes.pop("advice")
-            changes = {"selection_advice": advice, "simulation_advice": advice} | changes
-        return replace(self, **changes)
 
     def terminal_value(self, state: Any) -> float:
         """The terminal reward of a state, where it is a number or a function."""
@@ -128,9 +96,12 @@ class PlannerConfig:
         return read_number(given(state), "what terminal_reward returns") if callable(given) else float(given)
 
 
-def read_count(name: str, value: Any, limit: float = math.inf) -> int:
-    number = read_number(value, name)
-    if not (number.is_integer() and 1 <= number <= limit):
-        most = f" and at most {limit:,}" if limit < math.inf else ""
-        raise InputError(f"{name} must be a whole number, at least 1{most}, not {value!r}")
-    return int(number)
+DEFAULTS = PlannerConfig()
+
+
+def read_count(name: str, value: Any) -> int:
+    """Checks a whole number from 1 on, as the options above are checked."""
+    try:
+        return _COUNT.validate_python(value)
+    except ValidationError as error:
+        raise SettingError(f"{name}: {SettingError.of(error, PlannerConfig)}") from None

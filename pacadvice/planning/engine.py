@@ -3,88 +3,27 @@
 import math
 import time
 from dataclasses import replace
-from functools import lru_cache
 from typing import TYPE_CHECKING, Any, Generic
 
 from pacadvice.files.errors import InputError
 from pacadvice.planning.bounds import Bounds
-from pacadvice.planning.guidance.values import Guidance, NoGoalFound
-from pacadvice.planning.guidance.variables import StateVariables
-from pacadvice.planning.keeping import AdvisedOptimum, Outlook
+from pacadvice.planning.choices import ShieldState
+from pacadvice.planning.evaluator import Evaluator
+from pacadvice.planning.keeping import AdvisedOptimum, Outlook, Prospect
 from pacadvice.planning.mdp import require_hashable
 from pacadvice.planning.method import DecisionMethod
-from pacadvice.planning.problem import ModelContext, PlanningProblem
-from pacadvice.planning.rollouts import GuidedMethod, RolloutMethod
+from pacadvice.planning.problem import ModelContext
+from pacadvice.planning.rollouts import RolloutMethod
+from pacadvice.planning.shielding import DecisionShield
 from pacadvice.search.decision import Decision, Progress, Rerun
 from pacadvice.search.exact_values import Unfolding
 from pacadvice.search.search import A, S
 from pacadvice.search.strategy import Strategy
 
 if TYPE_CHECKING:  # the solver loads scipy, so it is imported only once a model is to be solved
+    from pacadvice.planning.exact.advised import AdvisedRegion
     from pacadvice.planning.exact.cache import SolutionCache, SolvedRegion
-    from pacadvice.planning.exact.guide import Guide
     from pacadvice.planning.exact.method import SolvedMethod
-    from pacadvice.planning.exact.region import Region
-
-
-class Evaluator(Generic[S, A]):
-    """How a model is explored, and how it is searched where it is not solved. This class does both in plain Python."""
-
-    def __init__(self, problem: PlanningProblem[S, A]) -> None:
-        self.problem = problem
-        self.variables: StateVariables | None = StateVariables()  # None if the model is known to have no goal
-        self.start: S | None = None  # of every episode, if the model says so
-        self._guide = lru_cache(maxsize=2)(self._derive_guide)
-
-    def explore(self, state: S, budget: int) -> "Region[S] | None":
-        """Returns the states nearest to a state, within a budget. None means that the model is to be searched."""
-        from pacadvice.planning.exact.region import explore
-
-        return explore(self.problem.model.choices, state, budget)
-
-    def is_known_to_be_guided(self, context: ModelContext) -> bool:
-        """Whether it is quickly shown that a user's Python model does not fit the budget, and that it has guidance."""
-        from pacadvice.planning.exact.region import probe_exceeds
-
-        model, budget = self.problem.model, self.problem.config.states
-        if model.sampled or self.variables is None or not self.variables.is_users_code:
-            return False
-        return probe_exceeds(model.choices, context.state, budget) and self.guidance(context) is not None
-
-    def search(self, context: ModelContext, seed: int) -> DecisionMethod[A]:
-        guidance = self.guidance(context)
-        if guidance and not self.problem.config.needs_rollouts:
-            return GuidedMethod(self.problem, context, seed, guidance)
-        return RolloutMethod(self.problem, context, seed, guidance)
-
-    def warm_up(self, context: ModelContext) -> None:
-        """Does the work that only a first search would need."""
-        self.guidance(context)
-
-    def guidance(self, context: ModelContext) -> Guidance | None:
-        """Returns values that lead from a decision's state to a far goal, if a way there is found."""
-        guide = self._guide_for(context)
-        return None if guide is None or isinstance(guide, NoGoalFound) else guide.for_state(context.state)
-
-    def guidance_notices(self, context: ModelContext) -> list[str]:
-        guide = self._guide_for(context)
-        has_start = self.start is not None or context.start is not None
-        return [guide.notice(has_start=has_start)] if isinstance(guide, NoGoalFound) else []
-
-    def _guide_for(self, context: ModelContext) -> "Guide | NoGoalFound | None":
-        """Returns the guide from the episode's start. A decision that is given no start derives one of its own."""
-        start = context.start.states[0] if self.start is None and context.start else self.start
-        return self._guide(context.state, False) if start is None else self._guide(start, True)
-
-    def _derive_guide(self, start: S, is_shared: bool) -> "Guide | NoGoalFound | None":
-        config = self.problem.config
-        if self.variables is None or self.problem.model.sampled or not config.auto:
-            return None
-        if config.states == 1:  # which is how a user asks for the search alone
-            return None
-        from pacadvice.planning.exact.guide import Guide
-
-        return Guide.derive(self.problem, self.variables, start, is_shared=is_shared)
 
 
 class PlannerEngine(Generic[S, A]):
@@ -106,7 +45,13 @@ class PlannerEngine(Generic[S, A]):
             raise InputError(f"there is nothing to decide: no action is legal in the state {context.state!r:.60}")
         method = self._method(context, seed)
         decision = method.decide(progress)
-        notices = [*problem.notices(), *decision.notices, *method.approximations(), *self._budget_notices(context)]
+        notices = [
+            *filter(None, [self.waiting_notice(context)]),
+            *problem.notices(),
+            *decision.notices,
+            *method.approximations(),
+            *self._budget_notices(context),
+        ]
         return replace(
             decision,
             notices=tuple(dict.fromkeys(notices)),
@@ -122,7 +67,7 @@ class PlannerEngine(Generic[S, A]):
         if len(actions := self._model.actions(context.state)) == 1:
             return actions[0]
         solved = self._solved_method(context, seed)
-        method = solved or self.evaluator.search(context, seed)
+        method = solved or self.evaluator.search(context, seed, self.shield)
         move = method.move()
         self.approximations |= dict.fromkeys(method.approximations())
         if solved and solved.is_complete and context.steps_left is None:
@@ -144,7 +89,8 @@ class PlannerEngine(Generic[S, A]):
 
     def prepare(self, context: ModelContext) -> None:
         """Solves the model from an episode's start, so that what is solved does not depend on who asks first."""
-        self._solved_region(context)
+        if self._config.auto or self._wants_table:
+            self._solved_region(context)
 
     def warm_up(self, context: ModelContext) -> None:
         """Does the work that only a first decision would need."""
@@ -153,7 +99,41 @@ class PlannerEngine(Generic[S, A]):
         if solved := self._solved_method(context, 0):
             solved.move()
         else:
-            self.evaluator.warm_up(context)
+            self.evaluator.warm_up(context, self.shield)
+
+    # The shield.
+
+    def shield(self, context: ModelContext) -> DecisionShield[S, A]:
+        """Returns the shield of a decision."""
+        root = ShieldState(context.state, self._model.actions(context.state), context.steps_left)
+        return self.shield_of(root, self.problem.memory(context))
+
+    def shield_of(self, root: ShieldState, memory: int, effort: float = 1.0) -> DecisionShield[S, A]:
+        """Chooses the back end: the table if the whole model is solved, and otherwise a search to a depth."""
+        config = self._config
+        advised = self.whole_product(ModelContext(root.state, memory=memory)) if self._wants_table else None
+        if advised:
+            root = root if advised.can_count(root.steps_left) else root._replace(steps_left=None)
+            return DecisionShield(self.problem, root, memory, advised.table.options, lambda _: advised.backend)
+        if config.depth is None and self.problem.selection:
+            cause = f"depth=None needs the whole model, and {self.why_unsolved(ModelContext(root.state))}"
+            raise InputError(f"{cause}: give a depth{'' if self._model.sampled else ', or raise `states`'}")
+        options = config.shield_options(solved=False)
+        if self._model.sampled:  # each further step would multiply the draws
+            options = replace(options, depth=1)
+        return DecisionShield(self.problem, root, memory, options, self.evaluator.shield_backend, effort)
+
+    def why_unsolved(self, context: ModelContext) -> str:
+        """Says why `whole_product` has given nothing."""
+        if self._model.sampled:
+            return "it can only be sampled"
+        with_advice = ", with what the advice remembers," if self.whole_model(context) else ""
+        return f"it{with_advice} does not fit the budget of {self._config.states:,} states"
+
+    @property
+    def _wants_table(self) -> bool:
+        """A shield of a fixed depth needs no table, unless a policy is solved under it anyway."""
+        return self.problem.selection is not None and (self._config.auto or self._config.fixed_depth is None)
 
     # What the solver has proved.
 
@@ -161,24 +141,39 @@ class PlannerEngine(Generic[S, A]):
         """Returns verified bounds on the best return, whatever the advice. None if the model is too large."""
         if context.steps_left == 0 or not self._model.actions(context.state):
             return Bounds.exactly(0.0)
-        solved = self.whole_model(context)
+        solved = self.whole_model(context) if self._config.auto else None
         if solved is None or not solved.free.can_count(context.steps_left):
             return None
         return solved.free.bounds(solved.region.number[context.state], context.steps_left)
 
-    def advised_optimum(self, context: ModelContext) -> AdvisedOptimum | None:
-        """Returns whether the selection advice can be kept, and the best return that keeps it. None if not known."""
+    def prospect(self, context: ModelContext) -> Prospect | None:
+        """Returns whether the selection advice can be kept, and the play then finish. None if it is not known."""
         if context.steps_left == 0 or not self._model.actions(context.state):
-            return AdvisedOptimum("kept", Bounds.exactly(0.0))
-        solved, memory = self.whole_model(context), self.problem.memory(context).selection
-        advised = solved and solved.advised(context.state, memory)
+            return Prospect("kept" if self.problem.monitor().may_end(context.memory) else "impossible")
+        advised = self.whole_product(context) if self._wants_table else None
         if not (advised and advised.can_count(context.steps_left)):
             return None
-        return advised.optimum(context.state, memory, context.steps_left)
+        return advised.prospect(advised.number(context.state, self.problem.memory(context)), context.steps_left)
+
+    def waiting_notice(self, context: ModelContext) -> str | None:
+        """Says that the episode of a decision can only wait, if that is so."""
+        prospect = self.prospect(context if context.start is None else self.problem.first_context(*context.start))
+        return prospect.waiting_notice(from_python=self.problem.from_python) if prospect else None
+
+    def advised_optimum(self, context: ModelContext) -> AdvisedOptimum | None:
+        """Returns the prospect, and the best return that keeps the selection advice. None if it is not known."""
+        prospect = self.prospect(context) if self._config.auto else None
+        if prospect is None or prospect.keeping == "impossible":
+            return prospect and AdvisedOptimum(prospect, None)
+        advised = self.whole_product(context) if self._model.actions(context.state) else None
+        if advised is None or context.steps_left == 0:
+            return AdvisedOptimum(prospect, Bounds.exactly(0.0))
+        number = advised.number(context.state, context.memory)
+        return AdvisedOptimum(prospect, advised.keeping.bounds(number, context.steps_left))
 
     def may_never_end(self, context: ModelContext) -> bool:
         """Whether it is proved that some policy has a chance of going on for ever."""
-        solved = self.whole_model(context) if self._model.actions(context.state) else None
+        solved = self.whole_model(context) if self._config.auto and self._model.actions(context.state) else None
         return solved is not None and solved.free.may_never_end(solved.region.number[context.state])
 
     def is_idle(self, context: ModelContext) -> bool:
@@ -199,7 +194,7 @@ class PlannerEngine(Generic[S, A]):
     # The choice of a method.
 
     def _method(self, context: ModelContext, seed: int) -> DecisionMethod[A]:
-        return self._solved_method(context, seed) or self.evaluator.search(context, seed)
+        return self._solved_method(context, seed) or self.evaluator.search(context, seed, self.shield)
 
     def _solved_method(self, context: ModelContext, seed: int) -> "SolvedMethod[S, A] | None":
         solved = self._region_to_play(context)
@@ -207,21 +202,21 @@ class PlannerEngine(Generic[S, A]):
             return None
         from pacadvice.planning.exact.method import SolvedMethod
 
-        return SolvedMethod(self.problem, context, seed, solved)
+        return SolvedMethod(self.problem, context, seed, self.shield(context), solved)
 
     def _region_to_play(self, context: ModelContext) -> "SolvedRegion[S] | None":
         """A part of the model is solved only where there is no guidance, as it counts nothing beyond its frontier."""
-        solved = self._solved_region(context)
+        solved = self._solved_region(context) if self._config.auto else None
         return None if solved and not solved.region.complete and self.evaluator.guidance(context) else solved
 
     def _solved_region(self, context: ModelContext) -> "SolvedRegion[S] | None":
         """Returns the explored states around a decision, or None if too little of the model fits the budget."""
-        if not self._config.auto:
-            return None
         if self._solutions is None:
             from pacadvice.planning.exact.cache import SolutionCache
 
-            too_large = self.evaluator.is_known_to_be_guided(context)
+            too_large = self.evaluator.is_known_not_to_fit(context.state)
+            if too_large and self._config.auto:  # the nearest states are still worth solving, unless there is guidance
+                too_large = self.evaluator.guidance(context) is not None
             self._solutions = SolutionCache(self.problem, self.evaluator.explore, too_large=too_large)
         solved = self._solutions.around(context.state, self.problem.horizon(context))
         if solved and self.problem.selection and self.problem.selection.reread():
@@ -230,16 +225,13 @@ class PlannerEngine(Generic[S, A]):
         return solved
 
     def _advice_is_too_large(self, solved: "SolvedRegion[S]", context: ModelContext) -> bool:
-        memory = self.problem.memory(context).selection
-        return self.problem.selection is not None and solved.advised(context.state, memory) is None
+        return bool(self.problem.selection) and solved.advised(context.state, self.problem.memory(context)) is None
 
     def _budget_notices(self, context: ModelContext) -> list[str]:
         solved = self._region_to_play(context)
         if solved and self._advice_is_too_large(solved, context):
-            option = "`states`" if self.problem.from_python else "--states"
-            return [
-                f"with what the advice remembers, the model is too large to solve, so it is searched: raise {option}"
-            ]
+            cause = "with what the advice remembers, the model is too large to solve, so it is searched"
+            return [f"{cause}: raise {self.problem.option('states')}"]
         return [] if solved and solved.region.complete else self.evaluator.guidance_notices(context)
 
     def whole_model(self, context: ModelContext) -> "SolvedRegion[S] | None":
@@ -247,5 +239,10 @@ class PlannerEngine(Generic[S, A]):
         solved = None if self._model.sampled else self._solved_region(context)
         return solved if solved and solved.region.complete else None
 
+    def whole_product(self, context: ModelContext) -> "AdvisedRegion[S] | None":
+        """Returns the whole model times the automaton of the selection advice, if that fits too."""
+        solved = self.whole_model(context)
+        return solved.advised(context.state, self.problem.memory(context)) if solved else None
+
     def _whole_policy(self, context: ModelContext) -> "SolvedMethod[S, A] | None":
-        return self._solved_method(context, 0) if self.whole_model(context) else None
+        return self._solved_method(context, 0) if self._config.auto and self.whole_model(context) else None

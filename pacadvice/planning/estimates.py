@@ -31,9 +31,13 @@ class ReturnRange(NamedTuple):
         return max(self.high - self.low, self.spread) or abs(self.low) or 1.0
 
     @property
+    def penalty(self) -> float:
+        return _PENALTY * self.span
+
+    @property
     def failure(self) -> float:
-        """The return of a path that fails the advice."""
-        return self.low - _PENALTY * self.span
+        """The return of a path that fails the advice, in Python and in native code."""
+        return self.low - self.penalty
 
     def covers(self, other: "ReturnRange") -> bool:
         return other.low > self.low - self.span and other.span <= 2 * self.span
@@ -98,7 +102,7 @@ class RandomWalkValue(Generic[S, A]):
 
     def _walk(self, state: S, rng: Random) -> float:
         model, advice, total = self._model, self._advice, 0.0
-        memory, _ = advice.start(state)  # the value belongs to the state, so only that state can have made anything due
+        memory = advice.lenient_memory(state)
         for step in range(self._steps):
             if not (actions := model.actions(state)):
                 break

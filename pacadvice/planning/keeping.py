@@ -1,23 +1,49 @@
 """What the solver can say about keeping the advice in a model."""
 
+from decimal import ROUND_CEILING, Context
 from typing import Literal, NamedTuple, get_args
 
 from pacadvice.planning.bounds import Bounds
+from pacadvice.search.shield import SAME_RISK
 
 # From the best case to the worst: whatever chance does, the advice can be kept; it can, but only by a play that never
-# finishes; or chance can break it whatever the player does.
+# finishes; or no way of playing is sure to keep it.
 Keeping = Literal["kept", "only_by_never_finishing", "impossible"]
 
 # What a policy that plays for ever will do: surely keep the advice; perhaps violate it; or never do what is now due.
 Outlook = Literal["keeps", "may_violate", "never_done"]
 
 
-class AdvisedOptimum(NamedTuple):
-    """Whether the advice can be kept for sure, and the best return of a policy that does so."""
+class Prospect(NamedTuple):
+    """Whether the advice can be kept from an episode's start, and whether the shield leaves a way to finish."""
 
     keeping: Keeping
-    bounds: Bounds | None  # None where it is impossible
+    least_risk: float | None = None  # if the shield leaves no way: the least `risk` with which it would
+    is_everywhere: bool = True  # False if that is so only from some of several starts
+
+    def waiting_notice(self, *, from_python: bool) -> str | None:
+        """Says that the play can only wait, if that is so."""
+        if self.least_risk is None:
+            return None
+        cause = "the shield allows only waiting, as every way to finish risks breaking the advice"
+        if self.keeping == "only_by_never_finishing":
+            cause = "the advice can be kept only by waiting, as every way to finish risks breaking it"
+        if not self.is_everywhere:
+            cause = f"in some episodes {cause}"
+        rounded_up = Context(prec=3, rounding=ROUND_CEILING).create_decimal_from_float(self.least_risk / SAME_RISK)
+        return f"{cause}: the least {'`risk`' if from_python else '--risk'} that opens a way is {float(rounded_up):g}"
 
 
-def worst(cases: list[Keeping]) -> Keeping:
-    return max(cases, key=get_args(Keeping).index)
+class AdvisedOptimum(NamedTuple):
+    """The prospect of keeping the advice, and the best return of a policy that is sure to."""
+
+    prospect: Prospect
+    bounds: Bounds | None  # None where there is no such policy
+
+
+def worst(prospects: list[Prospect]) -> Prospect:
+    """Returns what holds for several starts together. Its risk opens a way from each of them."""
+    risks = [one.least_risk for one in prospects if one.least_risk is not None]
+    keeping = max((one.keeping for one in prospects), key=get_args(Keeping).index)
+    is_everywhere = len(risks) in (0, len(prospects)) and all(one.is_everywhere for one in prospects)
+    return Prospect(keeping, max(risks, default=None), is_everywhere)

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, Generic, Protocol
 
-from pacadvice.files.errors import InputError, suggestion
+from pacadvice.files.errors import suggestion
 from pacadvice.planning.mdp import CACHED, CheckedMDP
 from pacadvice.search.advice import Advice
 from pacadvice.search.search import S
-from pacadvice.solver.advice_automaton import compile_for_decisions
-from pacadvice.solver.automaton import START
+from pacadvice.solver.automaton import START, compile_formula
 from pacadvice.solver.dialects import ambiguity_notices
 from pacadvice.solver.temporal import Atom, Formula, FormulaError, atoms, operator_prefixes, parse
 
@@ -21,15 +20,10 @@ _MOST_SUGGESTED = 12  # labels kept to suggest from
 class ModelAdvice(Advice[S]):
     """Advice on a model. The first state's labels are read too, and a state with a single action is no choice."""
 
-    actions: Callable[[S], Sequence[Any]]
     skips_forced_states = True
 
-    def is_choice(self, state: S) -> bool:
-        return len(self.actions(state)) > 1
-
     def start(self, state: S) -> tuple[int, bool]:
-        memory = self.read(START, state, state)
-        return self.automaton.renewed[memory], self.automaton.violated[memory]
+        return self.advance(START, state, state, ended=False)
 
 
 class ModelFormula(Protocol[S]):
@@ -44,33 +38,17 @@ class ModelFormula(Protocol[S]):
     def notices(self) -> Iterable[str]: ...
 
 
-def require_text(advice: object) -> str:
-    if not isinstance(advice, str):
-        raise InputError(f"advice must be a formula in a string, not {advice!r:.60}")
-    return advice
-
-
-def model_advice(
-    text: str,
-    formula: Formula,
-    holds: Callable[[S, Sequence[Atom]], Iterable[bool]],
-    model: CheckedMDP[S, Any],
-    horizon: int,
-) -> Advice[S]:
+def model_advice(text: str, formula: Formula, holds: Callable[[S, Sequence[Atom]], Iterable[bool]]) -> Advice[S]:
     """Compiles a formula. `holds` gives the truth of its atoms in a state. Raises FormulaError."""
-    automaton = compile_for_decisions(formula, text)
-    letters = range(1 << len(automaton.atoms))
-    # A trace may end after any letter, so within as many steps as there are states, all that can be reached is.
-    if not automaton.viability(min(horizon, len(automaton.successor)), letters, letters)[-1][START]:
-        raise FormulaError(f"{text!r} can never hold within a horizon of {horizon}")
+    automaton = compile_formula(formula, text)
+    if not any(automaton.alive[memory] for memory in automaton.successor[START]):
+        raise FormulaError(f"{text!r} can never hold")
 
     @lru_cache(CACHED)
     def letter(state: S) -> int:
         return sum(1 << bit for bit, is_true in enumerate(holds(state, automaton.atoms)) if is_true)
 
-    # A step has any number of transitions, so until the horizon it is enough that the formula can hold at all.
-    viable = automaton.accepting, automaton.alive
-    return ModelAdvice(automaton, lambda _, after: letter(after), viable, model.actions)
+    return ModelAdvice(automaton, lambda _, after: letter(after))
 
 
 class LabelAdvice(Generic[S]):
@@ -79,14 +57,13 @@ class LabelAdvice(Generic[S]):
     Whether `last` is a label, and whether `Fpit` is `F pit`, depends on the labels declared or met so far.
     """
 
-    def __init__(self, text: str, model: CheckedMDP[S, Any], declared: Container[str] | None, horizon: int) -> None:
-        self.text = require_text(text)
-        self._model, self._declared, self._horizon = model, declared, horizon
+    def __init__(self, text: str, model: CheckedMDP[S, Any], declared: Container[str] | None) -> None:
+        self.text, self._model, self._declared = text, model, declared
         words = {str(atom) for atom in atoms(parse(text, _Everything()))}
         self._possible = words | {tail for word in words for _, tail in operator_prefixes(word)}
         self._known = {name for name in self._possible if declared is not None and name in declared}
         self._others: set[str] = set()
-        self._formula = parse(text, self._known)
+        self._formula, self._known_when_read = parse(text, self._known), len(self._known)
         try:
             self.advice = self._compile()
         except FormulaError:
@@ -97,7 +74,10 @@ class LabelAdvice(Generic[S]):
 
     def reread(self) -> bool:
         """Parses the formula again with the labels met so far. Returns whether its meaning has changed."""
+        if len(self._known) == self._known_when_read:
+            return False
         before, self._formula = self._formula, parse(self.text, self._known)
+        self._known_when_read = len(self._known)
         if self._formula != before:
             self.advice = self._compile()
         return self._formula != before
@@ -119,7 +99,7 @@ class LabelAdvice(Generic[S]):
             if self._declared is not None and str(atom) not in self._declared:
                 known = sorted(self._declared) if isinstance(self._declared, frozenset) else []
                 raise FormulaError(f"unknown label '{atom}': {suggestion(str(atom), known)}", self.text, atom.column)
-        return model_advice(self.text, self._formula, self._holds, self._model, self._horizon)
+        return model_advice(self.text, self._formula, self._holds)
 
     def _holds(self, state: S, used: Sequence[Atom]) -> list[bool]:
         labels = self._record_labels(state) if self._possible else ()

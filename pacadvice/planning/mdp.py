@@ -225,7 +225,7 @@ class CheckedMDP(Generic[S, A]):
 
 def read_number(value: Any, what: str) -> float:
     number = python_scalar(value)
-    if not hasattr(number, "__float__") or isinstance(number, np.ndarray) or math.isnan(number):
+    if not hasattr(type(number), "__float__") or isinstance(number, np.ndarray) or math.isnan(number):
         raise InputError(f"{what} must be a number, not {value!r:.60}")
     return float(number)
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 from random import Random
 from typing import Generic
 
-from pacadvice.files.errors import InputError
 from pacadvice.planning.choices import ShieldState
 from pacadvice.planning.estimates import (
     WALK_STEPS,
@@ -18,8 +17,7 @@ from pacadvice.planning.estimates import (
 from pacadvice.planning.guidance.values import Guidance, GuidedValues
 from pacadvice.planning.method import ROLLOUTS_KEPT, with_random_tie_break
 from pacadvice.planning.problem import ModelContext, PlanningProblem
-from pacadvice.planning.shielding import DecisionShield
-from pacadvice.search.advice import Monitor
+from pacadvice.planning.shielding import ShieldFactory
 from pacadvice.search.decision import Decision, Progress, Rerun, run_search, search_notices, untried_move_notices
 from pacadvice.search.exact_values import Unfolding
 from pacadvice.search.expected_backup import ExpectedValueBackup
@@ -29,7 +27,6 @@ from pacadvice.search.strategy import Strategy
 from pacadvice.solver.automaton import START
 
 _MOST_SEARCHES = 4  # a search is run again if it meets a wider range of returns, or a label that changes the advice
-_DEEP_SHIELD = 100  # the depth from which the shield, and not the model, is blamed for a full stack
 _LEAST_DISCOUNT = 1e-100  # of a whole path, so that dividing by it stays finite
 
 
@@ -37,12 +34,17 @@ class RolloutMethod(Generic[S, A]):
     """One decision by rollouts. A step of its tree is one transition of the model."""
 
     def __init__(
-        self, problem: PlanningProblem[S, A], context: ModelContext, seed: int, guidance: Guidance | None = None
+        self,
+        problem: PlanningProblem[S, A],
+        context: ModelContext,
+        seed: int,
+        shield_at: ShieldFactory,
+        guidance: Guidance | None = None,
     ) -> None:
         self._problem, self._context, self._seed, self._guidance = problem, context, seed, guidance
         self._model, self._config = problem.model, problem.config
         self._horizon = problem.horizon(context)
-        self._shield = DecisionShield(problem, context)
+        self._shield_at, self._shield = shield_at, shield_at(context)
 
     def decide(self, progress: Progress | None) -> Decision[S, A]:
         decision, _ = self._search(progress)
@@ -72,11 +74,9 @@ class RolloutMethod(Generic[S, A]):
         problem, model = self._problem, self._model
         if model.sampled:
             return None
-        monitors = [
-            Monitor[S, A](advice, self._horizon, memory)
-            for advice, memory in zip(problem.advice, problem.memory(self._context), strict=True)
-            if advice
-        ]
+        monitors = list(
+            filter(None, [problem.selection_monitor(self._context), problem.simulation_monitor(self._context)])
+        )
 
         def key(node: Node[S, A]) -> Hashable:
             """The rewards so far count, because the value of a failure makes up for them."""
@@ -94,13 +94,17 @@ class RolloutMethod(Generic[S, A]):
             if config.failure_reward is None:
                 assert decision.trace
                 observed = returns.widened(returns_in(decision.trace, returns.failure))
-            reread = [formula.reread() for formula in self._problem.formulas]
             is_out_of_time = decision.iterations < config.iterations
-            if any(reread):
-                self._shield = DecisionShield(self._problem, self._context)
-            elif returns.covers(observed) or is_out_of_time:
+            if not self._reread() and (returns.covers(observed) or is_out_of_time):
                 break
         return decision, returns
+
+    def _reread(self) -> bool:
+        """Reads the advice again with the labels that a search has met. Returns whether its meaning has changed."""
+        changed = [formula.reread() for formula in self._problem.formulas]
+        if any(changed):
+            self._shield = self._shield_at(self._context)
+        return any(changed)
 
     def _first_range(self) -> ReturnRange:
         config = self._config
@@ -110,18 +114,12 @@ class RolloutMethod(Generic[S, A]):
         return sample_return_range(self._model, state, self._horizon, config.discount, self._terminal_reward(), rng)
 
     def _run(self, rerun: Rerun[S, A], deadline: float | None, progress: Progress | None) -> Decision[S, A]:
-        config = self._config
-        try:
-            search = rerun.search(rerun.simulator)
-            return run_search(search, config.iterations, trace=True, deadline=deadline, progress=progress)
-        except RecursionError as error:
-            if not self._problem.selection or min(config.search_depth, config.horizon) < _DEEP_SHIELD:
-                raise  # the model's own
-            raise InputError(f"depth: the shield cannot look {config.depth:,} steps ahead; lower it") from error
+        search = rerun.search(rerun.simulator)
+        return run_search(search, self._config.iterations, trace=True, deadline=deadline, progress=progress)
 
     def _prepare(self, returns: ReturnRange) -> Rerun[S, A]:
         problem, config, model, horizon = self._problem, self._config, self._model, self._horizon
-        monitor = Monitor[S, A](problem.simulation.advice, horizon, problem.memory(self._context).simulation)
+        monitor = problem.simulation_monitor(self._context)
 
         def failure(node: Node[S, A]) -> float:
             """The value that gives the whole path from the root the return of a failure."""
@@ -131,7 +129,7 @@ class RolloutMethod(Generic[S, A]):
             return missing / max(config.discount**node.depth, _LEAST_DISCOUNT)
 
         def end_value(node: Node[S, A]) -> float:
-            broken = not monitor.advice.holds(monitor.memory(node), 0, ended=True)
+            broken = not monitor.advice.holds(monitor.memory(node), ended=True)
             return failure(node) if broken and config.failure_reward is None else 0.0
 
         def search(simulator: Simulator[S, A]) -> Search[S, A]:
@@ -160,10 +158,7 @@ class RolloutMethod(Generic[S, A]):
         return Rerun(rollouts, search)
 
     def _selection_advice(self) -> SelectionAdvice[S, A]:
-        problem, steps_left = self._problem, self._context.steps_left
-        monitor = None
-        if problem.selection:
-            monitor = Monitor[S, A](problem.selection.advice, self._horizon, problem.memory(self._context).selection)
+        monitor, steps_left = self._problem.selection_monitor(self._context), self._context.steps_left
 
         def locate(node: Node[S, A]) -> tuple[ShieldState, int]:
             left = None if steps_left is None else steps_left - node.depth
@@ -192,9 +187,7 @@ class GuidedMethod(RolloutMethod[S, A]):
 
     def decide(self, progress: Progress | None) -> Decision[S, A]:
         decision = self._run(self.rerun(), self._config.deadline(), progress)
-        reread = [formula.reread() for formula in self._problem.formulas]
-        if any(reread):
-            self._shield = DecisionShield(self._problem, self._context)
+        if self._reread():
             return self.decide(progress)
         return replace(
             with_random_tie_break(decision, self._seed),

@@ -43,7 +43,7 @@ class PuzzleSolver:
 
     def lost_in(self, state: State, left: int) -> dict[Move, int]:
         """For each losing move, the step at which the ghosts can have beaten it."""
-        return replace(self._shield, horizon=left).broken_in(state, START, self.rules.actions(state), left)
+        return replace(self._shield, steps_left=left).broken_in(state, START, self.rules.actions(state), left)
 
     def matters(self, state: State, ghost: int, left: int) -> bool:
         """Whether a ghost could still touch Pac-Man, if both wanted it."""

@@ -3,11 +3,11 @@
 import json
 import warnings
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Literal, NoReturn
+from typing import Annotated, Any, Literal, NoReturn, cast
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from pacadvice.files.errors import InputError, Notice
 from pacadvice.game.game import Game, Outcome
@@ -16,13 +16,15 @@ from pacadvice.planning.mdp import TrustedMDP
 from pacadvice.records.replay import Replay, validate
 from pacadvice.search.memory import GameMonitor
 from pacadvice.solver.temporal import FormulaError
-from pacadvice.worlds.definition import LONGEST_SIDE, Grid, ModelDefinition, ModelSpec
+from pacadvice.worlds.constants import read_constants
+from pacadvice.worlds.definition import LONGEST_SIDE, Grid, ModelDefinition
 from pacadvice.worlds.model import ModelWorld, load_world
 from pacadvice.worlds.model_position import ModelPosition
 from pacadvice.worlds.registry import PRISM, kind_of
+from pacadvice.worlds.spec import ModelSpec
 from pacadvice.worlds.world import Ending
 
-FORMAT = 1
+FORMAT = 2
 KIND = "episode"  # the value of "kind", which tells this format from Pac-Man's
 
 
@@ -43,10 +45,11 @@ class EpisodeFile(BaseModel):
     model_config = ConfigDict(strict=True, str_max_length=100_000)
 
     kind: Literal["episode"]
+    format: int
     name: str
     model: str
     property: str | None = None
-    constants: str = ""
+    constants: Annotated[dict[str, Any], BeforeValidator(lambda text: read_constants(str(text)))] = {}
     max_steps: int | None = Field(default=None, ge=1)
     board: list[str] = Field(default=[], max_length=1000)
     by_choices: bool = False
@@ -80,13 +83,17 @@ class ModelReplay(Replay[ModelPosition]):
 
     folder = "episodes"
 
+    @property
+    def world(self) -> ModelWorld:
+        return cast(ModelWorld, self.game.now.world)
+
     def text(self) -> str:
-        world, now = self.game.now.world, self.game.now
+        world, now = self.world, self.game.now
         spec = world.spec
-        if kind_of(spec.model) is PRISM:
-            spec = spec._replace(model=str(Path(spec.model).resolve()))
+        if spec.kind() is PRISM:
+            spec = replace(spec, model=str(Path(spec.model).resolve()))
         if world.query and world.query.file:
-            spec = spec._replace(property=world.query.file.reference)
+            spec = replace(spec, property=world.query.file.reference)
         content = {
             "kind": KIND,
             "format": FORMAT,
@@ -102,13 +109,13 @@ class ModelReplay(Replay[ModelPosition]):
             "outcome": now.outcome,
             "result": world.answer(now),
             "grid": list(world.board.rows) if world.board else None,
-            "positions": [position.model_dump() for position in _stored_positions(self.game)],
+            "positions": [position.model_dump() for position in _stored_positions(world, self.game)],
         }
         return json.dumps(content) + "\n"
 
 
-def _stored_positions(game: Game[ModelPosition]) -> Iterator[_StoredPosition]:
-    world, before = game.now.world, dict[str, str]()
+def _stored_positions(world: ModelWorld, game: Game[ModelPosition]) -> Iterator[_StoredPosition]:
+    before: dict[str, str] = {}
     for position in game.positions:
         variables = world.variables(position.state)
         changes = {name: text for name, text in variables.items() if before.get(name) != text}
@@ -124,8 +131,8 @@ def read_episode(content: Any, source: str) -> EpisodeFile:
 def open_episode(file: EpisodeFile, source: str) -> tuple[ModelReplay, PlannerConfig]:
     """Replays the episode in its model, or else shows what the file has recorded. A notice says why."""
     try:
-        config = PlannerConfig.from_stored(file.settings or {})
-    except (TypeError, InputError) as error:
+        config = PlannerConfig().changed(**_settings_of(file))
+    except InputError as error:
         raise InputError.at(source, None, f"in its settings, {error}") from None
     try:
         game = _replayed(file, config)
@@ -133,7 +140,19 @@ def open_episode(file: EpisodeFile, source: str) -> tuple[ModelReplay, PlannerCo
         warnings.warn(f"{source}: only the recorded steps are shown, as {error}", Notice, 2)
         world = RecordedWorld(file, str(error))
         game = _follow(world.begin(file.seed), file)
-    return ModelReplay(game, file.player, file.name, file.settings, file.took_over_at, played_at=file.played_at), config
+    settings = None if file.settings is None else config.stored()
+    return ModelReplay(game, file.player, file.name, settings, file.took_over_at, played_at=file.played_at), config
+
+
+def _settings_of(file: EpisodeFile) -> dict[str, Any]:
+    """Format 1 had other defaults, and always a number for the depth, with `fixed_depth` if a 3 had been asked for."""
+    settings = dict(file.settings or {})
+    if file.format == 1 and settings:
+        by_odds = settings.pop("by_odds", False)
+        settings["fallback"] = settings.get("fallback") or ("likeliest" if by_odds else "all")
+        if not settings.pop("fixed_depth", False) and settings.get("depth") == 3:
+            del settings["depth"]
+    return settings
 
 
 def _replayed(file: EpisodeFile, config: PlannerConfig) -> Game[ModelPosition]:
@@ -146,7 +165,10 @@ def _replayed(file: EpisodeFile, config: PlannerConfig) -> Game[ModelPosition]:
     world = load_world(spec)
     world.new_engine(config)
     game = _follow(world.begin(file.seed), file)
-    if list(_stored_positions(game)) != file.positions:
+    replayed, recorded = list(_stored_positions(world, game)), file.positions[0].changes
+    for position in replayed:  # a later release may know more labels than the file has
+        position.changes = {name: text for name, text in position.changes.items() if name in recorded or name[0] != '"'}
+    if replayed != file.positions:
         raise InputError(f"{file.name} has changed since this episode was played")
     return game
 
@@ -185,7 +207,7 @@ class RecordedWorld(ModelWorld):
         cells = [(position.cell[0], position.cell[1]) for position in file.positions if position.cell]
         grid = Grid(file.grid, cells.__getitem__) if file.grid else None
         steps = _RecordedSteps(file.positions)
-        definition = ModelDefinition(file.name, steps, [(1.0, 0)], None, (), variables.__getitem__, grid)
+        definition = ModelDefinition(file.name, steps, [(1.0, 0)], None, (), variables.__getitem__, grid=grid)
         super().__init__(ModelSpec(f"recording of {file.name}, {file.played_at}, seed {file.seed}"), definition)
 
     def __reduce__(self) -> tuple[Callable[..., ModelWorld], tuple[Any, ...]]:
@@ -202,7 +224,7 @@ class RecordedWorld(ModelWorld):
         raise InputError(f"The search is not shown, as {self._reason}.")
 
     def monitor(self, config: PlannerConfig) -> GameMonitor[Any]:
-        return GameMonitor(None, None)  # the labels are known only as text
+        return GameMonitor(None)  # the labels are known only as text
 
     def ending(self, state: Any) -> Ending | None:
         return "end" if state == len(self._episode.positions) - 1 else None

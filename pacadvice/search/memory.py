@@ -1,62 +1,56 @@
 """What an agent's advice remembers from one decision to the next, and how often a game has violated it."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Any, Generic, NamedTuple
 
+from pacadvice.files.errors import InputError
 from pacadvice.search.advice import Advice
 from pacadvice.search.search import S
 from pacadvice.solver.automaton import START
 
 
-class Memory(NamedTuple):
-    """The memory of each of the two kinds of advice."""
-
-    selection: int = START
-    simulation: int = START
-
-
-NOTHING_DUE = Memory()
-
-
 class AdviceReading(NamedTuple):
     """What the advice has made of a game so far."""
 
-    memory: Memory = NOTHING_DUE
-    violations: int = 0  # the steps that violated either kind of advice
+    memory: int = START
+    violations: int = 0
+
+
+class MissingMemoryError(InputError):
+    """A later state was given without the memory that its formula needs."""
+
+    def __init__(self, formula: str, remedy: str) -> None:
+        super().__init__(formula, remedy)
+
+    def __str__(self) -> str:
+        formula, remedy = self.args
+        return f"what {formula!r} allows depends on the episode so far, and this is not its start: {remedy}"
 
 
 class GameMonitor(Generic[S]):
-    """Reads an agent's advice along a game. Either kind of advice may be None.
+    """Reads an agent's selection advice, if it has any, along a game.
 
     Its positions are those of any world: each has a `state`, and says whether the game is `over`.
     """
 
-    def __init__(self, selection: Advice[S] | None, simulation: Advice[S] | None) -> None:
-        self._selection, self._simulation = selection, simulation
-        self.has_advice = bool(selection or simulation)
-        self.remembers = any(advice.automaton.remembers for advice in self._both if advice)  # can anything be due?
+    def __init__(self, advice: Advice[S] | None) -> None:
+        self.advice = advice
+        self.remembers = advice is not None and advice.automaton.remembers  # can anything be due?
 
     def start(self, state: S) -> AdviceReading:
         """Return the reading in the first state of a game."""
-        selection, simulation = (one.start(state) if one else (START, False) for one in self._both)
-        return AdviceReading(Memory(selection[0], simulation[0]), int(selection[1] or simulation[1]))
+        memory, violated = self.advice.start(state) if self.advice else (START, False)
+        return AdviceReading(memory, int(violated))
 
     def after_step(self, reading: AdviceReading, before: S, after: S, *, ended: bool) -> AdviceReading:
         """Return the reading after one transition."""
-        (selection, simulation), violations = reading
-        violated = also_violated = False
-        if self._selection:
-            selection, violated = self._selection.advance(selection, before, after, ended=ended)
-        if self._simulation is self._selection:
-            simulation = selection
-        elif self._simulation:
-            simulation, also_violated = self._simulation.advance(simulation, before, after, ended=ended)
-        if violated or also_violated:
-            return AdviceReading(Memory(selection, simulation), violations + 1)
-        if (selection, simulation) == reading.memory:
+        if not self.advice:
+            return reading
+        memory, violated = self.advice.advance(reading.memory, before, after, ended=ended)
+        if memory == reading.memory and not violated:
             return reading  # which is the usual case, and saves making a new one
-        return AdviceReading(Memory(selection, simulation), violations)
+        return AdviceReading(memory, reading.violations + violated)
 
     def after_move(self, reading: AdviceReading, before: Any, after: Any) -> AdviceReading:
         """Return the reading in the next position of a game."""
@@ -73,25 +67,17 @@ class GameMonitor(Generic[S]):
         *_, last = self.readings(positions)
         return last
 
-    def memory_after(self, states: Sequence[S]) -> Memory:
+    def memory_after(self, states: Sequence[S]) -> int:
         """Return the memory in the last of the states through which a game has gone, and in which it goes on."""
         reading = self.start(states[0])
         for before, after in pairwise(states):
             reading = self.after_step(reading, before, after, ended=False)
         return reading.memory
 
-    def may_end(self, memory: Memory) -> bool:
+    def may_end(self, memory: int) -> bool:
         """Say whether a game could end now without leaving anything undone that is due."""
-        return all(advice.automaton.accepting[state] for advice, state in self._with(memory))
+        return not self.advice or self.advice.holds(memory, ended=True)
 
-    def due(self, memory: Memory) -> str:
+    def due(self, memory: int) -> str:
         """Return what earlier steps ask of the next ones as a formula, or an empty string if nothing is due."""
-        parts = list(dict.fromkeys(filter(None, (advice.automaton.due[state] for advice, state in self._with(memory)))))
-        return " & ".join(f"({part})" for part in parts) if len(parts) > 1 else "".join(parts)
-
-    @property
-    def _both(self) -> tuple[Advice[S] | None, Advice[S] | None]:
-        return self._selection, self._simulation
-
-    def _with(self, memory: Memory) -> Iterable[tuple[Advice[S], int]]:
-        return ((advice, state) for advice, state in zip(self._both, memory, strict=True) if advice)
+        return self.advice.automaton.due[memory] if self.advice else ""

@@ -1,5 +1,6 @@
 """The shield's back end in plain Python: a memoised search over all moves and all their outcomes."""
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import Generic, Protocol
 
@@ -29,16 +30,16 @@ class PythonBackend(Generic[S, A]):
     def __init__(self, steps: ShieldSteps[S, A], advice: Advice[S], faster: ShieldBackend[S, A] | None = None) -> None:
         self._steps, self._advice, self._faster = steps, advice, faster
         self._enforceable: dict[tuple[S, int, int, int], bool] = {}
-        self._least_risks: dict[tuple[S, int, int, int], float] = {}
+        self._least_risks: dict[tuple[S, int, int, int, float], float] = {}
 
     def safe_moves(self, state: S, memory: int, steps_left: int, depth: int) -> tuple[A, ...]:
         moves = self._steps.actions(state)
         return tuple(move for move in moves if self._is_safe(state, move, memory, steps_left, depth))
 
-    def risks(self, state: S, memory: int, steps_left: int, depth: int) -> dict[A, float]:
+    def risks(self, state: S, memory: int, steps_left: int, depth: int, outright: float) -> dict[A, float]:
         safe = (self._faster or self).safe_moves(state, memory, steps_left, depth)
         return {
-            move: 0.0 if move in safe else self._risk(state, move, memory, steps_left, depth)
+            move: 0.0 if move in safe else self._risk(state, move, memory, steps_left, depth, outright)
             for move in self._steps.actions(state)
         }
 
@@ -50,7 +51,7 @@ class PythonBackend(Generic[S, A]):
 
     def _can_enforce(self, state: S, memory: int, steps_left: int, depth: int) -> bool:
         moves = self._steps.actions(state)
-        holds = self._advice.holds(memory, steps_left, ended=not moves)
+        holds = self._advice.holds(memory, ended=not (moves and steps_left))
         if not (holds and moves and depth > 0):
             return holds
         key = state, memory, steps_left, depth
@@ -61,19 +62,24 @@ class PythonBackend(Generic[S, A]):
                 self._enforceable[key] = any(self._is_safe(state, move, memory, steps_left, depth) for move in moves)
         return self._enforceable[key]
 
-    def _risk(self, state: S, move: A, memory: int, steps_left: int, depth: int) -> float:
-        return sum(
-            chance * self._least_risk(after, later, steps_left - 1, depth - 1)
-            for chance, after, later in self._steps.outcomes(state, move, memory, depth)
-        )
+    def _risk(self, state: S, move: A, memory: int, steps_left: int, depth: int, outright: float) -> float:
+        total = 0.0
+        for chance, after, later in self._steps.outcomes(state, move, memory, depth):
+            risk = self._least_risk(after, later, steps_left - 1, depth - 1, outright)
+            if risk == math.inf:  # however small the chance, which may have been rounded to 0
+                return risk
+            total += chance * risk
+        return total
 
-    def _least_risk(self, state: S, memory: int, steps_left: int, depth: int) -> float:
+    def _least_risk(self, state: S, memory: int, steps_left: int, depth: int, outright: float) -> float:
         if self._can_enforce(state, memory, steps_left, depth):
             return 0.0
+        if not self._advice.holds(memory, ended=False):
+            return outright
         moves = self._steps.actions(state)
-        if not self._advice.holds(memory, steps_left, ended=not moves):
+        if not (moves and steps_left):
             return 1.0
-        key = state, memory, steps_left, depth
+        key = state, memory, steps_left, depth, outright
         if key not in self._least_risks:
-            self._least_risks[key] = min(self._risk(state, move, memory, steps_left, depth) for move in moves)
+            self._least_risks[key] = min(self._risk(state, move, memory, steps_left, depth, outright) for move in moves)
         return self._least_risks[key]

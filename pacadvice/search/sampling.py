@@ -61,7 +61,7 @@ class RejectionSampler(Generic[S, A]):
         path: list[tuple[S, float]] = []
         while True:
             actions = self.mdp.actions(state)
-            holds = advice.holds(memory, steps_left, ended=not actions)
+            holds = advice.holds(memory, ended=not actions or (not steps_left and self.monitor.ends_at_horizon))
             if not (holds and actions and steps_left):
                 return path, holds
             after, reward = self.step(state, rng.choice(actions), rng)

@@ -59,7 +59,7 @@ class StrategyBuilder(Generic[S, A]):
         steps = needed or depth
         if steps is None or steps > _MAX_STEPS:
             raise TooLargeError(f"the strategy is too long to show: it has over {_MAX_STEPS} steps")
-        line = self._move(not needed, state, move, memory, self._shield.horizon, steps)
+        line = self._move(not needed, state, move, memory, self._shield.steps_left, steps)
         return Strategy(not needed, steps, self._backend.name, line)
 
     def punishing_outcome(self, state: S, move: A, memory: int, steps_left: int, depth: int) -> tuple[S, int, int]:
@@ -80,7 +80,7 @@ class StrategyBuilder(Generic[S, A]):
 
     def _is_lost(self, state: S, memory: int, steps_left: int, depth: int) -> bool:
         actions = self._steps.actions(state)
-        if not self._advice.holds(memory, steps_left, ended=not actions):
+        if not self._advice.holds(memory, ended=not (actions and steps_left)):
             return True
         return bool(depth and actions and not self._backend.safe_moves(state, memory, steps_left, depth))
 

@@ -1,6 +1,6 @@
 """Compiling a temporal formula to its minimal deterministic automaton, by formula progression."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import cast
@@ -21,41 +21,59 @@ class Automaton:
     atoms: tuple[Atom, ...]
     successor: tuple[tuple[int, ...], ...]  # [state][letter]
     accepting: tuple[bool, ...]  # [state]: whether a trace may end here
-    # [state]: what the rest of the trace must satisfy, as a disjunction of conjunctions
-    obligations: tuple[tuple[tuple[Formula, ...], ...], ...] = field(default=(), compare=False, kw_only=True)
+    alive: tuple[bool, ...]  # [state]: whether some trace, of any length, leads from it to one that accepts
+    # [state]: what the letters so far ask of the next ones, as a formula, beyond what is always asked
+    due: tuple[str, ...] = field(compare=False)
 
     @cached_property
-    def alive(self) -> tuple[bool, ...]:
-        """By state: whether some trace, of any length, leads from it to one that accepts."""
-        targets = [set(row) for row in self.successor]
-        alive = self.accepting
-        while True:
-            wider = tuple(is_alive or any(alive[q] for q in to) for is_alive, to in zip(alive, targets, strict=True))
-            if wider == alive:
-                return alive
-            alive = wider
+    def remembers(self) -> bool:
+        """Whether what the formula asks can depend on earlier letters, other than by their having violated it."""
+        return any(self.alive[START + 1 :])
 
-    def viability(
-        self, horizon: int, continuing: Collection[int], ending: Collection[int]
-    ) -> tuple[tuple[bool, ...], ...]:
-        """Return a table that says, by steps left and by state, whether the formula can still be satisfied.
+    @cached_property
+    def is_safety(self) -> bool:
+        """Whether a trace may end wherever it has not violated the formula yet."""
+        return self.alive == self.accepting
 
-        A trace is made of `continuing` letters until no step is left, or stops early with an `ending` letter.
-        """
-        may_end = [any(self.accepting[row[letter]] for letter in ending) for row in self.successor]
-        targets = [{row[letter] for letter in continuing} for row in self.successor]
-        table = [self.accepting]
-        for _ in range(horizon):
-            later = table[-1]
-            table.append(tuple(end or any(later[q] for q in to) for end, to in zip(may_end, targets, strict=True)))
-        return tuple(table)
+    @cached_property
+    def leniency(self) -> tuple[int, ...]:
+        """By state: the number of letters that it accepts next, and that of the letters that it survives, added up."""
+        return tuple(sum(self.accepting[to] + self.alive[to] for to in row) for row in self.successor)
+
+    def with_letters(self, continuing: Collection[int], ending: Collection[int]) -> "Automaton":
+        """Return the automaton for the traces that go on only after a `continuing` letter, or stop with an `ending`."""
+        may_end = [
+            accepts or any(self.accepting[row[letter]] for letter in ending)
+            for accepts, row in zip(self.accepting, self.successor, strict=True)
+        ]
+        return replace(self, alive=_can_reach(may_end, self.successor, continuing))
+
+    def can_accept(self, steps: int | None, continuing: Collection[int], ending: Collection[int]) -> bool:
+        """Say whether a trace of such letters satisfies the formula. It has `steps` letters unless it stops early."""
+        states = {START}
+        for _ in range(steps or 1):
+            if any(self.accepting[self.successor[state][letter]] for state in states for letter in ending):
+                return True
+            states = {self.successor[state][letter] for state in states for letter in continuing}
+        return any((self.accepting if steps else self.alive)[state] for state in states)
+
+
+def _can_reach(goal: Sequence[bool], successor: Sequence[Sequence[int]], letters: Collection[int]) -> tuple[bool, ...]:
+    """Return, by state, whether some of the letters lead from it to the goal."""
+    targets = [{row[letter] for letter in letters} for row in successor]
+    found = tuple(goal)
+    while True:
+        wider = tuple(is_found or any(found[q] for q in to) for is_found, to in zip(found, targets, strict=True))
+        if wider == found:
+            return found
+        found = wider
 
 
 class _AutomatonTooLargeError(Exception):
     """An automaton has too many states, or takes too much work to build."""
 
 
-def alphabet_of(formula: Formula, text: str = "") -> tuple[Atom, ...]:
+def _alphabet_of(formula: Formula, text: str = "") -> tuple[Atom, ...]:
     """Return a formula's different atoms. Given its `text`, an error points into that."""
     alphabet = tuple(dict.fromkeys(atoms(formula)))
     if len(alphabet) > MAX_ATOMS:
@@ -64,9 +82,9 @@ def alphabet_of(formula: Formula, text: str = "") -> tuple[Atom, ...]:
     return alphabet
 
 
-def compile_formula(formula: Formula, text: str = "", alphabet: tuple[Atom, ...] | None = None) -> Automaton:
-    """Return the minimal automaton, over `alphabet` if that is given. Given the `text`, an error points into it."""
-    alphabet = alphabet or alphabet_of(formula, text)
+def compile_formula(formula: Formula, text: str = "") -> Automaton:
+    """Return the minimal automaton. Given the formula's `text`, an error points into it."""
+    alphabet = _alphabet_of(formula, text)
     try:
         return _build(formula, _Progression(alphabet))
     except _AutomatonTooLargeError:
@@ -109,12 +127,33 @@ def _build(formula: Formula, progression: "_Progression") -> Automaton:
         successor.append(row)
     accepting = [any(all(not strong for _, strong in term) for term in state) for state in states]
     classes, members = _equivalence_classes(successor, accepting)
-    return Automaton(
-        alphabet,
-        tuple(tuple(classes[to] for to in successor[q]) for q in members),
-        tuple(accepting[q] for q in members),
-        obligations=tuple(progression.formulas(states[q]) for q in members),
-    )
+    rows = tuple(tuple(classes[to] for to in successor[q]) for q in members)
+    accepts = tuple(accepting[q] for q in members)
+    always_asked = set(_invariants(formula))
+    due = ("", *(_due(progression.formulas(states[q]), always_asked, accepting[q]) for q in members[1:]))
+    return Automaton(alphabet, rows, accepts, _can_reach(accepts, rows, range(1 << len(alphabet))), due)
+
+
+def _invariants(formula: Formula) -> Iterator[Formula]:
+    """Yield the top-level conjuncts that are an unbounded `G` or `!F`."""
+    match formula:
+        case Compound("&", operands):
+            for operand in operands:
+                yield from _invariants(operand)
+        case Compound("G", _, bounds) | Compound("!", (Compound("F", _, bounds),)) if bounds == UNBOUNDED:
+            yield formula
+
+
+def _due(alternatives: Iterable[Iterable[Formula]], always_asked: Collection[Formula], may_end: bool) -> str:
+    """Write a disjunction of conjunctions, without the parts that are always asked."""
+    terms = dict.fromkeys(tuple(part for part in term if part not in always_asked) for term in alternatives)
+    if () in terms or not terms:
+        return "" if may_end or not terms else "!last"
+    return str(_joined("|", [_joined("&", term) for term in terms]))
+
+
+def _joined(operator: Operator, parts: Sequence[Formula]) -> Formula:
+    return parts[0] if len(parts) == 1 else Compound(operator, tuple(parts))
 
 
 # What the rest of the trace must satisfy: a disjunction of conjunctions of (subformula, whether a step must follow).

@@ -113,10 +113,10 @@ LESSONS = [
     Lesson(
         "trap",
         "Nothing is safe",
-        "The advice stands down.",
+        "Every move is searched.",
         "Whichever way Pac-Man goes, the ghosts can force a capture within three steps. A shield that forbade every "
-        "move would leave nothing to play, so it stands down and both moves are searched. Random ghosts may yet miss "
-        "their chance.",
+        "move would leave nothing to play, so the paper's shield allows all, and both moves are searched. Random "
+        "ghosts may yet miss their chance.",
         _BOTH,
         ViewChoice(),
         layout="trap",

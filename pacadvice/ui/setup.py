@@ -13,9 +13,9 @@ from pacadvice.game.layout import Layout, load_layout
 from pacadvice.planning.config import PlannerConfig
 from pacadvice.records.model_replay import KIND, ModelReplay, open_episode, read_episode
 from pacadvice.records.replay import MAX_BYTES, Replay, follow_replay, parse_json
-from pacadvice.worlds.definition import ModelSpec
 from pacadvice.worlds.model import ModelWorld, load_world
 from pacadvice.worlds.pacman import PacmanWorld
+from pacadvice.worlds.spec import ModelSpec
 from pacadvice.worlds.world import AgentConfig, AnyWorld
 
 SEEDS = 1_000_000
@@ -99,7 +99,7 @@ def default_setup() -> PacmanSetup:
 
 def model_setup(spec: ModelSpec, config: PlannerConfig | None = None, seed: int | None = None) -> Setup:
     """Loads a model and checks the settings against it. Raises InputError."""
-    world = load_world(spec._replace(by_choices=True)).for_seed(seed or 0)
+    world = load_world(replace(spec, by_choices=True)).for_seed(seed or 0)
     config = world.with_default_advice(config or PlannerConfig())
     world.new_engine(config)
     return Setup(world, config, secrets.randbelow(SEEDS) if seed is None else seed)
@@ -117,7 +117,7 @@ def open_replay(path: Path) -> tuple[Setup, Replay[Any]]:
     content = parse_json(read_text(path, MAX_BYTES), str(path))
     if isinstance(content, dict) and content.get("kind") == KIND:
         episode, config = open_episode(read_episode(content, str(path)), str(path))
-        world = episode.game.now.world
+        world = episode.world
         return Setup(
             world, config if episode.settings else world.with_default_advice(config), episode.game.seed
         ), episode

@@ -16,6 +16,7 @@ from rich.text import Text
 
 from pacadvice.agents.compiling import compile_all, looks_cold
 from pacadvice.agents.settings import Settings, label
+from pacadvice.files.tables import printable
 from pacadvice.game.game import Position
 from pacadvice.game.maze import Move
 from pacadvice.game.rules import State
@@ -24,7 +25,6 @@ from pacadvice.records.replay import Replay
 from pacadvice.search.decision import Decision
 from pacadvice.search.strategy import Strategy, StrategyMove
 from pacadvice.ui import wording
-from pacadvice.ui.reports.tables import printable
 from pacadvice.ui.setup import PacmanSetup
 from pacadvice.workers.processes import WorkerProcess
 from pacadvice.worlds.pacman import OUTCOME_NAMES, PacmanWorld

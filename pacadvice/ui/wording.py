@@ -243,11 +243,13 @@ class DecisionText:
 
     def no_safe_move(self) -> str:
         what = "is safe" if self.forbids_capture else "can enforce the advice"
+        if self.decision.verdict.backend == "sampled":
+            return "The model can only be sampled, so no move is known to be safe. Those that seem safest are searched."
         if self.decision.verdict.pruned:
             by_odds = self.settings.fallback != "longest" or self.decision.verdict.backend == "survival"
             kept = "likeliest to keep to it" if by_odds else "that keep to it longest"
             return f"No move {what}, so only those {kept} are searched."
-        return f"No move {what}, so the advice stands down and every move is searched."
+        return f"No move {what}, so every move is searched."
 
     def own_agent_summary(self, move: str, wanted: str | None = None) -> str:
         """Gives the shield's verdict on the move of a user's agent. `wanted` is the move before a veto."""

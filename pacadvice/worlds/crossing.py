@@ -3,9 +3,9 @@
 from dataclasses import replace
 from pathlib import Path
 
-from pacadvice.worlds.definition import ModelSpec
 from pacadvice.worlds.model import ModelWorld
 from pacadvice.worlds.prism.load import load_file
+from pacadvice.worlds.spec import ModelSpec
 
 _FILE = Path(__file__).parents[1] / "assets" / "crossing.nm"
 _PROPERTY = "Pmax=? [ F<=180 'home' ]"  # a move is three transitions
@@ -18,7 +18,7 @@ _TRUCK_CELLS = [(lane, place) for lane in range(1, 9) for place in (0, 1, 2, 10,
 
 
 def load(spec: ModelSpec) -> ModelWorld:
-    spec = spec._replace(property=spec.property or _PROPERTY)
+    spec = replace(spec, property=spec.property or _PROPERTY)
     board = spec.board or ["row,column", *(f"{lane},(lane{lane}+{place})%W" for lane, place in _TRUCK_CELLS)]
     world = load_file(spec, _FILE, board, hazard="crash")
     if world.board and not spec.board:

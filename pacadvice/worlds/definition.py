@@ -1,13 +1,11 @@
-"""What names a model, and what each kind of model supplies: the MDP, and how to show its states."""
+"""What each kind of model supplies: the MDP, and how to show its states."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, fields, is_dataclass
-from typing import Any, Literal, NamedTuple
+from dataclasses import dataclass, fields, is_dataclass, replace
+from typing import Any, Literal
 
 from pacadvice.game.maze import Cell, Maze, Move, neighbour
 from pacadvice.planning.mdp import MDP, SampledMDP
-from pacadvice.worlds.constants import read_constants
-from pacadvice.worlds.prism.property_text import PropertyText, find_property
 from pacadvice.worlds.property_mdp import model_state
 from pacadvice.worlds.world import Board
 
@@ -24,34 +22,6 @@ _DIRECTION_NAMES: dict[Move, tuple[str, ...]] = {
     "W": ("west", "left", "w"),
 }
 _DIRECTIONS = {name: direction for direction, names in _DIRECTION_NAMES.items() for name in names}
-
-
-class ModelSpec(NamedTuple):
-    """A model and the question about it, as the command line gives them. Another process can load the same from it."""
-
-    model: str
-    property: str | None = None
-    constants: str = ""
-    max_steps: int | None = None
-    board: tuple[str, ...] = ()  # for a PRISM model: ROW,COLUMN of the player, and then of each further figure
-    by_choices: bool = False  # on a PRISM model's board, a move takes in the forced transitions after it
-
-    def stored(self) -> dict[str, Any]:
-        """Returns what decides an episode, as files hold it."""
-        return {key: value for key, value in self._asdict().items() if key not in ("board", "by_choices")}
-
-    def property_text(self) -> PropertyText | None:
-        return None if self.property is None else find_property(self.property, self._given_constants())
-
-    def constant_values(self) -> dict[str, str]:
-        """Returns the constants for the model, which are those that a properties file does not declare."""
-        text = self.property_text()
-        return {
-            name: value for name, value in self._given_constants().items() if not text or name not in text.constants
-        }
-
-    def _given_constants(self) -> dict[str, str]:
-        return dict(read_constants(self.constants))
 
 
 class Grid(Board):
@@ -108,6 +78,15 @@ def state_fields(state: Any) -> Mapping[str, object]:
     return {"state": state}
 
 
+def state_with_fields(like: Any, values: Mapping[str, Any]) -> Any:
+    """Returns the state, of the same type as another, that has these `state_fields`."""
+    if is_dataclass(like) and not isinstance(like, type):
+        return replace(like, **values)
+    if isinstance(like, tuple):
+        return getattr(like, "_make", tuple)(values.values())
+    return values["state"]
+
+
 @dataclass(frozen=True, eq=False)
 class ModelDefinition:
     """A model before any property is asked of it. Its actions are strings."""
@@ -118,6 +97,8 @@ class ModelDefinition:
     steps: int | None = None  # after which an episode is cut off
     labels: tuple[str, ...] | None = None  # all that there are, if that is known
     variables: Callable[[Any], Mapping[str, object]] = state_fields
+    state_with: Callable[[Any, Mapping[str, Any]], Any] = state_with_fields  # takes any state, and all variables
+    ranges: Sequence[tuple[int, int]] | None = None  # of the variables, if they are declared
     grid: Grid | None = None
     hazard: str | None = None  # the label of the states that lose; the window's default advice avoids them
     description: str = ""

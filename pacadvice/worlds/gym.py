@@ -3,17 +3,23 @@
 import copy
 import inspect
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from functools import cache
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pacadvice.files.errors import InputError, Notice
-from pacadvice.game.maze import Cell
-from pacadvice.worlds import lake
-from pacadvice.worlds.constants import python_value
-from pacadvice.worlds.definition import Grid, Marker, ModelDefinition, ModelSpec
-from pacadvice.worlds.gym_check import read_table, table_mismatch
+from pacadvice.planning.mdp import read_labels
+from pacadvice.worlds.definition import ModelDefinition
+from pacadvice.worlds.gym_check import Table, read_table, table_mismatch, unlisted_step
 from pacadvice.worlds.model import ModelWorld
+from pacadvice.worlds.spec import ModelSpec
+from pacadvice.worlds.toy_text import Description, describe
+
+if TYPE_CHECKING:  # it imports Gymnasium, which is optional
+    from pacadvice.worlds.gym_instance import GymInstance
+
+_AS_SAMPLED = "wrap it in a class with `sample` whose states hold all that matters, and give file.py:name"
 
 
 class GymMDP:
@@ -22,167 +28,183 @@ class GymMDP:
     Gymnasium marks the end of an episode on a transition, and an MDP on a state. So state n, once ended, is ~n.
     """
 
-    def __init__(self, table: Any, names: Sequence[str] = (), labels: Mapping[int, str] | None = None) -> None:
-        self._labels, self._numbered = labels or {}, read_table(table)
-        numbers = {number for choices in self._numbered.values() for number in choices}
-        self.names = {number: names[number] if names else str(number) for number in numbers}  # of the actions
-        self.numbers = {name: number for number, name in self.names.items()}
-        self._table: Mapping[int, Mapping[Any, Any]] = {
-            state: {self.names[number]: rows for number, rows in choices.items()}
-            for state, choices in self._numbered.items()
-        }
-
-    def with_numbered_actions(self) -> "GymMDP":
-        """Returns the same MDP with Gymnasium's own actions in place of their names."""
-        numbered = copy.copy(self)
-        numbered._table = self._numbered
-        return numbered
+    def __init__(self, table: Table, known: Description, labels: Mapping[int, Sequence[str]], *, named: bool) -> None:
+        """With `named`, the actions are strings, and otherwise Gymnasium's own numbers."""
+        self._labels, self._known = labels, known
+        self._table = table | {state: table[other] for state, other in known.acts_as.items()}
+        numbers = {number for choices in table.values() for number in choices}
+        self.names = {number: known.actions[number] if known.actions else str(number) for number in numbers}
+        self._actions: dict[int, Any] = self.names if named else {number: number for number in numbers}
+        self.numbers = {action: number for number, action in self._actions.items()}
 
     def actions(self, state: int) -> list[Any]:
-        return [] if state < 0 else list(self._table[state])
+        return [] if state < 0 else [self._actions[number] for number in self._table[state]]
 
     def transitions(self, state: int, action: Any) -> list[tuple[float, int, float]]:
-        return [(odds, ~int(to) if done else int(to), reward) for odds, to, reward, done in self._table[state][action]]
+        rows = self._table[state][self.numbers[action]]
+        return [(odds, self._entered(state, to, reward, done), reward) for odds, to, reward, done in rows]
 
-    def labels(self, state: int) -> list[str]:
-        return list(filter(None, ["done" if state < 0 else None, self._labels.get(_gym_state(state))]))
+    def labels(self, state: int) -> Sequence[str]:
+        return ["done", *self._labels.get(~state, ())] if state < 0 else self._labels.get(state, ())
+
+    def has(self, state: int) -> bool:
+        return state in self._table
+
+    def state_after(self, state: int, action: int, observed: int, reward: float, done: bool) -> int | None:
+        """Returns the state that a real step has led to, or None if the table does not allow that step."""
+        for odds, to, listed_reward, listed_done in self._table[state][action]:
+            if odds and to == observed and listed_reward == reward and listed_done == done:
+                return self._entered(state, observed, reward, done)
+        return None
+
+    def reachable(self, starts: Iterable[int]) -> set[int]:
+        found = set(waiting := list(starts))
+        for state in waiting:
+            following = {
+                to for action in self.actions(state) for odds, to, _ in self.transitions(state, action) if odds
+            }
+            waiting += following - found
+            found |= following
+        return found
+
+    def _entered(self, state: int, to: int, reward: float, done: bool) -> int:
+        return ~to if done else self._known.entered(state, to, reward)
 
 
-def own_action(world: ModelWorld, action: Any) -> Any:
-    """Returns an action as the model's source has it, which for Gymnasium is a number and not our name for it."""
-    mdp = world.definition.mdp
-    return mdp.numbers.get(action, action) if isinstance(mdp, GymMDP) else action
+class GymStep(NamedTuple):
+    """What a real step has given, with the model's state after it."""
+
+    state: int
+    observation: Any
+    reward: float
+    truncated: bool
+    info: dict[str, Any]
+
+
+class GymWorld(ModelWorld):
+    """A Gymnasium environment. The spec's source is the very instance from which its table was read."""
+
+    @property
+    def _table(self) -> GymMDP:
+        assert isinstance(self.definition.mdp, GymMDP)
+        return self.definition.mdp
+
+    def all_actions(self) -> tuple[Any, ...]:
+        space = self.spec.source.env.action_space
+        return tuple(range(space.start, space.start + space.n))
+
+    def own_action(self, action: Any) -> Any:
+        return self._table.numbers.get(action, action)
+
+    def move_name(self, move: Any) -> str:
+        return self._table.names.get(move, str(move))
+
+    def new_instance(self) -> "GymInstance":
+        instance: GymInstance = copy.deepcopy(self.spec.source)
+        return instance
+
+    def checked_reset(self, instance: "GymInstance", **options: Any) -> GymStep:
+        """Resets an instance. Raises InputError unless it then is in a state of the table."""
+        observation, info = instance.env.reset(**options)
+        if not self._table.has(instance.state):
+            raise _mismatch(self.name, f"an episode began in state {instance.state}, which the table does not list")
+        return GymStep(instance.state, observation, 0.0, False, info)
+
+    def checked_step(self, instance: "GymInstance", state: int, action: int) -> GymStep:
+        """Steps an instance. Raises InputError unless the table allows that step, as the shield relies on it."""
+        observation, reward, done, truncated, info = instance.env.step(action)
+        after = self._table.state_after(state, action, instance.state, reward, done)
+        if after is None:
+            raise _mismatch(self.name, unlisted_step(state, action, instance.state, reward))
+        return GymStep(after, observation, float(reward), truncated, info)
 
 
 def load(spec: ModelSpec) -> ModelWorld:
-    return ModelWorld(spec, define(spec, make(spec)))
-
-
-def make(spec: ModelSpec) -> Any:
-    """Makes the registered environment that a spec names."""
-    return _make(*_name_and_options(spec))
-
-
-def define(spec: ModelSpec, env: Any) -> ModelDefinition:
-    """Reads an environment's table, and checks it by stepping the environment. Raises InputError."""
-    (name, options), core = _name_and_options(spec), env.unwrapped
-    if not (hasattr(core, "P") and hasattr(core, "initial_state_distrib")):
-        raise InputError(
-            f"gym:{name} does not publish its odds; wrap it in a class with `sample`, and give file.py:name"
-        )
-    try:
-        read_table(core.P)
-    except ValueError as error:
-        raise InputError(f"gym:{name}: {error}") from None
-    _check_table(name, options, env)
-    starts = [(float(odds), state) for state, odds in enumerate(core.initial_state_distrib) if odds]
-    model = ModelDefinition(f"gym:{name}", GymMDP(core.P), starts, _step_limit(env), ("done",))
-    add_grid = {"FrozenLakeEnv": _lake, "CliffWalkingEnv": _cliff, "TaxiEnv": _taxi}.get(type(core).__name__)
-    model = replace(model, variables=lambda state: {"state": _gym_state(state)}, is_external=True)
-    return add_grid(model, core) if add_grid else model
-
-
-def _name_and_options(spec: ModelSpec) -> tuple[str, dict[str, str]]:
-    options = spec.constant_values()
+    """Reads an environment's table, and checks it by stepping a copy of the environment. Raises InputError."""
+    options = spec.model_constants()
     options.pop("render_mode", None)  # checking the table must not open a window
-    return spec.model.partition(":")[2], options
-
-
-def _step_limit(env: Any) -> int | None:
-    """The least limit of the TimeLimit wrappers. An environment that was not registered has no spec to tell it."""
-    limits = []
-    while env is not env.unwrapped:
-        limits.append(vars(env).get("_max_episode_steps"))
-        env = env.env
-    return min(filter(None, limits), default=None)
-
-
-def _check_table(name: str, options: Mapping[str, str], env: Any) -> None:
-    """Refuses a table that real steps contradict, and warns of an option that the table ignores."""
-    if mismatch := table_mismatch(env):
-        remedy = "wrap it in a class with `sample` whose states hold all that matters, and give file.py:name"
-        raise InputError(f"gym:{name} does not follow its table of odds: {mismatch}; {remedy}")
-    core = env.unwrapped
-    parameters = inspect.signature(type(core)).parameters
-    for key, text in options.items():
-        value = _parse_option(text)
-        if key in parameters and parameters[key].default not in (value, inspect.Parameter.empty):
-            without = _make(name, {other: given for other, given in options.items() if other != key})
-            same_starts = list(without.unwrapped.initial_state_distrib) == list(core.initial_state_distrib)
-            same_table = read_table(without.unwrapped.P) == read_table(core.P)
-            if without.spec.kwargs.get(key) != value and same_starts and same_table:
-                cause = "does not change the table of odds, so the episodes and the optimum ignore it"
-                warnings.warn(f"gym:{name}: {key}={text} {cause}", Notice, stacklevel=2)
-
-
-def _make(name: str, options: Mapping[str, str]) -> Any:
+    instance = spec.source or _make(spec.model, options)
+    core = instance.env.unwrapped
+    if not (hasattr(core, "P") and hasattr(core, "initial_state_distrib")):
+        remedy = "wrap it in a class with `sample`, and give file.py:name, or shield it by a PRISM model of it"
+        raise InputError(f"{spec.model} does not publish its odds; {remedy}")
     try:
-        import gymnasium
-    except ImportError:
-        raise InputError(f"gym:{name} needs Gymnasium: pip install gymnasium") from None
-    try:
-        with warnings.catch_warnings(action="ignore"):  # each comes again as an error
-            return gymnasium.make(name, **{key: _parse_option(text) for key, text in options.items()})
-    except InputError:
-        raise
-    except Exception as error:  # the environment's own code may raise anything at an option that it cannot use
-        raise InputError(f"gym:{name}: {error!s:.300}") from None
+        table = read_table(core.P)
+    except ValueError as error:
+        raise InputError(f"{spec.model}: {error}") from None
+    if mismatch := table_mismatch(copy.deepcopy(instance)):
+        raise _mismatch(spec.model, mismatch)
+    if not spec.source:
+        _warn_of_ignored_options(spec.model, options, core)
+    return GymWorld(replace(spec, source=instance), _define(spec, instance, table))
 
 
-def _parse_option(text: str) -> Any:
-    return python_value(text, _plain_value)
+def _define(spec: ModelSpec, instance: "GymInstance", table: Table) -> ModelDefinition:
+    core = instance.env.unwrapped
+    known = describe(core)
+    labels = {state: [label] for state, label in known.labels.items()}
+    names = dict.fromkeys([*known.label_names, "done"])
+    if spec.labels:
+        for state in table:
+            given = _given_labels(spec.labels, state)
+            labels[state] = [*labels.get(state, ()), *given]
+            names |= dict.fromkeys(given)
+    mdp = GymMDP(table, known, labels, named=not spec.from_python)
+    starts = [(float(odds), state) for state, odds in enumerate(core.initial_state_distrib) if odds]
+    reachable = cache(lambda: mdp.reachable(state for _, state in starts))
 
+    def state_with(_: int, values: Mapping[str, Any]) -> int:
+        """That is ~n where n is only ever entered as an end."""
+        number = known.number(*values.values())
+        return ~number if ~number in reachable() and number not in reachable() else number
 
-def _plain_value(text: str) -> Any:
-    for read in (int, float):
-        try:
-            return read(text)
-        except ValueError:
-            continue
-    return {"true": True, "false": False}.get(text.lower(), text)
-
-
-def _gym_state(state: int) -> int:
-    return ~state if state < 0 else state
-
-
-def _on_a_grid(model: ModelDefinition, core: Any, rows: list[str], moves: str) -> ModelDefinition:
-    def cell(state: int) -> Cell:
-        return divmod(_gym_state(state), len(rows[0]))
-
-    marks = dict(enumerate("".join(rows)))
-    labels = {state: {"O": "hole", "G": "goal"}[mark] for state, mark in marks.items() if mark in "OG"}
-    return replace(
-        model,
-        mdp=GymMDP(core.P, moves.split(), labels),
-        variables=lambda state: dict(zip(("row", "column"), cell(state), strict=True)),
-        grid=Grid(rows, cell),
+    return ModelDefinition(
+        spec.model,
+        mdp,
+        starts,
+        instance.step_limit,
+        labels=tuple(names),
+        variables=known.variables,
+        state_with=state_with,
+        grid=known.grid,
+        hazard=known.hazard,
+        description=known.text,
+        is_external=True,
     )
 
 
-def _lake(model: ModelDefinition, core: Any) -> ModelDefinition:
-    rows = [b"".join(row).decode().replace("H", "O") for row in core.desc.tolist()]
-    model = _on_a_grid(model, core, rows, "west south east north")
-    return replace(model, labels=("hole", "goal", "done"), hazard="hole", description=lake.DESCRIPTION)
+def _given_labels(labels: Callable[[int], Any], state: int) -> list[str]:
+    found = read_labels(labels(state), f"labels({state})")
+    if not isinstance(found, frozenset):
+        raise InputError(f"labels({state}) gave {found!r:.60}: return the names that hold, as a set")
+    return sorted(found)
 
 
-def _cliff(model: ModelDefinition, core: Any) -> ModelDefinition:
-    height, width = core.shape
-    rows = [*["." * width] * (height - 1), "." + "O" * (width - 2) + "G"]
-    return replace(_on_a_grid(model, core, rows, "north east south west"), labels=("goal", "done"))
+def _mismatch(name: str, what: str) -> InputError:
+    return InputError(f"{name} does not follow its table of odds: {what}; {_AS_SAMPLED}")
 
 
-def _taxi(model: ModelDefinition, core: Any) -> ModelDefinition:
-    def variables(state: int) -> dict[str, Any]:
-        return dict(zip(("row", "column", "passenger", "destination"), core.decode(_gym_state(state)), strict=True))
+def _warn_of_ignored_options(name: str, options: Mapping[str, Any], core: Any) -> None:
+    parameters = inspect.signature(type(core)).parameters
+    for key, value in options.items():
+        if key in parameters and parameters[key].default not in (value, inspect.Parameter.empty):
+            without = _make(name, {other: given for other, given in options.items() if other != key}).env.unwrapped
+            same_starts = list(without.initial_state_distrib) == list(core.initial_state_distrib)
+            if without.spec.kwargs.get(key) != value and same_starts and read_table(without.P) == read_table(core.P):
+                cause = "does not change the table of odds, so the episodes and the optimum ignore it"
+                warnings.warn(f"{name}: {key}={value} {cause}", Notice, stacklevel=2)
 
-    def cell(state: int) -> Cell:
-        return variables(state)["row"], variables(state)["column"]
 
-    def markers(state: int) -> dict[Cell, Marker]:
-        values = variables(state)
-        return {core.locs[values["destination"]]: "target", [*core.locs, cell(state)][values["passenger"]]: "item"}
+def _make(name: str, options: Mapping[str, Any]) -> "GymInstance":
+    try:
+        import gymnasium
+    except ImportError:
+        raise InputError(f"{name} needs Gymnasium: pip install gymnasium") from None
+    from pacadvice.worlds.gym_instance import GymInstance
 
-    mdp = GymMDP(core.P, ["south", "north", "east", "west", "pick up", "drop off"])
-    fences = [(row, column) for row in range(5) for column in range(4) if core.desc[row + 1, 2 * column + 2] == b"|"]
-    return replace(model, mdp=mdp, variables=variables, grid=Grid(["." * 5] * 5, cell, fences, markers))
+    try:
+        with warnings.catch_warnings(action="ignore"):  # each comes again as an error
+            env = gymnasium.make(name.partition(":")[2], **options)
+    except Exception as error:  # the environment's own code may raise anything at an option that it cannot use
+        raise InputError(f"{name}: {error!s:.300}") from None
+    return GymInstance(env)

@@ -2,9 +2,11 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Mapping
-from functools import wraps
-from typing import Any
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:  # it imports Gymnasium, which is optional
+    from pacadvice.worlds.gym_instance import GymInstance
 
 _STEPS = 10_000
 _EPISODE_STEPS = 500  # after which the environment is reset, if it has not ended
@@ -37,50 +39,37 @@ def _entries(level: Any) -> Iterable[tuple[Any, Any]]:
     return level.items() if isinstance(level, Mapping) else enumerate(level)
 
 
-def record_states(env: Any) -> list[Any]:
-    """Returns a list that holds the environment's last state, as it was before any wrapper changed the observation."""
-    core, latest = env.unwrapped, [None]
-
-    def recorded(method: Callable[..., Any]) -> Callable[..., Any]:
-        @wraps(method)
-        def call(*arguments: Any, **options: Any) -> Any:
-            answer = method(*arguments, **options)
-            latest[0] = answer[0]
-            return answer
-
-        return call
-
-    core.reset, core.step = recorded(core.reset), recorded(core.step)
-    return latest
-
-
-def table_mismatch(env: Any) -> str | None:
+def table_mismatch(instance: "GymInstance") -> str | None:
     """Describes one way in which sampled real steps contradict the table, or returns None if none was seen."""
     try:
-        return _mismatch(env, read_table(env.unwrapped.P), record_states(env))
+        return _mismatch(instance, read_table(instance.env.unwrapped.P))
     except (TypeError, ValueError, LookupError) as error:
         return f"its observations and actions are not the numbers of the table ({type(error).__name__}: {error!s:.100})"
 
 
-def _mismatch(env: Any, table: Table, latest: list[Any]) -> str | None:
-    core = env.unwrapped
+def unlisted_step(state: int, action: int, after: int, reward: float) -> str:
+    what = f"led to state {after} with a reward of {reward}"
+    return f"action {action} in state {state} {what}, which the table does not list"
+
+
+def _mismatch(instance: "GymInstance", table: Table) -> str | None:
+    env, core = instance.env, instance.env.unwrapped
     seen: dict[tuple[int, int], Counter[_Outcome]] = defaultdict(Counter)
     starts: Counter[int] = Counter()
     state, ended, steps = 0, True, 0
     for _ in range(_STEPS):
         if ended or steps == _EPISODE_STEPS:
             env.reset(seed=None if starts else 0)
-            state, steps = int(latest[0]), 0
+            state, steps = instance.state, 0
             starts[state] += 1
             if not core.initial_state_distrib[state]:
                 return f"an episode began in state {state}, which is not among its initial states"
         action = min((seen[state, action].total(), action) for action in table[state])[1]  # explores the most
         _, reward, done, cut_off, _ = env.step(action)
-        after = int(latest[0])
+        after = instance.state
         outcome = after, float(reward), bool(done)
         if outcome not in seen[state, action] and not _listed(table[state][action])[outcome]:
-            what = f"led to state {after} with a reward of {reward}"
-            return f"action {action} in state {state} {what}, which the table does not list"
+            return unlisted_step(state, action, after, reward)
         seen[state, action][outcome] += 1
         state, ended, steps = after, done or cut_off, steps + 1
     for state, odds in enumerate(core.initial_state_distrib):

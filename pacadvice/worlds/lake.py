@@ -7,8 +7,9 @@ from random import Random
 from pacadvice.files.errors import InputError
 from pacadvice.game.maze import Cell
 from pacadvice.planning.mdp import TrustedMDP
-from pacadvice.worlds.definition import Grid, ModelDefinition, ModelSpec
+from pacadvice.worlds.definition import Grid, ModelDefinition
 from pacadvice.worlds.model import ModelWorld
+from pacadvice.worlds.spec import ModelSpec
 
 STEPS = 1_000
 DESCRIPTION = (
@@ -22,7 +23,7 @@ _OFFSETS = {"north": (-1, 0), "south": (1, 0), "east": (0, 1), "west": (0, -1)}
 _INTENDED_WEIGHT = 10  # of the intended direction, against 1 for each open side
 _SIZE, _WALLS, _HOLES = 10, 0.1, 0.1  # of a generated lake
 
-# The shortest ways are risky, but one way is wholly safe, so the shield has much to forbid and never has to stand down.
+# The shortest ways are risky, but one way is wholly safe, so the shield has much to forbid and always leaves a way.
 _BUILT_IN = (
     "###############",
     "#S#OO...O.O..##",
@@ -66,18 +67,25 @@ class Lake(TrustedMDP[Cell, str]):
 
 def load(spec: ModelSpec) -> ModelWorld:
     name, _, seed = spec.model.lower().partition(":")
-    if spec.constant_values() or (seed and not seed.isdecimal()):
+    if spec.model_constants() or (seed and not seed.isdecimal()):
         raise InputError("a lake is `lake`, or `lake:N` for the one generated from seed N, and has no constants")
     if seed or name == "lakes":
         lake, description = generated(int(seed or 0)), DESCRIPTION
     else:
         lake = Lake(_BUILT_IN, _PRIZE, _STEP_COST)
         description = f"{DESCRIPTION} The goal is worth {_PRIZE:g}, and each step costs {_STEP_COST:g}."
-    grid = Grid(lake.rows, lambda state: state)
     definition = ModelDefinition(
-        spec.model, lake, [(1.0, lake.start)], STEPS, ("hole", "goal"), _variables, grid, "hole", description
+        spec.model,
+        lake,
+        [(1.0, lake.start)],
+        STEPS,
+        labels=("hole", "goal"),
+        variables=_variables,
+        grid=Grid(lake.rows, lambda state: state),
+        hazard="hole",
+        description=description,
+        window_states=1,
     )
-    definition = replace(definition, window_states=1)
     if name == "lakes":
         definition = replace(definition, name_for_seed=lambda seed: f"lake:{abs(seed)}")
     return ModelWorld(spec, definition)

@@ -1,20 +1,21 @@
 """Advice on a maze that is a model. Its atoms are Pac-Man's, and its shield is Pac-Man's compiled one."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass
+from functools import cached_property, partial
 from typing import Any
 
+from pacadvice.agents.context import GameOdds
 from pacadvice.agents.kernels.compiled import CompiledShieldBackend, DecisionTables
+from pacadvice.agents.survival import SurvivalSolver
 from pacadvice.agents.symbolic.atoms import ATOMS, MAX_HORIZON, GameAdvice, game_advice
-from pacadvice.agents.symbolic.steps import RelevantReplies
 from pacadvice.game.maze import Move
 from pacadvice.game.rules import State
 from pacadvice.planning.choices import ShieldState
-from pacadvice.planning.labels import ModelAdvice, require_text
-from pacadvice.planning.mdp import CheckedMDP
+from pacadvice.planning.evaluator import Evaluator
+from pacadvice.planning.labels import ModelAdvice
+from pacadvice.planning.problem import PlanningProblem
 from pacadvice.search.advice import Advice
-from pacadvice.search.python_backend import PythonBackend
 from pacadvice.search.shield import WorkLimitError
 from pacadvice.solver.automaton import START
 from pacadvice.solver.dialects import ambiguity_notices
@@ -38,21 +39,17 @@ class _StepAdvice(ModelAdvice[Any]):
 class MazeAdvice:
     """A `ModelFormula` over Pac-Man's atoms."""
 
-    def __init__(self, text: str, mdp: MazeMDP, model: CheckedMDP[Any, Any], horizon: int) -> None:
-        self.text, self._mdp = require_text(text), mdp
+    def __init__(self, text: str, mdp: MazeMDP) -> None:
+        self.text = text
         in_game = game_advice(text, mdp.rules)
-        if not in_game.holds(START, horizon, ended=False):
-            raise FormulaError(f"{text!r} can never hold in this maze within {min(horizon, MAX_HORIZON)} steps")
-        automaton, alphabet = in_game.automaton, in_game.alphabet
-        # As on any model, it is enough until the horizon that the formula can hold at all.
-        viable = (automaton.accepting, *[automaton.alive] * MAX_HORIZON)
-        self._in_game = replace(in_game, viable=viable)
+        if not in_game.can_hold():
+            raise FormulaError(f"{text!r} can never hold in this maze")
 
         def letter(_: Any, after: Any) -> int:
             state: MazeState = model_state(after)
-            return state.letter(alphabet)
+            return state.letter(in_game.alphabet)
 
-        self.advice: Advice[Any] = _StepAdvice(automaton, letter, viable, model.actions)
+        self.advice: Advice[Any] = _StepAdvice(in_game.automaton, letter)
 
     def reread(self) -> bool:
         return False
@@ -61,8 +58,15 @@ class MazeAdvice:
         yield from ambiguity_notices(self.text, ATOMS)
 
 
-class CompiledMazeAdvice(MazeAdvice):
-    """Brings the game's kernel as the shield's back end. That knows the game's own ends, and not a property's."""
+class MazeEvaluator(Evaluator[MazeState, Move]):
+    """Brings the game's kernels as the shield's back end. Those know the game's own ends, and not a property's."""
+
+    def __init__(self, problem: PlanningProblem[MazeState, Move], mdp: MazeMDP) -> None:
+        super().__init__(problem)
+        self._mdp = mdp
+
+    def is_known_not_to_fit(self, state: MazeState) -> bool:
+        return self._mdp.has_more_states_than(state, self.problem.config.states)
 
     def shield_backend(self, effort: float) -> "MazeBackend":
         """The kernel has no budget of work, so one back end serves for every effort."""
@@ -70,7 +74,8 @@ class CompiledMazeAdvice(MazeAdvice):
 
     @cached_property
     def _backend(self) -> "MazeBackend":
-        return MazeBackend(self._mdp, self._in_game)
+        assert self.problem.selection
+        return MazeBackend(self._mdp, game_advice(self.problem.selection.text, self._mdp.rules))
 
 
 class _LastingTables(DecisionTables):
@@ -83,12 +88,12 @@ class _LastingTables(DecisionTables):
 
 
 class MazeBackend:
-    """Hands a model's questions to the game's own back ends: the kernel for safety, and plain Python for odds."""
+    """Hands a model's questions to the game's own back ends."""
 
-    odds_name = PythonBackend.odds_name
+    odds_name = GameOdds.odds_name
 
     def __init__(self, mdp: MazeMDP, advice: GameAdvice) -> None:
-        self._rules, self._advice = mdp.rules, advice
+        self._mdp, self._advice = mdp, advice
         self._kernel = CompiledShieldBackend(_LastingTables(mdp.numbers, mdp.position, 0.0), advice, MAX_HORIZON)
 
     @property
@@ -98,9 +103,12 @@ class MazeBackend:
     def safe_moves(self, state: ShieldState, memory: int, steps_left: int, depth: int) -> tuple[Move, ...]:
         return self._kernel.safe_moves(state.state, memory, *_limits(state, steps_left, depth))
 
-    def risks(self, state: ShieldState, memory: int, steps_left: int, depth: int) -> Mapping[Move, float]:
-        odds = PythonBackend(RelevantReplies(self._rules, self._advice), self._advice, faster=self._kernel)
-        return odds.risks(state.state, memory, *_limits(state, steps_left, depth))
+    def risks(
+        self, state: ShieldState, memory: int, steps_left: int, depth: int, outright: float
+    ) -> Mapping[Move, float]:
+        survival = partial(SurvivalSolver, self._mdp.numbers, state.state)
+        odds = GameOdds(self._mdp.rules, self._advice, self._kernel, survival)
+        return odds.risks(state.state, memory, *_limits(state, steps_left, depth), outright)
 
 
 def _limits(state: ShieldState, steps_left: int, depth: int) -> tuple[int, int]:

@@ -2,8 +2,9 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Mapping
 from random import Random
-from typing import Literal, NamedTuple, cast
+from typing import Any, Literal, NamedTuple, cast
 
 from pacadvice.agents.kernels.tables import numbering
 from pacadvice.agents.symbolic.atoms import Alphabet
@@ -120,3 +121,48 @@ class MazeMDP(TrustedMDP[MazeState, Move]):
         if is_classic:
             found |= {"ate_capsule": state.ate_capsule, "ghosts_eaten": state.ghosts_eaten}
         return found
+
+    def state_with(self, like: MazeState, values: Mapping[str, Any]) -> MazeState:
+        """Returns the state with these `variables`. Raises InputError for a figure that is not on the floor."""
+        ghosts = []
+        for number, ghost in enumerate(like.ghosts, 1):
+            name = f"ghost{number}_"
+            parts = {part: values[name + part] for part in ghost._fields if name + part in values}
+            ghosts.append(ghost._replace(cell=(values[name + "row"], values[name + "column"]), **parts))
+        cell = values["row"], values["column"]
+        for place in (cell, *(ghost.cell for ghost in ghosts)):
+            if place not in self.rules.maze.exits:
+                raise InputError(f"the cell {place} is not on the maze's floor")
+        pills = frozenset(pill for pill in self.start.pills if values["pill_{}_{}".format(*pill)])
+        capsules = frozenset(one for one in self.start.capsules if values["capsule_{}_{}".format(*one)])
+        is_caught = any(ghost.cell == cell and not ghost.timer for ghost in ghosts)
+        outcome: Literal["win", "loss"] | None = "win" if not pills else "loss" if is_caught else None
+        step = {name: values[name] for name in like._fields if name in values}
+        return like._replace(pacman=cell, ghosts=tuple(ghosts), pills=pills, capsules=capsules, outcome=outcome, **step)
+
+    def has_more_states_than(self, state: MazeState, budget: int) -> bool:
+        """Whether it is quickly shown that so many states can follow one. False proves nothing.
+
+        Along one path of Pac-Man's the ghosts move independently, so every combination of the places in which each
+        can be, without having met him, is a state. Paths that eat a capsule are left out.
+        """
+        if any(ghost.timer for ghost in state.ghosts):
+            return False
+        waiting = [(state.pacman, state.pills, [{ghost} for ghost in state.ghosts])]
+        seen, count = set(), 0
+        while waiting and count <= budget:
+            here, pills, ghosts = waiting.pop()
+            for move, cell in self.rules.maze.exits[here].items():
+                left = pills - {cell} if cell in pills else pills
+                if (cell, move, left) in seen or cell in state.capsules or not left:
+                    continue
+                later = [self._moved_apart_from(cell, places) for places in ghosts]
+                if all(later):
+                    seen.add((cell, move, left))
+                    count += math.prod(map(len, later))
+                    waiting.append((cell, left, later))
+        return count > budget
+
+    def _moved_apart_from(self, pacman: Cell, places: set[Ghost]) -> set[Ghost]:
+        options = (option for ghost in places if ghost.cell != pacman for option in self.rules.options(ghost))
+        return {option for option in options if option.cell != pacman}

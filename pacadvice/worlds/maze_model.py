@@ -1,40 +1,69 @@
 """A maze as a model, which `plan` and the library solve or search as they do any other."""
 
-import ast
+from collections.abc import Collection
 from functools import partial
 from typing import Any
 
 from pacadvice.files.errors import InputError
 from pacadvice.game.game import Game, Position
-from pacadvice.game.layout import built_in_layouts, layout_file, load_layout, parse_layout, position_text
+from pacadvice.game.layout import built_in_layouts, fingerprint, layout_file, load_layout
+from pacadvice.game.maze import MOVES, STAY
 from pacadvice.planning.config import PlannerConfig
+from pacadvice.planning.evaluator import Evaluator
 from pacadvice.planning.mdp import CheckedMDP
 from pacadvice.planning.problem import PlanningProblem
-from pacadvice.worlds.definition import ModelDefinition, ModelSpec
-from pacadvice.worlds.maze_advice import CompiledMazeAdvice, MazeAdvice
-from pacadvice.worlds.maze_mdp import MazeMDP
+from pacadvice.worlds.definition import ModelDefinition
+from pacadvice.worlds.maze_advice import MazeAdvice, MazeEvaluator
+from pacadvice.worlds.maze_mdp import MazeMDP, MazeState
 from pacadvice.worlds.model import ModelWorld
 from pacadvice.worlds.model_position import ModelPosition
+from pacadvice.worlds.pacman import MOVE_NAMES
 from pacadvice.worlds.property_mdp import model_state
-from pacadvice.worlds.registry import MAZE_PREFIX, is_model
+from pacadvice.worlds.registry import is_model
+from pacadvice.worlds.spec import ModelSpec
 
 
 class MazeWorld(ModelWorld):
-    """Pac-Man with the Planner as its agent."""
+    """Pac-Man with the Planner as its agent. The spec's source is the position in which the game begins."""
 
-    def __init__(self, spec: ModelSpec, start: Position) -> None:
-        self.maze = maze = MazeMDP(start)
-        name, steps = spec.model.removeprefix(MAZE_PREFIX), start.rules.max_steps
+    def __init__(self, spec: ModelSpec) -> None:
+        self.maze = maze = MazeMDP(spec.source)
         definition = ModelDefinition(
-            name, maze, [(1.0, maze.start)], steps, maze.label_names, maze.variables, hazard="caught"
+            spec.model,
+            maze,
+            [(1.0, maze.start)],
+            maze.rules.max_steps,
+            labels=maze.label_names,
+            variables=maze.variables,
+            state_with=maze.state_with,
+            hazard="caught",
+            digest=f"{fingerprint(spec.source)} {' '.join(maze.rules.kinds)}",
         )
         super().__init__(spec, definition)
 
-    def new_problem(self, config: PlannerConfig) -> PlanningProblem[Any, Any]:
+    def _with_spec(self, spec: ModelSpec) -> ModelWorld:
+        return MazeWorld(spec)
+
+    def all_actions(self) -> tuple[Any, ...]:
+        return (*MOVES, STAY) if self.maze.rules.name == "classic" else MOVES
+
+    def move_name(self, move: Any) -> str:
+        return MOVE_NAMES[move] if move in MOVE_NAMES else str(move)
+
+    def draw(self, state: Any, move: Any, seed: int, step: int) -> tuple[Any, float]:
+        """The game itself is played, so a seed gives the ghosts of `bench` and of the window."""
+        if self.query:
+            return super().draw(state, move, seed, step)
+        after = Position(self.maze.rules, state, step).after(move, seed)
+        return MazeState.after_step(state, after.state), float(after.score)
+
+    def new_problem(self, config: PlannerConfig, labels: Collection[str] | None = None) -> PlanningProblem[Any, Any]:
         model = CheckedMDP(self.mdp, labelled=False)
-        formula = MazeAdvice if self.query else CompiledMazeAdvice
-        read = partial(formula, mdp=self.maze, model=model, horizon=config.horizon)
-        return PlanningProblem.of(model, config, read, must_end=self.must_end)
+        return PlanningProblem.of(model, config, partial(MazeAdvice, mdp=self.maze), **self._problem_options)
+
+    def new_evaluator(self, problem: PlanningProblem[Any, Any]) -> Evaluator[Any, Any]:
+        for_any_model = super().new_evaluator(problem)
+        return for_any_model if self.query else MazeEvaluator(problem, self.maze)
 
     def as_pacman(self, episode: Game[ModelPosition]) -> Game:
         """Returns the game of Pac-Man that an episode is. Under a property, the episode may go on after its end."""
@@ -62,18 +91,7 @@ def is_maze(name: str) -> bool:
     return True
 
 
-def maze_spec(name: str, start: Position, given: ModelSpec) -> ModelSpec:
-    """Returns the spec that asks the `given` question of a position. It holds the whole position as constants."""
-    if unknown := given.constant_values():
-        raise InputError(f"{name} is a maze, and has no constant {next(iter(unknown))}")
-    ghosts = ",".join(start.rules.kinds) or "random"
-    constants = f"layout={position_text(start)!r},ghosts={ghosts!r},{given.constants}"
-    return given._replace(model=MAZE_PREFIX + name, constants=constants)
-
-
 def load(spec: ModelSpec) -> ModelWorld:
-    try:
-        layout, ghosts = (str(ast.literal_eval(spec.constant_values()[name])) for name in ("layout", "ghosts"))
-    except (KeyError, ValueError, SyntaxError):
-        raise InputError(f"{spec.model}: its constants do not hold a layout and its ghosts") from None
-    return MazeWorld(spec, parse_layout(layout).position(ghosts))
+    if unknown := spec.model_constants():
+        raise InputError(f"{spec.model} is a maze, and has no constant {next(iter(unknown))}")
+    return MazeWorld(spec)

@@ -5,13 +5,13 @@ import pkgutil
 import uuid
 import warnings
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from functools import cached_property, lru_cache
 from itertools import pairwise
 from random import Random
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pacadvice.agents.episode import play_episode
 from pacadvice.agents.stopwatch import Lap, Stopwatch
@@ -19,24 +19,32 @@ from pacadvice.files.errors import InputError, Notice
 from pacadvice.files.users_code import locating_errors, split_name
 from pacadvice.game.game import Game, Result
 from pacadvice.planning.config import PlannerConfig
-from pacadvice.planning.engine import Evaluator, PlannerEngine
-from pacadvice.planning.mdp import CheckedMDP
+from pacadvice.planning.engine import PlannerEngine
+from pacadvice.planning.evaluator import Evaluator
+from pacadvice.planning.mdp import CACHED, CheckedMDP
 from pacadvice.planning.problem import EpisodeStart, ModelContext, PlanningProblem
 from pacadvice.search.decision import Decision, Progress, Rerun
 from pacadvice.search.exact_values import Unfolding
-from pacadvice.search.memory import AdviceReading, GameMonitor, Memory
+from pacadvice.search.memory import AdviceReading, GameMonitor
 from pacadvice.search.strategy import Strategy
-from pacadvice.worlds.definition import Grid, ModelDefinition, ModelSpec
-from pacadvice.worlds.model_position import EpisodeMonitor, ModelPosition
+from pacadvice.worlds.definition import Grid, ModelDefinition
+from pacadvice.worlds.model_position import EpisodeMonitor, ModelPosition, draw_outcome
 from pacadvice.worlds.property_mdp import PropertyMDP, SearchState, model_state, property_over_labels
-from pacadvice.worlds.registry import kind_of
+from pacadvice.worlds.spec import ModelSpec
 from pacadvice.worlds.stopping import GIVE_UP, NEGLIGIBLE, may_stop
 from pacadvice.worlds.table_digest import table_digest
 from pacadvice.worlds.world import Ending, EpisodeSummary, TimedMove, Vocabulary, World
 
-PLANNER_VERSION = 5  # raise it whenever the same settings and seed could give another move
+if TYPE_CHECKING:
+    from pacadvice.planning.exact.region import Region
+
+PLANNER_VERSION = 6  # raise it whenever the same settings and seed could give another move
 
 _EXAMPLES = 4
+_CACHED_FOR_PROGRAMS = 10_000  # states; a tenth of a search's, as a program may hold many models
+# The states from which a model's labels and actions are learned, where it does not declare them: a second's work.
+_SURVEYED_STATES = 10_000
+_SURVEYED_SAMPLED_STATES = 200  # as each of their moves is drawn many times
 _NO_USERS_CODE = nullcontext()
 _NO_TIME = Lap(0.0, 0.0)
 
@@ -44,9 +52,9 @@ _NO_TIME = Lap(0.0, 0.0)
 @lru_cache(maxsize=2)
 def load_world(spec: ModelSpec) -> "ModelWorld":
     """Loads a model through the registry. Raises InputError."""
-    load: Callable[[ModelSpec], ModelWorld] = pkgutil.resolve_name(f"pacadvice.worlds.{kind_of(spec.model).loader}")
+    load: Callable[[ModelSpec], ModelWorld] = pkgutil.resolve_name(f"pacadvice.worlds.{spec.kind().loader}")
     world = load(spec)
-    if spec.board and type(world) is ModelWorld:
+    if spec.board and world.definition.ranges is None:
         raise InputError("--board names the variables of a PRISM model")
     return world
 
@@ -58,10 +66,12 @@ class ModelWorld(World[ModelPosition, PlannerConfig]):
     else the greatest sum of the model's rewards.
     """
 
+    runs_users_mdp = False  # whether its transitions come from a user's code
+
     def __init__(self, spec: ModelSpec, definition: ModelDefinition, objective: PropertyMDP | None = None) -> None:
         self.spec, self.definition, self.name = spec, definition, definition.name
         if objective is None and (text := spec.property_text()):
-            objective = property_over_labels(text, definition.mdp, definition.labels)
+            objective = property_over_labels(text, definition.mdp, definition.labels, loops_end=spec.for_learner)
         self.objective, self.query = objective, objective.query if objective else None
         self._question = self.query.text if self.query else ""
         self.mdp = objective or definition.mdp
@@ -83,9 +93,61 @@ class ModelWorld(World[ModelPosition, PlannerConfig]):
         # A worker loads the model for itself. That also defines the user's classes of state before any arrives.
         return load_world, (self.spec,)
 
+    def __deepcopy__(self, _: object) -> "ModelWorld":
+        return self  # it never changes
+
+    def changed(self, **changes: Any) -> "ModelWorld":
+        """Returns the same model with other fields in its spec. No file is read or run again."""
+        spec = replace(self.spec, **changes)
+        return self if spec == self.spec else self._with_spec(spec)
+
+    def _with_spec(self, spec: ModelSpec) -> "ModelWorld":
+        return type(self)(spec, self.definition)
+
+    def config(self, *, states: int | None = None, **options: Any) -> PlannerConfig:
+        """Checks the options of a command or a program. This kind of model gives the default budget of states."""
+        return PlannerConfig().changed(states=self.spec.budget() if states is None else states, **options)
+
     @cached_property
     def checked(self) -> CheckedMDP[Any, Any]:
-        return CheckedMDP(self.mdp, labelled=False)
+        return CheckedMDP(self.mdp, labelled=False, cached=_CACHED_FOR_PROGRAMS if self.spec.from_python else CACHED)
+
+    @cached_property
+    def survey(self) -> "Region[Any]":
+        """The states nearest to the start."""
+        from pacadvice.planning.exact.region import explore
+
+        budget = _SURVEYED_SAMPLED_STATES if self.checked.sampled else _SURVEYED_STATES
+        return explore(self.checked.choices, self.starts[0][1], budget)
+
+    def all_actions(self) -> tuple[Any, ...]:
+        """Returns the actions in the order in which a learner numbers them. A large model may have further ones."""
+        return tuple(dict.fromkeys(action for state in self.survey.number for action in self.checked.actions(state)))
+
+    def own_action(self, action: Any) -> Any:
+        """Returns an action as the model's source has it, which need not be our name for it."""
+        return action
+
+    @cached_property
+    def labels(self) -> Callable[[Any], frozenset[str]]:
+        """Gives the labels of a state, if the model lists them."""
+        return lru_cache(_CACHED_FOR_PROGRAMS)(self._labels)
+
+    def _labels(self, state: Any) -> frozenset[str]:
+        found = self.checked.labels(state) if hasattr(self.mdp, "labels") else None
+        return found if isinstance(found, frozenset) else frozenset()
+
+    def reward_names(self) -> list[str]:
+        return ["reward"]
+
+    def rewards(self, state: Any, action: Any) -> list[float]:
+        """Returns the expected reward of a step for each of `reward_names`, whatever the property counts."""
+        mdp: Any = self.definition.mdp
+        outcomes = mdp.transitions(state, action) if mdp.actions(state) else []
+        return [sum(odds * reward for odds, _, reward in outcomes)]
+
+    def draw(self, state: Any, move: Any, seed: int, step: int) -> tuple[Any, float]:
+        return draw_outcome(self.checked, state, move, seed, step)
 
     @property
     def sign(self) -> float:
@@ -124,9 +186,14 @@ class ModelWorld(World[ModelPosition, PlannerConfig]):
         """Returns a notice for each way met so far in which another tool would answer differently."""
         return []
 
-    def new_problem(self, config: PlannerConfig) -> PlanningProblem[Any, Any]:
-        """Reads the advice. Raises FormulaError."""
-        return PlanningProblem.over_labels(self.mdp, config, self.definition.labels, must_end=self.must_end)
+    def new_problem(self, config: PlannerConfig, labels: Collection[str] | None = None) -> PlanningProblem[Any, Any]:
+        """Reads the advice. `labels` are all that there are, if the model does not say. Raises FormulaError."""
+        declared = labels if self.definition.labels is None else self.definition.labels
+        return PlanningProblem.over_labels(self.mdp, config, declared, **self._problem_options)
+
+    @property
+    def _problem_options(self) -> dict[str, bool]:
+        return {"must_end": self.must_end, "from_python": self.spec.from_python}
 
     def new_evaluator(self, problem: PlanningProblem[Any, Any]) -> Evaluator[Any, Any]:
         if problem.config.terminal_expression is not None:
@@ -140,12 +207,8 @@ class ModelWorld(World[ModelPosition, PlannerConfig]):
     def engine(self, config: PlannerConfig) -> PlannerEngine[Any, Any]:
         return _cached_engine(self, config)
 
-    def context(self, position: ModelPosition, memory: Memory) -> ModelContext:
-        return ModelContext(position.state, position.steps_left, memory, self.episode_start)
-
-    @cached_property
-    def episode_start(self) -> EpisodeStart:
-        return EpisodeStart(tuple(state for _, state in self.starts), self.steps)
+    def context(self, position: ModelPosition, memory: int) -> ModelContext:
+        return ModelContext(position.state, position.steps_left, memory, EpisodeStart(self.starts[0][1], self.steps))
 
     def begin(self, seed: int) -> Game[ModelPosition]:
         odds, states = zip(*self.starts, strict=True)
@@ -155,7 +218,7 @@ class ModelWorld(World[ModelPosition, PlannerConfig]):
 
     def for_seed(self, seed: int) -> "ModelWorld":
         name_for_seed = self.definition.name_for_seed
-        return load_world(self.spec._replace(model=name_for_seed(seed))) if name_for_seed else self
+        return load_world(replace(self.spec, model=name_for_seed(seed))) if name_for_seed else self
 
     def result(self, game: Game[ModelPosition], config: PlannerConfig, *, forfeited: bool = False) -> Result:
         total = game.now.score
@@ -190,7 +253,7 @@ class ModelWorld(World[ModelPosition, PlannerConfig]):
     def decide(
         self,
         position: ModelPosition,
-        memory: Memory,
+        memory: int,
         config: PlannerConfig,
         seed: int,
         progress: Progress | None = None,
@@ -202,12 +265,13 @@ class ModelWorld(World[ModelPosition, PlannerConfig]):
         engine, monitor = self.engine(config), self.monitor(config)
 
         def choose(position: ModelPosition, reading: AdviceReading, seed: int) -> tuple[str, Lap] | None:
-            if may_stop(engine, monitor, position, reading):
+            context = self.context(position, reading.memory)
+            if may_stop(engine, context, position.step, has_violated=reading.violations > 0):
                 return None
             if len(position.moves) == 1:
                 return position.moves[0], _NO_TIME
             stopwatch = Stopwatch()
-            return engine.move(self.context(position, reading.memory), seed), stopwatch.read()
+            return engine.move(context, seed), stopwatch.read()
 
         with self.locating_errors():
             for position, lap in play_episode(game, monitor, choose):
@@ -227,7 +291,7 @@ class ModelWorld(World[ModelPosition, PlannerConfig]):
             is_given_up = self.steps is None and now.step == GIVE_UP
             return None if is_given_up or is_final(now) else (rng.choice(now.moves), None)
 
-        played = [move.position for move in play_episode(game, GameMonitor(None, None), choose)]
+        played = [move.position for move in play_episode(game, GameMonitor(None), choose)]
         game = Game(seed, (game.start, *played))
         return self.result(game, config) if game.now.over or is_final(game.now) else None
 
@@ -241,29 +305,29 @@ class ModelWorld(World[ModelPosition, PlannerConfig]):
             choices = sum(times for state, times in visits.items() if len(self.checked.actions(state)) > 1)
         return EpisodeSummary(choices, sorted(met))
 
-    def explain(self, position: ModelPosition, memory: Memory, config: PlannerConfig, move: str) -> Strategy:
+    def explain(self, position: ModelPosition, memory: int, config: PlannerConfig, move: str) -> Strategy:
         with self.locating_errors():
             return self.engine(config).explain(self.context(position, memory), move)
 
     def rerun(
-        self, position: ModelPosition, memory: Memory, config: PlannerConfig, seed: int, formula: str
+        self, position: ModelPosition, memory: int, config: PlannerConfig, seed: int, formula: str
     ) -> Rerun[Any, Any]:
         with self.locating_errors():
             return self.engine(config).rerun(self.context(position, memory), seed)
 
     def unfolding(
-        self, position: ModelPosition, memory: Memory, config: PlannerConfig, formula: str
+        self, position: ModelPosition, memory: int, config: PlannerConfig, formula: str
     ) -> Unfolding[Any, Any] | None:
         with self.locating_errors():
             return self.engine(config).unfolding(self.context(position, memory))
 
     def monitor(self, config: PlannerConfig) -> GameMonitor[Any]:
-        return EpisodeMonitor(self, *_cached_problem(self, config).advice)
+        return EpisodeMonitor(_cached_problem(self, config).advice, self.locating_errors)
 
     def violations(self, game: Game[ModelPosition], config: PlannerConfig) -> int:
         """An episode that would go on for ever has failed what is still due when it is stopped."""
         monitor = self.monitor(config)
-        if not monitor.has_advice:
+        if not monitor.advice:
             return 0
         memory, violations = monitor.read(game.positions)
         was_stopped = not game.now.over and game.now.step % GIVE_UP != 0
@@ -273,7 +337,7 @@ class ModelWorld(World[ModelPosition, PlannerConfig]):
         return "planner with advice" if config.selection_advice or config.simulation_advice else "planner"
 
     def without_advice(self, config: PlannerConfig) -> PlannerConfig:
-        return replace(config, selection_advice=None, simulation_advice=None)
+        return config.changed(advice=None)
 
     def check_advice(self, formula: str, config: PlannerConfig) -> None:
         self.new_engine(config.changed(advice=formula))
@@ -366,8 +430,9 @@ class ModelWorld(World[ModelPosition, PlannerConfig]):
 @lru_cache(maxsize=3)
 def _cached_engine(world: ModelWorld, config: PlannerConfig) -> PlannerEngine[Any, Any]:
     engine = world.new_engine(config)
-    with world.locating_errors():
-        engine.prepare(ModelContext(world.starts[0][1], world.steps, start=world.episode_start))
+    for _, start in world.starts[:1]:  # a program's MDP need not say where it starts
+        with world.locating_errors():
+            engine.prepare(engine.problem.first_context(start, world.steps))
     return engine
 
 

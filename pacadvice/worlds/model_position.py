@@ -1,18 +1,39 @@
 """A position in an episode of a model, and the advice's reading of a move that passes through several states."""
 
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from hashlib import blake2s
 from random import Random
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from pacadvice.game.game import Outcome
+from pacadvice.planning.mdp import CheckedMDP
 from pacadvice.search.advice import Advice
 from pacadvice.search.memory import AdviceReading, GameMonitor
-
-if TYPE_CHECKING:
-    from pacadvice.worlds.model import ModelWorld
+from pacadvice.worlds.world import Ending
 
 _SEEDED_STEPS = 500  # changing this changes the episodes that seeds and replays stand for
 _MOST_SKIPPED = 100  # forced transitions after a move; this too is part of what a replay means
+
+
+class EpisodeRules(Protocol):
+    """What a position needs of its world."""
+
+    steps: int | None
+
+    def __hash__(self) -> int: ...
+
+    @property
+    def checked(self) -> CheckedMDP[Any, Any]: ...
+
+    @property
+    def skips_forced_moves(self) -> bool: ...
+
+    def draw(self, state: Any, move: Any, seed: int, step: int) -> tuple[Any, float]: ...
+
+    def ending(self, state: Any) -> Ending | None: ...
+
+    def locating_errors(self) -> AbstractContextManager[None]: ...
 
 
 class ModelPosition(NamedTuple):
@@ -21,7 +42,7 @@ class ModelPosition(NamedTuple):
     Episodes can have millions of steps, so a position is a plain tuple, and `at` works out its moves once.
     """
 
-    world: "ModelWorld"
+    world: EpisodeRules
     state: Any
     step: int
     score: float  # the sum of the rewards, which are negated where the least is wanted
@@ -32,7 +53,7 @@ class ModelPosition(NamedTuple):
 
     @classmethod
     def at(
-        cls, world: "ModelWorld", state: Any, step: int = 0, score: float = 0.0, last_move: str | None = None
+        cls, world: EpisodeRules, state: Any, step: int = 0, score: float = 0.0, last_move: str | None = None
     ) -> "ModelPosition":
         moves = () if step == world.steps else world.checked.actions(state)
         return cls(world, state, step, score, moves, last_move)
@@ -69,15 +90,19 @@ class ModelPosition(NamedTuple):
                 position = later._replace(last_move=move, passed=(*position.passed, position.state))
         return position._replace(skipped=self.skipped + len(position.passed)) if world.skips_forced_moves else position
 
-    def _after_transition(self, move: str, seed: int) -> "ModelPosition":
-        mdp = self.world.checked
-        if mdp.sampled:
-            state, reward = mdp.step(self.state, move, _generator(seed, self.step))
-        else:
-            outcomes = mdp.outcomes(self.state, move)
-            is_certain = len(outcomes.listed) == 1
-            state, reward = outcomes.listed[0] if is_certain else outcomes.at(_uniform(seed, self.step))
+    def followed_by(self, move: str, state: Any, reward: float) -> "ModelPosition":
         return self.at(self.world, state, self.step + 1, self.score + reward, move)
+
+    def _after_transition(self, move: str, seed: int) -> "ModelPosition":
+        return self.followed_by(move, *self.world.draw(self.state, move, seed, self.step))
+
+
+def draw_outcome(mdp: CheckedMDP[Any, Any], state: Any, move: Any, seed: int, step: int) -> tuple[Any, float]:
+    """Returns the next state and the reward that a move has at one step of the episode with this seed."""
+    if mdp.sampled:
+        return mdp.step(state, move, _generator(seed, step))
+    outcomes = mdp.outcomes(state, move)
+    return outcomes.listed[0] if len(outcomes.listed) == 1 else outcomes.at(_uniform(seed, step))
 
 
 def _generator(seed: int, step: int) -> Random:
@@ -94,16 +119,16 @@ def _uniform(seed: int, step: int) -> float:
 class EpisodeMonitor(GameMonitor[Any]):
     """Reads the advice along an episode, through the forced states that its positions leave out too."""
 
-    def __init__(self, world: "ModelWorld", selection: Advice[Any] | None, simulation: Advice[Any] | None) -> None:
-        super().__init__(selection, simulation)
-        self._locating_errors = world.locating_errors
+    def __init__(self, advice: Advice[Any] | None, locating_errors: Callable[[], AbstractContextManager[None]]) -> None:
+        super().__init__(advice)
+        self._locating_errors = locating_errors
 
     def start(self, state: Any) -> AdviceReading:
         with self._locating_errors():
             return super().start(state)
 
     def after_move(self, reading: AdviceReading, before: ModelPosition, after: ModelPosition) -> AdviceReading:
-        if not self.has_advice:
+        if not self.advice:
             return reading
         state = before.state
         with self._locating_errors():

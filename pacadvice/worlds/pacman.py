@@ -25,12 +25,14 @@ from pacadvice.game.rules import LOSS_REWARD, PAPER_STEPS, Rules, State
 from pacadvice.native.jit import is_uncompiled
 from pacadvice.search.decision import Decision, Progress, Rerun
 from pacadvice.search.exact_values import Unfolding
-from pacadvice.search.memory import GameMonitor, Memory
+from pacadvice.search.memory import GameMonitor
 from pacadvice.search.strategy import Strategy
 from pacadvice.worlds.world import Board, Ending, Learner, TimedMove, Vocabulary, World
 
 MOVE_NAMES: dict[Move, str] = {"N": "north", "S": "south", "E": "east", "W": "west", "-": "staying put"}
 OUTCOME_NAMES = {"win": "won", "loss": "caught", "draw": "a draw", "unfinished": "unfinished"}
+
+_ADVICE_VERSION = 2  # of what a formula means; the default advice has meant the same in all
 
 _VOCABULARY = Vocabulary(
     player="Pac-Man",
@@ -114,6 +116,8 @@ class PacmanWorld(World[Position, Settings]):
         elif config.learned or config.model:
             settings["model"] = require_network(self.start, config.model).digest
         version = {"agent_version": config.version} if config.version > 1 else {}  # as the first release named files
+        if not (is_no_contact(config.selection_advice) and is_no_contact(config.simulation_advice)):
+            version["advice_version"] = _ADVICE_VERSION
         return version | {"layout": position_text(self.start), "ghosts": self.start.rules.kinds, "settings": settings}
 
     def warm_up(self, config: Settings) -> None:
@@ -121,7 +125,7 @@ class PacmanWorld(World[Position, Settings]):
             agent.warm_up(self.start, config)
 
     def decide(
-        self, position: Position, memory: Memory, config: Settings, seed: int, progress: Progress | None = None
+        self, position: Position, memory: int, config: Settings, seed: int, progress: Progress | None = None
     ) -> Decision[State, Move]:
         decision = agent.decide_remembering(position, memory, config, seed, trace=True, progress=progress)
         if is_uncompiled(roll_out) and not is_uncompiled(look_ahead):  # the chances would wait for the compiler
@@ -151,16 +155,14 @@ class PacmanWorld(World[Position, Settings]):
                 lambda game: map(_timed, player.turns(game, shielded=config.shielded)), lambda: player.training
             )
 
-    def explain(self, position: Position, memory: Memory, config: Settings, move: Move) -> Strategy:
+    def explain(self, position: Position, memory: int, config: Settings, move: Move) -> Strategy:
         return agent.explain(position, config, move, memory)
 
-    def rerun(
-        self, position: Position, memory: Memory, config: Settings, seed: int, formula: str
-    ) -> Rerun[State, Move]:
+    def rerun(self, position: Position, memory: int, config: Settings, seed: int, formula: str) -> Rerun[State, Move]:
         return agent.rerun(position, config, seed, formula, memory)
 
     def unfolding(
-        self, position: Position, memory: Memory, config: Settings, formula: str
+        self, position: Position, memory: int, config: Settings, formula: str
     ) -> Unfolding[State, Move] | None:
         return None if config.learned else unfolding(DecisionContext(position, config, memory), formula)
 
@@ -169,10 +171,6 @@ class PacmanWorld(World[Position, Settings]):
 
     def monitor(self, config: Settings) -> GameMonitor[State]:
         return game_monitor(self.start.rules, config)
-
-    def plays_as_before(self, config: Settings) -> bool:
-        """Advice had no memory then, and the shield of a user's agent had no fallback."""
-        return not (config.shielded or (self.monitor(config).remembers and not config.program))
 
     def without_advice(self, config: Settings) -> Settings:
         budget = ("horizon", "iterations", "rollouts", "time_limit", "exploration", "route_weight")

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 from pacadvice.files.errors import InputError
 from pacadvice.planning.mdp import MDP, CheckedMDP, SampledMDP, TrustedMDP
 from pacadvice.solver.automaton import START
-from pacadvice.worlds.prism.properties import LabelNames, Property, compile_property
-from pacadvice.worlds.prism.property_text import PropertyText
+from pacadvice.worlds.prism_language.properties import LabelNames, Property, compile_property
+from pacadvice.worlds.prism_language.property_text import PropertyText
 
 ChoiceList = list[tuple[Any, list[tuple[float, Any, float]]]]  # each action, with its outcomes
 
@@ -59,12 +59,7 @@ class PropertyMDP(TrustedMDP[Any, Any]):
             return []
         moves, stuck = self._choices(here), [(DEADLOCK, [(1.0, here, 0.0)])]
         if query.measure != "P":
-            timed = query.measure == "T"
-            if query.target and not moves:
-                moves = stuck
-            elif not query.target and all(row[1:] == (here, 0) for _, rows in moves for row in rows):
-                return []
-            return [(move, [(p, to, sign if timed else sign * gain) for p, to, gain in rows]) for move, rows in moves]
+            return self._with_rewards(here, moves or stuck)
         if here is not state:
             wait = state.steps_to_wait - 1
             moves = [
@@ -76,9 +71,24 @@ class PropertyMDP(TrustedMDP[Any, Any]):
         arrived, reward = self.has_arrived, -sign if query.complement else sign
         return [(move, [(p, to, reward if arrived(to) else 0.0) for p, to, _ in rows]) for move, rows in moves]
 
+    def loop_reward(self, state: Any) -> float:
+        """The reward of going once round the loop of a state that `loops_end` has made an end."""
+        if self.query.measure != "R" or self.query.target:
+            return 0.0
+        return self._sign * sum(p * gain for _, rows in self._choices(state) for p, _, gain in rows)
+
+    def _with_rewards(self, here: Any, moves: ChoiceList) -> ChoiceList:
+        query, sign, timed = self.query, self._sign, self.query.measure == "T"
+        moves = [(move, [(p, to, sign if timed else sign * gain) for p, to, gain in rows]) for move, rows in moves]
+        if query.ends_in_loops:
+            any_reward = query.loops_end and len(moves) == 1
+            if all(to == here and (any_reward or not gain) for _, rows in moves for _, to, gain in rows):
+                return []
+        return moves
+
 
 def property_over_labels(
-    text: PropertyText, mdp: MDP[Any, Any] | SampledMDP[Any, Any], known: Collection[str] | None
+    text: PropertyText, mdp: MDP[Any, Any] | SampledMDP[Any, Any], known: Collection[str] | None, *, loops_end: bool
 ) -> PropertyMDP:
     """Reads a property for a model that has labels but no PRISM variables. `known` are all its labels, if known."""
     model = CheckedMDP(mdp, labelled=True)
@@ -87,4 +97,4 @@ def property_over_labels(
     query = compile_property(text, LabelNames(text.source, known, model.labels))
     if query.structure is not None:
         raise text.source.error(text.tree, "this model has one reward, without a name: write Rmax or Rmin")
-    return PropertyMDP(model.choices, model.labels, query)
+    return PropertyMDP(model.choices, model.labels, query._replace(loops_end=loops_end))

@@ -17,6 +17,7 @@ class WorldKind(NamedTuple):
     runs_code: bool = True  # whether loading may run a user's code, which opening a file must never do
     menu: tuple[str, str, str] | None = None  # a name to offer in the window, with its title and a note
     states: int | None = None  # the most that are solved without a window, if that is not the Planner's default
+    takes_labels: bool = False  # whether a program may give its labels as a function
 
 
 # Files in other formats are among these so that they are refused by name.
@@ -28,25 +29,23 @@ PRISM = WorldKind(
     states=2_500_000,  # solving so many takes nearly 2 GB; a window has a smaller budget, as somebody waits there
 )
 
-# A maze is a model only for `plan` and the library, which put this before its name. Elsewhere it is Pac-Man's world.
-MAZE_PREFIX = "maze:"
-MAZE = WorldKind(f"{MAZE_PREFIX}.*", "maze_model:load", "a maze", runs_code=False, states=300_000)
+# These are not told by their names. A maze is a model only for `plan` and the library; elsewhere it is Pac-Man's world.
+MAZE = WorldKind("", "maze_model:load", "a maze", runs_code=False, states=300_000)
+MDP_OBJECT = WorldKind("", "python_file:load_object", "an MDP object", takes_labels=True)
 
 # The first kind whose pattern matches is taken.
 WORLD_KINDS = [
     WorldKind(r"lake(s|:.*)?", "lake:load", "lake, lake:N", False, ("lake", "frozen lake", "no ghosts, slippery ice")),
     WorldKind("crossing", "crossing:load", "crossing", False, ("crossing", "road crossing", "far too large to solve")),
-    WorldKind(r"gym:[^:]*", "gym:load", "gym:NAME", runs_code=False),
-    WorldKind(r"gym:.*", "gym:load", "gym:MODULE:NAME"),  # Gymnasium imports that module
-    WorldKind(r".*\.py(:\w*)?", "python_file:load", "FILE.py:NAME"),
+    WorldKind(r"gym:[^:]*", "gym:load", "gym:NAME", runs_code=False, takes_labels=True),
+    WorldKind(r"gym:.*", "gym:load", "gym:MODULE:NAME", takes_labels=True),  # Gymnasium imports that module
+    WorldKind(r".*\.py(:\w*)?", "python_file:load", "FILE.py:NAME", takes_labels=True),
     PRISM,
 ]
 
 
 def kind_of(name: str) -> WorldKind:
     """Returns the kind of a model. A name of no other kind is taken for a PRISM file, whatever its suffix."""
-    if name.startswith(MAZE_PREFIX):
-        return MAZE
     return _matching_kind(name) or PRISM
 
 

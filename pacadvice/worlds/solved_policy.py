@@ -23,14 +23,14 @@ class NumberedStates:
 
     def __init__(self, region: Region[Any], advised: AdvisedRegion[Any] | None) -> None:
         self.region, self.advised = region, advised
-        self.mdp = advised.episode.mdp if advised else region.mdp
+        self.mdp = advised.product.mdp if advised else region.mdp
 
     def number(self, state: Any, memory: int) -> int:
         return self.advised.number(state, memory) if self.advised else self.region.number[state]
 
     def pair(self, number: int) -> tuple[Any, int]:
         """Returns the model's state and the memory that a number stands for."""
-        key = int(self.advised.episode.keys[number]) if self.advised else number
+        key = int(self.advised.product.keys[number]) if self.advised else number
         memory, index = divmod(key, len(self._states))
         return self._states[index], memory
 
@@ -51,14 +51,14 @@ class RegionPolicy(NumberedStates):
 
     def position(self, number: int, steps: int | None) -> int:
         """Returns the position of the policy's action among those of a state."""
-        if self._keeping and self.advised and self.advised.can_keep(steps)[number]:
+        if self._keeping and self.advised and self.advised.can_keep(number, steps):
             return self._keeping.best_action(number, steps)
         return self._usual.best_action(number, steps)
 
     def choices(self, steps: int | None) -> np.ndarray:
         """Returns the number of each state's choice, or -1 for none."""
         if self._keeping and self.advised:
-            return np.where(self.advised.can_keep(steps), self._keeping.policy(steps), self._usual.policy(steps))
+            return np.where(self.advised.keeping_states(steps), self._keeping.policy(steps), self._usual.policy(steps))
         return self._usual.policy(steps)
 
 
@@ -72,9 +72,8 @@ class SolvedPolicy:
         self.world, self._engine, self._keeps = world, world.engine(config), keeping != "impossible"
         selection = self._engine.problem.selection
         self.advice = selection.advice if selection else None
+        self.formula = config.selection_advice or ""
         self._last: RegionPolicy | None = None
-        if world.checked.sampled:
-            raise InputError(f"{world.name} can only be sampled, so its optimal policy is not known")
         self.around(world.starts[0][1], START)
 
     def first_memory(self, state: Any) -> int:
@@ -95,9 +94,8 @@ class SolvedPolicy:
         solved = self._engine.whole_model(ModelContext(state))
         advised = solved.advised(state, memory) if solved else None
         if solved is None or (self.advice and advised is None):
-            what = world.name + (", with what the advice remembers," if solved else "")
-            budget = f"{self._engine.problem.config.states:,} states"
-            raise InputError(f"{what} does not fit the budget of {budget}, so its optimal policy is not known")
+            cause = self._engine.why_unsolved(ModelContext(state))
+            raise InputError(f"the optimal policy of {world.name} is not known, as {cause}")
         if self._last and (self._last.region, self._last.advised) == (solved.region, advised):
             return self._last
         if not (advised or solved.free).can_count(steps):

@@ -3,8 +3,7 @@
 from typing import Any
 
 from pacadvice.planning.engine import PlannerEngine
-from pacadvice.search.memory import AdviceReading, GameMonitor
-from pacadvice.worlds.model_position import ModelPosition
+from pacadvice.planning.problem import ModelContext
 
 GIVE_UP = 20_000  # steps, after each multiple of which an episode without a limit may be given up
 NEGLIGIBLE = 1e-9  # a discounted episode stops once a reward would count less than this
@@ -14,23 +13,26 @@ _STEPS_FOR_DUE = 128  # for which an episode that could stop waits for a step wi
 _CHECK_PERIOD = 4096  # steps, after which it waits so again
 
 
-def may_stop(
-    engine: PlannerEngine[Any, Any], monitor: GameMonitor[Any], now: ModelPosition, reading: AdviceReading
-) -> bool:
+def may_stop(engine: PlannerEngine[Any, Any], context: ModelContext, step: int, *, has_violated: bool) -> bool:
     """Whether an episode should stop unfinished, because its result is final or its end is out of sight."""
-    step, discount = now.step, engine.problem.config.discount
+    discount = engine.problem.config.discount
     if discount**step <= NEGLIGIBLE:
-        return monitor.may_end(reading.memory) or discount ** max(0, step - _STEPS_FOR_DUE) <= NEGLIGIBLE
+        return (
+            engine.problem.monitor().may_end(context.memory) or discount ** max(0, step - _STEPS_FOR_DUE) <= NEGLIGIBLE
+        )
+    if context.steps_left is not None:
+        return False
     # A check costs more than a step, so it is made at powers of two. Something may be due at just those steps.
     may_give_up = step > 0 and step % GIVE_UP == 0
-    is_checked = step.bit_count() == 1 or (monitor.remembers and 0 < step % _CHECK_PERIOD < _STEPS_FOR_DUE)
-    if not (may_give_up or is_checked) or now.steps_left is not None:
+    is_checked = step.bit_count() == 1 or (
+        0 < step % _CHECK_PERIOD < _STEPS_FOR_DUE and engine.problem.monitor().remembers
+    )
+    if not (may_give_up or is_checked):
         return False
-    context = now.world.context(now, reading.memory)
     if may_give_up:
         return engine.is_idle(context) or engine.expected_steps(context) > _WORTH_WAITING
     if not engine.is_idle(context):
         return False
     outlook = engine.outlook(context)
-    is_kept = outlook == "keeps" and monitor.may_end(reading.memory)
-    return is_kept or outlook == "never_done" or reading.violations > 0
+    is_kept = outlook == "keeps" and engine.problem.monitor().may_end(context.memory)
+    return is_kept or outlook == "never_done" or has_violated

@@ -11,7 +11,7 @@ from pacadvice.game.game import Game, Result, WorldPosition
 from pacadvice.game.maze import Cell, Maze, Move
 from pacadvice.search.decision import Decision, Progress, Rerun
 from pacadvice.search.exact_values import Unfolding
-from pacadvice.search.memory import GameMonitor, Memory
+from pacadvice.search.memory import GameMonitor
 from pacadvice.search.shield import Fallback
 from pacadvice.search.strategy import Strategy
 
@@ -149,7 +149,7 @@ class World(ABC, Generic[P, C]):
 
     @abstractmethod
     def decide(
-        self, position: P, memory: Memory, config: C, seed: int, progress: Progress | None = None
+        self, position: P, memory: int, config: C, seed: int, progress: Progress | None = None
     ) -> Decision[Any, Any]:
         """Chooses a move, and returns it with the trace of its search. `memory` comes from the `monitor`."""
 
@@ -178,14 +178,14 @@ class World(ABC, Generic[P, C]):
         raise NotImplementedError
 
     @abstractmethod
-    def explain(self, position: P, memory: Memory, config: C, move: Any) -> Strategy:
+    def explain(self, position: P, memory: int, config: C, move: Any) -> Strategy:
         """Returns the strategy by which chance makes a pruned move break the advice."""
 
     @abstractmethod
-    def rerun(self, position: P, memory: Memory, config: C, seed: int, formula: str) -> Rerun[Any, Any]:
+    def rerun(self, position: P, memory: int, config: C, seed: int, formula: str) -> Rerun[Any, Any]:
         """Prepares to repeat a decision's search, given the decision's seed and `formula`."""
 
-    def unfolding(self, position: P, memory: Memory, config: C, formula: str) -> Unfolding[Any, Any] | None:
+    def unfolding(self, position: P, memory: int, config: C, formula: str) -> Unfolding[Any, Any] | None:
         """Returns what lists the whole tree of a search with rollouts, or None if its exact values cannot be had."""
         return None
 
@@ -202,10 +202,6 @@ class World(ABC, Generic[P, C]):
     def violations(self, game: Game[P], config: C) -> int:
         """Returns how often a game has violated an agent's advice."""
         return self.monitor(config).read(game.positions).violations
-
-    def plays_as_before(self, config: C) -> bool:
-        """Whether the games in a journal that counts no violations are those that this agent would play today."""
-        return True
 
     @abstractmethod
     def without_advice(self, config: C) -> C:

@@ -23,7 +23,7 @@ JOURNAL_NAMES = {
     "both": "3a24d8bcd45bd34d",
     "solvers": "7d4280c0bbd84eb9",
     "expert": "8bcac592b94abe4e",
-    "learned": "8ee007efe514ddfc",
+    "learned": "ecad482645b00c54",
 }
 PRINT_JOURNAL_NAMES = """
 import json

@@ -98,7 +98,7 @@ def test_the_search_does_not_look_past_the_draw():
 )
 def test_hopeless_advice_is_reported_and_the_agent_still_moves(advice, notice):
     position = load_layout("small").position()
-    decision = decide(position, preset().changed(advice=advice, iterations=5))
+    decision = decide(position, preset().changed(simulation_advice=advice, iterations=5))
     assert notice in decision.notices[0]
     assert decision.move in position.moves
 
@@ -122,5 +122,5 @@ def test_a_search_that_starts_again_without_its_advice_has_time_of_its_own(monke
     clock = SimpleNamespace(perf_counter=itertools.count().__next__)  # each iteration takes a second
     for module in ("agents.agent", "search.decision"):
         monkeypatch.setattr(f"pacadvice.{module}.time", clock)
-    decision = decide(load_layout("small").position(), preset().changed(advice="F at(1,1)", time_limit=20))
+    decision = decide(load_layout("small").position(), preset().changed(simulation_advice="F at(1,1)", time_limit=20))
     assert ("no rollout from here" in decision.notices[0], decision.iterations) == (True, 20)

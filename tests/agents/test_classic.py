@@ -12,7 +12,7 @@ from pacadvice.agents.symbolic.atoms import game_advice
 from pacadvice.agents.symbolic.encoding import Encoding
 from pacadvice.native.jit import uncompiled
 from tests import oracle
-from tests.mazes import drawn, random_classic_position, random_position
+from tests.mazes import drawn, ending_in, random_classic_position, random_position
 
 ATOMS = ["caught", "won", "ate", "near(1)", "reversed", "stayed", *["scared", "ate_capsule", "ate_ghost"] * 2]
 QUICK = preset().changed(iterations=1, rollouts=1)
@@ -48,6 +48,7 @@ def test_any_formula_against_brute_force():
     rng = Random(0)
     for seed in range(100):
         position, formula = random_classic_position(seed, pills=2), oracle.random_formula(rng, ATOMS, 2)
+        position = ending_in(position, 3)
         truth = tuple(m for m in position.moves if oracle.can_force(formula, position.rules, [position.state], m, 3))
         settings = QUICK.changed(selection_advice=oracle.spelt(formula), horizon=3)
         assert [safe(position, settings.changed(shield=s)) for s in SHIELDS] == [truth] * 3, (seed, formula)
@@ -76,7 +77,7 @@ def test_rollouts_keep_to_the_advice_and_rejection_to_the_true_odds(sampler):
     for seed in range(25):
         position, formula = random_classic_position(seed, pills=2), oracle.random_formula(rng, ATOMS, 2)
         if sum((odds := good_paths(position, formula, 2)).values()) > 0.05:
-            settings = preset().changed(advice=oracle.spelt(formula), horizon=2, sampler=sampler)
+            settings = preset().changed(simulation_advice=oracle.spelt(formula), horizon=2, sampler=sampler)
             counts = Counter(map(tuple, sample(position, settings, 1500 if sampler == "rejection" else 40, seed)))
             assert counts and counts.keys() <= odds.keys(), seed
             if sampler == "rejection":

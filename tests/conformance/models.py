@@ -93,8 +93,8 @@ def random_advice(rng):
     while True:
         body = rng.choice(OBLIGATIONS) if rng.random() < 0.7 else oracle.random_formula(rng, ["a", "b"], 2)
         others = rng.choice([[], [], [], [("F", "b")], [("U", ("!", "a"), "b")], [("WX", ("!", "b"))]])
-        advice = Advice((("G", body),), tuple(others), LETTERS)
-        if any(advice.holds((), (letter,)) for letter in LETTERS):
+        advice = Advice((("G", body), *others), LETTERS)
+        if any(advice.holds((letter,)) for letter in LETTERS):
             return advice
 
 

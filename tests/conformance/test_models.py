@@ -2,39 +2,36 @@
 
 import math
 from collections import Counter
-from dataclasses import replace
 from fractions import Fraction
 from random import Random
 
 import pytest
 
-from pacadvice import Planner
-from pacadvice.experiments.estimate import advised_optimum
+from pacadvice import InputError, Planner
 from pacadvice.experiments.runner import play_game
 from pacadvice.planning.config import PlannerConfig
 from pacadvice.planning.problem import ModelContext
-from pacadvice.worlds.definition import ModelDefinition, ModelSpec
+from pacadvice.worlds.definition import ModelDefinition
 from pacadvice.worlds.model import ModelWorld
 from pacadvice.worlds.model_position import ModelPosition
+from pacadvice.worlds.optimum import advised_optimum
 from pacadvice.worlds.prism.load import load
+from pacadvice.worlds.spec import ModelSpec
 from tests.conformance.brute_force import Advice, Referee, best_that_keeps, is_broken
 from tests.conformance.models import LETTERS, RandomModel, random_advice, random_options
 
 QUICK = {"iterations": 3, "rollouts": 1}
 
 
-def referee_at(model, advice, states, horizon, limit):
+def referee_at(model, advice, states, limit):
     past = advice.remembered([model.labels(state) for state in states])
-    return Referee(model, advice, past, horizon, limit or math.inf)
+    return Referee(model, advice, past, limit or math.inf)
 
 
 def check(decision, referee, state, depth, options, seen):
     """Holds a decision against the referee, and counts in `seen` what kind of case it was."""
     verdict = decision.verdict
     assert decision.move in verdict.allowed
-    if any("stands down" in notice for notice in decision.notices):
-        assert (verdict.allowed, verdict.enforceable) == (verdict.legal, False)
-        return
     assert (verdict.allowed, verdict.enforceable) == referee.verdict(state, depth, **options)
     assert decision.broken_in == {move: referee.broken_in(state, move) for move in verdict.pruned}
     if verdict.survival:
@@ -61,27 +58,35 @@ def test_the_planner_with_a_depth(arguments, backends):
     for seed in range(400):
         rng, model = Random(seed), RandomModel(seed)
         advice, options, depth = random_advice(rng), random_options(rng), rng.randint(1, 3)
-        horizon = rng.choice([depth, depth, depth + 1, 10])
+        horizon = rng.choice([1, depth, depth + 1, 10])
         planner = Planner(model, advice=str(advice), depth=depth, horizon=horizon, **options, **arguments, **QUICK)
         for states in model.histories(rng, 3):
             limit = rng.choice([None, None, 1, 2, 4])
             decision = planner.decide(states[-1], steps_left=limit, history=states)
-            check(decision, referee_at(model, advice, states, horizon, limit), states[-1], depth, options, seen)
+            check(decision, referee_at(model, advice, states, limit), states[-1], depth, options, seen)
     assert seen.keys() - {"due", "pruned", "fallback"} == backends
     assert min(seen.values()) >= 10, seen
 
 
-def test_without_a_history_nothing_is_due():
+def test_a_later_state_needs_its_history_just_if_the_past_can_matter():
     seen = Counter()
     for seed in range(200):
         rng, model = Random(seed), RandomModel(seed)
         advice, options = random_advice(rng), random_options(rng)
-        planner = Planner(
-            model, advice=str(advice), depth=2, terminal_reward=rng.choice([0, "auto"]), **options, **QUICK
-        )
-        for state in filter(model.is_choice, model.table):
-            check(planner.decide(state), Referee(model, advice, horizon=10), state, 2, options, seen)
-    assert seen["pruned"] > 100 and not seen["due"]
+        arguments = {"depth": 2, "terminal_reward": rng.choice([0, "auto"])}
+        planner = Planner(model, advice=str(advice), **arguments, **options, **QUICK)
+        for states in model.histories(rng, 3):
+            if states[-1] == 0 and len(states) > 1:
+                continue  # which cannot be told from the start of a new episode
+            try:
+                decision = planner.decide(states[-1])
+            except InputError as error:
+                assert "give `history`" in str(error) and len(states) > 1
+                seen["refused"] += 1
+            else:
+                check(decision, referee_at(model, advice, states, None), states[-1], 2, options, seen)
+                seen["later"] += len(states) > 1
+    assert min(seen["pruned"], seen["refused"], seen["later"]) > 20, seen
 
 
 @pytest.mark.parametrize("loops", [False, True])
@@ -95,7 +100,7 @@ def test_a_solved_model_is_shielded_to_the_end_of_the_game(loops):
             limit = rng.randint(1, 5) if loops else None
             decision = planner.decide(states[-1], steps_left=limit, history=states)
             assert decision.verdict.depth is None
-            check(decision, referee_at(model, advice, states, math.inf, limit), states[-1], math.inf, options, seen)
+            check(decision, referee_at(model, advice, states, limit), states[-1], math.inf, options, seen)
     assert min(seen.values()) >= 10, seen
 
 
@@ -108,13 +113,13 @@ def test_a_prism_model_has_the_same_verdicts_whatever_the_budget(first_seed, tmp
         world = load(ModelSpec(str(path), "Rmax=? [ C ]"))
         for _ in range(12):
             advice, options, depth = random_advice(rng), random_options(rng), rng.randint(1, 3)
-            horizon = rng.choice([depth, 10])
+            horizon = rng.choice([1, 10])
             config = PlannerConfig(depth=depth, horizon=horizon, **options, **QUICK).changed(advice=str(advice))
-            engines = [world.new_engine(replace(config, states=states)) for states in (1, 100)]
+            engines = [world.new_engine(config.changed(states=states)) for states in (1, 100)]
             for states in model.histories(rng, 2):
                 limit = rng.choice([None, None, 1, 2, 4])
                 context = ModelContext(states[-1], limit, engines[0].problem.monitor().memory_after(states))
-                referee = referee_at(model, advice, states, horizon, limit)
+                referee = referee_at(model, advice, states, limit)
                 for engine in engines:
                     check(engine.decide(context, 0), referee, states[-1], depth, options, seen)
     assert seen.keys() >= {"compiled", "odds", "table"} and min(seen.values()) >= 5, seen
@@ -122,7 +127,7 @@ def test_a_prism_model_has_the_same_verdicts_whatever_the_budget(first_seed, tmp
 
 @pytest.mark.parametrize("sampler", [{"terminal_reward": 0}, {"terminal_expression": "0"}], ids=["python", "compiled"])
 def test_rollouts_keep_what_is_due(sampler, tmp_path):
-    """Only the paths that pay what is due are accepted, so a move that cannot has no rollout at all."""
+    """Only the paths that pay what is due are accepted. Advice that is given apart has nothing due."""
     model = RandomModel(0)
     model.marks = [frozenset(mark) for mark in ("a", "", "", "b", "", "", "")]
     model.table = {
@@ -133,9 +138,9 @@ def test_rollouts_keep_what_is_due(sampler, tmp_path):
     }
     (tmp_path / "m.nm").write_text(model.prism())
     world = load(ModelSpec(str(tmp_path / "m.nm"))) if "terminal_expression" in sampler else world_of(model, 0, 5)
-    config = PlannerConfig(simulation_advice="G (a -> F b)", **sampler)
-    assert list(play_game(world, config, 0).moves) == ["x", "x"]
-    assert world.new_engine(config).decide(ModelContext(0), 0).move == "y"
+    config = PlannerConfig(depth=1, **sampler)
+    assert list(play_game(world, config.changed(advice="G (a -> F b)"), 0).moves) == ["x", "x"]
+    assert play_game(world, config.changed(simulation_advice="G (a -> F b)"), 0).moves[0] == "y"
 
 
 def world_of(model, name, limit):
@@ -153,12 +158,12 @@ def test_the_solved_policy_is_the_best_that_keeps_the_advice_over_whole_games(lo
         past = (model.labels(0),)
         best = best_that_keeps(model, advice, 0, past, limit or math.inf)
         found = advised_optimum(world, config)
-        if best is None or not advice._replace(others=()).can_hold(past, ()):
-            assert found == ("impossible", None), seed
+        if best is None:
+            assert (found.prospect.keeping, found.bounds) == ("impossible", None), seed
         else:
             assert found.bounds.estimate == pytest.approx(best), seed
-        seen[found.keeping] += 1
-        if found.keeping == "kept":
+        seen[found.prospect.keeping] += 1
+        if found.prospect.keeping == "kept":
             assert value_of_policy(world, config, model, advice, [0]) == pytest.approx(best), seed
             seen["costs something"] += best < world.engine(config).optimum(ModelContext(0, limit)).estimate - 1e-6
     assert min(seen["kept"], seen["impossible"], seen["costs something"]) > 30, seen
@@ -184,7 +189,7 @@ def test_an_episode_counts_as_broken_just_when_it_is():
         rng, model = Random(seed), RandomModel(seed)
         advice, world = random_advice(rng), world_of(model, f"{seed} played", 6)
         config = PlannerConfig(depth=1, terminal_reward=rng.choice([0, "auto"]), **QUICK)
-        config = config.changed(**{rng.choice(["advice", "selection_advice", "simulation_advice"]): str(advice)})
+        config = config.changed(**{rng.choice(["advice", "selection_advice"]): str(advice)})
         record = play_game(world, config, seed)
         broken = is_broken(model, advice, [position.state for position in record.game(world).positions])
         assert bool(record.violations) == broken, seed
@@ -197,11 +202,13 @@ def test_the_reason_for_a_pruned_move_is_a_way_to_break_the_advice():
     for seed in range(300):
         rng, model = Random(seed), RandomModel(seed, loops=False)
         advice, world = random_advice(rng), world_of(model, f"{seed} explained", None)
-        config = PlannerConfig(depth=rng.choice([None, 2]), **QUICK).changed(advice=str(advice))
+        config = PlannerConfig(depth=rng.choice(["auto", 2]), terminal_reward=rng.choice([0, "auto"]), **QUICK).changed(
+            advice=str(advice)
+        )
         engine = world.engine(config)
         for states in model.histories(rng, 2):
             context = ModelContext(states[-1], None, world.monitor(config).memory_after(states))
-            referee = referee_at(model, advice, states, math.inf, None)
+            referee = referee_at(model, advice, states, None)
             for move in engine.decide(context, 0).verdict.pruned:
                 strategy = engine.explain(context, move)
                 assert (strategy.safe, strategy.steps) == (False, referee.broken_in(states[-1], move))
@@ -232,7 +239,7 @@ def test_a_risk_too_small_for_floating_point_is_still_a_risk(arguments):
 def test_the_winning_region_and_the_risks_are_those_of_storm(seed, tmp_path):
     """Storm gets the advice `G (a -> WX !b)` as a variable that says whether the state before had an `a`."""
     stormpy, seen = pytest.importorskip("stormpy"), Counter()
-    advice = Advice((("G", ("->", "a", ("WX", ("!", "b")))),), (), LETTERS)
+    advice = Advice((("G", ("->", "a", ("WX", ("!", "b")))),), LETTERS)
     for model in (RandomModel(number, size=25) for number in range(seed, seed + 30)):
         has = {atom: model.prism().partition(f'label "{atom}" = ')[2].partition(";")[0] for atom in "ab"}
         monitor = "".join(f"[{move}] true -> (due'={has['a']});" for move in "xyz" if f"[{move}]" in model.prism())
@@ -252,8 +259,6 @@ def test_the_winning_region_and_the_risks_are_those_of_storm(seed, tmp_path):
             ours = numbers[state.id]
             if model.is_choice(ours) and "broken" not in state.labels:
                 decision = planner.decide(ours, history=[ours])
-                if any("stands down" in notice for notice in decision.notices):
-                    continue
                 risk = Fraction(str(theirs[state.id]).split()[0])
                 assert decision.verdict.enforceable == (risk == 0)
                 best = max(odds.chance for odds in decision.verdict.survival.values())

@@ -16,7 +16,7 @@ from pacadvice.worlds.pacman import PacmanWorld
 from tests import oracle
 from tests.conformance.brute_force import Advice, Referee
 from tests.conformance.models import random_options
-from tests.mazes import drawn, played, random_classic_position, random_position, stumbled
+from tests.mazes import drawn, ending_in, played, random_classic_position, random_position, stumbled
 
 BACKENDS = ["qbf", "compiled", "python"]
 CLASSIC_ATOMS = ["scared", "ate_capsule", "ate_ghost", "stayed"]
@@ -57,8 +57,7 @@ def random_obligation(rng, atoms):
 
 def check(game, advice, depth, horizon, options, seen):
     position = game.now
-    horizon_here = min(horizon, position.steps_left)
-    referee = Referee(Pacman(position.rules), advice, advice.remembered(letters_of(game)), horizon_here)
+    referee = Referee(Pacman(position.rules), advice, advice.remembered(letters_of(game)), position.steps_left)
     expected = referee.verdict(position.state, depth, **options)
     settings = preset("selection").changed(
         selection_advice=str(advice), depth=depth, horizon=horizon, iterations=1, rollouts=1, **options
@@ -67,7 +66,8 @@ def check(game, advice, depth, horizon, options, seen):
         decision = decide(position, settings.changed(shield=shield), history=game.positions, trace=True)
         verdict = decision.verdict
         assert (verdict.allowed, verdict.enforceable) == expected, (shield, str(advice))
-        assert verdict.backend == ("odds" if settings.shield_options.uses_odds else shield)
+        uses_odds = options["risk"] or (options["fallback"] == "likeliest" and not verdict.enforceable)
+        assert verdict.backend == ("odds" if uses_odds else shield)
         unsafe = verdict.pruned if verdict.enforceable else verdict.legal
         assert decision.broken_in == {move: referee.broken_in(position.state, move) for move in unsafe}
         if verdict.survival:
@@ -110,11 +110,12 @@ def test_where_the_ghosts_close_in(fallback):
 @pytest.mark.parametrize("distance", [1, 2, 3, 4])
 @pytest.mark.parametrize("beyond", [-1, 0, 1])
 def test_a_capsule_at_the_edge_of_the_depth_scares_a_far_ghost(distance, beyond):
-    position = drawn(f"%.P{' ' * (distance - 1)}o{' ' * 20}G%", rules="classic")
     steps = max(1, distance + beyond)
+    position = drawn(f"%.P{' ' * (distance - 1)}o{' ' * 20}G%", rules="classic")
+    position = ending_in(position, steps)
     settings = preset("both").changed(advice="F scared", horizon=steps, depth=steps, iterations=3, rollouts=3000)
-    referee = Referee(Pacman(position.rules), Advice((), (("F", "scared"),), (frozenset(["scared"]),)), (), steps)
-    expected = referee.verdict(position.state, steps)
+    referee = Referee(Pacman(position.rules), Advice((("F", "scared"),), (frozenset(["scared"]),)), (), steps)
+    expected = referee.verdict(position.state, steps, "all")
     assert expected[1] == (steps >= distance)
     for shield in BACKENDS:
         assert decide(position, settings.changed(shield=shield)).verdict[1:3] == expected, shield
@@ -125,7 +126,7 @@ def test_a_capsule_at_the_edge_of_the_depth_scares_a_far_ghost(distance, beyond)
 def test_rollouts_keep_what_is_due(sampler):
     game = played(drawn("%.   P    .%"), "E")
     formula = "G (moved(E) -> WX WX !moved(W))"
-    settings = preset("simulation").changed(simulation_advice=formula, sampler=sampler, horizon=2, rollouts=20)
+    settings = preset("both").changed(advice=formula, depth=1, sampler=sampler, horizon=2, rollouts=20)
     memory = game_monitor(game.now.rules, settings).read(game.positions).memory
     for iteration in (1, 2):  # one for each first move
         rollouts = rollouts_of(agent.rerun(game.now, settings, 0, formula, memory), iteration)

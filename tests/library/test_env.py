@@ -50,6 +50,7 @@ def play(env, steps, seed=0, *, masked=True):
 def test_gymnasiums_checks_pass_without_a_warning_and_a_seed_repeats_everything(source, options):
     env = make_env(source, render_mode="rgb_array", **options)
     with warnings.catch_warnings(action="error", category=UserWarning):
+        warnings.simplefilter("ignore", Notice)  # it makes the environment again, with our notices about the advice
         check_env(env)
     first, again = play(env, 60, masked=False), play(pickle.loads(pickle.dumps(env)), 60, masked=False)
     assert repr(first) == repr(again)
@@ -164,7 +165,7 @@ def test_the_shield_knows_a_cut_off_that_could_break_the_advice():
 
 
 def test_an_action_that_exploring_has_missed_borrows_a_number_or_is_an_error(monkeypatch):
-    monkeypatch.setattr("pacadvice.library.model._SURVEYED_STATES", 3)
+    monkeypatch.setattr("pacadvice.worlds.model._SURVEYED_STATES", 3)
 
     class Stairs:
         start = 0
@@ -232,8 +233,8 @@ except pacadvice.InputError as error: print(error)
 
 
 def test_the_benchmark_runs(run, monkeypatch):
-    monkeypatch.setattr("pacadvice.ui.cli.benchmarks._ENV_STEPS_PER_GAME", 20)
-    monkeypatch.setattr("pacadvice.library.speed._REFERENCE_STEPS", 5)
+    monkeypatch.setattr("pacadvice.cli.benchmarks._ENV_STEPS_PER_GAME", 20)
+    monkeypatch.setattr("pacadvice.gym.speed._REFERENCE_STEPS", 5)
     figures = json.loads(run("speed", "lake", "--advice", "G !hole", "--only", "env", "--json"))["env"]
     assert figures["steps"] == 200 and "times as long as that" in figures
 

@@ -33,7 +33,7 @@ def test_every_kind_of_model_loads_and_can_be_sent_to_another_process(source):
 
 def test_the_planner_uses_the_compiled_engine(tmp_path):
     model = load(written(tmp_path, "bridge.nm", BRIDGE), const={"N": 9})
-    decision = Planner(model, advice="G !wet").decide(model.start())
+    decision = Planner(model, advice="G !wet", states=5).decide(model.start())
     assert (decision.move, decision.verdict.backend) == ("walk", "compiled")
     assert "compiled rollouts" in decision.valued_by
     maze = load("pincer")
@@ -44,10 +44,10 @@ def test_the_planner_uses_the_compiled_engine(tmp_path):
 def test_a_terminal_reward_means_the_same_compiled_and_in_python(tmp_path, asked):
     model = load(written(tmp_path, "bridge.nm", BRIDGE), const={"N": 9}, property=asked)
     reward = 1 if "max" in asked else -1
-    number = Planner(model, horizon=1, terminal_reward=7, advice="G !wet").decide(model.start())
-    function = Planner(model, horizon=1, terminal_reward=lambda _: 7, advice="G !wet").decide(model.start())
+    number = Planner(model, horizon=1, terminal_reward=7, advice="G !wet", depth=1).decide(model.start())
+    function = Planner(model, horizon=1, terminal_reward=lambda _: 7, advice="G !wet", depth=1).decide(model.start())
     assert number.values == function.values == {"walk": pytest.approx(7 + reward)}
-    assert (number.verdict.backend, function.verdict.backend) == ("compiled", "python")
+    assert (number.verdict.backend, function.verdict.backend) == ("compiled", "compiled")
 
 
 def test_a_file_that_has_changed_is_read_again_and_not_mixed_with_the_old(tmp_path):
@@ -56,8 +56,7 @@ def test_a_file_that_has_changed_is_read_again_and_not_mixed_with_the_old(tmp_pa
     path.write_text(BRIDGE.replace("0.1:", "0.1 :").replace("x : [0..N] init 0", "x : [0..N] init 1"))
     new = load(path, const={"N": 1})
     assert (old.variables(old.start())["x"], new.variables(new.start())["x"]) == (0, 1)
-    with pytest.raises(InputError, match="has changed"):
-        solve(old, 'Pmax=? [ F "over" ]')
+    assert [solve(model, 'Tmin=? [ F "over" ]').value for model in (pickle.loads(pickle.dumps(old)), new)] == [4, 0]
 
 
 def test_two_objects_of_one_class_are_two_models():
@@ -104,7 +103,7 @@ def test_a_maze_takes_its_ghosts_and_rules():
         (lambda: load("small", rules="clasic"), "did you mean classic?"),
         (lambda: load("small", const={"K": 1}), "no constant K"),
         (lambda: load("crossing", const="K=2"), "dictionary"),
-        (lambda: load(CASES / "field.nm", const={"N": [1]}), "must be a number"),
+        (lambda: load(CASES / "field.nm", const={"N": [1]}), "N is of type int"),
         (lambda: load("lake", max_steps=0), "max_steps"),
         (lambda: load(load("lake"), max_steps=3), "loaded already"),
         (lambda: load(gymnasium.make("CartPole-v1")), "does not publish its odds"),

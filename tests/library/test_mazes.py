@@ -8,7 +8,8 @@ from random import Random
 import pytest
 
 from pacadvice.agents.symbolic.atoms import Alphabet
-from pacadvice.game.layout import parse_layout
+from pacadvice.game.layout import Layout, parse_layout
+from pacadvice.planning.exact.region import explore
 from pacadvice.solver.temporal import Atom
 from pacadvice.ui.setup import open_replay
 from pacadvice.worlds.maze_mdp import MazeMDP, MazeState
@@ -79,6 +80,17 @@ def test_a_state_alone_tells_the_atoms_of_the_step_into_it(position):
             atoms = oracle.true_atoms(mdp.rules, before.state, after.state)
             assert set(mdp.labels(state)) == atoms & set(mdp.label_names)
             assert state.letter(near) == ("near(1)" in atoms)
+
+
+@pytest.mark.parametrize("rules", ["paper", "classic"])
+def test_the_quick_count_of_states_is_never_too_high(rules):
+    shown = 0
+    for seed in range(25):
+        mdp = MazeMDP(Layout.of("random", random_position(seed, height=3, width=5)).position("random", rules))
+        if (region := explore(mdp.choices, mdp.start, 3000)).complete:
+            assert not mdp.has_more_states_than(mdp.start, len(region))
+            shown += mdp.has_more_states_than(mdp.start, len(region) // 20)
+    assert shown > 3
 
 
 def test_a_maze_past_the_budget_is_searched(plan, run):

@@ -12,15 +12,10 @@ from pacadvice.files.errors import Notice
 from pacadvice.game.layout import position_text
 from pacadvice.worlds.maze_mdp import MazeState
 from tests import oracle
-from tests.conformance.brute_force import Advice, Referee
+from tests.conformance.brute_force import Referee
 from tests.conformance.models import RandomModel, random_advice, random_options
 from tests.library.models import BRIDGE, RING, Cliff, Coin, rows_of, written
 from tests.mazes import random_classic_position, random_position, stumbled
-
-
-def over_the_episode(advice):
-    """The referee's advice, with every conjunct read from the episode's start."""
-    return Advice((*advice.lasting, *advice.others), (), advice.letters)
 
 
 def memory_after(shield, states):
@@ -35,7 +30,7 @@ def test_verdicts_and_reasons_are_those_of_brute_force(backend, seeds, tmp_path)
     seen = set()
     for seed in range(seeds):
         rng, model = Random(seed), RandomModel(seed, loops=backend != "table")
-        advice, options = over_the_episode(random_advice(rng)), random_options(rng)
+        advice, options = random_advice(rng), random_options(rng)
         depth, limit = None if backend == "table" else rng.randint(1, 3), rng.choice([None, None, 2, 4])
         source = written(tmp_path, "random.nm", model.prism()) if backend == "compiled" else model
         shield = Shield(source, str(advice), depth=depth, **options)
@@ -110,7 +105,6 @@ def test_a_solved_maze_counts_the_move_out_of_a_dead_end_too(tmp_path):
 
 
 def test_the_whole_formula_is_read_over_the_whole_episode():
-    """An agent would ask `F<=1 home` anew at each choice."""
     shield = Shield(Cliff(), "G !fallen & F<=1 home")
     memory = shield.start("start")
     assert not shield.verdict("start", memory).enforceable
@@ -131,16 +125,18 @@ def test_a_reason_reads_as_a_sentence_and_shows_the_way():
 def test_a_model_that_does_not_fit_is_refused_and_not_shielded_less_far(tmp_path):
     bridge = load(written(tmp_path, "bridge.nm", BRIDGE), const={"N": 50})
     for model, advice in [(load("small"), "G !caught"), (bridge, "G !wet")]:
-        with pytest.raises(InputError, match=r"depth=None needs the whole model.* does not fit 40 states"):
+        with pytest.raises(
+            InputError, match=r"depth=None needs the whole model.* does not fit the budget of 40 states"
+        ):
             Shield(model, advice, depth=None, states=40)
-        with pytest.raises(InputError, match="does not fit 40 states"):
+        with pytest.raises(InputError, match="does not fit the budget of 40 states"):
             Shield(model, advice, states=40).save(tmp_path / "shield.csv")
 
 
 def test_a_verdict_that_looks_less_far_says_so(monkeypatch):
     monkeypatch.setattr("pacadvice.library.shield._EFFORT", 0)
     with pytest.warns(Notice, match="too many outcomes"):
-        verdict = Shield(Cliff(), "G !fallen").verdict("start", 0)
+        verdict = Shield(Cliff(), "G !fallen", depth=3).verdict("start", 0)
     assert (verdict.depth, verdict.enforceable) == (0, False)
 
 
@@ -162,7 +158,7 @@ def test_a_sampled_model_is_shielded_only_by_estimates():
         (lambda: Shield("lake", "G !hoel"), FormulaError, "did you mean hole"),
         (lambda: Shield("trap", "G (caught & !caught)"), FormulaError, "can never hold"),
         (lambda: Shield("lake", None), InputError, "in a string"),
-        (lambda: Shield("lake", ""), InputError, "not empty"),
+        (lambda: Shield("lake", ""), InputError, "not ''"),
         (lambda: Shield("lake", "G !hole", depth=0), InputError, "depth"),
         (lambda: Shield("lake", "G !hole", risk=2), InputError, "risk"),
         (lambda: Shield("lake", "G !hole", fallback="none"), InputError, "fallback"),

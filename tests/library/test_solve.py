@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections import namedtuple
 from functools import cache
 from pathlib import Path
@@ -42,11 +43,9 @@ def test_the_actions_earn_the_best_value_that_keeps_the_advice():
     for seed in range(40):
         model, advice = RandomModel(seed, loops=False), random_advice(Random(seed))
         past = (model.marks[0],)
-        if not advice._replace(others=()).can_hold(past, ()):
-            continue
         solution, best = solve(model, advice=str(advice)), best_that_keeps(model, advice, 0, past)
         assert solution.value == (None if best is None else pytest.approx(float(best)))
-        if best is not None and not advice.others:
+        if best is not None:
             shield = Shield(model, str(advice))
 
             def earned(state, memory, model=model, solution=solution, shield=shield):
@@ -89,6 +88,34 @@ def test_storm_finds_the_return_of_other_kinds_of_model(source, advice, tmp_path
     assert storm_value("chain.drn", "R=? [ C<=41 ]") == pytest.approx(solution.value, rel=1e-6)
     if source == "lake":
         assert storm_value("chain.drn", 'P=? [ F "hole" ]') == 0  # a label that no reachable state has
+
+
+def test_storm_can_ask_for_every_label_and_reward(tmp_path):
+    names = ["low-battery", "2nd", "at home", "at_home", "init", "end", "größe"]
+
+    class Chain:
+        start = 0
+
+        def actions(self, state):
+            return ["on"] if state < len(names) else []
+
+        def transitions(self, state, action):
+            return [(0.5, state + 1, 1), (0.5, len(names) + 1, 1)]
+
+        def labels(self, state):
+            return names[state - 1 : state] if state else []
+
+    solve(Chain()).save(path := tmp_path / "chain.drn")
+    spelt = dict(re.findall(r"// the label (.*) is (\w+) here", path.read_text(encoding="utf-8")))
+    assert spelt.keys() == set(names) - {"at_home", "end"}
+    for steps, name in enumerate(names, 1):
+        assert storm_value(path, f'P=? [ F "{spelt.get(name, name)}" ]') == pytest.approx(0.5**steps)
+
+    unnamed = written(tmp_path, "bridge.nm", BRIDGE.replace('"moves"', "").replace('"effort"', '"the effort"'))
+    solution = solve(load(unnamed, const={"N": 2}), 'Rmin=? [ F "over" ]')
+    solution.save(path)
+    assert storm_value(path, 'R{"reward_1"}=? [ F "over" ]') == pytest.approx(solution.value)
+    assert storm_value(path, 'R{"the_effort"}=? [ F "over" ]') > 0
 
 
 def test_the_saved_table_alone_earns_the_value(tmp_path):
@@ -135,9 +162,9 @@ def test_users_text_stays_text_and_a_variable_may_have_a_columns_name(tmp_path):
     assert rows_of(tmp_path / "policy.csv") == [{"format": "1", "variable action": "'=1+1", "action": "'@now"}]
 
 
-def test_advice_is_kept_even_where_plan_would_stand_down():
+def test_advice_is_kept_even_if_only_by_waiting():
     pytest.importorskip("gymnasium")
-    with pytest.warns(Notice, match="never finishing"):
+    with pytest.warns(Notice, match="only by waiting"):
         solution = solve("gym:FrozenLake-v1", advice="G !hole")
     assert (solution.value, solution.advice_keeping, solution.action(0, step=0)) == (0, "only_by_never_finishing", 3)
 

@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 
 from pacadvice import InputError, Planner
 from pacadvice.planning.exact.region import explore
-from pacadvice.worlds.definition import ModelSpec
 from pacadvice.worlds.lake import generated
 from pacadvice.worlds.model import load_world
+from pacadvice.worlds.spec import ModelSpec
 
 
 class Table:
@@ -111,30 +111,30 @@ def test_the_odds_of_keeping_the_advice_are_exact_in_the_tree_and_in_the_table(s
             if to not in bad
         )
 
-    options = {"by_odds": True, "depth": depth, "iterations": 4, "rollouts": 1, "terminal_reward": terminal_reward}
+    options = {"risk": 1e-12, "depth": depth, "iterations": 4, "rollouts": 1, "terminal_reward": terminal_reward}
     decision = Planner(Table(table, bad), advice="G !bad", **options).decide(0)
     odds = {action: kept(0, action, depth) for action in "ab"}
     assert {action: found.chance for action, found in decision.verdict.survival.items()} == pytest.approx(odds)
-    if not any("stands down" in notice for notice in decision.notices):
-        assert set(decision.verdict.allowed) == {a for a in odds if odds[a] >= max(odds.values()) - 1e-9}
+    assert set(decision.verdict.allowed) == {a for a in odds if odds[a] >= max(odds.values()) - 1e-9}
 
 
-def test_the_advice_binds_a_solved_model_unless_it_would_never_finish():
+def test_the_advice_binds_a_solved_model_even_if_it_must_then_wait():
     short = {"short": [(0.9, "home", 10), (0.1, "fallen", 0)]}
     with_a_way = Table({"start": {**short, "long": [(1.0, "home", 5)]}}, {"fallen"})
     assert Planner(with_a_way, advice="G !bad", terminal_reward="auto").decide("start").move == "long"
     stuck = Table({"start": {**short, "wait": [(1.0, "start", 0)]}}, {"fallen"})
     decision = Planner(stuck, advice="G !bad", terminal_reward="auto").decide("start")
-    assert (decision.move, decision.verdict.enforceable) == ("short", False)
-    assert "stands down" in decision.notices[0]
+    assert (decision.move, decision.verdict.enforceable) == ("wait", True)
+    assert decision.notices[0].endswith("the least `risk` that opens a way is 0.1")
     stuck.table |= {end: {"stay": [(1.0, end, 0)]} for end in ("home", "fallen")}
-    assert Planner(stuck, advice="G !bad", terminal_reward="auto").decide("start").move == "short"
+    assert Planner(stuck, advice="G !bad", terminal_reward="auto").decide("start").notices == decision.notices
+    assert Planner(stuck, advice="G !bad", terminal_reward="auto", risk=0.1).decide("start").move == "short"
 
 
 @pytest.mark.parametrize(
     ("name", "advice", "least"),
     [
-        ("FrozenLake-v1", "G !hole", 0.744 - 0.03),
+        ("FrozenLake-v1", None, 0.744 - 0.03),
         ("FrozenLake8x8-v1", "G !hole", 0.913 - 0.03),
         ("FrozenLake8x8-v1", None, 0.913 - 0.03),
     ],
@@ -217,7 +217,9 @@ def test_a_model_that_can_only_be_sampled(terminal_reward, noise):
     planner = Planner(Simulator(noise), advice="G !fallen", terminal_reward=terminal_reward)
     decision = planner.decide("start", 3)
     assert (decision.move, decision.verdict.backend) == ("long", "sampled")
-    assert decision.verdict.survival["short"].chance == pytest.approx(0.8, abs=0.08)
+    assert not decision.verdict.enforceable
+    careful = Planner(Simulator(noise), advice="G !fallen", terminal_reward=terminal_reward, risk=0.01)
+    assert careful.decide("start").verdict.survival["short"].chance == pytest.approx(0.8, abs=0.08)
     assert planner.decide("start", 3) == decision
 
 

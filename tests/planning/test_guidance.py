@@ -9,12 +9,14 @@ import pytest
 
 from pacadvice import Planner
 from pacadvice.planning.config import PlannerConfig
-from pacadvice.planning.exact import guide, region
+from pacadvice.planning.exact import region
+from pacadvice.planning.guidance import guide
 from pacadvice.planning.guidance.projection import Projection, Survey
 from pacadvice.planning.guidance.steps import Steps
 from pacadvice.planning.mdp import CheckedMDP
-from pacadvice.worlds.definition import ModelSpec
+from pacadvice.worlds.constants import read_constants
 from pacadvice.worlds.model import load_world
+from pacadvice.worlds.spec import ModelSpec
 from tests.worlds.cases.open_field import Field
 from tests.worlds.test_answers import CASES
 
@@ -23,7 +25,9 @@ WAYS = {"north": (-1, 0), "south": (1, 0), "west": (0, -1), "east": (0, 1)}
 
 
 def world_of(name, asked=None, constants=""):
-    return load_world(ModelSpec(name if name.startswith("gym:") else str(CASES / name), asked, constants))
+    return load_world(
+        ModelSpec(name if name.startswith("gym:") else str(CASES / name), asked, read_constants(constants))
+    )
 
 
 def context_of(world, state):

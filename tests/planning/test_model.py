@@ -37,7 +37,8 @@ def slope(cost=2, fall=-100, length=9):
 @pytest.mark.parametrize("advice", ["G !pit", "!Fpit", 'G !"pit"'])
 @pytest.mark.parametrize("world", [slope(), slope(cost=1e6, fall=0), slope(fall=50)])
 def test_failing_the_advice_is_worse_than_anything_else(world, advice):
-    assert Planner(world, advice=advice).decide("start").move == "walk"
+    assert Planner(world, advice=advice, depth=3).decide("start").move == "walk"
+    assert Planner(world, advice=advice).decide("start").verdict.allowed == ("walk",)
 
 
 def test_so_is_an_end_that_breaks_it_within_the_tree():
@@ -45,7 +46,7 @@ def test_so_is_an_end_that_breaks_it_within_the_tree():
 
 
 def test_an_explicit_failure_reward_keeps_its_meaning():
-    assert Planner(slope(), advice="G !pit", failure_reward=0, iterations=4).decide("start").move == "slide"
+    assert Planner(slope(), advice="G !pit", depth=3, failure_reward=0, iterations=4).decide("start").move == "slide"
 
 
 @pytest.mark.parametrize("unit", [1e-4, 1, 1e6])
@@ -78,7 +79,7 @@ SPELLINGS = {
 @pytest.mark.parametrize("way", SPELLINGS)
 def test_labels_are_read_as_they_are_meant(way):
     world = choice({"left": [(1, "unsafe", 5)], "right": [(1, "safe", 0)]}, SPELLINGS[way])
-    assert Planner(world, advice="G safe").decide("start").verdict.allowed == ("right",)
+    assert Planner(world, advice="G safe", depth=1).decide("start").verdict.allowed == ("right",)
 
 
 @pytest.mark.parametrize(

@@ -28,7 +28,7 @@ FORK = table({"start": {"a": [(1, "mud", 3)], "b": [(1, "pit", 9)], "c": [(1, "h
 
 def test_the_defaults_are_those_of_the_manual():
     decision = Planner(LOOP, advice="G on").decide("on")
-    assert (decision.values, decision.iterations, decision.verdict.depth) == ({"stay": 10}, 100, 3)
+    assert (decision.values, decision.iterations, decision.verdict.depth) == ({"stay": 10}, 100, None)
     assert (decision.trace.iterations[0].simulation.accepted, decision.notices) == (10, ())
     assert decision == Planner(LOOP, advice="G on").decide("on", 0)
 
@@ -116,11 +116,11 @@ def test_with_a_given_failure_reward_an_end_that_breaks_the_advice_keeps_its_own
 
 
 @pytest.mark.parametrize(("risks", "allowed"), [((0.25, 0.5), ("a",)), ((0.5, 0), ("b",)), ((0.5, 0.5), ("a", "b"))])
-def test_by_odds_allows_the_likeliest_moves_and_says_whether_they_are_sure(risks, allowed):
+def test_the_fallback_allows_the_likeliest_moves_and_says_whether_they_are_sure(risks, allowed):
     ways = {move: [(risk, "pit", 0), (1 - risk, "home", 0)] for move, risk in zip("ab", risks, strict=True)}
-    verdict = Planner(table({"start": ways}), advice="G !pit", by_odds=True).decide("start").verdict
+    verdict = Planner(table({"start": ways}), advice="G !pit").decide("start").verdict
     assert (verdict.allowed, verdict.enforceable) == (allowed, 0 in risks)
-    assert [odds.chance for odds in verdict.survival.values()] == [1 - risk for risk in risks]
+    assert verdict.enforceable or [odds.chance for odds in verdict.survival.values()] == [1 - risk for risk in risks]
 
 
 def test_a_rare_reward_counts_in_the_range_of_the_returns():
@@ -144,7 +144,11 @@ def test_an_explanation_follows_a_move_until_the_process_ends_without_its_goal()
         "bridge": {"on": [(0.5, "home", 0), (0.5, "river", 0)]},
     }
     engine = PlannerEngine(
-        Evaluator(PlanningProblem.over_labels(table(ways), PlannerConfig("F home", terminal_reward=0)))
+        Evaluator(
+            PlanningProblem.over_labels(
+                table(ways), PlannerConfig(selection_advice="F home", depth=3, terminal_reward=0), None
+            )
+        )
     )
     sure, risky = (engine.explain(ModelContext("start"), move) for move in ways["start"])
     assert (sure.safe, sure.steps, risky.safe, risky.steps) == (True, 3, False, 1)

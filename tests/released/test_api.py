@@ -1,4 +1,4 @@
-"""Programs as the manual of 1.0.0 taught them. This file passes on that release, and must on every later one."""
+"""Programs as the manual of 1.0.0 taught them. They must keep working, but for the steps in CHANGELOG.md."""
 
 import inspect
 import math
@@ -34,8 +34,8 @@ class Cliff(MDP):
 
 def test_a_planner_has_its_arguments_and_their_defaults():
     released = dict.fromkeys(["advice", "selection_advice", "simulation_advice", "labels", "exploration"])
-    released |= {"horizon": 10, "iterations": 100, "rollouts": 10, "depth": 3, "terminal_reward": 0, "states": 100_000}
-    released |= {"failure_reward": None, "by_odds": False, "discount": 1}
+    released |= {"horizon": 10, "iterations": 100, "rollouts": 10, "terminal_reward": 0}
+    released |= {"failure_reward": None, "discount": 1}
     parameters = inspect.signature(Planner).parameters
     assert {name: parameters[name].default for name in released} == released
 
@@ -48,7 +48,7 @@ def test_a_decision_and_its_trace():
     assert (decision.accepted, decision.rejected, decision.notices, decision.valued_by) == (10, 0, (), "")
     assert decision.seconds > 0
     assert (verdict.legal, verdict.allowed, verdict.pruned) == (("short", "long"), ("long",), ("short",))
-    assert (verdict.enforceable, verdict.backend) == (True, "python")
+    assert (verdict.enforceable, verdict.backend) == (True, "table")
 
     nodes = [(node.parent, node.action, node.state, node.reward, node.depth) for node in trace.nodes]
     assert nodes == [(None, None, "start", 0, 0), (0, "long", "path", 0, 1), (1, "on", "home", 5, 2)]

@@ -1,7 +1,6 @@
-"""Replays and journals of models in format 1, and preferences in format 2. The stored files must never be edited."""
+"""Replays and journals of models in formats 1 and 2, and preferences in format 2. Never edit the stored files."""
 
 import json
-import shutil
 from pathlib import Path
 
 import pytest
@@ -9,6 +8,7 @@ import pytest
 from pacadvice.records.model_replay import RecordedWorld
 from pacadvice.ui.setup import open_replay
 from pacadvice.ui.window.app.preferences import PreferenceFile
+from tests.released.journals import records_in
 
 HERE = Path(__file__).parent
 
@@ -24,12 +24,22 @@ def test_the_replay_of_an_episode(name, recorded_only):
     assert isinstance(setup.world, RecordedWorld) == recorded_only
 
 
-def test_the_journal_of_a_model_is_resumed(run, tmp_path, monkeypatch):
-    monkeypatch.setattr("pacadvice.worlds.model.PLANNER_VERSION", 1)  # a later one rightly plays anew
-    monkeypatch.setattr("pacadvice.experiments.runner.play_game", None)
-    shutil.copytree(HERE / "episode-1", tmp_path / "kept")
-    found = json.loads(run("plan", "lake", "--episodes", "1", "--out", "kept", "--json"))
-    assert found["mean"] == json.loads((tmp_path / "kept" / "lake.json").read_text())["result"]
+def test_the_journal_of_a_model_is_read(monkeypatch):
+    record = records_in(HERE / "episode-1" / "games", monkeypatch)[0]
+    assert record.result.score == json.loads((HERE / "episode-1" / "lake.json").read_text())["result"]
+
+
+def test_format_1_keeps_the_defaults_that_it_was_played_with():
+    settings = open_replay(HERE / "episode-1" / "lake.json")[0].settings
+    assert (settings.fallback, settings.depth) == ("all", "auto")
+
+
+def test_format_2_has_typed_constants_and_every_setting():
+    pytest.importorskip("gymnasium")
+    setup, replay = open_replay(HERE / "episode-2" / "lake.json")
+    assert setup.world.spec.constants == {"desc": ["SFF", "FHG"], "is_slippery": False}
+    assert (setup.settings.fallback, setup.settings.depth, setup.settings.risk) == ("likeliest", 3, 0.25)
+    assert [position.last_move for position in replay.game.positions] == [None, "east", "east", "south"]
 
 
 def test_preferences():

@@ -6,11 +6,8 @@ import pytest
 
 from pacadvice import load_layout
 from pacadvice.agents.learning.evaluation import win_chances
-from pacadvice.agents.settings import settings_for
-from pacadvice.experiments.journal import Journal
-from pacadvice.experiments.plan import Trial
 from pacadvice.ui.setup import open_replay
-from pacadvice.worlds.pacman import PacmanWorld
+from tests.released.journals import records_in
 
 HERE = Path(__file__).parent
 
@@ -20,13 +17,10 @@ def test_a_model_gives_the_same_chances():
     assert win_chances(start, str(HERE / "model-1" / "tiny.npz")) == pytest.approx({"S": 0.5738, "E": 0.6823}, abs=1e-4)
 
 
-def test_an_own_agents_replay_and_journal_keep_its_forfeit_and_its_veto():
+def test_an_own_agents_replay_and_journal_keep_its_forfeit_and_its_veto(monkeypatch):
     folder = HERE / "own-agent-1"
     setup, replay = open_replay(folder / "replay.json")
     assert (replay.vetoes, setup.settings.program) == ({0: "E"}, None)
-    trial = Trial(
-        PacmanWorld("pincer", setup.start), settings_for(f"{folder / 'mine.py'}:move").changed(shielded=True), range(1)
-    )
-    record = Journal(folder / "games").records(trial)[0]
+    record = records_in(folder / "games", monkeypatch)[0]
     assert record.forfeit == replay.forfeit == "mine.py, line 2: ZeroDivisionError: division by zero"
     assert dict(record.vetoes) == replay.vetoes

@@ -1,6 +1,5 @@
 """The exact values of a search's moves, against plain expectimax and against the search's own limit."""
 
-from dataclasses import replace
 from functools import cache
 
 import pytest
@@ -10,18 +9,18 @@ from pacadvice.agents.review import safe_moves
 from pacadvice.game.game import Position
 from pacadvice.game.rules import reward
 from pacadvice.search.exact_values import exact_values
-from pacadvice.search.memory import NOTHING_DUE
+from pacadvice.solver.automaton import START
 from pacadvice.solver.cnf import TooLargeError
 from pacadvice.ui.setup import model_setup
-from pacadvice.worlds.definition import ModelSpec
+from pacadvice.worlds.spec import ModelSpec
 from tests.ui.driver import setup
 
 
 def exact(chosen, **options):
     world, start, settings = chosen.world, chosen.start, chosen.settings
     formula = settings.simulation_advice or "true"
-    rerun = world.rerun(start, NOTHING_DUE, settings, 0, formula)
-    unfolding = world.unfolding(start, NOTHING_DUE, settings, formula)
+    rerun = world.rerun(start, START, settings, 0, formula)
+    unfolding = world.unfolding(start, START, settings, formula)
     return exact_values(rerun.search(rerun.simulator), unfolding, **options)
 
 
@@ -55,7 +54,7 @@ def test_they_are_those_of_expectimax(maze, ghosts, agent):
 @pytest.mark.parametrize("advice", ["G !near(2)", "G !reversed", "F ate"])
 def test_the_search_converges_to_them_under_other_advice(advice):
     chosen = setup("lesson:limit", advice=advice, horizon=3, iterations=20_000, rollouts=1, exploration=200)
-    decision = chosen.world.decide(chosen.start, NOTHING_DUE, chosen.settings, 0)
+    decision = chosen.world.decide(chosen.start, START, chosen.settings, 0)
     values = exact(chosen)
     assert values.keys() == decision.values.keys()
     assert decision.values[decision.move] == pytest.approx(max(values.values()), abs=3)
@@ -63,9 +62,9 @@ def test_the_search_converges_to_them_under_other_advice(advice):
 
 def on_the_lake(**settings):
     lake = model_setup(ModelSpec("lake"), seed=0)
-    world, start, config = lake.world, lake.game().start, replace(lake.settings, states=1, **settings)
-    rerun = world.rerun(start, NOTHING_DUE, config, 7, "")
-    values = exact_values(rerun.search(rerun.simulator), world.unfolding(start, NOTHING_DUE, config, ""))
+    world, start, config = lake.world, lake.game().start, lake.settings.changed(states=1, **settings)
+    rerun = world.rerun(start, START, config, 7, "")
+    values = exact_values(rerun.search(rerun.simulator), world.unfolding(start, START, config, ""))
     return values, world, start, config
 
 
@@ -87,7 +86,7 @@ def test_on_a_model_they_are_those_of_expectimax():
 
 def test_a_search_that_values_its_leaves_by_random_walks_converges_to_them():
     values, world, start, config = on_the_lake(horizon=2, iterations=10_000, rollouts=1, exploration=5)
-    decision = world.decide(start, NOTHING_DUE, config, 7)
+    decision = world.decide(start, START, config, 7)
     assert values.keys() == decision.values.keys()
     assert decision.values[decision.move] == pytest.approx(max(values.values()), abs=0.3)
 

@@ -49,11 +49,10 @@ CASES = {
     "selection": (Ring, {"selection_advice": "G !pit"}, "14c4b80d9b53"),
     "simulation": (Ring, {"simulation_advice": "G !pit"}, "1256bb647e43"),
     "both": (Ring, {"advice": "G !pit"}, "482631bdeeb7"),
-    "by odds": (Ring, {"advice": "!pit U home", "by_odds": True, "depth": 5}, "10a9dcb74ae8"),
-    "discounted": (Ring, {"advice": "F home", "discount": 0.5, "terminal_reward": float}, "b72caac9ce3e"),
+    "discounted": (Ring, {"simulation_advice": "F home", "discount": 0.5, "terminal_reward": float}, "b72caac9ce3e"),
     "own constants": (
         Ring,
-        {"advice": "F home", "exploration": 3, "failure_reward": -20, "terminal_reward": 4},
+        {"simulation_advice": "F home", "exploration": 3, "failure_reward": -20, "terminal_reward": 4},
         "8a9f9e286afb",
     ),
     "simulated": (SimulatedRing, {"advice": "G !pit"}, "482631bdeeb7"),

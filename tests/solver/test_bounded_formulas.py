@@ -4,7 +4,7 @@ from random import Random
 
 import pytest
 
-from pacadvice.solver.automaton import START, compile_formula
+from pacadvice.solver.automaton import compile_formula
 from pacadvice.solver.temporal import FormulaError, parse
 from tests import oracle
 from tests.solver.test_temporal import LETTERS
@@ -46,7 +46,7 @@ def test_a_bound_that_means_nothing_is_refused(text):
         parse(text)
 
 
-def test_a_trace_that_may_end_early_is_viable_if_some_ending_satisfies_the_formula():
+def test_a_trace_that_may_end_early_is_possible_if_some_ending_satisfies_the_formula():
     """Here the letters with `c` end a trace, and the others go on."""
     rng = Random(1)
     ending, going_on = ([letter for letter in LETTERS if ("c" in letter) == ends] for ends in (True, False))
@@ -58,7 +58,7 @@ def test_a_trace_that_may_end_early_is_viable_if_some_ending_satisfies_the_formu
             [sum(1 << bit for bit, atom in enumerate(automaton.atoms) if atom.name in letter) for letter in letters]
             for letters in (going_on, ending)
         ]
-        assert automaton.viability(2, *numbers)[2][START] == any(oracle.satisfies(trace, formula) for trace in traces)
+        assert automaton.can_accept(2, *numbers) == any(oracle.satisfies(trace, formula) for trace in traces)
 
 
 def test_an_atoms_arguments_are_numbers_or_names():

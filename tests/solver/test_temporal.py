@@ -30,14 +30,16 @@ def test_the_automaton_accepts_what_the_semantics_say(seed):
             assert automaton.accepting[run(automaton, trace)] == oracle.satisfies(trace, formula), (formula, trace)
 
 
-def test_a_state_is_viable_when_some_continuation_satisfies_the_formula():
+def test_a_state_is_alive_when_some_continuation_satisfies_the_formula():
     rng = Random(0)
     for _ in range(150):
         formula = oracle.random_formula(rng, "abc", 3)
         automaton = compile_formula(parse(oracle.spelt(formula)))
-        viable, prefix = automaton.viability(2, range(1 << len(automaton.atoms)), ()), rng.choices(LETTERS, k=2)
-        endings = itertools.product(LETTERS, repeat=2)
-        assert viable[2][run(automaton, prefix)] == any(oracle.satisfies([*prefix, *end], formula) for end in endings)
+        prefix = rng.choices(LETTERS, k=2)
+        endings = (end for length in range(4) for end in itertools.product(LETTERS, repeat=length))
+        assert automaton.alive[run(automaton, prefix)] == any(
+            oracle.satisfies([*prefix, *end], formula) for end in endings
+        )
 
 
 @pytest.mark.parametrize(

@@ -224,7 +224,7 @@ def test_dropped_files_are_opened_and_their_faults_shown(paused, tmp_path):
 def test_a_key_saves_a_screenshot(home):
     start = setup("trap")
     with window(InspectRequest(start, Replay(start.game(), "Ada"))) as user:
-        user.waits_for("the advice stands down")
+        user.waits_for("so every move is searched")
         user.press("f12")
         assert pygame.image.load(next(home.glob("exports/*.png"))).size == user.display.window.size
 

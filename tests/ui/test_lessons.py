@@ -8,7 +8,7 @@ from pacadvice.agents.agent import decide, play_on
 from pacadvice.agents.review import safe_moves
 from pacadvice.agents.settings import preset
 from pacadvice.search.exact_values import exact_values
-from pacadvice.search.memory import NOTHING_DUE
+from pacadvice.solver.automaton import START
 from pacadvice.ui.lessons import LESSONS, TOUR, lesson_named
 from pacadvice.ui.window.app.context import LessonRequest, WatchRequest
 from pacadvice.ui.window.app.snapshot import Phase
@@ -35,8 +35,8 @@ def uct(lesson, seed):
 
 def limit(lesson, seed):
     world, start, settings = lesson.setup.world, lesson.setup.start, lesson.settings
-    rerun = world.rerun(start, NOTHING_DUE, settings, 0, "true")
-    exact = exact_values(rerun.search(rerun.simulator), world.unfolding(start, NOTHING_DUE, settings, "true"))
+    rerun = world.rerun(start, START, settings, 0, "true")
+    exact = exact_values(rerun.search(rerun.simulator), world.unfolding(start, START, settings, "true"))
     other, best = sorted(exact, key=exact.get)
     early, late = (decide(start, settings.changed(iterations=n), start.agent_seed(seed)) for n in (100, 2000))
     gap = {move: abs(exact[move] - late.values[move]) for move in exact}

@@ -1,7 +1,6 @@
 """What the advice remembers, in the window, in replays, in a bench, and for a user's own agent."""
 
 import json
-import shutil
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,8 +12,8 @@ from pacadvice.records.replay import Replay, load_replay
 from pacadvice.ui.setup import PacmanSetup, model_setup
 from pacadvice.ui.window.app.context import InspectRequest, WatchRequest
 from pacadvice.ui.window.app.readings import ReadingCache
-from pacadvice.worlds.definition import ModelSpec
 from pacadvice.worlds.pacman import PacmanWorld
+from pacadvice.worlds.spec import ModelSpec
 from tests.agents.own.classroom import write
 from tests.mazes import drawn, played
 from tests.ui.driver import window
@@ -27,12 +26,11 @@ def corridor():
     return PacmanSetup(PacmanWorld("corridor", drawn(CORRIDOR)), preset().changed(advice=NO_TURN, iterations=10), 0)
 
 
-def test_decide_remembers_only_if_it_is_given_the_history():
+def test_decide_remembers_the_history():
     setup = corridor()
     game = played(setup.start, "E")
     remembering = decide(game.now, setup.settings, history=game.positions)
     assert (remembering.verdict.pruned, remembering.due) == (("W",), "!moved(W)")
-    assert decide(game.now, setup.settings).verdict.pruned == ()
     with pytest.raises(InputError, match="end with the present one"):
         decide(game.now, setup.settings, history=game.positions[:-1])
 
@@ -61,7 +59,7 @@ def test_the_window_says_what_is_due_at_each_step_of_a_replay_and_why_a_move_is_
 def test_an_agent_that_takes_over_keeps_what_the_game_before_made_due():
     setup = corridor()
     game = played(setup.start, "WWWWE")  # the nearest pill is now two steps back
-    assert decide(game.now, setup.settings).move == "W"
+    assert decide(replace(game.now, step=0), setup.settings).move == "W"
     assert next(setup.world.play(game, setup.settings)).position.last_move == "E"
     with window(WatchRequest(setup, game)) as user:
         user.until(lambda: user.inspector.game.steps > game.steps)
@@ -105,28 +103,27 @@ def test_the_shield_of_a_users_agent_remembers_and_bench_counts_what_is_broken(r
     assert "advice" not in run("bench", "pincer", "--agent", "plain", "--games", "1")
 
 
-def test_a_shielded_agent_that_cannot_be_saved_still_does_not_step_onto_a_ghost(run):
+def test_a_shielded_agent_that_cannot_be_saved_has_the_fallback_that_was_asked_for(run):
     write("trap.lay", "%.GP      G%")
     write("mine.py", "def move(position): return 'W'")
     decide_there = "decide", "trap.lay", "--agent", "mine.py:move", "--shielded", "--depth", "9", "--json"
-    found = json.loads(run(*decide_there))
+    assert json.loads(run(*decide_there))["allowed"] == ["E", "W"]  # as he is equally sure to be caught after both
+    found = json.loads(run(*decide_there, "--fallback", "longest"))
     assert (found["move"], found["allowed"], found["enforceable"]) == ("E", ["E"], False)
     assert json.loads(run(*decide_there, "--fallback", "all"))["move"] == "W"
 
 
-def test_a_journal_without_violations_is_reused_unless_the_agent_would_now_play_differently(run):
-    for advice, reused in [("G !near(1)", True), (NO_TURN, False)]:
-        shutil.rmtree("kept", ignore_errors=True)
-        bench = "bench", "trap", "--advice", advice, "--games", "2", "--iterations", "5", "--out", "kept", "--json"
-        (first,) = json.loads(run(*bench))["results"]
-        (journal,) = Path("kept", "games").glob("*.jsonl")
-        lines = [json.loads(line) for line in journal.read_text().splitlines()]
-        journal.write_text(
-            "".join(json.dumps({k: v for k, v in line.items() if k != "violations"}) + "\n" for line in lines)
-        )
-        (again,) = json.loads(run(*bench))["results"]
-        assert ("2 of 2 games were reused" in run.said) == reused
-        assert again["advice_broken"] == first["advice_broken"] > 0
+def test_a_journal_without_violations_gets_them_from_its_moves(run):
+    bench = "bench", "trap", "--games", "4", "--ghosts", "directional", "--iterations", "5", "--out", "kept", "--json"
+    (first,) = json.loads(run(*bench))["results"]
+    (journal,) = Path("kept", "games").glob("*.jsonl")
+    lines = [json.loads(line) for line in journal.read_text().splitlines()]
+    journal.write_text(
+        "".join(json.dumps({k: v for k, v in line.items() if k != "violations"}) + "\n" for line in lines)
+    )
+    (again,) = json.loads(run(*bench))["results"]
+    assert "4 of 4 games were reused" in run.said
+    assert again["advice_broken"] == first["advice_broken"] > 0
 
 
 def test_a_replay_keeps_the_fallback_and_the_risk(run):

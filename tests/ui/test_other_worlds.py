@@ -2,7 +2,7 @@
 
 from pacadvice.ui.setup import model_setup
 from pacadvice.ui.window.app.context import PlayRequest, WatchRequest
-from pacadvice.worlds.definition import ModelSpec
+from pacadvice.worlds.spec import ModelSpec
 from tests.ui.driver import setup, window
 
 

@@ -7,7 +7,7 @@ from pacadvice.records.replay import Replay
 from pacadvice.ui.setup import model_setup
 from pacadvice.ui.window.app.context import InspectRequest, PlayRequest, WatchRequest
 from pacadvice.ui.window.widgets import theme
-from pacadvice.worlds.definition import ModelSpec
+from pacadvice.worlds.spec import ModelSpec
 from tests.mazes import stumbled
 from tests.ui.driver import setup, window
 from tests.worlds.test_prism import WORKSHOP
@@ -36,7 +36,7 @@ def test_every_mode_of_the_inspector(size):
         setup("large"),
         setup("pincer", "expert").under("classic"),
         model_setup(ModelSpec("lake"), seed=0),
-        model_setup(ModelSpec(str(WORKSHOP), 'Pmax=? [ F "done" ]', "N=2"), seed=1),
+        model_setup(ModelSpec(str(WORKSHOP), 'Pmax=? [ F "done" ]', {"N": 2}), seed=1),
     ]
     with window(WatchRequest(setup("pincer"))) as user:
         for chosen in setups:

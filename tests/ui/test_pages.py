@@ -19,11 +19,11 @@ from PIL import Image
 
 from pacadvice import load_layout
 from pacadvice.agents.settings import settings_for
+from pacadvice.cli import main
 from pacadvice.course.marks import PassMark
 from pacadvice.experiments import runner
 from pacadvice.experiments.plan import Trial
 from pacadvice.records.replay import parse_replay
-from pacadvice.ui.cli import main
 from pacadvice.ui.reports import export
 from pacadvice.ui.window.widgets import theme
 from pacadvice.worlds.pacman import PacmanWorld

@@ -8,7 +8,7 @@ from collections import Counter
 import pytest
 
 from pacadvice.planning.config import PlannerConfig
-from pacadvice.search.memory import Memory
+from pacadvice.solver.automaton import START
 from pacadvice.ui.setup import model_setup
 from pacadvice.ui.window.app.context import WatchRequest
 from pacadvice.ui.window.app.snapshot import DecisionRecord, Phase, SearchSnapshot, phases_of
@@ -18,7 +18,7 @@ from pacadvice.ui.window.inspector.phases.select import reason, uct_text
 from pacadvice.ui.window.panels.tree_image import TreeFilter, Viewport, tree_image
 from pacadvice.ui.window.widgets.canvas import Medium
 from pacadvice.ui.window.widgets.pixel_canvas import PixelCanvas
-from pacadvice.worlds.definition import ModelSpec
+from pacadvice.worlds.spec import ModelSpec
 from tests.ui.driver import setup, window
 
 SETUPS = {
@@ -32,8 +32,8 @@ SETUPS = {
 def snapshots(name, phase):
     chosen = SETUPS[name]()
     position = chosen.game().now
-    decision = chosen.world.decide(position, Memory(), chosen.settings, 0)
-    record = DecisionRecord(hash(name), chosen.world, position, Memory(), chosen.settings, 0, decision)
+    decision = chosen.world.decide(position, START, chosen.settings, 0)
+    record = DecisionRecord(hash(name), chosen.world, position, START, chosen.settings, 0, decision)
     return [SearchSnapshot(record, *moment) for moment in phases_of(record) if moment[1] == phase]
 
 

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from pacadvice import FormulaError, InputError, Planner
 from pacadvice.planning.config import PlannerConfig
 from pacadvice.solver.conditions import find_conditions
-from pacadvice.worlds.definition import ModelSpec
 from pacadvice.worlds.prism.load import load
+from pacadvice.worlds.spec import ModelSpec
 from tests.planning.test_auto import Table
 from tests.worlds.test_answers import CASES
 
@@ -80,9 +80,9 @@ def test_where_the_advice_cannot_be_kept_or_only_by_never_finishing_it_says_whic
     asked = "--property", "Pmax=? [F 'home']", "--advice", "G !river"
     found = plan(*asked, text=BRIDGE % ("wait", "true"))
     assert (found["advice_keeping"], found["advised_optimum"]) == ("only_by_never_finishing", 0)
-    assert "0, as it can be kept only by never finishing" in plan.printed
-    assert found["advice_broken"] == found["labels"]["river"] > 0
-    found = plan(*asked, "--fallback", "likeliest", "--max-steps", "9", text=BRIDGE % ("jump", "(s'=2)"))
+    assert "0, as it can be kept only by waiting" in plan.printed
+    assert found["advice_broken"] == found["labels"]["river"] == 0 and found["least_risk"] == pytest.approx(0.1)
+    found = plan(*asked, "--max-steps", "9", text=BRIDGE % ("jump", "(s'=2)"))
     assert (found["advice_keeping"], found["advised_optimum"], found["advised_bounds"]) == ("impossible", None, None)
     assert "none, as no way of playing is sure to keep it" in plan.printed
 
@@ -92,7 +92,7 @@ def test_without_advice_nothing_is_said_of_it(plan):
     assert (found["advice_broken"], found["advice_keeping"]) == (None, None) and "advice" not in plan.printed
 
 
-def test_a_play_that_could_finish_safely_is_not_lured_to_where_the_advice_would_stand_down():
+def test_a_play_that_could_finish_safely_is_not_lured_to_where_it_could_only_wait():
     table = {
         "start": {"home": [(1, "home", 1)], "island": [(1, "island", 0)]},
         "island": {"wait": [(1, "island", 0)], "swim": [(0.9, "home", 100), (0.1, "sea", 0)]},
@@ -100,7 +100,7 @@ def test_a_play_that_could_finish_safely_is_not_lured_to_where_the_advice_would_
     planner = Planner(Table(table, {"sea"}), advice="G !bad", terminal_reward="auto")
     assert planner.decide("start").move == "home"
     assert planner.decide("island", history=["start", "island"]).move == "wait"
-    assert planner.decide("island").move == "swim"  # an episode that begins there has no other way to finish
+    assert "only by waiting" in planner.decide("island").notices[0] and not planner.decide("start").notices
 
 
 def test_an_episode_that_earns_nothing_more_goes_on_while_it_can_still_break_the_advice(plan):
@@ -146,7 +146,7 @@ def test_advice_can_use_what_a_property_can(plan, budget, advice, earned):
 def test_a_mistake_in_a_condition_is_pointed_at(tmp_path, advice, cause, column):
     (tmp_path / "m.nm").write_text(TANK)
     with pytest.raises(FormulaError, match=cause) as raised:
-        load(ModelSpec(str(tmp_path / "m.nm"))).new_engine(PlannerConfig(advice))
+        load(ModelSpec(str(tmp_path / "m.nm"))).new_engine(PlannerConfig(selection_advice=advice))
     assert (raised.value.text, raised.value.column) == (advice, column)
 
 
@@ -168,9 +168,7 @@ def test_comparisons_are_told_from_bounds_and_arrows(frame, first, second):
     assert list(find_conditions(frame.format(first, second)).values()) == [first, second]
 
 
-@pytest.mark.parametrize(
-    "options", [{"risk": 1.5}, {"risk": "low"}, {"fallback": "best"}, {"by_odds": True, "fallback": "all"}]
-)
+@pytest.mark.parametrize("options", [{"risk": 1.5}, {"risk": "low"}, {"fallback": "best"}, {"depth": "deep"}])
 def test_a_bad_option_of_the_shield_is_named(options):
     with pytest.raises(InputError, match=next(iter(options))):
         Planner(Table({}), **options)
@@ -184,9 +182,7 @@ def test_a_history_must_end_with_the_state(history):
 
 @pytest.mark.parametrize("config", [{}, {"depth": 3}, {"depth": 5}, {"fallback": "longest", "risk": 0.1}])
 def test_settings_come_back_from_a_file_as_they_were(config):
-    assert PlannerConfig.from_stored(json.loads(json.dumps(PlannerConfig(**config).stored()))) == PlannerConfig(
-        **config
-    )
+    assert PlannerConfig(**json.loads(json.dumps(PlannerConfig(**config).stored()))) == PlannerConfig(**config)
 
 
 class Scatter:

@@ -9,6 +9,7 @@ from gymnasium.envs.toy_text import FrozenLakeEnv
 
 from pacadvice.planning.exact import stages, step_bounded
 from pacadvice.worlds.gym_check import table_mismatch
+from pacadvice.worlds.gym_instance import GymInstance
 
 CASES = Path(__file__).with_name("cases")
 WON = "Pmax=? [ F 'won' ]"
@@ -91,7 +92,7 @@ def test_an_option_that_acts_outside_gymnasiums_table_is_refused_or_announced(ru
     taxi = "plan", "gym:Taxi-v4", "--episodes", "1", "--const"
     assert "does not follow its table" in run(*taxi, "fickle_passenger=true", status=2)
     run(*taxi, "fickle_passenger=true,fickle_probability=1e-9")
-    assert "fickle_passenger=true does not change the table" in run.said
+    assert "fickle_passenger=True does not change the table" in run.said
     run(*taxi, "is_rainy=true,fickle_passenger=false")
     assert not run.said
 
@@ -105,5 +106,5 @@ def test_a_table_with_the_right_outcomes_and_the_wrong_odds_is_found_out():
             result, self.P = super().step(action), slippery
             return result
 
-    assert "and the table says" in table_mismatch(Biased())
-    assert table_mismatch(gymnasium.make("FrozenLake-v1")) is None
+    assert "and the table says" in table_mismatch(GymInstance(Biased()))
+    assert table_mismatch(GymInstance(gymnasium.make("FrozenLake-v1"))) is None

@@ -9,12 +9,13 @@ import pytest
 from pacadvice import InputError
 from pacadvice.files.errors import Notice
 from pacadvice.planning.exact.region import explore
-from pacadvice.worlds.definition import ModelSpec
-from pacadvice.worlds.prism import disk_cache
+from pacadvice.worlds.constants import read_constants
 from pacadvice.worlds.prism.load import load
 from pacadvice.worlds.prism.native import compiler
 from pacadvice.worlds.prism.native.kernels.machine import START, VALUE, call
 from pacadvice.worlds.prism.native.model import CompiledModel
+from pacadvice.worlds.prism_language import disk_cache
+from pacadvice.worlds.spec import ModelSpec
 from tests.worlds.test_prism import SMALL, WORKSHOP, canonical, in_storm, outside
 
 
@@ -34,7 +35,7 @@ def model_from(path, text, asked="Rmax=? [ C ]"):
     ],
 )
 def test_the_state_space_is_the_evaluators_to_the_last_bit(asked):
-    world = load(ModelSpec(str(WORKSHOP), asked, "N=2"))
+    world = load(ModelSpec(str(WORKSHOP), asked, {"N": 2}))
     mdp, start = world.objective, world.starts[0][1]
     model, expected = CompiledModel(mdp), explore(mdp.choices, start, 10**6)
     found = model.explore(start, len(expected))
@@ -151,7 +152,7 @@ def test_the_code_is_cached_by_the_models_content_and_a_damaged_file_is_replaced
 def test_the_same_successors_odds_labels_and_rewards_as_storm_along_random_paths(tmp_path, name, constants, steps):
     path = outside(name) if name else WORKSHOP
     mdp = load(
-        ModelSpec(str(path), "Rmax=? [ C ]" if name != "pacman.nm" else "Tmin=? [ F false ]", constants)
+        ModelSpec(str(path), "Rmax=? [ C ]" if name != "pacman.nm" else "Tmin=? [ F false ]", read_constants(constants))
     ).objective
     model, program, rng = CompiledModel(mdp), mdp.program, Random(0)
     visited, state = {}, program.initial

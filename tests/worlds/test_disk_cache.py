@@ -5,11 +5,12 @@ import pytest
 from pacadvice import InputError
 from pacadvice.native import cache, jit
 from pacadvice.planning.config import PlannerConfig
-from pacadvice.worlds.definition import ModelSpec
-from pacadvice.worlds.prism import disk_cache, syntax
+from pacadvice.worlds.constants import read_constants
 from pacadvice.worlds.prism.load import load
 from pacadvice.worlds.prism.native import evaluator
 from pacadvice.worlds.prism.native.model import CompiledModel
+from pacadvice.worlds.prism_language import disk_cache, syntax
+from pacadvice.worlds.spec import ModelSpec
 
 CHAIN = "mdp const int N; module m x : [0..N]; [on] x < N -> (x'=x+1); [wait] true -> true; endmodule"
 
@@ -28,7 +29,7 @@ def test_a_budget_that_was_too_small_is_not_tried_again(folder, monkeypatch):
     monkeypatch.setattr(CompiledModel, "explore", lambda *given: budgets.append(given[-1]) or explore(*given))
 
     def size(budget, constants="N=200,K=200"):
-        world = load(ModelSpec(str(folder / "m.nm"), str(folder / "p.props"), constants))
+        world = load(ModelSpec(str(folder / "m.nm"), str(folder / "p.props"), read_constants(constants)))
         region = world.new_engine(PlannerConfig()).evaluator.explore(world.starts[0][1], budget)
         return region and len(region)
 
@@ -42,7 +43,7 @@ def test_a_long_text_is_parsed_once_and_its_errors_keep_their_lines(folder, monk
 
     def error():
         with pytest.raises(InputError) as caught:
-            load(ModelSpec(str(folder / "m.nm"), constants="N=3"))
+            load(ModelSpec(str(folder / "m.nm"), constants={"N": 3}))
         return str(caught.value)
 
     first = error()

@@ -7,14 +7,14 @@ import pytest
 from PIL import Image
 
 from pacadvice.planning.config import PlannerConfig
-from pacadvice.search.memory import NOTHING_DUE
+from pacadvice.solver.automaton import START
 from pacadvice.ui.setup import model_setup
 from pacadvice.ui.window.app.context import WatchRequest
 from pacadvice.ui.window.app.snapshot import DecisionRecord, SearchSnapshot
 from pacadvice.ui.window.board.layers import best_cells
 from pacadvice.ui.window.board.overlay import Overlay
-from pacadvice.worlds.definition import ModelSpec
 from pacadvice.worlds.model_position import ModelPosition
+from pacadvice.worlds.spec import ModelSpec
 from tests.ui.driver import ARROWS, setup, window
 from tests.worlds.test_prism import WORKSHOP
 
@@ -59,7 +59,14 @@ def test_gymnasiums_tables_are_played_as_well_as_can_be(run, model, optimum):
 
 
 def test_generated_lakes(run):
-    found = json.loads(run("plan", "lakes", "--advice", "G !hole", "--episodes", "60", "--json"))
+    lakes = "plan", "lakes", "--advice", "G !hole", "--episodes", "60", "--json"
+    waiting = json.loads(run(*lakes))
+    assert (
+        run.said.startswith("pacadvice: in some episodes the shield allows only waiting")
+        and run.said.count("wait") == 1
+    )
+    found = json.loads(run(*lakes, "--risk", str(waiting["least_risk"])))
+    assert found["least_risk"] is None and found["mean"] > waiting["mean"]
     assert found["mean"] >= found["optimum"] - 0.08 and found["median_steps"] <= 30
 
 
@@ -105,7 +112,7 @@ def test_on_the_lake_from_the_menu_the_advice_always_holds_and_has_moves_to_forb
     for seed in range(10):
         episode, verdicts = model.world.begin(seed), []
         while not episode.now.over:
-            decision = model.world.decide(episode.now, NOTHING_DUE, model.settings, episode.agent_seed)
+            decision = model.world.decide(episode.now, START, model.settings, episode.agent_seed)
             episode = episode.play(decision.move)
             verdicts.append(decision.verdict)
         assert episode.now.score == 100 - episode.steps
@@ -117,9 +124,9 @@ def test_on_slippery_ice_the_gold_line_never_starts_another_way_than_the_arrow()
     slips = 0
     for seed in range(20):
         place = ModelPosition.at(model.world, 9)
-        decision = model.world.decide(place, NOTHING_DUE, model.settings, seed)
+        decision = model.world.decide(place, START, model.settings, seed)
         snapshot = SearchSnapshot.at(
-            DecisionRecord(-1 - seed, model.world, place, NOTHING_DUE, model.settings, seed, decision)
+            DecisionRecord(-1 - seed, model.world, place, START, model.settings, seed, decision)
         )
         line = best_cells(Overlay(snapshot))
         assert line[:2] in ([(1, 1)], [(1, 1), (0, 1)]) and decision.move == "north"
@@ -158,7 +165,7 @@ def test_the_slow_motion_of_a_solved_model_speaks_of_the_known_odds():
 
 
 def test_a_model_without_a_board_gets_a_table_and_advice_over_its_labels():
-    model = model_setup(ModelSpec(str(WORKSHOP), 'Pmax=? [ F "done" ]', "N=2"), PlannerConfig(), 1)
+    model = model_setup(ModelSpec(str(WORKSHOP), 'Pmax=? [ F "done" ]', {"N": 2}), PlannerConfig(), 1)
     with window(WatchRequest(model)) as user:
         user.until(lambda: user.inspector.step >= 2)
         user.press("space", "f")

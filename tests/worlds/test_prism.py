@@ -12,9 +12,10 @@ from pacadvice.experiments.estimate import analyse, estimate
 from pacadvice.experiments.plan import Trial
 from pacadvice.experiments.runner import run as run_trials
 from pacadvice.planning.config import PlannerConfig
-from pacadvice.worlds.definition import ModelSpec
+from pacadvice.worlds.constants import read_constants
 from pacadvice.worlds.model import load_world
 from pacadvice.worlds.prism.program import Program
+from pacadvice.worlds.spec import ModelSpec
 
 WORKSHOP = Path(__file__).with_name("workshop.prism")
 OUTSIDE = Path(__file__).parents[3] / "shared" / "outside" / "prism"
@@ -55,7 +56,7 @@ def test_the_same_states_and_odds_as_storm(name, constants):
     options = stormpy.BuilderOptions()
     options.set_build_state_valuations()
     model = stormpy.build_model(theirs, options=options)
-    ours = Program(path.read_text(), path.name, dict(pair.split("=") for pair in constants.split(",") if pair))
+    ours = Program(path.read_text(), path.name, read_constants(constants))
     variables = [variable for variable in theirs.variables if variable.name in ours.scope.variables]  # not constants
     columns = {variable.name: model.state_valuations.get_values_states(variable) for variable in variables}
     named = [tuple(sorted((name, values[state.id]) for name, values in columns.items())) for state in model.states]
@@ -101,7 +102,7 @@ def test_the_same_values_as_storm_and_episodes_that_agree(asked):
     formula = stormpy.parse_properties(asked.replace("(5*N)", "10").replace("N", "2"), program)
     model = stormpy.build_model(program, formula)
     expected = float(stormpy.model_checking(model, formula[0])[model.initial_states[0]])
-    found = planned(ModelSpec(str(WORKSHOP), asked, "N=2"), range(40 if expected == 0 else 300))
+    found = planned(ModelSpec(str(WORKSHOP), asked, {"N": 2}), range(40 if expected == 0 else 300))
     assert found.optimum == pytest.approx(expected, rel=1e-4, abs=1e-6)
     assert abs(found.mean - expected) <= 4 * found.error + 0.01
 
@@ -119,7 +120,7 @@ def test_the_same_values_as_storm_and_episodes_that_agree(asked):
     ],
 )
 def test_the_published_values(name, constants, asked, value):
-    found = planned(ModelSpec(str(outside(name)), asked, constants), range(1))
+    found = planned(ModelSpec(str(outside(name)), asked, read_constants(constants)), range(1))
     assert found.optimum == pytest.approx(value, rel=1e-5)
 
 

@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pacadvice.worlds.prism import syntax
-from pacadvice.worlds.prism.guard_index import FEW_CONDITIONS, GuardIndex
 from pacadvice.worlds.prism.native import evaluator
 from pacadvice.worlds.prism.program import Program
+from pacadvice.worlds.prism_language import syntax
+from pacadvice.worlds.prism_language.guard_index import FEW_CONDITIONS, GuardIndex
 
 CASES = Path(__file__).with_name("cases") / "prism"
 GOAL = 'Pmax=? [ F "goal" ]'

@@ -10,13 +10,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pacadvice import InputError
-from pacadvice.experiments.estimate import optimum
 from pacadvice.files.errors import Notice
 from pacadvice.planning.config import PlannerConfig
-from pacadvice.worlds.definition import ModelSpec
+from pacadvice.worlds.constants import read_constants
 from pacadvice.worlds.model import load_world
+from pacadvice.worlds.optimum import optimum
 from pacadvice.worlds.prism.program import Program
-from pacadvice.worlds.prism.property_text import find_property
+from pacadvice.worlds.prism_language.property_text import find_property
+from pacadvice.worlds.spec import ModelSpec
 from tests.worlds.test_prism import WORKSHOP, in_storm
 
 COINS = """mdp
@@ -45,7 +46,7 @@ P>half [ F "lost" ]  /* no name */
 
 
 def solved(model, asked, constants=""):
-    return optimum(load_world(ModelSpec(str(model), str(asked), constants)), PlannerConfig())
+    return optimum(load_world(ModelSpec(str(model), str(asked), read_constants(constants))), PlannerConfig())
 
 
 @pytest.fixture

@@ -12,7 +12,7 @@ from pacadvice.files.errors import Notice
 from pacadvice.records.model_replay import RecordedWorld
 from pacadvice.ui.setup import model_setup, open_replay
 from pacadvice.ui.window.app.context import InspectRequest, PlayRequest, WatchRequest
-from pacadvice.worlds.definition import ModelSpec
+from pacadvice.worlds.spec import ModelSpec
 from tests.ui.driver import window
 from tests.worlds.test_prism import WORKSHOP
 
@@ -103,7 +103,7 @@ def test_no_name_in_a_replay_makes_it_import_a_module(run, tmp_path, monkeypatch
 @pytest.mark.parametrize(
     ("changes", "cause"),
     [
-        ({"format": 2}, "newer pacadvice"),
+        ({"format": 3}, "newer pacadvice"),
         ({"positions": []}, "positions"),
         ({"grid": ["."]}, "cell within the grid"),
         ({"settings": {"depth": 0}}, "in its settings, depth"),

@@ -10,8 +10,8 @@ from pacadvice.experiments import runner
 from pacadvice.planning.config import PlannerConfig
 from pacadvice.planning.problem import ModelContext
 from pacadvice.search.decision import rollouts_of
-from pacadvice.worlds.definition import ModelSpec
 from pacadvice.worlds.prism.load import load
+from pacadvice.worlds.spec import ModelSpec
 from tests.worlds.test_answers import CASES
 from tests.worlds.test_prism import WORKSHOP
 
@@ -98,7 +98,7 @@ def test_the_rollouts_on_show_are_those_that_were_counted(hops):
 
 @pytest.mark.parametrize("depth", [1, 2, 4])
 def test_the_shield_and_its_odds_agree_with_brute_force(depth):
-    world = load(ModelSpec(str(WORKSHOP), "Rmax=? [ C ]", "N=2"))
+    world = load(ModelSpec(str(WORKSHOP), "Rmax=? [ C ]", {"N": 2}))
     evaluate, labels = world.objective.evaluate_choices, world.objective.labels
 
     @cache
@@ -121,8 +121,10 @@ def test_the_shield_and_its_odds_agree_with_brute_force(depth):
             p * (forced(to, left, run - 1) if len(evaluate(to)) == 1 else risk_on(to, left)) for p, to, _ in rows
         )
 
-    config = PlannerConfig(selection_advice="G !worn", depth=depth, iterations=1, terminal_expression="0")
-    surely, by_odds = world.new_engine(config), world.new_engine(config.changed(by_odds=True))
+    config = PlannerConfig(
+        selection_advice="G !worn", depth=depth, fallback="all", iterations=1, terminal_expression="0"
+    )
+    surely, by_odds = world.new_engine(config), world.new_engine(config.changed(risk=1e-12))
     states = [state for state in surely.evaluator.explore(world.starts[0][1], 10**4).number if len(evaluate(state)) > 1]
     pruned = 0
     for state in states[::5]:
@@ -139,7 +141,7 @@ def test_the_shield_and_its_odds_agree_with_brute_force(depth):
     "asked", ["Pmin=? [ F<=9 'worn' ]", "Pmax=? [ F[3,9] made1 = 2 ]", "R{'effort'}max=? [ C<=6 ]"]
 )
 def test_a_lookahead_that_sees_the_end_has_the_solvers_values(asked):
-    world = load(ModelSpec(str(WORKSHOP), asked, "N=2"))
+    world = load(ModelSpec(str(WORKSHOP), asked, {"N": 2}))
     state = world.checked.transitions(world.starts[0][1], "worker1:17")[0][1]
     solved, searched = (
         world.new_engine(PlannerConfig(states=n)).decide(ModelContext(state, world.steps - 1), 0) for n in (10**4, 200)
@@ -190,7 +192,7 @@ def test_a_time_limit_and_the_exploration_constant_reach_the_search(hops):
 
 
 def test_ctrl_c_reports_the_episodes_so_far(monkeypatch, capsys):
-    from pacadvice.ui.cli import main
+    from pacadvice.cli import main
 
     def play_game(world, config, seed, real=runner.play_game):
         if seed == 3:
@@ -213,8 +215,8 @@ def test_ctrl_c_reports_the_episodes_so_far(monkeypatch, capsys):
         (["--terminal-reward", "stock +"], "--terminal-reward"),
         (["--terminal-reward", "busy1"], "expected a number"),
         (["--terminal-reward", "1/wear"], "--terminal-reward is inf"),
-        (["--exploration", "-1"], "at least 0"),
-        (["--time-limit", "0"], "above 0"),
+        (["--exploration", "-1"], "greater than or equal to 0"),
+        (["--time-limit", "0"], "greater than 0"),
         (["--simulation-advice", "G !wron"], "did you mean worn"),
     ],
 )

@@ -9,7 +9,7 @@ import numpy as np
 from pacadvice.agents.kernels.rollouts import RolloutBatch, make_batch, roll_out
 from pacadvice.agents.kernels.route import Route, plan_route, stops_left, terminal_reward
 from pacadvice.agents.kernels.shield import make_shield_buffers, safe_moves
-from pacadvice.agents.kernels.tables import CAPSULE, MazeNumbering, advice_tables
+from pacadvice.agents.kernels.tables import CAPSULE, ENDED, GOING_ON, MazeNumbering, advice_tables
 from pacadvice.agents.kernels.walks import make_walk_buffers
 from pacadvice.agents.symbolic.atoms import GameAdvice
 from pacadvice.game.game import Position
@@ -104,6 +104,7 @@ class CompiledShieldBackend:
         can_scare = tables.can_scare(state, capsules, depth)
         if not (can_scare or advice.ate or pills <= depth):  # the food cannot matter, so more positions are equal
             food_hash = 0
+        left = min(left, depth + 1)  # every later end is the same to the shield
         bits = _safe_moves(
             numbers.rule_tables, advice, self._buffers, food, pills, food_hash, can_scare, memory, left, depth, 0
         )
@@ -133,6 +134,7 @@ class CompiledSampler:
         self._monitor = monitor
         self._rollouts = rollouts
         self._keep = keep
+        self._at_horizon = ENDED if monitor.ends_at_horizon else GOING_ON
         self._batch = make_batch(keep, monitor.horizon, len(numbers.rules.kinds), full=False)
 
     def __call__(self, node: GameNode, rng: Random) -> Simulation:
@@ -169,7 +171,7 @@ class CompiledSampler:
         seed = rng.getrandbits(63)
         food_left = food, pills, tables.stops(food_state), len(capsules)
         total, accepted, rejected, steps = _roll_out(
-            *self._kernel_tables, batch, *food_left, can_scare, memory, left, wanted, attempts, seed
+            *self._kernel_tables, batch, *food_left, can_scare, memory, left, self._at_horizon, wanted, attempts, seed
         )
         return float(total), int(accepted), int(rejected), int(steps)  # uncompiled, they are numpy's numbers
 

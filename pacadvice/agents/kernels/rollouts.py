@@ -9,7 +9,7 @@ import numpy as np
 
 from pacadvice.agents.kernels.route import Route, hunt_value, route_value
 from pacadvice.agents.kernels.steps import cell_of, earliest_contact, manhattan_distance
-from pacadvice.agents.kernels.tables import CAPSULE, HOME_SHIFT, PILL, POSE, AdviceTables, RuleTables
+from pacadvice.agents.kernels.tables import CAPSULE, ENDED, GOING_ON, HOME_SHIFT, PILL, POSE, AdviceTables, RuleTables
 from pacadvice.agents.kernels.walks import (
     COUNT,
     EATEN_AFTER,
@@ -76,6 +76,7 @@ def roll_out(
     can_scare: bool,
     memory: int,
     steps: int,
+    at_horizon: int,
     wanted: int,
     attempts: int,
     seed: int,
@@ -83,10 +84,10 @@ def roll_out(
     """Plays from `batch.start` until `wanted` rollouts satisfy the advice, or `attempts` were made.
 
     `food` is [cell], `stops` has the bits of the route's stops left, and `can_scare` tells whether a ghost can be
-    scared. Returns the sum of the accepted rollouts' values, the numbers accepted and rejected, and the steps of them
-    all.
+    scared. `at_horizon` tells whether the advice's trace is ENDED after the `steps`, or GOING_ON. Returns the sum of
+    the accepted rollouts' values, the numbers accepted and rejected, and the steps of them all.
     """
-    if not advice.viable[steps, memory]:
+    if not advice.viable[GOING_ON if steps else at_horizon, memory]:
         return 0.0, 0, 0, 0
     counter, status = np.uint64(seed), batch.status
     total, accepted, made, taken = 0.0, 0, 0, 0
@@ -98,9 +99,9 @@ def roll_out(
             find_food(walks, food, pill_count, steps, lanes)
         counter = _walk_ghosts(rules, advice, walks, batch, can_scare, steps, lanes, counter)
         if advice.ends_only:
-            _check_advice_at_ends(advice, walks, status, memory, steps, lanes)
+            _check_advice_at_ends(advice, walks, status, memory, steps, at_horizon, lanes)
         else:
-            _check_advice(advice, walks, status, memory, steps, lanes)
+            _check_advice(advice, walks, status, memory, steps, at_horizon, lanes)
         for lane in range(min(lanes, attempts - made)):
             holds, value, terminal = int64(status[_HOLDS, lane]), 0.0, np.nan
             if holds:
@@ -145,7 +146,7 @@ def _walk_ghosts(
 
 @inlined
 def _check_advice_at_ends(
-    advice: AdviceTables, walks: WalkBuffers, status: np.ndarray, memory: int, steps: int, lanes: int
+    advice: AdviceTables, walks: WalkBuffers, status: np.ndarray, memory: int, steps: int, at_horizon: int, lanes: int
 ) -> None:
     """A faster `_check_advice` for advice on `caught` and `won` alone, whose memory is equal in all running lanes."""
     length, holds, going = status[_LENGTH], status[_HOLDS], status[_GOING]
@@ -154,10 +155,10 @@ def _check_advice_at_ends(
     fill(going, lanes, 1)
     for step in range(1, steps + 1):
         eaten, events = walks.steps[step, FOOD], walks.steps[step, EVENTS]
-        if_won = advice.viable[0, advice.successor[memory, advice.won]]
-        if_lost = advice.viable[0, advice.successor[memory, advice.lost]]
+        if_won = advice.viable[ENDED, advice.successor[memory, advice.won]]
+        if_lost = advice.viable[ENDED, advice.successor[memory, advice.lost]]
         memory = int64(advice.successor[memory, 0])
-        if_on = advice.viable[steps - step, memory]
+        if_on = advice.viable[GOING_ON if step < steps else at_horizon, memory]
         for lane in each(lanes):
             won, lost = eaten[lane] == LAST_PILL, events[lane] & (COUNT | LANDED) != 0
             length[lane] += going[lane]
@@ -167,7 +168,7 @@ def _check_advice_at_ends(
 
 @inlined
 def _check_advice(
-    advice: AdviceTables, walks: WalkBuffers, status: np.ndarray, start: int, steps: int, lanes: int
+    advice: AdviceTables, walks: WalkBuffers, status: np.ndarray, start: int, steps: int, at_horizon: int, lanes: int
 ) -> None:
     """Runs the advice's automaton along each lane, and writes its length and verdict into `status` [row, lane]."""
     for lane in range(lanes):
@@ -183,7 +184,8 @@ def _check_advice(
             letter |= advice.move_bits[walks.steps[step, MOVES, lane], walks.steps[step - 1, MOVES, lane] & 7]
             letter |= advice.ate * (eaten & PILL) | advice.ate_capsule * (eaten == CAPSULE)
             memory = int64(advice.successor[memory, letter])
-            holds = advice.viable[0 if ended else steps - step, memory]
+            trace = GOING_ON if step < steps else at_horizon
+            holds = advice.viable[ENDED if ended else trace, memory]
         status[_LENGTH, lane], status[_HOLDS, lane] = step, holds
 
 

@@ -17,7 +17,7 @@ from pacadvice.agents.kernels.steps import (
     option_count,
     resolve_contact,
 )
-from pacadvice.agents.kernels.tables import CAPSULE, PILL, POSE, AdviceTables, RuleTables
+from pacadvice.agents.kernels.tables import CAPSULE, ENDED, GOING_ON, PILL, POSE, AdviceTables, RuleTables
 from pacadvice.native.jit import inlined, int64, kernel
 
 # The rows of a ply: the movers' numbers, the ghosts' after Pac-Man's move, how many replies each ghost has, which of
@@ -92,7 +92,7 @@ def safe_moves(
 ) -> int:
     """Returns a mask whose bit i tells whether Pac-Man's i-th move is safe for `depth` steps.
 
-    The position is in `buffers.plies[ply]` and `food` [cell], and `left` steps remain to the horizon. `food_hash` is 0
+    The position is in `buffers.plies[ply]` and `food` [cell], and `left` steps remain in the episode. `food_hash` is 0
     if the food cannot matter, and `can_scare` tells whether a ghost can be scared. Below ply 0 the search stops at the
     first safe move.
     """
@@ -120,7 +120,7 @@ def safe_moves(
 
         if won or contact:
             end_bits = advice.won | eaten_bit | ghost_bits if won else advice.lost
-            holds = advice.viable[0, advice.successor[memory, move_bits | end_bits]]
+            holds = advice.viable[ENDED, advice.successor[memory, move_bits | end_bits]]
         else:
             food[cell] = 0
             next_hash = int64(food_hash ^ hash64(cell + 1) if food_hash and eaten else food_hash)
@@ -134,7 +134,7 @@ def safe_moves(
                         caught |= catches
                         ghost_bits |= ghost_atom_bits(rules, advice, now[index], cell) | advice.ate_ghost * is_eaten
                 after = int64(advice.successor[memory, move_bits | (advice.lost if caught else ghost_bits)])
-                holds = advice.viable[0 if caught else left - 1, after]
+                holds = advice.viable[ENDED if caught or left == 1 else GOING_ON, after]
                 if holds and not caught and depth > 1:
                     pills = pill_count - (eaten == PILL)
                     further = safe_moves(

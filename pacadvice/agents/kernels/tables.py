@@ -23,6 +23,7 @@ RANDOM = 0  # the kind of ghost that needs no table of odds
 PILL, CAPSULE = 1, 2
 POSE, BETWEEN, TIMER_SHIFT, HOME_SHIFT = (1 << 20) - 1, 1 << 20, 24, 32  # the parts of a ghost's number
 LEFT_CELL, SNAPPED_POSE = range(2)
+ENDED, GOING_ON = range(2)  # of a trace
 FAR = 255
 
 _HEADING_CODES = {heading: code for code, heading in enumerate(HEADINGS)}
@@ -180,7 +181,7 @@ class AdviceTables(NamedTuple):
     """An advice's automaton, whose state is called its memory, and the bits that make up its letters."""
 
     successor: np.ndarray  # [memory, letter]: the next memory
-    viable: np.ndarray  # [steps left, memory]: whether the advice can still hold; row 0, whether it holds at the end
+    viable: np.ndarray  # [ENDED or GOING_ON, memory]: whether the advice holds, or whether it still can
     move_bits: np.ndarray  # [Pac-Man's new pose, his last heading]: the bits of the atoms about his move
     near_bits: np.ndarray  # [Pac-Man's cell, a ghost's row offset + reach, its column offset + reach]
     reach: int  # the largest k of a near(k), or -1
@@ -207,7 +208,7 @@ def advice_tables(advice: GameAdvice, numbers: MazeNumbering) -> AdviceTables:
             near[number, (row - here[0] + reach) % rows, (column - here[1] + reach) % columns] = bits[distance]
     return AdviceTables(
         np.array(advice.automaton.successor, np.uint16),
-        np.array(advice.viable, np.bool_),
+        np.array([advice.automaton.accepting, advice.automaton.alive], np.bool_),
         move_bits,
         near,
         reach if alphabet.near else -1,

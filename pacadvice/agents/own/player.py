@@ -21,7 +21,7 @@ from pacadvice.game.game import Game, Position, Result
 from pacadvice.game.maze import Move
 from pacadvice.game.rules import State
 from pacadvice.search.decision import Decision
-from pacadvice.search.memory import AdviceReading, GameMonitor, Memory
+from pacadvice.search.memory import AdviceReading, GameMonitor
 from pacadvice.workers.processes import in_worker
 
 _FIRST_TRAINING_SEED = 1 << 48  # far from the seeds of the games that count
@@ -121,7 +121,7 @@ class Player:
             return _apply_shield(reply.move if reply else None, position, reading.memory, self._settings, seed), reply
 
         agent.begin(game.now, game.agent_seed)
-        monitor = game_monitor(game.start.rules, self._settings) if shielded else GameMonitor[State](None, None)
+        monitor = game_monitor(game.start.rules, self._settings) if shielded else GameMonitor[State](None)
         for position, reply in play_episode(game, monitor, choose):
             move = position.last_move
             assert move
@@ -188,7 +188,7 @@ def turns(game: Game, settings: Settings) -> Iterator[Turn]:
         yield from player.turns(game, shielded=settings.shielded)
 
 
-def decide_once(position: Position, settings: Settings, seed: int, memory: Memory) -> Decision[State, Move]:
+def decide_once(position: Position, settings: Settings, seed: int, memory: int) -> Decision[State, Move]:
     """Returns the decision of a newly started user's agent in one position. Raises Forfeit."""
     with closing(Player(position, settings)) as player:
         reply = player.first_move(position, seed)
@@ -197,7 +197,7 @@ def decide_once(position: Position, settings: Settings, seed: int, memory: Memor
     return replace(judged(position, settings, move, memory), notices=notices, seconds=reply.seconds)
 
 
-def judged(position: Position, settings: Settings, move: Move, memory: Memory) -> Decision[State, Move]:
+def judged(position: Position, settings: Settings, move: Move, memory: int) -> Decision[State, Move]:
     """Returns a move of a user's agent as a decision, with the shield's verdict."""
     shield = _shield(position, settings, memory)
     return Decision(move, shield.verdict, {}, {}, 0, 0, 0, None, "own", (), shield.broken_in())
@@ -236,11 +236,11 @@ def _training_games(settings: Settings, asked: int | None) -> int:
     return games
 
 
-def _shield(position: Position, settings: Settings, memory: Memory) -> PaperAgent:
+def _shield(position: Position, settings: Settings, memory: int) -> PaperAgent:
     return PaperAgent(DecisionContext(position, inspectable_settings(settings).changed(shield=settings.shield), memory))
 
 
-def _apply_shield(move: Move | None, position: Position, memory: Memory, settings: Settings, seed: int) -> Move:
+def _apply_shield(move: Move | None, position: Position, memory: int, settings: Settings, seed: int) -> Move:
     """Replaces a vetoed move by a random allowed one, so that any gain is due to the shield and not to a search."""
     allowed = _shield(position, settings.changed(shielded=True), memory).verdict.allowed
     return move if move and move in allowed else Random(seed).choice(allowed)

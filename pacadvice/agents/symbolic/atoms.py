@@ -3,9 +3,8 @@
 import itertools
 import math
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from pacadvice.files.errors import suggestion
@@ -13,8 +12,7 @@ from pacadvice.game.ghosts import Ghost
 from pacadvice.game.maze import MOVES, OPPOSITE, STAY, Cell, Heading, Move
 from pacadvice.game.rules import Rules, State
 from pacadvice.search.advice import Advice
-from pacadvice.solver.advice_automaton import AdviceAutomaton, compile_for_decisions
-from pacadvice.solver.automaton import compile_formula
+from pacadvice.solver.automaton import Automaton, compile_formula
 from pacadvice.solver.temporal import Atom, FormulaError, atoms, parse
 
 NO_CONTACT = "G !caught"
@@ -53,25 +51,19 @@ ATOMS = frozenset(_PARAMETERS)
 
 
 @lru_cache(maxsize=64)
-def compile_advice(text: str) -> AdviceAutomaton:
+def compile_advice(text: str) -> Automaton:
     """The automaton of a formula over Pac-Man's atoms. Raises FormulaError."""
     formula = parse(text, ATOMS)
     for atom in atoms(formula):
         if cause := _atom_error(atom):
             raise FormulaError(cause, text, atom.column)
-    return compile_for_decisions(formula, text)
+    return compile_formula(formula, text)
 
 
 @lru_cache(maxsize=64)
 def is_no_contact(text: str | None) -> bool:
     """Whether a formula means the default advice, however it is spelt. No formula at all counts too."""
-    if text is None or text == NO_CONTACT:
-        return True
-    if compile_advice(text).atoms != (Atom("caught"),):
-        return False
-    with suppress(FormulaError):  # a large automaton is not that of the default
-        return compile_formula(parse(text, ATOMS)) == compile_formula(parse(NO_CONTACT, ATOMS))
-    return False
+    return text is None or text == NO_CONTACT or compile_advice(text) == compile_advice(NO_CONTACT)
 
 
 def _atom_error(atom: Atom) -> str | None:
@@ -162,6 +154,7 @@ class Alphabet:
                 return True
         return False
 
+    @cached_property
     def possible_letters(self) -> tuple[set[int], set[int]]:
         """The letters of a step after which the game goes on, and of one that ends it."""
         moves, classic = {0}, self._rules.name == "classic"
@@ -187,10 +180,13 @@ class GameAdvice(Advice[State]):
     alphabet: Alphabet
     text: str
 
+    def can_hold(self, steps: int | None = None) -> bool:
+        """Whether a game in this maze could satisfy the formula, wherever its ghosts and pills are, in `steps`."""
+        return self.automaton.can_accept(steps, *self.alphabet.possible_letters)
+
 
 @lru_cache(maxsize=16)
 def game_advice(text: str, rules: Rules) -> GameAdvice:
     automaton = compile_advice(text)
     alphabet = Alphabet(rules, automaton.atoms)
-    viable = automaton.viability(MAX_HORIZON, *alphabet.possible_letters())
-    return GameAdvice(automaton, alphabet.letter, viable, alphabet, text)
+    return GameAdvice(automaton.with_letters(*alphabet.possible_letters), alphabet.letter, alphabet, text)

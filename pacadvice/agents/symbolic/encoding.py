@@ -146,7 +146,7 @@ class Encoding:
 
     def _holds(self, done: int, memory: int) -> int:
         """The formula for the steps after the first `done`, if the game is still on."""
-        if not self._advice.holds(memory, self._left - done, ended=False):
+        if not self._advice.holds(memory, ended=done == self._left):
             return FALSE
         if done == self._steps:
             return TRUE
@@ -154,7 +154,7 @@ class Encoding:
             step, alphabet, choose = done + 1, self._alphabet, self._circuit.choose
 
             def ended(after: int) -> int:
-                return TRUE if self._advice.holds(after, 0, ended=True) else FALSE
+                return TRUE if self._advice.holds(after, ended=True) else FALSE
 
             contact = self._circuit.any([self._close(step, "approached", 0), self._close(step, "moved", 0)])
             contact = self._circuit.named(contact, f"contact in step {step}")

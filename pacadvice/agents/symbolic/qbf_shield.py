@@ -32,9 +32,7 @@ class QbfShieldBackend:
         self.queries = 0  # calls of the solver; an answer from the cache does not count
 
     def safe_moves(self, state: State, memory: int, left: int, depth: int) -> tuple[Move, ...]:
-        viable = self._advice.viable
-        if viable[left - depth : left + 1] == viable[: depth + 1]:
-            left = depth  # the same question, so share its answer
+        left = depth if self._advice.automaton.is_safety else min(left, depth + 1)  # so that more questions are equal
         misses = _solve.cache_info().misses
         reduced = reduce_state(self._rules, state, self._advice, depth)
         safe = _solve(self._rules, self._advice, reduced, memory, left, depth, self._max_refinements)
@@ -92,10 +90,10 @@ class QbfQuery(NamedTuple):
 
 
 def trace_query(
-    rules: Rules, advice: GameAdvice, path: Sequence[State], horizon: int, depth: int, memory: int = START
+    rules: Rules, advice: GameAdvice, path: Sequence[State], steps_left: int, depth: int, memory: int = START
 ) -> QbfQuery:
-    """Solves the shield's QBF again, to show it. `path` leads to the node from the root, which has this `memory`."""
-    left = horizon - len(path) + 1
+    """Solves the shield's QBF again, to show it. `path` leads to the node from a root with these steps and memory."""
+    left = steps_left - len(path) + 1
     for step in itertools.pairwise(path):
         memory = advice.read(memory, *step)
     state = reduce_state(rules, path[-1], advice, depth := min(depth, left))
@@ -133,7 +131,7 @@ def _lost_part(
     lost = 0
     for done, (before, after) in enumerate(itertools.pairwise(line), 1):
         memory = advice.read(memory, before, after)
-        if not advice.holds(memory, left - done, ended=bool(after.outcome)):
+        if not advice.holds(memory, ended=bool(after.outcome) or done == left):
             return line[: done + 1]
         if (
             done < depth

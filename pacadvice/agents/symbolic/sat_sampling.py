@@ -23,7 +23,7 @@ class SatSampler:
         self._rules = rules
         self._monitor = monitor
         memory = monitor.memory(Node(0, root))
-        self._encoding = Encoding(rules, advice, root, steps=monitor.horizon, left=monitor.horizon, memory=memory)
+        self._encoding = Encoding(rules, advice, root, steps=monitor.horizon, left=monitor.trace_steps, memory=memory)
         self._sat = SatSolver(self._encoding.paths().clauses)
         # The future depends only on the step, the state and the advice's memory, so answers can be shared.
         self._answers: dict[tuple[int, State, int, Move | None], bool] = {}
@@ -110,7 +110,8 @@ class UniGenSampler:
         self._monitor = monitor
 
     def __call__(self, node: Node[State, Move], count: int, rng: Random) -> SampledPaths[State]:
-        left, memory = self._monitor.steps_left(node), self._monitor.memory(node)
-        encoding = Encoding(self._rules, self._advice, node.state, steps=left, left=left, memory=memory)
+        steps, memory = self._monitor.steps_left(node), self._monitor.memory(node)
+        left = self._monitor.trace_steps - node.depth
+        encoding = Encoding(self._rules, self._advice, node.state, steps=steps, left=left, memory=memory)
         models = sample_models(*encoding.counted_paths(), count, rng.getrandbits(31))
         return SampledPaths([with_rewards(node.state, encoding.decode(model)) for model in models])

@@ -44,11 +44,11 @@ class SolvedRegion(Generic[S]):
         if self._builder is None:
             return None
         number = self.region.number[state]
-        if self._advised is None or self._advised.episode.number(number, memory) is None:
-            known = self._advised.episode.keys if self._advised else self._builder.episode_starts()
+        if self._advised is None or self._advised.product.number(number, memory) is None:
+            known = self._advised.product.keys if self._advised else self._builder.episode_starts()
             roots = np.append(known, memory * len(self.region) + number)  # its history may lie outside the region
             try:
-                self._advised = AdvisedRegion(self._problem, self.region, self.free, self._builder, roots)
+                self._advised = AdvisedRegion(self._problem, self.region, self.free, self._builder.build(roots))
             except ProductTooLargeError:
                 self._advised = self._builder = None
         return self._advised
@@ -67,7 +67,7 @@ class SolutionCache(Generic[S]):
         """`too_large` says that the whole budget is not worth exploring, so that only local regions are solved."""
         self._problem, self._explore = problem, explore
         self._budget = problem.config.states
-        self._complete_only = problem.model.sampled
+        self._complete_only = problem.model.sampled or not problem.config.auto  # which leaves only the shield to solve
         if problem.model.sampled:
             self._budget = min(self._budget, _MOST_SAMPLED_STATES)
         self._kept: list[SolvedRegion[S]] = []

@@ -4,11 +4,10 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from operator import attrgetter
 from random import Random
-from typing import Any, Generic
+from typing import Generic
 
-from pacadvice.planning.choices import ChoiceSteps, ShieldState
+from pacadvice.planning.choices import ShieldState
 from pacadvice.planning.estimates import WALK_STEPS, RandomWalkValue, ReturnRange
 from pacadvice.planning.exact.cache import SolvedRegion
 from pacadvice.planning.exact.solution import Solution
@@ -23,7 +22,7 @@ from pacadvice.search.expected_backup import ExpectedValueBackup
 from pacadvice.search.search import A, Node, S, Search, Simulator
 from pacadvice.search.selection import allow_all
 from pacadvice.search.shield import Shield
-from pacadvice.search.strategy import Strategy, StrategyBuilder
+from pacadvice.search.strategy import Strategy
 from pacadvice.search.trace import Verdict
 from pacadvice.solver.automaton import START
 
@@ -46,8 +45,8 @@ class _KnownOdds(Generic[S, A]):
         return partial(self.model.step_by_odds, state, action)
 
 
-class _RenewingMonitor(Monitor[S, A]):
-    """Gives each node the memory that the episode would have there."""
+class _EpisodeMonitor(Monitor[S, A]):
+    """Gives each node the memory that the episode would have there, where the reading goes on after a violation."""
 
     def __init__(self, problem: PlanningProblem[S, A], memory: int) -> None:
         assert problem.selection
@@ -62,19 +61,23 @@ class SolvedMethod(Generic[S, A]):
     """One decision by a solved region."""
 
     def __init__(
-        self, problem: PlanningProblem[S, A], context: ModelContext, seed: int, solved: SolvedRegion[S]
+        self,
+        problem: PlanningProblem[S, A],
+        context: ModelContext,
+        seed: int,
+        shield: DecisionShield[S, A],
+        solved: SolvedRegion[S],
     ) -> None:
-        self._problem, self._context, self._seed = problem, context, seed
+        """`shield` judges the root. In a part of the model it searches, as the table ends at the frontier."""
+        self._problem, self._context, self._seed, self._shield = problem, context, seed, shield
         self._model, self._region = problem.model, solved.region
-        self._memory = problem.memory(context).selection
+        self._memory = problem.memory(context)
         self._advised = advised = solved.advised(context.state, self._memory)
         self._root = self._number(context.state, self._memory)
         self._steps = context.steps_left  # those that the values count: None if the limit is too large to solve for
         if not (advised.can_count(self._steps) if advised else solved.free.can_count(self._steps)):
             self._steps = None
-        solution = solved.free
-        if advised:
-            solution = advised.to_play(context.state, self._memory, self._steps, context.start)
+        solution = advised.to_play(self._root, self._steps) if advised else solved.free
         if self._steps is None and solution.is_unbounded(self._root):
             solution = solution.discounted
         self._solution: Solution = solution
@@ -90,7 +93,7 @@ class SolvedMethod(Generic[S, A]):
         legal = self._model.actions(self._context.state)
         decision = show_values(self.rerun(), self.move(), len(legal), self._problem.config.iterations, progress)
         return replace(
-            decision, notices=tuple(self._notices()), valued_by=self._valued_by(), broken_in=self._broken_in()
+            decision, notices=tuple(self._notices()), valued_by=self._valued_by(), broken_in=self._shield.broken_in()
         )
 
     def move(self) -> A:
@@ -99,21 +102,23 @@ class SolvedMethod(Generic[S, A]):
         if self.is_complete:
             return best
         has_gains = (self._region.mdp.expected_reward > 0).any()
-        if (has_gains or self._solution.values(self._steps)[self._root]) and best in self._root_verdict.allowed:
+        if (has_gains or self._solution.values(self._steps)[self._root]) and best in self._shield.verdict.allowed:
             return best
         return self._best_near_a_frontier()
 
     def approximations(self) -> Iterator[str]:
+        limit = "`steps_left`" if self._problem.from_python else "--max-steps"
         if self._steps != self._context.steps_left:
             yield "the step limit is too large to solve for, so moves are chosen as if there were none"
         if self._discount != self._problem.config.discount:
-            from_python = self._problem.from_python
-            remedy = "`discount` or `steps_left`" if from_python else "--max-steps, or --discount to `plan`"
+            remedy = f"{limit}, or {'`discount`' if self._problem.from_python else '--discount to `plan`'}"
             yield f"the return is unbounded, so moves are chosen with a discount of {self._discount}: give {remedy}"
         if not self._is_verified():
             yield "the values could not be verified, so the moves may not be the best"
         if not self.is_complete:
-            yield from self._searching_shield.notices()
+            yield from self._shield.notices()
+        elif self._postpones_what_is_due():
+            yield f"with a discount, the best play puts off for ever what the advice asks: give {limit}"
 
     def rerun(self) -> Rerun[S, A]:
         config = self._problem.config
@@ -138,12 +143,7 @@ class SolvedMethod(Generic[S, A]):
         return Rerun(backup, search)
 
     def explain(self, move: A) -> Strategy:
-        assert self._advised and self._problem.selection
-        if self._advised.options.depth:  # the table does not know how the horizon nears along a strategy
-            return self._searching_shield.explain(move)
-        steps = ChoiceSteps(self._model, self._problem.selection.advice, math.inf)
-        builder = StrategyBuilder[ShieldState, A](self._table_shield, steps, attrgetter("state"))
-        return builder.explain(self._shield_state(self._context.state, self._steps), self._memory, move, None)
+        return self._shield.explain(move)
 
     # The play without a step limit.
 
@@ -160,11 +160,17 @@ class SolvedMethod(Generic[S, A]):
 
     def monitor(self) -> Monitor[S, A] | None:
         """Returns a new monitor for the nodes of one tree, if there is selection advice."""
-        return _RenewingMonitor(self._problem, self._memory) if self._advised else None
+        return _EpisodeMonitor(self._problem, self._memory) if self._advised else None
 
     def verdict(self, state: S, memory: int, depth: int) -> Verdict[A]:
         """Returns what the shield will allow once a state so many transitions on is reached, as the values assume."""
-        return self._table_verdict(state, memory, self._steps_after(depth)) if depth else self._root_verdict
+        actions, steps = self._model.actions(state), self._steps_after(depth)
+        if not (depth or self.is_complete):
+            return self._shield.verdict
+        if not self._advised or steps == 0:
+            return allow_all(actions)
+        with_odds = len(self._region) <= _MOST_STATES_WITH_ODDS
+        return self._table_shield.verdict(ShieldState(state, actions, steps), memory, with_odds=with_odds)
 
     def value(self, state: S, memory: int, depth: int) -> float:
         return float(self._solution.values(self._steps_after(depth))[self._number(state, memory)])
@@ -191,50 +197,15 @@ class SolvedMethod(Generic[S, A]):
     def _steps_after(self, depth: int) -> int | None:
         return None if self._steps is None else self._steps - depth
 
-    def _shield_state(self, state: S, steps: int | None) -> ShieldState:
-        return ShieldState(state, self._model.actions(state), steps)
-
     @cached_property
     def _table_shield(self) -> Shield[ShieldState, A]:
-        assert self._advised and self._problem.selection
-        advice: Any = self._problem.selection.advice  # the table has already read the model's own states
-        backend = self._advised.backend("sampled" if self._model.sampled else "table")
-        return Shield(advice, attrgetter("actions"), backend, backend, self._advised.options, self._advised.horizon)
-
-    @cached_property
-    def _searching_shield(self) -> DecisionShield[S, A]:
-        return DecisionShield(self._problem, self._context)
-
-    @cached_property
-    def _root_verdict(self) -> Verdict[A]:
-        if self.is_complete or self._is_waived(self._root):
-            return self._table_verdict(self._context.state, self._memory, self._steps)
-        return self._searching_shield.verdict  # the table takes all that lies past the frontier to be safe
-
-    def _table_verdict(self, state: S, memory: int, steps: int | None) -> Verdict[A]:
-        if not self._advised or steps == 0:
-            return allow_all(self._model.actions(state))
-        with_odds = len(self._region) <= _MOST_STATES_WITH_ODDS
-        verdict = self._table_shield.verdict(self._shield_state(state, steps), memory, with_odds=with_odds)
-        if self._is_waived(self._number(state, memory)):
-            return verdict._replace(allowed=verdict.legal, enforceable=False)
-        return verdict
-
-    def _is_waived(self, number: int) -> bool:
-        return self._advised is not None and self._advised.is_waived(self._solution, number)
-
-    def _broken_in(self) -> dict[A, int]:
-        verdict = self._root_verdict
-        if not verdict.pruned:
-            return {}
-        if not self.is_complete:
-            return self._searching_shield.broken_in()
-        root = self._shield_state(self._context.state, self._steps)
-        return self._table_shield.broken_in(root, self._memory, verdict.pruned, verdict.depth)
+        advised = self._advised
+        assert advised
+        return replace(self._shield, options=advised.table.options, backend=lambda _: advised.backend).asking(1.0)
 
     def _best_near_a_frontier(self) -> A:
         """Chooses among the allowed moves. Between those that are equal within the region, random walks decide."""
-        state, allowed = self._context.state, self._root_verdict.allowed
+        state, allowed = self._context.state, self._shield.verdict.allowed
         values = self.action_values(state, self._memory, 0)
         best = max(values[action] for action in allowed)
         ties = [action for action in allowed if values[action] >= best - _TIE * abs(best)]
@@ -265,12 +236,16 @@ class SolvedMethod(Generic[S, A]):
         rewards = self._region.mdp.reward_magnitude
         return bounds.upper - bounds.lower <= _TIE * float(rewards.max(initial=0.0, where=rewards < math.inf))
 
+    def _postpones_what_is_due(self) -> bool:
+        advised = self._advised
+        if not advised or self._steps is not None or self._discount == 1 or advised.product.is_safety:
+            return False
+        return advised.can_keep(self._root, None) and self.outlook() == "never_done"
+
     def _notices(self) -> Iterator[str]:
-        if self._is_waived(self._root):
-            yield "keeping to the advice here would mean never finishing, so it stands down"
         yield from self.approximations()
-        if self._problem.config.simulation_advice and not self._problem.selection:
-            option = "`advice`" if self._problem.from_python else "--advice"
+        if self._problem.config.is_simulation_apart:
+            option = self._problem.option("advice")
             yield f"no rollouts were needed, so the simulation advice had no effect: give it as {option}"
 
     def _valued_by(self) -> str:

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from pacadvice.planning.exact.sparse import SparseMDP, offsets, runs
-from pacadvice.solver.advice_automaton import AdviceAutomaton
-from pacadvice.solver.automaton import START
+from pacadvice.solver.automaton import START, Automaton
 
 _MOST_KEYS = 2**30  # a byte is reserved for each, though few are ever written
 
@@ -27,6 +27,7 @@ class ProductMDP:
     base: int  # the number of the region's states
     keys: np.ndarray  # by state, in rising order
     violates: np.ndarray  # by transition; after such a one, the reading begins again
+    outright: np.ndarray  # by transition: it violates the advice by its letter, and not just by ending the episode
     accepting: np.ndarray  # by state: whether the episode may be cut off there
 
     def number(self, state: int, memory: int) -> int | None:
@@ -38,44 +39,47 @@ class ProductMDP:
         return number if number < len(self.keys) and self.keys[number] == key else None
 
     @cached_property
+    def is_safety(self) -> bool:
+        """Whether every violation is outright, so that the episode may end wherever it has not violated the advice."""
+        return bool(self.accepting.all()) and np.array_equal(self.violates, self.outright)
+
+    @cached_property
     def is_choice(self) -> np.ndarray:
         """The states with several choices."""
         return np.asarray(np.diff(self.mdp.first_choice) > 1)
+
+
+class _Steps(NamedTuple):
+    """The transitions from some pairs. Each array has an entry for each."""
+
+    transitions: np.ndarray  # their numbers in the region
+    targets: np.ndarray  # the keys that they lead to
+    violates: np.ndarray
+    outright: np.ndarray
 
 
 class ProductBuilder:
     """Builds the products of one region with one automaton."""
 
     def __init__(
-        self, mdp: SparseMDP, letters: np.ndarray, ends: np.ndarray, automaton: AdviceAutomaton, budget: int
+        self, mdp: SparseMDP, letters: np.ndarray, ends: np.ndarray, automaton: Automaton, budget: int
     ) -> None:
         """`letters` are what the advice reads in each state. `ends` are the terminal states outside the frontier."""
         self._mdp, self._letters, self._ends, self._budget = mdp, letters, ends, budget
         self._successor = np.array(automaton.successor, np.int32)
-        self._renewed = np.array(automaton.renewed, np.int32)
         self._alive, self._accepting = np.array(automaton.alive), np.array(automaton.accepting)
         self._first_transition = mdp.first_transition[mdp.first_choice]  # by state
-        self._is_choice = np.diff(mdp.first_choice) > 1
-
-    @property
-    def renews(self) -> bool:
-        """Whether a part of the formula is asked anew at each choice."""
-        return bool((self._renewed != np.arange(len(self._renewed)))[self._alive].any())
 
     def episode_starts(self) -> np.ndarray:
         """Returns the key of each state as the first of an episode, where its labels have been read."""
-        memories = self._renewed[self._successor[START][self._letters]]
-        return self._keys(np.arange(self._mdp.state_count), memories)
+        memories = self._successor[START][self._letters]
+        return self._keys(np.arange(self._mdp.state_count), np.where(self._alive[memories], memories, START))
 
-    def build(self, roots: np.ndarray, *, renewing: bool) -> ProductMDP:
-        """Returns all that can be reached from the keys `roots`, or from any state with the memory START.
-
-        With `renewing` the memory is that of an episode, which asks the formula anew at each choice. Without, it is
-        that of one decision's look ahead. Raises ProductTooLargeError.
-        """
+    def build(self, roots: np.ndarray) -> ProductMDP:
+        """Returns all that follows the keys `roots`, or a state with the memory START. Raises ProductTooLargeError."""
         mdp, base = self._mdp, self._mdp.state_count
-        keys = self._reachable(roots, renewing)
-        transitions, targets, violates = self._step(keys, renewing)
+        keys = self._reachable(roots)
+        transitions, targets, violates, outright = self._step(keys)
         if len(keys) > base:
             choices = runs(mdp.first_choice, keys % base)
             mdp = SparseMDP(
@@ -85,9 +89,9 @@ class ProductBuilder:
                 mdp.probability[transitions],
                 mdp.reward[transitions],
             )
-        return ProductMDP(mdp, base, keys, violates, self._accepting[keys // base])
+        return ProductMDP(mdp, base, keys, violates, outright, self._accepting[keys // base])
 
-    def _reachable(self, roots: np.ndarray, renewing: bool) -> np.ndarray:
+    def _reachable(self, roots: np.ndarray) -> np.ndarray:
         base = self._mdp.state_count
         if base * len(self._successor) > _MOST_KEYS:
             raise ProductTooLargeError
@@ -101,23 +105,20 @@ class ProductBuilder:
             count += len(fresh)
             if count > self._budget:
                 raise ProductTooLargeError
-            _, targets, _ = self._step(fresh, renewing)
+            targets = self._step(fresh).targets
             fresh = np.unique(targets[~seen[targets]])
         return np.sort(np.concatenate(found))
 
-    def _step(self, keys: np.ndarray, renewing: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Returns the region's transitions from some pairs, the key that each leads to, and which ones violate.
-
-        This is `Advice.advance`, for many transitions at once.
-        """
+    def _step(self, keys: np.ndarray) -> _Steps:
+        """This is `Advice.advance`, for all the transitions from some pairs at once."""
         memories, states = np.divmod(keys, self._mdp.state_count)
         transitions = runs(self._first_transition, states)
         target = self._mdp.target[transitions]
         before = np.repeat(memories.astype(np.int32), np.diff(self._first_transition)[states])
         after = self._successor[before, self._letters[target]]
-        violates = ~np.where(self._ends[target], self._accepting[after], self._alive[after])
-        is_renewed = violates | self._is_choice[target] if renewing else violates
-        return transitions, self._keys(target, np.where(is_renewed, self._renewed[after], after)), violates
+        outright = ~self._alive[after]
+        violates = outright | (self._ends[target] & ~self._accepting[after])
+        return _Steps(transitions, self._keys(target, np.where(violates, START, after)), violates, outright)
 
     def _keys(self, states: np.ndarray, memories: np.ndarray) -> np.ndarray:
         memories = np.where(self._mdp.terminal[states], START, memories).astype(np.int64)

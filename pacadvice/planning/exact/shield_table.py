@@ -5,6 +5,7 @@ cut off, the formula must be satisfied. The inductions hold a value for *enterin
 choice follows by its transitions.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -24,12 +25,10 @@ _ALL = slice(0, None)
 class ShieldTable:
     """Answers for all choices at once, or for a slice of them. As an `ActionMask` it is what the shield allows."""
 
-    def __init__(self, product: ProductMDP, options: ShieldOptions, horizon: int, *, skips_forced_states: bool) -> None:
+    def __init__(self, product: ProductMDP, options: ShieldOptions, *, skips_forced_states: bool) -> None:
         self.product, self.options = product, options
         self._begins_step = product.is_choice if skips_forced_states else ~product.mdp.terminal  # by state
-        self.depth = None if options.depth is None else min(options.depth, horizon)
-        self._mdp = product.mdp
-        self._reaches_horizon = self.depth == horizon
+        self.depth, self._mdp = options.depth, product.mdp
 
     def allowed(self, steps: int | None) -> np.ndarray:
         return self.verdicts(steps)[0]
@@ -38,12 +37,18 @@ class ShieldTable:
         """Whether each choice is allowed, and whether the advice is enforceable in its state."""
         return self.options.apply(_TableSafety(self, steps))
 
+    def safe_same_as(self, steps: int) -> int:
+        """As `same_as`, for `safe` alone."""
+        return 1 + (self._possible_violations if self.depth else self._safe_steps).stages.same_as(steps - 1)
+
     def same_as(self, steps: int) -> int:
         inductions = [self._possible_violations if self.depth else self._safe_steps]
         if self.options.fallback == "longest":
             inductions.append(self._safe_steps)
-        if self.options.uses_odds:
+        if self.options.fallback == "likeliest" or self.options.risk > 0:
             inductions.append(self._risks)
+        if self.options.fallback == "likeliest" and not self.product.is_safety:
+            inductions.append(self._cautious_risks)
         return 1 + max(induction.stages.same_as(steps - 1) for induction in inductions)
 
     def safe(self, steps: int | None, choices: slice = _ALL) -> np.ndarray:
@@ -60,11 +65,12 @@ class ShieldTable:
             return np.asarray(self._safe_steps_without_limit[choices])
         return self._safe_steps.by_choice(steps, choices)
 
-    def risks(self, steps: int | None, choices: slice = _ALL) -> np.ndarray:
-        """The least probability of a violation after each choice, within the depth."""
-        if steps is None and not self.depth:
-            return _over_transitions(self.product, self._least_risks_without_limit, 1.0, _expectation, choices)
-        return self._risks.by_choice(steps, choices)
+    def risks(self, steps: int | None, choices: slice = _ALL, outright: float = 1.0) -> np.ndarray:
+        """The least expected cost of a violation after each choice, within the depth, as for an `OddsBackend`."""
+        if steps is not None or self.depth:
+            return (self._risks if outright == 1 else self._cautious_risks).by_choice(steps, choices)
+        least = self._least_risks_without_limit if outright == 1 else self._least_cautious_risks_without_limit
+        return _over_transitions(self.product, least, 1.0, _expectation, choices, outright)
 
     # For ever, and without a limit on the episode.
 
@@ -104,7 +110,17 @@ class ShieldTable:
 
     @cached_property
     def _least_risks_without_limit(self) -> np.ndarray:
-        """By state. It is solved as a model in which a violation leads to an added end state, and costs 1."""
+        return self._least_risks(np.ones(self._mdp.choice_count, bool))
+
+    @cached_property
+    def _least_cautious_risks_without_limit(self) -> np.ndarray:
+        return self._least_risks(~self._mdp.any_transition(self.product.outright))
+
+    def _least_risks(self, usable: np.ndarray) -> np.ndarray:
+        """By state, and infinite where the usable choices can run out.
+
+        It is solved as a model in which a violation leads to an added end state, and costs 1.
+        """
         mdp, violates = self._mdp, self.product.violates
         with_end = SparseMDP(
             np.append(mdp.first_choice, mdp.first_choice[-1]),
@@ -113,7 +129,7 @@ class ShieldTable:
             mdp.probability,
             -violates.astype(float),
         )
-        return np.asarray(0.0 - total_reward.solve(with_end, np.ones(mdp.choice_count, bool)).estimate[:-1])
+        return np.asarray(0.0 - total_reward.solve(with_end, usable).estimate[:-1])
 
     # By backward induction.
 
@@ -123,11 +139,15 @@ class ShieldTable:
 
     @cached_property
     def _possible_violations(self) -> "_ViolationOdds":
-        return _ViolationOdds(self.product, self._begins_step, self.depth, self._reaches_horizon, worst_case=True)
+        return _ViolationOdds(self.product, self._begins_step, self.depth, worst_case=True)
 
     @cached_property
     def _risks(self) -> "_ViolationOdds":
-        return _ViolationOdds(self.product, self._begins_step, self.depth, self._reaches_horizon, worst_case=False)
+        return _ViolationOdds(self.product, self._begins_step, self.depth)
+
+    @cached_property
+    def _cautious_risks(self) -> "_ViolationOdds":
+        return _ViolationOdds(self.product, self._begins_step, self.depth, outright=math.inf)
 
 
 @dataclass(frozen=True)
@@ -149,6 +169,12 @@ class _TableSafety:
     @cached_property
     def risks(self) -> np.ndarray:
         return self.table.risks(self.steps)
+
+    @cached_property
+    def cautious_risks(self) -> np.ndarray:
+        if self.table.product.is_safety:
+            return np.where(self.safe, 0.0, math.inf)
+        return self.table.risks(self.steps, outright=math.inf)
 
     def best_in_state(self, by_move: np.ndarray) -> np.ndarray:
         mdp = self.table.product.mdp
@@ -175,7 +201,8 @@ class _SafeSteps:
 class _ViolationOdds:
     """The least probability of a violation within a depth, or with `worst_case` 1 if there can be one, and else 0.
 
-    A stage has a row for each number of steps still to be looked at, the current one included.
+    A violation that is outright counts as `outright`. A stage has a row for each number of steps still to be looked
+    at, the current one included.
     """
 
     def __init__(
@@ -183,21 +210,21 @@ class _ViolationOdds:
         product: ProductMDP,
         begins_step: np.ndarray,
         depth: int | None,
-        reaches_horizon: bool,
         *,
-        worst_case: bool,
+        worst_case: bool = False,
+        outright: float = 1,
     ) -> None:
         self._product, self._begins_step, self._depth = product, begins_step, depth
-        self._combine = _greatest if worst_case else _expectation
+        self._combine, self._outright = _greatest if worst_case else _expectation, outright
         self._type = np.dtype(np.uint8 if worst_case else float)
         unsatisfied = (~product.accepting).astype(self._type)
-        self._past_the_depth = unsatisfied if reaches_horizon else np.zeros_like(unsatisfied)
+        self._past_the_depth = np.zeros_like(unsatisfied)
         cut_off = np.tile(unsatisfied, (depth or 1, 1))
         self.stages = StageCache(cut_off, self._following, _is_unchanged, cut_off.size)
 
     def by_choice(self, steps: int | None, choices: slice) -> np.ndarray:
         entering = self._without_limit if steps is None else self.stages[steps - 1]
-        return _over_transitions(self._product, entering[-1], 1, self._combine, choices)
+        return _over_transitions(self._product, entering[-1], 1, self._combine, choices, self._outright)
 
     @cached_property
     def _without_limit(self) -> np.ndarray:
@@ -211,8 +238,8 @@ class _ViolationOdds:
 
     def _following(self, entering: np.ndarray, _: int) -> np.ndarray:
         product = self._product
-        by_choice = (_over_transitions(product, row, 1, self._combine, _ALL).astype(float) for row in entering)
-        least = np.array([0.0 - product.mdp.best(-row) for row in by_choice], self._type)
+        by_choice = (_over_transitions(product, row, 1, self._combine, _ALL, self._outright) for row in entering)
+        least = np.array([0.0 - product.mdp.best(-row.astype(float)) for row in by_choice], self._type)
         if not self._depth:
             return least
         one_step_less = np.vstack([self._past_the_depth, least[:-1]])
@@ -224,13 +251,20 @@ _Combine = Callable[[np.ndarray, np.ndarray, np.ndarray], np.ndarray]
 
 
 def _over_transitions(
-    product: ProductMDP, entering: np.ndarray, if_violated: float, combine: _Combine, choices: slice
+    product: ProductMDP,
+    entering: np.ndarray,
+    if_violated: float,
+    combine: _Combine,
+    choices: slice,
+    outright: float = 1,
 ) -> np.ndarray:
     """Combines, for each of the choices, the values of entering the states that it can lead to."""
     mdp = product.mdp
     first = mdp.first_transition[choices.start : None if choices.stop is None else choices.stop + 1]
     span = slice(first[0], first[-1])
     values = np.where(product.violates[span], if_violated, entering[mdp.target[span]])
+    if outright == math.inf:
+        values[product.outright[span]] = outright
     return combine(values, mdp.probability[span], first[:-1] - first[0])
 
 
@@ -243,7 +277,8 @@ def _greatest(values: np.ndarray, _: np.ndarray, starts: np.ndarray) -> np.ndarr
 
 
 def _expectation(values: np.ndarray, probabilities: np.ndarray, starts: np.ndarray) -> np.ndarray:
-    return np.minimum(np.add.reduceat(values * probabilities, starts), 1.0)
+    sums = np.add.reduceat(values * probabilities, starts)
+    return np.minimum(sums, 1.0, out=sums, where=sums < math.inf)
 
 
 def _is_unchanged(before: np.ndarray, after: np.ndarray, _: int) -> bool:

@@ -31,8 +31,11 @@ class Solution:
     States are given by their numbers. `steps` is the number of steps left, or None if there is no limit.
     """
 
-    def __init__(self, mdp: SparseMDP, options: SolverOptions, mask: ActionMask | None = None) -> None:
-        self._mdp, self.options = mdp, options
+    def __init__(
+        self, mdp: SparseMDP, options: SolverOptions, mask: ActionMask | None = None, may_rest: np.ndarray | None = None
+    ) -> None:
+        """A policy that idles for ever must keep returning to the states where it `may_rest`, if those are given."""
+        self._mdp, self.options, self._may_rest = mdp, options, may_rest
         self.mask = mask or FixedMask(np.ones(mdp.choice_count, bool))
 
     def can_count(self, steps: int | None) -> bool:
@@ -112,12 +115,15 @@ class Solution:
     def _unlimited(self) -> StateValues:
         if np.isposinf(self._mdp.reward).any():
             raise InputError('terminal_reward="auto" needs rewards that are less than infinite')
-        return total_reward.solve(self._mdp, self._allowed, self.options.discount, must_end=self.options.must_end)
+        discount, must_end = self.options.discount, self.options.must_end
+        return total_reward.solve(self._mdp, self._allowed, discount, must_end=must_end, may_rest=self._may_rest)
 
     @cached_property
     def _policy(self) -> np.ndarray:
         discount, must_end = self.options.discount, self.options.must_end
-        return total_reward.fastest_policy(self._mdp, self._allowed, discount, self._unlimited, must_end=must_end)
+        return total_reward.fastest_policy(
+            self._mdp, self._allowed, discount, self._unlimited, must_end=must_end, may_rest=self._may_rest
+        )
 
     @cached_property
     def _idle(self) -> np.ndarray:

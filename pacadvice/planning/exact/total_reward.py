@@ -21,17 +21,26 @@ _TIGHTENING_SWEEPS = 100
 _MOST_STATES_FOR_TIES = 200_000  # finding the fewest steps can take far longer than the optimum, as on a large grid
 
 
-def solve(mdp: SparseMDP, allowed: np.ndarray, discount: float = 1.0, *, must_end: bool = False) -> StateValues:
+def solve(
+    mdp: SparseMDP,
+    allowed: np.ndarray,
+    discount: float = 1.0,
+    *,
+    must_end: bool = False,
+    may_rest: np.ndarray | None = None,
+) -> StateValues:
     """The best return of each state by the `allowed` choices. A value is infinite only where that is proved.
 
-    With `must_end`, a policy that may never reach a terminal state is worth minus infinity.
+    With `must_end`, a policy that may never reach a terminal state is worth minus infinity. Without a discount, so is
+    one that idles for ever and does not keep returning to the states where it `may_rest`, if those are given.
     """
     reward = mdp.expected_reward
     allowed = allowed & np.isfinite(reward)
     usable = possible = _without_dead_ends(mdp, allowed, must_end)
     winning = _surely_winning(mdp, usable, discount)
     free = graph.end_components(mdp, usable & (reward == 0) & ~winning[mdp.owner])  # those need no merging
-    ends = mdp.terminal if must_end else mdp.terminal | free.states
+    resting = free.states if may_rest is None or discount < 1 else free.containing(may_rest)
+    ends = mdp.terminal if must_end else mdp.terminal | resting
     gaining, unbounded, undecided, cut_off = np.zeros((4, mdp.state_count), bool)
     if discount == 1:
         gaining, undecided = _end_components_with_gains(mdp, usable, free)
@@ -46,6 +55,9 @@ def solve(mdp: SparseMDP, allowed: np.ndarray, discount: float = 1.0, *, must_en
     values = np.where(mdp.terminal | mdp.any_choice(usable), 0.0, -np.inf)
     values[unbounded] = np.inf
     policy = mdp.best_choice(allowed.astype(float) + usable + (usable & free.choices))
+    if may_rest is not None:
+        towards_rest = graph.policy_towards(mdp, may_rest, usable & free.choices)
+        policy = np.where(towards_rest >= 0, towards_rest, policy)
     settled = _settle_by_graph(mdp, usable, ends, winning, discount, values, policy) | cut_off
     usable = usable & ~settled[mdp.owner]
 
@@ -62,7 +74,13 @@ def solve(mdp: SparseMDP, allowed: np.ndarray, discount: float = 1.0, *, must_en
 
 
 def fastest_policy(
-    mdp: SparseMDP, allowed: np.ndarray, discount: float, optimal: StateValues, *, must_end: bool
+    mdp: SparseMDP,
+    allowed: np.ndarray,
+    discount: float,
+    optimal: StateValues,
+    *,
+    must_end: bool,
+    may_rest: np.ndarray | None = None,
 ) -> np.ndarray:
     """Among the optimal policies, one with the fewest expected steps to a terminal state.
 
@@ -88,7 +106,7 @@ def fastest_policy(
             idle = graph.end_components(mdp, chosen & (mdp.expected_reward == 0)).states
             goal = goal | (idle & ~graph.can_surely_reach(mdp, goal, best))
         policy = fewest_steps(mdp, goal, best, optimal.policy).policy
-        earned = solve(mdp, mdp.chosen_by(policy), discount, must_end=must_end).lower
+        earned = solve(mdp, mdp.chosen_by(policy), discount, must_end=must_end, may_rest=may_rest).lower
         if not (earned < required).any():
             return policy
     return optimal.policy

@@ -46,7 +46,7 @@ class Steps:
     def __init__(self, problem: PlanningProblem[Any, Any], *, is_users_code: bool) -> None:
         self.work = 0
         self._model, self._is_users_code = problem.model, is_users_code
-        self._advice = problem.advice[0] or problem.advice[1]
+        self._advice = problem.advice or (problem.simulation.advice if problem.config.simulation_advice else None)
         self._actions = lru_cache(_CACHED_STATES)(self._read_actions)
         self._asked = 0
 
@@ -73,8 +73,7 @@ class Steps:
         return _luck(self._asked % _LUCK_SEQUENCES)
 
     def _memory(self, state: Any) -> int:
-        """A value belongs to a state, so only that state can have made anything due."""
-        return self._advice.start(state)[0] if self._advice else 0
+        return self._advice.lenient_memory(state) if self._advice else 0
 
     def _read_actions(self, state: Any) -> list[Transitions]:
         actions: list[Transitions] = [transitions for _, transitions in self._model.choices(state)]
@@ -110,7 +109,7 @@ class Steps:
                 step.reward += chance * reward
                 if advice:
                     memory = advice.read(memory, before, after)
-                    if not advice.holds(memory, 1, ended=not actions):
+                    if not advice.holds(memory, ended=not actions):
                         step.violation += chance
                         continue
                 if not actions:

@@ -6,7 +6,6 @@ from typing import Any, Generic, NamedTuple
 
 from pacadvice.planning.choices import MOST_FORCED
 from pacadvice.planning.problem import ModelContext, PlanningProblem
-from pacadvice.search.advice import Monitor
 from pacadvice.search.search import A, Node, S
 
 
@@ -71,10 +70,7 @@ class GuidedValues(Generic[S, A]):
         self._model, self._guidance, self._steps_left = problem.model, guidance, context.steps_left
         self._own_discount = problem.config.discount
         self.discount = guidance.scale.decay * self._own_discount
-        self._monitor: Monitor[S, A] | None = None
-        if problem.selection:
-            memory = problem.memory(context).selection
-            self._monitor = Monitor(problem.selection.advice, problem.horizon(context), memory)
+        self._monitor = problem.selection_monitor(context)
         self._values: dict[S, float] = {}
 
     def action_values(self, node: Node[S, A]) -> Mapping[A, float]:
@@ -126,4 +122,4 @@ class GuidedValues(Generic[S, A]):
         return self._monitor.memory(node) if self._monitor else 0
 
     def _is_violated(self, state: S, memory: int) -> bool:
-        return bool(self._monitor and not self._monitor.advice.holds(memory, 1, ended=not self._model.actions(state)))
+        return bool(self._monitor and not self._monitor.advice.holds(memory, ended=not self._model.actions(state)))

@@ -14,12 +14,12 @@ from typing import TYPE_CHECKING, Any
 from pacadvice.course.marks import PassMark
 from pacadvice.experiments.journal import GameRecord, digest, identity
 from pacadvice.experiments.runner import TrialResult
+from pacadvice.files.tables import printable
 from pacadvice.files.writing import write_atomically
 from pacadvice.records.replay import Replay
 from pacadvice.records.summary import wilson
 from pacadvice.ui.reports import results
 from pacadvice.ui.reports.results import agent_label, group_by_setup, paper_result
-from pacadvice.ui.reports.tables import printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -18,7 +18,7 @@ from pacadvice.experiments.runner import TrialResult
 from pacadvice.files.writing import write_atomically
 from pacadvice.records.summary import learning_curve, wilson
 from pacadvice.ui import wording
-from pacadvice.ui.cli.quoting import review_command
+from pacadvice.ui.quoting import review_command
 from pacadvice.ui.reports import results
 from pacadvice.ui.reports.export import replay_of
 from pacadvice.ui.reports.results import agent_label, group_by_setup

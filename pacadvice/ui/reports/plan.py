@@ -6,9 +6,10 @@ from collections.abc import Iterator
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import Any
 
-from pacadvice.experiments.estimate import Estimate, InfiniteAnswerError
+from pacadvice.experiments.estimate import Estimate
 from pacadvice.ui.wording import broken_in, count
-from pacadvice.worlds.prism.properties import Property
+from pacadvice.worlds.optimum import InfiniteAnswerError
+from pacadvice.worlds.prism_language.properties import Property
 
 _MOST_LABELS = 20
 
@@ -73,7 +74,7 @@ def _advised_optimum(found: Estimate) -> str:
     if found.advice_keeping == "impossible":
         return "none, as no way of playing is sure to keep it"
     value = _optimum(found.advised_optimum, found.advised_bounds)
-    return value if found.advice_keeping == "kept" else f"{value}, as it can be kept only by never finishing"
+    return value if found.advice_keeping == "kept" else f"{value}, as it can be kept only by waiting"
 
 
 def _optimum(value: float | None, bounds: tuple[float, float] | None) -> str:

@@ -13,10 +13,10 @@ from pacadvice.course.marks import NO_PASS_MARK, PassMark, ranking
 from pacadvice.course.submissions import student_number
 from pacadvice.experiments.pairs import LEVEL, PairedComparison, compare, ranked
 from pacadvice.experiments.runner import TrialResult
+from pacadvice.files import tables
 from pacadvice.game.classic import Variant
 from pacadvice.records.summary import PublishedResult, learning_curve, published_result, wilson
 from pacadvice.ui import terminal, wording
-from pacadvice.ui.reports import tables
 
 RESULTS_FORMAT = 1
 RANKING_FORMAT = 1

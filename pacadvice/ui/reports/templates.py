@@ -8,7 +8,7 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from pacadvice.ui.reports.tables import printable
+from pacadvice.files.tables import printable
 
 _FOLDER = Path(__file__).parents[2] / "assets" / "pages"
 _SCRIPTS = "pictures.js", "player.js"  # in this order, as one script

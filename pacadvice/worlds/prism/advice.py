@@ -6,15 +6,14 @@ from typing import Any
 
 from lark import Token
 
-from pacadvice.files.errors import InputError, suggestion
+from pacadvice.files.errors import suggestion
 from pacadvice.planning.labels import model_advice
-from pacadvice.planning.mdp import CheckedMDP
 from pacadvice.solver.dialects import ambiguity_notices
 from pacadvice.solver.temporal import Atom, FormulaError, atoms, parse
-from pacadvice.worlds.prism import syntax
 from pacadvice.worlds.prism.program import Program
-from pacadvice.worlds.prism.syntax import Source, Syntax, first_token
-from pacadvice.worlds.prism.terms import Term, compile_term
+from pacadvice.worlds.prism_language import syntax
+from pacadvice.worlds.prism_language.syntax import Source, Syntax, first_token
+from pacadvice.worlds.prism_language.terms import Term, compile_term
 from pacadvice.worlds.property_mdp import model_state
 
 _OPTION = Source("--advice", has_lines=False)
@@ -23,16 +22,14 @@ _OPTION = Source("--advice", has_lines=False)
 class PrismAdvice:
     """A `ModelFormula` over a PRISM model. All names are known from the start, so it is never read again."""
 
-    def __init__(self, text: str, program: Program, model: CheckedMDP[Any, Any], horizon: int) -> None:
-        if not isinstance(text, str):
-            raise InputError(f"advice must be a formula in a string, not {text!r:.60}")
+    def __init__(self, text: str, program: Program) -> None:
         self.text = text
         self._names = frozenset([*program.scope.labels, *program.scope.names])
         formula = parse(text, self._names, conditions=True)
         for atom in atoms(formula):
             _check(atom, text, program)
         self._terms = {str(atom): atom_term(str(atom), program) for atom in atoms(formula)}
-        self.advice = model_advice(text, formula, self._holds, model, horizon)
+        self.advice = model_advice(text, formula, self._holds)
 
     def reread(self) -> bool:
         return False

@@ -8,10 +8,10 @@ from pacadvice.game.maze import Cell, Move, neighbour
 from pacadvice.worlds.definition import LONGEST_SIDE, Grid
 from pacadvice.worlds.prism.commands import Command
 from pacadvice.worlds.prism.program import Program
-from pacadvice.worlds.prism.properties import Property
-from pacadvice.worlds.prism.scope import Variable
-from pacadvice.worlds.prism.syntax import Source, parse
-from pacadvice.worlds.prism.terms import Term, compile_term
+from pacadvice.worlds.prism_language.properties import Property
+from pacadvice.worlds.prism_language.scope import Variable
+from pacadvice.worlds.prism_language.syntax import Source, parse
+from pacadvice.worlds.prism_language.terms import Term, compile_term
 
 _OPTION = Source("--board", has_lines=False)
 _COMPASS: tuple[Move, ...] = "N", "S", "E", "W"

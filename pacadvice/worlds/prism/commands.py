@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from functools import reduce
 from typing import Any
 
-from pacadvice.worlds.prism.guard_index import GuardIndex
-from pacadvice.worlds.prism.scope import Scope, Variable
-from pacadvice.worlds.prism.syntax import line_of
-from pacadvice.worlds.prism.terms import Term, compile_term
+from pacadvice.worlds.prism_language.guard_index import GuardIndex
+from pacadvice.worlds.prism_language.scope import Scope, Variable
+from pacadvice.worlds.prism_language.syntax import line_of
+from pacadvice.worlds.prism_language.terms import Term, compile_term
 
 Effect = list[tuple[float, int]]  # the odds of each update, and what it adds to the state
 

@@ -4,9 +4,9 @@ import itertools
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from pacadvice.worlds.prism.scope import Scope, Variable
-from pacadvice.worlds.prism.syntax import Syntax
-from pacadvice.worlds.prism.terms import Term, compile_term
+from pacadvice.worlds.prism_language.scope import Scope, Variable
+from pacadvice.worlds.prism_language.syntax import Syntax
+from pacadvice.worlds.prism_language.terms import Term, compile_term
 
 _MOST_TRIES = 500_000  # of a value for a variable
 

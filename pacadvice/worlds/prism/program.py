@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 from pacadvice.files.errors import InputError
 from pacadvice.native.collector import collector_paused
 from pacadvice.worlds.prism.commands import ActionCommands, Command, Effect
-from pacadvice.worlds.prism.guard_index import FEW_CONDITIONS, GuardIndex
 from pacadvice.worlds.prism.initial_state import initial_state
-from pacadvice.worlds.prism.properties import Property
-from pacadvice.worlds.prism.scope import Scope, name_hint
-from pacadvice.worlds.prism.syntax import Source, Syntax, parse
-from pacadvice.worlds.prism.terms import Term, compile_term, equality, junction, negation
+from pacadvice.worlds.prism_language.guard_index import FEW_CONDITIONS, GuardIndex
+from pacadvice.worlds.prism_language.properties import Property
+from pacadvice.worlds.prism_language.scope import Scope, name_hint
+from pacadvice.worlds.prism_language.syntax import Source, Syntax, parse
+from pacadvice.worlds.prism_language.terms import Term, compile_term, equality, junction, negation
 from pacadvice.worlds.property_mdp import DEADLOCK, ChoiceList, PropertyMDP
 
 MAX_OUTCOMES = 65_536  # of all the actions of one state together
@@ -32,12 +32,12 @@ class Rewards(NamedTuple):
 class Program:
     """A parsed and checked PRISM model, with its initial state, moves, labels and reward structures."""
 
-    def __init__(self, text: str, name: str, constants: Mapping[str, str]) -> None:
+    def __init__(self, text: str, name: str, constants: Mapping[str, Any]) -> None:
         self.digest = hashlib.sha256(repr((text, sorted(constants.items()))).encode()).hexdigest()
         with collector_paused():  # a large model has millions of objects, and none is garbage
             self._read(text, Source(name), constants)
 
-    def _read(self, text: str, source: Source, constants: Mapping[str, str]) -> None:
+    def _read(self, text: str, source: Source, constants: Mapping[str, Any]) -> None:
         tree = parse(text, "model", source)
         self.scope = scope = Scope(source, tree, constants)
         for declaration in _children(tree, "global_variable"):
@@ -94,6 +94,17 @@ class Program:
 
     def variables(self, state: int) -> dict[str, object]:
         return {name: variable.term.of(state) for name, variable in self.scope.variables.items()}
+
+    def state_with(self, values: Mapping[str, Any]) -> int:
+        """The state in which the variables have these values. Raises InputError for one that is out of range."""
+        state = 0
+        for name, variable in self.scope.variables.items():
+            value = values[name]
+            if not (isinstance(value, int) and variable.low <= value <= variable.high):
+                wanted = "True or False" if variable.type == "bool" else f"from {variable.low} to {variable.high}"
+                raise InputError(f"the variable {name} must be {wanted}, not {value!r:.60}")
+            state |= value - variable.low << variable.shift
+        return state
 
     def _candidate_groups(self, state: int) -> Iterable[tuple[str, list[ActionCommands]]]:
         if len(self.groups) <= FEW_CONDITIONS:

@@ -6,7 +6,7 @@ from typing import Any
 
 from pacadvice.planning.guidance.variables import StateVariables, Subgoal
 from pacadvice.worlds.prism.program import PrismMDP
-from pacadvice.worlds.prism.terms import Term
+from pacadvice.worlds.prism_language.terms import Term
 from pacadvice.worlds.property_mdp import model_state
 
 _CACHED_TRUTHS = 10_000  # for each subgoal

@@ -50,7 +50,9 @@ def pruned_walk(position, paths, done=0):
 
 
 def drawn_by(sampler, position, formula, steps, count):
-    settings = preset().changed(sampler=sampler, advice=oracle.spelt(formula), horizon=steps)
+    settings = preset().changed(
+        sampler=sampler, selection_advice=None, simulation_advice=oracle.spelt(formula), horizon=steps
+    )
     return Counter(map(tuple, sample(position, settings, count)))
 
 

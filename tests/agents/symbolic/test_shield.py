@@ -9,7 +9,7 @@ from pacadvice import decide, load_layout, preset
 from pacadvice.agents.export import shield_qdimacs
 from pacadvice.solver.cnf import TooLargeError
 from tests import depqbf, oracle
-from tests.mazes import drawn, random_position
+from tests.mazes import drawn, ending_in, random_position
 
 BACKENDS = ["qbf", "compiled", "python"]
 
@@ -65,10 +65,11 @@ def test_no_contact_against_brute_force(depth):
     assert len(kinds) == 3
 
 
-def test_up_to_the_horizon_any_formula_is_the_papers_qbf_lemma():
+def test_up_to_the_games_end_any_formula_is_the_papers_qbf_lemma():
     rng, verdicts = Random(0), Counter()
     for seed in range(250):
         position, formula = random_position(seed, width=10), oracle.random_formula(rng, oracle.GAME_ATOMS, 2)
+        position = ending_in(position, 3)
         expected = tuple(m for m in position.moves if oracle.can_force(formula, position.rules, [position.state], m, 3))
         verdicts["none" if not expected else "all" if expected == position.moves else "some"] += 1
         for shield in BACKENDS:

@@ -12,6 +12,7 @@ from pacadvice.files.users_code import split_name
 from pacadvice.files.writing import unique_stamp, write_atomically
 from pacadvice.game.game import Game, Result
 from pacadvice.game.layout import load_layout
+from pacadvice.library.loading import model_spec
 from pacadvice.puzzles.progress import Progress
 from pacadvice.records.archive import Archive
 from pacadvice.records.ladder import Ladder
@@ -22,7 +23,6 @@ from pacadvice.ui.window.app.sounds import SoundName, Sounds
 from pacadvice.ui.window.app.worker_pool import WorkerPool
 from pacadvice.ui.window.widgets import keys
 from pacadvice.ui.window.widgets.gui import Gui
-from pacadvice.worlds.definition import ModelSpec
 from pacadvice.worlds.registry import is_model, kind_of
 
 Tab = Literal["Watch", "Play", "Puzzles", "Replays", "Scores"]
@@ -207,7 +207,7 @@ class AppContext:
 
     def open_model(self, name: str, screen: Screen) -> None:
         """Raises InputError."""
-        self.request = screen.restart(searching(model_setup(ModelSpec(name))))
+        self.request = screen.restart(searching(model_setup(model_spec(name))))
 
     def open_file(self, path: Path, screen: Screen) -> None:
         """Opens a model, a replay, or a layout for the kind of screen that is on show. Raises InputError."""

@@ -29,7 +29,6 @@ from pacadvice.records.scores import scoreboards
 from pacadvice.records.summary import Summary, learning_curve
 from pacadvice.search.decision import Decision, RootValues, rollouts_of, value_history
 from pacadvice.search.exact_values import exact_values
-from pacadvice.search.memory import Memory
 from pacadvice.search.sampling import FullRollout
 from pacadvice.search.strategy import Strategy
 from pacadvice.solver.cnf import TooLargeError
@@ -65,32 +64,32 @@ def without_compiling(report: Report, job: Callable[..., T], *arguments: Any) ->
         return job(report, *arguments)
 
 
-def decide(report: Report, world: World[P, C], position: P, memory: Memory, config: C, seed: int) -> Decision[Any, Any]:
+def decide(report: Report, world: World[P, C], position: P, memory: int, config: C, seed: int) -> Decision[Any, Any]:
     """Reports the iterations done."""
     _warm_up(report, world, config)
     return world.decide(position, memory, config, seed, now_and_then(report))
 
 
 def choices(
-    report: Report, world: World[P, C], position: P, agents: tuple[tuple[C, Memory], ...], seeds: range
+    report: Report, world: World[P, C], position: P, agents: tuple[tuple[C, int], ...], seeds: range
 ) -> list[Counter[Any]]:
     """Reports the counts so far."""
     return count_choices(world, position, agents, seeds, now_and_then(report))
 
 
-def explain(report: Report, world: World[P, C], position: P, memory: Memory, config: C, move: str) -> Strategy:
+def explain(report: Report, world: World[P, C], position: P, memory: int, config: C, move: str) -> Strategy:
     _warm_up(report, world, config)
     return world.explain(position, memory, config, move)
 
 
 def rollouts(
-    _: Report, world: World[P, C], position: P, memory: Memory, config: C, seed: int, formula: str, iteration: int
+    _: Report, world: World[P, C], position: P, memory: int, config: C, seed: int, formula: str, iteration: int
 ) -> list[FullRollout[Any]]:
     return rollouts_of(world.rerun(position, memory, config, seed, formula), iteration)
 
 
 def think_longer(
-    report: Report, world: World[P, C], position: P, memory: Memory, config: C, seed: int, formula: str, iterations: int
+    report: Report, world: World[P, C], position: P, memory: int, config: C, seed: int, formula: str, iterations: int
 ) -> list[RootValues[str]]:
     """Reports the history of the root's values so far."""
     history, report = [], now_and_then(report)
@@ -101,7 +100,7 @@ def think_longer(
 
 
 def exact(
-    report: Report, world: World[P, C], position: P, memory: Memory, config: C, seed: int, formula: str
+    report: Report, world: World[P, C], position: P, memory: int, config: C, seed: int, formula: str
 ) -> dict[Any, float] | str:
     """Returns the values to which the root's means converge, or why they are not known."""
     _warm_up(report, world, config)
@@ -189,10 +188,10 @@ def _own_agent_game(
     return [], world.play(first, settings)
 
 
-def qbf_query(_: Report, position: Position, memory: Memory, settings: Settings, path: tuple[State, ...]) -> QbfQuery:
+def qbf_query(_: Report, position: Position, memory: int, settings: Settings, path: tuple[State, ...]) -> QbfQuery:
     advice = game_advice(settings.selection_advice or NO_CONTACT, position.rules)
-    horizon = min(settings.horizon, position.steps_left)
-    return trace_query(position.rules, advice, path, horizon, settings.depth, memory.selection)
+    depth = min(settings.depth, settings.horizon - len(path) + 1)
+    return trace_query(position.rules, advice, path, position.steps_left, depth, memory)
 
 
 def review(report: Report, world: PacmanWorld, game: Game, first: int) -> Review:

@@ -8,7 +8,6 @@ from typing import Any
 
 from pacadvice.game.game import WorldPosition
 from pacadvice.search.decision import Decision
-from pacadvice.search.memory import Memory
 from pacadvice.search.trace import Simulation, Trace, TreeStatistics
 from pacadvice.ui.window.app import jobs
 from pacadvice.ui.window.app.worker import Job
@@ -34,7 +33,7 @@ class DecisionRecord:
     serial: int
     world: AnyWorld = field(compare=False)
     position: WorldPosition = field(compare=False)
-    memory: Memory = field(compare=False)
+    memory: int = field(compare=False)
     settings: AgentConfig = field(compare=False)
     seed: int = field(compare=False)
     decision: Decision[Any, Any] = field(compare=False)
@@ -49,13 +48,13 @@ class DecisionRecord:
         return DecisionText(self.world, self.settings, self.decision)
 
     @property
-    def rerun_arguments(self) -> tuple[AnyWorld, WorldPosition, Memory, AgentConfig, int, str]:
+    def rerun_arguments(self) -> tuple[AnyWorld, WorldPosition, int, AgentConfig, int, str]:
         """The first arguments of a job that repeats this search."""
         return self.world, self.position, self.memory, self.settings, self.seed, self.decision.formula
 
 
 def request_decision(
-    workers: WorkerPool, world: AnyWorld, position: WorldPosition, memory: Memory, settings: AgentConfig, game_seed: int
+    workers: WorkerPool, world: AnyWorld, position: WorldPosition, memory: int, settings: AgentConfig, game_seed: int
 ) -> tuple[Job[Decision[Any, Any]], DecisionRecord | None]:
     """Asks a worker for a decision. Returns the job, and its record once it is done."""
     seed = position.agent_seed(game_seed)

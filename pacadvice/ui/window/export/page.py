@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 
 from markupsafe import Markup
 
-from pacadvice.ui.reports.tables import printable
+from pacadvice.files.tables import printable
 from pacadvice.ui.window.export.figure import vector_medium
 from pacadvice.ui.window.export.svg import DEFAULTS, SvgWriter
 from pacadvice.ui.window.widgets import theme

@@ -60,7 +60,8 @@ def _is_of(file: EpisodeFile, world: ModelWorld) -> bool:
     spec = world.spec
     is_same_model = file.model in (spec.model, str(Path(spec.model).resolve()))
     asked = world.query.file.reference if world.query and world.query.file else spec.property
-    return is_same_model and (file.property, file.constants, file.max_steps) == (asked, spec.constants, spec.max_steps)
+    question = file.property, file.constants, file.max_steps
+    return is_same_model and question == (asked, spec.constants, spec.max_steps)
 
 
 def _figures(files: list[EpisodeFile], world: ModelWorld) -> list[str]:

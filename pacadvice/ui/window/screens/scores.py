@@ -5,10 +5,11 @@ from functools import partial
 
 from pygame import FRect
 
+from pacadvice.files import tables
 from pacadvice.records.scores import MEASURED_SEEDS, Scoreboard, Standing, scoreboards
 from pacadvice.records.summary import wilson
 from pacadvice.ui import wording
-from pacadvice.ui.reports import standings, tables
+from pacadvice.ui.reports import standings
 from pacadvice.ui.setup import PacmanSetup, Setup
 from pacadvice.ui.window.app import jobs
 from pacadvice.ui.window.app.context import AppContext, Request, ScoresRequest, Screen, Tab

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pygame
 
-from pacadvice.ui.reports.tables import printable
+from pacadvice.files.tables import printable
 from pacadvice.ui.window.widgets.theme import Colour
 
 BELOW_MIDDLE = 0.388  # the baseline, in ems: the ascent of 1.069 less half of the line's 1.362
@@ -47,6 +47,7 @@ def is_right_to_left(script: int | None) -> bool:
 @lru_cache(maxsize=64)
 def _font(script: int | None, pixels: int, bold: bool) -> pygame.Font:
     pygame.font.init()
+    pygame.register_quit(_font.cache_clear)  # any Gymnasium environment may quit pygame, which ends every font
     font = pygame.Font(font_file(script, bold), pixels * _OVERSAMPLING)
     if script is not None and is_right_to_left(script):
         font.set_script(_SCRIPTS[script][2])

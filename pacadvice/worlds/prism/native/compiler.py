@@ -15,7 +15,6 @@ import numpy as np
 from llvmlite import binding, ir
 
 from pacadvice.worlds.prism.commands import TOLERANCE, Command
-from pacadvice.worlds.prism.disk_cache import CacheEntry
 from pacadvice.worlds.prism.native.expression_pool import ExpressionPool
 from pacadvice.worlds.prism.native.expressions import (
     BOOL,
@@ -28,8 +27,9 @@ from pacadvice.worlds.prism.native.expressions import (
 )
 from pacadvice.worlds.prism.native.kernels import machine
 from pacadvice.worlds.prism.program import PrismMDP, Program
-from pacadvice.worlds.prism.scope import Variable
-from pacadvice.worlds.prism.terms import Term, equality, junction
+from pacadvice.worlds.prism_language.disk_cache import CacheEntry
+from pacadvice.worlds.prism_language.scope import Variable
+from pacadvice.worlds.prism_language.terms import Term, equality, junction
 
 _LARGEST_BOUND = 2**60  # of a variable's range, so that sums of a few values fit 64 bits
 _TABLE_COMMANDS = 8  # from which a module's enabled command is looked up in a table

@@ -1,22 +1,26 @@
 """Explores and searches a PRISM model: a small one as any other, and a large one in native code."""
 
+import math
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
 from pacadvice.native.collector import collector_paused
-from pacadvice.planning.engine import Evaluator
+from pacadvice.planning.config import PlannerConfig
+from pacadvice.planning.evaluator import Evaluator
 from pacadvice.planning.method import DecisionMethod
 from pacadvice.planning.problem import ModelContext, PlanningProblem
+from pacadvice.planning.shielding import ModelShieldBackend, ShieldFactory
 from pacadvice.worlds.prism.advice import atom_term
-from pacadvice.worlds.prism.disk_cache import CacheEntry
 from pacadvice.worlds.prism.program import PrismMDP
-from pacadvice.worlds.prism.syntax import Source, parse
-from pacadvice.worlds.prism.terms import Term, compile_term
 from pacadvice.worlds.prism.variables import variables_for_guidance
+from pacadvice.worlds.prism_language.disk_cache import CacheEntry
+from pacadvice.worlds.prism_language.syntax import Source, parse
+from pacadvice.worlds.prism_language.terms import Term, compile_term
 
 if TYPE_CHECKING:
     from pacadvice.planning.exact.region import Region
-    from pacadvice.worlds.prism.native.method import CompiledProblem
+    from pacadvice.worlds.prism.native.kernels.machine import PathRules
+    from pacadvice.worlds.prism.native.method import CompiledMethod, CompiledProblem
     from pacadvice.worlds.prism.native.model import CompiledModel
 
 QUICK_STATES = 10_000  # Python explores so many in less time than loading compiled code takes
@@ -65,14 +69,16 @@ class PrismEvaluator(Evaluator[Any, Any]):
         super().__init__(problem)
         self._mdp, self._start = mdp, start
         self._is_warm = False
-        _terminal_reward(mdp, problem.config.terminal_expression)  # a mistake in it is reported now
+        self._compiled: CompiledProblem | None = None
+        self._terminal_expression = _terminal_expression(mdp, problem.config)
+        _terminal_reward(mdp, self._terminal_expression)  # a mistake in it is reported now
 
     def explore(self, state: Any, budget: int) -> "Region[Any] | None":
         """Finding that a large model does not fit takes seconds, so the budgets that it exceeds are kept on disk."""
         from pacadvice.planning.exact.region import explore
 
         mdp, query = self._mdp, self._mdp.query
-        entry = CacheEntry("size", mdp.program.digest, query.text, query.file, state)
+        entry = CacheEntry("size", mdp.program.digest, query.text, query.file, query.loops_end, state)
         exceeded = int(entry.read() or 0)
         quick = max(QUICK_STATES, _STATES_PER_COMMAND * len(mdp.program.commands))
         if exceeded < quick:
@@ -87,29 +93,41 @@ class PrismEvaluator(Evaluator[Any, Any]):
             entry.write(str(too_small).encode())
         return compiled
 
-    def search(self, context: ModelContext, seed: int) -> DecisionMethod[Any]:
-        from pacadvice.worlds.prism.native.method import CompiledMethod
+    def is_known_not_to_fit(self, state: Any) -> bool:
+        return False  # `explore` is quicker than a probe in Python
 
-        return CompiledMethod(self._compiled, context, seed, self.guidance(context))
+    def shield_backend(self, effort: float) -> ModelShieldBackend:
+        from pacadvice.worlds.prism.native.shield import CompiledBackend
 
-    def warm_up(self, context: ModelContext) -> None:
-        from pacadvice.worlds.prism.native.method import CompiledMethod
+        return CompiledBackend(self.compiled_model, self._shield_rules, effort)
 
+    def search(self, context: ModelContext, seed: int, shield_at: ShieldFactory) -> DecisionMethod[Any]:
+        if not (self.problem.config.auto or self._terminal_expression):  # native code cannot call Python
+            return super().search(context, seed, shield_at)
+        return self._compiled_method(context, seed, shield_at)
+
+    def warm_up(self, context: ModelContext, shield_at: ShieldFactory) -> None:
         if not self._is_warm:
-            CompiledMethod(self._compiled, context, 0, self.guidance(context)).warm_up()
+            self._compiled_method(context, 0, shield_at).warm_up()
             self._is_warm = True
 
-    @cached_property
-    def _compiled(self) -> "CompiledProblem":
-        from pacadvice.worlds.prism.native.method import CompiledProblem
+    def _compiled_method(self, context: ModelContext, seed: int, shield_at: ShieldFactory) -> "CompiledMethod":
+        from pacadvice.worlds.prism.native.method import CompiledMethod, CompiledProblem
 
-        return CompiledProblem(self.problem, self.compiled_model, self._start)
+        self._compiled = self._compiled or CompiledProblem(self.problem, self.compiled_model, self._start, shield_at)
+        return CompiledMethod(self._compiled, context, seed, self.guidance(context))
+
+    @cached_property
+    def _shield_rules(self) -> "PathRules":
+        from pacadvice.worlds.prism.native.shield import compile_rules
+
+        return compile_rules(self.compiled_model, self.problem.advice, 1.0)
 
     @cached_property
     def compiled_model(self) -> "CompiledModel":
         used = {str(atom) for formula in self.problem.formulas for atom in formula.advice.automaton.atoms}
         conditions = tuple(sorted(used.difference(self._mdp.program.own_labels)))
-        return _compile(self._mdp, self.problem.config.terminal_expression, conditions)
+        return _compile(self._mdp, self._terminal_expression, conditions)
 
 
 @lru_cache(maxsize=2)
@@ -122,6 +140,14 @@ def _compile(mdp: PrismMDP, terminal_expression: str | None, conditions: tuple[s
         model = CompiledModel(mdp, _terminal_reward(mdp, terminal_expression), terms)
     mdp.find_choices = model.choices
     return model
+
+
+def _terminal_expression(mdp: PrismMDP, config: PlannerConfig) -> str | None:
+    """The terminal reward as an expression in terms of the property's answer, if it is one or a finite number."""
+    reward = config.terminal_reward
+    if config.terminal_expression is None and isinstance(reward, float) and math.isfinite(reward):
+        return repr((reward if mdp.query.maximum else -reward) + 0.0)
+    return config.terminal_expression
 
 
 def _terminal_reward(mdp: PrismMDP, text: str | None) -> Term | None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from pacadvice.files.errors import InputError
-from pacadvice.worlds.prism.terms import Term, Type
+from pacadvice.worlds.prism_language.terms import Term, Type
 
 OVERFLOW = 2.0**62  # the magnitude from which arithmetic on whole numbers is checked
 REAL_FUNCTIONS = ("^", "pow", "log", "floor", "ceil", "round")  # their results are checked

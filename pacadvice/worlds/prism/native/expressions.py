@@ -13,7 +13,7 @@ from typing import Any
 from llvmlite import ir
 
 from pacadvice.worlds.prism.native.expression_pool import OVERFLOW, REAL_FUNCTIONS, Expression, ExpressionPool
-from pacadvice.worlds.prism.scope import Variable
+from pacadvice.worlds.prism_language.scope import Variable
 
 BOOL = ir.IntType(1)
 INT = ir.IntType(64)

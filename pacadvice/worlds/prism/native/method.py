@@ -2,39 +2,44 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 from random import Random
 from typing import Any
 
 from pacadvice.planning.guidance.values import Guidance
 from pacadvice.planning.method import ROLLOUTS_KEPT, show_values, with_random_tie_break
 from pacadvice.planning.problem import ModelContext, PlanningProblem
-from pacadvice.planning.shielding import DecisionShield
+from pacadvice.planning.shielding import ShieldFactory
 from pacadvice.search.decision import Decision, Progress, Rerun, run_search, search_notices
 from pacadvice.search.strategy import Strategy
+from pacadvice.solver.automaton import START
 from pacadvice.worlds.prism.native.guidance import GuideTables
 from pacadvice.worlds.prism.native.lookahead import Lookahead, least_reach
 from pacadvice.worlds.prism.native.model import CompiledModel
 from pacadvice.worlds.prism.native.search import ChoiceSearch
-from pacadvice.worlds.prism.native.shield import CompiledBackend, compile_rules
+from pacadvice.worlds.prism.native.shield import compile_rules
 from pacadvice.worlds.property_mdp import SearchState
 
 
 class CompiledProblem:
     """What all the decisions on one compiled model share."""
 
-    def __init__(self, problem: PlanningProblem[Any, Any], model: CompiledModel, start: ModelContext) -> None:
-        self.problem, self._model, self._start = problem, model, start
-        rules = {one: compile_rules(model, one.advice, problem.config.discount) for one in problem.formulas}
-        self._selection = rules[problem.selection] if problem.selection else None
-        self._simulation = rules[problem.simulation]
+    def __init__(
+        self, problem: PlanningProblem[Any, Any], model: CompiledModel, start: ModelContext, shield_at: ShieldFactory
+    ) -> None:
+        self.problem, self._model, self._start, self._shield_at = problem, model, start, shield_at
+        discount = problem.config.discount
+        self._selection = compile_rules(model, problem.advice, discount) if problem.advice else None
+        if self._selection and problem.simulation is problem.selection:
+            self._simulation = self._selection
+        else:
+            self._simulation = compile_rules(model, problem.simulation.advice, discount, ends_at_horizon=True)
         self._guide_tables = GuideTables(model)
 
     def new_search(self, context: ModelContext, seed: int, guidance: Guidance | None = None) -> ChoiceSearch:
-        problem = self.problem
-        backend = partial(CompiledBackend, self._model, self._selection) if self._selection else None
-        root = SearchState(context.state, problem.model.actions(context.state), memories=problem.memory(context))
-        shield = DecisionShield(problem, context, backend)
+        problem, memory, shield = self.problem, self.problem.memory(context), self._shield_at(context)
+        memories = memory, memory if self._simulation is self._selection else START
+        root = SearchState(context.state, problem.model.actions(context.state), memories=memories)
         rules = self._selection, self._simulation
         compiled = self._guide_tables.compile(guidance) if guidance else None
         return ChoiceSearch(self._model, problem.config, rules, shield, root, seed, context.steps_left, compiled)

@@ -37,7 +37,7 @@ from pacadvice.worlds.prism.native.kernels.state_space import (
     StateSpace,
 )
 from pacadvice.worlds.prism.program import PrismMDP, unique_names
-from pacadvice.worlds.prism.terms import Term
+from pacadvice.worlds.prism_language.terms import Term
 from pacadvice.worlds.property_mdp import DEADLOCK, ChoiceList, SearchState, WaitingState, model_state
 
 UNLIMITED = 2**62
@@ -89,6 +89,7 @@ class CompiledModel:
             failure=np.zeros(1 + words, np.int64),
             random=np.zeros(1, np.uint64),
             work=np.zeros(1, np.int64),
+            loops_end=mdp.query.loops_end,
         )
         self._row = struct.Struct(f"<{8 * words}s3q")
         self._bytes = self._machine.rows.reshape(-1).view(np.uint8).data
@@ -128,7 +129,7 @@ class CompiledModel:
     def choices(self, state: Any) -> ChoiceList:
         """The same as the Python evaluator's, to the last bit."""
         self.place(state)
-        if (end := self._run(_successors, self._names, not self.mdp.query.must_end)) < 0:
+        if (end := self._run(_successors, self._names, self.mdp.query.ends_in_loops)) < 0:
             return self.mdp.evaluate_choices(state)
         count = self._row.unpack_from(self._bytes, START * self._row.size)[-1] if end > FREE else 0
         found: ChoiceList = [(action, []) for action in self._actions(count)]
@@ -164,12 +165,11 @@ class CompiledModel:
         work: int,
         *,
         depth: int = -1,
-        horizon: int = -1,
         reach: int = UNLIMITED,
     ) -> tuple[list[float] | None, int]:
         """Each choice's value, or None if it takes more than `work` transitions to find, and the work that is left."""
         values, self._machine.work[0] = np.zeros(count), work
-        limits = Limits(min(depth, MOST_NESTED), horizon, reach, self.new_salt())
+        limits = Limits(min(depth, MOST_NESTED), reach, self.new_salt())
         self._run(_value_choices, ExpectimaxQuery(rules, goal, limits, self._table), values)
         work_left = int(self._machine.work[0])
         return (values.tolist() if work_left >= 0 else None), work_left
@@ -191,7 +191,7 @@ class CompiledModel:
             if counts[TRANSITION_COUNT] > transition_room or not len(space.target):
                 transition_room = min(most, _ROOM_GROWTH * transition_room)
                 space = _with_room_for_transitions(space, transition_room + _ROWS)
-            self._run(_explore_states, space, room, transition_room, not self.mdp.query.must_end)
+            self._run(_explore_states, space, room, transition_room, self.mdp.query.ends_in_loops)
             if counts[FOUND] > budget or counts[TRANSITION_COUNT] > most:
                 return None
         found, _, _, choices, transitions = counts.tolist()

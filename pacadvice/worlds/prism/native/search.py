@@ -24,10 +24,6 @@ from pacadvice.worlds.property_mdp import SearchState
 
 _RANGE_PATHS = 64  # random ones, from which the range of the returns is estimated
 
-# The penalty for failing the advice, in spans of the returns.
-_PENALTY = 4  # large, because random paths may miss the largest rewards
-_PROBABILITY_PENALTY = 0.25  # small, because a probability has no reward that they could miss
-
 _LEAST_SPAN = 0.25  # of a probability, for exploring: random paths may all fail where good play does not
 
 # The random walk of the automatic terminal reward.
@@ -158,8 +154,8 @@ class ChoiceSearch:
         if accepted := list(filterfalse(math.isnan, values)):
             self.returns = self.returns.widened([node.path_reward() + sum(accepted) / len(accepted)])
             if not self._can_last(node):
-                values = [value - self._penalty for value in values]
-                accepted = [value - self._penalty for value in accepted]
+                values = [value - self.returns.penalty for value in values]
+                accepted = [value - self.returns.penalty for value in accepted]
         return values, accepted, steps
 
     def _can_last(self, node: _Node) -> bool:
@@ -187,15 +183,11 @@ class ChoiceSearch:
 
     # The values at a path's end.
 
-    @property
-    def _penalty(self) -> float:
-        return (_PROBABILITY_PENALTY if self.model.mdp.query.measure == "P" else _PENALTY) * self.returns.span
-
     def _failure(self, node: _Node) -> float:
         """The value that makes a path's return worse than that of any path that keeps to the advice."""
         if self.config.failure_reward is not None:
             return self.config.failure_reward
-        return min(0.0, self.returns.low - node.path_reward()) - self._penalty
+        return self.returns.failure - node.path_reward()
 
     def _end_value(self, node: _Node) -> float:
         missed = node.state.absorbed and self._simulation.must_end

@@ -39,6 +39,7 @@ class Goal(NamedTuple):
     """What is maximised. With the defaults, that is minus the probability of breaking the advice."""
 
     failure: float = -1.0  # the value of breaking the advice
+    outright: float = 1.0  # the factor on that where the advice can no longer hold at all
     rewards: float = 0.0  # 1 if the model's rewards count
     only_losses: bool = True  # no value is above 0, so the rest of a choice that has lost too much can be skipped
     worst_case: bool = False  # every outcome counts in full, and the first loss settles a choice
@@ -52,7 +53,6 @@ class Limits(NamedTuple):
     """How far a search goes from its root."""
 
     depth: int  # in steps, or -1 for any number
-    horizon: int  # the steps after which the advice must be satisfied
     reach: int  # in transitions
     salt: int
 
@@ -127,8 +127,8 @@ def _best_value(
             else:
                 longer = SearchProgress(path.steps, path.forced + 1)
 
-            if not holds(m, rules, outcome, longer.steps == limits.horizon):
-                value = goal.failure
+            if not holds(m, rules, outcome, False):
+                value = goal.failure * (1.0 if rules.viable[m.rows[outcome, MEMORY]] else goal.outright)
             elif m.rows[outcome, CHOICES] <= 0:
                 value = 0.0
             elif longer.steps == limits.depth or m.rows[outcome, STEPS] >= limits.reach:

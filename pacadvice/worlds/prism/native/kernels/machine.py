@@ -58,6 +58,7 @@ class Machine(NamedTuple):
     failure: np.ndarray  # a flag, and the first state in which a check failed
     random: np.ndarray  # the generator's state
     work: np.ndarray  # falls by 1 with each transition
+    loops_end: bool  # a state whose only action loops is an end, even if that has a reward
 
 
 class PathRules(NamedTuple):
@@ -70,6 +71,7 @@ class PathRules(NamedTuple):
     steps: int
     discount: float
     must_end: bool  # a path that is absorbed has missed the target, and fails
+    ends_at_horizon: bool  # the formula is asked of the path up to the horizon, and not of the episode
 
 
 class GuideTable(NamedTuple):
@@ -215,7 +217,7 @@ def holds(m: Machine, rules: PathRules, row: int, at_horizon: bool) -> Any:
     memory, choices = m.rows[row, MEMORY], m.rows[row, CHOICES]
     if choices == ABSORBED and rules.must_end:
         return False
-    return rules.accepting[memory] if at_horizon or choices <= 0 else rules.viable[memory]
+    return rules.accepting[memory] if (at_horizon and rules.ends_at_horizon) or choices <= 0 else rules.viable[memory]
 
 
 @inlined
@@ -281,7 +283,8 @@ def expand(m: Machine, row: int, top: int) -> int:
 @inlined
 def is_absorbing(m: Machine, row: int, top: int, end: int, must_end: bool) -> bool:
     """Whether the outcomes that `expand` has written all lead back to their row, with no reward that could matter."""
-    while top < end and (must_end or m.outcomes[top, REWARD] == 0) and same(m, row, m.rows, top):
+    any_reward = must_end or (m.loops_end and m.rows[row, CHOICES] == 1)
+    while top < end and (any_reward or m.outcomes[top, REWARD] == 0) and same(m, row, m.rows, top):
         top += 1
     return top == end
 

@@ -1,0 +1,169 @@
+"""The options that mean the same in every command."""
+
+import dataclasses
+import functools
+import inspect
+import signal
+import sys
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from pacadvice.agents.registry import AGENTS, DEFAULT_AGENT
+from pacadvice.files.errors import InputError
+from pacadvice.files.tables import printable
+
+if TYPE_CHECKING:
+    from pacadvice.agents.settings import Settings
+    from pacadvice.game.game import Position
+    from pacadvice.game.layout import Layout
+
+INTERRUPTED = 130
+MAX_JOBS = 61  # the most that Windows can wait for
+
+LAYOUT_HELP = "A built-in maze (small, large, arcade, courtyard, palace, pincer, trap) or a layout file."
+AGENT_HELP = f"{', '.join(AGENTS)}, or your own as FILE.py:NAME ({DEFAULT_AGENT})."
+
+LayoutName = Annotated[str, Argument(metavar="LAYOUT", help=LAYOUT_HELP)]
+GHOSTS_HELP = "random or directional: one for each ghost, or one for all. A number first keeps only so many ghosts."
+Ghosts = Annotated[str, Option(metavar="KINDS", help=GHOSTS_HELP)]
+RulesName = Annotated[str | None, Option("--rules", metavar="NAME", help="paper (the default) or classic.")]
+MaxSteps = Annotated[
+    int | None, Option(metavar="N", min=1, max=100_000, help="Steps before a draw (300; classic: 2,000 or more).")
+]
+AgentName = Annotated[str | None, Option(metavar="NAME", help=AGENT_HELP)]
+Seed = Annotated[int, Option(metavar="N", help="The seed.")]
+Json = Annotated[bool, Option("--json", help="Print JSON, and nothing else.")]
+FallbackName = Annotated[
+    str | None,
+    Option(metavar="NAME", help="Where no move is safe, allow: likeliest, longest or all (the paper's agents: all)."),
+]
+Risk = Annotated[float | None, Option(metavar="P", help="Also allow a move with this chance of a violation (0).")]
+Exploration = Annotated[
+    float | None, Option(metavar="C", help="The UCT constant (100; a model: the range of its returns).")
+]
+AgentArguments = Annotated[str | None, Option(metavar="A=1,B=2", help="For your own agent, as the course's -a.")]
+Training = Annotated[
+    int | None, Option(metavar="N", help="Games from which your own agent learns first, as the course's -x.")
+]
+TrainingSeed = Annotated[int | None, Option(metavar="N", help="The seed of those training games (0).")]
+
+
+@dataclasses.dataclass(frozen=True)
+class AgentOptions:
+    """The command-line options that change an agent's settings."""
+
+    config: Annotated[Path | None, Option(metavar="FILE.yaml", help="Settings to lay over the agent's.")] = None
+    horizon: Annotated[int | None, Option(metavar="N", help="Steps that the search looks ahead (10).")] = None
+    iterations: Annotated[int | None, Option(metavar="N", help="Iterations of the search (100).")] = None
+    rollouts: Annotated[int | None, Option(metavar="N", help="Rollouts for each new node (100; a model: 10).")] = None
+    depth: Annotated[int | None, Option(metavar="N", help="Steps of the shield (3), or the expert's odds.")] = None
+    exploration: Exploration = None
+    fallback: FallbackName = None
+    risk: Risk = None
+    shield: Annotated[str | None, Option(metavar="NAME", help="auto, qbf, compiled or python.")] = None
+    sampler: Annotated[str | None, Option(metavar="NAME", help="rejection, sat, unigen or python.")] = None
+    advice: Annotated[str | None, Option(metavar="FORMULA", help="Both kinds of advice, in temporal logic.")] = None
+    selection_advice: Annotated[str | None, Option(metavar="FORMULA", help="The shield's advice alone.")] = None
+    simulation_advice: Annotated[str | None, Option(metavar="FORMULA", help="The rollouts' advice alone.")] = None
+    model: Annotated[str | None, Option(metavar="FILE", help="A learned value, for the leaves or the horizon.")] = None
+    time_limit: Annotated[
+        float | None,
+        Option(metavar="SECONDS", help="Also stop a search after so long. Your own agent forfeits then (10)."),
+    ] = None
+    agent_args: AgentArguments = None
+    training: Training = None
+    training_seed: TrainingSeed = None
+    shielded: Annotated[bool, Option("--shielded", help="Veto your own agent's unsafe moves.")] = False
+
+    @property
+    def changes(self) -> dict[str, Any]:
+        return {
+            key: value
+            for key, value in vars(self).items()
+            if value is not None and value is not False and key != "config"
+        }
+
+    def require_use_of_own(self, settings: Iterable["Settings"]) -> None:
+        is_given = self.agent_args or self.shielded or self.training or self.training_seed
+        if is_given and not any(one.program for one in settings):
+            options = "--agent-args, --training, --training-seed and --shielded"
+            raise InputError(f"{options} are for your own agent: give --agent FILE.py:NAME")
+
+    def settings(self, agent: str | None, *, alone: bool = True) -> "Settings":
+        from pacadvice.agents.settings import load_settings, settings_for
+
+        settings = self.applied_to(
+            load_settings(self.config, agent) if self.config else settings_for(agent or DEFAULT_AGENT)
+        )
+        if alone:
+            self.require_use_of_own([settings])
+        return settings
+
+    def applied_to(self, settings: "Settings") -> "Settings":
+        from pacadvice.files.yaml_file import SettingError
+        from pacadvice.solver.sat import require_unigen
+
+        pairs = [part.partition("=") for part in (self.agent_args or "").split(",")]
+        refuse_repeated_names("--agent-args", [(name.strip(), value) for name, _, value in pairs])
+        try:
+            settings = settings.changed(**self.changes)
+        except SettingError as error:
+            key = str(error.keys[0])
+            raise InputError(str(error).replace(key, f"--{key.replace('_', '-')}", 1)) from None
+        if settings.sampler == "unigen":
+            require_unigen()
+        if self.depth and (looks := settings.shield_options.depth) != self.depth and not settings.survival:
+            say(f"this agent's shield ends at its horizon, so it looks {looks} steps ahead, not {self.depth}")
+        return settings
+
+
+def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Shows typer the fields of each of a command's parameters that is a dataclass, in place of that parameter."""
+    parameters = inspect.signature(command).parameters.values()
+    groups: dict[str, Any] = {p.name: p.annotation for p in parameters if dataclasses.is_dataclass(p.annotation)}
+    fields = {name: inspect.signature(group).parameters for name, group in groups.items()}
+    shown = [p for p in parameters if p.name not in groups]
+    shown += [p.replace(kind=p.KEYWORD_ONLY) for of_group in fields.values() for p in of_group.values()]
+
+    @functools.wraps(command)
+    def gathered(**arguments: Any) -> None:
+        for name, group in groups.items():
+            given = {field: arguments.pop(field) for field in fields[name] if field in arguments}
+            arguments[name] = group(**given)
+        command(**arguments)
+
+    gathered.__signature__ = inspect.Signature(shown)  # type: ignore[attr-defined]
+    gathered.__annotations__ = {p.name: p.annotation for p in shown}
+    return gathered
+
+
+def refuse_repeated_names(option: str, pairs: Iterable[tuple[str, str]]) -> None:
+    values: dict[str, str] = {}
+    for name, value in pairs:
+        if values.setdefault(name, value) != value:
+            raise InputError(f"{option} gives {name} twice, as {values[name]} and as {value}: give it once")
+
+
+def say(message: str) -> None:
+    """A message may quote a student's name or error, which must not steer the terminal."""
+    print(*map(printable, f"pacadvice: {message}".split("\n")), sep="\n", file=sys.stderr)
+
+
+def open_start(name: str, ghosts: str, rules: str | None, max_steps: int | None) -> tuple["Layout", "Position"]:
+    from pacadvice.game import start
+
+    return start.open_start(name, ghosts, rules, max_steps)
+
+
+def die_on_interrupt() -> None:
+    """Lets Ctrl-C end the process at once. Python's own handler would wait for a kernel or a solver to return."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
+def worker_count(jobs: int | None, tasks: int) -> int:
+    from pacadvice.workers.processes import cores
+
+    return min(jobs or cores(), tasks, MAX_JOBS)

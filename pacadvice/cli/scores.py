@@ -1,0 +1,57 @@
+"""The scores command."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from pacadvice.cli.options import Ghosts, Json, MaxSteps, RulesName, open_start, say
+
+
+def scores(
+    layout: Annotated[str | None, Argument(metavar="[LAYOUT]", help="Show this maze only, played or not.")] = None,
+    ghosts: Ghosts = "random",
+    rules: RulesName = None,
+    max_steps: MaxSteps = None,
+    measure: Annotated[bool, Option("--measure", help="First play the agents' missing games.")] = False,
+    csv: Annotated[Path | None, Option(metavar="FILE.csv", help="Also write the scores as CSV.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Show people's scores beside the agents'."""
+    from pacadvice.files import tables
+    from pacadvice.files.writing import data_folder, write_atomically
+    from pacadvice.records.archive import Archive
+    from pacadvice.records.scores import Scoreboard, scoreboards
+    from pacadvice.ui import progress, terminal
+    from pacadvice.ui.reports import standings
+
+    archive = Archive(data_folder())
+    opened = open_start(layout, ghosts, rules, max_steps) if layout else None
+
+    def read() -> list[Scoreboard]:
+        return scoreboards(archive, (opened[0].name, opened[1]))[:1] if opened else scoreboards(archive)
+
+    boards = read()
+    if measure:
+        from pacadvice.experiments.scoreboard_games import measure_agents
+
+        progress.prepare_kernels()
+        with progress.progress_bar("games", sum(len(board.unmeasured) for board in boards)) as advance:
+            measure_agents(archive, boards, advance)
+        boards = read()
+    for problem in archive.problems:
+        say(problem)
+
+    records = [record for board in boards for record in standings.records(board)]
+    if csv:
+        write_atomically(csv, tables.csv_text(standings.FIELDS, records))
+    if as_json:
+        print(json.dumps({"format": 1, "scores": records}))
+        return
+    for board in boards:
+        terminal.show_table(standings.HEADINGS, standings.rows(board), standings.title(board), text_columns=2)
+    if not boards:
+        print("No games yet. `pacadvice play` starts one.")
+    elif any(board.unmeasured for board in boards):
+        print("--measure, or the window's Scores tab, plays the agents' missing games.")

@@ -1,0 +1,158 @@
+"""The commands that open the window."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from pacadvice.cli.installation import require_pygame_ce
+from pacadvice.cli.models import MODEL_HELP, BoardPairs, ModelOptions, open_model
+from pacadvice.cli.options import (
+    LAYOUT_HELP,
+    AgentName,
+    AgentOptions,
+    Ghosts,
+    MaxSteps,
+    RulesName,
+    open_start,
+    say,
+    with_option_groups,
+)
+from pacadvice.files.errors import InputError
+
+if TYPE_CHECKING:
+    from pacadvice.game.game import Position
+    from pacadvice.game.layout import Layout
+    from pacadvice.records.replay import Replay
+    from pacadvice.ui.setup import Setup
+
+_World = Annotated[str, Argument(metavar="LAYOUT-or-MODEL", help=f"{LAYOUT_HELP} Or a model: {MODEL_HELP}")]
+_FreshSeed = Annotated[int | None, Option(metavar="N", help="The game's seed (a new one).")]
+
+
+@with_option_groups
+def watch(
+    layout: _World = "small",
+    ghosts: Ghosts = "random",
+    rules: RulesName = None,
+    max_steps: MaxSteps = None,
+    agent: AgentName = None,
+    seed: _FreshSeed = None,
+    loop: Annotated[bool, Option("--loop", help="Go on from game to game, with a running tally.")] = False,
+    full_screen: Annotated[bool, Option("--full-screen", help="Fill the screen.")] = False,
+    board: BoardPairs = None,
+    *,
+    model_options: ModelOptions,
+    options: AgentOptions,
+) -> None:
+    """Watch an agent play, under an overlay of its search."""
+    model = open_model(layout, max_steps, seed, board, (ghosts, rules, agent), options, model_options)
+    model = as_in_the_window(model, model_options)
+    setup = model or pacman_setup(open_start(layout, ghosts, rules, max_steps), agent, seed, options)
+    _open(setup, "watch", loop=loop, full_screen=full_screen)
+
+
+@with_option_groups
+def play(
+    layout: _World = "small",
+    ghosts: Ghosts = "random",
+    rules: RulesName = None,
+    max_steps: MaxSteps = None,
+    agent: AgentName = None,
+    seed: _FreshSeed = None,
+    board: BoardPairs = None,
+    *,
+    model_options: ModelOptions,
+    options: AgentOptions,
+) -> None:
+    """Play yourself, with the agent as your rival."""
+    model = open_model(layout, max_steps, seed, board, (ghosts, rules, agent), options, model_options)
+    model = as_in_the_window(model, model_options)
+    _open(model or pacman_setup(open_start(layout, ghosts, rules, max_steps), agent, seed, options), "play")
+
+
+def replay(
+    file: Annotated[Path, Argument(metavar="FILE", help="A replay.")],
+    step: Annotated[int, Option(metavar="N", min=0, help="Open it paused, after so many steps.")] = 0,
+    review: Annotated[bool, Option("--review", help="With grades on its moves.")] = False,
+) -> None:
+    """Open a replay in the inspector."""
+    from pacadvice.ui.setup import open_replay
+
+    setup, opened = open_replay(file)
+    if step > opened.game.steps:
+        raise InputError(f"--step: the game ends at step {opened.game.steps}")
+    if review and not setup.pacman:
+        raise InputError(f"--review is for Pac-Man, and {file} is an episode of a model")
+    _open(setup, opened, step=step, review=review)
+
+
+def lesson(
+    name: Annotated[str | None, Argument(metavar="NAME", help="The lesson to begin with (the first).")] = None,
+    listed: Annotated[bool, Option("--list", help="Print the lessons, and open no window.")] = False,
+) -> None:
+    """Learn the method from small positions, each with one thing to see."""
+    from pacadvice.ui.lessons import LESSONS, lesson_named
+    from pacadvice.ui.setup import default_setup
+
+    if listed:
+        print("\n".join(f"{one.name:<10}{one.title}" for one in LESSONS))
+        return
+    number = LESSONS.index(lesson_named(name)) if name else 0
+    require_pygame_ce()
+    from pacadvice.ui.window.app.context import LessonRequest, WatchRequest
+    from pacadvice.ui.window.display import NoDisplayError, run
+
+    try:
+        run(WatchRequest(default_setup()), then=LessonRequest(number))
+    except NoDisplayError as error:
+        raise InputError(
+            f"there is no display to open a window on ({error}); `site` writes the lessons as pages"
+        ) from None
+
+
+def as_in_the_window(model: "Setup | None", options: ModelOptions) -> "Setup | None":
+    from pacadvice.ui.setup import searching
+
+    return searching(model) if model and options.states is None else model
+
+
+def pacman_setup(
+    opened: tuple["Layout", "Position"], agent: str | None, seed: int | None, options: AgentOptions
+) -> "Setup":
+    from pacadvice.ui.setup import PacmanSetup
+    from pacadvice.worlds.pacman import PacmanWorld
+
+    layout, start = opened
+    setup = PacmanSetup(PacmanWorld(layout.name, start), options.settings(agent), seed or 0, layout)
+    if setup.settings.model:
+        from pacadvice.agents.learning.network_file import require_network
+
+        require_network(start, setup.settings.model)  # a bad file is refused now, and not in the window
+    if setup.settings.program:
+        setup = replace(setup, settings=setup.world.check_agent(setup.settings))
+    return setup.reseeded() if seed is None else setup
+
+
+def _open(setup: "Setup", what: "str | Replay[Any]", step: int = 0, review: bool = False, **how: Any) -> None:
+    require_pygame_ce()
+    from pacadvice.ui.window.app.context import InspectRequest, PlayRequest, WatchRequest
+    from pacadvice.ui.window.display import NoDisplayError, run
+
+    try:
+        run(
+            (PlayRequest if what == "play" else WatchRequest)(setup)
+            if isinstance(what, str)
+            else InspectRequest(setup, what, review, step),
+            **how,
+        )
+    except NoDisplayError as error:
+        from pacadvice.ui.terminal import show_game
+
+        if not setup.pacman:
+            raise InputError(
+                f"there is no display to open a window on ({error}); `render` and `plan` need none"
+            ) from None
+        say(f"there is no display to open a window on ({error}), so here is one game in the terminal")
+        show_game(setup.pacman, None if isinstance(what, str) else what)

@@ -1,0 +1,1 @@
+"""`make_env`, and the Gymnasium environment that it makes."""
