@@ -15,7 +15,7 @@ import pacadvice
 ACTIONS = ("slower", "faster")  # the model's name for each of the environment's actions
 
 
-class Tank(gymnasium.Env[np.ndarray, int]):
+class Tank(gymnasium.Env[np.ndarray, Any]):
     """A pump fills a tank from which users draw water. The episode ends when it runs dry or overflows."""
 
     def __init__(self) -> None:
@@ -34,10 +34,10 @@ class Tank(gymnasium.Env[np.ndarray, int]):
         return np.array([self.level, self.flow]), -float(self.flow), self.level in (0, 30), False, {}
 
 
-class Shielded(gymnasium.Wrapper[np.ndarray, int, np.ndarray, int]):
+class Shielded(gymnasium.Wrapper[np.ndarray, Any, np.ndarray, Any]):
     """Follows the environment in its model, and puts the shield's verdict into `info["action_mask"]`."""
 
-    def __init__(self, env: gymnasium.Env[np.ndarray, int]) -> None:
+    def __init__(self, env: gymnasium.Env[np.ndarray, Any]) -> None:
         super().__init__(env)
         self.model = pacadvice.load(Path(__file__).with_name("tank.nm"))
         self.shield = pacadvice.Shield(self.model, "G (!dry & !overflow)")
@@ -65,7 +65,7 @@ class Shielded(gymnasium.Wrapper[np.ndarray, int, np.ndarray, int]):
         return np.array([action in allowed for action in ACTIONS], np.int8)
 
 
-def fails(env: gymnasium.Env[np.ndarray, int], seed: int) -> bool:
+def fails(env: gymnasium.Env[np.ndarray, Any], seed: int) -> bool:
     """Plays random allowed actions for 200 steps. Returns whether the tank ran dry or overflowed."""
     env.action_space.seed(seed)
     _, info = env.reset(seed=seed)
