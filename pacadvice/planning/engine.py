@@ -85,7 +85,7 @@ class PlannerEngine(Generic[S, A]):
 
     def explain(self, context: ModelContext, move: A) -> Strategy:
         """Returns how chance can make a pruned move break the advice."""
-        return self._method(context, 0).explain(move)
+        return self.shield(context).explain(move)
 
     def prepare(self, context: ModelContext) -> None:
         """Solves the model from an episode's start, so that what is solved does not depend on who asks first."""

@@ -7,7 +7,6 @@ from typing import Any, Protocol
 
 from pacadvice.search.decision import Decision, Progress, Rerun, run_search
 from pacadvice.search.search import A, S
-from pacadvice.search.strategy import Strategy
 
 ROLLOUTS_KEPT = 5  # in the trace, for each node
 
@@ -28,9 +27,6 @@ class DecisionMethod(Protocol[A]):
 
     def rerun(self) -> Rerun[Any, A]:
         """Returns the search of `decide`, ready to be run again."""
-
-    def explain(self, move: A, /) -> Strategy:
-        """Returns how chance can make a pruned move break the advice."""
 
 
 def with_random_tie_break(decision: Decision[S, A], seed: int) -> Decision[S, A]:

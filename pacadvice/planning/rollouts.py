@@ -23,7 +23,6 @@ from pacadvice.search.exact_values import Unfolding
 from pacadvice.search.expected_backup import ExpectedValueBackup
 from pacadvice.search.sampling import RejectionSampler, RolloutSimulator
 from pacadvice.search.search import A, Node, S, Search, SelectionAdvice, Simulator
-from pacadvice.search.strategy import Strategy
 from pacadvice.solver.automaton import START
 
 _MOST_SEARCHES = 4  # a search is run again if it meets a wider range of returns, or a label that changes the advice
@@ -65,9 +64,6 @@ class RolloutMethod(Generic[S, A]):
     def rerun(self) -> Rerun[S, A]:
         _, returns = self._search(None)
         return self._prepare(returns)
-
-    def explain(self, move: A) -> Strategy:
-        return self._shield.explain(move)
 
     def unfolding(self) -> Unfolding[S, A] | None:
         """Returns what lists the whole tree of `rerun`, unless the model can only be sampled."""

@@ -22,7 +22,6 @@ from pacadvice.search.expected_backup import ExpectedValueBackup
 from pacadvice.search.search import A, Node, S, Search, Simulator
 from pacadvice.search.selection import allow_all
 from pacadvice.search.shield import Shield
-from pacadvice.search.strategy import Strategy
 from pacadvice.search.trace import Verdict
 from pacadvice.solver.automaton import START
 
@@ -141,9 +140,6 @@ class SolvedMethod(Generic[S, A]):
             )
 
         return Rerun(backup, search)
-
-    def explain(self, move: A) -> Strategy:
-        return self._shield.explain(move)
 
     # The play without a step limit.
 

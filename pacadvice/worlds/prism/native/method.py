@@ -11,7 +11,6 @@ from pacadvice.planning.method import ROLLOUTS_KEPT, show_values, with_random_ti
 from pacadvice.planning.problem import ModelContext, PlanningProblem
 from pacadvice.planning.shielding import ShieldFactory
 from pacadvice.search.decision import Decision, Progress, Rerun, run_search, search_notices
-from pacadvice.search.strategy import Strategy
 from pacadvice.solver.automaton import START
 from pacadvice.worlds.prism.native.guidance import GuideTables
 from pacadvice.worlds.prism.native.lookahead import Lookahead, least_reach
@@ -101,9 +100,6 @@ class CompiledMethod:
 
     def rerun(self) -> Rerun[Any, Any]:
         return (self._lookahead or self._search).rerun()
-
-    def explain(self, move: Any) -> Strategy:
-        return self._shield.explain(move)
 
     @cached_property
     def _lookahead(self) -> Lookahead | None:
