@@ -1,6 +1,5 @@
 """The one driver of decisions on a model. It picks the method for each: solved if the model fits, or else searched."""
 
-import math
 import time
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Generic
@@ -9,7 +8,7 @@ from pacadvice.files.errors import InputError
 from pacadvice.planning.bounds import Bounds
 from pacadvice.planning.choices import ShieldState
 from pacadvice.planning.evaluator import Evaluator
-from pacadvice.planning.keeping import AdvisedOptimum, Outlook, Prospect
+from pacadvice.planning.keeping import AdvisedOptimum, Prospect
 from pacadvice.planning.mdp import require_hashable
 from pacadvice.planning.method import DecisionMethod
 from pacadvice.planning.problem import ModelContext
@@ -176,21 +175,6 @@ class PlannerEngine(Generic[S, A]):
         solved = self.whole_model(context) if self._config.auto and self._model.actions(context.state) else None
         return solved is not None and solved.free.may_never_end(solved.region.number[context.state])
 
-    def is_idle(self, context: ModelContext) -> bool:
-        """Whether it is proved that, without a step limit, the play never ends and earns nothing more."""
-        played = self._whole_policy(context)
-        return played is not None and played.is_idle()
-
-    def outlook(self, context: ModelContext) -> Outlook:
-        """Returns what the play without a step limit will do to the selection advice."""
-        played = self._whole_policy(context)
-        return played.outlook() if played else "may_violate"
-
-    def expected_steps(self, context: ModelContext) -> float:
-        """Returns about how many steps the play lasts without a step limit. That is infinite if it is not known."""
-        played = self._whole_policy(context)
-        return played.expected_steps() if played else math.inf
-
     # The choice of a method.
 
     def _method(self, context: ModelContext, seed: int) -> DecisionMethod[A]:
@@ -244,5 +228,6 @@ class PlannerEngine(Generic[S, A]):
         solved = self.whole_model(context)
         return solved.advised(context.state, self.problem.memory(context)) if solved else None
 
-    def _whole_policy(self, context: ModelContext) -> "SolvedMethod[S, A] | None":
+    def whole_policy(self, context: ModelContext) -> "SolvedMethod[S, A] | None":
+        """Returns the policy that is played from a state on, if the whole model is solved."""
         return self._solved_method(context, 0) if self._config.auto and self.whole_model(context) else None

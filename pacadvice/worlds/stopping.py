@@ -29,10 +29,11 @@ def may_stop(engine: PlannerEngine[Any, Any], context: ModelContext, step: int, 
     )
     if not (may_give_up or is_checked):
         return False
+    policy = engine.whole_policy(context)
     if may_give_up:
-        return engine.is_idle(context) or engine.expected_steps(context) > _WORTH_WAITING
-    if not engine.is_idle(context):
+        return policy is None or policy.is_idle() or policy.expected_steps() > _WORTH_WAITING
+    if policy is None or not policy.is_idle():
         return False
-    outlook = engine.outlook(context)
+    outlook = policy.outlook()
     is_kept = outlook == "keeps" and engine.problem.monitor().may_end(context.memory)
     return is_kept or outlook == "never_done" or has_violated

@@ -144,12 +144,15 @@ class SolvedMethod(Generic[S, A]):
     # The play without a step limit.
 
     def is_idle(self) -> bool:
+        """Whether it is proved that the play never ends and earns nothing more."""
         return self._solution.is_idle(self._root)
 
     def outlook(self) -> Outlook:
+        """Returns what the play will do to the selection advice."""
         return self._advised.outlook(self._solution, self._root) if self._advised else "keeps"
 
     def expected_steps(self) -> float:
+        """Returns about how many steps the play lasts."""
         return self._solution.expected_steps(self._root)
 
     # Values and verdicts, in any state of the region.
