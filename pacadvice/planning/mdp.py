@@ -127,6 +127,9 @@ class CheckedMDP(Generic[S, A]):
         """The outcomes of an action. For a model that can only be sampled, their probabilities are estimates."""
         return self.outcomes(state, action).rows
 
+    def probability(self, state: S, action: A, outcome: tuple[S, float]) -> float:
+        return sum(chance for chance, *other in self.transitions(state, action) if tuple(other) == outcome)
+
     def choices(self, state: S) -> list[tuple[A, list[tuple[float, S, float]]]]:
         if isinstance(self._mdp, TrustedMDP):
             return self._mdp.choices(state)

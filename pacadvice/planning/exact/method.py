@@ -1,7 +1,7 @@
 """A decision by the solved values of a region. The tree search only shows those values."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from random import Random
@@ -57,7 +57,7 @@ class _EpisodeMonitor(Monitor[S, A]):
 
 
 class SolvedMethod(Generic[S, A]):
-    """One decision by a solved region."""
+    """One decision by a solved region. It is the `ValueFunction` of its own tree."""
 
     def __init__(
         self,
@@ -70,9 +70,11 @@ class SolvedMethod(Generic[S, A]):
         """`shield` judges the root. In a part of the model it searches, as the table ends at the frontier."""
         self._problem, self._context, self._seed, self._shield = problem, context, seed, shield
         self._model, self._region = problem.model, solved.region
-        self._memory = problem.memory(context)
-        self._advised = advised = solved.advised(context.state, self._memory)
-        self._root = self._number(context.state, self._memory)
+        self.probability = problem.model.probability
+        memory = problem.memory(context)
+        self._advised = advised = solved.advised(context.state, memory)
+        self._monitor = _EpisodeMonitor(problem, memory) if advised else None
+        self._root = self._number(context.state, memory)
         self._steps = context.steps_left  # those that the values count: None if the limit is too large to solve for
         if not (advised.can_count(self._steps) if advised else solved.free.can_count(self._steps)):
             self._steps = None
@@ -121,16 +123,15 @@ class SolvedMethod(Generic[S, A]):
 
     def rerun(self) -> Rerun[S, A]:
         config = self._problem.config
-        values = _NodeValues(self)
-        backup = ExpectedValueBackup(values, self._discount)
-        root_values = values.action_values(Node(0, self._context.state)).values()
+        backup = ExpectedValueBackup(self, self._discount)
+        root_values = self.action_values(Node(0, self._context.state)).values()
         exploration = _EXPLORATION * ReturnRange(0, 0).widened(root_values).span
 
         def search(simulator: Simulator[S, A]) -> Search[S, A]:
             return Search(
                 _KnownOdds(self._model),
                 self._context.state,
-                shield=values.verdict,
+                shield=self._verdict,
                 simulator=simulator,
                 horizon=self._problem.horizon(self._context),
                 exploration=exploration if config.exploration is None else config.exploration,
@@ -155,36 +156,35 @@ class SolvedMethod(Generic[S, A]):
         """Returns about how many steps the play lasts."""
         return self._solution.expected_steps(self._root)
 
-    # Values and verdicts, in any state of the region.
+    # Values and verdicts, at the nodes of the tree.
 
-    def monitor(self) -> Monitor[S, A] | None:
-        """Returns a new monitor for the nodes of one tree, if there is selection advice."""
-        return _EpisodeMonitor(self._problem, self._memory) if self._advised else None
+    def action_values(self, node: Node[S, A]) -> dict[A, float]:
+        """Returns the values of the allowed actions alone, as a new leaf is worth the best of these."""
+        allowed, steps = self._verdict(node).allowed, self._steps_after(node.depth)
+        if steps == 0:
+            return dict.fromkeys(allowed, 0.0)
+        if self.initial_value(node) == -math.inf:
+            return dict.fromkeys(allowed, -math.inf)
+        values = self._solution.action_values(self._number(node.state, self._memory_at(node)), steps)
+        by_action = dict(zip(self._model.actions(node.state), values, strict=True))
+        return {action: by_action[action] for action in allowed}
 
-    def verdict(self, state: S, memory: int, depth: int) -> Verdict[A]:
-        """Returns what the shield will allow once a state so many transitions on is reached, as the values assume."""
-        actions, steps = self._model.actions(state), self._steps_after(depth)
-        if not (depth or self.is_complete):
+    def initial_value(self, node: Node[S, A]) -> float:
+        number = self._number(node.state, self._memory_at(node))
+        return float(self._solution.values(self._steps_after(node.depth))[number])
+
+    def _verdict(self, node: Node[S, A]) -> Verdict[A]:
+        """Returns what the shield will allow once a node's state is reached, as the values assume."""
+        actions, steps = self._model.actions(node.state), self._steps_after(node.depth)
+        if not (node.depth or self.is_complete):
             return self._shield.verdict
         if not self._advised or steps == 0:
             return allow_all(actions)
-        with_odds = len(self._region) <= _MOST_STATES_WITH_ODDS
-        return self._table_shield.verdict(ShieldState(state, actions, steps), memory, with_odds=with_odds)
+        state, with_odds = ShieldState(node.state, actions, steps), len(self._region) <= _MOST_STATES_WITH_ODDS
+        return self._table_shield.verdict(state, self._memory_at(node), with_odds=with_odds)
 
-    def value(self, state: S, memory: int, depth: int) -> float:
-        return float(self._solution.values(self._steps_after(depth))[self._number(state, memory)])
-
-    def action_values(self, state: S, memory: int, depth: int) -> dict[A, float]:
-        """Returns the value of each action, allowed or not."""
-        actions, steps = self._model.actions(state), self._steps_after(depth)
-        if steps == 0:
-            return dict.fromkeys(actions, 0.0)
-        if self.value(state, memory, depth) == -math.inf:
-            return dict.fromkeys(actions, -math.inf)
-        return dict(zip(actions, self._solution.action_values(self._number(state, memory), steps), strict=True))
-
-    def probability(self, state: S, action: A, outcome: tuple[S, float]) -> float:
-        return sum(chance for chance, *other in self._model.transitions(state, action) if tuple(other) == outcome)
+    def _memory_at(self, node: Node[S, A]) -> int:
+        return self._monitor.memory(node) if self._monitor else START
 
     @property
     def _discount(self) -> float:
@@ -204,10 +204,10 @@ class SolvedMethod(Generic[S, A]):
 
     def _best_near_a_frontier(self) -> A:
         """Chooses among the allowed moves. Between those that are equal within the region, random walks decide."""
-        state, allowed = self._context.state, self._shield.verdict.allowed
-        values = self.action_values(state, self._memory, 0)
-        best = max(values[action] for action in allowed)
-        ties = [action for action in allowed if values[action] >= best - _TIE * abs(best)]
+        state = self._context.state
+        values = self.action_values(Node(0, state))
+        best = max(values.values())
+        ties = [action for action, value in values.items() if value >= best - _TIE * abs(best)]
         if len(ties) == 1:
             return ties[0]
         rng, discount = Random(self._seed), self._discount * _WALK_DECAY
@@ -260,25 +260,3 @@ class SolvedMethod(Generic[S, A]):
         if not self._is_verified():
             return f"estimated, and not verified: {states}"
         return f"solved outright: all {states} fit the budget"
-
-
-class _NodeValues(Generic[S, A]):
-    """The `ValueFunction` and the selection advice for the nodes of one tree."""
-
-    def __init__(self, method: SolvedMethod[S, A]) -> None:
-        self._method, self._monitor = method, method.monitor()
-        self.probability = method.probability
-
-    def verdict(self, node: Node[S, A]) -> Verdict[A]:
-        return self._method.verdict(*self._place(node))
-
-    def action_values(self, node: Node[S, A]) -> Mapping[A, float]:
-        """The values of the allowed actions alone, as a new leaf is worth the best of these."""
-        values = self._method.action_values(*self._place(node))
-        return {action: values[action] for action in self.verdict(node).allowed}
-
-    def initial_value(self, node: Node[S, A]) -> float:
-        return self._method.value(*self._place(node))
-
-    def _place(self, node: Node[S, A]) -> tuple[S, int, int]:
-        return node.state, self._monitor.memory(node) if self._monitor else START, node.depth

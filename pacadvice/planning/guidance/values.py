@@ -72,6 +72,7 @@ class GuidedValues(Generic[S, A]):
         self.discount = guidance.scale.decay * self._own_discount
         self._monitor = problem.selection_monitor(context)
         self._values: dict[S, float] = {}
+        self.probability = problem.model.probability
 
     def action_values(self, node: Node[S, A]) -> Mapping[A, float]:
         actions = self._model.actions(node.state)
@@ -81,9 +82,6 @@ class GuidedValues(Generic[S, A]):
 
     def initial_value(self, node: Node[S, A]) -> float:
         return self._value(node.state, self._memory(node), node.depth)
-
-    def probability(self, state: S, action: A, outcome: tuple[S, float]) -> float:
-        return sum(chance for chance, *other in self._model.transitions(state, action) if tuple(other) == outcome)
 
     def state_value(self, state: S) -> float:
         """The value of a state, whatever path has led there. The projected states are those with a choice."""
