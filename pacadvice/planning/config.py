@@ -86,6 +86,10 @@ class PlannerConfig(BaseModel):
     def shield_options(self, *, solved: bool) -> ShieldOptions:
         return ShieldOptions(self.fixed_depth if solved else self.search_depth, self.fallback, self.risk)
 
+    def exploration_or(self, estimate: float) -> float:
+        """The exploration constant that was asked for, or else the search's own."""
+        return estimate if self.exploration is None else self.exploration
+
     def deadline(self) -> float | None:
         """When a search that begins now must stop, as a value of `time.perf_counter`."""
         return self.time_limit and time.perf_counter() + self.time_limit

@@ -1,12 +1,15 @@
 """The interface of the ways to make a decision on a model, and the parts that they share."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 from random import Random
 from typing import Any, Protocol
 
 from pacadvice.search.decision import Decision, Progress, Rerun, run_search
-from pacadvice.search.search import A, S
+from pacadvice.search.expected_backup import ExpectedValueBackup, ValueFunction
+from pacadvice.search.sampling import InspectableSimulator
+from pacadvice.search.search import A, S, Search, SelectionAdvice
 
 ROLLOUTS_KEPT = 5  # in the trace, for each node
 
@@ -27,6 +30,28 @@ class DecisionMethod(Protocol[A]):
 
     def rerun(self) -> Rerun[Any, A]:
         """Returns the search of `decide`, ready to be run again."""
+
+
+def seeded_rerun(
+    tree: Callable[..., Search[S, A]],
+    new_shield: Callable[[], SelectionAdvice[S, A]],
+    simulator: InspectableSimulator[S, A],
+    seed: int,
+) -> Rerun[S, A]:
+    """`tree` is `Search` with all its arguments but three: each run has its own shield, simulator and generator."""
+    return Rerun(simulator, lambda simulator: tree(shield=new_shield(), simulator=simulator, rng=Random(seed)))
+
+
+def rerun_by_values(
+    tree: Callable[..., Search[S, A]],
+    new_shield: Callable[[], SelectionAdvice[S, A]],
+    values: ValueFunction[S, A],
+    seed: int,
+    discount: float = 1.0,
+) -> Rerun[S, A]:
+    """As `seeded_rerun`, for a search that draws no rollouts and backs `values` up by the known odds."""
+    backup = ExpectedValueBackup(values, discount)
+    return seeded_rerun(partial(tree, discount=discount, back_up=backup.back_up), new_shield, backup, seed)
 
 
 def with_random_tie_break(decision: Decision[S, A], seed: int) -> Decision[S, A]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import replace
+from functools import partial
 from random import Random
 from typing import Generic
 
@@ -15,14 +16,13 @@ from pacadvice.planning.estimates import (
     sample_return_range,
 )
 from pacadvice.planning.guidance.values import Guidance, GuidedValues
-from pacadvice.planning.method import ROLLOUTS_KEPT, with_random_tie_break
+from pacadvice.planning.method import ROLLOUTS_KEPT, rerun_by_values, seeded_rerun, with_random_tie_break
 from pacadvice.planning.problem import ModelContext, PlanningProblem
 from pacadvice.planning.shielding import ShieldFactory
 from pacadvice.search.decision import Decision, Progress, Rerun, run_search, search_notices, untried_move_notices
 from pacadvice.search.exact_values import Unfolding
-from pacadvice.search.expected_backup import ExpectedValueBackup
 from pacadvice.search.sampling import RejectionSampler, RolloutSimulator
-from pacadvice.search.search import A, Node, S, Search, SelectionAdvice, Simulator
+from pacadvice.search.search import A, Node, S, Search, SelectionAdvice
 from pacadvice.solver.automaton import START
 
 _MOST_SEARCHES = 4  # a search is run again if it meets a wider range of returns, or a label that changes the advice
@@ -128,19 +128,6 @@ class RolloutMethod(Generic[S, A]):
             broken = not monitor.advice.holds(monitor.memory(node), ended=True)
             return failure(node) if broken and config.failure_reward is None else 0.0
 
-        def search(simulator: Simulator[S, A]) -> Search[S, A]:
-            return Search(
-                model,
-                self._context.state,
-                shield=self._selection_advice(),
-                simulator=simulator,
-                horizon=horizon,
-                exploration=returns.span if config.exploration is None else config.exploration,
-                rng=Random(self._seed),
-                end_value=end_value,
-                discount=config.discount,
-            )
-
         rollouts = RolloutSimulator(
             model,
             RejectionSampler(model, model.step, monitor),
@@ -151,7 +138,13 @@ class RolloutMethod(Generic[S, A]):
             keep=ROLLOUTS_KEPT,
             discount=config.discount,
         )
-        return Rerun(rollouts, search)
+        tree = partial(self._tree(returns.span, end_value), discount=config.discount)
+        return seeded_rerun(tree, self._selection_advice, rollouts, self._seed)
+
+    def _tree(self, exploration: float, end_value: Callable[[Node[S, A]], float]) -> Callable[..., Search[S, A]]:
+        """`exploration` holds unless the user has given one."""
+        state, exploration = self._context.state, self._config.exploration_or(exploration)
+        return partial(Search, self._model, state, horizon=self._horizon, exploration=exploration, end_value=end_value)
 
     def _selection_advice(self) -> SelectionAdvice[S, A]:
         monitor, steps_left = self._problem.selection_monitor(self._context), self._context.steps_left
@@ -197,24 +190,8 @@ class GuidedMethod(RolloutMethod[S, A]):
         """The tree's values are no means, so there is no limit for them to converge to."""
 
     def rerun(self) -> Rerun[S, A]:
-        config = self._config
         values = GuidedValues(self._problem, self._context, self._guidance)
-        backup = ExpectedValueBackup(values, values.discount)
         root_values = sorted(values.action_values(Node(0, self._context.state)).values())
         exploration = root_values[-1] - root_values[len(root_values) // 2 - 1]
-
-        def search(simulator: Simulator[S, A]) -> Search[S, A]:
-            return Search(
-                self._model,
-                self._context.state,
-                shield=self._selection_advice(),
-                simulator=simulator,
-                horizon=self._horizon,
-                exploration=exploration if config.exploration is None else config.exploration,
-                rng=Random(self._seed),
-                end_value=values.initial_value,
-                discount=values.discount,
-                back_up=backup.back_up,
-            )
-
-        return Rerun(backup, search)
+        tree = self._tree(exploration, values.initial_value)
+        return rerun_by_values(tree, self._selection_advice, values, self._seed, values.discount)

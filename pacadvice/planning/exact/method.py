@@ -13,13 +13,12 @@ from pacadvice.planning.exact.cache import SolvedRegion
 from pacadvice.planning.exact.solution import Solution
 from pacadvice.planning.keeping import Outlook
 from pacadvice.planning.mdp import DRAWS, CheckedMDP
-from pacadvice.planning.method import show_values
+from pacadvice.planning.method import rerun_by_values, show_values
 from pacadvice.planning.problem import ModelContext, PlanningProblem
 from pacadvice.planning.shielding import DecisionShield
 from pacadvice.search.advice import Monitor
 from pacadvice.search.decision import Decision, Progress, Rerun
-from pacadvice.search.expected_backup import ExpectedValueBackup
-from pacadvice.search.search import A, Node, S, Search, Simulator
+from pacadvice.search.search import A, Node, S, Search
 from pacadvice.search.selection import allow_all
 from pacadvice.search.shield import Shield
 from pacadvice.search.trace import Verdict
@@ -122,25 +121,11 @@ class SolvedMethod(Generic[S, A]):
             yield f"with a discount, the best play puts off for ever what the advice asks: give {limit}"
 
     def rerun(self) -> Rerun[S, A]:
-        config = self._problem.config
-        backup = ExpectedValueBackup(self, self._discount)
-        root_values = self.action_values(Node(0, self._context.state)).values()
-        exploration = _EXPLORATION * ReturnRange(0, 0).widened(root_values).span
-
-        def search(simulator: Simulator[S, A]) -> Search[S, A]:
-            return Search(
-                _KnownOdds(self._model),
-                self._context.state,
-                shield=self._verdict,
-                simulator=simulator,
-                horizon=self._problem.horizon(self._context),
-                exploration=exploration if config.exploration is None else config.exploration,
-                rng=Random(self._seed),
-                discount=self._discount,
-                back_up=backup.back_up,
-            )
-
-        return Rerun(backup, search)
+        state, horizon = self._context.state, self._problem.horizon(self._context)
+        span = ReturnRange(0, 0).widened(self.action_values(Node(0, state)).values()).span
+        exploration = self._problem.config.exploration_or(_EXPLORATION * span)
+        tree = partial(Search, _KnownOdds(self._model), state, horizon=horizon, exploration=exploration)
+        return rerun_by_values(tree, lambda: self._verdict, self, self._seed, self._discount)
 
     # The play without a step limit.
 

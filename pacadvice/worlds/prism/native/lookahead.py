@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Mapping
-from random import Random
+from functools import partial
 
+from pacadvice.planning.method import rerun_by_values
 from pacadvice.search.decision import Rerun
-from pacadvice.search.expected_backup import ExpectedValueBackup
-from pacadvice.search.search import Node, Search, Simulator
+from pacadvice.search.search import Node, Search
 from pacadvice.worlds.prism.native.kernels.expectimax import MOST_NESTED, Goal
 from pacadvice.worlds.prism.native.kernels.paths import TerminalReward
 from pacadvice.worlds.prism.native.model import UNLIMITED
@@ -53,22 +53,10 @@ class Lookahead:
         return [] if all_are_equal else moves
 
     def rerun(self) -> Rerun[SearchState, str]:
-        search, backup = self._search, ExpectedValueBackup(self, 1.0)
+        search = self._search
         exploration = _EXPLORATION * (max(self.values.values()) - min(self.values.values()))
-
-        def tree_search(simulator: Simulator[SearchState, str]) -> Search[SearchState, str]:
-            return Search(
-                search,
-                search.root,
-                shield=search.selection_advice(),
-                simulator=simulator,
-                horizon=search.config.horizon,
-                exploration=exploration,
-                rng=Random(search.seed),
-                back_up=backup.back_up,
-            )
-
-        return Rerun(backup, tree_search)
+        tree = partial(Search, search, search.root, horizon=search.config.horizon, exploration=exploration)
+        return rerun_by_values(tree, search.selection_advice, self, search.seed)
 
     def action_values(self, node: _Node) -> Mapping[str, float]:
         if not node.depth:

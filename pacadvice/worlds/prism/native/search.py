@@ -10,10 +10,11 @@ from typing import Any
 from pacadvice.planning.choices import ShieldState
 from pacadvice.planning.config import PlannerConfig
 from pacadvice.planning.estimates import ReturnRange
+from pacadvice.planning.method import seeded_rerun
 from pacadvice.planning.shielding import DecisionShield
 from pacadvice.search.decision import Rerun
 from pacadvice.search.sampling import ATTEMPTS_PER_ROLLOUT, FullRollout
-from pacadvice.search.search import Node, Search, SelectionAdvice, Simulator
+from pacadvice.search.search import Node, Search, SelectionAdvice
 from pacadvice.search.trace import Rollout, Simulation
 from pacadvice.worlds.prism.native.guidance import CompiledGuidance
 from pacadvice.worlds.prism.native.kernels.machine import PathRules
@@ -84,21 +85,11 @@ class ChoiceSearch:
         self.returns = self._random_returns(self.terminal)
 
     def rerun(self) -> Rerun[SearchState, str]:
-        def search(simulator: Simulator[SearchState, str]) -> Search[SearchState, str]:
-            config, is_chance = self.config, self.model.mdp.query.measure == "P"
-            span = max(self.returns.span, _LEAST_SPAN) if is_chance and not self.guidance else self.returns.span
-            return Search(
-                self,
-                self.root,
-                shield=self.selection_advice(),
-                simulator=simulator,
-                horizon=config.horizon,
-                exploration=span if config.exploration is None else config.exploration,
-                rng=Random(self.seed),
-                end_value=self._end_value,
-            )
-
-        return Rerun(self, search)
+        is_chance = self.model.mdp.query.measure == "P"
+        span = max(self.returns.span, _LEAST_SPAN) if is_chance and not self.guidance else self.returns.span
+        horizon, exploration = self.config.horizon, self.config.exploration_or(span)
+        tree = partial(Search, self, self.root, horizon=horizon, exploration=exploration, end_value=self._end_value)
+        return seeded_rerun(tree, self.selection_advice, self, self.seed)
 
     def selection_advice(self) -> SelectionAdvice[SearchState, str]:
         """Returns the shield for the nodes of one tree."""
