@@ -113,7 +113,7 @@ class PlannerEngine(Generic[S, A]):
         advised = self.whole_product(ModelContext(root.state, memory=memory)) if self._wants_table else None
         if advised:
             root = root if advised.can_count(root.steps_left) else root._replace(steps_left=None)
-            return DecisionShield(self.problem, root, memory, advised.table.options, lambda _: advised.backend)
+            return DecisionShield(self.problem, root, memory, advised.table.options, lambda _: advised)
         if config.depth is None and self.problem.selection:
             cause = f"depth=None needs the whole model, and {self.why_unsolved(ModelContext(root.state))}"
             raise InputError(f"{cause}: give a depth{'' if self._model.sampled else ', or raise `states`'}")

@@ -42,8 +42,7 @@ class AdvisedRegion(Generic[S]):
         self.wants_certainty = options.depth is None and options.risk == 0
         if not self.wants_certainty:
             self._for_ever = ShieldTable(product, ShieldOptions(None, "all"), skips_forced_states=skips)
-        name = "sampled" if problem.model.sampled else "table"
-        self.backend = TableBackend(region, self.table, name, name)
+        self.name = self.odds_name = "sampled" if problem.model.sampled else "table"
         self.prospect = lru_cache(_CACHED_PROSPECTS)(self._prospect)
         self._outlooks = cache(self._analyse_policy)
 
@@ -51,6 +50,25 @@ class AdvisedRegion(Generic[S]):
         number = self.product.number(self.region.number[state], memory)
         assert number is not None
         return number
+
+    # The shield's back end. A model's state carries its own limit, so `steps_left` is not read.
+
+    def safe_moves(self, state: ShieldState, memory: int, steps_left: int, depth: int) -> tuple[Any, ...]:
+        table, choices = self.table, self._choices(state, memory)
+        if choices.start == choices.stop:  # a compiled search finds a state that only loops to be an end a step later
+            return state.actions
+        if depth == (table.depth or NO_LIMIT):
+            safe = table.safe(state.steps_left, choices)
+        else:
+            safe = table.safe_steps(state.steps_left, choices) >= depth
+        return tuple(move for move, is_safe in zip(state.actions, safe, strict=True) if is_safe)
+
+    def risks(self, state: ShieldState, memory: int, steps_left: int, depth: int, outright: float) -> dict[Any, float]:
+        risks = self.table.risks(state.steps_left, self._choices(state, memory), outright)
+        return dict(zip(state.actions, risks.tolist(), strict=True))
+
+    def _choices(self, state: ShieldState, memory: int) -> slice:
+        return self.product.mdp.choices(self.number(state.state, memory))
 
     # The policies.
 
@@ -144,33 +162,3 @@ class _KeepingChoices:
             return safe
         done = product.mdp.terminal | graph.end_components(product.mdp, safe).containing(product.accepting)
         return graph.staying_in(product.mdp, graph.can_surely_reach(product.mdp, done, safe), safe)
-
-
-@dataclass(frozen=True)
-class TableBackend:
-    """Looks the shield's answers up in a table. A model's state carries its own limit, so `steps_left` is not read."""
-
-    region: Region[Any]
-    table: ShieldTable
-    name: str
-    odds_name: str
-
-    def safe_moves(self, state: ShieldState, memory: int, steps_left: int, depth: int) -> tuple[Any, ...]:
-        table, choices = self.table, self._choices(state, memory)
-        if choices.start == choices.stop:  # a compiled search finds a state that only loops to be an end a step later
-            return state.actions
-        if depth == (table.depth or NO_LIMIT):
-            safe = table.safe(state.steps_left, choices)
-        else:
-            safe = table.safe_steps(state.steps_left, choices) >= depth
-        return tuple(move for move, is_safe in zip(state.actions, safe, strict=True) if is_safe)
-
-    def risks(self, state: ShieldState, memory: int, steps_left: int, depth: int, outright: float) -> dict[Any, float]:
-        risks = self.table.risks(state.steps_left, self._choices(state, memory), outright)
-        return dict(zip(state.actions, risks.tolist(), strict=True))
-
-    def _choices(self, state: ShieldState, memory: int) -> slice:
-        product = self.table.product
-        number = product.number(self.region.number[state.state], memory)
-        assert number is not None
-        return product.mdp.choices(number)

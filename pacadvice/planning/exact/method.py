@@ -185,7 +185,7 @@ class SolvedMethod(Generic[S, A]):
     def _table_shield(self) -> Shield[ShieldState, A]:
         advised = self._advised
         assert advised
-        return replace(self._shield, options=advised.table.options, backend=lambda _: advised.backend).asking(1.0)
+        return replace(self._shield, options=advised.table.options, backend=lambda _: advised).asking(1.0)
 
     def _best_near_a_frontier(self) -> A:
         """Chooses among the allowed moves. Between those that are equal within the region, random walks decide."""
