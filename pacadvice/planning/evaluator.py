@@ -38,7 +38,7 @@ class Evaluator(Generic[S, A]):
 
         model, budget = self.problem.model, self.problem.config.states
         if model.sampled or self.variables is None or not self.variables.is_users_code:
-            return False
+            return False  # for a PRISM model, `explore` is quicker than a probe in Python
         return probe_exceeds(model.choices, state, budget)
 
     def shield_backend(self, effort: float) -> ModelShieldBackend:

@@ -34,6 +34,7 @@ class ModelFormula(Protocol[S]):
 
     def reread(self) -> bool:
         """Parses the formula again with what is known of the model by now. Returns whether its meaning has changed."""
+        return False  # where all names are known from the start
 
     def notices(self) -> Iterable[str]: ...
 

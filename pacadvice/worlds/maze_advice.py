@@ -1,7 +1,6 @@
 """Advice on a maze that is a model. Its atoms are Pac-Man's, and its shield is Pac-Man's compiled one."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
 
@@ -13,11 +12,10 @@ from pacadvice.game.maze import Move
 from pacadvice.game.rules import State
 from pacadvice.planning.choices import ShieldState
 from pacadvice.planning.evaluator import Evaluator
-from pacadvice.planning.labels import ModelAdvice
+from pacadvice.planning.labels import ModelFormula
 from pacadvice.planning.problem import PlanningProblem
 from pacadvice.search.advice import Advice
 from pacadvice.search.shield import WorkLimitError
-from pacadvice.solver.automaton import START
 from pacadvice.solver.dialects import ambiguity_notices
 from pacadvice.solver.temporal import FormulaError
 from pacadvice.worlds.maze_mdp import MazeMDP, MazeState
@@ -26,17 +24,7 @@ from pacadvice.worlds.property_mdp import model_state
 _MOST_FOOD_STATES = 1_000  # that the kernel's tables keep; a game meets a new one with each pill
 
 
-@dataclass(frozen=True, eq=False)
-class _StepAdvice(ModelAdvice[Any]):
-    """As in the game, the first position is not read, and the move out of a dead end counts towards the depth."""
-
-    skips_forced_states = False
-
-    def start(self, state: Any) -> tuple[int, bool]:
-        return START, False
-
-
-class MazeAdvice:
+class MazeAdvice(ModelFormula[Any]):
     """A `ModelFormula` over Pac-Man's atoms."""
 
     def __init__(self, text: str, mdp: MazeMDP) -> None:
@@ -49,10 +37,8 @@ class MazeAdvice:
             state: MazeState = model_state(after)
             return state.letter(in_game.alphabet)
 
-        self.advice: Advice[Any] = _StepAdvice(in_game.automaton, letter)
-
-    def reread(self) -> bool:
-        return False
+        # As in the game, the first position is not read, and the move out of a dead end counts towards the depth.
+        self.advice = Advice(in_game.automaton, letter)
 
     def notices(self) -> Iterator[str]:
         yield from ambiguity_notices(self.text, ATOMS)

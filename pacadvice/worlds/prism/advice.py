@@ -7,7 +7,7 @@ from typing import Any
 from lark import Token
 
 from pacadvice.files.errors import suggestion
-from pacadvice.planning.labels import model_advice
+from pacadvice.planning.labels import ModelFormula, model_advice
 from pacadvice.solver.dialects import ambiguity_notices
 from pacadvice.solver.temporal import Atom, FormulaError, atoms, parse
 from pacadvice.worlds.prism.program import Program
@@ -19,7 +19,7 @@ from pacadvice.worlds.property_mdp import model_state
 _OPTION = Source("--advice", has_lines=False)
 
 
-class PrismAdvice:
+class PrismAdvice(ModelFormula[Any]):
     """A `ModelFormula` over a PRISM model. All names are known from the start, so it is never read again."""
 
     def __init__(self, text: str, program: Program) -> None:
@@ -30,9 +30,6 @@ class PrismAdvice:
             _check(atom, text, program)
         self._terms = {str(atom): atom_term(str(atom), program) for atom in atoms(formula)}
         self.advice = model_advice(text, formula, self._holds)
-
-    def reread(self) -> bool:
-        return False
 
     def notices(self) -> Iterator[str]:
         yield from ambiguity_notices(self.text, self._names, conditions=True)

@@ -93,9 +93,6 @@ class PrismEvaluator(Evaluator[Any, Any]):
             entry.write(str(too_small).encode())
         return compiled
 
-    def is_known_not_to_fit(self, state: Any) -> bool:
-        return False  # `explore` is quicker than a probe in Python
-
     def shield_backend(self, effort: float) -> ModelShieldBackend:
         from pacadvice.worlds.prism.native.shield import CompiledBackend
 
