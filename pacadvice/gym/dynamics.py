@@ -1,12 +1,14 @@
 """Where an environment's steps come from: a Gymnasium source itself, or else the model."""
 
+import copy
 from typing import Any, NamedTuple, Protocol
 
 import gymnasium
 import numpy as np
 
 from pacadvice.gym.observations import observer_for
-from pacadvice.worlds.gym import GymWorld
+from pacadvice.worlds.gym import GymWorld, mismatch_error
+from pacadvice.worlds.gym_check import unlisted_step
 from pacadvice.worlds.model import ModelWorld
 from pacadvice.worlds.model_position import ModelPosition
 
@@ -44,29 +46,38 @@ def dynamics_of(world: ModelWorld) -> Dynamics:
 
 
 class SourceDynamics:
-    """Steps a copy of the environment itself, so its observations, its rewards and its luck stay its own."""
+    """Steps a copy of the environment itself, so its observations, its rewards and its luck stay its own.
+
+    It raises InputError at a start or a step that the table does not allow, as the shield relies on the table.
+    """
 
     keeps_its_actions = True
 
     def __init__(self, world: GymWorld) -> None:
-        self._world, self._instance = world, world.new_instance()
+        self._world, self._instance = world, copy.deepcopy(world.spec.source)
         self._is_seeded = False
         self.observation_space = self._instance.env.observation_space
 
     def reset(self, seed: int | None, rng: np.random.Generator, options: Any) -> tuple[ModelPosition, Step]:
         if not self._is_seeded:  # or all the copies of one environment would go on from the same random state
             seed, self._is_seeded = _episode_seed(seed, rng), True
-        real = self._world.checked_reset(self._instance, seed=seed, options=options)
-        first = ModelPosition.at(self._world, real.state)
-        return first, Step(first, real.observation, real.info)
+        observation, info = self._instance.env.reset(seed=seed, options=options)
+        world, state = self._world, self._instance.state
+        if not world.table.has(state):
+            raise mismatch_error(world.name, f"an episode began in state {state}, which the table does not list")
+        first = ModelPosition.at(world, state)
+        return first, Step(first, observation, info)
 
     def step(self, position: ModelPosition, action: Any) -> Step:
-        real = self._world.checked_step(self._instance, position.state, action)
-        after = position.followed_by(action, real.state, real.reward)
-        if real.truncated:  # the source has cut the episode off for a reason of its own
+        observation, reward, done, truncated, info = self._instance.env.step(action)
+        world, observed = self._world, self._instance.state
+        state = world.table.state_after(position.state, action, observed, reward, done)
+        if state is None:
+            raise mismatch_error(world.name, unlisted_step(position.state, action, observed, reward))
+        after = position.followed_by(action, state, float(reward))
+        if truncated:  # the source has cut the episode off for a reason of its own
             after = after._replace(moves=())
-        truncated = real.truncated or after.step == self._world.steps
-        return Step(after, real.observation, real.info, real.reward, real.state < 0, truncated)
+        return Step(after, observation, info, float(reward), state < 0, truncated or after.step == world.steps)
 
     def close(self) -> None:
         self._instance.env.close()

@@ -6,12 +6,12 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from pacadvice.files.errors import InputError, Notice
 from pacadvice.planning.mdp import read_labels
 from pacadvice.worlds.definition import ModelDefinition
-from pacadvice.worlds.gym_check import Table, read_table, table_mismatch, unlisted_step
+from pacadvice.worlds.gym_check import Table, read_table, table_mismatch
 from pacadvice.worlds.model import ModelWorld
 from pacadvice.worlds.spec import ModelSpec
 from pacadvice.worlds.toy_text import Description, describe
@@ -71,21 +71,11 @@ class GymMDP:
         return ~to if done else self._known.entered(state, to, reward)
 
 
-class GymStep(NamedTuple):
-    """What a real step has given, with the model's state after it."""
-
-    state: int
-    observation: Any
-    reward: float
-    truncated: bool
-    info: dict[str, Any]
-
-
 class GymWorld(ModelWorld):
     """A Gymnasium environment. The spec's source is the very instance from which its table was read."""
 
     @property
-    def _table(self) -> GymMDP:
+    def table(self) -> GymMDP:
         assert isinstance(self.definition.mdp, GymMDP)
         return self.definition.mdp
 
@@ -94,29 +84,10 @@ class GymWorld(ModelWorld):
         return tuple(range(space.start, space.start + space.n))
 
     def own_action(self, action: Any) -> Any:
-        return self._table.numbers.get(action, action)
+        return self.table.numbers.get(action, action)
 
     def move_name(self, move: Any) -> str:
-        return self._table.names.get(move, str(move))
-
-    def new_instance(self) -> "GymInstance":
-        instance: GymInstance = copy.deepcopy(self.spec.source)
-        return instance
-
-    def checked_reset(self, instance: "GymInstance", **options: Any) -> GymStep:
-        """Resets an instance. Raises InputError unless it then is in a state of the table."""
-        observation, info = instance.env.reset(**options)
-        if not self._table.has(instance.state):
-            raise _mismatch(self.name, f"an episode began in state {instance.state}, which the table does not list")
-        return GymStep(instance.state, observation, 0.0, False, info)
-
-    def checked_step(self, instance: "GymInstance", state: int, action: int) -> GymStep:
-        """Steps an instance. Raises InputError unless the table allows that step, as the shield relies on it."""
-        observation, reward, done, truncated, info = instance.env.step(action)
-        after = self._table.state_after(state, action, instance.state, reward, done)
-        if after is None:
-            raise _mismatch(self.name, unlisted_step(state, action, instance.state, reward))
-        return GymStep(after, observation, float(reward), truncated, info)
+        return self.table.names.get(move, str(move))
 
 
 def load(spec: ModelSpec) -> ModelWorld:
@@ -133,7 +104,7 @@ def load(spec: ModelSpec) -> ModelWorld:
     except ValueError as error:
         raise InputError(f"{spec.model}: {error}") from None
     if mismatch := table_mismatch(copy.deepcopy(instance)):
-        raise _mismatch(spec.model, mismatch)
+        raise mismatch_error(spec.model, mismatch)
     if not spec.source:
         _warn_of_ignored_options(spec.model, options, core)
     return GymWorld(replace(spec, source=instance), _define(spec, instance, table))
@@ -180,7 +151,7 @@ def _given_labels(labels: Callable[[int], Any], state: int) -> list[str]:
     return sorted(found)
 
 
-def _mismatch(name: str, what: str) -> InputError:
+def mismatch_error(name: str, what: str) -> InputError:
     return InputError(f"{name} does not follow its table of odds: {what}; {_AS_SAMPLED}")
 
 
