@@ -6,23 +6,6 @@ The names in `__all__` are the public API (docs/your-mdp.md and docs/library.md)
 from importlib import import_module
 
 __version__ = "1.0.0"
-__all__ = [
-    "MDP",
-    "Decision",
-    "FormulaError",
-    "Game",
-    "InputError",
-    "Planner",
-    "Position",
-    "Shield",
-    "Trace",
-    "decide",
-    "load",
-    "load_layout",
-    "make_env",
-    "preset",
-    "solve",
-]
 
 # Imported on first use, so that `pacadvice --help` does not wait for numba. __init__.pyi lists them too.
 _HOMES = {
@@ -42,6 +25,7 @@ _HOMES = {
     "preset": "agents.settings",
     "solve": "library.solution",
 }
+__all__ = list(_HOMES)
 
 
 def __getattr__(name: str) -> object:
