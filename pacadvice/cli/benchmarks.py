@@ -18,11 +18,11 @@ from pacadvice.cli.options import (
     INTERRUPTED,
     LAYOUT_HELP,
     AgentOptions,
+    GameOptions,
     Json,
     MaxSteps,
     RulesName,
     die_on_interrupt,
-    open_start,
     say,
     with_option_groups,
     worker_count,
@@ -110,13 +110,13 @@ def bench(
             raise InputError("an experiment names its own agents and ghosts: leave out --agent, --ghosts and --config")
         options.settings(None, alone=False)  # so that a bad option is not blamed on the file
         Variant().changed(rules)
-        small = open_start(layout, "random", rules, max_steps)[0] if layout else None
+        small = GameOptions("random", rules, max_steps).open(layout)[0] if layout else None
         trials = load_experiment(
             experiment, small=small, changes=options.changes, game=(rules, max_steps), find_agents=agents_named
         )
         out = out or Path("results", Path(experiment).stem)
     else:
-        maze, start = open_start(layout or "small", ghosts or "random", rules, max_steps)
+        maze, start = GameOptions(ghosts or "random", rules, max_steps).open(layout or "small")
         found = find_submissions(agent or [""], (out or data_folder()) / "submissions", list(filter(None, (out, save))))
         settings = [one.settings(lambda name: options.settings(name or None, alone=False)) for one in found]
         world = PacmanWorld(maze.name, start)
@@ -290,7 +290,7 @@ def speed(
 
 
 def _pacman_benchmarks(layout: str, games: int) -> dict[str, Callable[[], dict[str, float]]]:
-    start = open_start(layout, "random", None, None)[1]
+    start = GameOptions().open(layout)[1]
     require_pygame_ce()
     from pacadvice.experiments import speed as measure
     from pacadvice.ui.window import benchmark

@@ -9,18 +9,8 @@ from typer import Argument, Option
 
 from pacadvice.cli.installation import require_pygame_ce
 from pacadvice.cli.models import BoardPairs, ModelOptions, open_model
-from pacadvice.cli.options import (
-    AgentName,
-    AgentOptions,
-    Ghosts,
-    MaxSteps,
-    RulesName,
-    Seed,
-    die_on_interrupt,
-    open_start,
-    with_option_groups,
-)
-from pacadvice.cli.windows import as_in_the_window, pacman_setup
+from pacadvice.cli.options import AgentName, AgentOptions, GameOptions, Seed, die_on_interrupt, with_option_groups
+from pacadvice.cli.windows import pacman_setup
 from pacadvice.files.errors import InputError, suggestion
 
 if TYPE_CHECKING:
@@ -111,13 +101,11 @@ def render(
     theme: Theme = "dark",
     size: Annotated[str | None, Option(metavar="WxH", help="1280x800 for the window, 960x600 in a GIF.")] = None,
     scale: Annotated[float, Option(metavar="X", min=1, max=3, help="Pixels for each point.")] = 1.0,
-    ghosts: Ghosts = "random",
-    rules: RulesName = None,
-    max_steps: MaxSteps = None,
+    *,
+    game: GameOptions,
     agent: AgentName = None,
     seed: Seed = 0,
     board: BoardPairs = None,
-    *,
     shown: ViewOptions,
     model_options: ModelOptions,
     options: AgentOptions,
@@ -136,14 +124,13 @@ def render(
 
     lesson: Lesson | None = None
     opened: Replay[Any] | None = None
-    model = open_model(source, max_steps, seed, board, (ghosts, rules, agent), options, model_options)
-    is_unchanged = not (agent or options.config or options.changes or rules or max_steps or seed or step)
-    if model := as_in_the_window(model, model_options):
+    is_unchanged = not (agent or options.config or options.changes or game.rules or game.max_steps or seed or step)
+    if model := open_model(source, game, agent, seed, board, options, model_options):
         setup = model
-    elif source.startswith(LESSON_PREFIX) and is_unchanged and ghosts == "random":
+    elif source.startswith(LESSON_PREFIX) and is_unchanged and game.ghosts == "random":
         setup = (lesson := lesson_named(source)).setup
     else:
-        setup, opened = _replay_or_maze(source, (ghosts, rules, max_steps), agent, seed, options)
+        setup, opened = _replay_or_maze(source, game, agent, seed, options)
     if shown.review and not setup.pacman:
         raise InputError(f"--review is for Pac-Man, and {source} is a model or an episode of one")
     view = shown.view(setup)
@@ -195,15 +182,14 @@ def _size(text: str | None, part: str, kind: str) -> tuple[int, int] | None:
 
 
 def _replay_or_maze(
-    source: str, game: tuple[str, str | None, int | None], agent: str | None, seed: int, options: AgentOptions
+    source: str, game: GameOptions, agent: str | None, seed: int, options: AgentOptions
 ) -> "tuple[Setup, Replay[Any] | None]":
-    """`game` is the ghosts, the rules and the limit on steps."""
     from pacadvice.agents.settings import inspectable_settings
     from pacadvice.records.replay import is_replay
     from pacadvice.ui.setup import open_replay
 
     if not is_replay(Path(source)):
-        return pacman_setup(open_start(source, *game), agent, seed, options), None
+        return pacman_setup(game.open(source), agent, seed, options), None
     setup, opened = open_replay(Path(source))
     if pacman := setup.pacman:
         chosen = options.settings(agent) if agent or options.config else options.applied_to(pacman.settings)

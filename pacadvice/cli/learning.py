@@ -8,15 +8,13 @@ from typer import Exit, Option
 
 from pacadvice.cli.options import (
     INTERRUPTED,
-    Ghosts,
+    GameOptions,
     Json,
     LayoutName,
-    MaxSteps,
-    RulesName,
     Seed,
     die_on_interrupt,
-    open_start,
     say,
+    with_option_groups,
 )
 from pacadvice.files.errors import InputError
 from pacadvice.ui.quoting import command_line
@@ -24,11 +22,11 @@ from pacadvice.ui.quoting import command_line
 _MINUTES = 5.0
 
 
+@with_option_groups
 def train(
     layout: LayoutName,
-    ghosts: Ghosts = "random",
-    rules: RulesName = None,
-    max_steps: MaxSteps = None,
+    *,
+    game: GameOptions,
     minutes: Annotated[float | None, Option(metavar="M", min=0.001, help="How long to learn (5).")] = None,
     steps: Annotated[int | None, Option(metavar="N", min=1, help="Or for how many steps of self-play.")] = None,
     out: Annotated[Path | None, Option(metavar="FILE", help="Left out, it goes where it will be found.")] = None,
@@ -39,13 +37,13 @@ def train(
     """Learn the value of positions in one game by self-play. An interrupted run resumes."""
     if minutes and steps:
         raise InputError("give --minutes or --steps, not both")
-    maze, start = open_start(layout, ghosts, rules, max_steps)
+    maze, start = game.open(layout)
 
     from pacadvice.agents.learning import training
     from pacadvice.ui.reports import learning_curve
     from pacadvice.workers.processes import cores
 
-    options = {"ghosts": ghosts, "rules": start.rules.name, "minutes": minutes, "steps": steps}
+    options = {"ghosts": game.ghosts, "rules": start.rules.name, "minutes": minutes, "steps": steps}
     words = [
         word for key, value in (options | {"jobs": jobs, "seed": seed}).items() if value for word in (f"--{key}", value)
     ]
@@ -74,11 +72,11 @@ def train(
         print(learning_curve.chart(progress), f"The network is in {out}", sep="\n")
 
 
+@with_option_groups
 def assess(
     layout: LayoutName,
-    ghosts: Ghosts = "random",
-    rules: RulesName = None,
-    max_steps: MaxSteps = None,
+    *,
+    game: GameOptions,
     model: Annotated[str | None, Option(metavar="FILE", help="Left out, the one that `learned` would use.")] = None,
     games: Annotated[int, Option(metavar="N", min=1, max=10**6, help="For each row.")] = 2000,
     seed: Seed = 0,
@@ -86,7 +84,7 @@ def assess(
 ) -> None:
     """Measure a network without the tree search: its play, and how well it knows its chance of winning."""
     die_on_interrupt()
-    _, start = open_start(layout, ghosts, rules, max_steps)
+    _, start = game.open(layout)
 
     from pacadvice.agents.kernels.tables import numbering
     from pacadvice.agents.learning import training

@@ -17,6 +17,7 @@ from pacadvice.cli.options import (
     AgentOptions,
     Exploration,
     FallbackName,
+    GameOptions,
     Json,
     Risk,
     RulesName,
@@ -96,25 +97,26 @@ class ModelOptions:
 
 def open_model(
     name: str,
-    max_steps: int | None,
+    game: GameOptions,
+    agent: str | None,
     seed: int | None,
     board: list[str] | None,
-    for_pacman: tuple[str, str | None, str | None],
     options: AgentOptions,
     model_options: ModelOptions,
 ) -> "Setup | None":
-    """Returns the setup for a model, or None if the name is not a model's. `for_pacman` is ghosts, rules and agent."""
+    """Returns the setup in which the window shows a model, or None if the name is not a model's."""
     if not (is_model(name) or (model_options.asked and Path(name).is_file())):
         if board is not None:
             raise InputError(f"--board is for a model, and {name} is none")
         model_options.refuse_for(name)
         return None
-    if for_pacman != ("random", None, None):
+    if (game.ghosts, game.rules, agent) != ("random", None, None):
         raise InputError(f"--ghosts, --rules and --agent are for Pac-Man, and {name} is a model")
-    from pacadvice.ui.setup import model_setup
+    from pacadvice.ui.setup import model_setup, searching
 
-    spec = replace(model_options.spec(name, max_steps), board=tuple(board or ()))
-    return model_setup(spec, model_options.config(options), seed)
+    spec = replace(model_options.spec(name, game.max_steps), board=tuple(board or ()))
+    setup = model_setup(spec, model_options.config(options), seed)
+    return searching(setup) if model_options.states is None else setup
 
 
 @with_option_groups

@@ -52,6 +52,20 @@ TrainingSeed = Annotated[int | None, Option(metavar="N", help="The seed of those
 
 
 @dataclasses.dataclass(frozen=True)
+class GameOptions:
+    """The command-line options that, with a maze, make a game of Pac-Man."""
+
+    ghosts: Ghosts = "random"
+    rules: RulesName = None
+    max_steps: MaxSteps = None
+
+    def open(self, layout: str) -> tuple["Layout", "Position"]:
+        from pacadvice.game.start import open_start
+
+        return open_start(layout, self.ghosts, self.rules, self.max_steps)
+
+
+@dataclasses.dataclass(frozen=True)
 class AgentOptions:
     """The command-line options that change an agent's settings."""
 
@@ -125,8 +139,10 @@ def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
     parameters = inspect.signature(command).parameters.values()
     groups: dict[str, Any] = {p.name: p.annotation for p in parameters if dataclasses.is_dataclass(p.annotation)}
     fields = {name: inspect.signature(group).parameters for name, group in groups.items()}
-    shown = [p for p in parameters if p.name not in groups]
-    shown += [p.replace(kind=p.KEYWORD_ONLY) for of_group in fields.values() for p in of_group.values()]
+    shown: list[inspect.Parameter] = []
+    for parameter in parameters:
+        shown += fields[parameter.name].values() if parameter.name in groups else [parameter]
+    shown = [p.replace(kind=p.KEYWORD_ONLY) for p in shown]
 
     @functools.wraps(command)
     def gathered(**arguments: Any) -> None:
@@ -150,12 +166,6 @@ def refuse_repeated_names(option: str, pairs: Iterable[tuple[str, str]]) -> None
 def say(message: str) -> None:
     """A message may quote a student's name or error, which must not steer the terminal."""
     print(*map(printable, f"pacadvice: {message}".split("\n")), sep="\n", file=sys.stderr)
-
-
-def open_start(name: str, ghosts: str, rules: str | None, max_steps: int | None) -> tuple["Layout", "Position"]:
-    from pacadvice.game import start
-
-    return start.open_start(name, ghosts, rules, max_steps)
 
 
 def die_on_interrupt() -> None:

@@ -14,14 +14,11 @@ from pacadvice.cli.options import (
     LAYOUT_HELP,
     AgentName,
     AgentOptions,
-    Ghosts,
+    GameOptions,
     Json,
     LayoutName,
-    MaxSteps,
-    RulesName,
     Seed,
     die_on_interrupt,
-    open_start,
     say,
     with_option_groups,
 )
@@ -39,9 +36,8 @@ if TYPE_CHECKING:
 @with_option_groups
 def decide(
     layouts: Annotated[list[str], Argument(metavar="LAYOUT...", help=LAYOUT_HELP)],
-    ghosts: Ghosts = "random",
-    rules: RulesName = None,
-    max_steps: MaxSteps = None,
+    *,
+    game: GameOptions,
     agent: Annotated[list[str] | None, Option(metavar="NAME", help=f"{AGENT_HELP} May repeat.")] = None,
     seed: Seed = 0,
     seeds: Annotated[
@@ -50,14 +46,13 @@ def decide(
     why: Annotated[bool, Option("--why", help="Add the winning strategy behind each move's verdict.")] = False,
     tree: Annotated[Path | None, Option(metavar="F.json|F.dot", help="Write the search tree.")] = None,
     as_json: Json = False,
-    *,
     options: AgentOptions,
 ) -> None:
     """Explain the decision in each position."""
     die_on_interrupt()
     agents = [options.settings(name or None, alone=False) for name in dict.fromkeys(agent or [""])]
     options.require_use_of_own(agents)
-    positions = [open_start(name, ghosts, rules, max_steps)[1] for name in layouts]
+    positions = [game.open(name)[1] for name in layouts]
     if seeds and (tree or why):
         raise InputError("--seeds counts the moves of many decisions, and --tree and --why are about one")
     if seeds:
@@ -144,18 +139,16 @@ def _decide(
 def sample(
     layout: LayoutName,
     count: Annotated[int, Option(metavar="N", min=1, max=100_000, help="How many rollouts.")] = 10,
-    ghosts: Ghosts = "random",
-    rules: RulesName = None,
-    max_steps: MaxSteps = None,
+    *,
+    game: GameOptions,
     agent: AgentName = None,
     seed: Seed = 0,
     as_json: Json = False,
-    *,
     options: AgentOptions,
 ) -> None:
     """Draw rollouts that keep to the simulation advice."""
     die_on_interrupt()
-    settings, position = options.settings(agent), open_start(layout, ghosts, rules, max_steps)[1]
+    settings, position = options.settings(agent), game.open(layout)[1]
 
     from pacadvice.agents import agent as thinking
     from pacadvice.agents.compiling import uncompiled_seconds
@@ -195,16 +188,14 @@ def encode(
     layout: LayoutName,
     out: Annotated[Path, Option(metavar="F.qdimacs|F.cnf", help="The shield's QBF, or the safe paths' CNF.")],
     move: Annotated[str | None, Option(metavar="M", help="Pac-Man's first move: N, S, E, W, or - to stay.")] = None,
-    ghosts: Ghosts = "random",
-    rules: RulesName = None,
-    max_steps: MaxSteps = None,
-    agent: AgentName = None,
     *,
+    game: GameOptions,
+    agent: AgentName = None,
     options: AgentOptions,
 ) -> None:
     """Write the advice's formula for other solvers."""
     die_on_interrupt()
-    settings, position = options.settings(agent), open_start(layout, ghosts, rules, max_steps)[1]
+    settings, position = options.settings(agent), game.open(layout)[1]
     first = _legal(move, position) if move else None
     _say_other_readings(settings)
 

@@ -6,14 +6,14 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from pacadvice.cli.options import Ghosts, Json, MaxSteps, RulesName, open_start, say
+from pacadvice.cli.options import GameOptions, Json, say, with_option_groups
 
 
+@with_option_groups
 def scores(
     layout: Annotated[str | None, Argument(metavar="[LAYOUT]", help="Show this maze only, played or not.")] = None,
-    ghosts: Ghosts = "random",
-    rules: RulesName = None,
-    max_steps: MaxSteps = None,
+    *,
+    game: GameOptions,
     measure: Annotated[bool, Option("--measure", help="First play the agents' missing games.")] = False,
     csv: Annotated[Path | None, Option(metavar="FILE.csv", help="Also write the scores as CSV.")] = None,
     as_json: Json = False,
@@ -27,7 +27,7 @@ def scores(
     from pacadvice.ui.reports import standings
 
     archive = Archive(data_folder())
-    opened = open_start(layout, ghosts, rules, max_steps) if layout else None
+    opened = game.open(layout) if layout else None
 
     def read() -> list[Scoreboard]:
         return scoreboards(archive, (opened[0].name, opened[1]))[:1] if opened else scoreboards(archive)

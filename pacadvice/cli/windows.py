@@ -8,17 +8,7 @@ from typer import Argument, Option
 
 from pacadvice.cli.installation import require_pygame_ce
 from pacadvice.cli.models import MODEL_HELP, BoardPairs, ModelOptions, open_model
-from pacadvice.cli.options import (
-    LAYOUT_HELP,
-    AgentName,
-    AgentOptions,
-    Ghosts,
-    MaxSteps,
-    RulesName,
-    open_start,
-    say,
-    with_option_groups,
-)
+from pacadvice.cli.options import LAYOUT_HELP, AgentName, AgentOptions, GameOptions, say, with_option_groups
 from pacadvice.files.errors import InputError
 
 if TYPE_CHECKING:
@@ -34,42 +24,36 @@ _FreshSeed = Annotated[int | None, Option(metavar="N", help="The game's seed (a 
 @with_option_groups
 def watch(
     layout: _World = "small",
-    ghosts: Ghosts = "random",
-    rules: RulesName = None,
-    max_steps: MaxSteps = None,
+    *,
+    game: GameOptions,
     agent: AgentName = None,
     seed: _FreshSeed = None,
     loop: Annotated[bool, Option("--loop", help="Go on from game to game, with a running tally.")] = False,
     full_screen: Annotated[bool, Option("--full-screen", help="Fill the screen.")] = False,
     board: BoardPairs = None,
-    *,
     model_options: ModelOptions,
     options: AgentOptions,
 ) -> None:
     """Watch an agent play, under an overlay of its search."""
-    model = open_model(layout, max_steps, seed, board, (ghosts, rules, agent), options, model_options)
-    model = as_in_the_window(model, model_options)
-    setup = model or pacman_setup(open_start(layout, ghosts, rules, max_steps), agent, seed, options)
+    model = open_model(layout, game, agent, seed, board, options, model_options)
+    setup = model or pacman_setup(game.open(layout), agent, seed, options)
     _open(setup, "watch", loop=loop, full_screen=full_screen)
 
 
 @with_option_groups
 def play(
     layout: _World = "small",
-    ghosts: Ghosts = "random",
-    rules: RulesName = None,
-    max_steps: MaxSteps = None,
+    *,
+    game: GameOptions,
     agent: AgentName = None,
     seed: _FreshSeed = None,
     board: BoardPairs = None,
-    *,
     model_options: ModelOptions,
     options: AgentOptions,
 ) -> None:
     """Play yourself, with the agent as your rival."""
-    model = open_model(layout, max_steps, seed, board, (ghosts, rules, agent), options, model_options)
-    model = as_in_the_window(model, model_options)
-    _open(model or pacman_setup(open_start(layout, ghosts, rules, max_steps), agent, seed, options), "play")
+    model = open_model(layout, game, agent, seed, board, options, model_options)
+    _open(model or pacman_setup(game.open(layout), agent, seed, options), "play")
 
 
 def replay(
@@ -110,12 +94,6 @@ def lesson(
         raise InputError(
             f"there is no display to open a window on ({error}); `site` writes the lessons as pages"
         ) from None
-
-
-def as_in_the_window(model: "Setup | None", options: ModelOptions) -> "Setup | None":
-    from pacadvice.ui.setup import searching
-
-    return searching(model) if model and options.states is None else model
 
 
 def pacman_setup(
