@@ -6,16 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from pacadvice.cli.benchmarks import Baselines, Jobs, PassScore, PassWins, WithFeedback, bench
-from pacadvice.cli.options import (
-    AgentArguments,
-    Ghosts,
-    Json,
-    LayoutName,
-    MaxSteps,
-    RulesName,
-    Training,
-    TrainingSeed,
-)
+from pacadvice.cli.options import AgentArguments, Ghosts, Json, LayoutName, MaxSteps, RulesName, Training, TrainingSeed
 from pacadvice.files.errors import InputError
 
 _CLASS_HELP = 'The class, as submissions.zip:NAME or "class/*/FILE.py:NAME", where NAME is the agent\'s. May repeat.'
@@ -44,23 +35,4 @@ def mark(
     """Play and rank a class's agents, from a zip as Moodle or Canvas exports it."""
     if not agent:
         raise InputError("say which class to mark, as in --agent submissions.zip:ReflexAgent")
-    bench(
-        layout=layout,
-        agent=agent,
-        out=out,
-        games=games,
-        pass_wins=pass_wins,
-        pass_score=pass_score,
-        feedback=feedback,
-        baseline=baseline,
-        rules=rules,
-        ghosts=ghosts,
-        max_steps=max_steps,
-        seed=seed,
-        time_limit=time_limit,
-        agent_args=agent_args,
-        training=training,
-        training_seed=training_seed,
-        jobs=jobs,
-        as_json=as_json,
-    )
+    bench(**locals())  # each option is one of `bench`'s, under the same name
