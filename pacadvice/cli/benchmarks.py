@@ -185,14 +185,11 @@ def _feedback(rows: list["TrialResult"], jobs: int | None) -> dict[int, "Feedbac
     own = {index: row for index, row in enumerate(rows) if row.trial.settings.program}
     calls = ((index, (row.trial.world, row.trial.settings, row.records)) for index, row in own.items())
     found = {}
-    try:
-        prepare_kernels()
-        with local_workers(worker_count(jobs, len(own))) as workers, progress_bar("students", len(own)) as advance:
-            for index, feedback in as_finished(workers, feedback_on, calls):
-                found[index] = feedback
-                advance(len(found))
-    except KeyboardInterrupt:
-        raise Exit(INTERRUPTED) from None
+    prepare_kernels()
+    with local_workers(worker_count(jobs, len(own))) as workers, progress_bar("students", len(own)) as advance:
+        for index, feedback in as_finished(workers, feedback_on, calls):
+            found[index] = feedback
+            advance(len(found))
     return dict(sorted(found.items()))
 
 

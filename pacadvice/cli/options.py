@@ -120,8 +120,11 @@ class AgentOptions:
         from pacadvice.files.yaml_file import SettingError
         from pacadvice.solver.sat import require_unigen
 
-        pairs = [part.partition("=") for part in (self.agent_args or "").split(",")]
-        refuse_repeated_names("--agent-args", [(name.strip(), value) for name, _, value in pairs])
+        values: dict[str, str] = {}
+        for part in (self.agent_args or "").split(","):
+            name, _, value = part.partition("=")
+            if (earlier := values.setdefault(name.strip(), value)) != value:
+                raise InputError(f"--agent-args gives {name.strip()} twice, as {earlier} and as {value}: give it once")
         try:
             settings = settings.changed(**self.changes)
         except SettingError as error:
@@ -154,13 +157,6 @@ def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
     gathered.__signature__ = inspect.Signature(shown)  # type: ignore[attr-defined]
     gathered.__annotations__ = {p.name: p.annotation for p in shown}
     return gathered
-
-
-def refuse_repeated_names(option: str, pairs: Iterable[tuple[str, str]]) -> None:
-    values: dict[str, str] = {}
-    for name, value in pairs:
-        if values.setdefault(name, value) != value:
-            raise InputError(f"{option} gives {name} twice, as {values[name]} and as {value}: give it once")
 
 
 def say(message: str) -> None:

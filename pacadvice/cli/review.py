@@ -8,9 +8,9 @@ from operator import attrgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Exit, Option
+from typer import Argument, Option
 
-from pacadvice.cli.options import INTERRUPTED, MAX_JOBS, Json, say, worker_count
+from pacadvice.cli.options import MAX_JOBS, Json, say, worker_count
 from pacadvice.files.errors import InputError
 from pacadvice.ui.quoting import review_command
 
@@ -71,12 +71,9 @@ def _grade(games: "dict[Path, Replay]", jobs: int | None) -> "dict[Path, Review]
     total = sum(map(len, steps.values()))
     workers = worker_count(jobs, max(1, total))
     grade = _grade_here if workers == 1 or total <= _MOST_MOVES_HERE else _grade_in_workers
-    try:
-        prepare_kernels()
-        with progress_bar("moves", total) as advance:
-            return grade({path: replay.game for path, replay in games.items()}, steps, workers, advance)
-    except KeyboardInterrupt:
-        raise Exit(INTERRUPTED) from None
+    prepare_kernels()
+    with progress_bar("moves", total) as advance:
+        return grade({path: replay.game for path, replay in games.items()}, steps, workers, advance)
 
 
 def _grade_here(
