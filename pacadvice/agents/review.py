@@ -171,12 +171,8 @@ def _grade_by_network(position: Position, after: Position) -> Grade:
     return Grade(position.step, played, best, lost, 0.0, chance_lost, forbidden, severity, summary, luck)
 
 
-def grade_by_expert(position: Position, played: Move, seed: int) -> Grade:
+def _grade_with(expert: PaperAgent, played: Move, seed: int, most_lost: float) -> Grade:
     """Grades a move by the expert's odds of survival, or if those allow it, by repeated searches."""
-    return _grade_with(_expert_with_odds(position), played, seed)
-
-
-def _grade_with(expert: PaperAgent, played: Move, seed: int, most_lost: float = math.inf) -> Grade:
     position = expert.context.position
     decision = decide_with(expert, seed, time.perf_counter())
     best, odds = decision.move, decision.verdict.survival

@@ -1,8 +1,9 @@
 from bisect import bisect
 
 from pacadvice import load_layout
-from pacadvice.agents.review import grade_by_expert, point_of_no_return, review
+from pacadvice.agents.review import point_of_no_return, review
 from tests import oracle
+from tests.agents.grading import grade_by_expert
 from tests.mazes import drawn, played, random_position, stumbled
 
 

@@ -7,8 +7,9 @@ import pytest
 
 from pacadvice import decide, load_layout, preset
 from pacadvice.agents.learning.evaluation import win_chances
-from pacadvice.agents.review import grade_by_expert, review
+from pacadvice.agents.review import review
 from tests import oracle
+from tests.agents.grading import grade_by_expert
 from tests.mazes import drawn, played, random_position, stumbled
 
 
