@@ -73,18 +73,12 @@ class _AutomatonTooLargeError(Exception):
     """An automaton has too many states, or takes too much work to build."""
 
 
-def _alphabet_of(formula: Formula, text: str = "") -> tuple[Atom, ...]:
-    """Return a formula's different atoms. Given its `text`, an error points into that."""
+def compile_formula(formula: Formula, text: str = "") -> Automaton:
+    """Return the minimal automaton. Given the formula's `text`, an error points into it."""
     alphabet = tuple(dict.fromkeys(atoms(formula)))
     if len(alphabet) > MAX_ATOMS:
         cause = f"the formula has {len(alphabet)} different atoms; the limit is {MAX_ATOMS}"
         raise FormulaError(cause, text, alphabet[MAX_ATOMS].column if text else None)
-    return alphabet
-
-
-def compile_formula(formula: Formula, text: str = "") -> Automaton:
-    """Return the minimal automaton. Given the formula's `text`, an error points into it."""
-    alphabet = _alphabet_of(formula, text)
     try:
         return _build(formula, _Progression(alphabet))
     except _AutomatonTooLargeError:
