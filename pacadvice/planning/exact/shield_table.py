@@ -8,7 +8,7 @@ choice follows by its transitions.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -29,6 +29,9 @@ class ShieldTable:
         self.product, self.options = product, options
         self._begins_step = product.is_choice if skips_forced_states else ~product.mdp.terminal  # by state
         self.depth, self._mdp = options.depth, product.mdp
+        # Both are kept for each cost of an outright violation, which is 1 or infinite.
+        self._risks = cache(self._new_risks)
+        self._least_risks = cache(self._solve_least_risks)
 
     def allowed(self, steps: int | None) -> np.ndarray:
         return self.verdicts(steps)[0]
@@ -46,9 +49,9 @@ class ShieldTable:
         if self.options.fallback == "longest":
             inductions.append(self._safe_steps)
         if self.options.fallback == "likeliest" or self.options.risk > 0:
-            inductions.append(self._risks)
+            inductions.append(self._risks(1.0))
         if self.options.fallback == "likeliest" and not self.product.is_safety:
-            inductions.append(self._cautious_risks)
+            inductions.append(self._risks(math.inf))
         return 1 + max(induction.stages.same_as(steps - 1) for induction in inductions)
 
     def safe(self, steps: int | None, choices: slice = _ALL) -> np.ndarray:
@@ -68,9 +71,8 @@ class ShieldTable:
     def risks(self, steps: int | None, choices: slice = _ALL, outright: float = 1.0) -> np.ndarray:
         """The least expected cost of a violation after each choice, within the depth, as for an `OddsBackend`."""
         if steps is not None or self.depth:
-            return (self._risks if outright == 1 else self._cautious_risks).by_choice(steps, choices)
-        least = self._least_risks_without_limit if outright == 1 else self._least_cautious_risks_without_limit
-        return _over_transitions(self.product, least, 1.0, _expectation, choices, outright)
+            return self._risks(outright).by_choice(steps, choices)
+        return _over_transitions(self.product, self._least_risks(outright), 1.0, _expectation, choices, outright)
 
     # For ever, and without a limit on the episode.
 
@@ -108,20 +110,13 @@ class ShieldTable:
             step += 1
         return safe_steps
 
-    @cached_property
-    def _least_risks_without_limit(self) -> np.ndarray:
-        return self._least_risks(np.ones(self._mdp.choice_count, bool))
-
-    @cached_property
-    def _least_cautious_risks_without_limit(self) -> np.ndarray:
-        return self._least_risks(~self._mdp.any_transition(self.product.outright))
-
-    def _least_risks(self, usable: np.ndarray) -> np.ndarray:
-        """By state, and infinite where the usable choices can run out.
+    def _solve_least_risks(self, outright: float) -> np.ndarray:
+        """By state. If `outright` is infinite, so is the risk wherever an outright violation cannot be avoided.
 
         It is solved as a model in which a violation leads to an added end state, and costs 1.
         """
         mdp, violates = self._mdp, self.product.violates
+        usable = np.ones(mdp.choice_count, bool) if outright == 1 else ~mdp.any_transition(self.product.outright)
         with_end = SparseMDP(
             np.append(mdp.first_choice, mdp.first_choice[-1]),
             mdp.first_transition,
@@ -141,13 +136,8 @@ class ShieldTable:
     def _possible_violations(self) -> "_ViolationOdds":
         return _ViolationOdds(self.product, self._begins_step, self.depth, worst_case=True)
 
-    @cached_property
-    def _risks(self) -> "_ViolationOdds":
-        return _ViolationOdds(self.product, self._begins_step, self.depth)
-
-    @cached_property
-    def _cautious_risks(self) -> "_ViolationOdds":
-        return _ViolationOdds(self.product, self._begins_step, self.depth, outright=math.inf)
+    def _new_risks(self, outright: float) -> "_ViolationOdds":
+        return _ViolationOdds(self.product, self._begins_step, self.depth, outright=outright)
 
 
 @dataclass(frozen=True)
