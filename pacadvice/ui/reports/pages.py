@@ -74,7 +74,7 @@ def _write_feedback(page: Path, stem: str, row: TrialResult, feedback: Feedback,
             settings["program"] = without_paths(settings["program"], row)
             text = replace(replay, settings=settings, forfeit=without_paths(replay.forfeit, row)).text()
             write_atomically(page.with_name(name), text)
-            games[seed] = _data_address("application/json", text.encode())
+            games[seed] = f"data:application/json;base64,{base64.b64encode(text.encode()).decode()}"
         command = review_command(Path(name), step)
         return {"seed": seed, "step": step, "file": name, "game": games[seed], "command": command}
 
@@ -125,10 +125,6 @@ def _remove_other_pages(folder: Path, names: set[str]) -> None:
     for page in folder.glob("*-feedback.html"):
         if page.name not in names and _GENERATOR.encode() in page.read_bytes():
             page.unlink()
-
-
-def _data_address(kind: str, content: bytes) -> str:
-    return f"data:{kind};base64,{base64.b64encode(content).decode()}"
 
 
 def _render(template: str, path: Path, **context: Any) -> None:
