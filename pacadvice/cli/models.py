@@ -115,6 +115,8 @@ def open_model(
     from pacadvice.ui.setup import model_setup, searching
 
     spec = replace(model_options.spec(name, game.max_steps), board=tuple(board or ()))
+    if spec.kind() is MAZE:  # which only `plan` takes for a model
+        model_options.refuse_for(name)
     setup = model_setup(spec, model_options.config(options), seed)
     return searching(setup) if model_options.states is None else setup
 

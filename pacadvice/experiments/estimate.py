@@ -78,7 +78,8 @@ def estimate(played: TrialResult[ModelWorld, PlannerConfig], analyses: list[Mode
         notices.append(f"the figures are for the property as {change} changes it, and not as it is written")
     elif bounds and world.query and world.query.threshold:
         holds = world.query.threshold.holds(bounds, probability=world.query.measure == "P")
-    if not waiting and (missed := missed_target_notice(world, config, results, bounds)):
+    is_ruled_out = bool(bounds and advised_bounds and advised_bounds.upper == 0 < bounds.lower)
+    if not (waiting or is_ruled_out) and (missed := missed_target_notice(world, config, results, bounds)):
         notices.append(missed)
     met = Counter(label for record in played.records for label in record.labels)
     choices = sum(record.choices for record in played.records)

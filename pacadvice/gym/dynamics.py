@@ -1,11 +1,13 @@
 """Where an environment's steps come from: a Gymnasium source itself, or else the model."""
 
 import copy
+import warnings
 from typing import Any, NamedTuple, Protocol
 
 import gymnasium
 import numpy as np
 
+from pacadvice.files.errors import Notice
 from pacadvice.gym.observations import observer_for
 from pacadvice.worlds.gym import GymWorld, mismatch_error
 from pacadvice.worlds.gym_check import unlisted_step
@@ -76,6 +78,9 @@ class SourceDynamics:
             raise mismatch_error(world.name, unlisted_step(position.state, action, observed, reward))
         after = position.followed_by(action, state, float(reward))
         if truncated:  # the source has cut the episode off for a reason of its own
+            if after.moves:
+                cause = f"{world.name} has cut an episode off by itself, which a shield cannot plan for"
+                warnings.warn(f"{cause}: give its limit as `max_steps`", Notice, stacklevel=3)
             after = after._replace(moves=())
         return Step(after, observation, info, float(reward), state < 0, truncated or after.step == world.steps)
 

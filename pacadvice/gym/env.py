@@ -178,8 +178,9 @@ class ShieldedEnv(gymnasium.Env[Any, Any]):
         position = step.position
         self.state, self.memory = position.state, reading.memory
         self._position = None if position.over else position
-        if self.shield:
-            verdict = self.shield.verdict(self.state, self.memory, steps_left=position.steps_left or None)
+        if self.shield:  # after a cut-off no action is taken, but a learner may still value the state by its mask
+            steps_left = position.steps_left or self.model.max_steps
+            verdict = self.shield.verdict(self.state, self.memory, steps_left=steps_left)
         else:
             verdict = allow_all(self.model.actions(self.state))
         self._verdict, self._mask = verdict, self._numbering.mask(verdict.legal, verdict.allowed)

@@ -42,9 +42,10 @@ def model_spec(
         raise InputError(f"ghosts and rules are for Pac-Man, and {name} is no maze")
     elif not isinstance(source, str):
         spec = _with_object(spec, source)
-    if labels is not None and not (callable(labels) and spec.kind().takes_labels):
-        cause = f"{name} has labels of its own" if callable(labels) else f"{labels!r:.60} is none"
-        raise InputError(f"labels is a function from a state to the names that hold in it, and {cause}")
+    if labels is not None and not callable(labels):
+        raise InputError(f"labels is a function from a state to the names that hold in it, and not {labels!r:.60}")
+    if labels and not spec.kind().takes_labels:
+        raise InputError(f"{name} has labels of its own: leave out `labels`")
     return spec
 
 

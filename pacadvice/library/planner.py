@@ -68,15 +68,18 @@ class Planner(Generic[S, A]):
             fallback=fallback,
             risk=risk,
         )
+        if callable(labels):
+            raise InputError("labels lists all the names that there are; for a function of a state, see `load`")
         self._engine: PlannerEngine[S, A]
         if isinstance(mdp, Model):
             world = mdp.world
             config = config if states else config.changed(states=world.spec.budget())
             self._engine = PlannerEngine(world.new_evaluator(world.new_problem(config, labels)))
-            self._starts = [start for _, start in world.starts]
+            self._starts, self._limit = [start for _, start in world.starts], world.steps
         else:
             self._engine = PlannerEngine(Evaluator(PlanningProblem.over_labels(mdp, config, labels, from_python=True)))
             self._starts = [start for start in [start_of(mdp)] if start is not None]
+            self._limit = (limit := getattr(mdp, "max_steps", None)) and read_count("max_steps", limit)
         self._is_start_assumed = not self._starts
 
     def decide(
@@ -84,7 +87,8 @@ class Planner(Generic[S, A]):
     ) -> Decision[S, A]:
         """The same state, history and seed give the same decision. It always carries its trace.
 
-        Give `steps_left` if the process is cut off after so many steps, this one among them. `history` holds the
+        Give `steps_left` if the process is cut off after so many steps, this one among them. A model's own
+        `max_steps` counts where the steps so far are known. `history` holds the
         episode's states from its start up to this one. Advice that depends on earlier steps needs it in every state
         but the first.
         """
@@ -96,11 +100,12 @@ class Planner(Generic[S, A]):
         if problem.monitor().remembers:
             self._engine.prepare(ModelContext(state, left))  # the labels that it meets may tell that `Fpit` is `F pit`
         if not (problem.selection and problem.monitor().remembers):
-            return self._engine.decide(ModelContext(state, left), python_scalar(seed))
+            start = EpisodeStart(state, left) if state in self._starts else None
+            return self._engine.decide(ModelContext(state, left, start=start), python_scalar(seed))
         self._starts = self._starts or [state]
         if state not in self._starts:
             raise MissingMemoryError(problem.selection.text, _GIVE_HISTORY)
-        decision = self._engine.decide(problem.first_context(state, left), python_scalar(seed))
+        decision = self._engine.decide(problem.first_context(state, left or self._limit), python_scalar(seed))
         if self._is_start_assumed:
             assumed = (
                 f"this state is taken for the episode's start, as the MDP has no `start`; if it is not, {_GIVE_HISTORY}"
@@ -114,6 +119,8 @@ class Planner(Generic[S, A]):
             require_hashable(earlier, "a state")
         if not states or states[-1] != state:
             raise InputError("history must hold the episode's states from its start, and end with the present one")
+        if steps_left is None and self._limit and len(states) <= self._limit:
+            steps_left = self._limit - (len(states) - 1)
         problem, steps = self._engine.problem, None if steps_left is None else steps_left + len(states) - 1
         self._engine.prepare(problem.first_context(states[0], steps))
         return ModelContext(state, steps_left, problem.monitor().memory_after(states), EpisodeStart(states[0], steps))

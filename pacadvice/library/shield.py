@@ -28,7 +28,7 @@ from pacadvice.solver.cnf import TooLargeError
 _EFFORT = 20.0  # the work that a verdict may take, as a multiple of that at the root of a search
 _CACHED_VERDICTS = 20_000
 _FALLBACKS = {
-    "likeliest": "the shield allows those that are likeliest to keep it",
+    "likeliest": "the shield allows the likeliest to keep it, of those that cannot break it outright, if any",
     "longest": "the shield allows those that are safe for longest",
     "all": "the shield allows all",
 }
@@ -198,7 +198,9 @@ class Shield:
         is_impossible = config.risk == 0 and any(prospect.keeping == "impossible" for prospect in prospects)
         if is_broken or is_impossible or not all(verdict.enforceable for verdict in verdicts):
             cause = f"the advice cannot be ensured in {world.name}, as no way of playing is sure to keep it"
-            yield f"{cause} from the start: where no action is safe, {_FALLBACKS[config.fallback]}"
+            start = "the start" if len(starts) == 1 else "every start"
+            within = f" within {world.steps:,} steps" if world.steps and not self.advice.automaton.is_safety else ""
+            yield f"{cause} from {start}{within}: where no action is safe, {_FALLBACKS[config.fallback]}"
         if prospects and (waiting := worst(prospects).waiting_notice(from_python=True)):
             yield waiting
 
@@ -210,6 +212,9 @@ class Shield:
         require_memory(self.advice.automaton, memory)
         if not self._model.actions(state):
             return allow_all(())
+        if steps_left is None and self._model.max_steps and not self.advice.automaton.is_safety:
+            cause = f"{self._model.name} is cut off after {self._model.max_steps:,} steps, which can break this advice"
+            warnings.warn(f"{cause}: give `steps_left`, or the verdict is for an episode without a limit", Notice, 3)
         shield = self._shield_at(state, memory, steps_left)
         for notice in shield.notices():
             warnings.warn(f"{notice}, and its verdict is not enforceable", Notice, stacklevel=3)

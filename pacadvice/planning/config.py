@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, TypeAdapter, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, TypeAdapter, ValidationError
 
 from pacadvice.files.yaml_file import SettingError
 from pacadvice.planning.mdp import read_number
@@ -16,12 +16,29 @@ STATES = 100_000
 
 # In choices. "auto" is for ever if the model fits the budget of states, and else DEPTH. None is for ever, or an error.
 Depth = int | Literal["auto"] | None
+TerminalReward = Literal["auto"] | float | Callable[[Any], float]
 
 _FromNumpy = BeforeValidator(python_scalar)
 _Count = Annotated[int, Field(ge=1), _FromNumpy]
 _Number = Annotated[float, Field(allow_inf_nan=False), _FromNumpy]
 _Reward = Annotated[float, BeforeValidator(lambda value: read_number(value, "it"))]  # which may be infinite
 _COUNT: TypeAdapter[int] = TypeAdapter(_Count)
+
+
+def _read_depth(value: Any) -> Depth:
+    if value is None or (isinstance(value, str) and value == "auto"):
+        return value  # type: ignore[return-value]
+    try:
+        return _COUNT.validate_python(value)
+    except ValidationError:
+        raise ValueError(
+            f'should be a whole number from 1 on, or in Python None or "auto", not {value!r:.40}'
+        ) from None
+
+
+def _read_terminal_reward(value: Any) -> TerminalReward:
+    is_as_given = callable(value) or (isinstance(value, str) and value == "auto")
+    return value if is_as_given else read_number(value, 'unless it is "auto" or a function of a state, it')
 
 
 class PlannerConfig(BaseModel):
@@ -31,7 +48,7 @@ class PlannerConfig(BaseModel):
 
     selection_advice: str | None = None
     simulation_advice: str | None = None
-    depth: _Count | Literal["auto"] | None = "auto"
+    depth: Annotated[Depth, PlainValidator(_read_depth)] = "auto"
     fallback: Fallback = "likeliest"
     risk: Annotated[_Number, Field(ge=0, le=1)] = 0.0
     horizon: Annotated[_Count, Field(le=MAX_HORIZON)] = 10
@@ -39,7 +56,7 @@ class PlannerConfig(BaseModel):
     rollouts: _Count = 10
     discount: Annotated[_Number, Field(gt=0, le=1)] = 1.0
     exploration: Annotated[_Number, Field(ge=0)] | None = None
-    terminal_reward: Literal["auto"] | _Reward | Callable[[Any], float] = "auto"
+    terminal_reward: Annotated[TerminalReward, PlainValidator(_read_terminal_reward)] = "auto"
     terminal_expression: str | None = None  # over a PRISM model's variables, in place of `terminal_reward`
     failure_reward: _Reward | None = None
     states: _Count = STATES
@@ -56,7 +73,7 @@ class PlannerConfig(BaseModel):
             raise SettingError.of(error, PlannerConfig) from None
 
     def stored(self) -> dict[str, Any]:
-        return self.model_dump()
+        return dict(self)
 
     @property
     def auto(self) -> bool:

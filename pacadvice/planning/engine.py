@@ -46,6 +46,7 @@ class PlannerEngine(Generic[S, A]):
         decision = method.decide(progress)
         notices = [
             *filter(None, [self.waiting_notice(context)]),
+            *problem.start_notices(context),
             *problem.notices(),
             *decision.notices,
             *method.approximations(),

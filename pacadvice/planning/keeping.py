@@ -19,7 +19,9 @@ class Prospect(NamedTuple):
 
     keeping: Keeping
     least_risk: float | None = None  # if the shield leaves no way: the least `risk` with which it would
+    lasting_risk: float = 0.0  # the least with which it would all along, and not only just before a limit on steps
     is_everywhere: bool = True  # False if that is so only from some of several starts
+    waiting_fails: bool = False  # whether waiting leaves undone what the advice asks
 
     def waiting_notice(self, *, from_python: bool) -> str | None:
         """Says that the play can only wait, if that is so."""
@@ -28,10 +30,21 @@ class Prospect(NamedTuple):
         cause = "the shield allows only waiting, as every way to finish risks breaking the advice"
         if self.keeping == "only_by_never_finishing":
             cause = "the advice can be kept only by waiting, as every way to finish risks breaking it"
+        if self.waiting_fails:
+            remedy = "`fallback='all'`" if from_python else "--fallback all"
+            cause = f"the shield allows only waiting, which never does what the advice asks ({remedy} would try)"
+            cause += ", as every way to finish risks breaking it outright"
         if not self.is_everywhere:
             cause = f"in some episodes {cause}"
-        rounded_up = Context(prec=3, rounding=ROUND_CEILING).create_decimal_from_float(self.least_risk / SAME_RISK)
-        return f"{cause}: the least {'`risk`' if from_python else '--risk'} that opens a way is {float(rounded_up):g}"
+        if self.least_risk * SAME_RISK >= 1:
+            return f"{cause}, and even surely does: no risk below 1 opens a way"
+        least, lasting = _rounded_up(self.least_risk), _rounded_up(self.lasting_risk)
+        late = f", but only as the limit on steps nears; {lasting:g} opens one all along" if lasting > least else ""
+        return f"{cause}: the least {'`risk`' if from_python else '--risk'} that opens a way is {least:g}{late}"
+
+
+def _rounded_up(risk: float) -> float:
+    return float(Context(prec=3, rounding=ROUND_CEILING).create_decimal_from_float(risk / SAME_RISK))
 
 
 class AdvisedOptimum(NamedTuple):
@@ -46,4 +59,6 @@ def worst(prospects: list[Prospect]) -> Prospect:
     risks = [one.least_risk for one in prospects if one.least_risk is not None]
     keeping = max((one.keeping for one in prospects), key=get_args(Keeping).index)
     is_everywhere = len(risks) in (0, len(prospects)) and all(one.is_everywhere for one in prospects)
-    return Prospect(keeping, max(risks, default=None), is_everywhere)
+    lasting = max(one.lasting_risk for one in prospects)
+    waiting_fails = any(one.waiting_fails for one in prospects)
+    return Prospect(keeping, max(risks, default=None), lasting, is_everywhere, waiting_fails)

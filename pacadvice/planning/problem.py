@@ -105,6 +105,10 @@ class PlanningProblem(Generic[S, A]):
         """An option's name as the user gives it."""
         return f"`{name}`" if self.from_python else f"--{name}"
 
+    def start_notices(self, context: ModelContext) -> Iterator[str]:
+        if context.start and self.monitor().start(context.start.state).violations:
+            yield "the first state of the episode already breaks the advice, which is then read anew from the next"
+
     def notices(self) -> Iterator[str]:
         for formula in self.formulas:
             yield from formula.notices()

@@ -213,7 +213,8 @@ class DecisionText:
     def move_status(self, move: str) -> str:
         """Says what the advice makes of one move, if anything."""
         note = self.odds(move)
-        if steps := self.decision.broken_in.get(move):
+        is_by_odds = note and not self.decision.verdict.enforceable and self.settings.fallback == "likeliest"
+        if (steps := self.decision.broken_in.get(move)) and not is_by_odds:  # or it would be true of every move
             note = f"{'can be caught' if self.forbids_capture else 'advice can break'} in {count(steps, 'step')}"
         return f"forbidden: {note}".removesuffix(": ") if move in self.decision.verdict.pruned else note
 

@@ -96,7 +96,9 @@ def load(spec: ModelSpec) -> ModelWorld:
     options.pop("render_mode", None)  # checking the table must not open a window
     instance = spec.source or _make(spec.model, options)
     core = instance.env.unwrapped
-    if not (hasattr(core, "P") and hasattr(core, "initial_state_distrib")):
+    if hasattr(core, "P") and not hasattr(core, "initial_state_distrib"):
+        raise InputError(f"{spec.model} has a table `P`, and also needs `initial_state_distrib`: each state's odds")
+    if not hasattr(core, "P"):
         remedy = "wrap it in a class with `sample`, and give file.py:name, or shield it by a PRISM model of it"
         raise InputError(f"{spec.model} does not publish its odds; {remedy}")
     try:
@@ -177,5 +179,6 @@ def _make(name: str, options: Mapping[str, Any]) -> "GymInstance":
         with warnings.catch_warnings(action="ignore"):  # each comes again as an error
             env = gymnasium.make(name.partition(":")[2], **options)
     except Exception as error:  # the environment's own code may raise anything at an option that it cannot use
-        raise InputError(f"{name}: {error!s:.300}") from None
+        cause = f"it does not know the value {error}" if isinstance(error, KeyError) else str(error)
+        raise InputError(f"{name}: {cause:.300}") from None
     return GymInstance(env)

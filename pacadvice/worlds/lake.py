@@ -74,6 +74,8 @@ def load(spec: ModelSpec) -> ModelWorld:
     else:
         lake = Lake(_BUILT_IN, _PRIZE, _STEP_COST)
         description = f"{DESCRIPTION} The goal is worth {_PRIZE:g}, and each step costs {_STEP_COST:g}."
+    grid = Grid(lake.rows, lambda state: state)
+    floor = {cell: cell for cell in grid.maze.floor}
     definition = ModelDefinition(
         spec.model,
         lake,
@@ -81,7 +83,8 @@ def load(spec: ModelSpec) -> ModelWorld:
         STEPS,
         labels=("hole", "goal"),
         variables=_variables,
-        grid=Grid(lake.rows, lambda state: state),
+        state_with=lambda _, values: floor[values["row"], values["column"]],
+        grid=grid,
         hazard="hole",
         description=description,
         window_states=1,

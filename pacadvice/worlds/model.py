@@ -330,8 +330,12 @@ class ModelWorld(World[ModelPosition, PlannerConfig]):
         if not monitor.advice:
             return 0
         memory, violations = monitor.read(game.positions)
-        was_stopped = not game.now.over and game.now.step % GIVE_UP != 0
-        return violations + (was_stopped and not monitor.may_end(memory))
+        if game.now.over or monitor.may_end(memory):
+            return violations
+        if game.now.step % GIVE_UP:
+            return violations + 1
+        played = self.engine(config).whole_policy(self.context(game.now, memory))  # it was only given up
+        return violations + (played is not None and played.outlook() == "never_done")
 
     def agent_name(self, config: PlannerConfig) -> str:
         return "planner with advice" if config.selection_advice or config.simulation_advice else "planner"

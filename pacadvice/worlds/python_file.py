@@ -43,6 +43,10 @@ def load(spec: ModelSpec) -> ModelWorld:
     found = find_attribute(load_module(path, "_users_model"), name, path)
     with locating_errors(path):
         mdp = _construct(found, path, arguments) if inspect.isclass(found) or inspect.isfunction(found) else found
+        if hasattr(mdp, "unwrapped"):
+            raise InputError.at(
+                str(path), None, f"`{name}` is a Gymnasium environment: register it, and give gym:MODULE:NAME"
+            )
         definition = _define(mdp, f"{path.name}:{name}", path, spec.labels)
     if not definition.starts:
         raise InputError.at(str(path), None, f"`{name}` must say where an episode begins: give it a `start` state")

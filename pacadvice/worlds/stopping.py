@@ -15,18 +15,14 @@ _CHECK_PERIOD = 4096  # steps, after which it waits so again
 
 def may_stop(engine: PlannerEngine[Any, Any], context: ModelContext, step: int, *, has_violated: bool) -> bool:
     """Whether an episode should stop unfinished, because its result is final or its end is out of sight."""
-    discount = engine.problem.config.discount
+    discount, monitor = engine.problem.config.discount, engine.problem.monitor
     if discount**step <= NEGLIGIBLE:
-        return (
-            engine.problem.monitor().may_end(context.memory) or discount ** max(0, step - _STEPS_FOR_DUE) <= NEGLIGIBLE
-        )
+        return monitor().may_end(context.memory) or discount ** max(0, step - _STEPS_FOR_DUE) <= NEGLIGIBLE
     if context.steps_left is not None:
         return False
     # A check costs more than a step, so it is made at powers of two. Something may be due at just those steps.
     may_give_up = step > 0 and step % GIVE_UP == 0
-    is_checked = step.bit_count() == 1 or (
-        0 < step % _CHECK_PERIOD < _STEPS_FOR_DUE and engine.problem.monitor().remembers
-    )
+    is_checked = step.bit_count() == 1 or (0 < step % _CHECK_PERIOD < _STEPS_FOR_DUE and monitor().remembers)
     if not (may_give_up or is_checked):
         return False
     policy = engine.whole_policy(context)
@@ -35,5 +31,5 @@ def may_stop(engine: PlannerEngine[Any, Any], context: ModelContext, step: int, 
     if policy is None or not policy.is_idle():
         return False
     outlook = policy.outlook()
-    is_kept = outlook == "keeps" and engine.problem.monitor().may_end(context.memory)
+    is_kept = outlook == "keeps" and monitor().may_end(context.memory)
     return is_kept or outlook == "never_done" or has_violated

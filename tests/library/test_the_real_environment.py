@@ -10,6 +10,7 @@ from random import Random
 import pytest
 
 from pacadvice import InputError, load, make_env
+from pacadvice.files.errors import Notice
 from tests.library.models import CASES, Cliff
 from tests.library.test_env import play
 from tests.test_docs import ROOT
@@ -78,6 +79,16 @@ def test_a_step_that_the_table_does_not_allow_is_an_error():
     env.reset(options={"late": True})
     with pytest.raises(InputError, match=r"in state 0 led to state 5 .* which the table does not list"):
         env.step(3)
+
+
+def test_a_source_that_cuts_episodes_off_by_itself_is_reported():
+    class Impatient(FrozenLakeEnv):
+        def step(self, action):
+            observation, reward, terminated, _, info = super().step(action)
+            return observation, reward, terminated, observation == 1, info
+
+    with pytest.warns(Notice, match="give its limit as `max_steps`"):
+        play(make_env(Impatient(), advice="G !hole"), 50)
 
 
 @pytest.mark.parametrize(("action", "reward"), [(0, 1), (1, 0)])
@@ -210,8 +221,9 @@ def test_a_state_is_made_from_its_variables(source):
     [
         (lambda: load("lake").state(colum=1), "did you mean column"),
         (lambda: load("lake").state(row=99), "no state"),
+        (lambda: load("lake").state(row=0), "no state"),
         (lambda: load("gym:FrozenLake-v1").state(column=4), "no state"),
-        (lambda: load("crossing").state(row=-1), "row must be from 0 to"),
+        (lambda: load("crossing").state(row=-1), "row must be a whole number from 0 to"),
         (lambda: load("small").state(row=0), "not on the maze's floor"),
         (lambda: load("crossing", labels=lambda _: ()), "has labels of its own"),
         (lambda: load(Cliff(), labels=lambda _: ()), "has labels of its own"),

@@ -108,3 +108,13 @@ def test_a_won_duel_offers_the_next_rival_and_the_menu_has_the_ladder(home):
         assert user.screen.setup.settings == preset("selection")
         user.click_tip("Your rival")
         assert user.row_of("No advice")[-1].startswith("1 won, 0 lost")
+
+
+def test_inspecting_a_clear_puzzle_shows_its_one_answer():
+    index, puzzle = next((index, one) for index, one in enumerate(course()) if one.kind == "clear")
+    with window(WatchRequest(setup())) as user:
+        user.click("Puzzles")
+        user.screen.choose(index)
+        user.click("Inspect")
+        user.until(lambda: user.inspector.record)
+        assert user.inspector.record.decision.verdict.allowed == (puzzle.answer,)

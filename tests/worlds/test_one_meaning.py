@@ -1,6 +1,7 @@
 """A formula is read over the episode by `plan`, `Planner`, `solve` and `Shield` alike, and their defaults keep it."""
 
 import json
+import re
 import warnings
 
 import pytest
@@ -11,6 +12,7 @@ from tests.planning.test_auto import Table
 from tests.worlds.test_answers import CASES
 
 ALL_REWARDS = "Rmax=? [C]"
+IDLING = " rewards [wait] true : 1; endrewards"
 PAINT = "G (paint -> G !sand)"
 
 
@@ -56,7 +58,8 @@ def test_waiting_is_said_first_with_the_least_risk_that_opens_a_way(run):
     found = json.loads(run(*lake))
     assert (found["mean"], found["advice_broken"], found["advice_keeping"]) == (0, 0, "only_by_never_finishing")
     assert run.said.startswith("pacadvice: the advice can be kept only by waiting")
-    named = float(run.said.splitlines()[0].split()[-1])
+    named, lasting = map(float, re.search(r"is (\S+), but only .*; (\S+) opens one all along", run.said).groups())
+    assert json.loads(run(*lake, "--risk", str(lasting)))["mean"] > 0.4
     assert found["least_risk"] <= named < 1.01 * found["least_risk"]
     assert json.loads(run(*lake, "--risk", str(named)))["least_risk"] is None and "waiting" not in run.said
     assert json.loads(run(*lake, "--risk", str(0.99 * found["least_risk"])))["least_risk"] == found["least_risk"]
@@ -135,3 +138,60 @@ def test_a_depth_of_none_is_for_ever_or_an_error_for_the_planner_too():
     with pytest.raises(InputError, match="depth=None needs the whole model"):
         Planner(Workshop(), advice="G !sand", depth=None, states=2).decide("bare")
     assert Planner(Workshop(), advice="G !sand", states=2).decide("bare").verdict.depth == 3
+
+
+class Idler:
+    """Waiting pays, and the goal is two steps away."""
+
+    start, max_steps = 0, 4
+
+    def actions(self, state):
+        return ["go", "wait"] if state < 2 else []
+
+    def transitions(self, state, action):
+        return [(1, state + 1, 0) if action == "go" else (1, state, 1)]
+
+    def labels(self, state):
+        return {"goal"} if state == 2 else set()
+
+
+@pytest.mark.parametrize("source", [Idler(), load(Idler())], ids=["an object", "loaded"])
+def test_the_planner_counts_a_models_own_limit(source):
+    planner, states = Planner(source, advice="F goal"), [0]
+    for _ in range(Idler.max_steps):
+        if states[-1] < 2:
+            states.append(states[-1] + (planner.decide(states[-1], history=states).move == "go"))
+    assert states[-1] == 2 and len(states) == 5
+
+
+def test_a_shield_that_is_not_told_the_steps_left_says_so_if_they_matter():
+    with pytest.warns(Notice, match="give `steps_left`"):
+        Shield(Idler(), "F goal").verdict(0, 0)
+    with warnings.catch_warnings(action="error"):
+        Shield(Idler(), "G (goal -> last)").verdict(0, 0, steps_left=2)
+        Shield("lake", "G !hole").verdict((1, 1), 0)
+
+
+def test_the_planner_says_that_the_start_breaks_the_advice():
+    assert "already breaks the advice" in Planner(Workshop(), advice="G !bare").decide("bare").notices[0]
+
+
+def test_an_episode_that_is_given_up_and_would_never_do_what_is_due_is_broken(run, tmp_path):
+    (tmp_path / "m.nm").write_text(
+        "mdp module m s : [0..1]; [go] s=0 -> (s'=1); [wait] s=0 -> true; endmodule" + IDLING
+    )
+    found = json.loads(run("plan", "m.nm", "--property", ALL_REWARDS, "--advice", "F s=1", "--episodes", "1", "--json"))
+    assert (found["cut_short"], found["advice_broken"]) == (1, 1)
+
+
+def test_waiting_that_fails_the_advice_is_not_passed_off_as_keeping_it(run):
+    pytest.importorskip("gymnasium")
+    run("plan", "gym:FrozenLake-v1", "--advice", "!hole U goal", "--episodes", "1")
+    assert "only waiting, which never does what the advice asks (--fallback all would try)" in run.said
+
+
+def test_a_bad_depth_is_told_what_it_may_be():
+    with pytest.raises(
+        InputError, match=r'^depth: should be a whole number from 1 on, or in Python None or "auto", not 0'
+    ):
+        Shield("lake", "G !hole", depth=0)

@@ -125,13 +125,15 @@ class AdvisedRegion(Generic[S]):
 
     def _prospect(self, number: int, steps: int | None) -> Prospect:
         least_risk = self._ways.least_risk(self.table, number, steps)
+        lasting = self._ways.lasting_risk(self.table, number, steps) if least_risk else 0.0
         if not self.can_keep(number, steps):
-            return Prospect("impossible", least_risk)
+            waiting_fails = bool(least_risk) and not self.product.accepting[number]
+            return Prospect("impossible", least_risk, lasting, waiting_fails=waiting_fails)
         if self.wants_certainty:
             must_wait = least_risk is not None
         else:
             must_wait = self._ways.least_risk(self._for_ever, number, steps) is not None
-        return Prospect("only_by_never_finishing" if must_wait else "kept", least_risk)
+        return Prospect("only_by_never_finishing" if must_wait else "kept", least_risk, lasting)
 
     @cached_property
     def _keeping_choices(self) -> "_KeepingChoices":

@@ -22,11 +22,12 @@ class WaysToFinish:
         """Returns None if the shield leaves a way from a state, or if there is none at any risk."""
         if self._finishes_safely[state] or not self._finishes_at_all[state]:
             return None
-        least = self._least_without_limit(table, state) if steps is None else self._least_within(table, state, steps)
+        least = self.lasting_risk(table, state, None) if steps is None else self._least_within(table, state, steps)
         return least if 0 < least < math.inf else None
 
-    def _least_without_limit(self, table: ShieldTable, state: int) -> float:
-        needed = _risks_needed(table, None)
+    def lasting_risk(self, table: ShieldTable, state: int, steps: int | None) -> float:
+        """The least risk that opens a way while so many steps are left. There must be a way at some risk."""
+        needed = _risks_needed(table, steps)
         levels = np.unique(needed)
         return float(levels[bisect_left(levels, True, key=lambda level: self._finishes(needed <= level)[state])])
 

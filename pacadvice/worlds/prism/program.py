@@ -100,10 +100,14 @@ class Program:
         state = 0
         for name, variable in self.scope.variables.items():
             value = values[name]
-            if not (isinstance(value, int) and variable.low <= value <= variable.high):
-                wanted = "True or False" if variable.type == "bool" else f"from {variable.low} to {variable.high}"
+            if not (isinstance(value, int | float) and variable.low <= value <= variable.high and value % 1 == 0):
+                wanted = (
+                    "True or False"
+                    if variable.type == "bool"
+                    else f"a whole number from {variable.low} to {variable.high}"
+                )
                 raise InputError(f"the variable {name} must be {wanted}, not {value!r:.60}")
-            state |= value - variable.low << variable.shift
+            state |= int(value) - variable.low << variable.shift
         return state
 
     def _candidate_groups(self, state: int) -> Iterable[tuple[str, list[ActionCommands]]]:

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 from functools import partial
 
@@ -186,11 +187,13 @@ class PuzzlesScreen(Screen):
         """Opens the puzzle's start under the shield that proves it, which gives the answer away."""
         puzzle, attempt.is_helped = attempt.puzzle, True
         depth = min(puzzle.steps, MAX_DEPTH)
-        horizon = puzzle.steps if puzzle.kind == "clear" else max(puzzle.steps, preset().horizon)
+        start, horizon = puzzle.position, max(puzzle.steps, preset().horizon)
+        if puzzle.kind == "clear":  # the game must be won before it ends
+            start = replace(start, rules=replace(start.rules, max_steps=puzzle.steps))
         settings = preset().changed(
             selection_advice=ADVICE[puzzle.kind], depth=depth, horizon=horizon, shield="compiled"
         )
-        setup = PacmanSetup(PacmanWorld("puzzle", puzzle.position), settings, 0)
+        setup = PacmanSetup(PacmanWorld("puzzle", start), settings, 0)
         self._app.request = InspectRequest(setup, Replay(setup.game(), "the puzzle"))
 
     def _draw_panel(self, gui: Gui, rect: FRect) -> None:
