@@ -54,7 +54,8 @@ class Lookahead:
 
     def rerun(self) -> Rerun[SearchState, str]:
         search = self._search
-        exploration = _EXPLORATION * (max(self.values.values()) - min(self.values.values()))
+        spread = max(self.values.values()) - min(self.values.values())
+        exploration = search.config.exploration_or(_EXPLORATION * spread)
         tree = partial(Search, search, search.root, horizon=search.config.horizon, exploration=exploration)
         return rerun_by_values(tree, search.selection_advice, self, search.seed)
 
