@@ -35,7 +35,7 @@ def play(env: Any, values: np.ndarray, rng: np.random.Generator, exploration: fl
 episodes = int(sys.argv[1]) if len(sys.argv) > 1 else 10_000
 seed = int(sys.argv[2]) if len(sys.argv) > 2 else 0
 for name, advice in (("no shield", None), ("shield", "G !hole")):
-    env = pacadvice.make_env("gym:FrozenLake8x8-v1", advice=advice, depth=None)
+    env = pacadvice.make_env("gym:FrozenLake8x8-v1", advice=advice)
     env.reset(seed=seed)
     values, rng = np.zeros((64, 4)), np.random.default_rng([seed, 2])
     # Exploration and learning fall to a twentieth over the first four fifths of the episodes.
