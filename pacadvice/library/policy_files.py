@@ -72,7 +72,7 @@ def save_shield(path: Path, world: ModelWorld, products: Sequence[AdvisedRegion[
 def _policy_rows(table: "_Table", parts: Iterable[RegionPolicy], limit: int | None) -> Iterator[_Row]:
     for part in parts:
         entries = _entries(part, limit)
-        for number, row, actions in table.states(part):
+        for number, row, actions in table.states(part) if entries else ():  # with no step left, there is no action
             ends = [later.steps and later.steps - 1 for later in entries[number][1:]]
             for entry, last in zip(entries[number], [*ends, limit], strict=True):
                 steps = dict(zip(_STEPS_COLUMNS, (entry.steps, last), strict=True))

@@ -69,10 +69,13 @@ class PreferenceFile:
 
     def save_changes(self) -> None:
         if self._writable and self.values != self._saved:
+            changes = {name: value for name, value in self.values if value != getattr(self._saved, name)}
             self._saved = self.values.model_copy()
+            stored = self._load().model_copy(update=changes)  # another window may have saved changes of its own
             try:
-                content = {"format": FORMAT} | self.values.model_dump(mode="json")
-                write_atomically(self._path, json.dumps(content, indent=1))
+                if self._writable:
+                    content = {"format": FORMAT} | stored.model_dump(mode="json")
+                    write_atomically(self._path, json.dumps(content, indent=1))
             except OSError as error:
                 self._writable = False
                 self._on_problem(f"Preferences cannot be saved in {self._path.parent}: {error.strerror}.")
