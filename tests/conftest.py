@@ -46,7 +46,8 @@ def scratch(tmp_path_factory):
 @pytest.fixture
 def run(capsys, monkeypatch, tmp_path):
     """Returns standard output, or standard error where a status other than 0 is expected."""
-    from pacadvice.cli import main
+    from pacadvice.cli import benchmarks, main
+    from pacadvice.workers.sandbox import why_unavailable
 
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("signal.signal", lambda *_: None)
@@ -54,6 +55,10 @@ def run(capsys, monkeypatch, tmp_path):
     monkeypatch.setattr("pacadvice.agents.compiling._UNCOMPILED_SECONDS", 0)
     monkeypatch.setattr("pacadvice.ui.progress.looks_cold", lambda: False)
     monkeypatch.setattr("pacadvice.ui.progress._SECONDS_BETWEEN_LINES", 3600)
+
+    if why_unavailable():  # a class would be refused, and all else about it is still to be tested
+        choose = benchmarks._with_sandbox
+        monkeypatch.setattr(benchmarks, "_with_sandbox", lambda trials, wanted: choose(trials, wanted=False))
 
     def run(*arguments, status=0):
         monkeypatch.setattr(sys, "argv", ["pacadvice", *arguments])

@@ -101,6 +101,8 @@ class Settings(ConfigSchema):
     training: int | None = Field(default=None, ge=0, le=MAX_TRAINING)  # None leaves it to the agent's `numTraining`
     training_seed: int = Field(default=0, ge=0, le=10**9)
     student_folder: str | None = Field(default=None, max_length=1000)  # what is written there goes to a copy
+    shares_folder: bool = False  # whether other students' files lie in that folder too
+    sandbox: bool = False  # for a student's agent
     implementation: _AgentName | None = None  # the agent whose class decides, if the flags above do not select it
 
     @property
@@ -134,7 +136,7 @@ class Settings(ConfigSchema):
     def stored(self) -> dict[str, Any]:
         """The settings as replays and journals store them."""
         unused = {name for name in _OMITTED_AT_DEFAULT if getattr(self, name) == Settings.model_fields[name].default}
-        stored = self.model_dump(exclude=unused)
+        stored = self.model_dump(exclude={*unused, "shares_folder", "sandbox"})  # which do not change a game
         return stored | {"fallback": self.shield_options.fallback} if self.shielded else stored
 
     def changed(self, /, **changes: Any) -> "Settings":

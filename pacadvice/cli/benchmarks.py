@@ -51,6 +51,7 @@ PassWins = Annotated[
 ]
 PassScore = Annotated[float | None, Option(metavar="N", help="The mean score that an agent must reach.")]
 WithFeedback = Annotated[bool, Option("--feedback", help="Write a page for each student into --out.")]
+NoSandbox = Annotated[bool, Option("--no-sandbox", help="Run a class's code with all your rights.")]
 Baselines = Annotated[
     list[str] | None,
     Option(metavar="NAME", help="A built-in agent to show beside users' in --out, or none (plain and expert)."),
@@ -84,6 +85,7 @@ def bench(
     pass_score: PassScore = None,
     feedback: WithFeedback = False,
     baseline: Baselines = None,
+    no_sandbox: NoSandbox = False,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Play on this Dask cluster.")] = None,
     as_json: Json = False,
     *,
@@ -129,14 +131,18 @@ def bench(
         raise InputError("--feedback and --baseline need your own agents and a folder: give --agent and --out DIR")
     if feedback:
         require_pygame_ce()
+    trials = _with_sandbox(trials, wanted=not no_sandbox)
     baselines = _baselines(trials, baseline) if out else []
     for notice in dict.fromkeys(notice for trial in trials for notice in dialect_notices(trial.settings)):
         say(notice)
-    for folder in filter(None, (out, save, csv and csv.parent)):
-        folder.mkdir(parents=True, exist_ok=True)  # fail now, not after the games
 
     from pacadvice.ui.reports import export, results
 
+    for folder in filter(None, (out, save, csv and csv.parent)):
+        folder.mkdir(parents=True, exist_ok=True)  # fail now, not after the games
+
+    if out:
+        export.require_own_files(out)
     rows, mark = _play(trials, out, jobs, scheduler), PassMark(pass_wins, pass_score)
     if len(rows) == 1 and rows[0].trial.fault:  # among others it is only unranked
         raise InputError(rows[0].trial.fault)
@@ -162,6 +168,22 @@ def bench(
         say(f"open {out / 'index.html'}" + (f"; the students' pages are in {out / 'feedback'}" if feedback else ""))
         if not feedback and (out / "feedback").exists():
             say(f"the pages in {out / 'feedback'} are from an earlier run; --feedback writes them again")
+
+
+def _with_sandbox(trials: list["Trial"], *, wanted: bool) -> list["Trial"]:
+    """A class's agents ask for the sandbox by themselves. This refuses them if there is none, or takes it away."""
+    from dataclasses import replace
+
+    from pacadvice.workers.sandbox import why_unavailable
+
+    if not any(trial.settings.sandbox for trial in trials):
+        return trials
+    if not wanted:
+        return [replace(trial, settings=trial.settings.changed(sandbox=False)) for trial in trials]
+    if cause := why_unavailable():
+        remedy = "mark it on Linux, as in WSL or a container, or give --no-sandbox to run its code with all your rights"
+        raise InputError(f"a class is played in a sandbox, and {cause}: {remedy}")
+    return trials
 
 
 def _baselines(trials: list["Trial"], names: list[str] | None) -> list["Trial"]:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Option
 
-from pacadvice.cli.benchmarks import Baselines, Jobs, PassScore, PassWins, WithFeedback, bench
+from pacadvice.cli.benchmarks import Baselines, Jobs, NoSandbox, PassScore, PassWins, WithFeedback, bench
 from pacadvice.cli.options import AgentArguments, Ghosts, Json, LayoutName, MaxSteps, RulesName, Training, TrainingSeed
 from pacadvice.files.errors import InputError
 
@@ -30,6 +30,7 @@ def mark(
     training: Training = None,
     training_seed: TrainingSeed = None,
     jobs: Jobs = None,
+    no_sandbox: NoSandbox = False,
     as_json: Json = False,
 ) -> None:
     """Play and rank a class's agents, from a zip as Moodle or Canvas exports it."""

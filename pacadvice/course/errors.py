@@ -55,9 +55,14 @@ def commonest_errors(row: TrialResult) -> list[AgentError]:
 def _source(message: str, row: TrialResult) -> tuple[int, list[tuple[int, str]]]:
     """Return the line that an error names, and the numbered lines around it, if it is in the agent's own folder."""
     place, program = re.match(r"(.+?\.py), line (\d{1,9}): ", message), split_name(row.trial.settings.program or "")
-    if place and program and Path(place[1]).resolve().is_relative_to(program[0].resolve().parent):
+    if place and program and _is_own(Path(place[1]).resolve(), program[0].resolve(), row):
         with suppress(OSError):
             line, lines = int(place[2]), Path(place[1]).read_bytes().splitlines()
             near = itertools.islice(enumerate(lines, 1), max(0, line - 1 - _CONTEXT_LINES), line + _CONTEXT_LINES)
             return line, [(n, text.decode("utf-8-sig", "replace").expandtabs(4)[:_LONGEST_LINE]) for n, text in near]
     return 0, []
+
+
+def _is_own(file: Path, program: Path, row: TrialResult) -> bool:
+    """An agent writes its own messages, so it could name a classmate's file to have that shown to its student."""
+    return file == program if row.trial.settings.shares_folder else file.is_relative_to(program.parent)

@@ -39,7 +39,8 @@ class Submission:
         path, name = split_name(escape_surrogates(self.agent)) or (Path(), "")
         settings = own_agent_settings(path, name or "agent") if self.fault else load(self.agent)
         folder = self.student if self.student.is_dir() else self.student.parent
-        return settings.changed(name=self.label, student_folder=escape_surrogates(str(folder)))
+        settings = settings.changed(name=self.label, student_folder=escape_surrogates(str(folder)))
+        return settings.changed(shares_folder=folder != self.student, sandbox=True)
 
 
 def find_submissions(patterns: Sequence[str], unpack_in: Path, skip: Collection[Path] = ()) -> list[Submission]:

@@ -59,7 +59,12 @@ class WorkerProcess:
     """
 
     def __init__(
-        self, *, json_replies: bool = False, watchdog: bool = False, environment: Mapping[str, str] | None = None
+        self,
+        *,
+        json_replies: bool = False,
+        watchdog: bool = False,
+        environment: Mapping[str, str] | None = None,
+        inherits_environment: bool = True,
     ) -> None:
         """With `json_replies` nothing from the worker is unpickled, so results and progress must be plain data.
 
@@ -78,7 +83,7 @@ class WorkerProcess:
             [sys.executable, "-P", "-c", _SERVE, *options, *map(str, sys.path)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env={**os.environ, **(environment or {})},
+            env={**(os.environ if inherits_environment else {}), **(environment or {})},
             start_new_session=watchdog,
         )
         self._watchdog = ExitStack()

@@ -111,6 +111,7 @@ def test_no_process_or_copy_outlives_a_run(tmp_path, is_killed):
     environment = os.environ | dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(temporary))
     main = Path(__file__).parents[2] / "main.py"
     command = [sys.executable, main, "bench", "corridor.lay", "--agent", "class/*/a.py", "--games", "1"]
+    command.append("--no-sandbox")  # in which an agent could start no process
     with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         if is_killed:
             wait_until(started.exists)

@@ -1,6 +1,7 @@
 """Keeps one game of a user's agent from affecting another. This code runs in the agent's worker process.
 
-It guards against accidents, such as a global variable or a saved table. It is no sandbox.
+It guards against accidents, such as a global variable or a saved table. Against an agent that means harm, there is
+the sandbox of `workers/sandbox.py`.
 """
 
 import importlib

@@ -12,11 +12,13 @@ from types import SimpleNamespace
 from typing import Any
 
 from pacadvice.agents.own.berkeley import CourseAgent, spelling
+from pacadvice.agents.own.confinement import Confinement, explanation
 from pacadvice.agents.own.isolation import Isolation
 from pacadvice.agents.stopwatch import Stopwatch
 from pacadvice.files.errors import InputError
 from pacadvice.files.users_code import describe_error, error_text, find_attribute, load_module, refuse_team
 from pacadvice.game.game import Position
+from pacadvice.workers.sandbox import confine
 
 
 class FunctionAgent:
@@ -42,6 +44,7 @@ class _Host:
 
     path: Path
     isolation: Isolation
+    is_confined = False
 
     def load(self, name: str, keywords: dict[str, Any], training: int | None) -> int | None:
         """Makes the agent, in its own folder. Returns the number of training games that it asks for, if any."""
@@ -67,9 +70,17 @@ class _Host:
 _host = _Host()
 
 
-def set_up_host(path: Path, read_only: Path | None, silent: bool) -> None:
+def set_up_host(path: Path, read_only: Path | None, silent: bool, confinement: Confinement | None) -> None:
     if silent:  # what a whole class prints would bury the results
         sys.stdout = sys.stderr = Path(os.devnull).open("w", encoding="utf-8", errors="replace")  # noqa: SIM115
+    if confinement:
+        for stream in (1, 2):  # through these it could read the terminal, or cut a log short
+            os.dup2(sys.stdout.fileno(), stream)
+        given_in = Path.cwd()
+        sys.path[:] = [entry for entry in sys.path if Path(entry).resolve() != given_in]
+        os.chdir(confinement.course)
+        confine(confinement.readable, confinement.writable)
+        _host.is_confined = True
     _host.path, _host.isolation = path, Isolation(path.parent, read_only)
 
 
@@ -95,8 +106,11 @@ def _seed(seed: int) -> None:
 
 def _describe(error: BaseException, path: Path) -> str:
     if isinstance(error, InputError):
-        return str(error)
-    return describe_error(error, path) or f"{path}: {error_text(error)}"
+        described = str(error)
+    else:
+        described = describe_error(error, path) or f"{path}: {error_text(error)}"
+    rule = explanation(error) if _host.is_confined else None
+    return f"{described}; {rule}" if rule else described
 
 
 def _load(

@@ -2,13 +2,16 @@
 
 import os
 import shutil
+import sys
 import time
 import warnings
+from collections.abc import Iterable
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from pacadvice.agents.own.berkeley import DIRECTIONS
+from pacadvice.agents.own.confinement import Confinement, clean_environment, libraries, shared_files
 from pacadvice.agents.own.loading import call_agent, set_up_host
 from pacadvice.agents.settings import Settings
 from pacadvice.agents.stopwatch import Lap
@@ -98,17 +101,48 @@ class AgentProcess:
 
     def _start(self) -> None:
         self.close()
-        file, read_only = self._path.resolve(), None
-        if folder := self._settings.student_folder:
-            if self.needs_copy:
-                file = self._copy_of(Path(folder)) / self._path.relative_to(folder)
-            else:
-                read_only = Path(folder).resolve()
-        self._folder = file.parent
+        settings, file = self._settings, self._path.resolve()
+        folder = Path(settings.student_folder).resolve() if settings.student_folder else None
         # Without a fixed hash seed, the order of a set would differ from run to run.
-        worker = WorkerProcess(json_replies=True, watchdog=True, environment={"PYTHONHASHSEED": "0"})
+        environment, confinement = {"PYTHONHASHSEED": "0"}, None
+        if folder and (self.needs_copy or settings.sandbox):
+            temporary = self._resources.enter_context(temporary_folder("pacadvice-"))
+            own = self._own_folder(folder, temporary / "own")
+            file = file if own == folder else own / self._path.relative_to(str(settings.student_folder))
+            if settings.sandbox:
+                confinement = self._confinement(folder, own, temporary)
+                environment |= clean_environment(confinement.writable[0])
+            folder = own
+        self._folder, self._course = file.parent, confinement and confinement.course
+        worker = WorkerProcess(
+            json_replies=True, watchdog=True, environment=environment, inherits_environment=not confinement
+        )
         self._worker, self.is_running = self._resources.enter_context(worker), True
-        worker.submit(set_up_host, file, read_only, bool(folder))
+        try:
+            worker.call(set_up_host, file, None if self.needs_copy else folder, bool(folder), confinement)
+        except WorkerError as error:
+            self.close()
+            raise Forfeit(f"{settings.program}: its process could not be set up: {error}") from None
+
+    def _own_folder(self, folder: Path, copy: Path) -> Path:
+        """Returns the student's folder, or a copy if the agent writes there or is not to see all that it holds."""
+        if self._settings.sandbox and self._settings.shares_folder:
+            others = shared_files(folder, self._name, folder, with_data=True)
+            _copy_files([folder / self._path.name, *others], folder, copy)
+        elif self.needs_copy:
+            _copy_files(files_in(folder, with_folders=True, with_hidden=True), folder, copy)
+        else:
+            return folder
+        return copy
+
+    def _confinement(self, folder: Path, own: Path, temporary: Path) -> Confinement:
+        given_in, course, scratch = Path.cwd().resolve(), temporary / "course", temporary / "tmp"
+        engine = list(shared_files(given_in, self._name, folder, with_data=False))
+        _copy_files(engine, given_in, course)
+        scratch.mkdir()
+        # The engine's own files can be read too, as a student's folder may have links to them.
+        readable = [own, course, *engine, *libraries(private=[given_in, folder])]
+        return Confinement(readable, [scratch, own] if self.needs_copy else [scratch], course)
 
     def _call(self, method: str, *arguments: Any) -> dict[str, Any]:
         limit, started = self._settings.time_limit, time.perf_counter()
@@ -128,6 +162,7 @@ class AgentProcess:
         if "error" in reply:
             as_given = str(self._path).removesuffix(self._path.name)
             message = reply["error"].replace(f"{self._folder}{os.sep}", as_given)
+            message = message.replace(f"{self._course}{os.sep}", "") if self._course else message
             message = " ".join(escape_surrogates(message).splitlines())
             raise OffPlan(message) if reply["failed_look_up"] else Forfeit(message)
         return reply | {"seconds": time.perf_counter() - started}
@@ -142,11 +177,16 @@ class AgentProcess:
                 self._call(*call)
         return self._call(*last)
 
-    def _copy_of(self, folder: Path) -> Path:
-        copy = self._resources.enter_context(temporary_folder("pacadvice-"))
-        for path in files_in(folder, with_folders=True, with_hidden=True):
-            if path.is_dir():
-                (copy / path.relative_to(folder)).mkdir()
-            else:
-                shutil.copyfile(path, copy / path.relative_to(folder))
-        return copy
+
+def _copy_files(paths: Iterable[Path], folder: Path, copy: Path) -> None:
+    """Copies some of a folder's files and folders. What a link brings in from outside stays a link."""
+    copy.mkdir()
+    for path in paths:
+        target = copy / path.relative_to(folder)
+        target.parent.mkdir(parents=True, exist_ok=True)
+        if path.is_dir():
+            target.mkdir(exist_ok=True)
+        elif path.resolve().is_relative_to(folder) or sys.platform == "win32":
+            shutil.copyfile(path, target)
+        else:  # or a student could have us fetch a classmate's file
+            target.symlink_to(path.resolve())

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 from pacadvice.course.marks import PassMark
 from pacadvice.experiments.journal import GameRecord, digest, identity
 from pacadvice.experiments.runner import TrialResult
+from pacadvice.files.chosen_names import matching, page_with, require_ours
 from pacadvice.files.tables import printable
 from pacadvice.files.writing import write_atomically
 from pacadvice.records.replay import Replay
@@ -31,6 +32,25 @@ _HOLLOW: dict[str, Any] = {"fillstyle": "none", "markersize": 8, "markeredgewidt
 _WIDE_FONTS = re.compile(
     "Arial Unicode MS|Microsoft YaHei|Malgun Gothic|Nirmala UI|Noto Sans CJK ..|Droid Sans Fallback"
 )
+
+
+def require_own_files(folder: Path) -> None:
+    """Raises InputError if the tables, the plots or the page would replace a file that is not an earlier run's."""
+    has_results = (folder / "results.json").is_file()
+
+    def is_plot(content: bytes) -> bool:
+        return has_results and b"Matplotlib" in content
+
+    files = {
+        "results.json": matching(rb'\{\s*"format": \d+,\s*"results"'),
+        "results.csv": matching(rb"(\xef\xbb\xbf)?format,[^\n]*\bmean_food\b"),
+        "ranking.csv": matching(rb"(\xef\xbb\xbf)?rank,agent,"),
+        "results.md": matching(rb"\|[^\n]*\| games \| win % \|"),
+        "win-rates.png": is_plot,
+        "strength.png": is_plot,
+        "index.html": page_with(b"<title>Results</title>"),
+    }
+    require_ours(folder, files, "move it, or choose another --out")
 
 
 def write_files(rows: Sequence[TrialResult], folder: Path, mark: PassMark) -> str:
