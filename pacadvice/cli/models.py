@@ -222,6 +222,7 @@ def _play_episodes(
     from pacadvice.experiments import journal, runner
     from pacadvice.experiments.estimate import analyse, estimate
     from pacadvice.experiments.plan import Trial
+    from pacadvice.records.saved_episodes import save_episodes
     from pacadvice.ui.progress import progress_bar
     from pacadvice.workers.pool import local_workers
     from pacadvice.worlds.table_digest import MOST_STATES
@@ -240,9 +241,8 @@ def _play_episodes(
         die_on_interrupt()
     if played.reused:
         say(f"{played.reused:,} of the episodes were reused from {out}, where this model had the same settings")
-    for record in played.records if save else ():
-        replay = _replay(world.for_seed(record.seed), config, record.game(world))
-        replay.save(Path(save or "", f"episode-seed{record.seed}.json"))
+    if save:
+        save_episodes([_replay(world.for_seed(one.seed), config, one.game(world)) for one in played.records], save)
     if len(analyses) > 1:
         analyses = [analyses[record.seed - seeds.start] for record in played.records]
     return estimate(played, analyses)

@@ -1,11 +1,17 @@
-"""Two changes to typer: commands are listed by who uses them, and no option is dropped in silence."""
+"""Changes to typer: commands are listed by who uses them, no option is dropped in silence, and no input is replaced."""
 
 import copy
+import os
+from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 from typer.core import TyperCommand, TyperGroup, TyperOption
 
 from pacadvice.files.errors import InputError
+
+_OUTPUTS = ("out", "csv", "tree", "export")  # the options that may name a file to write
+_INPUT_ENDINGS = (".lay", ".py", ".yaml", ".yml")  # of files that an experiment or a pattern can bring in
 
 
 class SectionedGroup(TyperGroup):
@@ -23,7 +29,23 @@ class SectionedGroup(TyperGroup):
 
 
 class StrictCommand(TyperCommand):
-    """Refuses two different values for an option that takes one. Typer would keep the last."""
+    """Refuses two different values for an option that takes one. Typer would keep the last.
+
+    Before any work is done, it also refuses to write to a file that is one of the inputs, or that is read-only.
+    """
+
+    def invoke(self, ctx: Any) -> Any:
+        for option in _OUTPUTS:
+            if ctx.params.get(option) and (output := Path(ctx.params[option])).is_file():
+                from pacadvice.files.writing import require_writable
+
+                inputs = (value for name, value in ctx.params.items() if name != option)
+                if any(output.samefile(file) for value in inputs for file in _files_named(value)):
+                    raise InputError(f"--{option}: {output} is also an input, and would be lost: choose another name")
+                if output.suffix.lower() in _INPUT_ENDINGS:
+                    raise InputError(f"--{option}: {output} may be an input, and would be lost: choose another name")
+                require_writable(output)
+        return super().invoke(ctx)
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         collecting = copy.copy(self)
@@ -40,3 +62,13 @@ class StrictCommand(TyperCommand):
                 first, second = different[:2]
                 raise InputError(f"{option.opts[0]} is given twice, as {first} and as {second}: give it once")
         return super().parse_args(ctx, args)
+
+
+def _files_named(value: object) -> Iterator[str | Path]:
+    """Yields the files that an argument may stand for: as it is, as FILE:NAME, or as the name of a maze."""
+    from pacadvice.game.layout import layout_file
+
+    for one in value if isinstance(value, list | tuple) else [value]:
+        if isinstance(one, str | Path):
+            names = str(one), str(one).rpartition(":")[0], layout_file(str(one)) or ""
+            yield from filter(os.path.isfile, names)

@@ -43,6 +43,11 @@ def puzzles(
     kinds, opened = _kinds(kind, on_paper=ending == ".pdf"), list(map(_source, sources or ["small"]))
     if out:
         require_pygame_ce()
+    if out and ending == ".pdf":
+        from pacadvice.files.chosen_names import require_ours
+        from pacadvice.ui.window.export.puzzle_sheets import is_key
+
+        require_ours(out.parent, {_key_beside(out).name: is_key}, "move it, or choose another --out")
     die_on_interrupt()
     from pacadvice.ui.progress import status_lines, with_kernels
 
@@ -149,6 +154,10 @@ def _names(path: Path | None) -> list[str]:
     return names
 
 
+def _key_beside(sheets: Path) -> Path:
+    return sheets.with_stem(f"{sheets.stem}-key")
+
+
 def _write_sheets(
     out: Path, sources: "list[Source]", names: list[str], count: int, seed: int, kinds: "tuple[Kind, ...]"
 ) -> None:
@@ -157,7 +166,7 @@ def _write_sheets(
     from pacadvice.ui import wording
     from pacadvice.ui.window.export.puzzle_sheets import key_pdf, sheets_pdf
 
-    sheets, key = equal_sheets(sources, len(names), count, seed, kinds), out.with_stem(f"{out.stem}-key")
+    sheets, key = equal_sheets(sources, len(names), count, seed, kinds), _key_beside(out)
     write_atomically(out, sheets_pdf(names, sheets))
     write_atomically(key, key_pdf(names, sheets))
     distinct = len({puzzle for sheet in sheets for puzzle in sheet})

@@ -110,7 +110,9 @@ def built_in_layouts() -> list[str]:
 
 
 def _built_in_files() -> dict[str, Path]:
-    lessons = {LESSON_PREFIX + file.stem: file for file in sorted(_BUILT_IN.glob("lessons/*.lay"))}
+    lessons = {
+        LESSON_PREFIX + file.stem: file for file in [*sorted(_BUILT_IN.glob("lessons/*.lay")), _BUILT_IN / "trap.lay"]
+    }
     return {name: _BUILT_IN / f"{name}.lay" for name in built_in_layouts()} | lessons
 
 

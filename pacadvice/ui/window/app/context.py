@@ -58,7 +58,7 @@ class InspectRequest:
     setup: Setup
     replay: Replay[Any]
     review: bool = False
-    step: int = 0
+    step: int | None = None  # None is the first, or in a review the decisive move
 
 
 @dataclass(frozen=True)

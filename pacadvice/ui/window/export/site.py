@@ -8,6 +8,7 @@ from typing import NamedTuple
 from markupsafe import Markup
 
 from pacadvice.agents.settings import preset
+from pacadvice.files.chosen_names import page_with, require_ours
 from pacadvice.files.writing import write_atomically
 from pacadvice.game.layout import load_layout
 from pacadvice.puzzles.course import course
@@ -49,6 +50,13 @@ class _Card(NamedTuple):
     title: str
     text: str
     picture: Markup
+
+
+def require_own_pages(folder: Path) -> None:
+    """Raises InputError if the site would replace a file that is not a page of an earlier one."""
+    names = [*(f"lesson-{lesson.name}.html" for lesson in LESSONS), "game.html", "puzzles.html"]
+    pages = dict.fromkeys(names, page_with(f'href="{_HOME.address}"'.encode()))  # which a page from `render` lacks
+    require_ours(folder, pages | {"index.html": page_with(b'<main class="cards">')}, "move it, or choose another --out")
 
 
 def write_site(folder: Path, theme_name: ThemeName, on_page: Callable[[int], None]) -> None:
