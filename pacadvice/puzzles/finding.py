@@ -91,8 +91,8 @@ def _careless_play(start: Position, rng: Random) -> Iterator[Position]:
         position, seed = start.with_kinds(kinds), rng.getrandbits(32)
         while not position.over and position.step < _LONGEST_GAME:
             state = position.state
-            is_near = any(position.distance(state.pacman, ghost.cell) <= _NEAR for ghost in state.ghosts)
-            if is_near or position.step % _FAR_STEPS == 0:
+            near = position.maze.distances(state.pacman, _NEAR)
+            if any(ghost.cell in near for ghost in state.ghosts) or position.step % _FAR_STEPS == 0:
                 yield position
             moves = solver.winning_moves(position.state, _CARE) or position.moves
             onwards = [move for move in moves if move == position.state.heading]  # or he would stay near his start
@@ -102,7 +102,7 @@ def _careless_play(start: Position, rng: Random) -> Iterator[Position]:
 def _with_few_pills(position: Position, rng: Random) -> Position:
     """Returns the position as it might be near the game's end, with only a few of its pills left."""
     state = position.state
-    near = [pill for pill in sorted(state.pills) if position.distance(state.pacman, pill) <= _PILL_REACH]
+    near = sorted(cell for cell in position.maze.distances(state.pacman, _PILL_REACH) if cell in state.pills)
     if not near or len(state.pills) <= 2:
         return position
     kept = rng.sample(near, rng.randint(1, min(len(near), _MOST_PILLS)))

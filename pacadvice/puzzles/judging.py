@@ -8,6 +8,7 @@ from functools import lru_cache
 from pacadvice.agents.review import point_of_no_return
 from pacadvice.game.game import Game, Position
 from pacadvice.game.ghosts import Ghost
+from pacadvice.game.maze import Maze
 from pacadvice.game.rules import Rules
 from pacadvice.puzzles.game import PuzzleGame
 from pacadvice.puzzles.puzzle import MOST_OWN_STEPS, MOST_STEPS, Kind, Puzzle
@@ -22,7 +23,13 @@ _EXTRA_STEPS = 3  # that an escape may go on after its trap has shut
 
 def with_ghosts(position: Position, ghosts: Sequence[Ghost]) -> Position:
     """Returns a puzzle's position: a start, with these ghosts, whose kinds do not matter."""
-    return Position(Rules(position.maze, ("random",) * len(ghosts)), position.state._replace(ghosts=tuple(ghosts)))
+    return Position(_rules(position.maze, len(ghosts)), position.state._replace(ghosts=tuple(ghosts)))
+
+
+@lru_cache(maxsize=64)
+def _rules(maze: Maze, ghosts: int) -> Rules:
+    """Rules keep tables as large as their maze, so positions share them."""
+    return Rules(maze, ("random",) * ghosts)
 
 
 def puzzle_in(kind: Kind, position: Position) -> Puzzle | None:
@@ -103,8 +110,10 @@ def _fewest_ghosts(kind: Kind, position: Position, verdict: Callable[[PuzzleSolv
 def _within_reach(position: Position) -> tuple[Position, int]:
     """Returns the position with only the nearest ghosts, and how many steps ahead it can quickly be judged."""
     state = position.state
-    distances = {ghost: position.distance(state.pacman, ghost.cell) for ghost in state.ghosts}
-    ghosts = [ghost for ghost in sorted(distances, key=distances.__getitem__) if distances[ghost] <= 2 * MOST_STEPS]
+    near = position.maze.distances(state.pacman, 2 * MOST_STEPS)
+    ghosts = sorted(
+        (ghost for ghost in dict.fromkeys(state.ghosts) if ghost.cell in near), key=lambda one: near[one.cell]
+    )
     position, depth = with_ghosts(position, ghosts[:_MOST_GHOSTS]), MOST_STEPS
     rules = position.rules
     while math.prod(len(_reach(rules, ghost, depth // 2)) for ghost in position.state.ghosts) > _MOST_PLACEMENTS:

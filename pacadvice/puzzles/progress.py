@@ -10,10 +10,11 @@ from pydantic import BaseModel, PrivateAttr, model_validator
 from pacadvice.puzzles.puzzle import Puzzle, StoredPuzzle
 from pacadvice.records.log_file import LogFile
 
-FORMAT = 1
+FORMAT = 2
 
 Collection = Literal["course", "daily", "endless", "own", "again"]
-Result = Literal["solved", "helped", "failed"]  # "helped" is solved after a hint or a wrong move
+# "helped" is solved after a hint or a wrong move on that day, and "hinted" is a hint that has been taken.
+Result = Literal["solved", "helped", "failed", "hinted"]
 
 _FIRST_LEVEL = 8  # of the endless puzzles, for someone who has solved none
 _LEVEL_CHANGE: dict[Result, int] = {
@@ -51,10 +52,14 @@ class Progress:
         self.attempts: list[Attempt] = []
         self.results: dict[str, Result] = {}  # the best for each puzzle, by its identity
         self._failed: dict[str, Attempt] = {}  # and not solved unaided on a later day
+        self._last_help: dict[str, datetime.date] = {}  # a hint or a wrong move
         for attempt in self._file.read():
             self._count(attempt)
 
     def record(self, puzzle: Puzzle, collection: Collection, result: Result, day: datetime.date) -> None:
+        """A puzzle counts as helped all through the day of a hint or a wrong move, however often it is opened."""
+        if result == "solved" and self._last_help.get(puzzle.identity) == day:
+            result = "helped"
         attempt = Attempt(date=day, collection=collection, result=result, puzzle=StoredPuzzle(**puzzle.stored()))
         self._file.append(attempt)
         self._count(attempt)
@@ -83,6 +88,10 @@ class Progress:
 
     def _count(self, attempt: Attempt) -> None:
         identity = attempt.parsed.identity
+        if attempt.result in ("hinted", "failed"):
+            self._last_help[identity] = attempt.date
+        if attempt.result == "hinted":
+            return
         self.attempts.append(attempt)
         known = self.results.get(identity, "failed")
         self.results[identity] = min(known, attempt.result, key=list(_LEVEL_CHANGE).index)

@@ -8,7 +8,8 @@ from pacadvice.files.errors import InputError
 from pacadvice.puzzles.finding import Source, candidates
 from pacadvice.puzzles.puzzle import Kind, Puzzle
 
-_CANDIDATES, _MOST_CANDIDATES = 4, 3_000  # for each puzzle that is printed, and in all
+_CANDIDATES = 4  # for each puzzle that is printed
+_LEAST_CANDIDATES, _MOST_CANDIDATES = 100, 3_000  # in all, as few are of one kind and difficulty
 _LEAST_CHOICE = 4  # puzzles of one kind and difficulty, for those to get a place on the sheets
 _DRAWS = 200  # of a sheet that nobody else has
 
@@ -20,7 +21,8 @@ def equal_sheets(
 
     A puzzle is on two sheets only once all its equals are in use, and no two sheets are the same.
     """
-    found = candidates(sources, min(_MOST_CANDIDATES, _CANDIDATES * names * count), seed, kinds)
+    wanted = max(_LEAST_CANDIDATES, _CANDIDATES * names * count)
+    found = candidates(sources, min(_MOST_CANDIDATES, wanted), seed, kinds)
     equals: defaultdict[tuple[int, Kind], list[Puzzle]] = defaultdict(list)
     for puzzle in found.puzzles:
         equals[puzzle.difficulty, puzzle.kind].append(puzzle)

@@ -34,7 +34,11 @@ class PuzzleSolver:
 
     def winning_moves(self, state: State, left: int) -> tuple[Move, ...]:
         """Pac-Man's moves after which he can force his aim."""
-        return self._backend.safe_moves(state, START, left, left)
+        return self._backend.safe_moves(self._simplified(state, left), START, left, left)
+
+    def _simplified(self, state: State, left: int) -> State:
+        """Too many pills to eat in time are all alike. The shield keeps a table for each set that it is asked about."""
+        return state._replace(pills=self._position.state.pills) if len(state.pills) > left else state
 
     def pacman_wins(self, state: State, left: int) -> bool:
         if state.outcome or not left:
@@ -43,6 +47,7 @@ class PuzzleSolver:
 
     def lost_in(self, state: State, left: int) -> dict[Move, int]:
         """For each losing move, the step at which the ghosts can have beaten it."""
+        state = self._simplified(state, left)
         return replace(self._shield, steps_left=left).broken_in(state, START, self.rules.actions(state), left)
 
     def matters(self, state: State, ghost: int, left: int) -> bool:

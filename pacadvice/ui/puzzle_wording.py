@@ -8,7 +8,8 @@ from pacadvice.ui import wording
 
 RULES = (
     "Pac-Man moves, and then every ghost. Nobody stands still, and a ghost turns back only in a dead end. "
-    "Its arrow is the way that it last went."
+    "Its arrow is the way that it last went. He is caught when they share a cell, unless he eats the last pill there: "
+    "that wins at once."
 )
 
 

@@ -14,7 +14,7 @@ from pacadvice.agents.symbolic.qbf_shield import QbfShieldBackend
 from pacadvice.game.layout import load_layout, parse_layout
 from pacadvice.puzzles import supply
 from pacadvice.puzzles.course import course
-from pacadvice.puzzles.finding import find_puzzles
+from pacadvice.puzzles.finding import candidates, find_puzzles
 from pacadvice.puzzles.game import PuzzleGame
 from pacadvice.puzzles.judging import last_escape, with_ghosts
 from pacadvice.puzzles.solver import ADVICE
@@ -77,6 +77,15 @@ def found():
 
 def test_the_course_and_found_puzzles_are_what_they_claim(found):
     assert [one for one in (*course(), *found) if not is_a_puzzle(one.kind, one.position, one.steps, one.answer)] == []
+
+
+@pytest.mark.parametrize("kind", ["escape", "clear"])
+def test_no_position_with_a_second_answer_is_taken_for_a_puzzle(kind):
+    """Every candidate is held against brute force, and not just those that are chosen from them."""
+    found = candidates([load_layout("pincer").position()], 400, 1, [kind]).puzzles
+    assert len(found) > 100
+    for puzzle in found:
+        assert brute_force(kind, puzzle.position)(puzzle.position.state, puzzle.steps) == {puzzle.answer}
 
 
 def test_the_qbf_solver_agrees():

@@ -54,7 +54,7 @@ def test_a_kill_at_any_byte_costs_only_the_line_that_was_being_written(home):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        (b'"format": 1', b'"format": 2', "newer pacadvice"),
+        (b'"format": 2', b'"format": 3', "newer pacadvice"),
         (b"%", b"\xff", "damaged"),
         (b"%\\n", b"?\\n", "damaged"),
         (b'"steps": ', b'"steps": 99', "damaged"),

@@ -1,4 +1,4 @@
-"""The first format of the puzzles' progress and of the duels."""
+"""The stored formats of the puzzles' progress and of the duels."""
 
 from datetime import date
 from pathlib import Path
@@ -26,3 +26,8 @@ def test_progress_opens_whole():
 def test_duels_open_whole():
     ladder, start = Ladder(FOLDER, pytest.fail), load_layout("pincer").position()
     assert [ladder.tally("Zoë", start, rival) for rival in ("plain", "both", "expert")] == [(1, 0), (0, 1), (0, 0)]
+
+
+def test_format_2_remembers_a_hint():
+    progress = Progress(FOLDER.with_name("puzzles-2"), pytest.fail)
+    assert list(progress.results.values()) == ["helped"] and len(progress.attempts) == 1

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import lru_cache
 
@@ -18,13 +19,13 @@ from pacadvice.ui.window.board.view import BoardState, BoardView
 from pacadvice.ui.window.widgets import theme
 from pacadvice.ui.window.widgets.canvas import Canvas, Medium, Sprite
 from pacadvice.ui.window.widgets.gui import Gui
-from pacadvice.ui.window.widgets.icons import rimmed_icon
 from pacadvice.ui.window.widgets.theme import Colour
 from pacadvice.worlds.pacman import MazeBoard
 
 ENDING_SECONDS = 0.9  # of the animation of a win or a loss
 
 _FIGURE = 0.92  # of a cell
+_SHARING_FIGURE = 0.56  # of a cell, for each of several ghosts on it
 _SMALLEST_FIGURE = 13  # points, so that figures can be found in a huge maze
 _PILL = 0.38
 _RESTING_MOUTH = 38  # degrees
@@ -67,6 +68,9 @@ class MazeView(BoardView):
         canvas, before, after, share = gui.canvas, shown.before, shown.after, shown.steps % 1
         _draw_pacman(canvas, geometry, shown)
         sway = int(gui.now * 5) % 2 == 0
+        if shown.ghost_headings and not (share or before.outcome):
+            self._draw_ghosts_in_full(canvas, geometry, before)
+            return
         for kind, start, end in zip(self.board.rules.kinds, before.ghosts, after.ghosts, strict=True):
             scared = start.timer or after.capsules != before.capsules
             eaten = scared and after.ghosts_eaten and not end.timer and share
@@ -77,9 +81,6 @@ class MazeView(BoardView):
                 opacity = 0.55 if before.outcome and start.cell == before.pacman else 1.0  # Pac-Man stays in sight
                 image = sprites.ghost(kind, end.heading, sway, opacity)
             _draw_between(canvas, geometry, image, _ghost_point(start), _ghost_point(start if eaten else end), share)
-            if shown.ghost_headings and end.heading and not (share or before.outcome) and end.cell != shown.mover:
-                ahead = geometry.centre(end.cell) + direction(end.heading) * geometry.size * 0.6
-                rimmed_icon(canvas, end.heading, ahead, geometry.size * 0.4, theme.GHOSTS[kind], theme.GROUND)
         if before.ghosts_eaten and not (shown.callouts or shown.tag):
             at = geometry.centre(before.pacman) - Vector2(0, geometry.size * (0.75 + 0.5 * share))
             text = f"+{GHOST_REWARD * before.ghosts_eaten}"
@@ -87,6 +88,24 @@ class MazeView(BoardView):
             canvas.text(text, at, bold=True, align=0.5)
         if before.outcome and 0 < shown.ended_for < ENDING_SECONDS:
             _draw_sparks(canvas, geometry, before, shown.ended_for / ENDING_SECONDS)
+
+    def _draw_ghosts_in_full(self, canvas: Canvas, geometry: BoardGeometry, state: State) -> None:
+        """Shows all that a puzzle depends on. Each cell holds its own signs, so that no neighbour hides them."""
+        by_cell = defaultdict[Cell, list[tuple[str, Ghost]]](list)
+        for kind, ghost in zip(self.board.rules.kinds, state.ghosts, strict=True):
+            by_cell[ghost.cell].append((kind, ghost))
+        for cell, ghosts in by_cell.items():
+            size = geometry.size * (_FIGURE if len(ghosts) == 1 else _SHARING_FIGURE)
+            for (kind, ghost), offset in zip(ghosts, _places_in_a_cell(len(ghosts)), strict=True):
+                centre = geometry.centre(cell) + offset * geometry.size
+                image = (
+                    sprites.ghost_with_arrow(kind, ghost.heading) if ghost.heading else sprites.ghost(kind, None, True)
+                )
+                with canvas.named("figure"):
+                    canvas.sprites(image, [centre], size)
+            if cell in state.pills:
+                corner = geometry.centre(cell) + Vector2(0.33, -0.33) * geometry.size
+                canvas.sprites(sprites.PILL, [corner], _PILL * geometry.size)
 
 
 class RuledMazeView(MazeView):
@@ -106,6 +125,11 @@ def _ruled_walls(geometry: BoardGeometry, medium: Medium) -> Canvas:
                 across = direction(move).rotate(90) * geometry.size * 0.4
                 canvas.line(middle - across, middle + across, theme.EDGE)
     return canvas
+
+
+def _places_in_a_cell(count: int) -> list[Vector2]:
+    """Returns where figures that share a cell stand, in cells from its centre."""
+    return [Vector2(-0.25, 0).rotate(360 * index / count) if count > 1 else Vector2() for index in range(count)]
 
 
 def _ghost_point(ghost: Ghost) -> Point:

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 from pygame import Vector2
 
-from pacadvice.game.maze import Heading
+from pacadvice.game.maze import Heading, Move
 from pacadvice.ui.window.board.geometry import BoardGeometry, direction, extent, margin
 from pacadvice.ui.window.widgets import theme
 from pacadvice.ui.window.widgets.canvas import Canvas, Medium, Region, Sprite
@@ -52,6 +52,17 @@ def ghost(kind: str, heading: Heading, sway: bool, opacity: float = 1.0) -> Spri
             polygons.append((colour, [inner, outer, inner - Vector2(0, 0.36)]))
             polygons.append((_PUPIL, [inner, outer, outer - Vector2(0, 0.12), inner - Vector2(0, 0.14)]))
     return Sprite(polygons, opacity, is_figure=True)
+
+
+@lru_cache(maxsize=32)
+def ghost_with_arrow(kind: str, heading: Move) -> Sprite:
+    """A ghost whose heading can be read at any size, and in grey print. Its eyes make room for the arrow."""
+    ahead = direction(heading)
+    side = ahead.rotate(90)
+    outline = [(0.62, 0), (0.02, 0.5), (0.02, 0.17), (-0.55, 0.17), (-0.55, -0.17), (0.02, -0.17), (0.02, -0.5)]
+    arrow = [Vector2(0, 0.14) + ahead * along + side * across for along, across in outline]
+    eyes = [(_WHITE, _arc(Vector2(0.36 * sign, -0.58), 0.15)) for sign in (-1, 1)]
+    return Sprite([(theme.GHOSTS[kind], _body(True, kind != "random")), *eyes, (_PUPIL, arrow)], is_figure=True)
 
 
 @lru_cache(maxsize=4)

@@ -57,7 +57,7 @@ class BoardState:
     hint: str | None = None  # one of those, which is shown in gold
     mover: Cell | None = None  # of an opponent, if the moves to pick from are that one's
     next_movers: Sequence[Cell] = ()  # of the opponents that move after it, in the same step
-    ghost_headings: bool = False  # whether each ghost has an arrow for its heading, besides its eyes
+    ghost_headings: bool = False  # whether ghosts at rest show their headings as arrows, and what shares their cells
     tag: tuple[str, Colour] | None = None
     zooms: bool = True  # whether the wheel zooms
     has_controls: bool = True
@@ -219,15 +219,20 @@ class BoardView(WorldView):
         return None
 
     def _draw_tries(self, gui: Gui, geometry: BoardGeometry, shown: BoardState) -> str | None:
-        canvas, radius, clicked = gui.canvas, max(6, geometry.size * 0.21), None
-        centre = geometry.centre(shown.mover or self.board.cell(shown.after))
+        canvas, clicked, cell = gui.canvas, None, shown.mover or self.board.cell(shown.after)
+        centre = geometry.centre(cell)
         if shown.mover:
             canvas.disc(centre, geometry.size * 0.62, theme.TEXT, ring=2)
-        for cell in shown.next_movers:
-            canvas.disc(geometry.centre(cell), geometry.size * 0.62, theme.FAINT, ring=1)
+        for later in shown.next_movers:
+            canvas.disc(geometry.centre(later), geometry.size * 0.62, theme.FAINT, ring=1)
         for move, failed in shown.tries.items():
             if heading := self.board.direction(move):
+                radius = max(6, geometry.size * 0.21)
                 place = centre + direction(heading) * (geometry.size * 0.44 + radius)
+                if self.board.destination(cell, move) in self.board.opponent_cells(shown.after):
+                    # On the edge between the two cells, it leaves that opponent's heading in sight.
+                    radius = geometry.size * 0.14
+                    place = centre + direction(heading) * geometry.size * (0.5 if shown.mover else 0.38)
                 canvas.disc(place, radius + 2, theme.GROUND)
                 colour = theme.PRUNED if failed else theme.CHOSEN if move == shown.hint else theme.TEXT
                 canvas.disc(place, radius * (1.3 if move == shown.hint else 1), colour)

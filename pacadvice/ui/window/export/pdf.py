@@ -1,15 +1,17 @@
 """Drawings as PDF, one to a page, with their text set in the window's font."""
 
-import logging
+import warnings
 from collections.abc import Sequence
 from contextlib import ExitStack
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from fpdf import FPDF
 from fpdf.drawing import PaintedPath
 from fpdf.drawing_primitives import rgb8
 from fpdf.enums import IntersectionRule, PathPaintRule, StrokeJoinStyle
+from fpdf.fonts import TTFFont
 
+from pacadvice.files.errors import Notice
 from pacadvice.ui.window.widgets import fonts
 from pacadvice.ui.window.widgets.shapes import Circle, Drawing, Group, Path, Rectangle, Shape, Text
 from pacadvice.ui.window.widgets.theme import Colour
@@ -30,10 +32,10 @@ class _Placement(NamedTuple):
         return *self.point(*box[:2]), self.scale * box[2], self.scale * box[3]
 
 
-def pdf_file(drawings: Sequence[Drawing]) -> bytes:
-    logging.getLogger("fpdf").setLevel(logging.ERROR)  # a letter that the font lacks is a box, as in the window
+def pdf_file(drawings: Sequence[Drawing], title: str = "A figure") -> bytes:
     pdf = FPDF(unit="pt")
     pdf.set_creator("pacadvice")
+    pdf.set_title(title)
     pdf.set_auto_page_break(False)
     for drawing in drawings:
         pdf.add_page(format=(drawing.width, drawing.height))
@@ -96,10 +98,14 @@ def _write(pdf: FPDF, text: Text, at: _Placement) -> None:
             pdf.add_font(file.stem, fname=file)
         pdf.set_font(file.stem, size=text.size * at.scale)
 
-    runs, widths = fonts.script_runs(text.text), []
-    for script, run in runs:
+    runs, widths = [], []
+    for script, run in fonts.script_runs(text.text):
         use_font(script)
-        widths.append(pdf.get_string_width(run))
+        known = cast(TTFFont, pdf.current_font).cmap
+        runs.append((script, "".join(mark if ord(mark) in known else "?" for mark in run)))
+        widths.append(pdf.get_string_width(runs[-1][1]))
+    if runs != fonts.script_runs(text.text):  # the library would leave such letters out
+        warnings.warn(f"the font lacks some letters of {text.text!r}, which are printed as ?", Notice, 1)
     x, y = at.point(text.x, text.baseline)
     x -= text.align * sum(widths)
     pdf.set_text_color(*text.colour)

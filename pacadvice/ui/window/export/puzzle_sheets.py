@@ -6,6 +6,7 @@ from functools import lru_cache
 from pygame import FRect
 
 from pacadvice.game.rules import Rules
+from pacadvice.puzzles.extent import extent_of
 from pacadvice.puzzles.puzzle import Puzzle
 from pacadvice.ui import puzzle_wording
 from pacadvice.ui.window.board.geometry import BoardGeometry
@@ -21,9 +22,13 @@ from pacadvice.worlds.pacman import MazeBoard
 
 _A4 = 595, 842  # in points
 _MARGIN = 42
-_ON_A_PAGE = 4
+_WORDS = 140  # the width of a puzzle's aim, beside its picture
+_CELL = 24  # points, unless the picture would then be too wide or too tall
+_NUMBER = 24  # the height of a puzzle's number
+_MOST_HEIGHT = 580
 _KEY_LINE = 20
-_HOW = f"{puzzle_wording.RULES} Exactly one first move succeeds."
+_KEY_TITLE = "Key to the puzzles"
+_HOW = f"{puzzle_wording.RULES} A dot at a ghost's shoulder is a pill. Exactly one first move succeeds."
 
 
 def _page(title: str) -> tuple[Gui, FRect]:
@@ -34,27 +39,45 @@ def _page(title: str) -> tuple[Gui, FRect]:
 
 
 def sheets_pdf(names: Sequence[str], sheets: Sequence[Sequence[Puzzle]]) -> bytes:
-    return pdf_file([page for name, sheet in zip(names, sheets, strict=True) for page in _sheet(name, sheet)])
+    numbered = enumerate(zip(names, sheets, strict=True), 1)
+    return pdf_file([page for number, (name, sheet) in numbered for page in _sheet(number, name, sheet)], "Puzzles")
 
 
-def _sheet(name: str, puzzles: Sequence[Puzzle]) -> Iterator[Drawing]:
-    for first in range(0, len(puzzles), _ON_A_PAGE):
-        gui, room = _page(f"Puzzles for {name}" if name else "Pac-Man puzzles")
-        gui.paragraph(_HOW, cut(room, "top", 54), size=theme.SMALL - 1)
-        height = room.h // _ON_A_PAGE
-        for number, puzzle in enumerate(puzzles[first : first + _ON_A_PAGE], first + 1):
-            _draw_puzzle(gui, cut(room, "top", height - theme.GAP, theme.GAP), number, puzzle)
+def _sheet(number: int, name: str, puzzles: Sequence[Puzzle]) -> Iterator[Drawing]:
+    """Yields the pages of one sheet, each with as many puzzles as fit."""
+    waiting = list(enumerate(puzzles, 1))
+    while waiting:
+        gui, room = _page(f"Sheet {number}: puzzles for {name}" if name else "Pac-Man puzzles")
+        gui.paragraph(_HOW, cut(room, "top", gui.paragraph_height(_HOW, room.w), theme.GAP))
+        while waiting and (height := _height(gui, waiting[0][1])) <= room.h:
+            _draw_puzzle(gui, cut(room, "top", height, 2 * theme.GAP), *waiting.pop(0))
         yield gui.canvas.drawing()
 
 
+def _question(puzzle: Puzzle) -> str:
+    is_whole = all(map(extent_of(puzzle).holds, puzzle.position.state.pills))
+    return f"{puzzle.aim}{'' if is_whole else ' More pills lie outside the picture.'}\n\nFirst move: __________"
+
+
+def _height(gui: Gui, puzzle: Puzzle) -> float:
+    return max(_NUMBER + gui.paragraph_height(_question(puzzle), _WORDS) + 1, _picture_size(puzzle)[1])
+
+
+def _picture_size(puzzle: Puzzle) -> tuple[float, float]:
+    rows, columns = map(len, extent_of(puzzle))
+    cell = min(_CELL, (_A4[0] - 2 * _MARGIN - _WORDS - theme.GAP) / columns, _MOST_HEIGHT / rows)
+    return columns * cell, rows * cell
+
+
 def _draw_puzzle(gui: Gui, rect: FRect, number: int, puzzle: Puzzle) -> None:
-    words = cut(rect, "right", 140, theme.GAP)
-    gui.canvas.text(f"{number}.", cut(words, "top", 24).midleft, bold=True)
-    gui.paragraph(f"{puzzle.aim}\n\nFirst move: __________", words, theme.TEXT)
-    position = puzzle.position
-    _view(position.rules).paint(
-        gui, BoardGeometry.fit(position.maze, rect), BoardState([position.state], ghost_headings=True)
-    )
+    words, extent, position = cut(rect, "right", _WORDS, theme.GAP), extent_of(puzzle), puzzle.position
+    gui.canvas.text(f"{number}.", cut(words, "top", _NUMBER).midleft, bold=True)
+    gui.paragraph(_question(puzzle), words, theme.TEXT)
+    picture = FRect((0, 0), _picture_size(puzzle)).move_to(center=rect.center)
+    middle = [(span.start + span.stop - 1) / 2 for span in extent]
+    geometry = BoardGeometry.placed(position.maze, picture.w / len(extent.columns), picture, middle)
+    with gui.canvas.clipped(geometry.rect):
+        _view(position.rules).paint(gui, geometry, BoardState([position.state], ghost_headings=True))
 
 
 @lru_cache(maxsize=16)
@@ -64,7 +87,8 @@ def _view(rules: Rules) -> RuledMazeView:
 
 def key_pdf(names: Sequence[str], sheets: Sequence[Sequence[Puzzle]]) -> bytes:
     """A line for each name, with the first moves in the order of the sheet."""
-    pages, lines = [], list(zip(names, sheets, strict=True))
+    pages, titles = [], [f"{number}. {name}" if name else "" for number, name in enumerate(names, 1)]
+    lines = list(zip(titles, sheets, strict=True))
     while lines:
         gui, room = _page("Key: the first moves, where north is up")
         column = min(40, (room.w - 160) / len(sheets[0]))
@@ -81,4 +105,11 @@ def key_pdf(names: Sequence[str], sheets: Sequence[Sequence[Puzzle]]) -> bytes:
                 )
         pages.append(gui.canvas.drawing())
         lines = lines[fitting:]
-    return pdf_file(pages)
+    return pdf_file(pages, _KEY_TITLE)
+
+
+def is_key(content: bytes) -> bool:
+    """Whether a file is a key of ours. Those of earlier releases have no title."""
+    if b"/Creator (pacadvice)" not in content:
+        return False
+    return _KEY_TITLE.encode() in content or b"/Title" not in content

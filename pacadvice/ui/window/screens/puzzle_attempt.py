@@ -27,7 +27,6 @@ class PuzzleAttempt:
         self.turn: Turn | None = None  # after those moves; None while it is awaited
         self.hint: Move | None = None
         self.error = ""
-        self.is_helped = False
         self._reported: set[str] = set()
         self._path: tuple[State, ...] = (puzzle.position.state,)  # that is being acted out
         self._along = 0.0
@@ -60,12 +59,15 @@ class PuzzleAttempt:
     def _take_in(self, turn: Turn) -> None:
         self.turn, self._along, self._ended_for = turn, 0.0, 0.0
         self._path = (self._path[-1], *turn.path) if self.moves and self._path else turn.path
-        if turn.result != "open" and turn.result not in self._reported:
-            self._reported.add(turn.result)
-            self._on_result("helped" if turn.result == "solved" and self.is_helped else turn.result)
-        self.is_helped |= turn.result == "failed"
+        if turn.result != "open":
+            self.report(turn.result)
         if turn.result == "solved":
             self._app.sound("win")
+
+    def report(self, result: Result) -> None:
+        if result not in self._reported:
+            self._reported.add(result)
+            self._on_result(result)
 
     def play(self, move: Move) -> None:
         if not (turn := self.resting_turn):
@@ -80,7 +82,8 @@ class PuzzleAttempt:
 
     def show_hint(self) -> None:
         if self.turn and self.turn.winning:
-            self.hint, self.is_helped = self.turn.winning[0], True
+            self.hint = self.turn.winning[0]
+            self.report("hinted")
 
     def board_state(self) -> BoardState:
         if turn := self.resting_turn:

@@ -185,7 +185,8 @@ class PuzzlesScreen(Screen):
 
     def _inspect(self, attempt: PuzzleAttempt) -> None:
         """Opens the puzzle's start under the shield that proves it, which gives the answer away."""
-        puzzle, attempt.is_helped = attempt.puzzle, True
+        puzzle = attempt.puzzle
+        attempt.report("hinted")
         depth = min(puzzle.steps, MAX_DEPTH)
         start, horizon = puzzle.position, max(puzzle.steps, preset().horizon)
         if puzzle.kind == "clear":  # the game must be won before it ends

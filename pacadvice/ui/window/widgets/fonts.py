@@ -4,6 +4,7 @@ import importlib.util
 import itertools
 import math
 import re
+import unicodedata
 from functools import lru_cache
 from pathlib import Path
 
@@ -23,7 +24,8 @@ _SCRIPTS = [
     (range(0x0600, 0x0780), "NotoSansArabic-{}.ttf", "Arab", True),
     (range(0x10A0, 0x1100), "NotoSansGeorgian-{}.ttf", "Geor", False),
     (range(0xAC00, 0xD7B0), "NotoSansKR-{}.ttf", "Hang", False),
-    (range(0x3040, 0x3100), "NotoSansJP-{}.otf", "Hira", False),
+    (range(0x3000, 0x3100), "NotoSansJP-{}.otf", "Hira", False),
+    (range(0xFF00, 0xFFA0), "NotoSansJP-{}.otf", "Hira", False),
     (range(0x3400, 0xA000), "NotoSansSC-{}.otf", "Hani", False),
 ]
 
@@ -87,7 +89,7 @@ def width(text: str, pixels: int, bold: bool = False) -> int:
 @lru_cache(maxsize=1024)
 def fitted(text: str, pixels: int, bold: bool, room: int) -> str:
     """Returns the text as it can be drawn, cut short with an ellipsis if it is wider than `room`."""
-    text = printable(text[:400])
+    text = unicodedata.normalize("NFC", printable(text[:400]))  # a separate accent would be misplaced
     if width(text, pixels, bold) > room:
         while text and width(text + "…", pixels, bold) > room:
             text = text[: -1 - len(text) // 40]

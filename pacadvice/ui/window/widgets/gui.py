@@ -199,6 +199,9 @@ class Gui:
         for index, line in enumerate(self.canvas.wrap(text, rect.w, size)[: int(rect.h // _LINE)]):
             self.canvas.text(line, (rect.left, rect.top + (index + 0.5) * _LINE), colour, size, room=rect.w)
 
+    def paragraph_height(self, text: str, width: float, size: int = theme.SMALL) -> float:
+        return len(self.canvas.wrap(text, width, size)) * _LINE
+
     def _draw_tip(self) -> None:
         lines = self.canvas.wrap(self._tip, _TIP_WIDTH, theme.SMALL)
         width = min(_TIP_WIDTH, max(self.canvas.measure(line, theme.SMALL) for line in lines)) + 1
