@@ -28,6 +28,20 @@ class PassMark(NamedTuple):
         scores_enough = self.mean_score is None or row.summary.mean_score >= self.mean_score
         return (wins_enough and scores_enough and not row.unranked) if self else None
 
+    def score_text(self, score: float) -> str:
+        """Return a mean score as a whole number, or with the decimals that show on which side of the mark it is."""
+        return _on_its_side(score, self.mean_score, digits=0)
+
+    def wins_text(self, wins: int, games: int) -> str:
+        """Return the same for a percentage of wins, with at least one decimal where it has any."""
+        return _on_its_side(100 * wins / games, self.win_percent, digits=1)
+
+
+def _on_its_side(value: float, bound: float | None, digits: int) -> str:
+    while bound is not None and (round(value, digits) >= bound) != (value >= bound):
+        digits += 1
+    return f"{round(value, digits) + 0.0:.15g}"
+
 
 NO_PASS_MARK = PassMark()
 

@@ -15,6 +15,7 @@ from pacadvice.course.marks import PassMark, with_baselines
 from pacadvice.course.patterns import Occurrence
 from pacadvice.experiments.pairs import ranked
 from pacadvice.experiments.runner import TrialResult
+from pacadvice.files.chosen_names import free_path, matching, may_replace, page_with
 from pacadvice.files.writing import write_atomically
 from pacadvice.records.summary import learning_curve, wilson
 from pacadvice.ui import wording
@@ -25,7 +26,8 @@ from pacadvice.ui.reports.results import agent_label, group_by_setup
 from pacadvice.ui.reports.templates import TEMPLATES, render
 from pacadvice.worlds.pacman import MOVE_NAMES, OUTCOME_NAMES
 
-_GENERATOR = '<meta name="generator" content="pacadvice">'  # as base.html has it
+_IS_FEEDBACK = page_with(b"<title>Feedback for ")
+_IS_REPLAY = matching(rb'\{\s*"format": \d+,.*"program": ')  # of a user's agent
 _CURVE_POINTS = 20
 _STEPS_BEFORE, _STEPS_AFTER = 4, 6  # of a costly move, to step through
 
@@ -43,7 +45,7 @@ def write_pages(
     stems = dict(zip(feedback, _file_stems([agent_label(rows[index]) for index in feedback]), strict=True))
     for index, found in feedback.items():
         (title,) = group_by_setup([rows[index]])
-        page = folder / "feedback" / f"{stems[index]}-feedback.html"
+        page = free_path(folder / "feedback" / f"{stems[index]}-feedback.html", _IS_FEEDBACK)
         _write_feedback(page, stems[index], rows[index], found, title=title, baselines=beside.get(title, []), mark=mark)
         games = {kind: _games_with(found.patterns.get(kind, [])) for kind in wording.PATTERN_TITLES}
         pages[id(rows[index])] = {"link": f"feedback/{page.name}", "games_with": games}
@@ -67,7 +69,7 @@ def _write_feedback(page: Path, stem: str, row: TrialResult, feedback: Feedback,
     records, games = {record.seed: record for record in row.records}, {}
 
     def opening(seed: int, step: int) -> dict[str, Any]:
-        name = f"{stem}-seed{seed}.json"
+        name = free_path(page.with_name(f"{stem}-seed{seed}.json"), _IS_REPLAY).name
         if seed not in games:
             replay = replay_of(row, records[seed])
             settings = {key: value for key, value in (replay.settings or {}).items() if key != "student_folder"}
@@ -123,7 +125,7 @@ def _file_stems(labels: Sequence[str]) -> list[str]:
 def _remove_other_pages(folder: Path, names: set[str]) -> None:
     """A page from an earlier run would give a student marks that no longer hold."""
     for page in folder.glob("*-feedback.html"):
-        if page.name not in names and _GENERATOR.encode() in page.read_bytes():
+        if page.name not in names and may_replace(page, _IS_FEEDBACK):
             page.unlink()
 
 

@@ -68,7 +68,7 @@ def show(rows: Sequence[TrialResult], mark: PassMark = NO_PASS_MARK) -> None:
     for title, group in groups.items():
         columns = len(_HEADINGS) if any(map(paper_result, group)) else len(_HEADINGS) - 1
         headings, shown = [*_HEADINGS[:columns]], listed(group)
-        cells = [_result_cells(row)[:columns] for row in shown]
+        cells = [_result_cells(row, mark)[:columns] for row in shown]
         if mark:
             headings.append("passed")
             cells = [[*line, _yes_or_no(mark.passed(row))] for line, row in zip(cells, shown, strict=True)]
@@ -218,11 +218,11 @@ def _records(rows: Sequence[TrialResult], mark: PassMark) -> list[dict[str, Any]
     ]
 
 
-def _result_cells(row: TrialResult) -> list[str]:
+def _result_cells(row: TrialResult, mark: PassMark = NO_PASS_MARK) -> list[str]:
     summary = row.summary
     error = "" if summary.score_error is None else f" ± {summary.score_error:.0f}"
     rates = [summary.rate(count) for count in (summary.wins, summary.losses, summary.draws)]
-    means = [f"{summary.mean_food:.1f}", f"{summary.mean_score:.0f}{error}", f"{row.ms_per_move:.1f}"]
+    means = [f"{summary.mean_food:.1f}", f"{mark.score_text(summary.mean_score)}{error}", f"{row.ms_per_move:.1f}"]
     return [agent_label(row), str(summary.games), *rates, *means, str(paper_result(row) or "")]
 
 
