@@ -9,7 +9,7 @@ from typer import Argument, Option
 
 from pacadvice.cli.installation import require_pygame_ce
 from pacadvice.cli.models import BoardPairs, ModelOptions, open_model
-from pacadvice.cli.options import AgentName, AgentOptions, GameOptions, Seed, die_on_interrupt, with_option_groups
+from pacadvice.cli.options import AgentName, AgentOptions, GameOptions, die_on_interrupt, with_option_groups
 from pacadvice.cli.windows import pacman_setup
 from pacadvice.files.errors import InputError, suggestion
 
@@ -93,7 +93,7 @@ def render(
     out: Annotated[
         Path, Option(metavar="FILE", help="A figure (.png, .svg, .pdf), an animation (.gif) or a page (.html).")
     ],
-    step: Annotated[int, Option(metavar="N", min=0, help="The step to show, or to begin with.")] = 0,
+    step: Annotated[int | None, Option(metavar="N", min=0, help="The step to show, or to begin with (0).")] = None,
     steps: Annotated[int | None, Option(metavar="N", min=1, help="End a GIF or a page after so many steps.")] = None,
     slow_motion: Annotated[
         bool, Option("--slow-motion", help="A GIF or a page of the decision at --step, and not of the game.")
@@ -104,7 +104,7 @@ def render(
     *,
     game: GameOptions,
     agent: AgentName = None,
-    seed: Seed = 0,
+    seed: Annotated[int | None, Option(metavar="N", help="The seed (0).")] = None,
     board: BoardPairs = None,
     shown: ViewOptions,
     model_options: ModelOptions,
@@ -125,7 +125,7 @@ def render(
     lesson: Lesson | None = None
     opened: Replay[Any] | None = None
     is_unchanged = not (agent or options.config or options.changes or game.rules or game.max_steps or seed or step)
-    if model := open_model(source, game, agent, seed, board, options, model_options):
+    if model := open_model(source, game, agent, seed or 0, board, options, model_options):
         setup = model
     elif source.startswith(LESSON_PREFIX) and is_unchanged and game.ghosts == "random":
         setup = (lesson := lesson_named(source)).setup
@@ -152,7 +152,9 @@ def render(
         if not setup.pacman:
             draw()
         else:
-            decisions = 1 + (opened.game.steps if opened else 2 * step)  # the timeline's marks need a search each
+            decisions = 1 + (
+                opened.game.steps if opened else 2 * job.first_step
+            )  # the timeline's marks need a search each
             is_short = is_one_picture and job.view == FINISHED_SEARCH and not shown.review
             with_kernels(draw, uncompiled_seconds(setup.pacman.settings, decisions=decisions) if is_short else None)
 
@@ -182,18 +184,22 @@ def _size(text: str | None, part: str, kind: str) -> tuple[int, int] | None:
 
 
 def _replay_or_maze(
-    source: str, game: GameOptions, agent: str | None, seed: int, options: AgentOptions
+    source: str, game: GameOptions, agent: str | None, seed: int | None, options: AgentOptions
 ) -> "tuple[Setup, Replay[Any] | None]":
     from pacadvice.agents.settings import inspectable_settings
     from pacadvice.records.replay import is_replay
     from pacadvice.ui.setup import open_replay
 
     if not is_replay(Path(source)):
-        return pacman_setup(game.open(source), agent, seed, options), None
+        return pacman_setup(game.open(source), agent, seed or 0, options), None
+    if game != GameOptions() or seed is not None:
+        raise InputError(f"--ghosts, --rules, --max-steps and --seed make a new game, and {source} is a replay")
     setup, opened = open_replay(Path(source))
     if pacman := setup.pacman:
         chosen = options.settings(agent) if agent or options.config else options.applied_to(pacman.settings)
         setup = replace(pacman, settings=inspectable_settings(chosen))
+    elif agent or options.config or options.changes:
+        raise InputError(f"{source} is an episode of a model, and is shown with the settings that it was played with")
     return setup, opened
 
 
@@ -205,7 +211,9 @@ def site(
     name = theme_named(theme)
     require_pygame_ce()
     from pacadvice.ui.progress import progress_bar, with_kernels
-    from pacadvice.ui.window.export.site import PAGES, write_site
+    from pacadvice.ui.window.export.site import PAGES, require_own_pages, write_site
+
+    require_own_pages(out)
 
     def write() -> None:
         with progress_bar("pages", PAGES) as advance:

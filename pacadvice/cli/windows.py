@@ -58,14 +58,14 @@ def play(
 
 def replay(
     file: Annotated[Path, Argument(metavar="FILE", help="A replay.")],
-    step: Annotated[int, Option(metavar="N", min=0, help="Open it paused, after so many steps.")] = 0,
+    step: Annotated[int | None, Option(metavar="N", min=0, help="Open it paused, after so many steps.")] = None,
     review: Annotated[bool, Option("--review", help="With grades on its moves.")] = False,
 ) -> None:
     """Open a replay in the inspector."""
     from pacadvice.ui.setup import open_replay
 
     setup, opened = open_replay(file)
-    if step > opened.game.steps:
+    if step and step > opened.game.steps:
         raise InputError(f"--step: the game ends at step {opened.game.steps}")
     if review and not setup.pacman:
         raise InputError(f"--review is for Pac-Man, and {file} is an episode of a model")
@@ -113,7 +113,7 @@ def pacman_setup(
     return setup.reseeded() if seed is None else setup
 
 
-def _open(setup: "Setup", what: "str | Replay[Any]", step: int = 0, review: bool = False, **how: Any) -> None:
+def _open(setup: "Setup", what: "str | Replay[Any]", step: int | None = None, review: bool = False, **how: Any) -> None:
     require_pygame_ce()
     from pacadvice.ui.window.app.context import InspectRequest, PlayRequest, WatchRequest
     from pacadvice.ui.window.display import NoDisplayError, run

@@ -1,6 +1,7 @@
 """The Markov chain that a policy induces, in Storm's explicit DRN format (docs/formats.md)."""
 
 import io
+import itertools
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
@@ -11,6 +12,7 @@ import numpy as np
 
 from pacadvice.files.errors import InputError
 from pacadvice.files.tables import printable
+from pacadvice.planning.exact.sparse import runs
 from pacadvice.worlds.model import ModelWorld
 from pacadvice.worlds.property_mdp import model_state
 from pacadvice.worlds.solved_policy import RegionPolicy, SolvedPolicy
@@ -33,6 +35,7 @@ class _ChainState(NamedTuple):
 
 def drn_text(policy: SolvedPolicy) -> str:
     world, body, count = policy.world, io.StringIO(), 0
+    _require_few_states(policy)
     writer = _StateWriter(world, _label_names(policy))
     for count, (state, action, successors) in enumerate(_chain(policy), 1):
         body.write(writer.lines(count - 1, state, action, successors))
@@ -53,6 +56,27 @@ def drn_text(policy: SolvedPolicy) -> str:
     return "\n".join([*header, body.getvalue()])
 
 
+def _require_few_states(policy: SolvedPolicy) -> None:
+    """Counts the chain's states a whole step at a time, which is far quicker than listing them."""
+    starts = defaultdict[RegionPolicy, list[int]](list)
+    for _, part, number in policy.starts():
+        starts[part].append(number)
+    count, limit = 0, policy.world.steps
+    for part, numbers in starts.items():
+        mdp, layer = part.mdp, np.unique(numbers)
+        seen = np.zeros(mdp.state_count, bool)
+        for steps in itertools.repeat(None) if limit is None else range(limit, -1, -1):
+            count += len(layer)
+            if count > MOST_STATES:
+                raise InputError(f"the policy's chain has over {MOST_STATES:,} states: save it as FILE.csv instead")
+            seen[layer] = True if limit is None else mdp.terminal[layer]  # under a limit, a state comes once a step
+            layer = layer[~mdp.terminal[layer]]
+            if steps == 0 or not len(layer):
+                break
+            layer = np.unique(mdp.target[runs(mdp.first_transition, part.choices(steps)[layer])])
+            layer = layer[~seen[layer]]
+
+
 def _chain(policy: SolvedPolicy) -> Iterator[_ChainState]:
     """Yields the states that the policy can reach, breadth first. Under a limit, each has its own steps left."""
     world, starts = policy.world, list(policy.starts())
@@ -68,8 +92,6 @@ def _chain(policy: SolvedPolicy) -> Iterator[_ChainState]:
                 numbers[key] = first_number + len(queue)
                 queue.append(key)
             successors[numbers[key]] += odds
-        if len(queue) > MOST_STATES:
-            raise InputError(f"the policy's chain has over {MOST_STATES:,} states: save the policy as FILE.csv instead")
         return successors
 
     @lru_cache(len(starts))

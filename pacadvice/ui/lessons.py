@@ -23,11 +23,10 @@ class Lesson:
     text: str
     settings: Settings
     view: ViewChoice
-    layout: str = ""  # by default the lesson's own
 
     @property
     def setup(self) -> PacmanSetup:
-        layout = load_layout(self.layout or LESSON_PREFIX + self.name)
+        layout = load_layout(LESSON_PREFIX + self.name)
         return PacmanSetup(PacmanWorld(layout.name, layout.position()), self.settings, 0)
 
 
@@ -119,7 +118,6 @@ LESSONS = [
         "ghosts may yet miss their chance.",
         _BOTH,
         ViewChoice(),
-        layout="trap",
     ),
 ]
 

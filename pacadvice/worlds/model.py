@@ -381,7 +381,9 @@ class ModelWorld(World[ModelPosition, PlannerConfig]):
 
     def ending(self, state: Any) -> Ending | None:
         if type(state) is SearchState:
-            return None if state.actions else self.ending(state.state) or "end"
+            if state.actions:
+                return None
+            return self.ending(state.state) or ("loss" if state.absorbed else "limit")
         with self.locating_errors():
             if self.checked.actions(state):
                 return None

@@ -15,7 +15,7 @@ from pacadvice.search.memory import GameMonitor
 from pacadvice.search.shield import Fallback
 from pacadvice.search.strategy import Strategy
 
-Ending = Literal["win", "loss", "end"]
+Ending = Literal["win", "loss", "end", "limit"]  # the last is for a node of a search whose path has run out of steps
 
 
 class AgentConfig(Protocol):

@@ -7,7 +7,7 @@ is between cells, its timer and its home. An *option* is one of the moves open t
 
 import struct
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from pacadvice.agents.symbolic.atoms import GameAdvice
 from pacadvice.game.classic import ClassicRules, classic_ghost
 from pacadvice.game.ghosts import POLICIES, Ghost, shared_ghost
 from pacadvice.game.maze import MOVES, STAY, Cell, Heading
+from pacadvice.game.pills_left import PillsLeft
 from pacadvice.game.rules import Rules, State
 
 HEADINGS: tuple[Heading, ...] = (None, *MOVES, STAY)
@@ -95,7 +96,7 @@ class MazeNumbering:
 
     def states(self, start: State, steps: list[list[int]]) -> list[State]:
         """The states of a path from `start`. Each step lists Pac-Man's pose and the options that the ghosts took."""
-        path, rules = [start], self.rules
+        path, rules = [start._replace(pills=cast(frozenset[Cell], PillsLeft(start.pills)))], self.rules
         for pacman, *numbers in steps:
             move = HEADINGS[pacman & 7]
             assert move

@@ -30,13 +30,17 @@ class RenderJob:
 
     setup: Setup
     replay: Replay[Any] | None = None
-    step: int = 0
+    step: int | None = None  # None is the first, or in a review the decisive move
     view: ViewChoice = FINISHED_SEARCH
     hidden: frozenset[str] | None = None  # the layers that are off
     review: bool = False
 
+    @property
+    def first_step(self) -> int:
+        return self.step or 0
+
     def figure(self, choice: FigureChoice, size: Size | None) -> Canvas:
-        shell, inspector = self._open(MAX_STEPS if self.view.path or self.review else self.step)
+        shell, inspector = self._open(MAX_STEPS if self.view.path or self.review else self.first_step)
         inspector.open(self.view)
         return draw_figure(inspector.screen, choice, size, shell.draw_window)
 
@@ -46,7 +50,7 @@ class RenderJob:
         write_atomically(path, file_content(self.figure(FigureChoice(kind, part, theme_name, scale), size), kind))
 
     def save_gif(self, path: Path, steps: int | None, size: Size | None, scale: float, *, slow_motion: bool) -> None:
-        last = self.step if slow_motion else self.step + (steps or MOST_GIF_STEPS)
+        last = self.first_step if slow_motion else self.first_step + (steps or MOST_GIF_STEPS)
         shell, inspector = self._open(last)
         frames = slow_motion_frames(inspector) if slow_motion else game_frames(inspector, last)
 
@@ -61,12 +65,12 @@ class RenderJob:
         from pacadvice.ui.window.export.game_page import MOST_STEPS, PageChoice
         from pacadvice.ui.window.export.page_request import PageRequest, page_html
 
-        last = self.step + steps if steps is not None else max(self.step, MOST_STEPS + 1)
+        last = self.first_step + steps if steps is not None else max(self.first_step, MOST_STEPS + 1)
         game = self._request(MAX_STEPS if self.review else last)
         held = range(game.replay.game.steps + 1)
         if steps is not None:
-            held = held[self.step : last + 1]
-        request = PageRequest(game, PageChoice(held, self.step, self.view, theme_name), self.hidden)
+            held = held[self.first_step : last + 1]
+        request = PageRequest(game, PageChoice(held, self.first_step, self.view, theme_name), self.hidden)
         if lesson:
             request = replace(PageRequest.of_lesson(lesson, theme_name), hidden=self.hidden)
         with progress_bar("steps", len(held)) as advance:
@@ -74,7 +78,7 @@ class RenderJob:
 
     def _request(self, steps: int) -> InspectRequest:
         replay = self.replay or played(self.setup, min(steps, MAX_STEPS))
-        if self.step > replay.game.steps:
+        if self.first_step > replay.game.steps:
             raise InputError(f"--step: the game ends at step {replay.game.steps}")
         return InspectRequest(self.setup, replay, self.review, self.step)
 
@@ -85,5 +89,5 @@ class RenderJob:
         shell.screen.tab = "Replays" if self.replay else "Watch"
         inspector = OffScreenInspector(shell.screen, self.hidden)
         inspector.update(inspector.home)  # a review goes to its decisive move
-        inspector.seek(self.step or inspector.state.step)
+        inspector.seek(inspector.state.step)
         return shell, inspector

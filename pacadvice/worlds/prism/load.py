@@ -4,7 +4,7 @@ import hashlib
 import warnings
 from collections.abc import Collection, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +23,7 @@ from pacadvice.worlds.prism_language.properties import Property, compile_propert
 from pacadvice.worlds.prism_language.property_text import OPTION
 from pacadvice.worlds.prism_language.syntax import read_prism_text
 from pacadvice.worlds.spec import ModelSpec
+from pacadvice.worlds.world import Vocabulary
 
 _DEFAULT_STEPS, _STEPS_ON_A_BOARD = 100, 3_000  # without a property; on a board a move takes several
 
@@ -87,6 +88,11 @@ class PrismWorld(ModelWorld):
             value = solution.bounds(0, self.steps).value
             answer = answer if value is None else f"gives {self.sign * value + 0.0:.6g}"
         return [f"a deadlock earns nothing here, as in Storm; PRISM lets it earn its state's reward, and {answer}"]
+
+    @cached_property
+    def vocabulary(self) -> Vocabulary:
+        words = super().vocabulary
+        return replace(words, endings={**words.endings, "limit": "out of steps"}) if self.steps else words
 
     @property
     def atoms(self) -> str:

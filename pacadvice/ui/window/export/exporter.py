@@ -56,10 +56,11 @@ class Exporter:
         from pacadvice.ui.window.export.page_request import PageRequest
 
         self._choice, game = choice, screen.as_request()
-        first = max(0, min(game.step, game.replay.game.steps - MOST_STEPS))
+        step = game.step or 0
+        first = max(0, min(step, game.replay.game.steps - MOST_STEPS))
         steps = range(first, min(game.replay.game.steps, first + MOST_STEPS) + 1)
         view = FINISHED_SEARCH if whole_game else screen.mode.view_choice()
-        held = PageChoice(steps if whole_game else range(game.step, game.step + 1), game.step, view, choice.theme)
+        held = PageChoice(steps if whole_game else range(step, step + 1), step, view, choice.theme)
         self._page = PageRequest(game, held, self._app.preferences.hidden_layers)
         if isinstance(screen, LessonScreen):
             lesson = screen.lessons[screen.number]

@@ -322,9 +322,9 @@ def _open(app: AppContext, request: GameRequest) -> tuple[InspectorState, Inspec
         session = GameSession(app, setup, request.replay)
         if request.review and setup.pacman:
             session.settings = preset("learned" if find_network(setup.pacman.start) else "expert")
-            inspector = InspectorState(session, request.step)
-            return inspector, ReviewMode(inspector), "Replays"
-        inspector = InspectorState(session, request.step)
+            inspector = InspectorState(session, request.step or 0)
+            return inspector, ReviewMode(inspector, stays=request.step is not None), "Replays"
+        inspector = InspectorState(session, request.step or 0)
         inspector.playing = not request.step
         return inspector, (OwnAgentMode if session.is_own_agents else InspectorMode)(inspector), "Replays"
     game = request.branch or setup.game()

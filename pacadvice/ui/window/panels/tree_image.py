@@ -20,7 +20,7 @@ from pacadvice.ui.window.widgets.canvas import Box, Canvas, Medium
 from pacadvice.ui.window.widgets.icons import icon
 from pacadvice.ui.window.widgets.theme import Colour
 
-END_SYMBOLS = {"win": "diamond", "loss": "warning", "end": "diamond"}
+END_SYMBOLS = {"win": "diamond", "loss": "warning", "end": "diamond", "limit": "pause"}
 
 _FINEST = 4.0  # points for a leaf, below which subtrees become wedges
 _WEDGE = 14.0  # and the width below which they do

@@ -31,8 +31,10 @@ class ReviewMode(InspectorMode):
 
     main_keys = [keys.NEXT_MARK, keys.PREVIOUS_MARK, keys.BACK, keys.FORWARD, keys.TAKE_OVER, keys.ESCAPE]
 
-    def __init__(self, inspector: InspectorState) -> None:
+    def __init__(self, inspector: InspectorState, *, stays: bool = False) -> None:
+        """With `stays`, a step has been asked for, so it does not go to the decisive move."""
         super().__init__(inspector)
+        self._stays = stays
         self.review: Review | None = None
         self._status = ""
         self._complete = False
@@ -93,7 +95,7 @@ class ReviewMode(InspectorMode):
         self._status = job.error or (WARMING if job.progress == WARMING_UP else "Grading the moves…")
         if self.review:
             inspector.session.summaries |= {grade.step: grade.summary for grade in self.review.grades}
-            if self._complete and self.review.decisive and not inspector.step and not inspector.playing:
+            if self._complete and self.review.decisive and not (self._stays or inspector.step or inspector.playing):
                 inspector.seek(self.review.decisive.step)
 
     def timeline(self) -> Timeline:
