@@ -68,8 +68,9 @@ def on_the_lake(**settings):
     return values, world, start, config
 
 
-def test_on_a_model_they_are_those_of_expectimax():
-    values, world, start, _ = on_the_lake(selection_advice=None, simulation_advice=None, terminal_reward=sum)
+@pytest.mark.parametrize("discount", [1, 0.7])
+def test_on_a_model_they_are_those_of_expectimax(discount):
+    values, world, start, _ = on_the_lake(advice=None, terminal_reward=sum, discount=discount)
     lake = world.mdp
 
     @cache
@@ -79,7 +80,8 @@ def test_on_a_model_they_are_those_of_expectimax():
         return max(value(state, action, left) for action in lake.actions(state))
 
     def value(state, action, left):
-        return sum(odds * (gain + best(after, left - 1)) for odds, after, gain in lake.transitions(state, action))
+        outcomes = lake.transitions(state, action)
+        return sum(odds * (gain + discount * best(after, left - 1)) for odds, after, gain in outcomes)
 
     assert values == pytest.approx({action: value(start.state, action, 10) for action in start.moves})
 
