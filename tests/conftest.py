@@ -10,7 +10,7 @@ from tests.browser import browser, visit  # noqa: F401 (fixtures)
 os.environ["SDL_VIDEODRIVER"] = "dummy"
 os.environ["SDL_AUDIODRIVER"] = "dummy"
 
-pytest.register_assert_rewrite("tests.oracle", "tests.ui.driver")
+pytest.register_assert_rewrite("tests.oracle", "tests.window.driver")
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -53,8 +53,8 @@ def run(capsys, monkeypatch, tmp_path):
     monkeypatch.setattr("signal.signal", lambda *_: None)
     # What a command prints must depend neither on the kernel cache nor on the machine's speed.
     monkeypatch.setattr("pacadvice.agents.compiling._UNCOMPILED_SECONDS", 0)
-    monkeypatch.setattr("pacadvice.ui.progress.looks_cold", lambda: False)
-    monkeypatch.setattr("pacadvice.ui.progress._SECONDS_BETWEEN_LINES", 3600)
+    monkeypatch.setattr("pacadvice.cli.progress.looks_cold", lambda: False)
+    monkeypatch.setattr("pacadvice.cli.progress._SECONDS_BETWEEN_LINES", 3600)
 
     if why_unavailable():  # a class would be refused, and all else about it is still to be tested
         choose = benchmarks._with_sandbox

@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 from PIL import Image
 
-from pacadvice.ui.quoting import command_line
-from pacadvice.ui.window.display import open_display
+from pacadvice.views.quoting import command_line
+from pacadvice.window.display import open_display
 
 ROOT = Path(__file__).parents[1]
 # Outside double quotes, only what no shell reads as a glob, a comment, a quote or an operator. Inside them, nothing
@@ -90,10 +90,10 @@ def test_the_readmes_commands_run(command, run, monkeypatch):
         with open_display(first, must_be_visible=False) as display:
             opened.extend(display.frame(1 / 60) for _ in range(3))
 
-    monkeypatch.setattr("pacadvice.ui.window.display.run", show_briefly)
+    monkeypatch.setattr("pacadvice.window.display.run", show_briefly)
     Path("multiAgents.py").write_text("def MyAgent(position): return '-'")
     words = shlex.split(re.sub(r"^pacadvice|.* main\.py", "", command))
-    monkeypatch.setattr("pacadvice.ui.window.export.site.write_site", lambda out, *_: out.touch())  # tested by itself
+    monkeypatch.setattr("pacadvice.export.site.write_site", lambda out, *_: out.touch())  # tested by itself
     run(*words)
     if "--out" in words:
         out = Path(words[words.index("--out") + 1])

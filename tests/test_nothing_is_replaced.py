@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from pacadvice.files.writing import write_atomically
-from pacadvice.ui.window.app.preferences import PreferenceFile
+from pacadvice.window.app.preferences import PreferenceFile
 from tests.agents.own.classroom import CORRIDOR, EAST, write
 
 BENCH = "bench", "trap", "--games", "1", "--jobs", "1", "--iterations", "2"

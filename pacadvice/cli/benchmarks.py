@@ -136,7 +136,8 @@ def bench(
     for notice in dict.fromkeys(notice for trial in trials for notice in dialect_notices(trial.settings)):
         say(notice)
 
-    from pacadvice.ui.reports import export, results
+    from pacadvice.export import results_folder as export
+    from pacadvice.views import results
 
     for folder in filter(None, (out, save, csv and csv.parent)):
         folder.mkdir(parents=True, exist_ok=True)  # fail now, not after the games
@@ -160,7 +161,7 @@ def bench(
     if save:
         export.save_replays(rows, save)
     if out:
-        from pacadvice.ui.reports.pages import write_pages
+        from pacadvice.export.class_pages import write_pages
 
         say(export.write_files(rows, out, mark))
         beside = _play(baselines, out, jobs, scheduler, "games of built-in agents") if baselines else []
@@ -201,7 +202,7 @@ def _baselines(trials: list["Trial"], names: list[str] | None) -> list["Trial"]:
 def _feedback(rows: list["TrialResult"], jobs: int | None) -> dict[int, "Feedback"]:
     """Returns the findings about each user's agent, by the index of its row."""
     from pacadvice.course.feedback import feedback_on
-    from pacadvice.ui.progress import prepare_kernels, progress_bar
+    from pacadvice.cli.progress import prepare_kernels, progress_bar
     from pacadvice.workers.pool import as_finished, local_workers
 
     own = {index: row for index, row in enumerate(rows) if row.trial.settings.program}
@@ -221,7 +222,7 @@ def _play(
     from pacadvice.agents.own.player import idle_players
     from pacadvice.experiments import cluster, journal, runner
     from pacadvice.files.writing import data_folder
-    from pacadvice.ui.progress import prepare_kernels, progress_bar
+    from pacadvice.cli.progress import prepare_kernels, progress_bar
     from pacadvice.workers import pool
 
     # Without --out, the games are kept only until the run is complete.
@@ -275,7 +276,8 @@ def speed(
 ) -> None:
     """Measure the search, the solvers and the window on one core, or a model beside Storm."""
     die_on_interrupt()
-    from pacadvice.ui import progress, terminal
+    from pacadvice.cli import progress
+    from pacadvice.cli import terminal
     from pacadvice.worlds.registry import is_model
 
     if is_model(layout):
@@ -312,7 +314,7 @@ def _pacman_benchmarks(layout: str, games: int) -> dict[str, Callable[[], dict[s
     start = GameOptions().open(layout)[1]
     require_pygame_ce()
     from pacadvice.experiments import speed as measure
-    from pacadvice.ui.window import benchmark
+    from pacadvice.window import benchmark
 
     return {
         "search": lambda: measure.search(start, games),

@@ -15,10 +15,10 @@ from pacadvice.files.errors import InputError, suggestion
 
 if TYPE_CHECKING:
     from pacadvice.records.replay import Replay
-    from pacadvice.ui.lessons import Lesson
-    from pacadvice.ui.setup import Setup
-    from pacadvice.ui.view_choice import Part, ViewChoice
-    from pacadvice.ui.window.widgets.theme import ThemeName
+    from pacadvice.views.lessons import Lesson
+    from pacadvice.views.setup import Setup
+    from pacadvice.views.choice import Part, ViewChoice
+    from pacadvice.drawing.theme import ThemeName
 
 T = TypeVar("T")
 
@@ -48,8 +48,8 @@ class ViewOptions:
     review: Annotated[bool, Option("--review", help="With grades on the game's moves.")] = False
 
     def view(self, setup: "Setup") -> "ViewChoice":
-        from pacadvice.ui.view_choice import PhaseName, ViewChoice
-        from pacadvice.ui.window.inspector.side_settings import other_side
+        from pacadvice.views.choice import PhaseName, ViewChoice
+        from pacadvice.window.inspector.side_settings import other_side
 
         given = {
             "--compare" if self.compare else "--iteration": self.compare or self.iteration or self.phase,
@@ -65,7 +65,7 @@ class ViewOptions:
         return ViewChoice(iteration, phase, self.why_not, other, self.think_longer, self.path)
 
     def hidden_layers(self) -> frozenset[str] | None:
-        from pacadvice.ui.window.board.overlay import all_layers
+        from pacadvice.drawing.board.overlay import all_layers
 
         if self.layers is None:
             return None
@@ -117,10 +117,10 @@ def render(
     measures = _size(size, part, kind)
     require_pygame_ce()
     from pacadvice.agents.compiling import uncompiled_seconds
-    from pacadvice.ui.lessons import lesson_named
-    from pacadvice.ui.progress import status_lines, with_kernels
-    from pacadvice.ui.view_choice import FINISHED_SEARCH
-    from pacadvice.ui.window.render import RenderJob
+    from pacadvice.views.lessons import lesson_named
+    from pacadvice.cli.progress import status_lines, with_kernels
+    from pacadvice.views.choice import FINISHED_SEARCH
+    from pacadvice.window.saving.render import RenderJob
 
     lesson: Lesson | None = None
     opened: Replay[Any] | None = None
@@ -188,7 +188,7 @@ def _replay_or_maze(
 ) -> "tuple[Setup, Replay[Any] | None]":
     from pacadvice.agents.settings import inspectable_settings
     from pacadvice.records.replay import is_replay
-    from pacadvice.ui.setup import open_replay
+    from pacadvice.views.setup import open_replay
 
     if not is_replay(Path(source)):
         return pacman_setup(game.open(source), agent, seed or 0, options), None
@@ -210,8 +210,8 @@ def site(
     """Write a static site of the lessons, one whole game and some puzzles."""
     name = theme_named(theme)
     require_pygame_ce()
-    from pacadvice.ui.progress import progress_bar, with_kernels
-    from pacadvice.ui.window.export.site import PAGES, require_own_pages, write_site
+    from pacadvice.cli.progress import progress_bar, with_kernels
+    from pacadvice.export.site import PAGES, require_own_pages, write_site
 
     require_own_pages(out)
 

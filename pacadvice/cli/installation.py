@@ -3,7 +3,7 @@
 import sys
 
 from pacadvice.files.errors import InputError
-from pacadvice.ui.quoting import command_line
+from pacadvice.views.quoting import command_line
 
 _OLDEST = (2, 5, 5)
 

@@ -17,7 +17,7 @@ from pacadvice.cli.options import (
     with_option_groups,
 )
 from pacadvice.files.errors import InputError
-from pacadvice.ui.quoting import command_line
+from pacadvice.views.quoting import command_line
 
 _MINUTES = 5.0
 
@@ -40,7 +40,7 @@ def train(
     maze, start = game.open(layout)
 
     from pacadvice.agents.learning import training
-    from pacadvice.ui.reports import learning_curve
+    from pacadvice.cli import learning_curve
     from pacadvice.workers.processes import cores
 
     options = {"ghosts": game.ghosts, "rules": start.rules.name, "minutes": minutes, "steps": steps}
@@ -91,8 +91,8 @@ def assess(
     from pacadvice.agents.learning.evaluation import CHANCE_DEPTH, load_network
     from pacadvice.agents.learning.network_file import require_network
     from pacadvice.records.summary import wilson
-    from pacadvice.ui.progress import status_lines
-    from pacadvice.ui.terminal import show_table
+    from pacadvice.cli.progress import status_lines
+    from pacadvice.cli.terminal import show_table
 
     network = load_network(require_network(start, model), numbering(start.rules))
     trials = {}

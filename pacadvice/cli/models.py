@@ -35,7 +35,7 @@ if TYPE_CHECKING:
     from pacadvice.game.game import Game
     from pacadvice.planning.config import PlannerConfig
     from pacadvice.records.replay import Replay
-    from pacadvice.ui.setup import Setup
+    from pacadvice.views.setup import Setup
     from pacadvice.worlds.model import ModelWorld
     from pacadvice.worlds.spec import ModelSpec
 
@@ -112,7 +112,7 @@ def open_model(
         return None
     if (game.ghosts, game.rules, agent) != ("random", None, None):
         raise InputError(f"--ghosts, --rules and --agent are for Pac-Man, and {name} is a model")
-    from pacadvice.ui.setup import model_setup, searching
+    from pacadvice.views.setup import model_setup, searching
 
     spec = replace(model_options.spec(name, game.max_steps), board=tuple(board or ()))
     if spec.kind() is MAZE:  # which only `plan` takes for a model
@@ -157,7 +157,7 @@ def plan(
 ) -> None:
     """Play episodes of any MDP, and set their mean beside the exact optimum."""
     die_on_interrupt()
-    from pacadvice.ui.reports.plan import estimate_fields, estimate_lines, infinite_fields
+    from pacadvice.views.plan import estimate_fields, estimate_lines, infinite_fields
     from pacadvice.worlds.model import load_world
     from pacadvice.worlds.optimum import InfiniteAnswerError
     from pacadvice.worlds.stopping import GIVE_UP
@@ -223,7 +223,7 @@ def _play_episodes(
     from pacadvice.experiments.estimate import analyse, estimate
     from pacadvice.experiments.plan import Trial
     from pacadvice.records.saved_episodes import save_episodes
-    from pacadvice.ui.progress import progress_bar
+    from pacadvice.cli.progress import progress_bar
     from pacadvice.workers.pool import local_workers
     from pacadvice.worlds.table_digest import MOST_STATES
 
@@ -251,7 +251,7 @@ def _play_episodes(
 def _replay(world: "ModelWorld", config: "PlannerConfig", episode: "Game[Any]") -> "Replay[Any]":
     """An episode in a maze is saved as a game of Pac-Man, so that it can be watched and reviewed as one."""
     from pacadvice.records.replay import Replay
-    from pacadvice.ui.setup import Setup
+    from pacadvice.views.setup import Setup
     from pacadvice.worlds.maze_model import MazeWorld
 
     if isinstance(world, MazeWorld):

@@ -68,7 +68,8 @@ def decide(
     from pacadvice.agents.compiling import uncompiled_seconds
     from pacadvice.agents.settings import label
     from pacadvice.files.writing import write_atomically
-    from pacadvice.ui import progress, terminal
+    from pacadvice.cli import progress
+    from pacadvice.cli import terminal
 
     cases = list(itertools.product(zip(layouts, positions, strict=True), agents))
     for done, ((name, position), settings) in enumerate(cases):
@@ -95,7 +96,8 @@ def _count_choices(name: str, position: "Position", agents: list["Settings"], se
     from pacadvice.agents.settings import label
     from pacadvice.experiments.choices import count_choices
     from pacadvice.solver.automaton import START
-    from pacadvice.ui import progress, terminal
+    from pacadvice.cli import progress
+    from pacadvice.cli import terminal
     from pacadvice.worlds.pacman import PacmanWorld
 
     progress.prepare_kernels()
@@ -117,7 +119,7 @@ def _decide(
     from pacadvice.agents import agent as thinking
     from pacadvice.agents.learning.evaluation import win_chances
     from pacadvice.game.game import Game
-    from pacadvice.ui.progress import status_lines
+    from pacadvice.cli.progress import status_lines
 
     iterations = 0
 
@@ -153,7 +155,7 @@ def sample(
     from pacadvice.agents import agent as thinking
     from pacadvice.agents.compiling import uncompiled_seconds
     from pacadvice.agents.kernels.compiled import sampler_label
-    from pacadvice.ui import progress
+    from pacadvice.cli import progress
 
     def draw() -> "tuple[list[list[State]], str]":
         return thinking.sample(position, settings, count, seed), sampler_label(settings.sampler)

@@ -45,11 +45,11 @@ def puzzles(
         require_pygame_ce()
     if out and ending == ".pdf":
         from pacadvice.files.chosen_names import require_ours
-        from pacadvice.ui.window.export.puzzle_sheets import is_key
+        from pacadvice.export.puzzle_sheets import is_key
 
         require_ours(out.parent, {_key_beside(out).name: is_key}, "move it, or choose another --out")
     die_on_interrupt()
-    from pacadvice.ui.progress import status_lines, with_kernels
+    from pacadvice.cli.progress import status_lines, with_kernels
 
     with status_lines("finding puzzles"):
         if out and ending == ".pdf":
@@ -107,7 +107,7 @@ def _one_set(
 ) -> None:
     from pacadvice.files.writing import write_atomically
     from pacadvice.puzzles.finding import find_puzzles
-    from pacadvice.ui import wording
+    from pacadvice.views import wording
 
     found, positions = find_puzzles(sources, count, seed, kinds)
     if len(found) < count:
@@ -119,7 +119,7 @@ def _one_set(
     elif not out:
         print("\n".join(_described(number, puzzle) for number, puzzle in enumerate(found, 1)), end="")
     if out:
-        from pacadvice.ui.window.export.puzzle_page import puzzles_html
+        from pacadvice.export.puzzle_page import puzzles_html
 
         if not found:
             raise InputError(f"{out} is not written, as there is no puzzle for it")
@@ -163,8 +163,8 @@ def _write_sheets(
 ) -> None:
     from pacadvice.files.writing import write_atomically
     from pacadvice.puzzles.sheets import equal_sheets
-    from pacadvice.ui import wording
-    from pacadvice.ui.window.export.puzzle_sheets import key_pdf, sheets_pdf
+    from pacadvice.views import wording
+    from pacadvice.export.puzzle_sheets import key_pdf, sheets_pdf
 
     sheets, key = equal_sheets(sources, len(names), count, seed, kinds), _key_beside(out)
     write_atomically(out, sheets_pdf(names, sheets))

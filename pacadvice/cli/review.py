@@ -12,7 +12,7 @@ from typer import Argument, Option
 
 from pacadvice.cli.options import MAX_JOBS, Json, say, worker_count
 from pacadvice.files.errors import InputError
-from pacadvice.ui.quoting import review_command
+from pacadvice.views.quoting import review_command
 
 if TYPE_CHECKING:
     from pacadvice.agents.review import Grade, Review
@@ -65,7 +65,7 @@ def _load(given: list[Path]) -> "dict[Path, Replay]":
 
 
 def _grade(games: "dict[Path, Replay]", jobs: int | None) -> "dict[Path, Review]":
-    from pacadvice.ui.progress import prepare_kernels, progress_bar
+    from pacadvice.cli.progress import prepare_kernels, progress_bar
 
     steps = {path: range(max(0, replay.took_over_at), replay.game.steps) for path, replay in games.items()}
     total = sum(map(len, steps.values()))
@@ -142,7 +142,7 @@ def _game_json(path: Path, replay: "Replay", found: "Review") -> dict[str, Any]:
 
 def _show(games: "dict[Path, Replay]", reviews: "dict[Path, Review]", costliest: "list[tuple[Path, Grade]]") -> None:
     from pacadvice.files.tables import printable
-    from pacadvice.ui import wording
+    from pacadvice.views import wording
     from pacadvice.worlds.pacman import MOVE_NAMES, OUTCOME_NAMES
 
     for path, replay in games.items():

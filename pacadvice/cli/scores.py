@@ -23,8 +23,9 @@ def scores(
     from pacadvice.files.writing import data_folder, write_atomically
     from pacadvice.records.archive import Archive
     from pacadvice.records.scores import Scoreboard, scoreboards
-    from pacadvice.ui import progress, terminal
-    from pacadvice.ui.reports import standings
+    from pacadvice.cli import progress
+    from pacadvice.cli import terminal
+    from pacadvice.views import standings
 
     archive = Archive(data_folder())
     opened = game.open(layout) if layout else None

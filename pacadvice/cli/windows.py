@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from pacadvice.game.game import Position
     from pacadvice.game.layout import Layout
     from pacadvice.records.replay import Replay
-    from pacadvice.ui.setup import Setup
+    from pacadvice.views.setup import Setup
 
 _World = Annotated[str, Argument(metavar="LAYOUT-or-MODEL", help=f"{LAYOUT_HELP} Or a model: {MODEL_HELP}")]
 _FreshSeed = Annotated[int | None, Option(metavar="N", help="The game's seed (a new one).")]
@@ -62,7 +62,7 @@ def replay(
     review: Annotated[bool, Option("--review", help="With grades on its moves.")] = False,
 ) -> None:
     """Open a replay in the inspector."""
-    from pacadvice.ui.setup import open_replay
+    from pacadvice.views.setup import open_replay
 
     setup, opened = open_replay(file)
     if step and step > opened.game.steps:
@@ -77,16 +77,16 @@ def lesson(
     listed: Annotated[bool, Option("--list", help="Print the lessons, and open no window.")] = False,
 ) -> None:
     """Learn the method from small positions, each with one thing to see."""
-    from pacadvice.ui.lessons import LESSONS, lesson_named
-    from pacadvice.ui.setup import default_setup
+    from pacadvice.views.lessons import LESSONS, lesson_named
+    from pacadvice.views.setup import default_setup
 
     if listed:
         print("\n".join(f"{one.name:<10}{one.title}" for one in LESSONS))
         return
     number = LESSONS.index(lesson_named(name)) if name else 0
     require_pygame_ce()
-    from pacadvice.ui.window.app.context import LessonRequest, WatchRequest
-    from pacadvice.ui.window.display import NoDisplayError, run
+    from pacadvice.window.app.context import LessonRequest, WatchRequest
+    from pacadvice.window.display import NoDisplayError, run
 
     try:
         run(WatchRequest(default_setup()), then=LessonRequest(number))
@@ -99,7 +99,7 @@ def lesson(
 def pacman_setup(
     opened: tuple["Layout", "Position"], agent: str | None, seed: int | None, options: AgentOptions
 ) -> "Setup":
-    from pacadvice.ui.setup import PacmanSetup
+    from pacadvice.views.setup import PacmanSetup
     from pacadvice.worlds.pacman import PacmanWorld
 
     layout, start = opened
@@ -115,8 +115,8 @@ def pacman_setup(
 
 def _open(setup: "Setup", what: "str | Replay[Any]", step: int | None = None, review: bool = False, **how: Any) -> None:
     require_pygame_ce()
-    from pacadvice.ui.window.app.context import InspectRequest, PlayRequest, WatchRequest
-    from pacadvice.ui.window.display import NoDisplayError, run
+    from pacadvice.window.app.context import InspectRequest, PlayRequest, WatchRequest
+    from pacadvice.window.display import NoDisplayError, run
 
     try:
         run(
@@ -126,7 +126,7 @@ def _open(setup: "Setup", what: "str | Replay[Any]", step: int | None = None, re
             **how,
         )
     except NoDisplayError as error:
-        from pacadvice.ui.terminal import show_game
+        from pacadvice.cli.terminal import show_game
 
         if not setup.pacman:
             raise InputError(

@@ -11,4 +11,4 @@ from typing import Literal
 
 def notebook_html(function: Literal["decision_html", "game_html"], *arguments: object) -> str:
     os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
-    return str(pkgutil.resolve_name(f"pacadvice.ui.window.export.notebook:{function}")(*arguments))
+    return str(pkgutil.resolve_name(f"pacadvice.export.notebook:{function}")(*arguments))

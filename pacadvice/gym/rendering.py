@@ -12,15 +12,15 @@ os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
 import pygame
 from pygame import FRect
 
-from pacadvice.ui.window.board.geometry import BoardGeometry, cell_size, extent
-from pacadvice.ui.window.board.grid_view import GridView
-from pacadvice.ui.window.board.maze_view import MazeView
-from pacadvice.ui.window.board.signs import draw_forbidden, is_occupied
-from pacadvice.ui.window.board.table_view import TableView
-from pacadvice.ui.window.board.view import BoardState, BoardView
-from pacadvice.ui.window.widgets import theme
-from pacadvice.ui.window.widgets.gui import Gui
-from pacadvice.ui.window.widgets.pixel_canvas import PixelCanvas
+from pacadvice.drawing.board.geometry import BoardGeometry, cell_size, extent
+from pacadvice.drawing.board.grid import GridPainter
+from pacadvice.drawing.board.maze import MazePainter
+from pacadvice.drawing.board.signs import draw_forbidden, is_occupied
+from pacadvice.drawing.board.table import TablePainter
+from pacadvice.drawing.board.painter import BoardState, BoardPainter
+from pacadvice.drawing import theme
+from pacadvice.drawing.gui import Gui
+from pacadvice.drawing.pixel_canvas import PixelCanvas
 from pacadvice.worlds.maze_model import MazeWorld
 from pacadvice.worlds.model import ModelWorld
 from pacadvice.worlds.model_position import ModelPosition
@@ -42,7 +42,7 @@ def frame(world: ModelWorld, state: Any, forbidden: Sequence[Any]) -> np.ndarray
     if view:
         _draw_board(gui, view, room, model_state(state), forbidden if isinstance(world, MazeWorld) else names)
     else:
-        TableView(world).draw(gui, room, BoardState([state], history=[ModelPosition.at(world, state)], zooms=False))
+        TablePainter(world).draw(gui, room, BoardState([state], history=[ModelPosition.at(world, state)], zooms=False))
     if names:
         place = room.centerx, room.bottom + _CAPTION_HEIGHT / 2
         canvas.text(f"Forbidden: {', '.join(names)}", place, theme.PRUNED, bold=True, align=0.5, room=room.w)
@@ -51,18 +51,18 @@ def frame(world: ModelWorld, state: Any, forbidden: Sequence[Any]) -> np.ndarray
 
 
 @lru_cache(maxsize=4)  # the picture of the empty board is cached by its view
-def _board_view(world: ModelWorld) -> BoardView | None:
+def _board_view(world: ModelWorld) -> BoardPainter | None:
     if isinstance(world, MazeWorld):
-        return MazeView(MazeBoard(world.maze.rules))
-    return GridView(world.board) if world.board else None
+        return MazePainter(MazeBoard(world.maze.rules))
+    return GridPainter(world.board) if world.board else None
 
 
-def _board_size(view: BoardView) -> list[float]:
+def _board_size(view: BoardPainter) -> list[float]:
     size = cell_size(view.board.maze, _LARGEST_BOARD, _LARGEST_BOARD)
     return [_BLOCK * np.ceil(size * cells / _BLOCK) for cells in extent(view.board.maze)]
 
 
-def _draw_board(gui: Gui, view: BoardView, room: FRect, state: Any, forbidden: Sequence[str]) -> None:
+def _draw_board(gui: Gui, view: BoardPainter, room: FRect, state: Any, forbidden: Sequence[str]) -> None:
     board, geometry = view.board, BoardGeometry.fit(view.board.maze, room)
     view.paint(gui, geometry, BoardState([state]))
     for move in forbidden:

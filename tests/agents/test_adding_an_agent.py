@@ -38,11 +38,11 @@ print(json.dumps({name: digest(identity(Trial(world, preset(name), range(1)))) f
 """
 PRINT_MENU = """
 import sys
-import pacadvice.ui.window.shell
+import pacadvice.window.shell
 from pacadvice import load_layout, preset
-from pacadvice.ui.setup import PacmanSetup
+from pacadvice.views.setup import PacmanSetup
 from pacadvice.worlds.pacman import PacmanWorld
-from pacadvice.ui.window.panels.top_bar import agent_choices
+from pacadvice.window.panels.top_bar import agent_choices
 world = PacmanWorld("small", load_layout("small").position())
 print(agent_choices(None, PacmanSetup(world, preset("forward"), 0), print))
 assert "numba" not in sys.modules

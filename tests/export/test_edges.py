@@ -11,8 +11,8 @@ from pacadvice.agents.agent import rerun
 from pacadvice.course.marks import PassMark
 from pacadvice.game.layout import LESSON_PREFIX
 from pacadvice.search.decision import rollouts_of
-from pacadvice.ui.lessons import LESSONS
-from pacadvice.ui.setup import model_setup, searching
+from pacadvice.views.lessons import LESSONS
+from pacadvice.views.setup import model_setup, searching
 from pacadvice.worlds.spec import ModelSpec
 from tests.agents.own.classroom import EAST, bench, write
 from tests.mazes import drawn

@@ -12,10 +12,10 @@ import pytest
 from PIL import Image, ImageFilter
 
 from pacadvice.records.replay import Replay
-from pacadvice.ui.window.app.context import WatchRequest
-from pacadvice.ui.window.widgets import theme
+from pacadvice.window.app.context import WatchRequest
+from pacadvice.drawing import theme
 from tests.mazes import stumbled
-from tests.ui.driver import setup, window
+from tests.window.driver import setup, window
 
 SVG = "{http://www.w3.org/2000/svg}"
 FRAMES = {

@@ -11,11 +11,11 @@ import pytest
 from pacadvice import decide, preset
 from pacadvice.agents.agent import play_on
 from pacadvice.records.replay import Replay
-from pacadvice.ui.lessons import LESSONS
-from pacadvice.ui.window.export.site import write_site
+from pacadvice.views.lessons import LESSONS
+from pacadvice.export.site import write_site
 from tests.browser import LAPTOP, PHONE, TABLET, fits
 from tests.mazes import played, stumbled
-from tests.ui.driver import setup
+from tests.window.driver import setup
 
 sizes = pytest.mark.parametrize("size", [PHONE, LAPTOP], ids=["phone", "laptop"])
 
@@ -160,7 +160,7 @@ def test_a_model_has_a_page_too(run, visit):
 
 
 def test_a_game_that_is_too_long_is_refused_with_the_option_that_shortens_it(run, monkeypatch):
-    monkeypatch.setattr("pacadvice.ui.window.export.game_page.MOST_STEPS", 3)
+    monkeypatch.setattr("pacadvice.export.game_page.MOST_STEPS", 3)
     assert "give --steps 3" in run("render", "small", "--out", "game.html", status=2)
 
 

@@ -13,7 +13,7 @@ import pytest
 
 from pacadvice import Game, InputError, Shield, load, load_layout, make_env
 from pacadvice.files.errors import Notice
-from pacadvice.ui.window.widgets import theme
+from pacadvice.drawing import theme
 from tests.library.models import BRIDGE, CASES, Cliff, Coin, written
 
 gymnasium = pytest.importorskip("gymnasium")

@@ -11,7 +11,7 @@ from pacadvice.agents.symbolic.atoms import Alphabet
 from pacadvice.game.layout import Layout, parse_layout
 from pacadvice.planning.exact.region import explore
 from pacadvice.solver.temporal import Atom
-from pacadvice.ui.setup import open_replay
+from pacadvice.views.setup import open_replay
 from pacadvice.worlds.maze_mdp import MazeMDP, MazeState
 from tests import oracle
 from tests.library.models import RING

@@ -15,10 +15,10 @@ from pacadvice.puzzles.course import course
 from pacadvice.puzzles.extent import extent_of
 from pacadvice.puzzles.finding import find_puzzles
 from pacadvice.puzzles.progress import Progress
-from pacadvice.ui.window.board.maze_view import RuledMazeView
-from pacadvice.ui.window.board.view import BoardState
-from pacadvice.ui.window.widgets.gui import Gui
-from pacadvice.ui.window.widgets.pixel_canvas import PixelCanvas
+from pacadvice.drawing.board.maze import RuledMazePainter
+from pacadvice.drawing.board.painter import BoardState
+from pacadvice.drawing.gui import Gui
+from pacadvice.drawing.pixel_canvas import PixelCanvas
 from pacadvice.worlds.pacman import MazeBoard
 from tests.mazes import drawn
 from tests.puzzles.test_finding import brute_force
@@ -28,7 +28,7 @@ def picture(position, **shown):
     gui, canvas = Gui(), PixelCanvas.off_screen((0, 0, 200, 200), 1.0, (0, 0, 0))
     gui.begin(canvas, 0.0)
     state = BoardState([position.state], ghost_headings=True, has_controls=False, **shown)
-    RuledMazeView(MazeBoard(position.rules)).draw(gui, canvas.rect, state)
+    RuledMazePainter(MazeBoard(position.rules)).draw(gui, canvas.rect, state)
     return pygame.surfarray.array3d(canvas.surface).astype(int)
 
 

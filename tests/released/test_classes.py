@@ -4,7 +4,7 @@ import json
 import shutil
 from pathlib import Path
 
-from pacadvice.ui.setup import open_replay
+from pacadvice.views.setup import open_replay
 
 HERE = Path(__file__).parent
 BENCH = "bench", "corridor.lay", "--agent", "class/*/mine.py:move", "--games", "2", "--out", ".", "--baseline", "none"

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from pacadvice.records.model_replay import RecordedWorld
-from pacadvice.ui.setup import open_replay
-from pacadvice.ui.window.app.preferences import PreferenceFile
+from pacadvice.views.setup import open_replay
+from pacadvice.window.app.preferences import PreferenceFile
 from tests.released.journals import records_in
 
 HERE = Path(__file__).parent

@@ -10,8 +10,8 @@ from pacadvice.agents.settings import load_settings
 from pacadvice.experiments.journal import Journal
 from pacadvice.experiments.plan import load_experiment
 from pacadvice.records.archive import AgentVersion, Archive
-from pacadvice.ui.setup import open_replay
-from pacadvice.ui.window.app.preferences import PreferenceFile
+from pacadvice.views.setup import open_replay
+from pacadvice.window.app.preferences import PreferenceFile
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ import pytest
 
 from pacadvice import load_layout
 from pacadvice.agents.learning.evaluation import win_chances
-from pacadvice.ui.setup import open_replay
+from pacadvice.views.setup import open_replay
 from tests.released.journals import records_in
 
 HERE = Path(__file__).parent

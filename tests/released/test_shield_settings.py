@@ -4,7 +4,7 @@ import json
 import shutil
 from pathlib import Path
 
-from pacadvice.ui.setup import open_replay
+from pacadvice.views.setup import open_replay
 
 STORED = Path(__file__).parent / "shield-settings-1"
 OPTIONS = "--fallback", "longest", "--risk", "0.25"

@@ -11,9 +11,9 @@ from pacadvice.game.rules import reward
 from pacadvice.search.exact_values import exact_values
 from pacadvice.solver.automaton import START
 from pacadvice.solver.cnf import TooLargeError
-from pacadvice.ui.setup import model_setup
+from pacadvice.views.setup import model_setup
 from pacadvice.worlds.spec import ModelSpec
-from tests.ui.driver import setup
+from tests.window.driver import setup
 
 
 def exact(chosen, **options):

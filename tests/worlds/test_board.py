@@ -6,10 +6,10 @@ import pytest
 
 from pacadvice import InputError
 from pacadvice.records.model_replay import RecordedWorld
-from pacadvice.ui.setup import model_setup, open_replay
-from pacadvice.ui.window.app.context import WatchRequest
+from pacadvice.views.setup import model_setup, open_replay
+from pacadvice.window.app.context import WatchRequest
 from pacadvice.worlds.spec import ModelSpec
-from tests.ui.driver import setup, window
+from tests.window.driver import setup, window
 
 # The cell 2,2 cannot be entered, and "on" leads down the board. A move takes two transitions.
 YARD = """mdp module m

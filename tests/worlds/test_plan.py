@@ -8,14 +8,14 @@ from PIL import Image
 
 from pacadvice.planning.config import PlannerConfig
 from pacadvice.solver.automaton import START
-from pacadvice.ui.setup import model_setup
-from pacadvice.ui.window.app.context import WatchRequest
-from pacadvice.ui.window.app.snapshot import DecisionRecord, SearchSnapshot
-from pacadvice.ui.window.board.layers import best_cells
-from pacadvice.ui.window.board.overlay import Overlay
+from pacadvice.views.setup import model_setup
+from pacadvice.window.app.context import WatchRequest
+from pacadvice.views.snapshot import DecisionRecord, SearchSnapshot
+from pacadvice.drawing.board.layers import best_cells
+from pacadvice.drawing.board.overlay import Overlay
 from pacadvice.worlds.model_position import ModelPosition
 from pacadvice.worlds.spec import ModelSpec
-from tests.ui.driver import ARROWS, setup, window
+from tests.window.driver import ARROWS, setup, window
 from tests.worlds.test_prism import WORKSHOP
 
 COIN = """

@@ -10,10 +10,10 @@ import pytest
 from pacadvice import InputError
 from pacadvice.files.errors import Notice
 from pacadvice.records.model_replay import RecordedWorld
-from pacadvice.ui.setup import model_setup, open_replay
-from pacadvice.ui.window.app.context import InspectRequest, PlayRequest, WatchRequest
+from pacadvice.views.setup import model_setup, open_replay
+from pacadvice.window.app.context import InspectRequest, PlayRequest, WatchRequest
 from pacadvice.worlds.spec import ModelSpec
-from tests.ui.driver import window
+from tests.window.driver import window
 from tests.worlds.test_prism import WORKSHOP
 
 HALL = """

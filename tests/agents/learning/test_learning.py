@@ -14,8 +14,8 @@ from pacadvice.agents.learning.inputs import build_network, initialise_weights
 from pacadvice.agents.learning.network_file import require_network
 from pacadvice.agents.review import review
 from pacadvice.game.layout import parse_layout
-from pacadvice.ui.window.app.context import WatchRequest
-from tests.ui.driver import setup, window
+from pacadvice.window.app.context import WatchRequest
+from tests.window.driver import setup, window
 
 TINY = "%%%%%%%\n%P   .%\n% % % %\n%. G G%\n%%%%%%%\n"
 

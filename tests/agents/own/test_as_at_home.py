@@ -10,11 +10,11 @@ from pacadvice import load_layout
 from pacadvice.agents.own.player import idle_players
 from pacadvice.agents.settings import settings_for
 from pacadvice.experiments.runner import play_game
-from pacadvice.ui.setup import PacmanSetup
-from pacadvice.ui.window.app.context import WatchRequest
+from pacadvice.views.setup import PacmanSetup
+from pacadvice.window.app.context import WatchRequest
 from pacadvice.worlds.pacman import PacmanWorld
 from tests.agents.own.classroom import CORRIDOR, bench, snake_case, write, write_engine
-from tests.ui.driver import window
+from tests.window.driver import window
 
 LEARNER = """
     import random

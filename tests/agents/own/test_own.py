@@ -14,10 +14,10 @@ from pacadvice.agents.settings import settings_for
 from pacadvice.experiments.pairs import sign_flip_test
 from pacadvice.experiments.runner import play_game
 from pacadvice.records.replay import load_replay
-from pacadvice.ui.setup import PacmanSetup, open_replay
-from pacadvice.ui.window.app.context import InspectRequest, PlayRequest, WatchRequest
+from pacadvice.views.setup import PacmanSetup, open_replay
+from pacadvice.window.app.context import InspectRequest, PlayRequest, WatchRequest
 from pacadvice.worlds.pacman import PacmanWorld
-from tests.ui.driver import setup, window
+from tests.window.driver import setup, window
 
 ROOT = Path(__file__).parents[3]
 ENGINE = ROOT.parent / "shared" / "outside" / "berkeley" / "engine"

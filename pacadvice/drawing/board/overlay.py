@@ -1,0 +1,155 @@
+"""The overlay: what a layer is, which layers are on, and the paths that layers draw."""
+
+import itertools
+import math
+import pkgutil
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from pygame import Vector2
+
+from pacadvice.game.maze import Cell
+from pacadvice.views.snapshot import SearchSnapshot, root_moves
+from pacadvice.drawing.board.geometry import BoardGeometry
+from pacadvice.drawing import theme
+from pacadvice.drawing.canvas import Canvas
+from pacadvice.drawing.keys import Key
+from pacadvice.drawing.theme import Colour
+from pacadvice.worlds.world import Board
+
+# Each `Layer`, as "module:attribute" in this package. The first is on key 1, and is drawn on top of the others.
+LAYERS = [
+    "layers:TREE",
+    "layers:PRUNED",
+    "layers:ROLLOUTS",
+    "layers:FORECAST",
+]
+
+_LANES = (0.24, -0.24, 0.36, -0.36, 0.3, -0.3, 0.42, -0.42, 0.18, -0.18)  # off a corridor's middle, in cells
+
+
+class Callout(NamedTuple):
+    """A label on the board, with a line to what it names."""
+
+    text: str
+    colour: Colour
+    anchors: list[Vector2]  # it points to the most convenient of these
+    radius: float = 0.28  # of what it points to, in cells
+
+
+Painter = Callable[[Canvas, BoardGeometry, "Overlay"], None]
+
+
+@dataclass(frozen=True)
+class Layer:
+    """One part of the overlay, with its switch. Its picture is cached for each snapshot of the search."""
+
+    name: str  # its key in the preferences
+    label: str
+    symbol: str  # one of the icons
+    colour: Colour
+    tip: str
+    draw: Painter | None = None  # under the figures
+    draw_last: Painter | None = None  # over the other layers, and still under the figures
+    callout: Callable[[BoardGeometry, "Overlay"], Callout | None] = lambda *_: None
+    cell_tip: Callable[["Overlay", Cell], str] = lambda *_: ""
+    applies: Callable[[Board], bool] = lambda _: True
+
+
+def all_layers() -> dict[Layer, Key]:
+    """Returns the registered layers, each with the key that switches it."""
+    layers: list[Layer] = [pkgutil.resolve_name(f"{__package__}.{name}") for name in LAYERS]
+    return {layer: Key(str(n), layer.label, (ord(str(n % 10)),), str(n % 10)) for n, layer in enumerate(layers, 1)}
+
+
+@dataclass(frozen=True)
+class Overlay:
+    """A snapshot of a search, and the layers that show it."""
+
+    snapshot: SearchSnapshot
+    hidden: frozenset[str] = frozenset()
+    focus: str | None = None  # only what follows this move is shown
+
+    @property
+    def board(self) -> Board:
+        assert self.snapshot.record.world.board
+        return self.snapshot.record.world.board
+
+    @cached_property
+    def layers(self) -> list[Layer]:
+        return [layer for layer in all_layers() if layer.name not in self.hidden and layer.applies(self.board)]
+
+    @property
+    def root_cell(self) -> Cell:
+        return self.board.cell(self.snapshot.record.position.state)
+
+    def nodes(self) -> list[int]:
+        """Returns the nodes below the root that exist so far and are in focus."""
+        moves = root_moves(self.snapshot.record)
+        return [node for node in range(1, self.snapshot.size) if self.focus in (None, moves[node])]
+
+    def cells(self, path: Sequence[int]) -> list[Cell]:
+        return [self.board.cell(state) for state in self.snapshot.states(path)]
+
+    def pruned(self, node: int = 0) -> tuple[str, ...]:
+        """Returns the moves to cross out at a node."""
+        return () if "pruned" in self.hidden else self.snapshot.pruned(node)
+
+    def crossed_cells(self) -> list[Cell]:
+        cells = (self.board.destination(self.root_cell, move) for move in self.pruned())
+        return [cell for cell in cells if cell and cell != self.root_cell]
+
+
+def only(*names: str) -> frozenset[str]:
+    """Returns the layers to hide so that only these are shown."""
+    return frozenset(layer.name for layer in all_layers()) - set(names)
+
+
+def draw_line(canvas: Canvas, board: BoardGeometry, cells: Sequence[Cell], colour: Colour, width: float) -> None:
+    """Draws a path along the corridors. A jump, such as back to the start, is left out."""
+    for step in itertools.pairwise(cells):
+        if board.maze.apart(*step) == 1:
+            for start, end in board.segments(*step):
+                canvas.pipe(start, end, colour, max(1.5, width))
+
+
+def draw_route(canvas: Canvas, board: BoardGeometry, cells: Sequence[Cell]) -> None:
+    """Draws each step as a line that is thicker the more often it was taken, and an arrowhead if only one way."""
+    steps = Counter(step for step in itertools.pairwise(cells) if board.maze.apart(*step) == 1)
+    for (start, end), times in steps.items():
+        width = board.size * min(0.26, 0.06 * math.sqrt(times + steps[end, start]))
+        draw_line(canvas, board, [start, end], theme.CHOSEN, width)
+    for step in [step for step in steps if step[::-1] not in steps]:
+        tail, head = board.segments(*step)[0]
+        along = (head - tail).normalize() * board.size * 0.14
+        tip = tail.lerp(head, 0.5) + 1.6 * along
+        canvas.polygon([tip, *(tip - 1.3 * along + along.rotate(side) for side in (-90, 90))], theme.CHOSEN)
+
+
+def lane_offset(board: BoardGeometry, number: int) -> Vector2:
+    return Vector2(_LANES[number % len(_LANES)] * board.size)
+
+
+def before_any_jump(board: Board, cells: Sequence[Cell]) -> list[Cell]:
+    jumps = (index for index in range(1, len(cells)) if board.maze.apart(cells[index - 1], cells[index]) > 1)
+    return list(cells[: next(jumps, None)])
+
+
+def draw_rollout(canvas: Canvas, board: BoardGeometry, cells: Sequence[Cell], number: int, light: float) -> None:
+    """Draws a thin path in a lane of its own, so that where it turns back it runs over itself."""
+    pieces, offset = [[board.centre(cells[0])]], lane_offset(board, number)
+    for step in itertools.pairwise(cell for cell, _ in itertools.groupby(cells)):
+        for through_tunnel, (start, end) in enumerate(board.segments(*step)):
+            if through_tunnel:
+                pieces.append([start + offset])
+            pieces[-1].append(end + offset)
+    for points in pieces:
+        rounded = [points[0]]
+        for before, corner, after in zip(points, points[1:], points[2:], strict=False):
+            turning = (corner - before).cross(after - corner)
+            into, out = corner.lerp(before, 0.25), corner.lerp(after, 0.25)
+            rounded += [into, corner.lerp(into.lerp(out, 0.5), 0.5), out] if turning else [corner]
+        canvas.path([*rounded, points[-1]], theme.mix(theme.GROUND, theme.ROLLOUT, light), 0.9)

@@ -1,0 +1,106 @@
+"""A small static site: an index, a page for each lesson, one whole game, and puzzles."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from markupsafe import Markup
+
+from pacadvice.agents.settings import preset
+from pacadvice.files.chosen_names import page_with, require_ours
+from pacadvice.files.writing import write_atomically
+from pacadvice.game.layout import load_layout
+from pacadvice.puzzles.course import course
+from pacadvice.views.lessons import LESSONS
+from pacadvice.export.templates import render
+from pacadvice.views.setup import PacmanSetup
+from pacadvice.window.app.context import InspectRequest
+from pacadvice.drawing.board.maze import RuledMazePainter
+from pacadvice.drawing.board.painter import BoardState
+from pacadvice.export import puzzle_page
+from pacadvice.export.board_page import board_side
+from pacadvice.export.document import Hyperlink, fonts_style, theme_style
+from pacadvice.window.saving.figure import draw_part
+from pacadvice.export.game_page import PageChoice
+from pacadvice.window.saving.off_screen import OffScreenInspector, played
+from pacadvice.export.page import Page
+from pacadvice.export.page_request import PageRequest, page_html
+from pacadvice.drawing.theme import ThemeName
+from pacadvice.worlds.pacman import MazeBoard, PacmanWorld
+
+PAGES = len(LESSONS) + 3
+
+_TITLE = "Watch an AI think"
+_TEXT = (
+    "This Pac-Man is played by Monte Carlo tree search, guided by symbolic advice: a solver forbids the moves that let "
+    "the ghosts force a capture, and only safe futures count. Each page shows what the search really did."
+)
+_GAME_TEXT = "Play it, or step through it. Tap a cross to see the ghosts' plan, or open a decision in slow motion."
+_GAME_SUMMARY = "The agent plays the small maze, with the search behind every move."
+_PUZZLES = slice(0, 40, 4)  # of the course
+_GAME_SEED = 2
+_HOME = Hyperlink("All pages", "index.html")
+
+
+class _Card(NamedTuple):
+    """A link of the index."""
+
+    address: str
+    title: str
+    text: str
+    picture: Markup
+
+
+def require_own_pages(folder: Path) -> None:
+    """Raises InputError if the site would replace a file that is not a page of an earlier one."""
+    names = [*(f"lesson-{lesson.name}.html" for lesson in LESSONS), "game.html", "puzzles.html"]
+    pages = dict.fromkeys(names, page_with(f'href="{_HOME.address}"'.encode()))  # which a page from `render` lacks
+    require_ours(folder, pages | {"index.html": page_with(b'<main class="cards">')}, "move it, or choose another --out")
+
+
+def write_site(folder: Path, theme_name: ThemeName, on_page: Callable[[int], None]) -> None:
+    """Files of the same names are replaced, and others are left alone. Raises OSError."""
+    requests = {f"lesson-{lesson.name}.html": PageRequest.of_lesson(lesson, theme_name) for lesson in LESSONS}
+    requests["game.html"] = _whole_game(theme_name)
+    summaries = [*(lesson.summary for lesson in LESSONS), _GAME_SUMMARY]
+    index, cards, names = Page(theme_name), [], list(requests)
+    for number, (name, request) in enumerate(requests.items()):
+        following = [Hyperlink(f"Next: {requests[one].title}", one) for one in names[number + 1 :][:1]]
+        write_atomically(folder / name, page_html(lambda _: None, replace(request, links=[_HOME, *following])))
+        cards.append(_Card(name, request.title, summaries[number], _thumbnail(index, request)))
+        on_page(number + 1)
+    cards.append(_write_puzzles(folder, theme_name, index))
+    fonts = fonts_style((), _TITLE, _TEXT, *(card.title + card.text for card in cards))
+    context = {"title": _TITLE, "text": _TEXT, "cards": cards, "page": index}
+    write_atomically(
+        folder / "index.html", render("site.html", fonts=fonts, theme=theme_style(theme_name, ":root"), **context)
+    )
+    on_page(PAGES)
+
+
+def _write_puzzles(folder: Path, theme_name: ThemeName, index: Page) -> _Card:
+    puzzles, name = course()[_PUZZLES], "puzzles.html"
+    write_atomically(folder / name, puzzle_page.puzzles_html(puzzles, theme_name, [_HOME]))
+    position = puzzles[0].position
+    side = board_side(
+        index, RuledMazePainter(MazeBoard(position.rules)), BoardState([position.state], ghost_headings=True)
+    )
+    return _Card(
+        name, puzzle_page.TITLE, "Play the shield's game yourself, from either side.", index.picture(side.board)
+    )
+
+
+def _whole_game(theme_name: ThemeName) -> PageRequest:
+    layout = load_layout("small")
+    setup = PacmanSetup(PacmanWorld(layout.name, layout.position()), preset(), _GAME_SEED)
+    replay = played(setup, setup.start.rules.max_steps)
+    choice = PageChoice(range(replay.game.steps + 1), 0, theme=theme_name)
+    return PageRequest(InspectRequest(setup, replay), choice, title="A whole game", text=_GAME_TEXT)
+
+
+def _thumbnail(page: Page, request: PageRequest) -> Markup:
+    inspector = OffScreenInspector.for_page(request.game)
+    inspector.state.app.preferences.hidden_layers = frozenset({"labels", "forecast"})
+    inspector.seek(0)
+    return page.picture(page.add_picture(draw_part(inspector.home, "board", page.medium).drawing()))

@@ -1,1 +1,0 @@
-"""All that a person touches: the command line and the window."""

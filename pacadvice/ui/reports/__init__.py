@@ -1,1 +1,0 @@
-"""Results of experiments, scoreboards and training runs, as tables, files and plots."""

@@ -1,0 +1,191 @@
+"""One position searched by any two agents, side by side, and in step through the slow motion."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from pygame import FRect
+
+from pacadvice.views import wording
+from pacadvice.views.choice import Part, ViewChoice
+from pacadvice.window.app import jobs
+from pacadvice.drawing.board.geometry import extent
+from pacadvice.drawing.regions import MOVES_SIZE, ScreenRegions, cut
+from pacadvice.window.inspector.modes.mode import InspectorMode
+from pacadvice.window.inspector.modes.slow_motion import SlowMotionMode
+from pacadvice.window.inspector.clock import PhaseClock
+from pacadvice.window.inspector.side_settings import side_choices, side_title, usual_opposite
+from pacadvice.window.inspector.state import InspectorState
+from pacadvice.window.panels.caption import Caption
+from pacadvice.window.panels.top_bar import draw_picker
+from pacadvice.drawing import keys
+from pacadvice.drawing import theme
+from pacadvice.window.widgets.dialogs import Menu
+from pacadvice.drawing.gui import Gui, Row
+from pacadvice.drawing.theme import CONTROL, GAP
+from pacadvice.worlds.world import AgentConfig
+
+SEEDS = 50
+_CLOSE_UP_HEIGHT = 196
+_LEAST_TREE = 150  # in height, for the tree to lie under the board and not beside it
+
+
+class CompareMode(InspectorMode):
+    """Shows two searches of one position with one seed, and how often each picks each move over many seeds.
+
+    The left side is the inspector's own. The right begins as the same search without advice, or with the world's usual
+    advice if the left has none. Each side is drawn by an ordinary mode of its own.
+    """
+
+    panel_share = None
+    main_keys = [*keys.SIDES, keys.SLOW_MOTION, keys.BACK, keys.FORWARD, keys.ESCAPE]
+
+    def __init__(self, inspector: InspectorState, other: AgentConfig | None = None) -> None:
+        super().__init__(inspector)
+        self._picked = other  # None until the user picks the right side
+        self.clock: PhaseClock | None = None  # while both are in slow motion
+        self.counts: list[Counter[Any]] = []  # of each side's moves, as far as they are known
+        self._states = inspector, InspectorState(inspector.session, inspector.step)
+        self.sides = [InspectorMode(state) for state in self._states]
+
+    def toggle_slow_motion(self) -> None:
+        self.inspector.pause()
+        self.clock = clock = None if self.clock else PhaseClock()
+        self.sides = [SlowMotionMode(state, clock) if clock else InspectorMode(state) for state in self._states]
+
+    def update(self, gui: Gui) -> None:
+        left, right = self._states
+        right.follow(left, self._picked or usual_opposite(left.world, left.settings))
+        super().update(gui)
+        if self.clock:
+            self._update_slow_motion(gui, self.clock)
+        else:
+            for side in self.sides:
+                side.update(gui)
+        for side in self.sides:
+            self.why_not, side.why_not = self.why_not or side.why_not, None
+        self._count_choices()
+
+    def _update_slow_motion(self, gui: Gui, clock: PhaseClock) -> None:
+        sides = [side for side in self.sides if isinstance(side, SlowMotionMode)]
+        if all(side.phases for side in sides):
+            clock.set_phases(sorted({*sides[0].phases, *sides[1].phases}))
+            clock.advance(gui, max([side.seconds for side in sides if not side.is_waiting], default=1))
+        for side in sides:
+            side.follow_clock(gui)
+
+    def _count_choices(self) -> None:
+        inspector, records = self.inspector, [state.record for state in self._states if state.record]
+        self.counts = []
+        if len(records) == len(self._states) and not inspector.playing:
+            agents, first = tuple((record.settings, record.memory) for record in records), inspector.game.seed
+            seeds = range(first, first + SEEDS)
+            job = inspector.app.workers.later(jobs.choices, inspector.world, inspector.position, agents, seeds)
+            self.counts = job.result or (job.progress if isinstance(job.progress, list) else [])
+
+    def draw(self, gui: Gui, regions: ScreenRegions) -> None:
+        right = FRect(regions.board)
+        for index, column in enumerate((cut(right, "left", (right.w - GAP) / 2, GAP), right)):
+            self._draw_heading(gui, Row(gui, cut(column, "top", CONTROL, GAP / 2), GAP), index)
+            self._draw_column(gui, column, self.sides[index])
+        if self.clock:
+            self.clock.draw(gui, regions.transport)
+        else:
+            self.draw_transport(gui, regions.transport)
+
+    def view_choice(self) -> ViewChoice:
+        return replace(self.sides[0].view_choice(), compare=self._states[1].settings)
+
+    def part_size(self, part: Part) -> tuple[float, float]:
+        width, height = self.sides[0].part_size(part)
+        return 2 * width + GAP, height + CONTROL
+
+    def draw_part(self, gui: Gui, part: Part, rect: FRect) -> None:
+        for index, column in enumerate((cut(rect, "left", (rect.w - GAP) / 2, GAP), rect)):
+            heading = cut(column, "top", CONTROL)
+            gui.canvas.text(self.heading(index), heading.center, bold=True, align=0.5, room=heading.w)
+            self.sides[index].draw_part(gui, part, column)
+
+    def heading(self, index: int) -> str:
+        return f"{self._title(index)}. {self._counts_text(index)}"
+
+    def _title(self, index: int) -> str:
+        return side_title(self.inspector.world, self._states[index].settings, self._states[1 - index].settings)
+
+    def _draw_heading(self, gui: Gui, row: Row, index: int) -> None:
+        state, title = self._states[index], self._title(index)
+        place = row.take(min(gui.button_width(title) + 10, 0.5 * row.rest.w))
+        is_keyed = gui.pressed(keys.SIDES[index])
+        if (
+            draw_picker(gui, place, title, f"The {('left', 'right')[index]} side ({keys.SIDES[index].name})")
+            or is_keyed
+        ):
+            choose: Callable[[AgentConfig], None] = partial(self._pick, index)
+            gui.dialog = Menu(place, side_choices(gui, state, choose))
+        text = self._counts_text(index)
+        size = theme.BODY if gui.canvas.measure(text) <= row.rest.w else theme.SMALL
+        gui.canvas.text(text, row.rest.midleft, size=size, room=row.rest.w)
+        gui.tip(row.rest, "How often this side chooses each move, as one seed can mislead.\n" + text)
+
+    def _pick(self, index: int, settings: AgentConfig) -> None:
+        self._picked = settings if index else self._states[1].settings
+        if not index:
+            self.inspector.edit(settings=settings)
+
+    def _counts_text(self, index: int) -> str:
+        if not self.counts and self.inspector.app.workers.compiling:
+            return f"{SEEDS} seeds will be tried once the search is compiled."
+        if not self.counts:
+            return f"Pause to count over {SEEDS} seeds." if self.inspector.playing else f"Trying {SEEDS} seeds…"
+        counts = self.counts[index]
+        listed = ", ".join(f"{self.inspector.world.move_name(move)} {times}" for move, times in counts.most_common())
+        return f"Over {wording.count(counts.total(), 'seed')}: {listed}"
+
+    def _draw_column(self, gui: Gui, column: FRect, side: InspectorMode) -> None:
+        if isinstance(side, SlowMotionMode):
+            side.draw_panel(gui, cut(column, "bottom", _CLOSE_UP_HEIGHT, GAP))
+        else:
+            side.draw_moves(gui, cut(column, "bottom", min(MOVES_SIZE[1], max(120, column.h // 3)), GAP))
+        side.draw_side(gui, self._cut_tree(column))
+        shown = replace(side.board_state(), has_controls=False, callouts=False)
+        if move := side.inspector.painter.draw(gui, column, shown):
+            gui.defer(side.choose, move)
+
+    def _cut_tree(self, column: FRect) -> FRect:
+        """The tree goes under a wide board where there is room, and else beside the board."""
+        board = self.inspector.world.board
+        columns, rows = extent(board.maze) if board else (2, 1)
+        if columns > 1.8 * rows and column.h >= 2.4 * _LEAST_TREE:
+            return cut(column, "bottom", max(_LEAST_TREE, column.h - GAP - column.w * rows // columns), GAP)
+        return cut(column, "right", column.w // 2, GAP)
+
+    def caption(self) -> Caption:
+        left, right = (state.record for state in self._states)
+        if not (left and right):
+            return self.sides[bool(left)].caption()
+        if self.clock and self.clock.now:
+            return self._slow_motion_caption(self.clock)
+        return Caption(self.verdict())
+
+    def verdict(self) -> str:
+        """Says how the two finished searches differ."""
+        left, right = (state.record.decision for state in self._states if state.record)
+        ours, theirs = map(self.inspector.world.move_name, (left.move, right.move))
+        text = f"On this seed both choose {ours}."
+        if ours != theirs:
+            text = f"On this seed the first chooses {ours}, and the second {theirs}."
+        for place, one, other in (("second", right, left), ("first", left, right)):
+            if wasted := sum(one.visits.get(move, 0) for move in other.verdict.pruned):
+                share = f"{wasted:,} of {one.iterations:,} iterations"
+                return f"{text} The {place} spends {share} on moves that the other forbids."
+        return text
+
+    def _slow_motion_caption(self, clock: PhaseClock) -> Caption:
+        waiting = [isinstance(side, SlowMotionMode) and side.is_waiting for side in self.sides]
+        if any(waiting):
+            busy = waiting.index(False)
+            return Caption(f"Only on the {('left', 'right')[busy]}: {self.sides[busy].caption().text}")
+        assert clock.now
+        return Caption(f"Iteration {clock.now[0]:,} of both searches, from the same seed.")

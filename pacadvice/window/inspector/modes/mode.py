@@ -1,0 +1,266 @@
+"""The inspector's ordinary view, and the base class of its other modes."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from pygame import FRect, Vector2
+
+from pacadvice.search.strategy import Strategy
+from pacadvice.views.choice import FINISHED_SEARCH, Part, ViewChoice
+from pacadvice.views.snapshot import DecisionRecord, SearchSnapshot
+from pacadvice.drawing.board.overlay import Overlay
+from pacadvice.drawing.regions import ScreenRegions
+from pacadvice.drawing.board.painter import BoardState
+from pacadvice.window.inspector.state import InspectorState
+from pacadvice.window.panels import caption
+from pacadvice.window.panels.caption import Caption
+from pacadvice.window.panels.moves import draw_moves
+from pacadvice.window.panels.playback import Timeline, draw_timeline, speed_slider
+from pacadvice.drawing.tree import TreePanel, describe
+from pacadvice.drawing.tree_image import TreeItem
+from pacadvice.drawing import keys
+from pacadvice.drawing.gui import Gui, Row
+from pacadvice.worlds.world import AgentConfig
+
+_HOLD_SECONDS = 0.15  # for which the last decision stays in the panels while the next is awaited
+_LIVE_SPAN = 60  # the least number of steps across the timeline of an unfinished game
+
+
+class WhyNot(NamedTuple):
+    """A move of a decision that the user has asked about."""
+
+    record: DecisionRecord
+    move: str
+    strategy: Strategy | None = None  # where it is not that of the decision's own shield
+
+
+class InspectorMode:
+    """Shows the board, the moves, the tree and the timeline. A subclass replaces the parts that it needs to."""
+
+    panel_share: float | None = 0.38  # of the height, below a wide maze; None for no panels
+    needs_a_pause = False
+    has_layers = True
+    main_keys = [keys.PAUSE, keys.BACK, keys.FORWARD, keys.SLOW_MOTION, keys.COMPARE, keys.SWITCH, keys.NEW_GAME]
+
+    def __init__(self, inspector: InspectorState) -> None:
+        self.inspector = inspector
+        self.tree = TreePanel()
+        self.shown: DecisionRecord | None = None  # in the panels; for a moment it may be the last position's
+        self.done = self.wants_slow_motion = False
+        self.why_not: WhyNot | None = None
+        self.returns_to: InspectorMode | None = None  # when it is done; None is the screen's home mode
+        self._along = 0  # steps down the best line
+        self._prepared: tuple[DecisionRecord | None, int] = None, 0
+
+    def update(self, gui: Gui) -> None:
+        """Picks the decision for the panels. A subclass that moves the inspector calls this afterwards."""
+        inspector = self.inspector
+        job, record = inspector.job, inspector.record or inspector.last_record
+        if record or not job or job.age > _HOLD_SECONDS:
+            self.shown = record
+        else:
+            gui.again(_HOLD_SECONDS)
+
+    def arranged(self, regions: ScreenRegions) -> ScreenRegions:
+        """A mode may share out the panels' room in another way."""
+        return regions
+
+    def draw(self, gui: Gui, regions: ScreenRegions) -> None:
+        self.draw_side(gui, regions.side)
+        self.draw_board(gui, regions.board)
+        self.draw_moves(gui, regions.moves)
+        if wheel := gui.scrolled(regions.moves) + (gui.scrolled(regions.board) if self.inspector.focus else 0):
+            gui.defer(self._follow_best_line, wheel)
+        self.draw_transport(gui, regions.transport)
+
+    @property
+    def settings(self) -> AgentConfig:
+        """The settings that this view begins from."""
+        return self.inspector.settings
+
+    def view_choice(self) -> ViewChoice:
+        """Returns what opens this view again, as far as that can be said."""
+        return FINISHED_SEARCH
+
+    def part_size(self, part: Part) -> tuple[float, float]:
+        """Returns the size that suits a part when it is drawn by itself."""
+        if part == "board":
+            return self.inspector.painter.whole_size(self.inspector.position.state)
+        if part == "moves":
+            moves = len(self.shown.decision.verdict.legal) if self.shown else 0
+            return 440, 76 + 28 * min(max(4, moves), 12)
+        return (720, 360) if part == "tree" else (560, 260)
+
+    def draw_part(self, gui: Gui, part: Part, rect: FRect) -> None:
+        """Draws one part by itself, for a figure or a page."""
+        if part == "tree":
+            InspectorMode.draw_side(self, gui, rect)
+        else:
+            {"board": self.draw_board, "moves": self.draw_moves, "panel": self.draw_panel}[part](gui, rect)
+
+    def draw_panel(self, gui: Gui, rect: FRect) -> None:
+        """Draws the panel that is this mode's own."""
+        self.draw_side(gui, rect)
+
+    def snapshot(self) -> SearchSnapshot | None:
+        return SearchSnapshot.at(self.shown) if self.shown else None
+
+    def overlay(self, snapshot: SearchSnapshot | None) -> Overlay | None:
+        hidden = self.inspector.app.preferences.hidden_layers
+        return Overlay(snapshot, hidden, self.inspector.focus) if snapshot else None
+
+    def caption(self) -> Caption:
+        inspector, snapshot = self.inspector, self.snapshot()
+        node = self._previewed_node(snapshot) if snapshot else 0
+        if inspector.position.over and not node:
+            more = " The panels keep the last decision." if snapshot else ""
+            return Caption(inspector.world.describe_end(inspector.position) + more)
+        if inspector.cancelled:
+            return Caption("The search was cancelled. Space goes on.")
+        if snapshot is None:
+            return caption.of_job(inspector.job, inspector.settings.iterations) if inspector.job else Caption("")
+        record = snapshot.record
+        if node:
+            actions = (str(record.trace.nodes[n].action) for n in record.trace.path(node)[1:])
+            moves = " ".join(map(record.text.short_name, actions))
+            numbers = describe(snapshot, self.tree.hovered_in(record) or TreeItem(node)).split("\n")[1:]
+            return Caption(f"After {moves}: {', '.join(numbers)}.")
+        if inspector.focus:
+            name = inspector.world.move_name(inspector.focus)
+            return Caption(f"Only the futures after {name}. The wheel steps along its best line.")
+        if record == inspector.record and inspector.departs_from_the_replay:
+            return caption.of_departure(record, inspector.played)
+        if inspector.is_introducing and record.text.forbids_capture:
+            return Caption(caption.WHAT_ADVICE_IS)
+        return caption.of_decision(record)
+
+    def board_state(self) -> BoardState:
+        inspector, snapshot = self.inspector, self.snapshot()
+        game, overlay = inspector.board_state(), self.overlay(snapshot)
+        if snapshot and (node := self._previewed_node(snapshot)):
+            path = snapshot.record.trace.path(node)
+            return replace(self.down_the_tree(snapshot, path), layers=overlay, signs=overlay, node=node)
+        if snapshot is None or inspector.position.over:
+            return game
+        if snapshot.record != inspector.record:  # the next decision is awaited
+            if inspector.playing or inspector.glide:
+                return replace(game, layers=overlay)
+            return replace(game, states=[snapshot.record.position.state], layers=overlay, signs=overlay)
+        is_passing = inspector.playing and not inspector.is_introducing
+        at_rest = not (is_passing or inspector.glide or inspector.focus or snapshot.phase is not None)
+        played = None if inspector.has_edits else inspector.played
+        return replace(game, layers=overlay, signs=overlay, played=played, callouts=at_rest, clickable=True)
+
+    def down_the_tree(self, snapshot: SearchSnapshot, path: Sequence[int], steps: float = math.inf) -> BoardState:
+        """Returns the board so many steps along a path of the tree."""
+        states, history = snapshot.states(path), self.inspector.board_state().history
+        steps = min(steps, len(states) - 1)
+        history = (*history[: snapshot.record.position.step - history[0].step], snapshot.record.position)
+        return BoardState(states, steps, history, line=states[: round(steps) + 1], faint=states[:1])
+
+    def draw_board(self, gui: Gui, room: FRect) -> None:
+        shown = replace(self.board_state(), zooms=not self.inspector.focus)
+        if move := self.inspector.painter.draw(gui, room, shown):
+            gui.defer(self.choose, move)
+
+    def draw_moves(self, gui: Gui, rect: FRect) -> None:
+        inspector = self.inspector
+        played = inspector.played if self.shown == inspector.record else None
+        title = inspector.agent_title.upper() if inspector.session.is_own_agents else "MOVES"
+        title = "THE LAST DECISION" if inspector.position.over else title
+        move = draw_moves(
+            gui,
+            rect,
+            self.snapshot(),
+            title=title,
+            focus=inspector.focus,
+            played=played,
+            by_chance=inspector.shows_chances,
+            switch_measure=inspector.switch_measure if gui.has_controls else None,
+        )
+        if move:
+            gui.defer(self.choose, move)
+
+    def draw_side(self, gui: Gui, rect: FRect) -> None:
+        item = self.tree.draw(gui, rect, self.snapshot(), self.inspector.focus, self.mark_tree)
+        if item and item.move and item.node == 0:
+            gui.defer(self.choose, item.move)
+
+    def mark_tree(self, gui: Gui, places: dict[TreeItem, Vector2]) -> None:
+        """A mode may draw on the tree."""
+
+    def timeline(self) -> Timeline:
+        inspector, seen = self.inspector, self.inspector.seen
+        open_ended = inspector.session.live and not inspector.game.positions[seen].over
+        span = max(_LIVE_SPAN, seen + 4) if open_ended else seen
+        return Timeline(inspector.world, inspector.game, seen, span, inspector.session.summaries)
+
+    def draw_transport(self, gui: Gui, rect: FRect) -> None:
+        inspector, app, row, timeline = self.inspector, self.inspector.app, Row(gui, rect), self.timeline()
+        step = inspector.step
+        if row.button(key=keys.FIRST, symbol="first"):
+            gui.defer(inspector.seek, 0)
+        if row.button(tip="A step back", key=keys.BACK, symbol="previous"):
+            gui.defer(inspector.seek, step - 1)
+        if row.button(key=keys.PAUSE, symbol="pause" if inspector.playing else "play", on=True):
+            gui.defer(inspector.toggle)
+        if row.button(tip="A step on", key=keys.FORWARD, symbol="next"):
+            gui.defer(inspector.step_on)
+        if row.button(key=keys.LAST, symbol="last"):
+            gui.defer(inspector.seek, inspector.seen)
+        speed_slider(gui, row, app.preferences.watch_speed, lambda speed: app.preferences.change(watch_speed=speed))
+        if inspector.session.live and row.button("Loop", key=keys.LOOP, on=app.looping, right=True):
+            gui.defer(app.toggle_looping)
+        if row.button("]", key=keys.NEXT_MARK, right=True):
+            gui.defer(inspector.seek, min((stop for stop in timeline.stops() if stop > step), default=step))
+        if row.button("[", key=keys.PREVIOUS_MARK, right=True):
+            gui.defer(inspector.seek, max((stop for stop in timeline.stops() if stop < step), default=step))
+        if (pointed := draw_timeline(gui, row.rest.inflate(0, 16), timeline, step)) is not None:
+            gui.defer(inspector.seek, pointed)
+
+    def choose(self, move: str) -> None:
+        """Responds to a click on a move: a pruned one is explained, and an allowed one is put in focus."""
+        inspector, record = self.inspector, self.inspector.record
+        if record and record == self.shown:
+            inspector.pause()
+            self._along = 0
+            if record.text.refutes(move):
+                self.why_not = WhyNot(record, move)
+            else:
+                inspector.set_focus(None if inspector.focus == move else move)
+
+    def finish(self) -> None:
+        self.done = True
+
+    def prepare_next_step(self, gui: Gui) -> None:
+        """Draws one of the next step's pictures into its cache, so that no one frame has to draw them all."""
+        inspector, session = self.inspector, self.inspector.session
+        if inspector.step + 1 in session.summaries and (record := session.record_at(inspector.step + 1)):
+            snapshot = SearchSnapshot.at(record)
+            tasks: list[Callable[[], object]] = [
+                lambda: snapshot.statistics,
+                lambda: inspector.painter.prepare(gui, Overlay(snapshot, inspector.app.preferences.hidden_layers)),
+                lambda: self.tree.prepare(gui, snapshot),
+            ]
+            done = self._prepared[1] if self._prepared[0] == record else 0
+            if done < len(tasks):
+                tasks[done]()
+                self._prepared = record, done + 1
+
+    def _follow_best_line(self, wheel: float) -> None:
+        if not (snapshot := self.snapshot()):
+            return
+        if not self.inspector.focus and (best := snapshot.best_move(0)):
+            self.choose(best)
+        longest = len(snapshot.best_line(self.inspector.focus)) - 1 if self.inspector.focus else 0
+        self._along = max(0, min(longest, self._along - round(wheel)))
+
+    def _previewed_node(self, snapshot: SearchSnapshot) -> int:
+        """Returns the node whose position is on the board, which is 0 for the root."""
+        if (item := self.tree.hovered_in(snapshot.record)) and snapshot.exists(item.node):
+            children = snapshot.record.trace.children[item.node].get(item.move) if item.move else None
+            return max(children, key=snapshot.statistics.visits.__getitem__) if children else item.node
+        line = snapshot.best_line(self.inspector.focus) if self._along and self.inspector.focus else [0]
+        return line[min(self._along, len(line) - 1)]

@@ -1,0 +1,1 @@
+"""Pictures of the window itself: screenshots, figures of its parts, and animations."""

@@ -1,0 +1,267 @@
+"""A person at the keyboard, against an agent on the same seed."""
+
+import time
+from dataclasses import replace
+
+from pygame import FRect, Vector2
+
+from pacadvice.agents.registry import AGENTS
+from pacadvice.agents.settings import label, preset
+from pacadvice.game.game import Game
+from pacadvice.game.maze import MOVES, OFFSET, STAY, Move
+from pacadvice.records.ladder import next_rival
+from pacadvice.views import wording
+from pacadvice.views.setup import PacmanSetup
+from pacadvice.window.app import jobs
+from pacadvice.window.app.context import AppContext, InspectRequest, PlayRequest, PuzzleRequest, Screen, Tab
+from pacadvice.window.app.preferences import MAX_NAME
+from pacadvice.views.readings import ReadingCache
+from pacadvice.views.snapshot import DecisionRecord, SearchSnapshot, request_decision
+from pacadvice.drawing import regions
+from pacadvice.drawing.board.geometry import BoardGeometry, direction
+from pacadvice.drawing.board.maze import ENDING_SECONDS, MazePainter
+from pacadvice.drawing.board.overlay import Overlay, only
+from pacadvice.window.panels import caption
+from pacadvice.window.panels.caption import Caption
+from pacadvice.window.panels.playback import layer_switches, speed_slider
+from pacadvice.window.panels.result import Contestant, card_place, draw_result
+from pacadvice.window.screens.human_game import HumanGame
+from pacadvice.drawing import keys
+from pacadvice.drawing import theme
+from pacadvice.window.widgets.dialogs import TextPrompt
+from pacadvice.drawing.gui import Gui, Row
+from pacadvice.drawing.icons import icon
+from pacadvice.worlds.pacman import OUTCOME_NAMES
+
+_HINTS = ("off", "unsafe moves", "whole overlay")
+_MOVE_KEYS: dict[Move, keys.Key] = {move: keys.MOVES[move] for move in OFFSET}
+_DIFFERENT = "Directional ghosts chase each player separately, so the two games differ."
+
+
+class PlayScreen(Screen):
+    """The duel: the user's game of Pac-Man, with a rival's game on the same seed drawn faintly beside it."""
+
+    tab: Tab = "Play"
+    setup: PacmanSetup
+
+    def __init__(self, app: AppContext, setup: PacmanSetup, request: PlayRequest, *, has_parent: bool) -> None:
+        self._app, self.setup, self._has_parent = app, setup, has_parent
+        self._challenged = request.rival
+        self.human = HumanGame(app, request)
+        self.rival: Game | None = request.rival.game if request.rival else None
+        self._forfeit, self._attempt = "", time.monotonic_ns()
+        self._is_counted = False
+        self._hints = _HINTS[0]
+        self._hint: DecisionRecord | None = None
+        self._readings = ReadingCache(setup.world)
+        self._view = MazePainter(setup.world.board, smallest_cell=14)
+
+    @property
+    def status(self) -> dict[str, str]:
+        return self.setup.world.status(self.human.position)
+
+    @property
+    def main_keys(self) -> list[keys.Key]:
+        return [keys.UP, keys.DOWN, keys.LEFT, keys.RIGHT, keys.PAUSE, keys.HINTS, keys.NEW_GAME, keys.SWITCH]
+
+    @property
+    def _rival_name(self) -> str:
+        return self._challenged.player if self._challenged else wording.agent_title(label(self.setup.settings))
+
+    def pause(self) -> None:
+        self.human.paused = not self.human.game.now.over
+
+    def close(self) -> None:
+        self.human.save()
+
+    def update(self, gui: Gui) -> None:
+        human = self.human
+        if gui.controls.lost_focus or gui.dialog:
+            self.pause()
+        for move, key in _MOVE_KEYS.items():
+            if not human.ended_for and gui.pressed(key):
+                self._steer(move)
+        held = [move for press in gui.controls.held for move, key in _MOVE_KEYS.items() if key.matches(press)]
+        human.update(gui.elapsed, held)
+        if not self._rival_is_done:
+            self._follow_rival()
+        self._hint = self._request_hint()
+        self._count_duel()
+        if not (human.paused or human.waiting or human.ended_for > ENDING_SECONDS) or human.steering.pending:
+            gui.again()
+
+    def draw(self, gui: Gui, area: FRect) -> None:
+        human, parts, whole_overlay = self.human, regions.without_panels(area), self._hints == _HINTS[2]
+        if whole_overlay:
+            layer_switches(gui, Row(gui, parts.toolbar), self._app.preferences, self._view.board)
+        else:
+            parts.board.h += parts.toolbar.h
+        hidden = self._app.preferences.hidden_layers if whole_overlay else only("pruned")
+        overlay = Overlay(SearchSnapshot.at(self._hint), hidden) if self._hint else None
+        shown = replace(human.board_state(), layers=overlay, signs=overlay, shows_choice=whole_overlay)
+        if self.rival and self._app.preferences.rival == "racing" and human.step <= self.rival.steps:
+            shown = replace(shown, faint=[position.state for position in self.rival.positions], faint_steps=human.step)
+        with self._view.camera_view(gui, parts.board, shown) as board:
+            self._view.paint(gui, board, shown)
+            self._draw_prompt(gui, board)
+            if not human.ended_for and gui.clicked(board.rect):
+                towards = gui.mouse - board.centre(human.game.now.state.pacman)
+                gui.defer(self._steer, max(MOVES, key=lambda move: direction(move).dot(towards)))
+        row = Row(gui, parts.caption)
+        if self._has_parent and row.button("Back", "To where you came from  (Esc)", symbol="previous"):
+            self._app.request = "back"
+        caption.draw_caption(gui, row.rest, self._caption(self._hint))
+        self._draw_controls(gui, Row(gui, parts.transport))
+        if human.ended_for > ENDING_SECONDS:
+            self._draw_card(gui, parts.board, board.centre(human.position.state.pacman))
+
+    def _follow_rival(self) -> None:
+        workers, settings = self._app.workers, self.setup.settings
+        ask, attempt = (workers.apart, self._attempt) if settings.program else (workers.later, 0)
+        job = ask(jobs.play_out, self.setup.world, self.human.first, settings, attempt)
+        so_far = job.progress if isinstance(job.progress, Game) else None
+        self.rival, self._forfeit = job.result or (so_far, job.error)
+        if self._forfeit:
+            self._app.messages.append(self._forfeit)
+
+    @property
+    def _rival_is_done(self) -> bool:
+        return bool(self._challenged or self._forfeit or (self.rival and self.rival.now.over))
+
+    @property
+    def _rung(self) -> str | None:
+        """The rival's name on the ladder, if this is a whole, unaided duel with a built-in agent."""
+        name, human = label(self.setup.settings), self.human
+        return name if name in AGENTS and not (self._challenged or human.aids or human.first.steps) else None
+
+    def _count_duel(self) -> None:
+        game, rival = self.human.game, self.rival
+        if game.now.over and rival and rival.now.over and not self._is_counted and (rung := self._rung):
+            self._is_counted = True
+            self._app.ladder.record(self._app.preferences.name, game, rung, rival)
+
+    def _steer(self, move: Move) -> None:
+        self.human.steering.press(move, real_time=self.human.real_time)
+        self.human.paused = False
+
+    def _request_hint(self) -> DecisionRecord | None:
+        """Asks for the decision in the position in which the user's next move will be chosen."""
+        game, setup = self.human.game, self.setup
+        if self._hints == _HINTS[0] or game.now.over:
+            return None
+        self.human.aids.add("hints")
+        settings = setup.shown_settings if self._hints == _HINTS[2] else preset("both").changed(iterations=5)
+        memory = self._readings.at(game, game.steps, settings).memory
+        return request_decision(self._app.workers, setup.world, game.now, memory, settings, game.seed)[1]
+
+    def _draw_prompt(self, gui: Gui, board: BoardGeometry) -> None:
+        """Draws the open moves while the game waits for a key, or else the countdown or the word "Paused"."""
+        canvas, human, hint = gui.canvas, self.human, self._hint
+        if human.waiting:
+            for move in human.position.moves:
+                if move != STAY and not (hint and (move in hint.decision.verdict.pruned or self._hints == _HINTS[2])):
+                    place = board.centre(human.position.state.pacman) + direction(move) * board.size * 0.72
+                    icon(canvas, move, place, max(10, board.size * 0.36), theme.TEXT)
+        elif human.paused or human.count:
+            text = "Paused" if human.paused else str(human.count)
+            # Clear of Pac-Man, whom the player is looking for.
+            low = board.centre(human.position.state.pacman).y < board.rect.centery
+            centre = board.rect.center + Vector2(0, board.rect.h * (0.28 if low else -0.28))
+            plate = FRect(0, 0, canvas.measure(text, theme.HUGE, bold=True) + 48, 60).move_to(center=centre)
+            canvas.fill(plate, theme.PANEL, 12, theme.FAINT)
+            canvas.text(text, plate.center, size=theme.HUGE, bold=True, align=0.5)
+
+    def _caption(self, hint: DecisionRecord | None) -> Caption:
+        human = self.human
+        if human.position.over:
+            return Caption("")
+        if human.paused:
+            return Caption("Space or an arrow key goes on.")
+        if hint and (self._hints == _HINTS[2] or not hint.decision.verdict.enforceable):
+            return caption.of_decision(hint)
+        if human.game.steps == human.first.steps:
+            different = f" {_DIFFERENT}" if "directional" in human.game.start.rules.kinds else ""
+            capsules = " A capsule lets you eat the ghosts." if human.position.state.capsules else ""
+            return Caption(f"Eat every pill.{capsules} Steer with the arrows or WASD.{different}")
+        if human.waiting and human.real_time:
+            return Caption("The game waits for your next key.")
+        if self._app.preferences.rival != "racing":
+            return Caption("")
+        if self._forfeit and human.step >= (self.rival.steps if self.rival else 0):
+            return Caption(f"Your rival is out: {self._forfeit}", banner=True)
+        if not self.rival:
+            return Caption(f"{self._rival_name} will join the race in a moment.")
+        there = self.rival.positions[min(int(human.step), self.rival.steps)]
+        state = f"finished in step {there.step} ({OUTCOME_NAMES[there.outcome]}) with" if there.over else "has"
+        return Caption(f"Your rival, {self._rival_name}, {state} {there.score} points.")
+
+    def _draw_controls(self, gui: Gui, row: Row) -> None:
+        human, preferences = self.human, self._app.preferences
+        if row.button(tip="Take a move back; the game then counts as aided", key=keys.BACK, symbol="previous"):
+            gui.defer(human.rewind)
+        if row.button(key=keys.PAUSE, symbol="play" if human.paused else "pause", on=True):
+            gui.defer(human.toggle_pause)
+        if human.real_time:
+            speed_slider(gui, row, preferences.play_speed, lambda speed: preferences.change(play_speed=speed))
+        if row.button(preferences.pace.capitalize(), "Real time, or a step for each key", key=keys.PACE):
+            gui.defer(preferences.change, pace="step by step" if human.real_time else "real time")
+        if row.button(f"Hints: {self._hints}", "A game with hints counts as aided", key=keys.HINTS):
+            gui.defer(self._next_hints)
+        racing = preferences.rival == "racing"
+        if row.button("Rival: racing" if racing else "Rival: hidden", "On the board, or revealed at the end"):
+            gui.defer(preferences.change, rival="revealed at the end" if racing else "racing")
+        if row.button("Inspect", "Stop and open this step in the inspector; counts as a hint", key=keys.SLOW_MOTION):
+            gui.defer(self._inspect)
+        if row.button("Muted" if preferences.muted else "Sound", key=keys.MUTE, right=True):
+            gui.defer(preferences.change, muted=not preferences.muted)
+        place = row.take(min(row.rest.w, gui.button_width(preferences.name)), right=True)
+        if gui.button(place, preferences.name, "Your name on the scoreboard"):
+            gui.dialog = TextPrompt("Your name", preferences.name, self._rename, MAX_NAME)
+
+    def _next_hints(self) -> None:
+        self._hints = _HINTS[(_HINTS.index(self._hints) + 1) % len(_HINTS)]
+
+    def _inspect(self) -> None:
+        game = self.human.game
+        if not game.now.over:
+            self.human.aids.add("hints")
+        step = game.steps - 1 if game.now.over else game.steps
+        self._app.request = InspectRequest(self.setup, self.human.replay, step=step)
+
+    def _rename(self, name: str) -> None:
+        if not name:
+            raise ValueError("A name needs at least one character.")
+        self._app.preferences.name = name
+
+    def _draw_card(self, gui: Gui, area: FRect, end: Vector2) -> None:
+        app, human = self._app, self.human
+        notes = [_DIFFERENT] if "directional" in human.game.start.rules.kinds else []
+        notes += [f"Kept apart from clean games: {', '.join(sorted(human.aids))}."] if human.aids else []
+        notes += [f"Your rival is out: {self._forfeit}"] if self._forfeit else []
+        stronger = None
+        if (rung := self._rung) and self._is_counted and self.rival:
+            tally = app.ladder.tally(app.preferences.name, self.setup.start, rung)
+            notes.append(f"You against {self._rival_name}, in this maze: {tally}.")
+            stronger = next_rival(rung, self.setup.start) if human.game.now.score > self.rival.now.score else None
+        both = [
+            Contestant(app.preferences.name, human.game, theme.PACMAN),
+            Contestant(
+                self._rival_name,
+                self.rival if self._rival_is_done else None,
+                theme.MUTED,
+            ),
+        ]
+        row = draw_result(gui, card_place(area, end, len(both), len(notes)), both, notes)
+        if stronger and row.button("Next rival", wording.agent_title(stronger), key=keys.ENTER, on=True):
+            app.request = PlayRequest(replace(self.setup, settings=preset(stronger)).reseeded())
+        if row.button("New seed", key=keys.NEW_GAME, on=not stronger):
+            app.request = PlayRequest(self.setup.reseeded())
+        if not stronger and row.button("Rematch", key=keys.REMATCH):
+            app.request = PlayRequest(self.setup, rival=self._challenged)
+        if row.button("Review", "Grades on your moves, and the one that lost", key=keys.REVIEW):
+            app.request = InspectRequest(self.setup, human.replay, review=True)
+        if human.game.now.outcome == "loss" and human.game.start.rules.name == "paper":
+            if row.button("Puzzle", "Find the escape that you missed", key=keys.PUZZLES, right=True):
+                app.request = PuzzleRequest(human.game)
+        elif row.button("Scores", right=True):
+            app.request = "Scores"

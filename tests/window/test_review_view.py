@@ -1,0 +1,57 @@
+"""A review shows how each mistake goes wrong, in one measure, and a duel says who won."""
+
+import pytest
+
+from pacadvice.agents.review import forced_capture, safe_moves
+from pacadvice.records.replay import Replay
+from pacadvice.window.app.context import InspectRequest
+from pacadvice.window.inspector.modes.why_not import WhyNotMode
+from pacadvice.window.panels.result import Contestant, duel_verdict
+from tests.mazes import played, stumbled
+from tests.window.driver import setup, window
+
+
+def reviewed(chosen, game):
+    return window(InspectRequest(chosen, Replay(game, "someone"), review=True))
+
+
+def test_a_mistake_that_the_shield_allowed_is_acted_out_to_the_capture():
+    chosen = setup("lesson:depth")
+    assert "W" in safe_moves(chosen.start, 5) and forced_capture(chosen.start, "W").steps == 6
+    with reviewed(chosen, played(chosen.start, "W")) as user:
+        user.waits_for("west, not north")
+        user.click("west, not north")
+        user.waits_for("the ghosts can catch him within 6 steps")
+        assert isinstance(user.screen.mode, WhyNotMode)
+        user.waits_for("Caught in step 6")
+
+
+def test_a_mistake_that_only_loses_points_shows_the_way_that_the_game_went():
+    chosen = setup("lesson:careful")
+    assert forced_capture(chosen.start, "E") is None
+    with reviewed(chosen, played(chosen.start, "EEE")) as user:
+        user.waits_for("east, not west")
+        user.until(lambda: not user.sees("So far"))
+        user.click(next(at for text, at in user.texts if text == "east, not west"))
+        user.waits_for("lets the ghosts force nothing")
+        inspector = user.inspector
+        assert user.screen.mode.board_state().trail == [one.state for one in inspector.game.positions[inspector.step :]]
+
+
+def test_the_moves_have_one_measure_at_a_time():
+    chosen = setup("small")
+    with reviewed(chosen, stumbled(chosen.start, 1, 3)) as user:
+        user.waits_for("to win, est.")
+        move = user.inspector.record.decision.move
+        value = chosen.world.format_value(user.inspector.record.decision.values[move])
+        assert value not in user.row_of(move) and any("%" in text for text in user.row_of(move))
+        user.click_tip("Click for the search's values")
+        assert value in user.row_of(move) and not user.sees("to win, est.")
+
+
+@pytest.mark.parametrize(("seeds", "start"), [((0, 0), "The duel is tied"), ((1, 2), None), ((2, 1), None)])
+def test_the_duel_goes_to_the_higher_score(seeds, start):
+    own, rival = (stumbled(setup().start, seed) for seed in seeds)
+    verdict = duel_verdict([Contestant("You", own, (0, 0, 0)), Contestant("Rival", rival, (0, 0, 0))])
+    assert verdict.startswith(start or ("You win" if own.now.score > rival.now.score else "Your rival wins"))
+    assert not duel_verdict([Contestant("You", own, (0, 0, 0)), Contestant("Rival", None, (0, 0, 0))])
