@@ -20,10 +20,10 @@ from pacadvice.search.advice import Monitor
 from pacadvice.search.memory import GameMonitor
 from pacadvice.search.python_backend import PythonBackend
 from pacadvice.search.sampling import InspectableSimulator, RejectionSampler, RolloutSimulator, Sampler
-from pacadvice.search.shield import OddsBackend, Shield, ShieldBackend
+from pacadvice.search.shield import OddsBackend, ShieldBackend, ShieldRule
 from pacadvice.solver.automaton import START
 
-GameShield = Shield[State, Move]
+GameShield = ShieldRule[State, Move]
 GameShieldBackend = ShieldBackend[State, Move]
 
 _AUTO_REFINEMENTS = 2_000  # after this many, `auto` leaves even the root to the compiled shield
@@ -95,7 +95,7 @@ class DecisionContext:
     def shield(self, advice: GameAdvice, backend: GameShieldBackend, quickest: GameShieldBackend) -> GameShield:
         """The shield that asks `backend` which moves are safe. Odds are worked out with the help of `quickest`."""
         odds = GameOdds(self.rules, advice, quickest, lambda: self.survival)
-        return Shield(advice, self.rules.actions, backend, odds, self.settings.shield_options, self.steps_left)
+        return ShieldRule(advice, self.rules.actions, backend, odds, self.settings.shield_options, self.steps_left)
 
     def tree_backend(self, advice: GameAdvice) -> GameShieldBackend:
         """The shield back end for the nodes of the tree."""

@@ -136,21 +136,22 @@ def bench(
     for notice in dict.fromkeys(notice for trial in trials for notice in dialect_notices(trial.settings)):
         say(notice)
 
-    from pacadvice.export import results_folder as export
+    from pacadvice.cli import terminal
+    from pacadvice.export import results_folder
     from pacadvice.views import results
 
     for folder in filter(None, (out, save, csv and csv.parent)):
         folder.mkdir(parents=True, exist_ok=True)  # fail now, not after the games
 
     if out:
-        export.require_own_files(out)
+        results_folder.require_own_files(out)
     rows, mark = _play(trials, out, jobs, scheduler), PassMark(pass_wins, pass_score)
     if len(rows) == 1 and rows[0].trial.fault:  # among others it is only unranked
         raise InputError(rows[0].trial.fault)
     if as_json:
         print(json.dumps(results.as_json(rows, mark)))
     else:
-        results.show(rows, mark)
+        terminal.show(results.report(rows, mark))
     for line in results.forfeit_reports([row for row in rows if as_json or not row.unranked]):
         say(line)
     if reused := sum(row.reused for row in rows):
@@ -159,11 +160,11 @@ def bench(
     if csv:
         write_atomically(csv, results.ranking_csv(rows, mark))
     if save:
-        export.save_replays(rows, save)
+        results_folder.save_replays(rows, save)
     if out:
         from pacadvice.export.class_pages import write_pages
 
-        say(export.write_files(rows, out, mark))
+        say(results_folder.write_files(rows, out, mark))
         beside = _play(baselines, out, jobs, scheduler, "games of built-in agents") if baselines else []
         write_pages(rows, beside, _feedback(rows, jobs) if feedback else {}, mark, out)
         say(f"open {out / 'index.html'}" + (f"; the students' pages are in {out / 'feedback'}" if feedback else ""))
@@ -201,8 +202,8 @@ def _baselines(trials: list["Trial"], names: list[str] | None) -> list["Trial"]:
 
 def _feedback(rows: list["TrialResult"], jobs: int | None) -> dict[int, "Feedback"]:
     """Returns the findings about each user's agent, by the index of its row."""
-    from pacadvice.course.feedback import feedback_on
     from pacadvice.cli.progress import prepare_kernels, progress_bar
+    from pacadvice.course.feedback import feedback_on
     from pacadvice.workers.pool import as_finished, local_workers
 
     own = {index: row for index, row in enumerate(rows) if row.trial.settings.program}
@@ -220,9 +221,9 @@ def _play(
     trials: list["Trial"], out: Path | None, jobs: int | None, scheduler: str | None, unit: str = "games"
 ) -> list["TrialResult"]:
     from pacadvice.agents.own.player import idle_players
+    from pacadvice.cli.progress import prepare_kernels, progress_bar
     from pacadvice.experiments import cluster, journal, runner
     from pacadvice.files.writing import data_folder
-    from pacadvice.cli.progress import prepare_kernels, progress_bar
     from pacadvice.workers import pool
 
     # Without --out, the games are kept only until the run is complete.
@@ -276,8 +277,7 @@ def speed(
 ) -> None:
     """Measure the search, the solvers and the window on one core, or a model beside Storm."""
     die_on_interrupt()
-    from pacadvice.cli import progress
-    from pacadvice.cli import terminal
+    from pacadvice.cli import progress, terminal
     from pacadvice.worlds.registry import is_model
 
     if is_model(layout):

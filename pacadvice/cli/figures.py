@@ -14,11 +14,11 @@ from pacadvice.cli.windows import pacman_setup
 from pacadvice.files.errors import InputError, suggestion
 
 if TYPE_CHECKING:
+    from pacadvice.drawing.theme import ThemeName
     from pacadvice.records.replay import Replay
+    from pacadvice.views.choice import Part, ViewChoice
     from pacadvice.views.lessons import Lesson
     from pacadvice.views.setup import Setup
-    from pacadvice.views.choice import Part, ViewChoice
-    from pacadvice.drawing.theme import ThemeName
 
 T = TypeVar("T")
 
@@ -49,7 +49,7 @@ class ViewOptions:
 
     def view(self, setup: "Setup") -> "ViewChoice":
         from pacadvice.views.choice import PhaseName, ViewChoice
-        from pacadvice.window.inspector.side_settings import other_side
+        from pacadvice.views.comparison import other_side
 
         given = {
             "--compare" if self.compare else "--iteration": self.compare or self.iteration or self.phase,
@@ -99,7 +99,9 @@ def render(
         bool, Option("--slow-motion", help="A GIF or a page of the decision at --step, and not of the game.")
     ] = False,
     theme: Theme = "dark",
-    size: Annotated[str | None, Option(metavar="WxH", help="1280x800 for the window, 960x600 in a GIF.")] = None,
+    size: Annotated[
+        str | None, Option(metavar="WxH", help="1280x800 for the window, or taller to fit; 960x600 in a GIF.")
+    ] = None,
     scale: Annotated[float, Option(metavar="X", min=1, max=3, help="Pixels for each point.")] = 1.0,
     *,
     game: GameOptions,
@@ -117,10 +119,10 @@ def render(
     measures = _size(size, part, kind)
     require_pygame_ce()
     from pacadvice.agents.compiling import uncompiled_seconds
-    from pacadvice.views.lessons import lesson_named
-    from pacadvice.cli.progress import status_lines, with_kernels
+    from pacadvice.cli.progress import progress_bar, status_lines, with_kernels
     from pacadvice.views.choice import FINISHED_SEARCH
-    from pacadvice.window.saving.render import RenderJob
+    from pacadvice.views.lessons import lesson_named
+    from pacadvice.window.render import RenderJob
 
     lesson: Lesson | None = None
     opened: Replay[Any] | None = None
@@ -140,9 +142,9 @@ def render(
 
     def draw() -> None:
         if kind == "html":
-            job.save_page(out, 0 if slow_motion or lesson else steps, theme_named(theme), lesson)
+            job.save_page(out, 0 if slow_motion or lesson else steps, theme_named(theme), progress_bar, lesson)
         elif kind == "gif":
-            job.save_gif(out, steps, measures, scale, slow_motion=slow_motion)
+            job.save_gif(out, steps, measures, scale, progress_bar, slow_motion=slow_motion)
         else:
             job.save_figure(out, kind, part, theme_named(theme), measures, scale)
 
@@ -174,9 +176,9 @@ def _format_and_part(
 
 
 def _size(text: str | None, part: str, kind: str) -> tuple[int, int] | None:
-    """A part has no fixed size by default."""
+    """By default a figure is as large as its content."""
     if text is None:
-        return None if part != "window" else _LEAST_WINDOW if kind == "gif" else (1280, 800)
+        return _LEAST_WINDOW if kind == "gif" else None
     least, match = _LEAST_WINDOW if part == "window" else _LEAST_PART, re.fullmatch(r"(\d{3,4})x(\d{3,4})", text)
     if not (match and least[0] <= int(match[1]) <= _LARGEST[0] and least[1] <= int(match[2]) <= _LARGEST[1]):
         raise InputError(f"--size: expected from {least[0]}x{least[1]} to {_LARGEST[0]}x{_LARGEST[1]}, not {text!r}")

@@ -90,9 +90,9 @@ def assess(
     from pacadvice.agents.learning import training
     from pacadvice.agents.learning.evaluation import CHANCE_DEPTH, load_network
     from pacadvice.agents.learning.network_file import require_network
-    from pacadvice.records.summary import wilson
     from pacadvice.cli.progress import status_lines
     from pacadvice.cli.terminal import show_table
+    from pacadvice.records.summary import wilson
 
     network = load_network(require_network(start, model), numbering(start.rules))
     trials = {}

@@ -219,11 +219,11 @@ def _export(world: "ModelWorld", config: "PlannerConfig", path: Path) -> None:
 def _play_episodes(
     world: "ModelWorld", config: "PlannerConfig", seeds: range, jobs: int, out: Path | None, save: Path | None
 ) -> "Estimate":
+    from pacadvice.cli.progress import progress_bar
     from pacadvice.experiments import journal, runner
     from pacadvice.experiments.estimate import analyse, estimate
     from pacadvice.experiments.plan import Trial
     from pacadvice.records.saved_episodes import save_episodes
-    from pacadvice.cli.progress import progress_bar
     from pacadvice.workers.pool import local_workers
     from pacadvice.worlds.table_digest import MOST_STATES
 

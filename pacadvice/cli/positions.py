@@ -67,9 +67,8 @@ def decide(
     from pacadvice.agents import export
     from pacadvice.agents.compiling import uncompiled_seconds
     from pacadvice.agents.settings import label
+    from pacadvice.cli import progress, terminal
     from pacadvice.files.writing import write_atomically
-    from pacadvice.cli import progress
-    from pacadvice.cli import terminal
 
     cases = list(itertools.product(zip(layouts, positions, strict=True), agents))
     for done, ((name, position), settings) in enumerate(cases):
@@ -94,10 +93,9 @@ def decide(
 
 def _count_choices(name: str, position: "Position", agents: list["Settings"], seeds: range, as_json: bool) -> None:
     from pacadvice.agents.settings import label
+    from pacadvice.cli import progress, terminal
     from pacadvice.experiments.choices import count_choices
     from pacadvice.solver.automaton import START
-    from pacadvice.cli import progress
-    from pacadvice.cli import terminal
     from pacadvice.worlds.pacman import PacmanWorld
 
     progress.prepare_kernels()
@@ -118,8 +116,8 @@ def _decide(
 ) -> "tuple[GameDecision, dict[Move, Strategy]]":
     from pacadvice.agents import agent as thinking
     from pacadvice.agents.learning.evaluation import win_chances
-    from pacadvice.game.game import Game
     from pacadvice.cli.progress import status_lines
+    from pacadvice.game.game import Game
 
     iterations = 0
 

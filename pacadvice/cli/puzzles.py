@@ -44,8 +44,8 @@ def puzzles(
     if out:
         require_pygame_ce()
     if out and ending == ".pdf":
-        from pacadvice.files.chosen_names import require_ours
         from pacadvice.export.puzzle_sheets import is_key
+        from pacadvice.files.chosen_names import require_ours
 
         require_ours(out.parent, {_key_beside(out).name: is_key}, "move it, or choose another --out")
     die_on_interrupt()
@@ -161,10 +161,10 @@ def _key_beside(sheets: Path) -> Path:
 def _write_sheets(
     out: Path, sources: "list[Source]", names: list[str], count: int, seed: int, kinds: "tuple[Kind, ...]"
 ) -> None:
+    from pacadvice.export.puzzle_sheets import key_pdf, sheets_pdf
     from pacadvice.files.writing import write_atomically
     from pacadvice.puzzles.sheets import equal_sheets
     from pacadvice.views import wording
-    from pacadvice.export.puzzle_sheets import key_pdf, sheets_pdf
 
     sheets, key = equal_sheets(sources, len(names), count, seed, kinds), _key_beside(out)
     write_atomically(out, sheets_pdf(names, sheets))

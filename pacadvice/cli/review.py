@@ -142,8 +142,9 @@ def _game_json(path: Path, replay: "Replay", found: "Review") -> dict[str, Any]:
 
 def _show(games: "dict[Path, Replay]", reviews: "dict[Path, Review]", costliest: "list[tuple[Path, Grade]]") -> None:
     from pacadvice.files.tables import printable
+    from pacadvice.game.maze import MOVE_NAMES
     from pacadvice.views import wording
-    from pacadvice.worlds.pacman import MOVE_NAMES, OUTCOME_NAMES
+    from pacadvice.worlds.pacman import OUTCOME_NAMES
 
     for path, replay in games.items():
         end = f"forfeited ({replay.forfeit})" if replay.forfeit else OUTCOME_NAMES[replay.game.now.outcome]

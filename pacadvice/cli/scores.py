@@ -19,12 +19,11 @@ def scores(
     as_json: Json = False,
 ) -> None:
     """Show people's scores beside the agents'."""
+    from pacadvice.cli import progress, terminal
     from pacadvice.files import tables
     from pacadvice.files.writing import data_folder, write_atomically
     from pacadvice.records.archive import Archive
     from pacadvice.records.scores import Scoreboard, scoreboards
-    from pacadvice.cli import progress
-    from pacadvice.cli import terminal
     from pacadvice.views import standings
 
     archive = Archive(data_folder())

@@ -4,14 +4,14 @@ import itertools
 import re
 import sys
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import wait
 from contextlib import ExitStack, nullcontext
 
 from rich import box
 from rich.console import Console
 from rich.live import Live
-from rich.table import Table
+from rich.table import Table as RichTable
 from rich.text import Text
 
 from pacadvice.agents.compiling import compile_all, looks_cold
@@ -25,6 +25,8 @@ from pacadvice.records.replay import Replay
 from pacadvice.search.decision import Decision
 from pacadvice.search.strategy import Strategy, StrategyMove
 from pacadvice.views import wording
+from pacadvice.views.blocks import Block, Formula, Sentence, Table
+from pacadvice.views.decision import MoveTallies, footnotes, moves_table
 from pacadvice.views.setup import PacmanSetup
 from pacadvice.workers.processes import WorkerProcess
 from pacadvice.worlds.pacman import OUTCOME_NAMES, PacmanWorld
@@ -33,6 +35,7 @@ _STEP_SECONDS = 0.12
 _STEPS_BETWEEN_PRINTS = 20  # where the output is no terminal, and cannot be redrawn
 _STRATEGY_ROWS = 30
 _WIDE = 200
+_SYMBOLS = {"play": ">", "cross": "x"}
 
 
 def _console() -> Console:
@@ -47,7 +50,7 @@ def show_table(headings: Sequence[str], rows: Sequence[Sequence[str]], title: st
     narrow = sum(max(map(len, column)) + 2 for column in zip(*cells, strict=True)) > console.width
     if narrow:  # intervals go below their figures, or rich would break them in mid-number
         cells = [[re.sub(" (?=[(±])", "\n", cell) for cell in row] for row in cells]
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True, padding=(0, 0 if narrow else 1))
+    table = RichTable(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True, padding=(0, 0 if narrow else 1))
     for index, heading in enumerate(cells[0]):
         table.add_column(Text(heading), justify="left" if index < text_columns else "right", overflow="fold")
     for row in cells[1:]:
@@ -55,6 +58,18 @@ def show_table(headings: Sequence[str], rows: Sequence[Sequence[str]], title: st
     if title:
         console.print(Text(printable(title), "bold"))
     console.print(table)
+
+
+def show(blocks: Iterable[Block]) -> None:
+    """Prints a view's sentences, formulas and tables. Buttons and plots have no place here."""
+    for block in blocks:
+        if isinstance(block, Sentence | Formula):
+            print(printable(block.text))
+        elif isinstance(block, Table):
+            cells = [[cell.text or _SYMBOLS.get(cell.symbol, "") for cell in row.cells] for row in block.rows]
+            rows = [row + [""] * (len(block.columns) - len(row)) for row in cells]
+            texts = sum(column.kind != "number" for column in block.columns)
+            show_table([column.heading for column in block.columns], rows, text_columns=texts)
 
 
 def _board(position: Position) -> Text:
@@ -82,21 +97,10 @@ def show_decision(
     console, text = _console(), wording.DecisionText(PacmanWorld(name, position), settings, decision)
     console.print(Text(printable(f"{name}: {label(settings)} moves {decision.move}"), "bold"))
     console.print(_board(position), end="")
-    rows = [
-        [
-            f"{'>' if move == decision.move else 'x' if move in decision.verdict.pruned else ' '} {move}",
-            f"{decision.values[move]:+.1f}" if move in decision.values else "",
-            str(decision.visits.get(move, "")),
-            text.move_status(move),
-            *([wording.estimate(decision.chances[move])] if decision.chances else []),
-        ]
-        for move in decision.verdict.legal
-    ]
-    show_table(["move", "value", "visits", "advice", *(["to win"] if decision.chances else [])], rows)
+    show([moves_table(text, MoveTallies.at_the_end(text), by_chance=bool(decision.chances))])
     if not (decision.verdict.enforceable or settings.program):
         console.print(text.no_safe_move())
-    console.print(text.summary(), text.shield_report(), sep="\n")
-    console.print(text.sampler_report(), end="\n\n")
+    show([Sentence(text.summary()), *footnotes(text), Sentence("")])
     for move, strategy in strategies.items():
         claim = "Pac-Man can hold out for" if strategy.safe else "the ghosts need at most"
         console.print(Text(f"After {move}, {claim} {wording.count(strategy.steps, 'step')}:", "bold"))

@@ -10,8 +10,7 @@ import numpy as np
 from pygame import FRect, Vector2
 from pygame.typing import Point
 
-from pacadvice.drawing import fonts
-from pacadvice.drawing import theme
+from pacadvice.drawing import fonts, theme
 from pacadvice.drawing.shapes import Drawing
 from pacadvice.drawing.theme import Colour, ThemeName
 
@@ -52,7 +51,7 @@ class Sprite:
         return (theme.OUTLINE, 1 / 36) if self.is_figure and name == "light" and self.opacity == 1 else None
 
 
-class Region(NamedTuple):
+class Outline(NamedTuple):
     """The part of an area in which a smooth function is above a level."""
 
     area: Box
@@ -126,7 +125,7 @@ class Canvas(ABC):
         self.fill(span.inflate(width, width), colour, width / 2)
 
     @abstractmethod
-    def region(self, region: Region, colour: Colour, edge: Colour, width: float) -> None:
+    def region(self, region: Outline, colour: Colour, edge: Colour, width: float) -> None:
         """Fills a region on the ground's colour, and draws its edge, which glows in the dark theme."""
 
     def sprite(self, sprite: Sprite, centre: Point, size: float) -> None:
@@ -156,13 +155,5 @@ class Canvas(ABC):
     @abstractmethod
     def _write(self, text: str, at: Point, ink: Colour, size: int, bold: bool, align: float) -> float: ...
 
-    def wrap(self, text: str, room: float, size: int = theme.BODY) -> list[str]:
-        lines = []
-        for paragraph in text.split("\n"):
-            lines.append("")
-            for word in paragraph.split(" "):
-                if lines[-1] and self.measure(f"{lines[-1]} {word}", size) > room:
-                    lines.append(word)
-                else:
-                    lines[-1] = f"{lines[-1]} {word}".strip()
-        return lines
+    def wrap(self, text: str, room: float, size: int = theme.BODY) -> tuple[str, ...]:
+        return fonts.wrapped(text, round(size * self.scale), False, room * self.scale)

@@ -1,5 +1,6 @@
 """Text in Noto Sans as pygame_gui ships it: its files, its widths, and its surfaces."""
 
+import bisect
 import importlib.util
 import itertools
 import math
@@ -10,12 +11,13 @@ from pathlib import Path
 
 import pygame
 
-from pacadvice.files.tables import printable
 from pacadvice.drawing.theme import Colour
+from pacadvice.files.tables import printable
 
 BELOW_MIDDLE = 0.388  # the baseline, in ems: the ascent of 1.069 less half of the line's 1.362
 
 _OVERSAMPLING = 2  # at small sizes SDL rounds each letter's width, and spaces all but vanish
+_LONGEST_LINE = 400  # letters
 _ARABIC_NUMBER = re.compile("[\u0660-\u0669\u06f0-\u06f9]+")
 
 # The family's faces for scripts that the main one lacks: code points, file, ISO 15924 name, right to left.
@@ -87,9 +89,37 @@ def width(text: str, pixels: int, bold: bool = False) -> int:
 
 
 @lru_cache(maxsize=1024)
+def wrapped(text: str, pixels: int, bold: bool, room: float) -> tuple[str, ...]:
+    """Breaks a text into lines that fit `room`. A word that is wider than that is broken too."""
+    lines: list[str] = []
+    for paragraph in text.split("\n"):
+        if len(paragraph) <= _LONGEST_LINE and width(paragraph, pixels, bold) <= room:
+            lines.append(paragraph)
+            continue
+        lines.append("")
+        for word in paragraph.split(" "):
+            longer = f"{lines[-1]} {word}".strip()
+            if len(longer) <= _LONGEST_LINE and width(longer, pixels, bold) <= room:
+                lines[-1] = longer
+            else:
+                lines[-1:] = [*filter(None, lines[-1:]), *_pieces(word, pixels, bold, room)]
+    return tuple(lines)
+
+
+def _pieces(word: str, pixels: int, bold: bool, room: float) -> list[str]:
+    pieces = []
+    while word:
+        lengths = range(1, min(len(word), _LONGEST_LINE) + 1)
+        fitting = max(1, bisect.bisect(lengths, room, key=lambda length: width(word[:length], pixels, bold)))
+        pieces.append(word[:fitting])
+        word = word[fitting:]
+    return pieces or [""]
+
+
+@lru_cache(maxsize=1024)
 def fitted(text: str, pixels: int, bold: bool, room: int) -> str:
     """Returns the text as it can be drawn, cut short with an ellipsis if it is wider than `room`."""
-    text = unicodedata.normalize("NFC", printable(text[:400]))  # a separate accent would be misplaced
+    text = unicodedata.normalize("NFC", printable(text[:_LONGEST_LINE]))  # a separate accent would be misplaced
     if width(text, pixels, bold) > room:
         while text and width(text + "…", pixels, bold) > room:
             text = text[: -1 - len(text) // 40]

@@ -24,6 +24,7 @@ Arguments = ParamSpec("Arguments")
 _TIP_DELAY = 0.45
 _TIP_WIDTH = 340
 _LINE = 18
+_WHEEL_STEP = 36
 _LONGEST_FRAME = 0.1  # after a stall, things move on from where they were
 
 
@@ -50,6 +51,9 @@ class Gui:
         self.typing: FRect | None = None  # the text field that has the keyboard
         self.wake_at = 0.0  # when the next frame is due, if nothing happens before
         self._deferred: list[Callable[[], object]] = []
+        self.out_of_view = 0.0  # the most that anything in this frame has to be scrolled by
+        self._scrolls: dict[Hashable, tuple[float, FRect | None]] = {}  # each offset, with the part that it follows
+        self._earlier_scrolls = dict(self._scrolls)
         self._covered = False
         self._dragging: Hashable = None
         self._tip = self._last_tip = ""
@@ -59,7 +63,9 @@ class Gui:
         self.canvas = canvas
         self.tick(elapsed)
         self.listening = self.dialog is None
-        self.typing = None
+        self.typing, self.out_of_view = None, 0.0
+        if self._scrolls:  # a frame that draws only the board forgets nothing
+            self._earlier_scrolls, self._scrolls = self._scrolls, {}
         self._last_tip, self._tip = self._tip, ""
         if not self.controls.button_down:
             self._dragging = None
@@ -144,6 +150,19 @@ class Gui:
             if text != self._last_tip:
                 self._tip_due = self.now + (0 if at_once else _TIP_DELAY)
 
+    def label(self, text: str, rect: FRect, colour: Colour, size: int, *, bold: bool = False) -> None:
+        """Writes a text in a strip that cannot grow: on one line, or else smaller on several."""
+        if self.canvas.measure(text, size, bold=bold) <= rect.w:
+            self.canvas.text(text, rect.midleft, colour, size, bold=bold)
+            return
+        size, rect = theme.SMALL - 1, FRect(rect.topleft, (rect.w - GAP, rect.h))
+        lines = self.canvas.wrap(text, rect.w, size)
+        height = len(lines) * (size + 2)
+        with self.scrolling((rect.topleft, text), rect, height) as top:
+            top += max(0, rect.h - height) / 2
+            for index, line in enumerate(lines):
+                self.canvas.text(line, (rect.left, top + (index + 0.5) * (size + 2)), colour, size)
+
     def button_width(self, label: str, symbol: str = "") -> float:
         return round(self.canvas.measure(label, theme.BODY - 1) + (38 if symbol else 20)) if label else 32
 
@@ -187,17 +206,47 @@ class Gui:
         self.tip(rect, tip)
         return pygame.math.clamp((self.mouse.x - track.left) / track.w, 0, 1) if self.dragged(name, rect) else None
 
-    def panel(self, rect: FRect, title: str = "", title_room: float | None = None) -> FRect:
+    def panel(self, rect: FRect, title: str = "") -> FRect:
         """Returns the room below the title."""
         self.canvas.fill(rect, theme.PANEL, 10, theme.EDGE)
-        self.canvas.text(
-            title, (rect.left + 12, rect.top + 17), theme.MUTED, theme.SMALL, bold=True, room=title_room or rect.w - 56
-        )
+        self.canvas.text(title, (rect.left + 12, rect.top + 17), theme.MUTED, theme.SMALL, bold=True)
         return FRect(rect.left + 12, rect.top + 32, rect.w - 24, rect.h - 32 - GAP)
 
+    @contextmanager
+    def scrolling(self, name: Hashable, rect: FRect, height: float, wanted: FRect | None = None) -> Iterator[float]:
+        """Clips to `rect` what is taller than it, with a scroll bar to its right. Yields the top of the content.
+
+        `wanted` is a part of the content, which is scrolled into view whenever it changes.
+        """
+        if (spare := height - rect.h) <= 0.5:
+            yield rect.top
+            return
+        self.out_of_view = max(self.out_of_view, spare)
+        offset, followed = self._earlier_scrolls.get(name, (0.0, None))
+        if wanted and wanted != followed:
+            offset = min(wanted.top, max(offset, wanted.bottom - rect.h))
+        if wheel := self.scrolled(rect.inflate(2 * GAP, 0)):
+            offset, self.controls.wheel = offset - _WHEEL_STEP * wheel, 0.0
+        track = FRect(rect.right + 4, rect.top, 4, rect.h)
+        if self.dragged(name, track.inflate(8, 0)):
+            offset = (self.mouse.y - track.top) / track.h * height - rect.h / 2
+        self._scrolls[name] = (offset := round(max(0, min(spare, offset)))), wanted
+        thumb = FRect(track.topleft, (track.w, min(track.h, max(16, track.h * rect.h / height))))
+        self.canvas.fill(track, theme.RAISED, 2)
+        self.canvas.fill(thumb.move(0, (track.h - thumb.h) * min(1, offset / spare)), theme.MUTED, 2)
+        was_covered, shown = self._covered, rect.inflate(GAP, 0)
+        self._covered = was_covered or not shown.collidepoint(self.mouse)
+        with self.canvas.clipped(shown):
+            yield rect.top - offset
+        self._covered = was_covered
+
     def paragraph(self, text: str, rect: FRect, colour: Colour = theme.MUTED, size: int = theme.SMALL) -> None:
-        for index, line in enumerate(self.canvas.wrap(text, rect.w, size)[: int(rect.h // _LINE)]):
-            self.canvas.text(line, (rect.left, rect.top + (index + 0.5) * _LINE), colour, size, room=rect.w)
+        """It scrolls if it has too little room."""
+        lines = self.canvas.wrap(text, rect.w, size)
+        with self.scrolling((rect.topleft, text), rect, len(lines) * _LINE) as top:
+            for index, line in enumerate(lines):
+                if rect.top - _LINE < (y := top + (index + 0.5) * _LINE) < rect.bottom + _LINE:
+                    self.canvas.text(line, (rect.left, y), colour, size)
 
     def paragraph_height(self, text: str, width: float, size: int = theme.SMALL) -> float:
         return len(self.canvas.wrap(text, width, size)) * _LINE
@@ -213,7 +262,7 @@ class Gui:
         self.paragraph(self._tip, rect.inflate(-2 * GAP, -9), theme.TEXT)
 
 
-class Row:
+class Strip:
     """Lays widgets out along a strip, from either end."""
 
     def __init__(self, gui: Gui, rect: FRect, gap: float = GAP / 2) -> None:

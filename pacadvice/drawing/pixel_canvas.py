@@ -1,5 +1,6 @@
 """Anti-aliased drawing onto a surface that may have several pixels to a point."""
 
+import io
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -11,9 +12,8 @@ import pygame
 from pygame import FRect, Vector2
 from pygame.typing import Point
 
-from pacadvice.drawing import fonts
-from pacadvice.drawing import theme
-from pacadvice.drawing.canvas import Box, Canvas, Region, Sprite
+from pacadvice.drawing import fonts, theme
+from pacadvice.drawing.canvas import Box, Canvas, Outline, Sprite
 from pacadvice.drawing.theme import Colour, ThemeName
 
 _OVERSAMPLING = 4  # of a sprite, which is drawn large and scaled down
@@ -40,6 +40,11 @@ class PixelCanvas(Canvas):
     @property
     def rect(self) -> FRect:
         return FRect(*(length / self.scale for length in (self._left, self._top, *self.surface.size)))
+
+    def png(self) -> bytes:
+        content = io.BytesIO()
+        pygame.image.save(self.surface, content, "png")
+        return content.getvalue()
 
     def copy(self) -> Self:
         return type(self)(self.surface.copy(), self.scale, self.rect.topleft, self.medium.theme)
@@ -108,7 +113,7 @@ class PixelCanvas(Canvas):
             for a, b in itertools.pairwise(points):
                 self.line(a, b, colour, width)
 
-    def region(self, region: Region, colour: Colour, edge: Colour, width: float) -> None:
+    def region(self, region: Outline, colour: Colour, edge: Colour, width: float) -> None:
         area = self._pixels(FRect(region.area))
         field = region.field(*area.size) - region.level
         depth = field / (np.hypot(*np.gradient(field)) + 1e-6)  # in pixels, into the region

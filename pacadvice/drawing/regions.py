@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 from pygame import FRect
 
-from pacadvice.game.maze import Maze
 from pacadvice.drawing.board.geometry import cell_size, extent
 from pacadvice.drawing.theme import GAP
+from pacadvice.game.maze import Maze
 
 MOVES_SIZE = 400, 200
 _SHORT_MOVES, _SHORTEST_MOVES = 152, 120  # their height where another panel needs the room; the last has no footer
@@ -55,6 +55,18 @@ def with_panels(area: FRect, maze: Maze, share: float, *, large_panels: bool = F
         return ScreenRegions(caption, rest, toolbar, cut(side, "left", MOVES_SIZE[0], GAP), side, transport)
     board = cut(rest, "left", round(cell_size(maze, widest_board, rest.h) * extent(maze)[0]) + 2 * GAP, GAP)
     return ScreenRegions(caption, board, toolbar, cut(rest, "top", MOVES_SIZE[1], GAP), rest, transport)
+
+
+def below_a_caption(regions: ScreenRegions, height: float) -> ScreenRegions:
+    """Lets the caption grow to this height, at the cost of what lies right under it. No control moves."""
+    if (extra := height - regions.caption.h) <= 0:
+        return regions
+    caption, *others = map(FRect, regions)
+    for part in others:
+        if part.top == caption.bottom:
+            cut(part, "top", extra)
+    caption.h = height
+    return ScreenRegions(caption, *others)
 
 
 def with_short_moves(regions: ScreenRegions, needed: float = 0) -> ScreenRegions:

@@ -5,6 +5,8 @@ All drawing names the dark theme's colours. A canvas for the light theme transla
 
 from typing import Literal
 
+from pacadvice.views.blocks import Tone
+
 ThemeName = Literal["dark", "light"]
 Colour = tuple[int, int, int]
 
@@ -32,6 +34,15 @@ SCARED: Colour = (58, 84, 255)
 FLOOR: Colour = (34, 56, 96)  # of a model's grid
 HOLE: Colour = (0, 2, 8)
 OUTLINE: Colour = (40, 44, 60)  # round the figures, on white only
+
+TONES: dict[Tone, Colour] = {
+    "plain": TEXT,
+    "muted": MUTED,
+    "chosen": CHOSEN,
+    "tree": TREE,
+    "rollout": ROLLOUT,
+    "pruned": PRUNED,
+}
 
 # The accents differ in lightness too, so that they stay apart when printed in grey: gold, cyan, magenta.
 _ON_WHITE: dict[Colour, Colour] = {

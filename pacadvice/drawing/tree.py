@@ -1,26 +1,22 @@
 """The tree panel: pan, zoom, fold, and hover for a node's numbers."""
 
-from collections.abc import Callable
+import itertools
+import math
 
 import pygame
 from pygame import FRect, Vector2
 
-from pacadvice.views import wording
-from pacadvice.views.snapshot import DecisionRecord, SearchSnapshot
-from pacadvice.drawing.tree_image import (
-    END_SYMBOLS,
-    TreeFilter,
-    TreeImage,
-    TreeItem,
-    Viewport,
-    extent,
-    max_zoom,
-    tree_image,
-)
 from pacadvice.drawing import theme
-from pacadvice.drawing.canvas import Box, box
+from pacadvice.drawing.canvas import Box, Canvas, box
 from pacadvice.drawing.gui import Gui
 from pacadvice.drawing.icons import icon
+from pacadvice.drawing.tree_image import END_SYMBOLS, TreeFilter, TreeImage, Viewport, extent, max_zoom, tree_image
+from pacadvice.views import wording
+from pacadvice.views.snapshot import DecisionRecord, Phase, SearchSnapshot
+from pacadvice.views.tree import TITLE, TreeItem, describe
+from pacadvice.views.view import TreeState
+
+PHASE_COLOURS = dict(zip(Phase, (theme.TEXT, theme.PRUNED, theme.TREE, theme.ROLLOUT, theme.CHOSEN), strict=True))
 
 _REACH = 10  # of the mouse
 _CLICK_SLACK = 4
@@ -40,20 +36,14 @@ class TreePanel:
         self._room: Box | None = None
         self._drag_start: tuple[Vector2, Viewport] | None = None
 
-    def draw(
-        self,
-        gui: Gui,
-        rect: FRect,
-        snapshot: SearchSnapshot | None,
-        focus: str | None = None,
-        marks: Callable[[Gui, dict[TreeItem, Vector2]], None] | None = None,
-    ) -> TreeItem | None:
-        """Returns a move that was clicked. A click on a position folds it. `marks` is given the tree's places."""
-        room = gui.panel(rect, "SEARCH TREE")
-        if snapshot is None:
+    def draw(self, gui: Gui, rect: FRect, tree: TreeState | None) -> TreeItem | None:
+        """Returns a move that was clicked. A click on a position folds it."""
+        room = gui.panel(rect, TITLE.upper())
+        if tree is None:
             gui.paragraph("The search's tree will grow here: squares are moves, and discs what follows them.", room)
             self.hovered = None
             return None
+        snapshot, focus, reached = tree
         if snapshot.record != self._record:
             self._record, self.viewport, self.folded = snapshot.record, Viewport(), frozenset()
         if snapshot.phase is None:
@@ -68,9 +58,9 @@ class TreePanel:
         drawn = tree_image(shown, snapshot, self.viewport, box(room), gui.canvas.medium)
         gui.canvas.paste(drawn.canvas)
         self._drawn = drawn
-        if marks:
+        if reached is not None:
             with gui.canvas.clipped(room.inflate(16, 4)):
-                marks(gui, drawn.points)
+                _draw_path(gui.canvas, snapshot, reached, drawn.points)
         drawn.draw_tallies(gui.canvas)
         self.hovered = item = self._nearest(gui, room, drawn)
         if item is None:
@@ -146,22 +136,14 @@ class TreePanel:
         return _FOOTER if at_the_foot else 0
 
 
-def describe(snapshot: SearchSnapshot, item: TreeItem) -> str:
-    statistics, node = snapshot.statistics, snapshot.record.trace.nodes[item.node]
-    world = snapshot.record.world
-    if item.move in snapshot.pruned(item.node) and node.verdict:
-        return f"Move {item.move} is pruned\nby: {wording.shield_with_depth(node.verdict)}"
-    if item.move:
-        title, tally = f"Move {item.move} in step {node.depth + 1}", statistics.edge(item.node, item.move)
-        bonus = f"exploration bonus {statistics.bonus(item.node, item.move):.3g}"
-    elif node.action and node.parent is not None:
-        title, tally = f"After step {node.depth}, worth {node.reward:+g}", statistics.node(item.node)
-        title += f": {world.vocabulary.endings[end]}" if (end := world.ending(node.state)) else ""
-        bonus = f"exploration bonus of {node.action}: {statistics.bonus(node.parent, node.action):.3g}"
-    else:
-        title, tally, bonus = "The position now", statistics.node(0), ""
-    if not tally.visits:
-        return f"{title}\nnot valued yet"
-    return (
-        f"{title}\n{wording.count(tally.visits, 'visit')}, mean value {world.format_value(tally.mean)}\n{bonus}".strip()
-    )
+def _draw_path(canvas: Canvas, snapshot: SearchSnapshot, reached: float, places: dict[TreeItem, Vector2]) -> None:
+    """Draws the iteration's path, as far as it has got."""
+    assert snapshot.phase is not None
+    items = [TreeItem(0)]
+    for parent, child in itertools.pairwise(snapshot.path):
+        items += [TreeItem(parent, snapshot.record.trace.nodes[child].action), TreeItem(child)]
+    if points := [places[item] for item in itertools.takewhile(places.__contains__, items)]:
+        along = min(2 * reached, len(points) - 1)
+        tip = points[int(along)].lerp(points[math.ceil(along)], along % 1)
+        canvas.path([*points[: int(along) + 1], tip], theme.TEXT, 3)
+        canvas.disc(tip, 8, PHASE_COLOURS[snapshot.phase], ring=2.5)

@@ -6,19 +6,20 @@ apart is drawn as a wedge, which bounds the work by the panel's size and not the
 """
 
 import math
+import re
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
 
 from pygame import FRect, Vector2
 
-from pacadvice.search.trace import Tally
-from pacadvice.views.snapshot import DecisionRecord, SearchSnapshot
-from pacadvice.window.panels.moves import draw_move
 from pacadvice.drawing import theme
 from pacadvice.drawing.canvas import Box, Canvas, Medium
 from pacadvice.drawing.icons import icon
 from pacadvice.drawing.theme import Colour
+from pacadvice.search.trace import Tally
+from pacadvice.views.snapshot import DecisionRecord, SearchSnapshot
+from pacadvice.views.tree import TreeItem
 
 END_SYMBOLS = {"win": "diamond", "loss": "warning", "end": "diamond", "limit": "pause"}
 
@@ -41,13 +42,6 @@ class Viewport(NamedTuple):
     zoom: float = 1.0
     x: float = 0.0  # how far the picture is dragged
     y: float = 0.0
-
-
-class TreeItem(NamedTuple):
-    """A node of the search tree, or with `move` one of that node's moves."""
-
-    node: int
-    move: str | None = None
 
 
 @dataclass(frozen=True)
@@ -203,8 +197,16 @@ class _TreePainter:
         square = FRect(0, 0, side, side).move_to(center=here)
         canvas.fill(square, theme.CHOSEN if chosen else theme.TREE, 2 if side > 8 else 0)
         if side >= (9 if self._shown.record.text.symbol(item.move) else 13):
-            draw_move(canvas, self._shown.record, item.move, here, side * 0.76, theme.GROUND)
+            self._name_move(item.move, here, side * 0.76)
         self._write_tally(snapshot.statistics.edge(item.node, item.move), here, span, theme.TEXT)
+
+    def _name_move(self, move: str, here: Vector2, size: float) -> None:
+        """Draws a move's arrow, or else its first letter and any closing digit, as in send2."""
+        if symbol := self._shown.record.text.symbol(move):
+            icon(self._image.canvas, symbol, here, size, theme.GROUND)
+        else:
+            initials = move[:1] + "".join(re.findall(r"(?<=.)\d$", move))
+            self._image.canvas.text(initials, here, theme.GROUND, round(size * 0.95), bold=True, align=0.5)
 
     def _write_tally(self, tally: Tally, here: Vector2, span: float, colour: Colour) -> None:
         """Writes the visits to the left of an item and the mean to its right, if they stay clear of its neighbours."""

@@ -11,9 +11,8 @@ from contourpy import contour_generator
 from pygame import FRect
 from pygame.typing import Point
 
-from pacadvice.drawing import fonts
-from pacadvice.drawing import theme
-from pacadvice.drawing.canvas import Box, Canvas, Region, Sprite, box
+from pacadvice.drawing import fonts, theme
+from pacadvice.drawing.canvas import Box, Canvas, Outline, Sprite, box
 from pacadvice.drawing.shapes import Circle, Drawing, Group, Path, Points, Rectangle, Shape, Text
 from pacadvice.drawing.theme import Colour, ThemeName
 
@@ -98,7 +97,7 @@ class VectorCanvas(Canvas):
         if len(points) > 1:
             self._shapes.append(Path((_points(points),), self._ink(colour), width, closed=False))
 
-    def region(self, region: Region, colour: Colour, edge: Colour, width: float) -> None:
+    def region(self, region: Outline, colour: Colour, edge: Colour, width: float) -> None:
         outlines, edge = _outlines(region), self._ink(edge)
         self._shapes.append(Path(outlines, self._ink(colour)))
         if self.medium.theme == "dark":
@@ -132,7 +131,7 @@ def _sprite_shapes(sprite: Sprite, theme_name: ThemeName) -> tuple[Shape, ...]:
     return tuple(paths)
 
 
-def _outlines(region: Region) -> tuple[Points, ...]:
+def _outlines(region: Outline) -> tuple[Points, ...]:
     left, top, width, height = region.area
     pitch = max(region.feature / _SAMPLES_FOR_A_FEATURE, max(width, height) / _MOST_SAMPLES)
     across, down = round(width / pitch), round(height / pitch)

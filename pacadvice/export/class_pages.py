@@ -13,18 +13,20 @@ from pacadvice.course.errors import commonest_errors, fault_text, without_paths
 from pacadvice.course.feedback import CostlyMove, Feedback
 from pacadvice.course.marks import PassMark, with_baselines
 from pacadvice.course.patterns import Occurrence
+from pacadvice.experiments.journal import GameRecord
 from pacadvice.experiments.pairs import ranked
 from pacadvice.experiments.runner import TrialResult
+from pacadvice.export.results_folder import replay_of
+from pacadvice.export.templates import TEMPLATES, render
 from pacadvice.files.chosen_names import free_path, matching, may_replace, page_with
 from pacadvice.files.writing import write_atomically
+from pacadvice.game.game import Position
+from pacadvice.game.maze import MOVE_NAMES
 from pacadvice.records.summary import learning_curve, wilson
-from pacadvice.views import wording
+from pacadvice.views import results, wording
 from pacadvice.views.quoting import review_command
-from pacadvice.views import results
-from pacadvice.export.results_folder import replay_of
 from pacadvice.views.results import agent_label, group_by_setup
-from pacadvice.export.templates import TEMPLATES, render
-from pacadvice.worlds.pacman import MOVE_NAMES, OUTCOME_NAMES
+from pacadvice.worlds.pacman import OUTCOME_NAMES
 
 _IS_FEEDBACK = page_with(b"<title>Feedback for ")
 _IS_REPLAY = matching(rb'\{\s*"format": \d+,.*"program": ')  # of a user's agent
@@ -89,7 +91,9 @@ def _write_feedback(page: Path, stem: str, row: TrialResult, feedback: Feedback,
             "severity": grade.severity,
             "cost": wording.cost(grade),
             "reason": text.mistake_reason(grade),
-            "page": board_page(around, f"move{number}", (grade.step, grade.best)),
+            "page": board_page(
+                around, _why_it_stops(around[-1], records[move.seed]), f"move{number}", (grade.step, grade.best)
+            ),
         }
 
     def longest(occurrences: list[Occurrence]) -> dict[str, Any]:
@@ -109,6 +113,12 @@ def _write_feedback(page: Path, stem: str, row: TrialResult, feedback: Feedback,
         player_theme=theme_style("dark", ".player"),
         **context,
     )
+
+
+def _why_it_stops(last: Position, record: GameRecord) -> str:
+    if record.forfeit and last.step == record.result.steps:
+        return "The game ends here, as your agent forfeited it."
+    return f"The game went on, but this board shows only {_STEPS_AFTER} steps from the mistake on."
 
 
 def _games_with(occurrences: Sequence[Occurrence]) -> int:

@@ -6,14 +6,27 @@ from typing import NamedTuple
 
 from markupsafe import Markup
 
-from pacadvice.export.templates import render
-from pacadvice.export.page import Page
-from pacadvice.export.svg import hexadecimal
-from pacadvice.export.web_font import font_faces
 from pacadvice.drawing import theme
 from pacadvice.drawing.theme import ThemeName
+from pacadvice.export.page import Page
+from pacadvice.export.svg import hexadecimal
+from pacadvice.export.templates import render
+from pacadvice.export.web_font import font_faces
 
-_COLOURS = "ground", "panel", "raised", "hover", "selected", "edge", "text", "muted", "chosen", "tree", "pruned"
+_COLOURS = (
+    "ground",
+    "panel",
+    "raised",
+    "hover",
+    "selected",
+    "edge",
+    "text",
+    "muted",
+    "chosen",
+    "tree",
+    "pruned",
+    "rollout",
+)
 _TEMPLATES_LETTERS = string.ascii_letters + string.digits + string.punctuation + " "
 
 

@@ -11,13 +11,13 @@ from fpdf.drawing_primitives import rgb8
 from fpdf.enums import IntersectionRule, PathPaintRule, StrokeJoinStyle
 from fpdf.fonts import TTFFont
 
-from pacadvice.files.errors import Notice
 from pacadvice.drawing import fonts
 from pacadvice.drawing.shapes import Circle, Drawing, Group, Path, Rectangle, Shape, Text
 from pacadvice.drawing.theme import Colour
+from pacadvice.files.errors import Notice
 
 
-class _Placement(NamedTuple):
+class _Transform(NamedTuple):
     """What the groups round a shape add up to."""
 
     x: float = 0
@@ -39,18 +39,18 @@ def pdf_file(drawings: Sequence[Drawing], title: str = "A figure") -> bytes:
     pdf.set_auto_page_break(False)
     for drawing in drawings:
         pdf.add_page(format=(drawing.width, drawing.height))
-        _draw_all(pdf, drawing.shapes, _Placement())
+        _draw_all(pdf, drawing.shapes, _Transform())
     return bytes(pdf.output())
 
 
-def _draw_all(pdf: FPDF, shapes: tuple[Shape, ...], at: _Placement) -> None:
+def _draw_all(pdf: FPDF, shapes: tuple[Shape, ...], at: _Transform) -> None:
     for shape in shapes:
         match shape:
             case Group():
                 with ExitStack() as clipping:
                     if shape.clip:
                         clipping.enter_context(pdf.rect_clip(*at.box(shape.clip)))
-                    inner = _Placement(*at.point(shape.x, shape.y), at.scale * shape.scale, at.opacity * shape.opacity)
+                    inner = _Transform(*at.point(shape.x, shape.y), at.scale * shape.scale, at.opacity * shape.opacity)
                     _draw_all(pdf, shape.shapes, inner)
             case Text():
                 with pdf.local_context():  # or the library would not notice that the end of a clip resets the font
@@ -60,7 +60,7 @@ def _draw_all(pdf: FPDF, shapes: tuple[Shape, ...], at: _Placement) -> None:
                     context.add_item(_painted(shape, at), clone=False)
 
 
-def _painted(shape: Rectangle | Circle | Path, at: _Placement) -> PaintedPath:
+def _painted(shape: Rectangle | Circle | Path, at: _Transform) -> PaintedPath:
     path = PaintedPath()
     match shape:
         case Rectangle():
@@ -91,7 +91,7 @@ def _style(path: PaintedPath, colour: Colour, width: float, opacity: float) -> N
         style.intersection_rule = IntersectionRule.EVENODD
 
 
-def _write(pdf: FPDF, text: Text, at: _Placement) -> None:
+def _write(pdf: FPDF, text: Text, at: _Transform) -> None:
     def use_font(script: int | None) -> None:
         file = fonts.font_file(script, text.bold)
         if file.stem.lower() not in pdf.fonts:

@@ -8,25 +8,23 @@ from typing import NamedTuple
 from markupsafe import Markup
 
 from pacadvice.agents.settings import preset
+from pacadvice.drawing.board.choosing import painter_of
+from pacadvice.drawing.board.maze import RuledMazePainter
+from pacadvice.drawing.theme import ThemeName
+from pacadvice.export import puzzle_page
+from pacadvice.export.document import Hyperlink, fonts_style, theme_style
+from pacadvice.export.game_page import PageRequest, page_html
+from pacadvice.export.page import Page
+from pacadvice.export.phase_frames import NO_LABELS
+from pacadvice.export.templates import render
 from pacadvice.files.chosen_names import page_with, require_ours
 from pacadvice.files.writing import write_atomically
 from pacadvice.game.layout import load_layout
 from pacadvice.puzzles.course import course
+from pacadvice.views.board import HIDDEN_AT_FIRST, BoardState
+from pacadvice.views.game import PlayedGame, played
 from pacadvice.views.lessons import LESSONS
-from pacadvice.export.templates import render
 from pacadvice.views.setup import PacmanSetup
-from pacadvice.window.app.context import InspectRequest
-from pacadvice.drawing.board.maze import RuledMazePainter
-from pacadvice.drawing.board.painter import BoardState
-from pacadvice.export import puzzle_page
-from pacadvice.export.board_page import board_side
-from pacadvice.export.document import Hyperlink, fonts_style, theme_style
-from pacadvice.window.saving.figure import draw_part
-from pacadvice.export.game_page import PageChoice
-from pacadvice.window.saving.off_screen import OffScreenInspector, played
-from pacadvice.export.page import Page
-from pacadvice.export.page_request import PageRequest, page_html
-from pacadvice.drawing.theme import ThemeName
 from pacadvice.worlds.pacman import MazeBoard, PacmanWorld
 
 PAGES = len(LESSONS) + 3
@@ -68,7 +66,7 @@ def write_site(folder: Path, theme_name: ThemeName, on_page: Callable[[int], Non
     for number, (name, request) in enumerate(requests.items()):
         following = [Hyperlink(f"Next: {requests[one].title}", one) for one in names[number + 1 :][:1]]
         write_atomically(folder / name, page_html(lambda _: None, replace(request, links=[_HOME, *following])))
-        cards.append(_Card(name, request.title, summaries[number], _thumbnail(index, request)))
+        cards.append(_Card(name, str(request.title), summaries[number], _thumbnail(index, request)))
         on_page(number + 1)
     cards.append(_write_puzzles(folder, theme_name, index))
     fonts = fonts_style((), _TITLE, _TEXT, *(card.title + card.text for card in cards))
@@ -83,24 +81,21 @@ def _write_puzzles(folder: Path, theme_name: ThemeName, index: Page) -> _Card:
     puzzles, name = course()[_PUZZLES], "puzzles.html"
     write_atomically(folder / name, puzzle_page.puzzles_html(puzzles, theme_name, [_HOME]))
     position = puzzles[0].position
-    side = board_side(
-        index, RuledMazePainter(MazeBoard(position.rules)), BoardState([position.state], ghost_headings=True)
+    picture = index.board(
+        RuledMazePainter(MazeBoard(position.rules)), BoardState([position.state], ghost_headings=True)
     )
-    return _Card(
-        name, puzzle_page.TITLE, "Play the shield's game yourself, from either side.", index.picture(side.board)
-    )
+    return _Card(name, puzzle_page.TITLE, "Play the shield's game yourself, from either side.", picture)
 
 
 def _whole_game(theme_name: ThemeName) -> PageRequest:
     layout = load_layout("small")
     setup = PacmanSetup(PacmanWorld(layout.name, layout.position()), preset(), _GAME_SEED)
     replay = played(setup, setup.start.rules.max_steps)
-    choice = PageChoice(range(replay.game.steps + 1), 0, theme=theme_name)
-    return PageRequest(InspectRequest(setup, replay), choice, title="A whole game", text=_GAME_TEXT)
+    return PageRequest(
+        setup, replay, range(replay.game.steps + 1), theme=theme_name, title="A whole game", text=_GAME_TEXT
+    )
 
 
 def _thumbnail(page: Page, request: PageRequest) -> Markup:
-    inspector = OffScreenInspector.for_page(request.game)
-    inspector.state.app.preferences.hidden_layers = frozenset({"labels", "forecast"})
-    inspector.seek(0)
-    return page.picture(page.add_picture(draw_part(inspector.home, "board", page.medium).drawing()))
+    (side,) = PlayedGame(request.setup, request.replay).view(0, HIDDEN_AT_FIRST | NO_LABELS).sides
+    return page.board(painter_of(request.setup.world), side.board)

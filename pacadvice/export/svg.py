@@ -3,9 +3,9 @@
 import re
 from html import escape
 
-from pacadvice.export.web_font import FAMILY, font_faces
 from pacadvice.drawing.shapes import Circle, Drawing, Group, Path, Rectangle, Shape, Text
 from pacadvice.drawing.theme import Colour
+from pacadvice.export.web_font import FAMILY, font_faces
 
 _NAMESPACES = 'xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink"'
 # What every drawing inherits. Spaces are kept, as texts are placed by their measured widths.

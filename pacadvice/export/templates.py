@@ -10,8 +10,8 @@ from markupsafe import Markup
 
 from pacadvice.files.tables import printable
 
-_FOLDER = Path(__file__).parents[2] / "assets" / "pages"
-_SCRIPTS = "pictures.js", "player.js"  # in this order, as one script
+_FOLDER = Path(__file__).parents[1] / "assets" / "pages"
+_SCRIPTS = "boards.js", "address.js", "player.js"  # in this order, as one script
 
 TEMPLATES = jinja2.Environment(
     loader=jinja2.FileSystemLoader(_FOLDER),

@@ -11,6 +11,7 @@ Heading = Move | None  # the last move made, if any
 
 MOVES: tuple[Move, ...] = ("N", "S", "E", "W")
 STAY: Move = "-"
+MOVE_NAMES: dict[Move, str] = {"N": "north", "S": "south", "E": "east", "W": "west", "-": "staying put"}
 OFFSET: dict[Move, Cell] = {"N": (-1, 0), "S": (1, 0), "E": (0, 1), "W": (0, -1), STAY: (0, 0)}
 OPPOSITE: dict[Heading, Heading] = {"N": "S", "S": "N", "E": "W", "W": "E", STAY: None, None: None}
 

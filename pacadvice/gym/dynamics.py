@@ -28,7 +28,7 @@ class Step(NamedTuple):
     truncated: bool = False
 
 
-class Dynamics(Protocol):
+class EpisodeSource(Protocol):
     """Plays one episode after another, with no regard to any advice."""
 
     observation_space: gymnasium.Space[Any]
@@ -42,7 +42,7 @@ class Dynamics(Protocol):
     def close(self) -> None: ...
 
 
-def dynamics_of(world: ModelWorld) -> Dynamics:
+def dynamics_of(world: ModelWorld) -> EpisodeSource:
     """Under a property an episode has other ends and rewards than a Gymnasium source's, so its table is played."""
     return SourceDynamics(world) if isinstance(world, GymWorld) and not world.query else ModelDynamics(world)
 

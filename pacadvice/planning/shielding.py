@@ -13,7 +13,7 @@ from pacadvice.planning.choices import ChoiceSteps, ShieldState
 from pacadvice.planning.problem import ModelContext, PlanningProblem
 from pacadvice.search.search import A, Node, S, SelectionAdvice
 from pacadvice.search.selection import TreeShield, allow_all
-from pacadvice.search.shield import OddsBackend, Shield, ShieldBackend, ShieldOptions, WorkLimitError
+from pacadvice.search.shield import OddsBackend, ShieldBackend, ShieldOptions, ShieldRule, WorkLimitError
 from pacadvice.search.strategy import Strategy, StrategyBuilder
 from pacadvice.search.trace import Verdict
 
@@ -81,11 +81,11 @@ class DecisionShield(Generic[S, A]):
             cause = f"some states have too many outcomes for the shield to look {self.options.depth} choices ahead"
             yield f"{cause}, so there it looks less far"
 
-    def asking(self, effort: float) -> Shield[ShieldState, A]:
+    def asking(self, effort: float) -> ShieldRule[ShieldState, A]:
         """The shield whose questions may each take so much work."""
         advice: Any = self.problem.advice  # the back ends let it read the model's own states
         backend, is_exact = self.backend(effort * self.effort), not self.problem.model.sampled
-        return Shield(advice, attrgetter("actions"), backend, backend, self.options, is_exact=is_exact)
+        return ShieldRule(advice, attrgetter("actions"), backend, backend, self.options, is_exact=is_exact)
 
 
 ShieldFactory = Callable[[ModelContext], DecisionShield[Any, Any]]

@@ -27,7 +27,7 @@ class Duel(BaseModel):
     rival_score: int
 
 
-class Tally(NamedTuple):
+class DuelCount(NamedTuple):
     won: int
     lost: int
 
@@ -56,10 +56,10 @@ class Ladder:
         self._file.append(duel)
         self._duels.append(duel)
 
-    def tally(self, player: str, start: Position, rival: str) -> Tally:
+    def tally(self, player: str, start: Position, rival: str) -> DuelCount:
         wanted = player, rival, *game_key(start)
         duels = [duel for duel in self._duels if (duel.player, duel.rival, duel.maze, duel.ghosts) == wanted]
-        return Tally(sum(d.score > d.rival_score for d in duels), sum(d.score < d.rival_score for d in duels))
+        return DuelCount(sum(d.score > d.rival_score for d in duels), sum(d.score < d.rival_score for d in duels))
 
 
 def next_rival(rival: str, start: Position) -> str | None:

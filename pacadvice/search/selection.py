@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, Generic
 
 from pacadvice.search.search import A, Node, S
-from pacadvice.search.shield import Shield
+from pacadvice.search.shield import ShieldRule
 from pacadvice.search.trace import Verdict
 
 
@@ -22,7 +22,11 @@ class TreeShield(Generic[S, A]):
     """
 
     def __init__(
-        self, root: Verdict[A], shield: Shield[Any, A], horizon: int, locate: Callable[[Node[S, A]], tuple[Any, int]]
+        self,
+        root: Verdict[A],
+        shield: ShieldRule[Any, A],
+        horizon: int,
+        locate: Callable[[Node[S, A]], tuple[Any, int]],
     ) -> None:
         self._root, self._shield, self._horizon, self._locate = root, shield, horizon, locate
         self._depth = shield.depth

@@ -119,7 +119,7 @@ def _likeliest(moves: MoveSafety) -> np.ndarray:
 
 
 @dataclass(frozen=True)
-class Shield(Generic[S, A]):
+class ShieldRule(Generic[S, A]):
     """Gives the verdict on the moves of a state. It keeps nothing of a game: the caller holds the memory."""
 
     advice: Advice[S]
@@ -183,7 +183,7 @@ class _StateSafety(Generic[S, A]):
 
     def __init__(
         self,
-        shield: Shield[S, A],
+        shield: ShieldRule[S, A],
         state: S,
         memory: int,
         steps_left: int,

@@ -6,7 +6,7 @@ from typing import Any, Generic, NamedTuple
 
 from pacadvice.search.python_backend import ShieldSteps
 from pacadvice.search.search import A, S
-from pacadvice.search.shield import Shield
+from pacadvice.search.shield import ShieldRule
 from pacadvice.solver.cnf import TooLargeError
 
 _MAX_POSITIONS = 20_000
@@ -46,7 +46,7 @@ class StrategyBuilder(Generic[S, A]):
     """Builds the strategy for a move by asking a shield's back end about the states that follow it."""
 
     def __init__(
-        self, shield: Shield[S, A], steps: ShieldSteps[S, A], shown: Callable[[S], Any] = lambda same: same
+        self, shield: ShieldRule[S, A], steps: ShieldSteps[S, A], shown: Callable[[S], Any] = lambda same: same
     ) -> None:
         """`shown` turns one of the shield's states into what the strategy is to hold."""
         self._shield, self._steps, self._shown = shield, steps, shown

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 from pacadvice.agents.settings import Settings, preset
 from pacadvice.files.errors import InputError, suggestion
 from pacadvice.game.layout import LESSON_PREFIX, load_layout
-from pacadvice.views.setup import PacmanSetup
 from pacadvice.views.choice import ViewChoice
+from pacadvice.views.setup import PacmanSetup
 from pacadvice.worlds.pacman import PacmanWorld
 
 

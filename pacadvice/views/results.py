@@ -1,4 +1,4 @@
-"""An experiment's results and its ranking of the agents, as terminal tables, JSON and CSV."""
+"""An experiment's results and its ranking of the agents, as tables, JSON and CSV."""
 
 import itertools
 from collections import defaultdict
@@ -16,8 +16,8 @@ from pacadvice.experiments.runner import TrialResult
 from pacadvice.files import tables
 from pacadvice.game.classic import Variant
 from pacadvice.records.summary import PublishedResult, learning_curve, published_result, wilson
-from pacadvice.cli import terminal
 from pacadvice.views import wording
+from pacadvice.views.blocks import Block, Sentence, Table
 
 RESULTS_FORMAT = 1
 RANKING_FORMAT = 1
@@ -63,8 +63,8 @@ def paper_result(row: TrialResult) -> PublishedResult | None:
     return None if row.trial.settings.program else published_result(row.trial.world.start, label(row.trial.settings))
 
 
-def show(rows: Sequence[TrialResult], mark: PassMark = NO_PASS_MARK) -> None:
-    """Print a table of results and a table of paired comparisons for each setup, and then their legends."""
+def report(rows: Sequence[TrialResult], mark: PassMark = NO_PASS_MARK) -> Iterator[Block]:
+    """Yields a table of results and a table of paired comparisons for each setup, and then their legends."""
     groups = group_by_setup(rows)
     for title, group in groups.items():
         columns = len(_HEADINGS) if any(map(paper_result, group)) else len(_HEADINGS) - 1
@@ -74,24 +74,23 @@ def show(rows: Sequence[TrialResult], mark: PassMark = NO_PASS_MARK) -> None:
             headings.append("passed")
             cells = [[*line, _yes_or_no(mark.passed(row))] for line, row in zip(cells, shown, strict=True)]
         if cells:
-            terminal.show_table(headings, cells, title)
-        for line in (*_unranked_lines(group), *_advice_lines(shown)):
-            print(tables.printable(line))
-        _show_training([row for row in shown if row.training])
+            yield from (Sentence(title), Table.of(headings, cells))
+        yield from map(Sentence, (*_unranked_lines(group), *_advice_lines(shown)))
+        yield from _training([row for row in shown if row.training])
         for row in group:
             if row.trial.settings.shielded:
                 vetoes, games = wording.count(row.vetoes, "veto", "vetoes"), wording.count(len(row.records), "game")
-                print(tables.printable(f"{agent_label(row)}: {vetoes} in {games}."))
+                yield Sentence(f"{agent_label(row)}: {vetoes} in {games}.")
         if pairs := compare(group):
-            terminal.show_table(_PAIR_HEADINGS, list(map(_pair_cells, pairs)), text_columns=3)
+            yield Table.of(_PAIR_HEADINGS, map(_pair_cells, pairs), text_columns=3)
         if warning := too_few_games(group):
-            print(warning)
+            yield Sentence(warning)
     legends = [_LEGEND]
     if any(map(paper_result, rows)):
         legends.append(_PAPER_LEGEND)
     if any(len(ranked(group)) > 1 for group in groups.values()):
         legends.append(_PAIRS_LEGEND)
-    print(*legends, *filter(None, [str(mark)]))
+    yield Sentence(" ".join(filter(None, [*legends, str(mark)])))
 
 
 def listed(group: Sequence[TrialResult]) -> list[TrialResult]:
@@ -118,7 +117,7 @@ def _advice_lines(rows: Sequence[TrialResult]) -> Iterator[str]:
         yield "A student's agent broke the advice in just the games in which it was caught."
 
 
-def _show_training(rows: Sequence[TrialResult]) -> None:
+def _training(rows: Sequence[TrialResult]) -> Iterator[Table]:
     lines = []
     for row in rows:
         curve = learning_curve(row.training, _CURVE_POINTS)
@@ -130,7 +129,7 @@ def _show_training(rows: Sequence[TrialResult]) -> None:
         ]
     if lines:
         headings = ["training, not counted", *[""] * (max(map(len, lines)) - 1)]
-        terminal.show_table(headings, [line + [""] * (len(headings) - len(line)) for line in lines], text_columns=2)
+        yield Table.of(headings, lines, text_columns=2)
 
 
 def _yes_or_no(value: bool | None) -> str:

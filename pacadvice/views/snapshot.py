@@ -1,17 +1,18 @@
 """A decision with the position that it was made for, and its search at one instant."""
 
-from collections.abc import Iterable
+import bisect
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, get_args
 
+from pacadvice.files.errors import InputError
 from pacadvice.game.game import WorldPosition
 from pacadvice.search.decision import Decision
 from pacadvice.search.trace import Simulation, Trace, TreeStatistics
-from pacadvice.window.app import jobs
-from pacadvice.window.app.worker import Job
-from pacadvice.window.app.worker_pool import WorkerPool
+from pacadvice.views import wording
+from pacadvice.views.choice import FINISHED_SEARCH, NO_DETAIL, PhaseDetail, PhaseName, ViewChoice
 from pacadvice.views.wording import DecisionText
 from pacadvice.worlds.world import AgentConfig, AnyWorld
 
@@ -26,11 +27,14 @@ class Phase(IntEnum):
     BACK_UP = 4
 
 
+PHASES: dict[PhaseName, Phase] = dict(zip(get_args(PhaseName), Phase, strict=True))
+
+
 @dataclass(frozen=True)
 class DecisionRecord:
-    """A decision, with all that it was made from. Records compare by serial number, which makes cheap cache keys."""
+    """A decision, with all that it was made from. Records compare by `serial` alone, which makes cheap cache keys."""
 
-    serial: int
+    serial: Hashable
     world: AnyWorld = field(compare=False)
     position: WorldPosition = field(compare=False)
     memory: int = field(compare=False)
@@ -53,15 +57,6 @@ class DecisionRecord:
         return self.world, self.position, self.memory, self.settings, self.seed, self.decision.formula
 
 
-def request_decision(
-    workers: WorkerPool, world: AnyWorld, position: WorldPosition, memory: int, settings: AgentConfig, game_seed: int
-) -> tuple[Job[Decision[Any, Any]], DecisionRecord | None]:
-    """Asks a worker for a decision. Returns the job, and its record once it is done."""
-    seed = position.agent_seed(game_seed)
-    job = workers.now(jobs.decide, world, position, memory, settings, seed, weight=max(100, settings.iterations))
-    return job, DecisionRecord(job.serial, world, position, memory, settings, seed, job.result) if job.result else None
-
-
 @lru_cache(maxsize=2)
 def phases_of(record: DecisionRecord) -> list[tuple[int, Phase]]:
     """Returns the phases that each iteration, counted from 1, really went through."""
@@ -79,6 +74,16 @@ def phases_of(record: DecisionRecord) -> list[tuple[int, Phase]]:
         if new:
             nodes += 1
     return listed
+
+
+def phase_named(record: DecisionRecord, iteration: int, name: PhaseName) -> tuple[int, Phase]:
+    """Raises InputError if the search did not have this phase."""
+    had = [other for other, phase in PHASES.items() if (iteration, phase) in phases_of(record)]
+    if not had:
+        raise InputError(f"--iteration: this search has {wording.count(record.decision.iterations, 'iteration')}")
+    if name not in had:
+        raise InputError(f"--phase: iteration {iteration} has no {name} phase, only {wording.listed(had)}")
+    return iteration, PHASES[name]
 
 
 @dataclass(frozen=True)
@@ -118,6 +123,20 @@ class SearchSnapshot:
         visits = self.statistics.visits
         known = max(1, len(visits) - visits.count(0))
         return max(known, self.leaf + 1) if self.phase in (Phase.EXPAND, Phase.SIMULATE) else known
+
+    @staticmethod
+    def reaching(record: DecisionRecord, now: tuple[int, Phase] | None) -> "SearchSnapshot":
+        """Returns a search at a phase or, if it did not have that one, at the last before. None is past its end."""
+        phases = phases_of(record)
+        if now is None or now > phases[-1]:
+            return SearchSnapshot.at(record)
+        return SearchSnapshot.at(record, *phases[bisect.bisect(phases, now) - 1])
+
+    def choice(self, detail: PhaseDetail = NO_DETAIL) -> ViewChoice:
+        """Returns what asks for this instant."""
+        if self.phase is None:
+            return FINISHED_SEARCH
+        return ViewChoice(self.iteration, get_args(PhaseName)[self.phase], detail=detail)
 
     def states(self, path: Iterable[int]) -> tuple[Any, ...]:
         return tuple(self.record.trace.nodes[node].state for node in path)

@@ -1,5 +1,6 @@
 """The sentences that describe a decision, a review or a game, in the window and the terminal alike."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -177,6 +178,14 @@ class DecisionText:
     def failure(self) -> str:
         """What happens at the end of a line that breaks the selection advice."""
         return "caught" if self.forbids_capture else "advice broken"
+
+    @property
+    def advice(self) -> str:
+        """Names the selection advice, in words where it only forbids one thing."""
+        formula = self.settings.selection_advice or ""
+        if never := re.fullmatch(r"""G\s*\(?\s*!\s*["']?(\w+)["']?\s*\)?""", formula.strip()):
+            return f"the advice “no {never[1]}”"
+        return f"the advice {formula}"
 
     def short_name(self, move: str) -> str:
         return "stay" if move == "-" else move

@@ -11,15 +11,15 @@ from typing import NamedTuple
 
 import pygame
 
+from pacadvice.drawing import theme
+from pacadvice.drawing.board import sprites
+from pacadvice.drawing.pixel_canvas import PixelCanvas, sprite_image
 from pacadvice.files.errors import InputError, redirect_notices
 from pacadvice.files.writing import data_folder
 from pacadvice.window.app.context import AppContext, GameRequest, Request
 from pacadvice.window.app.error_report import report
 from pacadvice.window.app.worker_pool import BackgroundWorkerPool
-from pacadvice.drawing.board import sprites
 from pacadvice.window.shell import Shell
-from pacadvice.drawing import theme
-from pacadvice.drawing.pixel_canvas import PixelCanvas, sprite_image
 
 _INVISIBLE = ("dummy", "offscreen", "evdev")
 _FRAME_SECONDS = 1 / 60

@@ -11,6 +11,10 @@ from pygame import FRect
 
 from pacadvice.agents.learning.network_file import find_network
 from pacadvice.agents.settings import preset
+from pacadvice.drawing import keys, theme
+from pacadvice.drawing.gui import Gui
+from pacadvice.drawing.pixel_canvas import PixelCanvas
+from pacadvice.drawing.regions import cut
 from pacadvice.files.errors import InputError
 from pacadvice.window.app.context import (
     AppContext,
@@ -25,11 +29,10 @@ from pacadvice.window.app.context import (
     Screen,
     WatchRequest,
 )
-from pacadvice.drawing.regions import cut
-from pacadvice.window.saving.exporter import Exporter
 from pacadvice.window.inspector.lesson_screen import LessonScreen, TourScreen
 from pacadvice.window.inspector.screen import InspectorScreen
 from pacadvice.window.panels import top_bar
+from pacadvice.window.saving.exporter import Exporter
 from pacadvice.window.screens.editor import EditorScreen
 from pacadvice.window.screens.model_scores import ModelScoresScreen
 from pacadvice.window.screens.play import PlayScreen
@@ -37,10 +40,6 @@ from pacadvice.window.screens.puzzles import PuzzlesScreen
 from pacadvice.window.screens.replays import ReplaysScreen
 from pacadvice.window.screens.scores import ScoresScreen
 from pacadvice.window.screens.training import TrainingScreen
-from pacadvice.drawing import keys
-from pacadvice.drawing import theme
-from pacadvice.drawing.gui import Gui
-from pacadvice.drawing.pixel_canvas import PixelCanvas
 from pacadvice.worlds.model import ModelWorld
 
 _DEEPEST = 20  # screens kept to go back to

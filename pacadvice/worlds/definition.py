@@ -14,6 +14,7 @@ Marker = Literal["item", "target"]
 
 LONGEST_SIDE = 128  # of a grid
 TILES: dict[str, Tile] = {".": "floor", "#": "wall", "O": "hazard", "G": "goal"}  # any other character is floor
+HAZARD_WORDS = {"hole": "it falls into a hole", "crash": "a truck hits it"}  # for the built-in models' hazards
 
 _DIRECTION_NAMES: dict[Move, tuple[str, ...]] = {
     "N": ("north", "up", "n"),

@@ -7,7 +7,7 @@ from typing import Any
 from pacadvice.files.errors import InputError
 from pacadvice.game.game import Game, Position
 from pacadvice.game.layout import built_in_layouts, fingerprint, layout_file, load_layout
-from pacadvice.game.maze import MOVES, STAY
+from pacadvice.game.maze import MOVE_NAMES, MOVES, STAY
 from pacadvice.planning.config import PlannerConfig
 from pacadvice.planning.evaluator import Evaluator
 from pacadvice.planning.mdp import CheckedMDP
@@ -17,7 +17,6 @@ from pacadvice.worlds.maze_advice import MazeAdvice, MazeEvaluator
 from pacadvice.worlds.maze_mdp import MazeMDP, MazeState
 from pacadvice.worlds.model import ModelWorld
 from pacadvice.worlds.model_position import ModelPosition
-from pacadvice.worlds.pacman import MOVE_NAMES
 from pacadvice.worlds.property_mdp import model_state
 from pacadvice.worlds.registry import is_model
 from pacadvice.worlds.spec import ModelSpec

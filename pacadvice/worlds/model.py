@@ -2,6 +2,7 @@
 
 import math
 import pkgutil
+import re
 import uuid
 import warnings
 from collections import Counter, defaultdict
@@ -18,6 +19,7 @@ from pacadvice.agents.stopwatch import Lap, Stopwatch
 from pacadvice.files.errors import InputError, Notice
 from pacadvice.files.users_code import locating_errors, split_name
 from pacadvice.game.game import Game, Result
+from pacadvice.game.maze import MOVE_NAMES, MOVES, neighbour
 from pacadvice.planning.config import PlannerConfig
 from pacadvice.planning.engine import PlannerEngine
 from pacadvice.planning.evaluator import Evaluator
@@ -27,7 +29,7 @@ from pacadvice.search.decision import Decision, Progress, Rerun
 from pacadvice.search.exact_values import Unfolding
 from pacadvice.search.memory import AdviceReading, GameMonitor
 from pacadvice.search.strategy import Strategy
-from pacadvice.worlds.definition import Grid, ModelDefinition
+from pacadvice.worlds.definition import HAZARD_WORDS, Grid, ModelDefinition
 from pacadvice.worlds.model_position import EpisodeMonitor, ModelPosition, draw_outcome
 from pacadvice.worlds.property_mdp import PropertyMDP, SearchState, model_state, property_over_labels
 from pacadvice.worlds.spec import ModelSpec
@@ -406,6 +408,25 @@ class ModelWorld(World[ModelPosition, PlannerConfig]):
         old, new = (self.definition.variables(model_state(state)) for state in (before, after))
         changes = ", ".join(f"{name} = {value}" for name, value in new.items() if old.get(name) != value)
         return f"{move}: {changes or 'nothing changes'}"
+
+    def describe_outcome(self, move: str, before: Any, after: Any) -> str:
+        if not (board := self.board):
+            return super().describe_outcome(move, before, after)
+        start, end = board.cell(before), board.cell(after)
+        way = next((MOVE_NAMES[heading] for heading in MOVES if neighbour(start, heading) == end), None)
+        if way:
+            text = f"it moves {way}" if end == board.destination(start, move) else f"it slips {way}"
+        else:
+            text = "it stays where it is" if start == end else f"it lands on row {end[0]}, column {end[1]}"
+        return text if board.opponent_cells(before) == board.opponent_cells(after) else f"{text} as the others move"
+
+    def describe_breach(self, advice: str, state: Any) -> str:
+        with self.locating_errors():
+            labels = self.checked.labels(state)
+        named = [name for name in self.definition.labels or () if name in re.findall(r"\w+", advice) and name in labels]
+        if (hazard := self.definition.hazard) in named and hazard in HAZARD_WORDS:
+            return HAZARD_WORDS[hazard]
+        return f"“{'” and “'.join(named)}” {'hold' if named[1:] else 'holds'}" if named else ""
 
     def outcome_odds(self, state: Any, move: str) -> dict[Any, float] | None:
         """A step of the compiled search takes in the forced transitions after it, so its odds are not the move's."""

@@ -14,13 +14,13 @@ from pacadvice.agents.learning.evaluation import win_chances
 from pacadvice.agents.learning.kernels.lookahead import look_ahead
 from pacadvice.agents.learning.network_file import require_network
 from pacadvice.agents.own.identity import agent_identity
-from pacadvice.agents.own.player import Player, Turn, checked, turns
+from pacadvice.agents.own.player import OwnMove, Player, checked, turns
 from pacadvice.agents.settings import Settings, example_advice, label
 from pacadvice.agents.symbolic.atoms import compile_advice, is_no_contact
 from pacadvice.agents.unfolding import unfolding
 from pacadvice.game.game import Game, Position, Result
 from pacadvice.game.layout import position_text
-from pacadvice.game.maze import Cell, Move
+from pacadvice.game.maze import MOVE_NAMES, Cell, Move
 from pacadvice.game.rules import LOSS_REWARD, PAPER_STEPS, Rules, State
 from pacadvice.native.jit import is_uncompiled
 from pacadvice.search.decision import Decision, Progress, Rerun
@@ -29,7 +29,6 @@ from pacadvice.search.memory import GameMonitor
 from pacadvice.search.strategy import Strategy
 from pacadvice.worlds.world import Board, Ending, Learner, TimedMove, Vocabulary, World
 
-MOVE_NAMES: dict[Move, str] = {"N": "north", "S": "south", "E": "east", "W": "west", "-": "staying put"}
 OUTCOME_NAMES = {"win": "won", "loss": "caught", "draw": "a draw", "unfinished": "unfinished"}
 
 _ADVICE_VERSION = 2  # of what a formula means; the default advice has meant the same in all
@@ -48,7 +47,7 @@ _VOCABULARY = Vocabulary(
 )
 
 
-def _timed(turn: Turn) -> TimedMove[Position]:
+def _timed(turn: OwnMove) -> TimedMove[Position]:
     move, seconds, lap = turn.wanted
     return TimedMove(turn.position, lap, seconds, move if turn.vetoed else None, turn.late_error)
 

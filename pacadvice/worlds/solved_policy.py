@@ -11,7 +11,7 @@ from pacadvice.files.errors import InputError, Notice
 from pacadvice.planning.config import PlannerConfig
 from pacadvice.planning.exact.advised import AdvisedRegion
 from pacadvice.planning.exact.region import Region
-from pacadvice.planning.exact.solution import FALLBACK_DISCOUNT, Solution
+from pacadvice.planning.exact.solution import FALLBACK_DISCOUNT, OptimalPolicy
 from pacadvice.planning.keeping import Keeping
 from pacadvice.planning.problem import ModelContext
 from pacadvice.solver.automaton import START
@@ -43,7 +43,11 @@ class RegionPolicy(NumberedStates):
     """The policy in one region. `steps` is the number of transitions left, or None if there is no limit."""
 
     def __init__(
-        self, region: Region[Any], advised: AdvisedRegion[Any] | None, usual: Solution, keeping: Solution | None
+        self,
+        region: Region[Any],
+        advised: AdvisedRegion[Any] | None,
+        usual: OptimalPolicy,
+        keeping: OptimalPolicy | None,
     ) -> None:
         """`keeping`, if given, is played in place of `usual` wherever the advice can be kept for sure."""
         super().__init__(region, advised)
@@ -109,7 +113,7 @@ class SolvedPolicy:
             self._last = RegionPolicy(solved.region, advised, usual, None)
         return self._last
 
-    def _playable(self, solution: Solution, number: int) -> Solution:
+    def _playable(self, solution: OptimalPolicy, number: int) -> OptimalPolicy:
         if self.world.steps is None and solution.is_unbounded(number):
             cause = f"the return is unbounded, so the policy is the best with a discount of {FALLBACK_DISCOUNT}"
             warnings.warn(cause, Notice, stacklevel=2)

@@ -274,6 +274,10 @@ class World(ABC, Generic[P, C]):
         """Says in plain words what chance has done after a move."""
         return self.describe_step(move, before, after).removeprefix(f"{move}: ")
 
+    def describe_breach(self, advice: str, state: Any) -> str:
+        """Says what it is about a state that breaks the advice, if that can be told."""
+        return ""
+
     def outcome_odds(self, state: Any, move: Any) -> dict[Any, float] | None:
         """Returns the probability of each state that a move of the search can lead to, or None if it is not known."""
         return None

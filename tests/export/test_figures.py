@@ -11,9 +11,9 @@ import pypdfium2
 import pytest
 from PIL import Image, ImageFilter
 
+from pacadvice.drawing import theme
 from pacadvice.records.replay import Replay
 from pacadvice.window.app.context import WatchRequest
-from pacadvice.drawing import theme
 from tests.mazes import stumbled
 from tests.window.driver import setup, window
 

@@ -10,9 +10,9 @@ import pytest
 
 from pacadvice import decide, preset
 from pacadvice.agents.agent import play_on
+from pacadvice.export.site import write_site
 from pacadvice.records.replay import Replay
 from pacadvice.views.lessons import LESSONS
-from pacadvice.export.site import write_site
 from tests.browser import LAPTOP, PHONE, TABLET, fits
 from tests.mazes import played, stumbled
 from tests.window.driver import setup

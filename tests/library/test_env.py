@@ -12,8 +12,8 @@ import numpy as np
 import pytest
 
 from pacadvice import Game, InputError, Shield, load, load_layout, make_env
-from pacadvice.files.errors import Notice
 from pacadvice.drawing import theme
+from pacadvice.files.errors import Notice
 from tests.library.models import BRIDGE, CASES, Cliff, Coin, written
 
 gymnasium = pytest.importorskip("gymnasium")

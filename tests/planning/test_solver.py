@@ -14,7 +14,7 @@ from pacadvice import Planner
 from pacadvice.planning.bounds import Bounds, weighted_mean
 from pacadvice.planning.exact import graph, linear, policy_iteration, stages, step_bounded
 from pacadvice.planning.exact.region import explore
-from pacadvice.planning.exact.solution import Solution, SolverOptions
+from pacadvice.planning.exact.solution import OptimalPolicy, SolverOptions
 from tests.planning.test_auto import Table
 
 GOAL, SINK = "goal", "sink"
@@ -47,7 +47,7 @@ def solved(table, **options):
         return [(a, [(float(p), to, r) for p, to, r in rows]) for a, rows in table.get(state, {}).items()]
 
     region = explore(choices, 0, 10**6)
-    solution = Solution(region.mdp, SolverOptions(**options))
+    solution = OptimalPolicy(region.mdp, SolverOptions(**options))
     solution.region = region
     return solution
 

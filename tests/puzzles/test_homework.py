@@ -5,11 +5,11 @@ from pathlib import Path
 import pypdfium2
 import pytest
 
+from pacadvice.export.puzzle_page import puzzles_html
 from pacadvice.game.layout import load_layout
 from pacadvice.puzzles.course import course
 from pacadvice.puzzles.game import PuzzleGame
 from pacadvice.puzzles.sheets import equal_sheets
-from pacadvice.export.puzzle_page import puzzles_html
 from tests.browser import LAPTOP, PHONE, fits
 
 KEYS = {"N": "ArrowUp", "S": "ArrowDown", "E": "ArrowRight", "W": "ArrowLeft"}

@@ -8,6 +8,9 @@ import pygame
 import pypdfium2
 import pytest
 
+from pacadvice.drawing.board.maze import RuledMazePainter
+from pacadvice.drawing.gui import Gui
+from pacadvice.drawing.pixel_canvas import PixelCanvas
 from pacadvice.game.layout import load_layout
 from pacadvice.game.maze import Maze
 from pacadvice.game.rules import Rules
@@ -15,10 +18,7 @@ from pacadvice.puzzles.course import course
 from pacadvice.puzzles.extent import extent_of
 from pacadvice.puzzles.finding import find_puzzles
 from pacadvice.puzzles.progress import Progress
-from pacadvice.drawing.board.maze import RuledMazePainter
-from pacadvice.drawing.board.painter import BoardState
-from pacadvice.drawing.gui import Gui
-from pacadvice.drawing.pixel_canvas import PixelCanvas
+from pacadvice.views.board import BoardState
 from pacadvice.worlds.pacman import MazeBoard
 from tests.mazes import drawn
 from tests.puzzles.test_finding import brute_force

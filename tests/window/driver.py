@@ -19,18 +19,18 @@ import pygame
 
 from pacadvice.agents.review import Review
 from pacadvice.agents.settings import preset
+from pacadvice.drawing import theme
+from pacadvice.drawing.board.geometry import BoardGeometry
+from pacadvice.drawing.board.painter import BoardPainter
+from pacadvice.drawing.canvas import Canvas
+from pacadvice.drawing.gui import Gui
 from pacadvice.game.layout import load_layout
 from pacadvice.views.setup import PacmanSetup
 from pacadvice.window.app import jobs
 from pacadvice.window.app.worker import BackgroundWorker, Job
-from pacadvice.drawing.board.geometry import BoardGeometry
-from pacadvice.drawing.board.painter import BoardPainter
 from pacadvice.window.display import open_display
 from pacadvice.window.inspector.modes.why_not import WhyNotMode
 from pacadvice.window.shell import Shell
-from pacadvice.drawing import theme
-from pacadvice.drawing.canvas import Canvas
-from pacadvice.drawing.gui import Gui
 from pacadvice.worlds.pacman import PacmanWorld
 from pacadvice.worlds.property_mdp import model_state
 
@@ -165,7 +165,7 @@ class User:
         self.click(next(at for text, at in self.texts if text.startswith("forbidden: ")))
         self.waits_for("Why not")
         assert isinstance(self.screen.mode, WhyNotMode)
-        self.waits_for("The advice is broken")
+        self.waits_for(" is broken in step")
 
     def wheel(self, notches):
         self.post(pygame.MOUSEWHEEL, x=0, y=notches)

@@ -12,11 +12,11 @@ import pytest
 from PIL import Image
 
 from pacadvice import preset
+from pacadvice.drawing import theme
 from pacadvice.experiments.runner import play_game
 from pacadvice.planning.config import PlannerConfig
 from pacadvice.records.archive import Archive
 from pacadvice.records.replay import Replay, load_replay
-from pacadvice.drawing import theme
 from tests import depqbf
 from tests.mazes import drawn, played
 

@@ -4,9 +4,9 @@ import json
 from collections import Counter
 
 from pacadvice.agents.settings import preset
-from pacadvice.window.app.context import WatchRequest
+from pacadvice.game.maze import MOVE_NAMES
 from pacadvice.views.snapshot import phases_of
-from pacadvice.worlds.pacman import MOVE_NAMES
+from pacadvice.window.app.context import WatchRequest
 from tests.window.driver import setup, window
 
 AGENTS = "--agent", "plain", "--agent", "both"

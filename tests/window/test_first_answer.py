@@ -15,9 +15,9 @@ from pacadvice import load_layout, preset
 from pacadvice.agents import compiling
 from pacadvice.agents.agent import sample
 from pacadvice.agents.kernels.rollouts import roll_out
+from pacadvice.cli import progress
 from pacadvice.native import cache, jit
 from pacadvice.records.replay import Replay
-from pacadvice.cli import progress
 from tests.mazes import played
 
 MAIN = Path(__file__).parents[2] / "main.py"

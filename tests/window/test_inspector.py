@@ -12,14 +12,14 @@ import pytest
 
 from pacadvice import decide, load_layout
 from pacadvice.agents.review import point_of_no_return
+from pacadvice.drawing import theme
 from pacadvice.records.archive import Archive
 from pacadvice.records.replay import Replay
 from pacadvice.views.setup import open_replay
+from pacadvice.views.tree import TreeItem
 from pacadvice.window.app import jobs
 from pacadvice.window.app.context import InspectRequest, WatchRequest
 from pacadvice.window.app.worker import BackgroundWorker
-from pacadvice.drawing.tree_image import TreeItem
-from pacadvice.drawing import theme
 from tests.mazes import stumbled
 from tests.processes import running_workers
 from tests.window.driver import ARROWS, PATIENCE, setup, window

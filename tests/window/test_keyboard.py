@@ -1,12 +1,11 @@
 import pygame
 import pytest
 
-from pacadvice.window.app.context import WatchRequest
+from pacadvice.drawing import fonts, keys
 from pacadvice.drawing.board.overlay import all_layers
-from pacadvice.window.screens.human_game import Steering
-from pacadvice.drawing import fonts
-from pacadvice.drawing import keys
 from pacadvice.drawing.input_state import KeyPress
+from pacadvice.window.app.context import WatchRequest
+from pacadvice.window.screens.human_game import Steering
 from tests.mazes import drawn, played
 from tests.window.driver import setup, window
 

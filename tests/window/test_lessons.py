@@ -10,8 +10,8 @@ from pacadvice.agents.settings import preset
 from pacadvice.search.exact_values import exact_values
 from pacadvice.solver.automaton import START
 from pacadvice.views.lessons import LESSONS, TOUR, lesson_named
-from pacadvice.window.app.context import LessonRequest, WatchRequest
 from pacadvice.views.snapshot import Phase
+from pacadvice.window.app.context import LessonRequest, WatchRequest
 from tests.window.driver import setup, window
 
 PLAIN = preset("plain")

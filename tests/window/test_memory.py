@@ -9,9 +9,9 @@ import pytest
 from pacadvice import InputError, decide, preset
 from pacadvice.planning.config import PlannerConfig
 from pacadvice.records.replay import Replay, load_replay
+from pacadvice.views.readings import ReadingCache
 from pacadvice.views.setup import PacmanSetup, model_setup
 from pacadvice.window.app.context import InspectRequest, WatchRequest
-from pacadvice.views.readings import ReadingCache
 from pacadvice.worlds.pacman import PacmanWorld
 from pacadvice.worlds.spec import ModelSpec
 from tests.agents.own.classroom import write

@@ -2,11 +2,11 @@
 
 import pytest
 
+from pacadvice.drawing import theme
 from pacadvice.records.archive import Archive
 from pacadvice.records.replay import Replay
 from pacadvice.views.setup import model_setup
 from pacadvice.window.app.context import InspectRequest, PlayRequest, WatchRequest
-from pacadvice.drawing import theme
 from pacadvice.worlds.spec import ModelSpec
 from tests.mazes import stumbled
 from tests.window.driver import setup, window

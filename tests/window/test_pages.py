@@ -21,11 +21,11 @@ from pacadvice import load_layout
 from pacadvice.agents.settings import settings_for
 from pacadvice.cli import main
 from pacadvice.course.marks import PassMark
+from pacadvice.drawing import theme
 from pacadvice.experiments import runner
 from pacadvice.experiments.plan import Trial
-from pacadvice.records.replay import parse_replay
 from pacadvice.export import results_folder as export
-from pacadvice.drawing import theme
+from pacadvice.records.replay import parse_replay
 from pacadvice.worlds.pacman import PacmanWorld
 from tests.agents.own.classroom import EAST, ranking, write
 from tests.browser import PHONE, fits

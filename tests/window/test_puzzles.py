@@ -3,11 +3,11 @@
 from datetime import date, timedelta
 
 from pacadvice.agents.settings import preset
+from pacadvice.drawing.board.geometry import direction
 from pacadvice.puzzles.course import course
 from pacadvice.puzzles.progress import Progress
 from pacadvice.records.ladder import Ladder
 from pacadvice.window.app.context import PlayRequest, WatchRequest
-from pacadvice.drawing.board.geometry import direction
 from tests.mazes import stumbled
 from tests.window.driver import ARROWS, setup, window
 

@@ -5,10 +5,10 @@ from random import Random
 
 import pygame
 import pytest
+from pacadvice.export.page_request import page_html
 
 from pacadvice.window.app import jobs
 from pacadvice.window.app.context import WatchRequest
-from pacadvice.export.page_request import page_html
 from tests.processes import running_workers
 from tests.window.driver import setup, window
 

@@ -7,17 +7,17 @@ from collections import Counter
 
 import pytest
 
+from pacadvice.drawing.canvas import Medium
+from pacadvice.drawing.pixel_canvas import PixelCanvas
+from pacadvice.drawing.tree_image import TreeFilter, Viewport, tree_image
 from pacadvice.planning.config import PlannerConfig
 from pacadvice.solver.automaton import START
-from pacadvice.views.setup import model_setup
-from pacadvice.window.app.context import WatchRequest
-from pacadvice.views.snapshot import DecisionRecord, Phase, SearchSnapshot, phases_of
 from pacadvice.views.phases.back_up import updates
 from pacadvice.views.phases.expand import facts
 from pacadvice.views.phases.select import reason, uct_text
-from pacadvice.drawing.tree_image import TreeFilter, Viewport, tree_image
-from pacadvice.drawing.canvas import Medium
-from pacadvice.drawing.pixel_canvas import PixelCanvas
+from pacadvice.views.setup import model_setup
+from pacadvice.views.snapshot import DecisionRecord, Phase, SearchSnapshot, phases_of
+from pacadvice.window.app.context import WatchRequest
 from pacadvice.worlds.spec import ModelSpec
 from tests.window.driver import setup, window
 

@@ -6,13 +6,13 @@ from random import Random
 import pytest
 from PIL import Image
 
+from pacadvice.drawing.board.layers import best_cells
 from pacadvice.planning.config import PlannerConfig
 from pacadvice.solver.automaton import START
+from pacadvice.views.board import Overlay
 from pacadvice.views.setup import model_setup
-from pacadvice.window.app.context import WatchRequest
 from pacadvice.views.snapshot import DecisionRecord, SearchSnapshot
-from pacadvice.drawing.board.layers import best_cells
-from pacadvice.drawing.board.overlay import Overlay
+from pacadvice.window.app.context import WatchRequest
 from pacadvice.worlds.model_position import ModelPosition
 from pacadvice.worlds.spec import ModelSpec
 from tests.window.driver import ARROWS, setup, window

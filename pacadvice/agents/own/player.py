@@ -27,7 +27,7 @@ from pacadvice.workers.processes import in_worker
 _FIRST_TRAINING_SEED = 1 << 48  # far from the seeds of the games that count
 
 
-class Turn(NamedTuple):
+class OwnMove(NamedTuple):
     """One step of a user's agent: the move that it wanted, and the position after the move that was played."""
 
     wanted: AgentReply  # if a veto has left it without any move, the one that the shield played for it
@@ -81,7 +81,7 @@ class Player:
                 self._failure = Forfeit(f"{fault} (in training game {len(self.training) + 1:,})")
                 raise self._failure from None
 
-    def turns(self, game: Game, *, shielded: bool = False) -> Iterator[Turn]:
+    def turns(self, game: Game, *, shielded: bool = False) -> Iterator[OwnMove]:
         """Yields the turns up to the game's end. Raises Forfeit."""
         self.prepare(game.agent_seed)
         yield from self._turns(game, shielded)
@@ -102,7 +102,7 @@ class Player:
             self.training.append(Result.of(Game(game.seed, (game.start, *played))))
             on_training()
 
-    def _turns(self, game: Game, shielded: bool) -> Iterator[Turn]:
+    def _turns(self, game: Game, shielded: bool) -> Iterator[OwnMove]:
         agent, was_vetoed, self._made_for = self._agent, False, None
         fault_without_shield = cache(lambda: _fault_in(game, self._settings))
 
@@ -128,7 +128,7 @@ class Player:
             vetoed = not reply or reply.move != move
             was_vetoed = was_vetoed or vetoed
             late_error = self._finish(position, game.seed) if position.over else ""
-            yield Turn(reply or AgentReply(move, 0.0, Lap(0.0, 0.0)), vetoed, position, late_error)
+            yield OwnMove(reply or AgentReply(move, 0.0, Lap(0.0, 0.0)), vetoed, position, late_error)
 
     def _finish(self, position: Position, game_seed: int) -> str:
         try:
@@ -182,7 +182,7 @@ class _IdlePlayers:
 idle_players = _IdlePlayers()
 
 
-def turns(game: Game, settings: Settings) -> Iterator[Turn]:
+def turns(game: Game, settings: Settings) -> Iterator[OwnMove]:
     """Yields the turns of a user's agent up to the game's end. Raises Forfeit."""
     with idle_players.borrowing(game.start, settings) as player:
         yield from player.turns(game, shielded=settings.shielded)

@@ -7,15 +7,15 @@ from functools import lru_cache
 
 from pygame import FRect, Vector2
 
-from pacadvice.game.maze import STAY
+from pacadvice.drawing import fonts, theme
 from pacadvice.drawing.board.geometry import BoardGeometry
 from pacadvice.drawing.board.layers import shown_rollouts
-from pacadvice.drawing.board.overlay import Callout, Overlay
+from pacadvice.drawing.board.overlay import Callout, shown_layers
 from pacadvice.drawing.board.signs import cross_place, is_occupied, meets_an_opponent, sign_place
-from pacadvice.drawing import fonts
-from pacadvice.drawing import theme
 from pacadvice.drawing.canvas import Box, Canvas, box
 from pacadvice.drawing.theme import Colour
+from pacadvice.game.maze import STAY
+from pacadvice.views.board import Overlay
 
 _HEIGHT = 19
 _ROOM_FOR_ODDS = 32  # points for a cell; below that the odds would hide the maze, and the moves panel has them too
@@ -74,7 +74,7 @@ def _callouts(board: BoardGeometry, overlay: Overlay, played: str | None) -> Ite
     for move in overlay.pruned():
         if move != played and overlay.board.direction(move):
             yield about(move, f"{'staying' if move == STAY else world.move_name(move)} is forbidden", theme.PRUNED)
-    for layer in overlay.layers:
+    for layer in shown_layers(overlay):
         yield layer.callout(board, overlay)
 
 

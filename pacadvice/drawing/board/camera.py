@@ -3,12 +3,11 @@
 from pygame import FRect, Vector2
 from pygame.typing import Point
 
-from pacadvice.game.maze import Maze
+from pacadvice.drawing import keys, theme
 from pacadvice.drawing.board.geometry import LARGEST_CELL, BoardGeometry, cell_size, extent
 from pacadvice.drawing.board.sprites import walls
-from pacadvice.drawing import keys
-from pacadvice.drawing import theme
 from pacadvice.drawing.gui import Gui
+from pacadvice.game.maze import Maze
 
 _CLOSE_UP = 40  # points for a cell
 _ZOOM_LEVELS = (6, 9, 13, 18, 24, 32, 40, 52, LARGEST_CELL, 84)

@@ -6,8 +6,8 @@ from functools import lru_cache
 from pygame import FRect, Vector2
 from pygame.typing import Point
 
-from pacadvice.game.maze import OFFSET, Cell, Maze, Move
 from pacadvice.drawing.canvas import Box, box
+from pacadvice.game.maze import OFFSET, Cell, Maze, Move
 
 LARGEST_CELL = 64
 

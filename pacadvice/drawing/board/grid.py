@@ -7,14 +7,15 @@ from typing import Any
 
 from pygame import FRect, Vector2
 
-from pacadvice.game.maze import MOVES, Cell, Move, neighbour
-from pacadvice.drawing.board.geometry import BoardGeometry
-from pacadvice.drawing.board.sprites import ROBOT, walls
-from pacadvice.drawing.board.painter import BoardState, BoardPainter, point_between
 from pacadvice.drawing import theme
+from pacadvice.drawing.board.geometry import BoardGeometry
+from pacadvice.drawing.board.painter import BoardPainter, point_between
+from pacadvice.drawing.board.sprites import ROBOT, walls
 from pacadvice.drawing.canvas import Canvas, Medium
 from pacadvice.drawing.gui import Gui
 from pacadvice.drawing.icons import icon, rimmed_icon
+from pacadvice.game.maze import MOVES, Cell, Move, neighbour
+from pacadvice.views.board import BoardState
 from pacadvice.worlds.definition import Grid
 
 _GOAL, _FIGURE = theme.PILL, theme.MUTED

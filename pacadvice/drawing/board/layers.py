@@ -7,23 +7,16 @@ from typing import cast
 
 from pygame import Vector2
 
-from pacadvice.game.game import Position, forecast
-from pacadvice.game.maze import Cell
-from pacadvice.views.snapshot import root_moves
+from pacadvice.drawing import theme
 from pacadvice.drawing.board import sprites
 from pacadvice.drawing.board.geometry import BoardGeometry
-from pacadvice.drawing.board.overlay import (
-    Callout,
-    Layer,
-    Overlay,
-    before_any_jump,
-    draw_line,
-    draw_rollout,
-    lane_offset,
-)
-from pacadvice.drawing import theme
+from pacadvice.drawing.board.overlay import Callout, Layer, before_any_jump, draw_line, draw_rollout, lane_offset
 from pacadvice.drawing.canvas import Canvas
 from pacadvice.drawing.icons import icon
+from pacadvice.game.game import Position, forecast
+from pacadvice.game.maze import Cell
+from pacadvice.views.board import Overlay
+from pacadvice.views.snapshot import root_moves
 from pacadvice.worlds.pacman import MazeBoard
 
 _FORECAST_STEPS = 4

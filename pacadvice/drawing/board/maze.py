@@ -9,17 +9,18 @@ from functools import lru_cache
 from pygame import FRect, Vector2
 from pygame.typing import Point
 
-from pacadvice.game.ghosts import Ghost
-from pacadvice.game.maze import OFFSET, STAY, Cell, neighbour
-from pacadvice.game.rules import GHOST_REWARD, State
+from pacadvice.drawing import theme
 from pacadvice.drawing.board import sprites
 from pacadvice.drawing.board.geometry import BoardGeometry, direction
 from pacadvice.drawing.board.overlay import draw_line
-from pacadvice.drawing.board.painter import BoardState, BoardPainter
-from pacadvice.drawing import theme
+from pacadvice.drawing.board.painter import BoardPainter
 from pacadvice.drawing.canvas import Canvas, Medium, Sprite
 from pacadvice.drawing.gui import Gui
 from pacadvice.drawing.theme import Colour
+from pacadvice.game.ghosts import Ghost
+from pacadvice.game.maze import OFFSET, STAY, Cell, neighbour
+from pacadvice.game.rules import GHOST_REWARD, State
+from pacadvice.views.board import BoardState
 from pacadvice.worlds.pacman import MazeBoard
 
 ENDING_SECONDS = 0.9  # of the animation of a win or a loss

@@ -6,18 +6,18 @@ import pkgutil
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import lru_cache
 from typing import NamedTuple
 
 from pygame import Vector2
 
-from pacadvice.game.maze import Cell
-from pacadvice.views.snapshot import SearchSnapshot, root_moves
-from pacadvice.drawing.board.geometry import BoardGeometry
 from pacadvice.drawing import theme
+from pacadvice.drawing.board.geometry import BoardGeometry
 from pacadvice.drawing.canvas import Canvas
 from pacadvice.drawing.keys import Key
 from pacadvice.drawing.theme import Colour
+from pacadvice.game.maze import Cell
+from pacadvice.views.board import Overlay
 from pacadvice.worlds.world import Board
 
 # Each `Layer`, as "module:attribute" in this package. The first is on key 1, and is drawn on top of the others.
@@ -40,7 +40,7 @@ class Callout(NamedTuple):
     radius: float = 0.28  # of what it points to, in cells
 
 
-Painter = Callable[[Canvas, BoardGeometry, "Overlay"], None]
+Painter = Callable[[Canvas, BoardGeometry, Overlay], None]
 
 
 @dataclass(frozen=True)
@@ -54,8 +54,8 @@ class Layer:
     tip: str
     draw: Painter | None = None  # under the figures
     draw_last: Painter | None = None  # over the other layers, and still under the figures
-    callout: Callable[[BoardGeometry, "Overlay"], Callout | None] = lambda *_: None
-    cell_tip: Callable[["Overlay", Cell], str] = lambda *_: ""
+    callout: Callable[[BoardGeometry, Overlay], Callout | None] = lambda *_: None
+    cell_tip: Callable[[Overlay, Cell], str] = lambda *_: ""
     applies: Callable[[Board], bool] = lambda _: True
 
 
@@ -65,47 +65,9 @@ def all_layers() -> dict[Layer, Key]:
     return {layer: Key(str(n), layer.label, (ord(str(n % 10)),), str(n % 10)) for n, layer in enumerate(layers, 1)}
 
 
-@dataclass(frozen=True)
-class Overlay:
-    """A snapshot of a search, and the layers that show it."""
-
-    snapshot: SearchSnapshot
-    hidden: frozenset[str] = frozenset()
-    focus: str | None = None  # only what follows this move is shown
-
-    @property
-    def board(self) -> Board:
-        assert self.snapshot.record.world.board
-        return self.snapshot.record.world.board
-
-    @cached_property
-    def layers(self) -> list[Layer]:
-        return [layer for layer in all_layers() if layer.name not in self.hidden and layer.applies(self.board)]
-
-    @property
-    def root_cell(self) -> Cell:
-        return self.board.cell(self.snapshot.record.position.state)
-
-    def nodes(self) -> list[int]:
-        """Returns the nodes below the root that exist so far and are in focus."""
-        moves = root_moves(self.snapshot.record)
-        return [node for node in range(1, self.snapshot.size) if self.focus in (None, moves[node])]
-
-    def cells(self, path: Sequence[int]) -> list[Cell]:
-        return [self.board.cell(state) for state in self.snapshot.states(path)]
-
-    def pruned(self, node: int = 0) -> tuple[str, ...]:
-        """Returns the moves to cross out at a node."""
-        return () if "pruned" in self.hidden else self.snapshot.pruned(node)
-
-    def crossed_cells(self) -> list[Cell]:
-        cells = (self.board.destination(self.root_cell, move) for move in self.pruned())
-        return [cell for cell in cells if cell and cell != self.root_cell]
-
-
-def only(*names: str) -> frozenset[str]:
-    """Returns the layers to hide so that only these are shown."""
-    return frozenset(layer.name for layer in all_layers()) - set(names)
+@lru_cache(maxsize=8)
+def shown_layers(overlay: Overlay) -> list[Layer]:
+    return [layer for layer in all_layers() if overlay.shows(layer.name) and layer.applies(overlay.board)]
 
 
 def draw_line(canvas: Canvas, board: BoardGeometry, cells: Sequence[Cell], colour: Colour, width: float) -> None:

@@ -1,74 +1,37 @@
-"""The interface by which the inspector shows a world's states, and the part of it that all boards share."""
+"""The interface by which a world's states are drawn, and the part of it that all boards share."""
 
-import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from pygame import FRect, Vector2
 from pygame.typing import Point
 
-from pacadvice.game.game import WorldPosition
-from pacadvice.game.maze import Cell
-from pacadvice.drawing import regions
+from pacadvice.drawing import regions, theme
 from pacadvice.drawing.board.callouts import draw_callouts
 from pacadvice.drawing.board.camera import Camera
 from pacadvice.drawing.board.geometry import BoardGeometry, direction, extent
-from pacadvice.drawing.board.overlay import Overlay, before_any_jump, draw_line, draw_rollout, draw_route
-from pacadvice.drawing.regions import ScreenRegions
-from pacadvice.drawing.board.signs import draw_arrow, draw_forbidden, is_occupied, meets_an_opponent
-from pacadvice.drawing import theme
+from pacadvice.drawing.board.overlay import before_any_jump, draw_line, draw_rollout, draw_route, shown_layers
+from pacadvice.drawing.board.signs import cross_place, draw_arrow, draw_forbidden, is_occupied, meets_an_opponent
 from pacadvice.drawing.canvas import Canvas, Medium
 from pacadvice.drawing.gui import Gui
 from pacadvice.drawing.icons import icon
+from pacadvice.drawing.regions import ScreenRegions
 from pacadvice.drawing.theme import Colour
+from pacadvice.views.board import BoardState, Overlay
 from pacadvice.worlds.world import Board
 
 _LARGEST_FIGURE = 1600  # points; a larger maze gets smaller cells
 
 
-@dataclass(frozen=True)
-class BoardState:
-    """Everything that a view draws in one frame, in terms that fit any world."""
+class Target(NamedTuple):
+    """A mark on the board that stands for a move, and can be clicked or tapped."""
 
-    states: Sequence[Any]  # a path along which the figures stand
-    steps: float = 0.0  # how far along that path they are
-    history: Sequence[WorldPosition] = ()  # the game up to the present position
-    ended_for: float = 0.0  # seconds since the game ended
-    line: Sequence[Any] = ()  # the states from the root down the tree
-    trail: Sequence[Any] = ()  # the states of a line that is being acted out
-    trail_colour: Colour = theme.PRUNED
-    route: Sequence[Any] = ()  # the states of a whole game, of which only the player's way is drawn
-    faint: Sequence[Any] = ()  # a path along which a second, faint player stands
-    faint_steps: float = 0.0
-    rollouts: Sequence[Sequence[Any]] = ()  # as the trace keeps them, from the end of `line`
-    layers: Overlay | None = None  # for the layers under the figures
-    signs: Overlay | None = None  # for the arrows and crosses
-    node: int = 0  # whose signs they are
-    cross_scale: float = 1.0
-    shows_choice: bool = True  # whether the search's own choice has an arrow
-    played: str | None = None  # the move that the game made in the position of the signs
-    callouts: bool = False
-    clickable: bool = False
-    tries: Mapping[str, bool] = field(default_factory=dict)  # moves to pick from, and whether each has failed
-    hint: str | None = None  # one of those, which is shown in gold
-    mover: Cell | None = None  # of an opponent, if the moves to pick from are that one's
-    next_movers: Sequence[Cell] = ()  # of the opponents that move after it, in the same step
-    ghost_headings: bool = False  # whether ghosts at rest show their headings as arrows, and what shares their cells
-    tag: tuple[str, Colour] | None = None
-    zooms: bool = True  # whether the wheel zooms
-    has_controls: bool = True
-
-    @property
-    def before(self) -> Any:
-        return self.states[min(len(self.states) - 1, int(self.steps))]
-
-    @property
-    def after(self) -> Any:
-        return self.states[min(len(self.states) - 1, math.ceil(self.steps))]
+    move: str
+    centre: Vector2
+    radius: float
 
 
 class WorldPainter(ABC):
@@ -79,8 +42,8 @@ class WorldPainter(ABC):
         """Divides a screen between this view and the panels, which get about `share` of it."""
 
     @abstractmethod
-    def whole_size(self, state: Any, cell: float = 40, width: float = 560) -> tuple[float, float]:
-        """Returns a size at which all is shown: with cells of this size, or as a table of this width."""
+    def whole_size(self, shown: BoardState, cell: float = 40) -> tuple[float, float]:
+        """Returns a size at which all is shown, on a board with cells of this size."""
 
     @abstractmethod
     def draw(self, gui: Gui, room: FRect, shown: BoardState) -> str | None:
@@ -97,6 +60,7 @@ class BoardPainter(WorldPainter):
         self.board = board
         self.camera = Camera(smallest_cell)
         self.geometry: BoardGeometry | None = None  # as it was last drawn
+        self.targets: list[Target] = []  # likewise
 
     @abstractmethod
     def ground(self, geometry: BoardGeometry, medium: Medium) -> Canvas:
@@ -121,7 +85,7 @@ class BoardPainter(WorldPainter):
     def regions(self, area: FRect, share: float, large_panels: bool) -> ScreenRegions:
         return regions.with_panels(area, self.board.maze, share, large_panels=large_panels)
 
-    def whole_size(self, state: Any, cell: float = 40, width: float = 560) -> tuple[float, float]:
+    def whole_size(self, shown: BoardState, cell: float = 40) -> tuple[float, float]:
         columns, rows = extent(self.board.maze)
         cell = min(cell, max(self.camera.smallest_cell, _LARGEST_FIGURE // max(columns, rows)))
         return columns * cell, rows * cell
@@ -151,17 +115,24 @@ class BoardPainter(WorldPainter):
             self.paint(gui, geometry, shown)
             if shown.signs and shown.clickable:
                 return self._clicked_move(gui, geometry, shown.signs)
-            return self._draw_tries(gui, geometry, shown)
+            self._draw_tries(gui.canvas, geometry, shown)
+            move = self._pointed_move(gui) if shown.tries else None
+            return move if move and gui.clicked(geometry.rect) else None
+
+    def _pointed_move(self, gui: Gui) -> str | None:
+        """Marks may lie close together, so the nearest counts."""
+        near = [one for one in self.targets if one.centre.distance_to(gui.mouse) <= 1.5 * one.radius]
+        return min(near, key=lambda one: one.centre.distance_to(gui.mouse)).move if near else None
 
     def paint(self, gui: Gui, geometry: BoardGeometry, shown: BoardState) -> None:
         """Draws the board with all that is on it, and takes no input."""
-        canvas, board = gui.canvas, self.board
+        canvas, board, self.targets = gui.canvas, self.board, []
         canvas.paste(_backdrop(self, geometry.at_origin, canvas.medium, shown.layers), geometry.area[:2])
         draw_line(canvas, geometry, list(map(board.cell, shown.line)), theme.TEXT, max(2, geometry.size * 0.1))
         for number, path in enumerate(shown.rollouts):
             cells = before_any_jump(board, [board.cell(shown.line[-1]), *board.rollout_cells(path)])
             draw_rollout(canvas, geometry, cells, number, 0.4)
-        self.draw_trail(canvas, geometry, shown.trail, shown.trail_colour)
+        self.draw_trail(canvas, geometry, shown.trail, theme.TONES[shown.trail_tone])
         draw_route(canvas, geometry, list(map(board.cell, shown.route)))
         if shown.faint:
             self.draw_faint(canvas, geometry, BoardState(shown.faint, shown.faint_steps))
@@ -170,12 +141,17 @@ class BoardPainter(WorldPainter):
             self.draw_figures(gui, geometry, shown)
         else:
             self._draw_signs_and_figures(gui, geometry, shown, shown.signs)
+        for move, tone in shown.arrows.items():
+            is_short = meets_an_opponent(board, shown.after, move)
+            draw_arrow(
+                canvas, geometry, board.cell(shown.after), board.direction(move), theme.TONES[tone], short=is_short
+            )
         if shown.signs and shown.callouts and "labels" not in shown.signs.hidden:
             covered = self.camera.map_rects(geometry, self.player_point(shown)) if shown.has_controls else []
             draw_callouts(canvas, geometry, shown.signs, shown.played, covered)
         if shown.tag:
             above = geometry.centre(self.player_point(shown)) - Vector2(0, geometry.size / 2 + 14)
-            draw_tag(gui, above, geometry.rect, *shown.tag)
+            draw_tag(gui, above, geometry.rect, shown.tag[0], theme.TONES[shown.tag[1]])
 
     def _draw_signs_and_figures(self, gui: Gui, geometry: BoardGeometry, shown: BoardState, overlay: Overlay) -> None:
         canvas, board, snapshot = gui.canvas, self.board, overlay.snapshot
@@ -204,22 +180,26 @@ class BoardPainter(WorldPainter):
                 occupied = is_occupied(board, state, move)
                 with canvas.named("layer-pruned"):
                     draw_forbidden(canvas, geometry, cell, heading, occupied=occupied, scale=shown.cross_scale)
+                place = cross_place(geometry, cell, heading, occupied=occupied)
+                self.targets.append(Target(move, place, 0.25 * geometry.size))
 
     def _clicked_move(self, gui: Gui, geometry: BoardGeometry, overlay: Overlay) -> str | None:
         """The cells that the player can move to stand for the moves."""
         record, cell = overlay.snapshot.record, geometry.cell_at(gui.mouse)
         if not gui.hovers(geometry.rect):
             return None
-        for move in record.decision.verdict.legal:
-            if self.board.destination(overlay.root_cell, move) == cell:
-                gui.tip(geometry.rect, record.text.move_tip(move))
-                return str(move) if gui.clicked(geometry.rect) else None
-        for layer in overlay.layers:
+        leading_there = (
+            m for m in record.decision.verdict.legal if self.board.destination(overlay.root_cell, m) == cell
+        )
+        if move := self._pointed_move(gui) or next(leading_there, None):
+            gui.tip(geometry.rect, record.text.move_tip(move))
+            return move if gui.clicked(geometry.rect) else None
+        for layer in shown_layers(overlay):
             gui.tip(geometry.rect, layer.cell_tip(overlay, cell))
         return None
 
-    def _draw_tries(self, gui: Gui, geometry: BoardGeometry, shown: BoardState) -> str | None:
-        canvas, clicked, cell = gui.canvas, None, shown.mover or self.board.cell(shown.after)
+    def _draw_tries(self, canvas: Canvas, geometry: BoardGeometry, shown: BoardState) -> None:
+        cell = shown.mover or self.board.cell(shown.after)
         centre = geometry.centre(cell)
         if shown.mover:
             canvas.disc(centre, geometry.size * 0.62, theme.TEXT, ring=2)
@@ -237,9 +217,7 @@ class BoardPainter(WorldPainter):
                 colour = theme.PRUNED if failed else theme.CHOSEN if move == shown.hint else theme.TEXT
                 canvas.disc(place, radius * (1.3 if move == shown.hint else 1), colour)
                 icon(canvas, "cross" if failed else heading, place, radius * 1.3, theme.GROUND)
-                if gui.clicked(FRect(0, 0, 3 * radius, 3 * radius).move_to(center=place)):
-                    clicked = move
-        return clicked
+                self.targets.append(Target(move, place, radius))
 
 
 @lru_cache(maxsize=3)
@@ -249,7 +227,7 @@ def _backdrop(view: BoardPainter, geometry: BoardGeometry, medium: Medium, overl
     if overlay is None:
         return ground
     canvas = ground.copy()
-    for layer in reversed(overlay.layers):
+    for layer in reversed(shown_layers(overlay)):
         if layer.draw:
             with canvas.named(f"layer-{layer.name}"):
                 layer.draw(canvas, geometry, overlay)
@@ -257,7 +235,7 @@ def _backdrop(view: BoardPainter, geometry: BoardGeometry, medium: Medium, overl
         square = geometry.square(cell).inflate(geometry.size * 0.04, geometry.size * 0.04)
         with canvas.named("layer-pruned"), canvas.clipped(square):
             canvas.paste(ground)
-    for layer in reversed(overlay.layers):
+    for layer in reversed(shown_layers(overlay)):
         if layer.draw_last:
             with canvas.named(f"layer-{layer.name}"):
                 layer.draw_last(canvas, geometry, overlay)

@@ -4,12 +4,12 @@ from typing import Any
 
 from pygame import Vector2
 
-from pacadvice.game.maze import STAY, Cell, Move
-from pacadvice.drawing.board.geometry import BoardGeometry, direction
 from pacadvice.drawing import theme
+from pacadvice.drawing.board.geometry import BoardGeometry, direction
 from pacadvice.drawing.canvas import Canvas
 from pacadvice.drawing.icons import icon, rimmed_icon
 from pacadvice.drawing.theme import Colour
+from pacadvice.game.maze import STAY, Cell, Move
 from pacadvice.worlds.world import Board
 
 _SMALLEST_UNIT = 26  # points, so that they can be seen on the largest mazes

@@ -6,11 +6,11 @@ from functools import lru_cache
 import numpy as np
 from pygame import Vector2
 
-from pacadvice.game.maze import Heading, Move
-from pacadvice.drawing.board.geometry import BoardGeometry, direction, extent, margin
 from pacadvice.drawing import theme
-from pacadvice.drawing.canvas import Canvas, Medium, Region, Sprite
+from pacadvice.drawing.board.geometry import BoardGeometry, direction, extent, margin
+from pacadvice.drawing.canvas import Canvas, Medium, Outline, Sprite
 from pacadvice.drawing.theme import Colour
+from pacadvice.game.maze import Heading, Move
 
 _WHITE, _PUPIL = (250, 252, 255), (16, 22, 64)
 
@@ -105,5 +105,5 @@ def walls(board: BoardGeometry, medium: Medium) -> Canvas:
         return field
 
     sheet = medium.canvas(board.area, theme.GROUND)
-    sheet.region(Region(board.area, blurred, _WALL_LEVEL, board.size), theme.WALL_FILL, theme.WALL, board.size * 0.06)
+    sheet.region(Outline(board.area, blurred, _WALL_LEVEL, board.size), theme.WALL_FILL, theme.WALL, board.size * 0.06)
     return sheet

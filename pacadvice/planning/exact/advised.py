@@ -17,7 +17,7 @@ from pacadvice.planning.exact.mask import ActionMask
 from pacadvice.planning.exact.product import ProductMDP
 from pacadvice.planning.exact.region import Region
 from pacadvice.planning.exact.shield_table import ShieldTable
-from pacadvice.planning.exact.solution import Solution
+from pacadvice.planning.exact.solution import OptimalPolicy
 from pacadvice.planning.exact.step_bounded import is_affordable
 from pacadvice.planning.keeping import Outlook, Prospect
 from pacadvice.planning.problem import PlanningProblem
@@ -32,7 +32,7 @@ class AdvisedRegion(Generic[S]):
     """The shield's table and the two policies of one region. Its states are the region's, each with a memory."""
 
     def __init__(
-        self, problem: PlanningProblem[S, Any], region: Region[S], free: Solution, product: ProductMDP
+        self, problem: PlanningProblem[S, Any], region: Region[S], free: OptimalPolicy, product: ProductMDP
     ) -> None:
         """`free` is the solution without advice."""
         assert problem.advice
@@ -73,12 +73,12 @@ class AdvisedRegion(Generic[S]):
     # The policies.
 
     @cached_property
-    def keeping(self) -> Solution:
+    def keeping(self) -> OptimalPolicy:
         accepting = self.product.accepting
         return self._solution(self._keeping_choices, None if accepting.all() else accepting)
 
     @cached_property
-    def shielded(self) -> Solution:
+    def shielded(self) -> OptimalPolicy:
         return self._solution(self.table, None)
 
     def can_count(self, steps: int | None) -> bool:
@@ -87,24 +87,24 @@ class AdvisedRegion(Generic[S]):
             return True
         return self.shielded.can_count(steps) and self.keeping.can_count(steps)
 
-    def to_play(self, number: int, steps: int | None) -> Solution:
+    def to_play(self, number: int, steps: int | None) -> OptimalPolicy:
         """Returns the policy for a decision. Where the two agree, the keeping one is the quicker to solve."""
         return self.keeping if self.wants_certainty and self.can_keep(number, steps) else self.shielded
 
-    def outlook(self, solution: Solution, number: int) -> Outlook:
+    def outlook(self, solution: OptimalPolicy, number: int) -> Outlook:
         """Returns what a policy, without a step limit, will do to the advice from a state on."""
         never_done, may_violate = self._outlooks(solution)
         if never_done[number]:
             return "never_done"
         return "may_violate" if may_violate[number] else "keeps"
 
-    def _solution(self, mask: ActionMask, may_rest: np.ndarray | None) -> Solution:
+    def _solution(self, mask: ActionMask, may_rest: np.ndarray | None) -> OptimalPolicy:
         product = self.product
         if product.mdp is self.region.mdp and product.accepting.all() and not product.violates.any():
             return self._free  # nothing is ever forbidden
-        return Solution(product.mdp, self._free.options, mask, may_rest)
+        return OptimalPolicy(product.mdp, self._free.options, mask, may_rest)
 
-    def _analyse_policy(self, solution: Solution) -> tuple[np.ndarray, np.ndarray]:
+    def _analyse_policy(self, solution: OptimalPolicy) -> tuple[np.ndarray, np.ndarray]:
         """Returns the states from which a policy never does what is due, and those from which it may fail."""
         product, mdp = self.product, self.product.mdp
         violating = mdp.any_choice(solution.chosen & mdp.any_transition(product.violates))

@@ -24,10 +24,10 @@ class SolvedRegion(Generic[S]):
 
     def __init__(self, problem: PlanningProblem[S, Any], region: Region[S]) -> None:
         from pacadvice.planning.exact.product import ProductBuilder
-        from pacadvice.planning.exact.solution import Solution, SolverOptions
+        from pacadvice.planning.exact.solution import OptimalPolicy, SolverOptions
 
         self.region, self._problem = region, problem
-        self.free = Solution(region.mdp, SolverOptions(problem.config.discount, problem.must_end))
+        self.free = OptimalPolicy(region.mdp, SolverOptions(problem.config.discount, problem.must_end))
         self._advised: AdvisedRegion[S] | None = None
         self._builder: ProductBuilder | None = None  # None without advice, and once a product has proved too large
         if problem.selection:

@@ -10,7 +10,7 @@ from typing import Generic
 from pacadvice.planning.choices import ShieldState
 from pacadvice.planning.estimates import WALK_STEPS, RandomWalkValue, ReturnRange
 from pacadvice.planning.exact.cache import SolvedRegion
-from pacadvice.planning.exact.solution import Solution
+from pacadvice.planning.exact.solution import OptimalPolicy
 from pacadvice.planning.keeping import Outlook
 from pacadvice.planning.mdp import DRAWS, CheckedMDP
 from pacadvice.planning.method import rerun_by_values, show_values
@@ -20,7 +20,7 @@ from pacadvice.search.advice import Monitor
 from pacadvice.search.decision import Decision, Progress, Rerun
 from pacadvice.search.search import A, Node, S, Search
 from pacadvice.search.selection import allow_all
-from pacadvice.search.shield import Shield
+from pacadvice.search.shield import ShieldRule
 from pacadvice.search.trace import Verdict
 from pacadvice.solver.automaton import START
 
@@ -80,7 +80,7 @@ class SolvedMethod(Generic[S, A]):
         solution = advised.to_play(self._root, self._steps) if advised else solved.free
         if self._steps is None and solution.is_unbounded(self._root):
             solution = solution.discounted
-        self._solution: Solution = solution
+        self._solution: OptimalPolicy = solution
 
     @property
     def is_complete(self) -> bool:
@@ -182,7 +182,7 @@ class SolvedMethod(Generic[S, A]):
         return None if self._steps is None else self._steps - depth
 
     @cached_property
-    def _table_shield(self) -> Shield[ShieldState, A]:
+    def _table_shield(self) -> ShieldRule[ShieldState, A]:
         advised = self._advised
         assert advised
         return replace(self._shield, options=advised.table.options, backend=lambda _: advised).asking(1.0)

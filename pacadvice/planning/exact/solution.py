@@ -25,7 +25,7 @@ class SolverOptions:
     must_end: bool = False  # a policy that may never end is worth minus infinity
 
 
-class Solution:
+class OptimalPolicy:
     """The optimal values and policy by the choices that a mask allows. A state that has none is worth minus infinity.
 
     States are given by their numbers. `steps` is the number of steps left, or None if there is no limit.
@@ -100,8 +100,8 @@ class Solution:
         return self._mdp.chosen_by(self._policy)
 
     @cached_property
-    def discounted(self) -> "Solution":
-        return Solution(self._mdp, replace(self.options, discount=FALLBACK_DISCOUNT), self.mask)
+    def discounted(self) -> "OptimalPolicy":
+        return OptimalPolicy(self._mdp, replace(self.options, discount=FALLBACK_DISCOUNT), self.mask)
 
     @cached_property
     def _allowed(self) -> np.ndarray:

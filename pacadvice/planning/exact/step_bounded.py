@@ -21,7 +21,7 @@ _TIE = 1e-12  # the relative loss in one step up to which a choice counts as opt
 _NO_STATES = np.zeros(0, np.int32)
 
 
-class _Stage(NamedTuple):
+class _StepValues(NamedTuple):
     """The values and the policy with a certain number of steps left."""
 
     values: np.ndarray
@@ -53,7 +53,7 @@ class StepBoundedValues:
             mdp.expected_reward,
         )  # the steps left for which `_rewards` was last asked, and its answer
         self._first_policy = mdp.best_choice(self._rewards(1)).astype(np.int32)
-        first = _Stage(np.zeros(mdp.state_count), self._first_policy)
+        first = _StepValues(np.zeros(mdp.state_count), self._first_policy)
         self._stages = StageCache(first, self._next, self._record, mdp.state_count)
         self._changes: list[tuple[np.ndarray, np.ndarray]] | None = []  # by step: states, and their new choices
         self._logged = 0
@@ -143,7 +143,7 @@ class StepBoundedValues:
     def _mask_is_settled(self, steps: int) -> bool:
         return self._mask.same_as(steps + 1) <= steps
 
-    def _next(self, stage: _Stage, steps: int) -> _Stage:
+    def _next(self, stage: _StepValues, steps: int) -> _StepValues:
         mdp, moving = self._mdp, self._moving
         worth = mdp.matrix @ (self._discount * stage.values)
         worth += self._rewards(steps)
@@ -155,9 +155,9 @@ class StepBoundedValues:
             choices = choices[worth[choices] == values[mdp.owner[choices]]]
             policy = policy.copy()
             policy[mdp.owner[choices]] = choices
-        return _Stage(values, policy)
+        return _StepValues(values, policy)
 
-    def _record(self, before: _Stage, after: _Stage, steps: int) -> bool:
+    def _record(self, before: _StepValues, after: _StepValues, steps: int) -> bool:
         """Takes note of a new stage. Returns whether further steps would change nothing."""
         values = after.values
         if self._mixed:

@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 
 from pacadvice.planning.guidance.graph import GraphNode, ProjectedGraph
 from pacadvice.planning.guidance.projection import Projection
-from pacadvice.planning.guidance.steps import Step, Steps
+from pacadvice.planning.guidance.steps import ProjectedStep, Steps
 
 _STATES_PER_NODE = 4  # from which a node is explored, so that a passing obstacle is seldom in the way in all of them
 _MOST_STATES_PER_NODE = 32  # while no goal is found, as a gate may open only now and then
@@ -176,7 +176,7 @@ class Exploration:
                 self._goal = node
         return waiting
 
-    def _allowed(self, steps: list[Step]) -> list[Step]:
+    def _allowed(self, steps: list[ProjectedStep]) -> list[ProjectedStep]:
         """Guidance must not lead along a way that the shield will close."""
         risk = self._rules.risk
         return steps if risk is None else [step for step in steps if step.violation <= risk] or steps

@@ -6,7 +6,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import Any
 
-from pacadvice.planning.guidance.steps import Step
+from pacadvice.planning.guidance.steps import ProjectedStep
 
 
 @dataclass(eq=False, slots=True)
@@ -52,7 +52,7 @@ class ProjectedGraph:
     def is_complete(self) -> bool:
         return self.explored == len(self.nodes)
 
-    def add_choice(self, node: GraphNode, step: Step, *, reaches_goal: bool) -> list[GraphNode]:
+    def add_choice(self, node: GraphNode, step: ProjectedStep, *, reaches_goal: bool) -> list[GraphNode]:
         """Returns the nodes that had no state waiting to be explored, and now have one."""
         if not math.isfinite(step.reward):
             return []

@@ -12,7 +12,7 @@ from numbers import Real
 from random import Random
 from typing import Any
 
-from pacadvice.planning.guidance.steps import Step, Steps
+from pacadvice.planning.guidance.steps import ProjectedStep, Steps
 from pacadvice.planning.guidance.variables import StateVariables
 
 _WALKS = 4
@@ -31,8 +31,8 @@ class Survey:
     def __init__(self, steps: Steps, root: Any, most_work: int) -> None:
         """The walks stop early if they meet a reward on the way, or once the work of `steps` reaches `most_work`."""
         self.walks: list[list[Any]] = []
-        self.steps_from: dict[Any, list[Step]] = {}
-        self.with_other_luck: dict[Any, list[Step]] = {}  # the same steps again
+        self.steps_from: dict[Any, list[ProjectedStep]] = {}
+        self.with_other_luck: dict[Any, list[ProjectedStep]] = {}  # the same steps again
         self.meets_rewards = False
         rng = Random(0)
         for _ in range(_WALKS):
@@ -105,7 +105,7 @@ class Projection:
                 fast.append((position, value))
         return (*slow, *(subgoal.holds(state) for subgoal in self.variables.subgoals)), fast
 
-    def refined(self, steps: Steps, state: Any, found: Sequence[Step]) -> "Projection | None":
+    def refined(self, steps: Steps, state: Any, found: Sequence[ProjectedStep]) -> "Projection | None":
         """Returns a projection that keeps a counter after all, if the choice in this state has an influence on it.
 
         Fuel looks like a clock until a walk comes to the pump. `found` are the state's steps under this projection.
@@ -123,7 +123,7 @@ class Projection:
         return tuple([values[position] for position in self._counters if position < len(values)])
 
 
-def _influences(variables: StateVariables, state: Any, steps: Sequence[Step]) -> Iterator[tuple[int, float]]:
+def _influences(variables: StateVariables, state: Any, steps: Sequence[ProjectedStep]) -> Iterator[tuple[int, float]]:
     """Yields each variable that a step can change, with the most by which the choice changes the odds of a value."""
     before = variables.values(state)
     outcomes = [[(one.probability, variables.values(one.state)) for one in step.arrivals] for step in steps]

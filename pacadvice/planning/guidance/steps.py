@@ -29,7 +29,7 @@ class Arrival(NamedTuple):
 
 
 @dataclass
-class Step:
+class ProjectedStep:
     """All the outcomes of one step."""
 
     arrivals: list[Arrival] = field(default_factory=list)
@@ -50,7 +50,7 @@ class Steps:
         self._actions = lru_cache(_CACHED_STATES)(self._read_actions)
         self._asked = 0
 
-    def from_state(self, state: Any, key: Callable[[Any], Hashable]) -> list[Step]:
+    def from_state(self, state: Any, key: Callable[[Any], Hashable]) -> list[ProjectedStep]:
         """Returns the step of each action.
 
         Outcomes with the same key are merged after each transition, and one of them stands for all. So figures that
@@ -59,11 +59,11 @@ class Steps:
         luck, memory = self._next_luck(), self._memory(state)
         return [self._follow(state, memory, transitions, key, luck) for transitions in self._actions(state)]
 
-    def samples(self, state: Any) -> list[Step]:
+    def samples(self, state: Any) -> list[ProjectedStep]:
         """Like `from_state`, but the action's own outcomes stay apart, and each goes on along one sampled path."""
         luck, memory, steps = self._next_luck(), self._memory(state), []
         for transitions in self._actions(state):
-            steps.append(step := Step())
+            steps.append(step := ProjectedStep())
             for outcome in transitions:
                 self._follow(state, memory, [outcome], _same_key, luck, step)
         return steps
@@ -91,10 +91,10 @@ class Steps:
         first: Transitions,
         key: Callable[[Any], Hashable],
         luck: Sequence[float],
-        step: Step | None = None,
-    ) -> Step:
+        step: ProjectedStep | None = None,
+    ) -> ProjectedStep:
         """Follows an action's transitions and the forced ones after them, and adds what comes of them to `step`."""
-        step, advice = step or Step(), self._advice
+        step, advice = step or ProjectedStep(), self._advice
         forced = [(1.0, state, memory, first)]
         for length, uniform in enumerate(luck, 1):
             groups: dict[tuple[Hashable, int, float], list[tuple[float, Any, Any]]] = {}

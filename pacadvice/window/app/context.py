@@ -7,6 +7,8 @@ from typing import Any, Literal
 
 from pygame import FRect
 
+from pacadvice.drawing import keys
+from pacadvice.drawing.gui import Gui
 from pacadvice.files.errors import InputError
 from pacadvice.files.users_code import split_name
 from pacadvice.files.writing import unique_stamp, write_atomically
@@ -21,8 +23,6 @@ from pacadvice.views.setup import PacmanSetup, Setup, default_setup, model_setup
 from pacadvice.window.app.preferences import PreferenceFile, Preferences
 from pacadvice.window.app.sounds import SoundName, Sounds
 from pacadvice.window.app.worker_pool import WorkerPool
-from pacadvice.drawing import keys
-from pacadvice.drawing.gui import Gui
 from pacadvice.worlds.registry import is_model, kind_of
 
 Tab = Literal["Watch", "Play", "Puzzles", "Replays", "Scores"]

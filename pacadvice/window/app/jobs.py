@@ -16,8 +16,7 @@ from pacadvice.agents.own.player import idle_players
 from pacadvice.agents.own.process import Forfeit
 from pacadvice.agents.review import DecisionSummary, Review
 from pacadvice.agents.settings import Settings, preset
-from pacadvice.agents.symbolic.atoms import NO_CONTACT, game_advice
-from pacadvice.agents.symbolic.qbf_shield import QbfQuery, trace_query
+from pacadvice.agents.symbolic.qbf_shield import QbfQuery
 from pacadvice.experiments.choices import count_choices
 from pacadvice.experiments.scoreboard_games import measure_agents
 from pacadvice.game.game import Game, Position
@@ -28,10 +27,9 @@ from pacadvice.records.archive import Archive
 from pacadvice.records.scores import scoreboards
 from pacadvice.records.summary import Summary, learning_curve
 from pacadvice.search.decision import Decision, RootValues, rollouts_of, value_history
-from pacadvice.search.exact_values import exact_values
 from pacadvice.search.sampling import FullRollout
 from pacadvice.search.strategy import Strategy
-from pacadvice.solver.cnf import TooLargeError
+from pacadvice.views import analysis
 from pacadvice.window.app.worker import WARMING_UP, Report, now_and_then
 from pacadvice.workers.processes import cores
 from pacadvice.worlds.pacman import PacmanWorld
@@ -102,15 +100,8 @@ def think_longer(
 def exact(
     report: Report, world: World[P, C], position: P, memory: int, config: C, seed: int, formula: str
 ) -> dict[Any, float] | str:
-    """Returns the values to which the root's means converge, or why they are not known."""
     _warm_up(report, world, config)
-    if not (unfolding := world.unfolding(position, memory, config, formula)):
-        return "they cannot be worked out for this kind of search"
-    rerun = world.rerun(position, memory, config, seed, formula)
-    try:
-        return exact_values(rerun.search(rerun.simulator), unfolding)
-    except TooLargeError:
-        return "the whole tree is too large; try a shorter horizon"
+    return analysis.exact(world, position, memory, config, seed, formula)
 
 
 def summarise(report: Report, world: World[P, C], game: Game[P], config: C) -> list[DecisionSummary]:
@@ -189,9 +180,7 @@ def _own_agent_game(
 
 
 def qbf_query(_: Report, position: Position, memory: int, settings: Settings, path: tuple[State, ...]) -> QbfQuery:
-    advice = game_advice(settings.selection_advice or NO_CONTACT, position.rules)
-    depth = min(settings.depth, settings.horizon - len(path) + 1)
-    return trace_query(position.rules, advice, path, position.steps_left, depth, memory)
+    return analysis.qbf_query(position, memory, settings, path)
 
 
 def review(report: Report, world: PacmanWorld, game: Game, first: int) -> Review:

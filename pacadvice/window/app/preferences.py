@@ -7,9 +7,10 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from pacadvice.drawing import theme
 from pacadvice.files.reading import read_text
 from pacadvice.files.writing import set_aside, write_atomically
-from pacadvice.drawing import theme
+from pacadvice.views.board import HIDDEN_AT_FIRST
 
 FORMAT = 2
 _FORMAT_1_LAYERS = ("tree", "pruned", "rollouts", "forecast")  # it had a list of their switches
@@ -26,7 +27,7 @@ class Preferences(BaseModel):
     pace: Literal["real time", "step by step"] = "real time"
     play_speed: float = Field(default=4, ge=SPEEDS[0], le=SPEEDS[-1])
     watch_speed: float = Field(default=3, ge=SPEEDS[0], le=SPEEDS[-1])
-    hidden_layers: frozenset[str] = frozenset({"forecast"})  # by name, so that layers can be added
+    hidden_layers: frozenset[str] = HIDDEN_AT_FIRST  # by name, so that layers can be added
     rival: Literal["racing", "revealed at the end"] = "racing"
     toured: bool = False  # whether the tour has been taken or turned down
     muted: bool = False

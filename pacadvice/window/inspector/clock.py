@@ -4,13 +4,11 @@ import bisect
 
 from pygame import FRect
 
+from pacadvice.drawing import keys, theme
+from pacadvice.drawing.gui import Gui, Strip
+from pacadvice.drawing.tree import PHASE_COLOURS
 from pacadvice.views.snapshot import Phase
 from pacadvice.window.panels.playback import speed_slider
-from pacadvice.drawing import keys
-from pacadvice.drawing import theme
-from pacadvice.drawing.gui import Gui, Row
-
-PHASE_COLOURS = dict(zip(Phase, (theme.TEXT, theme.PRUNED, theme.TREE, theme.ROLLOUT, theme.CHOSEN), strict=True))
 
 
 class PhaseClock:
@@ -59,7 +57,7 @@ class PhaseClock:
         self.playing, self.index = not self.playing, self.index % max(1, len(self.phases))
 
     def draw(self, gui: Gui, rect: FRect) -> None:
-        row, last = Row(gui, rect), self.phases[-1][0] if self.phases else 0
+        row, last = Strip(gui, rect), self.phases[-1][0] if self.phases else 0
         iteration = self.now[0] if self.now else last + 1
         if gui.pressed(keys.FIRST):
             gui.defer(self.seek, 0)
@@ -86,7 +84,7 @@ class PhaseClock:
             if share is not None:
                 gui.defer(self.seek, round(share * len(self.phases)))
 
-    def _draw_phases(self, gui: Gui, row: Row, iteration: int) -> None:
+    def _draw_phases(self, gui: Gui, row: Strip, iteration: int) -> None:
         for phase in Phase:
             name, active = phase.name.replace("_", " "), self.now == (iteration, phase)
             place = row.take(gui.canvas.measure(name, 10, bold=True) + 6).inflate(4, -8)

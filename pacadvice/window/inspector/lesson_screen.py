@@ -4,17 +4,16 @@ from functools import partial
 
 from pygame import FRect
 
+from pacadvice.drawing import keys, theme
+from pacadvice.drawing.gui import Gui, Strip
+from pacadvice.drawing.regions import cut
+from pacadvice.drawing.theme import GAP
 from pacadvice.records.replay import Replay
 from pacadvice.views.lessons import LESSONS, TOUR, Lesson
 from pacadvice.window.app.context import AppContext, InspectRequest, LessonRequest, PlayRequest
-from pacadvice.drawing.regions import cut
 from pacadvice.window.inspector.modes.chosen import mode_for
 from pacadvice.window.inspector.screen import InspectorScreen
-from pacadvice.drawing import keys
-from pacadvice.drawing import theme
 from pacadvice.window.widgets.dialogs import Menu, MenuItem
-from pacadvice.drawing.gui import Gui, Row
-from pacadvice.drawing.theme import GAP
 
 _TOUR_SECONDS = 12  # for each stop
 _BUTTONS = 232  # the width that they take from the text
@@ -61,10 +60,10 @@ class LessonScreen(InspectorScreen):
         bar = cut(area, "top", height + 2 * GAP + 2).inflate(-2 * GAP, -GAP / 2).move(0, GAP / 2)
         gui.canvas.fill(bar, theme.RAISED, 10, theme.SELECTED)
         gui.paragraph(text, FRect(bar.left + 12, bar.centery - height / 2, width, height), theme.TEXT, size)
-        self.draw_controls(gui, bar, Row(gui, bar.inflate(-24, 0)))
+        self.draw_controls(gui, bar, Strip(gui, bar.inflate(-24, 0)))
         super().draw(gui, area)
 
-    def draw_controls(self, gui: Gui, bar: FRect, row: Row) -> None:
+    def draw_controls(self, gui: Gui, bar: FRect, row: Strip) -> None:
         if row.button(tip="Leave the lessons", symbol="cross", right=True):
             self.app.request = "back"
         self.draw_paging(gui, row)
@@ -74,7 +73,7 @@ class LessonScreen(InspectorScreen):
             items = [MenuItem(one.title, one.summary, partial(self.go_to, n), n == self.number) for n, one in numbered]
             gui.dialog = Menu(place, items)
 
-    def draw_paging(self, gui: Gui, row: Row) -> None:
+    def draw_paging(self, gui: Gui, row: Strip) -> None:
         if self.is_last:
             if row.button("Play", "Race the agent", key=keys.ENTER, on=True, right=True):
                 self.app.request = PlayRequest(self.setup.reseeded())
@@ -112,7 +111,7 @@ class TourScreen(LessonScreen):
                 self.go_to(self.number + 1)
         super().update(gui)
 
-    def draw_controls(self, gui: Gui, bar: FRect, row: Row) -> None:
+    def draw_controls(self, gui: Gui, bar: FRect, row: Strip) -> None:
         if row.button("Skip", "Leave the tour", key=keys.ESCAPE, right=True):
             self.app.request = "back"
         self.draw_paging(gui, row)

@@ -8,12 +8,15 @@ from typing import NamedTuple
 
 from pygame import FRect
 
-from pacadvice.agents.learning.network_file import find_network
-from pacadvice.agents.settings import preset
+from pacadvice.drawing import keys, regions, theme
+from pacadvice.drawing.board.maze import ENDING_SECONDS, MazePainter
+from pacadvice.drawing.caption import caption_height, draw_caption
+from pacadvice.drawing.gui import Gui, Strip
 from pacadvice.game.game import Result
 from pacadvice.records.replay import Replay
 from pacadvice.records.summary import Summary
 from pacadvice.views import wording
+from pacadvice.views.game import reviewer_settings
 from pacadvice.window.app import jobs
 from pacadvice.window.app.context import (
     AppContext,
@@ -25,8 +28,6 @@ from pacadvice.window.app.context import (
     WatchRequest,
 )
 from pacadvice.window.app.worker import WARMING_UP
-from pacadvice.drawing import regions
-from pacadvice.drawing.board.maze import ENDING_SECONDS, MazePainter
 from pacadvice.window.inspector.modes.advice import AdviceMode
 from pacadvice.window.inspector.modes.compare import CompareMode
 from pacadvice.window.inspector.modes.manual import ManualMode
@@ -39,14 +40,10 @@ from pacadvice.window.inspector.modes.what_if import WhatIfMode
 from pacadvice.window.inspector.modes.why_not import WhyNotMode
 from pacadvice.window.inspector.session import GameSession
 from pacadvice.window.inspector.state import InspectorState
-from pacadvice.window.panels.caption import draw_caption
 from pacadvice.window.panels.playback import layer_switches
 from pacadvice.window.panels.result import Contestant, card_place, draw_result
 from pacadvice.window.panels.top_bar import agent_choices
-from pacadvice.drawing import keys
-from pacadvice.drawing import theme
 from pacadvice.window.widgets.dialogs import Menu, MenuItem
-from pacadvice.drawing.gui import Gui, Row
 
 
 class ModeButton(NamedTuple):
@@ -181,7 +178,11 @@ class InspectorScreen(Screen):
     def draw(self, gui: Gui, area: FRect) -> None:
         inspector, view, share = self.inspector, self.inspector.painter, self.mode.panel_share
         parts = view.regions(area, share, self._large_panels) if share else regions.without_panels(area)
-        self._regions = parts = self.mode.arranged(parts)
+        caption, row = self.mode.caption(), Strip(gui, parts.caption)
+        self._draw_beside_the_caption(gui, row, parts.caption)
+        self._regions = parts = regions.below_a_caption(
+            self.mode.arranged(parts), caption_height(gui.canvas, caption, row.rest.w)
+        )
         card = None
         if self._shows_card and isinstance(view, MazePainter) and view.geometry:
             card = card_place(parts.board, view.geometry.centre(inspector.position.state.pacman), 1)
@@ -192,8 +193,8 @@ class InspectorScreen(Screen):
             tip, symbol = "More or less room for the panels", "minus" if self._large_panels else "plus"
             if gui.button(corner, tip=tip, key=keys.LARGE_PANELS, symbol=symbol, flat=True):
                 gui.defer(self._resize_panels)
-        self._draw_caption(gui, parts.caption)
-        self._draw_toolbar(gui, Row(gui, parts.toolbar))
+        draw_caption(gui, FRect(row.rest.left, parts.caption.top, row.rest.w, parts.caption.h), caption)
+        self._draw_toolbar(gui, Strip(gui, parts.toolbar))
         if card:
             self._draw_card(gui, card)
         if self.mode is not self.home and gui.pressed(keys.ESCAPE):
@@ -224,8 +225,8 @@ class InspectorScreen(Screen):
     def _dismiss_card(self) -> None:
         self._card_dismissed = True
 
-    def _draw_caption(self, gui: Gui, rect: FRect) -> None:
-        inspector, app, row, job = self.inspector, self.app, Row(gui, rect), self.inspector.job
+    def _draw_beside_the_caption(self, gui: Gui, row: Strip, rect: FRect) -> None:
+        inspector, app, job = self.inspector, self.app, self.inspector.job
         if job and not job.done and job.age > _SLOW_SEARCH and job.progress != WARMING_UP and not app.workers.compiling:
             if row.button("Cancel", "Stop this search", key=keys.ESCAPE, right=True):
                 gui.defer(inspector.cancel)
@@ -250,9 +251,8 @@ class InspectorScreen(Screen):
                 gui.defer(inspector.undo_edits)
         elif self._has_parent and row.button("Back", "To where you came from  (Esc)", symbol="previous"):
             app.request = "back"
-        draw_caption(gui, row.rest, self.mode.caption())
 
-    def _draw_toolbar(self, gui: Gui, row: Row) -> None:
+    def _draw_toolbar(self, gui: Gui, row: Strip) -> None:
         inspector, unfinished = self.inspector, not self.inspector.position.over
         if row.button("Screenshot…" if row.rest.w > 1100 else "Save…", key=keys.EXPORT, right=True):
             self.app.request = "export"
@@ -322,7 +322,7 @@ def _open(app: AppContext, request: GameRequest) -> tuple[InspectorState, Inspec
     if isinstance(request, InspectRequest):
         session = GameSession(app, setup, request.replay)
         if request.review and setup.pacman:
-            session.settings = preset("learned" if find_network(setup.pacman.start) else "expert")
+            session.settings = reviewer_settings(setup.pacman.start)
             inspector = InspectorState(session, request.step or 0)
             return inspector, ReviewMode(inspector, stays=request.step is not None), "Replays"
         inspector = InspectorState(session, request.step or 0)

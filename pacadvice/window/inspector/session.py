@@ -7,11 +7,13 @@ from typing import Any
 from pacadvice.agents.review import DecisionSummary
 from pacadvice.game.game import AnyGame, Game
 from pacadvice.records.replay import Replay
+from pacadvice.views.game import is_own_agents
+from pacadvice.views.readings import ReadingCache
 from pacadvice.views.setup import Setup
+from pacadvice.views.snapshot import DecisionRecord
 from pacadvice.window.app import jobs
 from pacadvice.window.app.context import AppContext
-from pacadvice.views.readings import ReadingCache
-from pacadvice.views.snapshot import DecisionRecord, request_decision
+from pacadvice.window.app.decisions import request_decision
 from pacadvice.worlds.world import AgentConfig
 
 
@@ -41,7 +43,7 @@ class GameSession:
     @property
     def is_own_agents(self) -> bool:
         """Whether a user's own agent plays or played this game."""
-        return "program" in (self.replay.settings or {})
+        return is_own_agents(self.replay)
 
     def record_at(self, step: int, settings: AgentConfig | None = None) -> DecisionRecord | None:
         game, settings = self.game, settings or self.settings

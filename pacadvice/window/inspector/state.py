@@ -3,32 +3,22 @@
 from dataclasses import replace
 from typing import Any, cast
 
-from pacadvice.agents.settings import replay_settings
+from pacadvice.drawing.board.choosing import painter_of
+from pacadvice.drawing.board.maze import ENDING_SECONDS
 from pacadvice.game.game import AnyGame, Position, WorldPosition
 from pacadvice.search.memory import AdviceReading
+from pacadvice.views import game as game_views
 from pacadvice.views import wording
+from pacadvice.views.board import BoardState
 from pacadvice.views.setup import Setup
+from pacadvice.views.snapshot import DecisionRecord
 from pacadvice.window.app.context import PlayRequest, WatchRequest
-from pacadvice.views.snapshot import DecisionRecord, request_decision
+from pacadvice.window.app.decisions import request_decision
 from pacadvice.window.app.worker import Job
-from pacadvice.drawing.board.grid import GridPainter
-from pacadvice.drawing.board.maze import ENDING_SECONDS, MazePainter
-from pacadvice.drawing.board.table import TablePainter
-from pacadvice.drawing.board.painter import BoardState, WorldPainter
 from pacadvice.window.inspector.session import GameSession
-from pacadvice.worlds.definition import Grid
-from pacadvice.worlds.pacman import MazeBoard
 from pacadvice.worlds.world import AgentConfig, AnyWorld
 
 _INTRODUCED_STEPS, _INTRODUCTION_SECONDS = 3, 2.0
-
-
-def painter_of(world: AnyWorld) -> WorldPainter:
-    if isinstance(world.board, MazeBoard):
-        return MazePainter(world.board)
-    if isinstance(world.board, Grid):
-        return GridPainter(world.board, lambda state: world.ending(state) == "loss")
-    return TablePainter(world)
 
 
 class InspectorState:
@@ -101,12 +91,9 @@ class InspectorState:
     @property
     def departs_from_the_replay(self) -> bool:
         """Whether the agent that played this step would now play another move."""
-        session, stored = self.session, self.session.replay.settings
-        if not (self.record and self.played and stored) or session.live or session.is_own_agents:
+        if not self.record or self.session.live or self._edited:
             return False
-        recorded = replay_settings(stored) if self.setup.pacman else session.settings
-        its_own = self.step >= session.replay.took_over_at and self.settings == recorded
-        return its_own and self.record.decision.move != self.played
+        return game_views.departs_from(self.session.replay, self.step, self.record, self.session.settings)
 
     def board_state(self) -> BoardState:
         """Returns the game as it stands, without an overlay."""

@@ -8,14 +8,13 @@ from dataclasses import dataclass
 from pygame import FRect, Vector2
 
 from pacadvice.agents.review import DecisionSummary
+from pacadvice.drawing import keys, theme
+from pacadvice.drawing.board.overlay import all_layers
+from pacadvice.drawing.gui import Gui, Strip
+from pacadvice.drawing.icons import icon
 from pacadvice.game.game import AnyGame
 from pacadvice.views import wording
 from pacadvice.window.app.preferences import SPEEDS, Preferences
-from pacadvice.drawing.board.overlay import all_layers
-from pacadvice.drawing import keys
-from pacadvice.drawing import theme
-from pacadvice.drawing.gui import Gui, Row
-from pacadvice.drawing.icons import icon
 from pacadvice.worlds.world import AnyWorld, Board
 
 _ROUNDING = 1e-3  # of a value: less is not blown up to the strip's height
@@ -98,7 +97,7 @@ def draw_timeline(gui: Gui, rect: FRect, timeline: Timeline, at: float) -> int |
     return pointed if gui.dragged("timeline", rect) else None
 
 
-def layer_switches(gui: Gui, row: Row, preferences: Preferences, board: Board) -> None:
+def layer_switches(gui: Gui, row: Strip, preferences: Preferences, board: Board) -> None:
     """Draws a switch for each layer that this board has. Where they do not fit, they lose their labels."""
     layers = {layer: key for layer, key in all_layers().items() if layer.applies(board)}
     labelled = sum(gui.button_width(layer.label, layer.symbol) + theme.GAP / 2 for layer in layers) <= row.rest.w
@@ -109,7 +108,7 @@ def layer_switches(gui: Gui, row: Row, preferences: Preferences, board: Board) -
             gui.defer(preferences.change, hidden_layers=preferences.hidden_layers ^ {layer.name})
 
 
-def speed_slider(gui: Gui, row: Row, speed: float, change: Callable[[float], None], unit: str = "steps") -> None:
+def speed_slider(gui: Gui, row: Strip, speed: float, change: Callable[[float], None], unit: str = "steps") -> None:
     index = min(range(len(SPEEDS)), key=lambda i: abs(SPEEDS[i] - speed))
     share = gui.slider("speed", row.take(96), index / (len(SPEEDS) - 1), f"Speed, in {unit} a second  (- and +)")
     gui.canvas.text(f"{speed:g}/s", row.take(36).midleft, theme.MUTED, theme.SMALL)

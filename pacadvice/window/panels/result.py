@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from pygame import FRect, Vector2
 
-from pacadvice.game.game import Game
 from pacadvice.drawing import theme
-from pacadvice.drawing.gui import Gui, Row
+from pacadvice.drawing.gui import Gui, Strip
 from pacadvice.drawing.theme import CONTROL, GAP, Colour
+from pacadvice.game.game import Game
 from pacadvice.worlds.pacman import OUTCOME_NAMES
 
 _TITLES = {"win": "Maze cleared", "loss": "Caught", "draw": "Out of steps", "unfinished": "Unfinished"}
@@ -47,7 +47,7 @@ def duel_verdict(contestants: Sequence[Contestant]) -> str:
     return f"You win the duel by {lead:,}" if lead > 0 else f"Your rival wins by {-lead:,}"
 
 
-def draw_result(gui: Gui, rect: FRect, contestants: Sequence[Contestant], notes: Sequence[str] = ()) -> Row:
+def draw_result(gui: Gui, rect: FRect, contestants: Sequence[Contestant], notes: Sequence[str] = ()) -> Strip:
     """The first contestant's game gives the title. Returns the row for the buttons."""
     canvas, own = gui.canvas, contestants[0].game
     assert own
@@ -62,7 +62,7 @@ def draw_result(gui: Gui, rect: FRect, contestants: Sequence[Contestant], notes:
     for name, game, colour in contestants:
         y += _LINE - 2
         canvas.disc((room.left + 5, y), 5, colour)
-        canvas.text(name, (room.left + 18, y), bold=True, room=108)
+        gui.label(name, FRect(room.left + 18, y - 13, 108, 26), theme.TEXT, theme.BODY, bold=True)
         cells = (
             [OUTCOME_NAMES[game.now.outcome], game.now.score, game.pills_eaten, game.steps] if game else ["playing…"]
         )
@@ -72,7 +72,7 @@ def draw_result(gui: Gui, rect: FRect, contestants: Sequence[Contestant], notes:
         _draw_curves(gui, FRect(room.left, y + 16, room.w, _CURVES), contestants)
         y += _CURVES + GAP
     gui.paragraph("\n".join(notes), FRect(room.left, y + 14, room.w, 36 * len(notes)))
-    return Row(gui, FRect(room.left, room.bottom - CONTROL, room.w, CONTROL))
+    return Strip(gui, FRect(room.left, room.bottom - CONTROL, room.w, CONTROL))
 
 
 def _draw_curves(gui: Gui, rect: FRect, contestants: Sequence[Contestant]) -> None:

@@ -11,21 +11,20 @@ from pygame import FRect
 from pacadvice.agents.compiling import CompileProgress
 from pacadvice.agents.registry import AGENTS
 from pacadvice.agents.settings import Settings, definition, label, preset, settings_for
+from pacadvice.drawing import keys, theme
+from pacadvice.drawing.board.overlay import all_layers
+from pacadvice.drawing.gui import Gui, Strip
+from pacadvice.drawing.icons import icon
+from pacadvice.drawing.theme import GAP
 from pacadvice.files.errors import InputError
 from pacadvice.files.users_code import split_name
 from pacadvice.game.ghosts import describe_kinds
 from pacadvice.game.layout import built_in_layouts, load_layout
-from pacadvice.records.ladder import Tally
+from pacadvice.records.ladder import DuelCount
 from pacadvice.views import wording
 from pacadvice.views.setup import PacmanSetup
 from pacadvice.window.app.context import AppContext, EditRequest, LessonRequest, Screen, Tab
-from pacadvice.drawing.board.overlay import all_layers
-from pacadvice.drawing import keys
-from pacadvice.drawing import theme
 from pacadvice.window.widgets.dialogs import KeyList, Menu, MenuItem, TextPrompt
-from pacadvice.drawing.gui import Gui, Row
-from pacadvice.drawing.icons import icon
-from pacadvice.drawing.theme import GAP
 from pacadvice.worlds.registry import WORLD_KINDS
 
 HEIGHT = 48
@@ -34,7 +33,7 @@ HEIGHT = 48
 def draw_top_bar(gui: Gui, rect: FRect, app: AppContext, screen: Screen) -> None:
     gui.canvas.fill(rect, theme.PANEL)
     gui.canvas.fill(FRect(rect.left, rect.bottom - 1, rect.w, 1), theme.EDGE)
-    row = Row(gui, rect.inflate(-2 * GAP, 0))
+    row = Strip(gui, rect.inflate(-2 * GAP, 0))
     for tab in get_args(Tab):
         if gui.button(row.take(gui.button_width(tab)), tab, on=tab == screen.tab, flat=True):
             app.request = tab
@@ -46,7 +45,7 @@ def draw_top_bar(gui: Gui, rect: FRect, app: AppContext, screen: Screen) -> None
     _draw_status(gui, row, screen.status)
     row.take(GAP / 2)
     if screen.title is not None:
-        gui.canvas.text(screen.title, row.rest.midleft, theme.MUTED, theme.BODY - 1, room=row.rest.w)
+        gui.label(screen.title, row.rest, theme.MUTED, theme.BODY - 1)
     elif pacman := screen.setup.pacman:
         _draw_pickers(gui, row, app, screen, pacman)
     else:
@@ -63,31 +62,30 @@ def _draw_compiling(gui: Gui, bar: FRect, compiling: CompileProgress) -> None:
     gui.canvas.text(text, note.center, theme.TREE, theme.SMALL - 1, align=0.5)
 
 
-def _draw_status(gui: Gui, row: Row, figures: dict[str, str]) -> None:
+def _draw_status(gui: Gui, row: Strip, figures: dict[str, str]) -> None:
     for name, figure in figures.items():
         place = row.take(max(48, 9 * len(figure) + 8), right=True)
         gui.canvas.text(name, (place.right - GAP, place.top + 3), theme.MUTED, 10, bold=True, align=1)
         gui.canvas.text(figure, (place.right - GAP, place.top + 20), size=15, bold=True, align=1)
 
 
-def _draw_world_picker(gui: Gui, row: Row, app: AppContext, screen: Screen) -> None:
+def _draw_world_picker(gui: Gui, row: Strip, app: AppContext, screen: Screen) -> None:
     world = screen.setup.world
     place = row.take(min(240, gui.button_width(world.name) + 10))
     if draw_picker(gui, place, world.name, "The world"):
         gui.dialog = Menu(place, _worlds(gui, app, screen))
     text = ",  ".join(filter(None, [f"seed {screen.setup.seed}", world.subtitle]))
-    gui.canvas.text(text, (row.rest.left + GAP, row.rest.centery), theme.MUTED, theme.BODY - 1, room=row.rest.w - GAP)
-    gui.tip(row.rest, text)
+    gui.label(text, row.rest.inflate(-GAP, 12), theme.MUTED, theme.BODY - 1)
 
 
 def draw_picker(gui: Gui, place: FRect, text: str, tip: str) -> bool:
     used = gui.button(place, " ", f"{tip}: {text}")
-    gui.canvas.text(text, (place.left + 8, place.centery), size=theme.BODY - 1, room=place.w - 24)
+    gui.label(text, FRect(place.left + 8, place.top, place.w - 24, place.h), theme.TEXT, theme.BODY - 1)
     icon(gui.canvas, "down", (place.right - 10, place.centery + 1), 9, theme.MUTED)
     return used
 
 
-def _draw_pickers(gui: Gui, row: Row, app: AppContext, screen: Screen, setup: PacmanSetup) -> None:
+def _draw_pickers(gui: Gui, row: Strip, app: AppContext, screen: Screen, setup: PacmanSetup) -> None:
     def choose(changed: PacmanSetup) -> None:
         app.request = screen.restart(changed)
 
@@ -198,7 +196,7 @@ def _ghosts(setup: PacmanSetup, choose: Callable[[PacmanSetup], None]) -> list[M
 
 
 def agent_choices(
-    gui: Gui, setup: PacmanSetup, choose: Callable[[Settings], None], tally: Callable[[str], Tally] | None = None
+    gui: Gui, setup: PacmanSetup, choose: Callable[[Settings], None], tally: Callable[[str], DuelCount] | None = None
 ) -> list[MenuItem]:
     """With `tally`, the agents are offered as rivals, each with the user's duels against it."""
 

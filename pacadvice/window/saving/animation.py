@@ -8,14 +8,14 @@ from typing import NamedTuple
 import pygame
 from PIL import Image
 
-from pacadvice.files.errors import InputError
-from pacadvice.views.choice import ViewChoice
-from pacadvice.views.snapshot import Phase
-from pacadvice.window.saving.off_screen import OffScreenInspector
-from pacadvice.window.inspector.modes.slow_motion import SlowMotionMode
 from pacadvice.drawing import theme
 from pacadvice.drawing.canvas import Canvas
 from pacadvice.drawing.pixel_canvas import PixelCanvas
+from pacadvice.files.errors import InputError
+from pacadvice.views.choice import NO_DETAIL, ViewChoice
+from pacadvice.views.snapshot import Phase
+from pacadvice.window.inspector.modes.slow_motion import SlowMotionMode
+from pacadvice.window.saving.off_screen import OffScreenInspector
 
 MOST_GIF_STEPS = 2_000
 
@@ -50,7 +50,7 @@ def slow_motion_frames(inspector: OffScreenInspector) -> list[GifFrame]:
     """Returns the frames of one decision: the first iterations phase by phase, and then the rest quickly."""
     mode = inspector.open(ViewChoice(iteration=1))
     assert isinstance(mode, SlowMotionMode)
-    mode.selects_at_root, mode.select.pinned = False, None
+    mode.selects_at_root, mode.detail = False, NO_DETAIL
 
     def pose(index: int, progress: float) -> None:
         mode.clock.stop_at(index, progress)

@@ -6,13 +6,12 @@ from typing import Any
 
 from pygame import FRect
 
-from pacadvice.window.saving.figure import FigureChoice
-from pacadvice.window.inspector.screen import InspectorScreen
-from pacadvice.drawing import keys
-from pacadvice.drawing import theme
-from pacadvice.window.widgets.dialogs import card
-from pacadvice.drawing.gui import Gui, Row
+from pacadvice.drawing import keys, theme
+from pacadvice.drawing.gui import Gui, Strip
 from pacadvice.drawing.theme import CONTROL, GAP
+from pacadvice.window.inspector.screen import InspectorScreen
+from pacadvice.window.saving.figure import FigureChoice
+from pacadvice.window.widgets.dialogs import card
 
 _LINE = CONTROL + GAP
 _HEADINGS = 72  # their width
@@ -53,10 +52,10 @@ class ExportDialog:
         room = card(gui, (600, 336), "Save a figure or a page")
         self._line = (self._line + gui.step_between(keys.UP, keys.DOWN)) % len(self._options)
         for line, name in enumerate(self._options):
-            self._draw_option(gui, Row(gui, FRect(room.left, room.top + line * _LINE, room.w, CONTROL)), name, line)
+            self._draw_option(gui, Strip(gui, FRect(room.left, room.top + line * _LINE, room.w, CONTROL)), name, line)
         top = room.top + len(self._options) * _LINE + GAP
         gui.paragraph(_NOTE, FRect(room.left, top, room.w, 36))
-        row = Row(gui, FRect(room.left, room.bottom - CONTROL, room.w, CONTROL), GAP)
+        row = Strip(gui, FRect(room.left, room.bottom - CONTROL, room.w, CONTROL), GAP)
         if row.button("Save the figure", key=keys.ENTER, on=True, right=True):
             self._close(gui, self._save_figure, self._choice)
         if row.button(
@@ -68,7 +67,7 @@ class ExportDialog:
         if row.button("Cancel", "Save nothing", key=keys.ESCAPE, right=True):
             gui.dialog = None
 
-    def _draw_option(self, gui: Gui, row: Row, name: str, line: int) -> None:
+    def _draw_option(self, gui: Gui, row: Strip, name: str, line: int) -> None:
         (heading, labels), chosen = self._options[name], getattr(self._choice, name)
         gui.canvas.text(heading, row.take(_HEADINGS).midleft, theme.TEXT if line == self._line else theme.MUTED)
         values = list(labels)

@@ -5,16 +5,16 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
+from pacadvice.drawing.gui import Gui
 from pacadvice.views.choice import FINISHED_SEARCH
 from pacadvice.window.app.context import AppContext
-from pacadvice.window.saving.dialog import ExportDialog
-from pacadvice.window.saving.figure import FigureChoice, draw_figure, file_content
 from pacadvice.window.inspector.lesson_screen import LessonScreen
 from pacadvice.window.inspector.screen import InspectorScreen
-from pacadvice.drawing.gui import Gui
+from pacadvice.window.saving.dialog import ExportDialog
+from pacadvice.window.saving.figure import FigureChoice, draw_figure, file_content
 
 if TYPE_CHECKING:
-    from pacadvice.export.page_request import PageRequest
+    from pacadvice.export.game_page import PageRequest
 
 _PNG_SCALE = 2.0  # at least, so that a part is sharp on a slide
 
@@ -36,7 +36,7 @@ class Exporter:
     def update(self) -> None:
         if not self._page:
             return
-        from pacadvice.export.page_request import page_html
+        from pacadvice.export.game_page import page_html
 
         job = self._app.workers.later(page_html, self._page)
         if job.result:
@@ -52,16 +52,15 @@ class Exporter:
         self._app.export(choice.part, f".{choice.format}", file_content(canvas, choice.format))
 
     def _begin_page(self, screen: InspectorScreen, choice: FigureChoice, whole_game: bool) -> None:
-        from pacadvice.export.game_page import MOST_STEPS, PageChoice  # the window starts without these
-        from pacadvice.export.page_request import PageRequest
+        from pacadvice.export.game_page import MOST_STEPS, PageRequest  # the window starts without these
 
         self._choice, game = choice, screen.as_request()
         step = game.step or 0
         first = max(0, min(step, game.replay.game.steps - MOST_STEPS))
         steps = range(first, min(game.replay.game.steps, first + MOST_STEPS) + 1)
         view = FINISHED_SEARCH if whole_game else screen.mode.view_choice()
-        held = PageChoice(steps if whole_game else range(step, step + 1), step, view, choice.theme)
-        self._page = PageRequest(game, held, self._app.preferences.hidden_layers)
+        held, hidden = steps if whole_game else range(step, step + 1), self._app.preferences.hidden_layers
+        self._page = PageRequest(game.setup, game.replay, held, step, view, choice.theme, game.review, hidden=hidden)
         if isinstance(screen, LessonScreen):
             lesson = screen.lessons[screen.number]
             self._page = replace(self._page, title=lesson.title, text=lesson.text)

@@ -1,22 +1,24 @@
 """A part of the inspector, drawn by itself, and a canvas as the content of a file."""
 
-import io
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
-import pygame
 from pygame import FRect
 
+from pacadvice.drawing import theme
+from pacadvice.drawing.canvas import Canvas, Medium
+from pacadvice.drawing.gui import Gui
+from pacadvice.drawing.pictures import blank, vector_medium
+from pacadvice.drawing.pixel_canvas import PixelCanvas
+from pacadvice.drawing.theme import ThemeName
 from pacadvice.views.choice import Part
 from pacadvice.window.inspector.modes.mode import InspectorMode
 from pacadvice.window.inspector.modes.path import PathMode
 from pacadvice.window.inspector.screen import InspectorScreen
-from pacadvice.drawing import theme
-from pacadvice.drawing.canvas import Canvas, Medium
-from pacadvice.drawing.gui import Gui
-from pacadvice.drawing.pixel_canvas import PixelCanvas
-from pacadvice.drawing.theme import ThemeName
+
+_TALLEST = 4000  # points
 
 FigureFormat = Literal["png", "svg", "pdf"]
 
@@ -36,22 +38,11 @@ class FigureChoice:
         return Medium(PixelCanvas, self.scale, self.theme) if self.format == "png" else vector_medium(self.theme)
 
 
-def vector_medium(theme_name: ThemeName) -> Medium:
-    from pacadvice.drawing.vector_canvas import SCALE, VectorCanvas  # the window starts without it
-
-    return Medium(VectorCanvas, SCALE, theme_name)
-
-
-def blank(medium: Medium, size: tuple[float, float], *, has_controls: bool = False) -> Gui:
-    """Returns an empty picture to draw on, which gets no input."""
-    gui = Gui(has_controls=has_controls)
-    gui.begin(medium.canvas((0, 0, *size), theme.GROUND), 0.0)
-    return gui
-
-
 def draw_part(mode: InspectorMode, part: Part, medium: Medium, size: tuple[float, float] | None = None) -> Canvas:
-    """Without a size, the part gets the one that suits it."""
-    gui = blank(medium, size or mode.part_size(part))
+    """Without a size, the part gets the one that suits it. Text gets more height if it needs it."""
+    width, height = mode.part_size(part, medium.scale, size[0] if size else None)
+    is_text = part in ("moves", "panel") or not mode.inspector.world.board
+    gui = blank(medium, (size[0], max(size[1], height) if is_text else size[1]) if size else (width, height))
     mode.draw_part(gui, part, FRect(gui.canvas.rect))
     return gui.canvas
 
@@ -59,7 +50,7 @@ def draw_part(mode: InspectorMode, part: Part, medium: Medium, size: tuple[float
 def draw_figure(
     screen: InspectorScreen, choice: FigureChoice, size: tuple[float, float] | None, draw_window: Callable[[Gui], None]
 ) -> Canvas:
-    """Draws what a screen shows now. The whole window needs a size."""
+    """Draws what a screen shows now."""
     preferences = screen.app.preferences
     hidden = preferences.hidden_layers
     preferences.hidden_layers = hidden if choice.labels else hidden | {"labels"}
@@ -68,20 +59,34 @@ def draw_figure(
             return draw_part(PathMode(screen.inspector), "board", choice.medium, size)
         if choice.part != "window":
             return draw_part(screen.mode, choice.part, choice.medium, size)
-        assert size
-        # A result card is placed by the board of the frame before, so a finished game takes two frames.
-        for _ in range(2 if screen.inspector.position.over else 1):
-            draw_window(gui := blank(choice.medium, size, has_controls=True))
-        return gui.canvas
+        return _draw_window(screen, choice.medium, size, draw_window)
     finally:
         preferences.hidden_layers = hidden
 
 
+def _draw_window(
+    screen: InspectorScreen, medium: Medium, size: tuple[float, float] | None, draw_window: Callable[[Gui], None]
+) -> Canvas:
+    """Without a size, the window is as tall as it takes for no panel to scroll, as far as height helps."""
+
+    def drawn(size: tuple[float, float]) -> Gui:
+        # A result card is placed by the board of the frame before, so a finished game takes two frames.
+        for _ in range(2 if screen.inspector.position.over else 1):
+            draw_window(gui := blank(medium, size, has_controls=True))
+        return gui
+
+    gui = drawn(size or theme.START_SIZE)
+    while not size and gui.out_of_view and (height := gui.canvas.rect.h + 100 + 2 * gui.out_of_view) <= _TALLEST:
+        taller = drawn((gui.canvas.rect.w, math.ceil(height)))
+        if taller.out_of_view >= gui.out_of_view:
+            break
+        gui = taller
+    return gui.canvas
+
+
 def file_content(canvas: Canvas, kind: FigureFormat) -> bytes:
     if isinstance(canvas, PixelCanvas):
-        content = io.BytesIO()
-        pygame.image.save(canvas.surface, content, "png")
-        return content.getvalue()
+        return canvas.png()
     if kind == "pdf":
         from pacadvice.export.pdf import pdf_file  # its library takes half a second to import
 

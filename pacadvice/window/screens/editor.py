@@ -6,24 +6,23 @@ from functools import lru_cache
 
 from pygame import FRect, Vector2
 
+from pacadvice.drawing import keys, regions, theme
+from pacadvice.drawing.board.geometry import BoardGeometry
+from pacadvice.drawing.board.maze import MazePainter
+from pacadvice.drawing.caption import draw_caption
+from pacadvice.drawing.gui import Gui, Strip
 from pacadvice.files.writing import write_atomically
 from pacadvice.game.layout import built_in_layouts
 from pacadvice.game.maze import Maze
 from pacadvice.game.rules import Rules
 from pacadvice.views import wording
+from pacadvice.views.board import BoardState
 from pacadvice.views.setup import PacmanSetup
+from pacadvice.views.view import Caption
 from pacadvice.window.app.context import AppContext, PlayRequest, Screen, Tab, WatchRequest
-from pacadvice.drawing import regions
-from pacadvice.drawing.board.geometry import BoardGeometry
-from pacadvice.drawing.board.maze import MazePainter
-from pacadvice.drawing.board.painter import BoardState
-from pacadvice.window.panels.caption import Caption, draw_caption
 from pacadvice.window.screens import maze_draft as marks
 from pacadvice.window.screens.maze_draft import MazeDraft
-from pacadvice.drawing import keys
-from pacadvice.drawing import theme
 from pacadvice.window.widgets.dialogs import TextPrompt
-from pacadvice.drawing.gui import Gui, Row
 from pacadvice.worlds.pacman import MazeBoard
 
 _BRUSHES = {
@@ -79,8 +78,8 @@ class EditorScreen(Screen):
         tools = regions.cut(area, "top", 44).inflate(-2 * theme.GAP, 0)
         parts = regions.without_panels(area)
         parts.board.h += parts.toolbar.h
-        self._draw_tools(gui, Row(gui, tools))
-        self._draw_actions(gui, Row(gui, parts.transport))
+        self._draw_tools(gui, Strip(gui, tools))
+        self._draw_actions(gui, Strip(gui, parts.transport))
         draft, board = self.draft, BoardGeometry.fit(self.draft.maze, parts.board)
         self._draw_board(gui, board)
         if (dragging := gui.dragged("paint", board.rect)) or self._stroke:
@@ -132,7 +131,7 @@ class EditorScreen(Screen):
             if gui.hovers(board.rect):
                 canvas.disc(board.centre(board.cell_at(gui.mouse)), board.size * 0.48, theme.TEXT, ring=1.5)
 
-    def _draw_tools(self, gui: Gui, row: Row) -> None:
+    def _draw_tools(self, gui: Gui, row: Strip) -> None:
         for number, (name, mark) in enumerate(_BRUSHES.items(), 1):
             if row.button(
                 name, key=keys.Key(str(number), "Paint with this", typed=str(number)), on=mark == self._brush
@@ -150,7 +149,7 @@ class EditorScreen(Screen):
             text = f"{self.draft.size[axis]} {name}"
             gui.canvas.text(text, row.take(gui.canvas.measure(text, 12) + 8, right=True).midright, size=12, align=1)
 
-    def _draw_actions(self, gui: Gui, row: Row) -> None:
+    def _draw_actions(self, gui: Gui, row: Strip) -> None:
         app, playable = self._app, not self.draft.fault
         if row.button("Back", "Leave the editor", key=keys.ESCAPE, symbol="previous"):
             app.request = "back"

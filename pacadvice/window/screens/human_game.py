@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from pacadvice.game.game import Game, Position
 from pacadvice.game.maze import OPPOSITE, STAY, Move
 from pacadvice.records.replay import Aid, Replay
+from pacadvice.views.board import BoardState
 from pacadvice.window.app.context import AppContext, PlayRequest
-from pacadvice.drawing.board.painter import BoardState
 
 _COUNT_SECONDS = 0.6
 _STEP_BY_STEP_SPEED = 9

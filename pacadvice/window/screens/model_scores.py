@@ -6,22 +6,22 @@ from pathlib import Path
 
 from pygame import FRect
 
+from pacadvice.drawing import theme
+from pacadvice.drawing.gui import Gui
+from pacadvice.drawing.theme import GAP
 from pacadvice.records.model_replay import EpisodeFile
 from pacadvice.views.setup import Setup
 from pacadvice.window.app.context import AppContext, Screen, Tab
-from pacadvice.drawing import theme
-from pacadvice.drawing.gui import Gui
-from pacadvice.window.widgets.table import Column, ScrollingTable
-from pacadvice.drawing.theme import GAP
+from pacadvice.window.widgets.table import ListColumn, ScrollingTable
 from pacadvice.worlds.model import ModelWorld
 
 _COLUMNS = [
-    Column("player", 0.3),
-    Column("who", 0.2),
-    Column("episodes", 0.12, 1),
-    Column("won", 0.12, 1),
-    Column("mean result", 0.14, 1),
-    Column("abandoned", 0.12, 1),
+    ListColumn("player", 0.3),
+    ListColumn("who", 0.2),
+    ListColumn("episodes", 0.12, 1),
+    ListColumn("won", 0.12, 1),
+    ListColumn("mean result", 0.14, 1),
+    ListColumn("abandoned", 0.12, 1),
 ]
 
 
@@ -45,7 +45,7 @@ class ModelScoresScreen(Screen):
 
     def draw(self, gui: Gui, area: FRect) -> None:
         room, world = gui.panel(area.inflate(-2 * GAP, -2 * GAP), "SCORES"), self.setup.world
-        gui.canvas.text(world.name, (room.left + GAP, room.top + 16), size=theme.LARGE, bold=True, room=room.w - GAP)
+        gui.label(world.name, FRect(room.left + GAP, room.top, room.w - GAP, 32), theme.TEXT, theme.LARGE, bold=True)
         gui.paragraph(world.description, FRect(room.left + GAP, room.top + 34, room.w - GAP, 36))
         if not self._rows:
             text = "Episodes that you play or watch in this model will be counted here."

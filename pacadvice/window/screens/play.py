@@ -7,30 +7,29 @@ from pygame import FRect, Vector2
 
 from pacadvice.agents.registry import AGENTS
 from pacadvice.agents.settings import label, preset
+from pacadvice.drawing import keys, regions, theme
+from pacadvice.drawing.board.geometry import BoardGeometry, direction
+from pacadvice.drawing.board.maze import ENDING_SECONDS, MazePainter
+from pacadvice.drawing.caption import draw_caption
+from pacadvice.drawing.gui import Gui, Strip
+from pacadvice.drawing.icons import icon
 from pacadvice.game.game import Game
 from pacadvice.game.maze import MOVES, OFFSET, STAY, Move
 from pacadvice.records.ladder import next_rival
-from pacadvice.views import wording
+from pacadvice.views import decision, wording
+from pacadvice.views.board import Overlay
+from pacadvice.views.readings import ReadingCache
 from pacadvice.views.setup import PacmanSetup
+from pacadvice.views.snapshot import DecisionRecord, SearchSnapshot
+from pacadvice.views.view import Caption
 from pacadvice.window.app import jobs
 from pacadvice.window.app.context import AppContext, InspectRequest, PlayRequest, PuzzleRequest, Screen, Tab
+from pacadvice.window.app.decisions import request_decision
 from pacadvice.window.app.preferences import MAX_NAME
-from pacadvice.views.readings import ReadingCache
-from pacadvice.views.snapshot import DecisionRecord, SearchSnapshot, request_decision
-from pacadvice.drawing import regions
-from pacadvice.drawing.board.geometry import BoardGeometry, direction
-from pacadvice.drawing.board.maze import ENDING_SECONDS, MazePainter
-from pacadvice.drawing.board.overlay import Overlay, only
-from pacadvice.window.panels import caption
-from pacadvice.window.panels.caption import Caption
 from pacadvice.window.panels.playback import layer_switches, speed_slider
 from pacadvice.window.panels.result import Contestant, card_place, draw_result
 from pacadvice.window.screens.human_game import HumanGame
-from pacadvice.drawing import keys
-from pacadvice.drawing import theme
 from pacadvice.window.widgets.dialogs import TextPrompt
-from pacadvice.drawing.gui import Gui, Row
-from pacadvice.drawing.icons import icon
 from pacadvice.worlds.pacman import OUTCOME_NAMES
 
 _HINTS = ("off", "unsafe moves", "whole overlay")
@@ -93,11 +92,11 @@ class PlayScreen(Screen):
     def draw(self, gui: Gui, area: FRect) -> None:
         human, parts, whole_overlay = self.human, regions.without_panels(area), self._hints == _HINTS[2]
         if whole_overlay:
-            layer_switches(gui, Row(gui, parts.toolbar), self._app.preferences, self._view.board)
+            layer_switches(gui, Strip(gui, parts.toolbar), self._app.preferences, self._view.board)
         else:
             parts.board.h += parts.toolbar.h
-        hidden = self._app.preferences.hidden_layers if whole_overlay else only("pruned")
-        overlay = Overlay(SearchSnapshot.at(self._hint), hidden) if self._hint else None
+        hidden, only = (self._app.preferences.hidden_layers, None) if whole_overlay else (frozenset[str](), "pruned")
+        overlay = Overlay(SearchSnapshot.at(self._hint), hidden, only=only) if self._hint else None
         shown = replace(human.board_state(), layers=overlay, signs=overlay, shows_choice=whole_overlay)
         if self.rival and self._app.preferences.rival == "racing" and human.step <= self.rival.steps:
             shown = replace(shown, faint=[position.state for position in self.rival.positions], faint_steps=human.step)
@@ -107,11 +106,11 @@ class PlayScreen(Screen):
             if not human.ended_for and gui.clicked(board.rect):
                 towards = gui.mouse - board.centre(human.game.now.state.pacman)
                 gui.defer(self._steer, max(MOVES, key=lambda move: direction(move).dot(towards)))
-        row = Row(gui, parts.caption)
+        row = Strip(gui, parts.caption)
         if self._has_parent and row.button("Back", "To where you came from  (Esc)", symbol="previous"):
             self._app.request = "back"
-        caption.draw_caption(gui, row.rest, self._caption(self._hint))
-        self._draw_controls(gui, Row(gui, parts.transport))
+        draw_caption(gui, row.rest, self._caption(self._hint))
+        self._draw_controls(gui, Strip(gui, parts.transport))
         if human.ended_for > ENDING_SECONDS:
             self._draw_card(gui, parts.board, board.centre(human.position.state.pacman))
 
@@ -178,7 +177,7 @@ class PlayScreen(Screen):
         if human.paused:
             return Caption("Space or an arrow key goes on.")
         if hint and (self._hints == _HINTS[2] or not hint.decision.verdict.enforceable):
-            return caption.of_decision(hint)
+            return decision.caption(hint)
         if human.game.steps == human.first.steps:
             different = f" {_DIFFERENT}" if "directional" in human.game.start.rules.kinds else ""
             capsules = " A capsule lets you eat the ghosts." if human.position.state.capsules else ""
@@ -195,7 +194,7 @@ class PlayScreen(Screen):
         state = f"finished in step {there.step} ({OUTCOME_NAMES[there.outcome]}) with" if there.over else "has"
         return Caption(f"Your rival, {self._rival_name}, {state} {there.score} points.")
 
-    def _draw_controls(self, gui: Gui, row: Row) -> None:
+    def _draw_controls(self, gui: Gui, row: Strip) -> None:
         human, preferences = self.human, self._app.preferences
         if row.button(tip="Take a move back; the game then counts as aided", key=keys.BACK, symbol="previous"):
             gui.defer(human.rewind)

@@ -3,17 +3,17 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from pacadvice.drawing.board.maze import ENDING_SECONDS
+from pacadvice.drawing.gui import Gui
 from pacadvice.game.maze import Move
 from pacadvice.game.rules import State
 from pacadvice.puzzles.progress import Result
 from pacadvice.puzzles.puzzle import Puzzle
 from pacadvice.puzzles.turn import Turn
+from pacadvice.views.board import BoardState
+from pacadvice.views.puzzle import turn_state
 from pacadvice.window.app import puzzle_jobs
 from pacadvice.window.app.context import AppContext
-from pacadvice.drawing.board.maze import ENDING_SECONDS
-from pacadvice.views.puzzle import turn_state
-from pacadvice.drawing.board.painter import BoardState
-from pacadvice.drawing.gui import Gui
 
 _STEPS_A_SECOND, _REFUTATION_STEPS_A_SECOND = 6, 2.5
 

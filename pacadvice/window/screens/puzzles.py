@@ -9,28 +9,28 @@ from functools import partial
 from pygame import FRect
 
 from pacadvice.agents.settings import MAX_DEPTH, preset
+from pacadvice.drawing import keys, theme
+from pacadvice.drawing.board.maze import RuledMazePainter
+from pacadvice.drawing.caption import draw_caption
+from pacadvice.drawing.gui import Gui, Strip
+from pacadvice.drawing.regions import cut
+from pacadvice.drawing.theme import CONTROL, GAP
 from pacadvice.game.game import Game
-from pacadvice.game.maze import MOVES
+from pacadvice.game.maze import MOVE_NAMES, MOVES
 from pacadvice.puzzles.course import course
 from pacadvice.puzzles.progress import Collection, Result
 from pacadvice.puzzles.puzzle import Puzzle
 from pacadvice.puzzles.solver import ADVICE
 from pacadvice.puzzles.supply import AGENT_SEEDS
 from pacadvice.records.replay import Replay
-from pacadvice.views import puzzle_wording
+from pacadvice.views import puzzle as puzzle_view
 from pacadvice.views.setup import PacmanSetup
+from pacadvice.views.view import Caption
 from pacadvice.window.app import puzzle_jobs
 from pacadvice.window.app.context import AppContext, InspectRequest, Screen, Tab
 from pacadvice.window.app.worker import Job
-from pacadvice.drawing.board.maze import RuledMazePainter
-from pacadvice.drawing.regions import cut
-from pacadvice.window.panels.caption import Caption, draw_caption
 from pacadvice.window.screens.puzzle_attempt import PuzzleAttempt
-from pacadvice.drawing import keys
-from pacadvice.drawing import theme
-from pacadvice.drawing.gui import Gui, Row
-from pacadvice.drawing.theme import CONTROL, GAP
-from pacadvice.worlds.pacman import MOVE_NAMES, PacmanWorld
+from pacadvice.worlds.pacman import PacmanWorld
 
 _PANEL = 264  # its width
 _ACROSS = 8  # numbers in a row
@@ -138,7 +138,7 @@ class PuzzlesScreen(Screen):
 
     def draw(self, gui: Gui, area: FRect) -> None:
         area = area.inflate(-2 * GAP, -2 * GAP)
-        row = Row(gui, cut(area, "top", CONTROL, GAP))
+        row = Strip(gui, cut(area, "top", CONTROL, GAP))
         for key, (collection, title) in zip(keys.COLLECTIONS, _TITLES.items(), strict=True):
             due = len(self._app.progress.due(self._today)) if collection == "again" else 0
             label = f"{title} ({due})" if due else title
@@ -150,22 +150,22 @@ class PuzzlesScreen(Screen):
         else:
             waiting = "Waiting for the compiler…" if self._app.workers.compiling else "Looking for a puzzle…"
             text = self._error or (waiting if self.puzzles is None else _EMPTY[self.collection])
-            gui.canvas.text(text, area.center, theme.MUTED, align=0.5, room=area.w)
+            draw_caption(gui, area, Caption(text))
 
     def _draw_puzzle(self, gui: Gui, area: FRect, attempt: PuzzleAttempt, view: RuledMazePainter) -> None:
         aim, turn = cut(area, "top", 32), attempt.resting_turn
         gui.canvas.text(attempt.puzzle.aim, aim.center, size=theme.LARGE, bold=True, align=0.5, room=aim.w)
-        text = attempt.error or (puzzle_wording.status(attempt.puzzle, turn) if turn else "")
+        text = attempt.error or (puzzle_view.status(attempt.puzzle, turn) if turn else "")
         draw_caption(
             gui, cut(area, "top", 32), Caption(text, bool(attempt.error or (turn and turn.result == "failed")))
         )
-        self._draw_controls(gui, Row(gui, cut(area, "bottom", CONTROL, GAP)), attempt)
+        self._draw_controls(gui, Strip(gui, cut(area, "bottom", CONTROL, GAP)), attempt)
         clicked = view.draw(gui, area, attempt.board_state())
         for move in MOVES:
             if move == clicked:
                 gui.defer(attempt.play, move)
 
-    def _draw_controls(self, gui: Gui, row: Row, attempt: PuzzleAttempt) -> None:
+    def _draw_controls(self, gui: Gui, row: Strip, attempt: PuzzleAttempt) -> None:
         result = attempt.turn.result if attempt.turn else "open"
         choices = attempt.turn.choices if attempt.turn else ()
         for move in MOVES:
@@ -205,11 +205,11 @@ class PuzzlesScreen(Screen):
             self._draw_numbers(gui, room, puzzles[: 8 * _ACROSS])
         attempt = self.attempt
         if not (attempt and attempt.turn and attempt.turn.result == "solved"):
-            gui.paragraph(puzzle_wording.RULES, room)
+            gui.paragraph(puzzle_view.RULES, room)
         elif attempt.puzzle.kind == "catch":
             gui.paragraph("The agents play only Pac-Man, so none of them is asked about this one.", room, theme.TEXT)
         elif self._agents:
-            lines = puzzle_wording.agents_report(self._agents, AGENT_SEEDS)
+            lines = puzzle_view.agents_report(self._agents, AGENT_SEEDS)
             gui.paragraph("\n".join(["Seeds on which each agent finds the first move:", *lines]), room, theme.TEXT)
         else:
             gui.paragraph("Asking the agents what they would play…", room)

@@ -6,26 +6,26 @@ from typing import NamedTuple
 
 from pygame import FRect
 
+from pacadvice.drawing import theme
+from pacadvice.drawing.gui import Gui, Strip
+from pacadvice.drawing.theme import GAP
 from pacadvice.files.errors import InputError
 from pacadvice.records.archive import ArchiveEntry
 from pacadvice.records.model_replay import EpisodeFile
 from pacadvice.views import wording
 from pacadvice.views.setup import Setup, open_replay
 from pacadvice.window.app.context import AppContext, InspectRequest, PlayRequest, Screen, Tab
-from pacadvice.drawing import theme
-from pacadvice.drawing.gui import Gui, Row
-from pacadvice.window.widgets.table import Column, ScrollingTable
-from pacadvice.drawing.theme import GAP
+from pacadvice.window.widgets.table import ListColumn, ScrollingTable
 from pacadvice.worlds.pacman import OUTCOME_NAMES
 
 _COLUMNS = [
-    Column("played", 0.145),
-    Column("player", 0.13),
-    Column("world", 0.2),
-    Column("seed", 0.08, 1),
-    Column("result", 0.15),
-    Column("score", 0.06, 1),
-    Column("", 0.235),
+    ListColumn("played", 0.145),
+    ListColumn("player", 0.13),
+    ListColumn("world", 0.2),
+    ListColumn("seed", 0.08, 1),
+    ListColumn("result", 0.15),
+    ListColumn("score", 0.06, 1),
+    ListColumn("", 0.235),
 ]
 
 
@@ -80,7 +80,7 @@ class ReplaysScreen(Screen):
     def draw(self, gui: Gui, area: FRect) -> None:
         room = gui.panel(area.inflate(-2 * GAP, -2 * GAP), "REPLAYS")
         footer = f"They are kept in {self._app.folder}. Drop a friend's on this window to open it."
-        gui.canvas.text(footer, (room.left + GAP, room.bottom - 10), theme.MUTED, theme.SMALL, room=room.w - GAP)
+        gui.label(footer, FRect(room.left + GAP, room.bottom - 23, room.w - GAP, 26), theme.MUTED, theme.SMALL)
         if not self._entries:
             gui.canvas.text(
                 "Every game that you watch or play will be listed here.", room.center, theme.MUTED, align=0.5
@@ -92,7 +92,7 @@ class ReplaysScreen(Screen):
     def _draw_entry(self, gui: Gui, line: FRect, entry: _ReplayRow) -> None:
         cells = [entry.played_at[:16].replace("T", " "), *entry.cells]
         self._table.write(gui, line, cells, muted=not entry.human)
-        row = Row(gui, self._table.cell(line, len(cells)))
+        row = Strip(gui, self._table.cell(line, len(cells)))
         challenge = entry.is_pacman and row.button("Challenge", "Race this game on its seed", right=True)
         review = entry.is_pacman and row.button("Review", "With grades on its moves", right=True)
         if row.button("Open", "In the inspector", right=True) or challenge or review or gui.clicked(line):

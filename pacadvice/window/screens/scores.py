@@ -5,24 +5,24 @@ from functools import partial
 
 from pygame import FRect
 
+from pacadvice.drawing import theme
+from pacadvice.drawing.chart import draw_chart
+from pacadvice.drawing.gui import Gui, Strip
+from pacadvice.drawing.theme import GAP
 from pacadvice.files import tables
 from pacadvice.records.scores import MEASURED_SEEDS, Scoreboard, Standing, scoreboards
 from pacadvice.records.summary import wilson
-from pacadvice.views import wording
-from pacadvice.views import standings
+from pacadvice.views import standings, wording
 from pacadvice.views.setup import PacmanSetup, Setup
 from pacadvice.window.app import jobs
 from pacadvice.window.app.context import AppContext, Request, ScoresRequest, Screen, Tab
-from pacadvice.drawing.chart import draw_chart
-from pacadvice.drawing import theme
 from pacadvice.window.widgets.dialogs import Menu, MenuItem
-from pacadvice.drawing.gui import Gui, Row
-from pacadvice.window.widgets.table import Column, ScrollingTable
-from pacadvice.drawing.theme import GAP
+from pacadvice.window.widgets.table import ListColumn, ScrollingTable
 
 _SHARES = 0.17, 0.24, 0.07, 0.17, 0.1, 0.06, 0.1
 _COLUMNS = [
-    Column(name, share, index > 1) for index, (name, share) in enumerate(zip(standings.HEADINGS, _SHARES, strict=True))
+    ListColumn(name, share, index > 1)
+    for index, (name, share) in enumerate(zip(standings.HEADINGS, _SHARES, strict=True))
 ]
 _REFRESH_SECONDS = 1.0
 _RECENT = 10
@@ -37,7 +37,7 @@ class ScoresScreen(Screen):
     def __init__(self, app: AppContext, setup: PacmanSetup) -> None:
         self._app = app
         self.setup = setup
-        self._table = ScrollingTable([*_COLUMNS, Column("", 1 - sum(_SHARES))])
+        self._table = ScrollingTable([*_COLUMNS, ListColumn("", 1 - sum(_SHARES))])
         self.boards = self._read()
         self._read_at, self._status = 0.0, ""
         self._charted = "", ""  # the player whose progress is shown, and the group
@@ -64,14 +64,14 @@ class ScoresScreen(Screen):
     def draw(self, gui: Gui, area: FRect) -> None:
         room = gui.panel(area.inflate(-2 * GAP, -2 * GAP), "SCORES")
         board = self.boards[0]
-        row = Row(gui, FRect(room.left + GAP, room.top, room.w - GAP, 32))
+        row = Strip(gui, FRect(room.left + GAP, room.top, room.w - GAP, 32))
         if row.button("Export CSV", "Every maze's scores", right=True):
             records = [record for each in self.boards for record in standings.records(each)]
             gui.defer(self._app.export, "scores", ".csv", tables.csv_text(standings.FIELDS, records))
         place = row.take(gui.button_width("Other mazes played…"), right=True)
         if gui.button(place, "Other mazes played…", enabled=len(self.boards) > 1):
             gui.dialog = Menu(place, [self._choice(other) for other in self.boards[1:16]])
-        gui.canvas.text(standings.title(board), row.rest.midleft, size=theme.LARGE, bold=True, room=row.rest.w)
+        gui.label(standings.title(board), row.rest, theme.TEXT, theme.LARGE, bold=True)
 
         people = [s for s in board.standings if s.group.startswith("human") and len(s.scores) > 1]
         charted = next((s for s in people if (s.player, s.group) == self._charted), people[0] if people else None)

@@ -3,20 +3,19 @@
 from pygame import FRect
 
 from pacadvice.agents.learning.training import TrainingConfig, TrainingProgress
-from pacadvice.game.classic import Variant
-from pacadvice.views import wording
-from pacadvice.views.setup import PacmanSetup
-from pacadvice.window.app import jobs
-from pacadvice.window.app.context import AppContext, PlayRequest, Screen, Tab, WatchRequest
-from pacadvice.drawing import regions
+from pacadvice.drawing import keys, regions, theme
 from pacadvice.drawing.board.geometry import BoardGeometry
 from pacadvice.drawing.board.maze import MazePainter
-from pacadvice.drawing.board.painter import BoardState
-from pacadvice.window.panels.caption import Caption, draw_caption
+from pacadvice.drawing.caption import draw_caption
 from pacadvice.drawing.chart import draw_chart
-from pacadvice.drawing import keys
-from pacadvice.drawing import theme
-from pacadvice.drawing.gui import Gui, Row
+from pacadvice.drawing.gui import Gui, Strip
+from pacadvice.game.classic import Variant
+from pacadvice.views import wording
+from pacadvice.views.board import BoardState
+from pacadvice.views.setup import PacmanSetup
+from pacadvice.views.view import Caption
+from pacadvice.window.app import jobs
+from pacadvice.window.app.context import AppContext, PlayRequest, Screen, Tab, WatchRequest
 
 MINUTES = (1, 3, 10, 20)
 
@@ -72,7 +71,7 @@ class TrainingScreen(Screen):
         ]
         draw_chart(gui, room, line, (0, 100), theme.CHOSEN, unit=" %")
         draw_caption(gui, parts.caption, self._caption())
-        self._draw_actions(gui, Row(gui, parts.transport))
+        self._draw_actions(gui, Strip(gui, parts.transport))
 
     def _caption(self) -> Caption:
         if self._error:
@@ -93,7 +92,7 @@ class TrainingScreen(Screen):
     def _train(self, minutes: float) -> None:
         self._config = TrainingConfig(self.setup.world.name, self.setup.start, seconds=60 * minutes)
 
-    def _draw_actions(self, gui: Gui, row: Row) -> None:
+    def _draw_actions(self, gui: Gui, row: Strip) -> None:
         app, setup = self._app, self.setup
         if row.button(
             "Back", "A training that is left goes on from there next time", key=keys.ESCAPE, symbol="previous"

@@ -6,11 +6,10 @@ from typing import NamedTuple
 
 from pygame import FRect
 
-from pacadvice.drawing import keys
-from pacadvice.drawing import theme
-from pacadvice.drawing.gui import Gui, Row
-from pacadvice.window.widgets.text_field import TextField
+from pacadvice.drawing import keys, theme
+from pacadvice.drawing.gui import Gui, Strip
 from pacadvice.drawing.theme import CONTROL, GAP
+from pacadvice.window.widgets.text_field import TextField
 
 _KEY_LINE = 24
 
@@ -35,7 +34,7 @@ class Menu:
 
     def draw(self, gui: Gui) -> None:
         canvas = gui.canvas
-        labels = min(240, max(canvas.measure(choice.label) for choice in self.choices)) + 2 * GAP
+        labels = min(400, max(canvas.measure(choice.label) for choice in self.choices)) + 2 * GAP
         notes = max(canvas.measure(choice.note, theme.SMALL) for choice in self.choices)
         fitting = min(len(self.choices), int((canvas.rect.h - 64) // CONTROL))
         rect = FRect(self.anchor.left, self.anchor.bottom + 4, labels + notes + 4 * GAP, fitting * CONTROL + GAP)
@@ -52,7 +51,7 @@ class Menu:
             row = FRect(rect.left + 4, rect.top + 4 + (index - self._first) * CONTROL, rect.w - GAP, CONTROL)
             if (hot := gui.hovers(row) or index == self._marked) or choice.current:
                 canvas.fill(row, theme.SELECTED if hot else theme.HOVER, 5)
-            canvas.text(choice.label, (row.left + GAP, row.centery), room=labels - GAP)
+            gui.label(choice.label, FRect(row.left + GAP, row.top, labels - GAP, row.h), theme.TEXT, theme.BODY)
             canvas.text(choice.note, (row.left + GAP + labels, row.centery), theme.MUTED, theme.SMALL)
             if gui.clicked(row) or (index == self._marked and gui.pressed(keys.ENTER)):
                 gui.dialog = None
@@ -84,7 +83,7 @@ class TextPrompt:
         room = card(gui, (560, 192), self._title)
         self._field.draw(gui, FRect(room.topleft, (room.w, 34)))
         gui.paragraph(self._error, FRect(room.left, room.top + 42, room.w, 40), theme.TEXT)
-        row = Row(gui, FRect(room.left, room.bottom - CONTROL, room.w, CONTROL), GAP)
+        row = Strip(gui, FRect(room.left, room.bottom - CONTROL, room.w, CONTROL), GAP)
         if row.button("OK", key=keys.ENTER, on=True, right=True):
             gui.defer(self._submit, gui)
         if row.button("Cancel", "Leave it as it is", key=keys.ESCAPE, right=True):
@@ -115,7 +114,7 @@ class KeyList:
     def draw(self, gui: Gui) -> None:
         size = (900, 572) if self._shows_all else (600, 132 + _KEY_LINE * len(self.main_keys))
         room = card(gui, size, "All keys" if self._shows_all else "Keys for this screen")
-        row = Row(gui, FRect(room.left, room.top - 40, room.w, CONTROL), GAP)
+        row = Strip(gui, FRect(room.left, room.top - 40, room.w, CONTROL), GAP)
         for choice in self.buttons:
             if row.button(choice.label, choice.note, right=True):
                 gui.dialog = None
@@ -124,7 +123,7 @@ class KeyList:
             self._draw_all(gui, room)
         else:
             _draw_keys(gui, self.main_keys, room.left, room.top - GAP, 96)
-            row = Row(gui, FRect(room.left, room.bottom - CONTROL, room.w, CONTROL))
+            row = Strip(gui, FRect(room.left, room.bottom - CONTROL, room.w, CONTROL))
             self._shows_all = row.button("All keys", "And what the mouse does", key=keys.ENTER, on=True)
         if gui.pressed(keys.ESCAPE) or gui.pressed(keys.HELP) or gui.clicked(gui.canvas.rect):
             gui.dialog = None

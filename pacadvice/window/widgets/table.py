@@ -5,14 +5,13 @@ from typing import NamedTuple
 
 from pygame import FRect
 
-from pacadvice.drawing import keys
-from pacadvice.drawing import theme
+from pacadvice.drawing import keys, theme
 from pacadvice.drawing.gui import Gui
 
 _LINE = 36
 
 
-class Column(NamedTuple):
+class ListColumn(NamedTuple):
     """A column of a ScrollingTable."""
 
     heading: str
@@ -23,7 +22,7 @@ class Column(NamedTuple):
 class ScrollingTable:
     """Rows of text under headings, with a scroll bar."""
 
-    def __init__(self, columns: Sequence[Column]) -> None:
+    def __init__(self, columns: Sequence[ListColumn]) -> None:
         self._columns = columns
         self._first = 0
 
@@ -55,8 +54,9 @@ class ScrollingTable:
         colour, size = (theme.MUTED if heading or muted else theme.TEXT, theme.SMALL if heading else theme.BODY - 1)
         for index, (column, text) in enumerate(zip(self._columns, texts, strict=False)):
             cell = self.cell(line, index)
-            at = cell.left + column.align * cell.w, cell.centery
-            if gui.canvas.text(text, at, colour, size, align=column.align, room=cell.w) < gui.canvas.measure(
-                text, size
-            ):
-                gui.tip(cell, text)
+            if gui.canvas.measure(text, size) > cell.w:
+                gui.label(text, cell, colour, size)
+            else:
+                gui.canvas.text(
+                    text, (cell.left + column.align * cell.w, cell.centery), colour, size, align=column.align
+                )

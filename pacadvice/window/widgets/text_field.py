@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Any
 import pygame
 from pygame import FRect
 
-from pacadvice.drawing import keys
-from pacadvice.drawing import theme
+from pacadvice.drawing import keys, theme
 from pacadvice.drawing.canvas import Box, box
 from pacadvice.drawing.gui import Gui
 from pacadvice.drawing.pixel_canvas import PixelCanvas

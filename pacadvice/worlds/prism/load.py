@@ -75,7 +75,7 @@ class PrismWorld(ModelWorld):
     def dialect_notices(self, config: PlannerConfig) -> list[str]:
         """PRISM lets a deadlock go on earning its state's reward. For a small model, this gives PRISM's answer too."""
         from pacadvice.planning.exact.region import explore
-        from pacadvice.planning.exact.solution import Solution, SolverOptions
+        from pacadvice.planning.exact.solution import OptimalPolicy, SolverOptions
 
         mdp = self.objective
         if not mdp.deadlocks_matter:
@@ -83,7 +83,7 @@ class PrismWorld(ModelWorld):
         answer = "may give another answer"
         as_in_prism = PrismMDP(mdp.program, mdp.query, mdp.rewards, deadlocks_earn=True)
         region = explore(as_in_prism.choices, self.starts[0][1], QUICK_STATES)
-        solution = Solution(region.mdp, SolverOptions(config.discount))
+        solution = OptimalPolicy(region.mdp, SolverOptions(config.discount))
         if region.complete and solution.can_count(self.steps):
             value = solution.bounds(0, self.steps).value
             answer = answer if value is None else f"gives {self.sign * value + 0.0:.6g}"

@@ -2,16 +2,15 @@
 
 from pygame import FRect
 
+from pacadvice.drawing import keys, theme
+from pacadvice.drawing.gui import Gui, Strip
+from pacadvice.drawing.icons import icon
+from pacadvice.drawing.theme import CONTROL, GAP
 from pacadvice.solver.temporal import MAX_LENGTH, FormulaError
+from pacadvice.views.view import Caption
 from pacadvice.window.inspector.modes.mode import InspectorMode
 from pacadvice.window.inspector.state import InspectorState
-from pacadvice.window.panels.caption import Caption
-from pacadvice.drawing import keys
-from pacadvice.drawing import theme
-from pacadvice.drawing.gui import Gui, Row
-from pacadvice.drawing.icons import icon
 from pacadvice.window.widgets.text_field import TextField
-from pacadvice.drawing.theme import CONTROL, GAP
 
 _OPERATORS = "Operators: ! & | -> <-> X WX F G U R W, and bounds as in F<=5."
 _TYPING_PAUSE = 0.25
@@ -49,10 +48,10 @@ class AdviceMode(InspectorMode):
         if gui.pressed(keys.ENTER):
             gui.defer(self._confirm)
 
-        row = Row(gui, FRect(room.left, room.top + 32 + GAP, room.w, CONTROL))
+        row = Strip(gui, FRect(room.left, room.top + 32 + GAP, room.w, CONTROL))
         for name, formula in self.inspector.world.example_advice().items():
             if gui.button_width(name) > row.rest.w:
-                row = Row(gui, FRect(room.left, row.rest.bottom + GAP / 2, room.w, CONTROL))
+                row = Strip(gui, FRect(room.left, row.rest.bottom + GAP / 2, room.w, CONTROL))
             if row.rest.bottom <= room.bottom and row.button(name, formula, on=formula == self._field.text):
                 gui.defer(self._use_example, formula)
         below = FRect(room.left, row.rest.bottom + GAP, room.w, room.bottom - row.rest.bottom - GAP)

@@ -8,26 +8,26 @@ from typing import Any
 
 from pygame import FRect
 
-from pacadvice.views import wording
-from pacadvice.views.choice import Part, ViewChoice
-from pacadvice.window.app import jobs
+from pacadvice.drawing import keys, theme
 from pacadvice.drawing.board.geometry import extent
+from pacadvice.drawing.gui import Gui, Strip
 from pacadvice.drawing.regions import MOVES_SIZE, ScreenRegions, cut
+from pacadvice.drawing.theme import CONTROL, GAP
+from pacadvice.views import comparison
+from pacadvice.views.choice import Part, ViewChoice
+from pacadvice.views.comparison import SEEDS, side_title, usual_opposite
+from pacadvice.views.view import Caption
+from pacadvice.window.app import jobs
+from pacadvice.window.inspector.clock import PhaseClock
 from pacadvice.window.inspector.modes.mode import InspectorMode
 from pacadvice.window.inspector.modes.slow_motion import SlowMotionMode
-from pacadvice.window.inspector.clock import PhaseClock
-from pacadvice.window.inspector.side_settings import side_choices, side_title, usual_opposite
+from pacadvice.window.inspector.side_settings import side_choices
 from pacadvice.window.inspector.state import InspectorState
-from pacadvice.window.panels.caption import Caption
 from pacadvice.window.panels.top_bar import draw_picker
-from pacadvice.drawing import keys
-from pacadvice.drawing import theme
 from pacadvice.window.widgets.dialogs import Menu
-from pacadvice.drawing.gui import Gui, Row
-from pacadvice.drawing.theme import CONTROL, GAP
 from pacadvice.worlds.world import AgentConfig
 
-SEEDS = 50
+_HEADING = 40  # over a side, in a figure
 _CLOSE_UP_HEIGHT = 196
 _LEAST_TREE = 150  # in height, for the tree to lie under the board and not beside it
 
@@ -88,7 +88,7 @@ class CompareMode(InspectorMode):
     def draw(self, gui: Gui, regions: ScreenRegions) -> None:
         right = FRect(regions.board)
         for index, column in enumerate((cut(right, "left", (right.w - GAP) / 2, GAP), right)):
-            self._draw_heading(gui, Row(gui, cut(column, "top", CONTROL, GAP / 2), GAP), index)
+            self._draw_heading(gui, Strip(gui, cut(column, "top", CONTROL, GAP / 2), GAP), index)
             self._draw_column(gui, column, self.sides[index])
         if self.clock:
             self.clock.draw(gui, regions.transport)
@@ -98,14 +98,15 @@ class CompareMode(InspectorMode):
     def view_choice(self) -> ViewChoice:
         return replace(self.sides[0].view_choice(), compare=self._states[1].settings)
 
-    def part_size(self, part: Part) -> tuple[float, float]:
-        width, height = self.sides[0].part_size(part)
-        return 2 * width + GAP, height + CONTROL
+    def part_size(self, part: Part, scale: float, width: float | None = None) -> tuple[float, float]:
+        sizes = [side.part_size(part, scale, width and (width - GAP) / 2) for side in self.sides]
+        return 2 * sizes[0][0] + GAP, max(height for _, height in sizes) + _HEADING
 
     def draw_part(self, gui: Gui, part: Part, rect: FRect) -> None:
         for index, column in enumerate((cut(rect, "left", (rect.w - GAP) / 2, GAP), rect)):
-            heading = cut(column, "top", CONTROL)
-            gui.canvas.text(self.heading(index), heading.center, bold=True, align=0.5, room=heading.w)
+            gui.label(
+                self.heading(index), cut(column, "top", _HEADING).inflate(-GAP, 0), theme.TEXT, theme.BODY, bold=True
+            )
             self.sides[index].draw_part(gui, part, column)
 
     def heading(self, index: int) -> str:
@@ -114,7 +115,7 @@ class CompareMode(InspectorMode):
     def _title(self, index: int) -> str:
         return side_title(self.inspector.world, self._states[index].settings, self._states[1 - index].settings)
 
-    def _draw_heading(self, gui: Gui, row: Row, index: int) -> None:
+    def _draw_heading(self, gui: Gui, row: Strip, index: int) -> None:
         state, title = self._states[index], self._title(index)
         place = row.take(min(gui.button_width(title) + 10, 0.5 * row.rest.w))
         is_keyed = gui.pressed(keys.SIDES[index])
@@ -124,10 +125,8 @@ class CompareMode(InspectorMode):
         ):
             choose: Callable[[AgentConfig], None] = partial(self._pick, index)
             gui.dialog = Menu(place, side_choices(gui, state, choose))
-        text = self._counts_text(index)
-        size = theme.BODY if gui.canvas.measure(text) <= row.rest.w else theme.SMALL
-        gui.canvas.text(text, row.rest.midleft, size=size, room=row.rest.w)
-        gui.tip(row.rest, "How often this side chooses each move, as one seed can mislead.\n" + text)
+        gui.label(self._counts_text(index), row.rest, theme.TEXT, theme.BODY)
+        gui.tip(row.rest, "How often this side chooses each move, as one seed can mislead.")
 
     def _pick(self, index: int, settings: AgentConfig) -> None:
         self._picked = settings if index else self._states[1].settings
@@ -139,13 +138,11 @@ class CompareMode(InspectorMode):
             return f"{SEEDS} seeds will be tried once the search is compiled."
         if not self.counts:
             return f"Pause to count over {SEEDS} seeds." if self.inspector.playing else f"Trying {SEEDS} seeds…"
-        counts = self.counts[index]
-        listed = ", ".join(f"{self.inspector.world.move_name(move)} {times}" for move, times in counts.most_common())
-        return f"Over {wording.count(counts.total(), 'seed')}: {listed}"
+        return comparison.counts_text(self.inspector.world, self.counts[index])
 
     def _draw_column(self, gui: Gui, column: FRect, side: InspectorMode) -> None:
         if isinstance(side, SlowMotionMode):
-            side.draw_panel(gui, cut(column, "bottom", _CLOSE_UP_HEIGHT, GAP))
+            side.draw_close_up(gui, cut(column, "bottom", _CLOSE_UP_HEIGHT, GAP))
         else:
             side.draw_moves(gui, cut(column, "bottom", min(MOVES_SIZE[1], max(120, column.h // 3)), GAP))
         side.draw_side(gui, self._cut_tree(column))
@@ -167,20 +164,7 @@ class CompareMode(InspectorMode):
             return self.sides[bool(left)].caption()
         if self.clock and self.clock.now:
             return self._slow_motion_caption(self.clock)
-        return Caption(self.verdict())
-
-    def verdict(self) -> str:
-        """Says how the two finished searches differ."""
-        left, right = (state.record.decision for state in self._states if state.record)
-        ours, theirs = map(self.inspector.world.move_name, (left.move, right.move))
-        text = f"On this seed both choose {ours}."
-        if ours != theirs:
-            text = f"On this seed the first chooses {ours}, and the second {theirs}."
-        for place, one, other in (("second", right, left), ("first", left, right)):
-            if wasted := sum(one.visits.get(move, 0) for move in other.verdict.pruned):
-                share = f"{wasted:,} of {one.iterations:,} iterations"
-                return f"{text} The {place} spends {share} on moves that the other forbids."
-        return text
+        return Caption(comparison.verdict(left, right))
 
     def _slow_motion_caption(self, clock: PhaseClock) -> Caption:
         waiting = [isinstance(side, SlowMotionMode) and side.is_waiting for side in self.sides]

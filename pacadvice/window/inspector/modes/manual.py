@@ -2,17 +2,18 @@
 
 from pygame import FRect
 
+from pacadvice.drawing import keys
+from pacadvice.drawing.gui import Gui, Strip
 from pacadvice.game.game import AnyGame
+from pacadvice.views import game as game_views
 from pacadvice.views import wording
-from pacadvice.window.app import jobs
+from pacadvice.views.blocks import Panel
 from pacadvice.views.snapshot import SearchSnapshot
+from pacadvice.views.view import Caption
+from pacadvice.window.app import jobs
 from pacadvice.window.inspector.modes.mode import InspectorMode
 from pacadvice.window.inspector.state import InspectorState
-from pacadvice.window.panels.caption import Caption
 from pacadvice.window.panels.moves import move_buttons
-from pacadvice.drawing import keys
-from pacadvice.drawing import theme
-from pacadvice.drawing.gui import Gui, Row
 
 
 class ManualMode(InspectorMode):
@@ -49,32 +50,23 @@ class ManualMode(InspectorMode):
             text += f" With the same luck the agent got {result.score:g} in {steps}."
         return Caption(text)
 
-    def draw_moves(self, gui: Gui, rect: FRect) -> None:
-        if self.hints:
-            super().draw_moves(gui, rect)
-        else:
-            world = self.inspector.world
-            gui.paragraph(world.description, gui.panel(rect, world.name.upper()), theme.TEXT, theme.BODY)
+    def moves_panel(self) -> Panel:
+        world = self.inspector.world
+        return super().moves_panel() if self.hints else Panel.saying(world.name, world.description, "plain")
 
-    def draw_side(self, gui: Gui, rect: FRect) -> None:
-        if self.hints:
-            super().draw_side(gui, rect)
-            return
-        room, inspector, lines = gui.panel(rect, "YOUR STEPS"), self.inspector, []
-        for step in range(max(1, inspector.step + 1 - int(room.h // 18)), inspector.step + 1):
-            before, after = inspector.game.positions[step - 1 : step + 1]
-            lines.append(f"{step}.  {inspector.world.describe_step(after.last_move, before.state, after.state)}")
-        gui.paragraph("\n".join(lines) or "None yet.", room)
+    def own_panel(self) -> Panel | None:
+        return (
+            None if self.hints else game_views.steps_panel(self.inspector.world, self.inspector.board_state().history)
+        )
 
     def draw_transport(self, gui: Gui, rect: FRect) -> None:
-        inspector, row = self.inspector, Row(gui, rect)
+        inspector, row = self.inspector, Strip(gui, rect)
         if row.button("Hints", "Show the agent's search", key=keys.HINTS, on=self.hints, right=True):
             gui.defer(self._toggle_hints)
         if row.button("A step back", key=keys.BACK, enabled=inspector.step > 0, right=True):
             gui.defer(inspector.seek, inspector.step - 1)
         position = inspector.game.positions[inspector.step + 1 if inspector.glide else inspector.step]
-        if move := move_buttons(gui, row, inspector.world, position.moves, "Go"):
-            gui.defer(inspector.play_by_hand, move)
+        move_buttons(gui, row, inspector.world, position.moves, "Go", inspector.play_by_hand)
 
     def _toggle_hints(self) -> None:
         self.hints = not self.hints

@@ -1,29 +1,33 @@
 """The inspector's ordinary view, and the base class of its other modes."""
 
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from pygame import FRect, Vector2
+from pygame import FRect
 
+from pacadvice.drawing import keys
+from pacadvice.drawing.gui import Gui, Strip
+from pacadvice.drawing.panel import draw_panel, panel_size
+from pacadvice.drawing.regions import ScreenRegions, cut
+from pacadvice.drawing.theme import CONTROL, GAP
+from pacadvice.drawing.tree import TreePanel
 from pacadvice.search.strategy import Strategy
+from pacadvice.views import decision
+from pacadvice.views.blocks import Panel
+from pacadvice.views.board import BoardState, Overlay, down_the_tree
 from pacadvice.views.choice import FINISHED_SEARCH, Part, ViewChoice
 from pacadvice.views.snapshot import DecisionRecord, SearchSnapshot
-from pacadvice.drawing.board.overlay import Overlay
-from pacadvice.drawing.regions import ScreenRegions
-from pacadvice.drawing.board.painter import BoardState
+from pacadvice.views.tree import TreeItem, describe
+from pacadvice.views.view import Caption, TreeState
+from pacadvice.window.app.worker import WARMING_UP, Job
 from pacadvice.window.inspector.state import InspectorState
-from pacadvice.window.panels import caption
-from pacadvice.window.panels.caption import Caption
-from pacadvice.window.panels.moves import draw_moves
 from pacadvice.window.panels.playback import Timeline, draw_timeline, speed_slider
-from pacadvice.drawing.tree import TreePanel, describe
-from pacadvice.drawing.tree_image import TreeItem
-from pacadvice.drawing import keys
-from pacadvice.drawing.gui import Gui, Row
 from pacadvice.worlds.world import AgentConfig
 
+WARMING = "Getting the search ready…"
+
+_ESTIMATE = "A learned estimate of the chance to win, with good play from here. The odds of survival are exact."
 _HOLD_SECONDS = 0.15  # for which the last decision stays in the panels while the next is awaited
 _LIVE_SPAN = 60  # the least number of steps across the timeline of an unfinished game
 
@@ -34,6 +38,19 @@ class WhyNot(NamedTuple):
     record: DecisionRecord
     move: str
     strategy: Strategy | None = None  # where it is not that of the decision's own shield
+
+
+def _job_caption(job: Job[Any], iterations: int) -> Caption:
+    if job.error:
+        return Caption(job.error, banner=True)
+    if job.progress == WARMING_UP:
+        return Caption(WARMING)
+    return Caption(f"Thinking: {job.progress or 0:,} of {iterations:,} iterations done.")
+
+
+def footer(gui: Gui, rect: FRect) -> Strip:
+    """Takes a strip for a mode's own buttons off the bottom of its panel."""
+    return Strip(gui, cut(rect, "bottom", CONTROL, GAP / 2), GAP)
 
 
 class InspectorMode:
@@ -84,25 +101,42 @@ class InspectorMode:
         """Returns what opens this view again, as far as that can be said."""
         return FINISHED_SEARCH
 
-    def part_size(self, part: Part) -> tuple[float, float]:
-        """Returns the size that suits a part when it is drawn by itself."""
+    def part_size(self, part: Part, scale: float, width: float | None = None) -> tuple[float, float]:
+        """Returns the size in which all of a part is in view when it is drawn by itself."""
         if part == "board":
-            return self.inspector.painter.whole_size(self.inspector.position.state)
-        if part == "moves":
-            moves = len(self.shown.decision.verdict.legal) if self.shown else 0
-            return 440, 76 + 28 * min(max(4, moves), 12)
-        return (720, 360) if part == "tree" else (560, 260)
+            return self.inspector.painter.whole_size(self.board_state())
+        if panel := self.panel_of(part):
+            return panel_size(panel, width or (440 if part == "moves" else 560), scale)
+        return width or 720, 360
+
+    def panel_of(self, part: Part) -> Panel | None:
+        return self.moves_panel() if part == "moves" else self.own_panel() if part == "panel" else None
 
     def draw_part(self, gui: Gui, part: Part, rect: FRect) -> None:
-        """Draws one part by itself, for a figure or a page."""
-        if part == "tree":
-            InspectorMode.draw_side(self, gui, rect)
+        """Draws one part by itself, for a figure."""
+        if part == "board":
+            self.draw_board(gui, rect)
+        elif panel := self.panel_of(part):
+            draw_panel(gui, rect, panel)
+        elif part == "tree":
+            self.draw_tree(gui, rect)
         else:
-            {"board": self.draw_board, "moves": self.draw_moves, "panel": self.draw_panel}[part](gui, rect)
+            self.draw_side(gui, rect)
 
-    def draw_panel(self, gui: Gui, rect: FRect) -> None:
-        """Draws the panel that is this mode's own."""
-        self.draw_side(gui, rect)
+    def moves_panel(self) -> Panel:
+        inspector = self.inspector
+        played = inspector.played if self.shown == inspector.record else None
+        title = inspector.agent_title if inspector.session.is_own_agents else "Moves"
+        title = decision.LAST_DECISION if inspector.position.over else title
+        return decision.moves_panel(self.snapshot(), title, inspector.focus, played, inspector.shows_chances)
+
+    def own_panel(self) -> Panel | None:
+        """Returns what this mode shows in place of the tree, if that is a view's panel."""
+        return None
+
+    def tree_state(self) -> TreeState | None:
+        snapshot = self.snapshot()
+        return TreeState(snapshot, self.inspector.focus) if snapshot else None
 
     def snapshot(self) -> SearchSnapshot | None:
         return SearchSnapshot.at(self.shown) if self.shown else None
@@ -115,12 +149,11 @@ class InspectorMode:
         inspector, snapshot = self.inspector, self.snapshot()
         node = self._previewed_node(snapshot) if snapshot else 0
         if inspector.position.over and not node:
-            more = " The panels keep the last decision." if snapshot else ""
-            return Caption(inspector.world.describe_end(inspector.position) + more)
+            return decision.end_caption(inspector.world.describe_end(inspector.position), has_panels=bool(snapshot))
         if inspector.cancelled:
             return Caption("The search was cancelled. Space goes on.")
         if snapshot is None:
-            return caption.of_job(inspector.job, inspector.settings.iterations) if inspector.job else Caption("")
+            return _job_caption(inspector.job, inspector.settings.iterations) if inspector.job else Caption("")
         record = snapshot.record
         if node:
             actions = (str(record.trace.nodes[n].action) for n in record.trace.path(node)[1:])
@@ -130,18 +163,18 @@ class InspectorMode:
         if inspector.focus:
             name = inspector.world.move_name(inspector.focus)
             return Caption(f"Only the futures after {name}. The wheel steps along its best line.")
-        if record == inspector.record and inspector.departs_from_the_replay:
-            return caption.of_departure(record, inspector.played)
+        if record == inspector.record and inspector.played and inspector.departs_from_the_replay:
+            return decision.departure_caption(record, inspector.played)
         if inspector.is_introducing and record.text.forbids_capture:
-            return Caption(caption.WHAT_ADVICE_IS)
-        return caption.of_decision(record)
+            return Caption(decision.WHAT_ADVICE_IS)
+        return decision.caption(record)
 
     def board_state(self) -> BoardState:
         inspector, snapshot = self.inspector, self.snapshot()
         game, overlay = inspector.board_state(), self.overlay(snapshot)
         if snapshot and (node := self._previewed_node(snapshot)):
             path = snapshot.record.trace.path(node)
-            return replace(self.down_the_tree(snapshot, path), layers=overlay, signs=overlay, node=node)
+            return replace(down_the_tree(snapshot, game.history, path), layers=overlay, signs=overlay, node=node)
         if snapshot is None or inspector.position.over:
             return game
         if snapshot.record != inspector.record:  # the next decision is awaited
@@ -153,43 +186,38 @@ class InspectorMode:
         played = None if inspector.has_edits else inspector.played
         return replace(game, layers=overlay, signs=overlay, played=played, callouts=at_rest, clickable=True)
 
-    def down_the_tree(self, snapshot: SearchSnapshot, path: Sequence[int], steps: float = math.inf) -> BoardState:
-        """Returns the board so many steps along a path of the tree."""
-        states, history = snapshot.states(path), self.inspector.board_state().history
-        steps = min(steps, len(states) - 1)
-        history = (*history[: snapshot.record.position.step - history[0].step], snapshot.record.position)
-        return BoardState(states, steps, history, line=states[: round(steps) + 1], faint=states[:1])
-
     def draw_board(self, gui: Gui, room: FRect) -> None:
         shown = replace(self.board_state(), zooms=not self.inspector.focus)
         if move := self.inspector.painter.draw(gui, room, shown):
             gui.defer(self.choose, move)
 
     def draw_moves(self, gui: Gui, rect: FRect) -> None:
-        inspector = self.inspector
-        played = inspector.played if self.shown == inspector.record else None
-        title = inspector.agent_title.upper() if inspector.session.is_own_agents else "MOVES"
-        title = "THE LAST DECISION" if inspector.position.over else title
-        move = draw_moves(
-            gui,
-            rect,
-            self.snapshot(),
-            title=title,
-            focus=inspector.focus,
-            played=played,
-            by_chance=inspector.shows_chances,
-            switch_measure=inspector.switch_measure if gui.has_controls else None,
-        )
-        if move:
-            gui.defer(self.choose, move)
+        inspector, snapshot = self.inspector, self.snapshot()
+        has_chances = snapshot and snapshot.phase is None and snapshot.record.decision.chances
+        self.draw_panel(gui, rect, self.moves_panel(), corner=100 if has_chances else 12)
+        place, tip = FRect(rect.right - 92, rect.top + 5, 84, 24), _ESTIMATE
+        if has_chances and gui.button(place, "To win", tip, on=inspector.shows_chances):
+            gui.defer(inspector.switch_measure)
 
     def draw_side(self, gui: Gui, rect: FRect) -> None:
-        item = self.tree.draw(gui, rect, self.snapshot(), self.inspector.focus, self.mark_tree)
+        if panel := self.own_panel():
+            self.draw_panel(gui, rect, panel)
+        else:
+            self.draw_tree(gui, rect)
+
+    def draw_tree(self, gui: Gui, rect: FRect) -> None:
+        item = self.tree.draw(gui, rect, self.tree_state())
         if item and item.move and item.node == 0:
             gui.defer(self.choose, item.move)
 
-    def mark_tree(self, gui: Gui, places: dict[TreeItem, Vector2]) -> None:
-        """A mode may draw on the tree."""
+    def draw_panel(self, gui: Gui, rect: FRect, panel: Panel, corner: float = 44) -> None:
+        if picked := draw_panel(gui, rect, panel, corner=corner):
+            gui.defer(self.follow, picked)
+
+    def follow(self, choice: ViewChoice) -> None:
+        """Responds to a click on a row or a button of a panel."""
+        if move := choice.why_not or choice.focus:
+            self.choose(move)
 
     def timeline(self) -> Timeline:
         inspector, seen = self.inspector, self.inspector.seen
@@ -198,7 +226,7 @@ class InspectorMode:
         return Timeline(inspector.world, inspector.game, seen, span, inspector.session.summaries)
 
     def draw_transport(self, gui: Gui, rect: FRect) -> None:
-        inspector, app, row, timeline = self.inspector, self.inspector.app, Row(gui, rect), self.timeline()
+        inspector, app, row, timeline = self.inspector, self.inspector.app, Strip(gui, rect), self.timeline()
         step = inspector.step
         if row.button(key=keys.FIRST, symbol="first"):
             gui.defer(inspector.seek, 0)

@@ -1,9 +1,9 @@
 """The way that a whole game went, on the board as it was at the start."""
 
 from pacadvice.views import wording
-from pacadvice.drawing.board.painter import BoardState
+from pacadvice.views.board import BoardState
+from pacadvice.views.view import Caption
 from pacadvice.window.inspector.modes.mode import InspectorMode
-from pacadvice.window.panels.caption import Caption
 
 
 class PathMode(InspectorMode):

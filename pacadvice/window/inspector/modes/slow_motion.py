@@ -1,42 +1,31 @@
 """The search played back from its trace, phase by phase."""
 
-import bisect
-import itertools
-import math
 from dataclasses import replace
-from typing import get_args
 
-from pygame import FRect, Vector2
+from pygame import FRect
 
-from pacadvice.views.choice import PhaseName, ViewChoice
-from pacadvice.views.snapshot import DecisionRecord, Phase, SearchSnapshot, phases_of
+from pacadvice.drawing import keys, theme
+from pacadvice.drawing.gui import Gui, Strip
 from pacadvice.drawing.regions import ScreenRegions, cut, with_short_moves
-from pacadvice.drawing.board.painter import BoardState
-from pacadvice.window.inspector.modes.mode import InspectorMode
-from pacadvice.views.phases.back_up import BackUpPanel
-from pacadvice.window.inspector.clock import PHASE_COLOURS, PhaseClock
-from pacadvice.views.phases.expand import draw_expand
-from pacadvice.views.phases.narration import narrate
-from pacadvice.views.phases.select import SelectPanel
-from pacadvice.views.phases.shield import ShieldPanel
-from pacadvice.views.phases.simulate import SimulatePanel
-from pacadvice.window.inspector.state import InspectorState
-from pacadvice.window.panels.caption import Caption
-from pacadvice.drawing.tree_image import TreeItem
-from pacadvice.drawing import keys
-from pacadvice.drawing import theme
-from pacadvice.drawing.gui import Gui
 from pacadvice.drawing.theme import GAP
+from pacadvice.views.blocks import Panel
+from pacadvice.views.board import BoardState
+from pacadvice.views.choice import NO_DETAIL, PhaseDetail, ViewChoice
+from pacadvice.views.phases import shield
+from pacadvice.views.phases.close_up import CloseUp
+from pacadvice.views.snapshot import DecisionRecord, Phase, SearchSnapshot, phases_of
+from pacadvice.views.view import Caption, TreeState
+from pacadvice.window.app import jobs
+from pacadvice.window.inspector.clock import PhaseClock
+from pacadvice.window.inspector.modes.mode import InspectorMode, footer
+from pacadvice.window.inspector.state import InspectorState
 
 _MOVING = 0.7  # the share of a phase in which things move; for the rest they stand, to be looked at
 # How long a phase takes at the slowest speed. Select takes a second for each node, and the others one.
 _SECONDS: dict[Phase | None, float] = {Phase.SHIELD: 2.0, Phase.SIMULATE: 2.5}
 _DETAIL = 440, 196  # the least room for a phase's close-up
 _LEAST_TREE = 130
-
-
-def _has_rollouts(snapshot: SearchSnapshot) -> bool:
-    return snapshot.simulation.accepted + snapshot.simulation.rejected > 0
+_ROLLOUT_STEPS_A_SECOND = 4
 
 
 def _panels(regions: ScreenRegions) -> tuple[FRect | None, FRect, FRect]:
@@ -62,8 +51,9 @@ class SlowMotionMode(InspectorMode):
         self._detailed: tuple[DecisionRecord | None, int] | None = None  # what the panels were made for
         self._was_playing = True
         self.selects_at_root = False  # whether a paused Select shows the root's choice, and not the last one
-        self.select, self.shield, self.simulate = SelectPanel(), ShieldPanel(), SimulatePanel()
-        self._back_up = BackUpPanel()
+        self.detail = NO_DETAIL
+        self.close_up: CloseUp | None = None  # of the phase on show
+        self._rollout_steps, self._rollout_plays = 0.0, True
 
     @property
     def phases(self) -> list[tuple[int, Phase]]:
@@ -93,151 +83,133 @@ class SlowMotionMode(InspectorMode):
         self.follow_clock(gui)
 
     def follow_clock(self, gui: Gui) -> None:
-        """Brings the close-ups to the clock's phase. One that the user works with stops the clock."""
+        """Brings the close-up to the clock's phase."""
         super().update(gui)
-        clock = self.clock
+        clock, snapshot = self.clock, self.snapshot()
         if self._detailed != (self.inspector.record, clock.index) or (clock.playing and not self._was_playing):
-            self._reset_panels()
-        if self.select.pinned is not None or self.shield.is_in_use or self.simulate.picked is not None:
-            clock.playing = False
+            self._detailed = self.inspector.record, clock.index
+            node = 0 if self.selects_at_root and not clock.playing else None
+            self.detail = PhaseDetail(node, shows_formula=self.detail.shows_formula)
+            self._rollout_steps, self._rollout_plays = 0.0, True
         self._was_playing = clock.playing
-        if (snapshot := self.snapshot()) and not self._too_fast:
-            if snapshot.phase == Phase.SHIELD:
-                self.shield.update(snapshot, self.inspector.app, bool(self.inspector.setup.pacman))
-            elif snapshot.phase == Phase.SIMULATE and _has_rollouts(snapshot):
-                share = self._share if clock.playing or self.inspector.frozen else None
-                self.simulate.update(gui, snapshot, self.inspector.app, share)
+        has_phase = snapshot and snapshot.phase is not None
+        self.close_up = (
+            self._completed(gui, CloseUp(snapshot, self.detail, self._share)) if snapshot and has_phase else None
+        )
 
-    def _reset_panels(self) -> None:
-        self._detailed = self.inspector.record, self.clock.index
-        self.select, self.simulate, self._back_up = SelectPanel(), SimulatePanel(), BackUpPanel()
-        self.shield = ShieldPanel(shows_details=self.shield.shows_details)
-        if self.selects_at_root and not self.clock.playing:
-            self.select.pinned = 0
+    def _completed(self, gui: Gui, close_up: CloseUp) -> CloseUp:
+        """Has a worker find what the trace does not keep."""
+        workers, snapshot, record = self.inspector.app.workers, close_up.snapshot, close_up.snapshot.record
+        if self._too_fast:
+            return replace(close_up, missing="Pause, or slow down, to look into this phase.")
+        if close_up.needs_query:
+            path = snapshot.states(snapshot.path)
+            query = workers.now(jobs.qbf_query, record.position, record.memory, record.settings, path)
+            return replace(close_up, query=query.result, missing=query.error or "Putting the question to the solver…")
+        if not close_up.needs_rollouts:
+            return close_up
+        job = workers.now(jobs.rollouts, *record.rerun_arguments, snapshot.iteration, weight=1000)
+        close_up = replace(
+            close_up, rollouts=job.result or (), missing=job.error if job.done else "Drawing them again…"
+        )
+        if rollout := close_up.rollout:
+            self._play_rollout(gui, len(rollout.steps))
+        return replace(close_up, steps=self._rollout_steps)
+
+    def _play_rollout(self, gui: Gui, length: int) -> None:
+        """The slow motion sets the pace until the user picks a rollout, or pauses."""
+        if self.detail.rollout is None and (self.clock.playing or self.inspector.frozen):
+            self._rollout_steps = self._share * length
+        elif self._rollout_plays:
+            self._rollout_steps += gui.elapsed * _ROLLOUT_STEPS_A_SECOND
+            gui.again()
+        self._rollout_plays = self._rollout_plays and self._rollout_steps < length
+        self._rollout_steps = max(0, min(length, self._rollout_steps))
+
+    def follow(self, choice: ViewChoice) -> None:
+        """Working with a close-up stops the clock."""
+        if choice.iteration is None:
+            super().follow(choice)
+            return
+        self.detail, self.clock.playing = choice.detail, False
+        self._rollout_steps, self._rollout_plays = 0.0, True
+
+    def _seek_in_rollout(self, steps: float, plays: bool) -> None:
+        self.detail, self.clock.playing = PhaseDetail(rollout=self.detail.rollout or 0), False
+        self._rollout_steps, self._rollout_plays = steps, plays
 
     @property
     def _too_fast(self) -> bool:
         return self.clock.playing and self.clock.speed > 3
 
     def snapshot(self) -> SearchSnapshot | None:
-        record, now = self.inspector.record, self.clock.now
-        if record is None:
-            return None
-        if now is None or now > self.phases[-1]:
-            return SearchSnapshot.at(record)
-        return SearchSnapshot.at(record, *self.phases[bisect.bisect(self.phases, now) - 1])
+        record = self.inspector.record
+        return SearchSnapshot.reaching(record, self.clock.now) if record else None
 
     def view_choice(self) -> ViewChoice:
-        snapshot = self.snapshot()
-        if snapshot is None or snapshot.phase is None:
-            return super().view_choice()
-        return ViewChoice(snapshot.iteration, get_args(PhaseName)[snapshot.phase])
+        return self.close_up.snapshot.choice() if self.close_up else super().view_choice()
+
+    @property
+    def _unhovered(self) -> CloseUp | None:
+        """The close-up, unless the board shows a node that the mouse points to."""
+        return None if not self.close_up or self.tree.hovered_in(self.close_up.snapshot.record) else self.close_up
 
     def caption(self) -> Caption:
-        snapshot = self.snapshot()
-        if snapshot is None or snapshot.phase is None or self.tree.hovered_in(snapshot.record):
-            return super().caption()
-        return Caption(narrate(snapshot))
+        return self._unhovered.caption if self._unhovered else super().caption()
 
     def board_state(self) -> BoardState:
-        snapshot = self.snapshot()
-        if snapshot is None or snapshot.phase is None or self.tree.hovered_in(snapshot.record):
+        if not (close_up := self._unhovered):
             return super().board_state()
-        overlay, reached = self.overlay(snapshot), self._reached(snapshot)
-        shown = self.down_the_tree(snapshot, snapshot.path, reached)
-        if snapshot.phase == Phase.SIMULATE:
-            return self._with_rollouts(replace(shown, rollouts=[kept.path for kept in snapshot.simulation.rollouts]))
-        if snapshot.phase == Phase.BACK_UP and not snapshot.record.trace.revisions:
-            trace, value = snapshot.record.trace, snapshot.simulation.value
-            for node in reversed(snapshot.path[math.ceil(reached) + 1 :]):
-                value = trace.nodes[node].reward + trace.discount * value
-            shown = replace(shown, tag=(snapshot.record.world.format_value(value), theme.CHOSEN))
-        counterexample = self.shield.trail(snapshot) if snapshot.phase == Phase.SHIELD else ()
-        return replace(
-            shown,
-            layers=None if counterexample else overlay,
-            trail=counterexample,
-            signs=overlay if reached == int(reached) else None,
-            node=snapshot.path[int(reached)],
-            cross_scale=0.4 + 0.6 * self._share if snapshot.phase == Phase.SHIELD else 1.0,
-        )
+        return close_up.board(self.inspector.board_state().history, self.overlay(close_up.snapshot))
 
-    def _reached(self, snapshot: SearchSnapshot) -> float:
-        """Returns how many steps down the iteration's path things are happening."""
-        last = len(snapshot.path) - 1
-        if snapshot.phase == Phase.SELECT and self.select.pinned is not None:
-            return min(last, self.select.pinned)
-        travelled = {
-            Phase.SELECT: last * self._share,
-            Phase.EXPAND: last - 1 + self._share,
-            Phase.BACK_UP: last * (1 - self._share),
-        }
-        return last if snapshot.phase is None else travelled.get(snapshot.phase, last)
+    def tree_state(self) -> TreeState | None:
+        return self.close_up.tree._replace(focus=self.inspector.focus) if self.close_up else super().tree_state()
 
-    def _with_rollouts(self, shown: BoardState) -> BoardState:
-        if not (rollout := self.simulate.shown):
-            return shown
-        states, steps = [shown.states[-1], *(state for state, _ in rollout.steps)], self.simulate.steps
-        done = rollout.steps[: int(steps)]
-        failed = rollout.value is None and len(done) == len(rollout.steps)
-        tag = ("rejected", theme.PRUNED) if failed else (f"{sum(reward for _, reward in done):+g}", theme.ROLLOUT)
-        return replace(
-            shown,
-            states=states,
-            steps=steps,
-            trail=states[: round(steps) + 1],
-            trail_colour=theme.ROLLOUT,
-            tag=tag,
-        )
+    def own_panel(self) -> Panel:
+        """A search that has no phase on show has its moves there."""
+        return self.close_up.panel if self.close_up else self.moves_panel()
 
     def arranged(self, regions: ScreenRegions) -> ScreenRegions:
         return with_short_moves(regions, _LEAST_TREE + GAP + _DETAIL[1])
 
     def draw(self, gui: Gui, regions: ScreenRegions) -> None:
-        snapshot = self.snapshot()
-        if snapshot is None or snapshot.phase is None:
+        if not self.close_up:
             super().draw(gui, regions)
             return
         moves, tree, detail = _panels(regions)
-        self.draw_panel(gui, detail)
-        self.draw_side(gui, tree)
+        self.draw_close_up(gui, FRect(detail))
+        self.draw_tree(gui, tree)
         self.draw_board(gui, regions.board)
         if moves:
             self.draw_moves(gui, moves)
         self.draw_transport(gui, regions.transport)
 
-    def draw_panel(self, gui: Gui, rect: FRect) -> None:
-        """A search that has no phase on show has its moves there."""
-        snapshot = self.snapshot()
-        if snapshot is None or snapshot.phase is None:
-            self.draw_moves(gui, rect)
-        elif snapshot.phase == Phase.SELECT:
-            self.select.draw(gui, rect, snapshot, self._reached(snapshot))
-        elif snapshot.phase == Phase.EXPAND:
-            draw_expand(gui, rect, snapshot)
-        elif snapshot.phase == Phase.BACK_UP:
-            self._back_up.draw(gui, rect, snapshot, self._reached(snapshot))
-        elif snapshot.phase == Phase.SIMULATE and not _has_rollouts(snapshot):
-            gui.paragraph(narrate(snapshot), gui.panel(rect, "SIMULATE"), theme.TEXT, theme.BODY)
-        elif self._too_fast:
-            gui.paragraph("Pause, or slow down, to look into this phase.", gui.panel(rect))
-        elif snapshot.phase == Phase.SHIELD:
-            self.shield.draw(gui, rect, snapshot, self.inspector.app)
-        else:
-            self.simulate.draw(gui, rect, snapshot)
+    def draw_side(self, gui: Gui, rect: FRect) -> None:
+        self.draw_tree(gui, rect)
 
-    def mark_tree(self, gui: Gui, places: dict[TreeItem, Vector2]) -> None:
-        """Draws the iteration's path, as far as it has got."""
-        snapshot, items = self.snapshot(), [TreeItem(0)]
-        if snapshot is None or snapshot.phase is None:
-            return
-        for parent, child in itertools.pairwise(snapshot.path):
-            items += [TreeItem(parent, snapshot.record.trace.nodes[child].action), TreeItem(child)]
-        if points := [places[item] for item in itertools.takewhile(places.__contains__, items)]:
-            along = min(2 * self._reached(snapshot), len(points) - 1)
-            tip = points[int(along)].lerp(points[math.ceil(along)], along % 1)
-            gui.canvas.path([*points[: int(along) + 1], tip], theme.TEXT, 3)
-            gui.canvas.disc(tip, 8, PHASE_COLOURS[snapshot.phase], ring=2.5)
+    def draw_close_up(self, gui: Gui, rect: FRect) -> None:
+        close_up = self.close_up
+        if close_up and close_up.rollout:
+            self._draw_rollout_controls(gui, footer(gui, rect), close_up, len(close_up.rollout.steps))
+        elif close_up and close_up.query and close_up.detail.shows_formula:
+            answer = close_up.query.answers[shield.asked_move(close_up.query, close_up.detail)]
+            if footer(gui, rect).button("Save as QDIMACS", "Save this formula, for any other solver"):
+                gui.defer(self.inspector.app.export, "shield", ".qdimacs", answer.qdimacs)
+        self.draw_panel(gui, rect, self.own_panel())
+
+    def _draw_rollout_controls(self, gui: Gui, row: Strip, close_up: CloseUp, length: int) -> None:
+        steps, tip = self._rollout_steps, "Play this rollout; the arrow keys step and pick"
+        if step := gui.step_between(keys.UP, keys.DOWN):
+            picked = ((self.detail.rollout or 0) + step) % len(close_up.rollouts)
+            gui.defer(self.follow, close_up.snapshot.choice(PhaseDetail(rollout=picked)))
+        if row.button(tip=tip, symbol="pause" if self._rollout_plays else "play"):
+            gui.defer(self._seek_in_rollout, steps % max(1, length), not self._rollout_plays)
+        label, share = row.take(84, right=True), min(1, steps / max(1, length))
+        if (dragged := gui.slider("rollout", row.rest, share, "Scrub through it", theme.ROLLOUT)) is not None:
+            gui.defer(self._seek_in_rollout, dragged * length, False)
+        elif step := gui.step_between(keys.LEFT, keys.RIGHT):
+            gui.defer(self._seek_in_rollout, round(steps) + step, False)
+        gui.canvas.text(f"step {int(steps)} of {length}", label.midright, theme.MUTED, theme.SMALL, align=1)
 
     def draw_transport(self, gui: Gui, rect: FRect) -> None:
         self.clock.draw(gui, rect)

@@ -8,6 +8,11 @@ from pygame import FRect
 from pacadvice.agents import settings as limits
 from pacadvice.agents.settings import Settings
 from pacadvice.agents.symbolic.atoms import MAX_HORIZON
+from pacadvice.drawing import theme
+from pacadvice.drawing.board.maze import MazePainter
+from pacadvice.drawing.gui import Gui, Strip
+from pacadvice.drawing.regions import ScreenRegions, with_short_moves
+from pacadvice.drawing.theme import CONTROL
 from pacadvice.files.errors import InputError
 from pacadvice.game.classic import classic_ghost
 from pacadvice.game.game import Position
@@ -17,13 +22,8 @@ from pacadvice.game.maze import MOVES, Cell, Heading
 from pacadvice.game.rules import State
 from pacadvice.views.setup import PacmanSetup
 from pacadvice.window.app.context import EditRequest
-from pacadvice.drawing.board.maze import MazePainter
-from pacadvice.drawing.regions import ScreenRegions, with_short_moves
 from pacadvice.window.inspector.modes.mode import InspectorMode
 from pacadvice.window.inspector.state import InspectorState
-from pacadvice.drawing import theme
-from pacadvice.drawing.gui import Gui, Row
-from pacadvice.drawing.theme import CONTROL
 
 _PACMAN = -1  # among the ghosts' indices
 _AMOUNTS = (1, 3, 10, 30, 100, 300, 1_000, 3_000, 10_000, 30_000, 100_000)
@@ -115,7 +115,7 @@ class WhatIfMode(InspectorMode):
         across = 3 if room.w >= 644 else 2
         for index, (name, value, options) in enumerate(steppers):
             line, column = divmod(index, across)
-            row = Row(gui, FRect(room.left + 220 * column, top + (CONTROL + 4) * line, 204, CONTROL))
+            row = Strip(gui, FRect(room.left + 220 * column, top + (CONTROL + 4) * line, 204, CONTROL))
             gui.canvas.text(name, row.take(76).midleft, size=theme.BODY - 1)
             lower, higher = [v for v in options if v < value], [v for v in options if v > value]
             if row.button(tip=f"Lower the {name}", symbol="minus", enabled=bool(lower)):
@@ -124,7 +124,7 @@ class WhatIfMode(InspectorMode):
                 gui.defer(inspector.edit, settings=settings.changed(**{name: higher[0]}))
             gui.canvas.text(f"{value:,g}", row.rest.center, bold=True, align=0.5)
 
-        row = Row(gui, FRect(room.left, top + (line + 1) * (CONTROL + 4) + 4, room.w, CONTROL))
+        row = Strip(gui, FRect(room.left, top + (line + 1) * (CONTROL + 4) + 4, room.w, CONTROL))
         if row.button("Play on", "The game as it was is kept", on=True, enabled=inspector.has_edits):
             gui.defer(inspector.toggle)
         if row.button("Save as layout", "In the positions form", enabled=not inspector.position.state.outcome):
