@@ -208,11 +208,6 @@ class Page:
         return Markup(list(self._pieces)[index])
 
     @property
-    def longest_caption(self) -> str:
-        """Room is kept for this one, so that nothing below the caption moves."""
-        return max((frame.caption for frame in self.frames.values()), key=len)
-
-    @property
     def letters(self) -> set[tuple[str, bool]]:
         """The letters that the frames need of the font, each with whether it is bold."""
         texts = [*(link.label for link in self.jumps), *self._letters, *self.tallies, self.keys]

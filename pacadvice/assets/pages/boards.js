@@ -96,7 +96,9 @@ class Boards {
     if (!focus) return { isFine: false, isCloseUp: false };
     const { width, height } = pictures[0].viewBox.baseVal;
     const [across, down] = [this.root.clientWidth / width, this.root.clientHeight / height];
-    this.root.classList.toggle("stacked", Math.min(across, down / 2) > Math.min(across / 2, down));
+    const isPair = sides.length > 1;
+    this.root.classList.toggle("stacked", isPair && Math.min(across, down / 2) > Math.min(across / 2, down));
+    if (isPair) pictures.forEach((picture) => picture.setAttribute("preserveAspectRatio", "xMidYMin")); // by its name
     const box = pictures[0].getBoundingClientRect();
     const cell = focus[2] * Math.min(box.width / width, box.height / height);
     const isFine = cell < CLOSE_UP_CELL - 4;

@@ -54,6 +54,7 @@ class Player {
     // A player that is alone has the document's keys and address.
     this.bar = root.classList.contains("alone") ? new AddressBar((address) => this.open(address)) : null;
     root.classList.add("ready");
+    this.keepRoomForCaptions();
     this.listen();
     this.open(this.bar?.address ?? "");
   }
@@ -246,6 +247,16 @@ class Player {
 
   // Drawing.
 
+  /** Every caption lies unseen in the same place, so that nothing below it moves. The longest may not be the tallest. */
+  keepRoomForCaptions() {
+    for (const text of new Set(Object.values(this.data.frames).map((frame) => frame.caption))) {
+      const unseen = document.createElement("p");
+      unseen.className = "unseen";
+      unseen.textContent = text;
+      find(this.root, ".captions").append(unseen);
+    }
+  }
+
   drawBoards() {
     const { isFine, isCloseUp } = this.boards.show(this.frame.sides, this.wantsCloseUp);
     const button = find(this.root, ".close-up");
@@ -282,6 +293,8 @@ class Player {
     const buttons = links.filter((link) => !link.direction).map((link, index, others) => {
       const button = document.createElement("button");
       button.textContent = link.label;
+      const longestWord = Math.max(...link.label.split(" ").map((word) => word.length));
+      button.style.setProperty("--letters", String(Math.max(longestWord, link.label.length / 2))); // for two lines
       button.classList.add(link.kind);
       button.classList.toggle("last", index === others.length - 1 && ["main", "back"].includes(link.kind));
       connect(button, link);
