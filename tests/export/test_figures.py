@@ -1,6 +1,5 @@
 """Figures: the vector back end draws what the pixel one does, as shapes and text."""
 
-import io
 import re
 import shutil
 from pathlib import Path
@@ -50,7 +49,7 @@ def test_an_svg_and_a_pdf_look_like_the_png(frame, run, visit):
         run("render", *FRAMES[frame].split(), "--scale", "2", "--out", f"figure.{kind}")
     png = Image.open("figure.png")
     shot = visit(Path("figure.svg"), (png.width // 2, png.height // 2), scale=2).screenshot()
-    assert mismatch(png, Image.open(io.BytesIO(shot))) < 0.02
+    assert mismatch(png, shot) < 0.02
     assert mismatch(png, pdf_page("figure.pdf").render(2).to_pil()) < 0.02
     assert mismatch(png, png.transpose(Image.Transpose.FLIP_LEFT_RIGHT)) > 0.04  # the measure can fail
 

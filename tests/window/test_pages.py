@@ -15,7 +15,7 @@ from urllib.parse import unquote
 
 import numpy as np
 import pytest
-from PIL import Image
+from selenium.webdriver import Keys
 
 from pacadvice import load_layout
 from pacadvice.agents.settings import settings_for
@@ -28,7 +28,7 @@ from pacadvice.export import results_folder as export
 from pacadvice.records.replay import parse_replay
 from pacadvice.worlds.pacman import PacmanWorld
 from tests.agents.own.classroom import EAST, ranking, write
-from tests.browser import PHONE, fits
+from tests.browser import PHONE, fits, unreadable_text
 
 MARKUP = "<script>document.title = 'ran'</script><img src=//nowhere.invalid>"
 ODD_NAME = "Zoë &amp; O'Neil #1" if sys.platform == "win32" else "Zoë <i>&amp; O'Neil #1"
@@ -161,27 +161,29 @@ def test_each_costly_move_has_its_picture_its_reason_and_a_command_that_opens_it
 @pytest.mark.parametrize("scripts", [False, True])
 def test_chromium_shows_the_pictures_of_a_page_that_was_sent_on(marks, tmp_path, visit, scripts):
     page = visit(Path(shutil.copy(pages(marks)["Reckless Rolf"], tmp_path)), PHONE, scripts=scripts)
-    for board in page.locator(".board").all():
-        pixels = np.asarray(Image.open(io.BytesIO(board.screenshot())).convert("RGB"), int)
+    for index in range(3):
+        page.run("document.querySelectorAll('.board')[arguments[0]].scrollIntoView({block: 'center'})", index)
+        pixels = np.asarray(page.screenshot(page.boxes(".board")[index]), int)
         assert all((np.abs(pixels - colour).sum(axis=2) < 30).any() for colour in (theme.PRUNED, theme.CHOSEN))
-    assert page.locator(".board").count() == 3 and bool(page.locator("button:visible").count()) == scripts
+    assert len(page.boxes(".board")) == 3 and bool(page.boxes("button")) == scripts
 
 
 def test_a_student_steps_through_each_costly_move_in_place(marks, visit):
     page = visit(pages(marks)["Reckless Rolf"], PHONE)
-    before = page.locator(".status").all_text_contents()
-    page.locator(".next").nth(1).tap()
-    after = page.locator(".status").all_text_contents()
-    assert [old == new for old, new in zip(before, after, strict=True)] == [True, False, True] and fits(page)
-    page.keyboard.press("ArrowLeft")
-    assert page.locator(".status").all_text_contents() == before
+    before, second = page.texts(".status"), page.run("return document.querySelectorAll('.player')[1].id")
+    page.tap(f"#{second} .next")
+    after = page.texts(".status")
+    assert [old == new for old, new in zip(before, after, strict=True)] == [True, False, True]
+    assert fits(page) and unreadable_text(page) == []
+    page.press(Keys.LEFT)
+    assert page.texts(".status") == before
 
 
 def test_chromium_runs_no_names(marks, visit):
     for path in (marks / "index.html", pages(marks)[ODD_NAME]):
         page = visit(path)
-        text = page.text_content("body")
-        assert ODD_NAME in text and MARKUP in text and page.title() != "ran" and not page.locator("i, img").count()
+        text = page.text("body")
+        assert ODD_NAME in text and MARKUP in text and page.driver.title != "ran" and not page.boxes("i, img")
 
 
 def test_the_plots_of_a_large_class_name_everybody_without_overlaps_or_warnings(run, monkeypatch):
