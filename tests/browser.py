@@ -97,7 +97,8 @@ def visit(browser, tmp_path):
         return tab
 
     yield visit
-    assert not tab.is_chromium or _problems(browser) == []
+    if tab.is_chromium and (problems := _problems(browser)):
+        pytest.fail(f"requests or errors: {problems}")
 
 
 def _problems(chromium):

@@ -69,7 +69,7 @@ def test_a_refutation_is_skipped_and_the_retry_greys_out_only_the_wrong_move(beg
     page.go_to("puzzle=1")
     play(page, turn, wrong)
     assert page.text(".caption").startswith("That move fails. This is how") and page.text("button.main") == "Skip"
-    page.tap("button.main")
+    page.tap("button.main", times=2)  # the next button comes to lie under the second tap
     assert "the ghosts can catch him" in page.text(".caption") and page.text("button.main") == "Take it back"
     page.press(Keys.ENTER)
     assert page.boxes(".tried") == page.boxes(f".pad [data-direction={wrong}]") and fits(page)
