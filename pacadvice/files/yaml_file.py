@@ -120,8 +120,8 @@ class YamlFile:
 class _RawScalarLoader(yaml.SafeLoader):
     """Leaves values as they were written, where YAML 1.1 would take `no` for false and `010` for eight."""
 
-    def resolve(self, kind: type[yaml.Node], value: str, implicit: tuple[bool, bool]) -> str:
-        tag: str = super().resolve(kind, value, implicit)  # type: ignore[no-untyped-call]
+    def resolve(self, kind: Any, value: Any, implicit: Any) -> str:
+        tag: str = super().resolve(kind, value, implicit)
         return tag if kind is not yaml.ScalarNode or tag.endswith((":null", ":merge")) else self.DEFAULT_SCALAR_TAG
 
     def construct_raw_scalar(self, node: yaml.ScalarNode) -> RawScalar:
