@@ -134,8 +134,9 @@ def agents_in(path: Path) -> list[str]:
 
 
 def defines(path: Path, name: str) -> bool:
-    """Whether a file has a class or a function of this name. It need not be valid Python."""
-    return name in definitions_in(path)
+    """Whether a file has a class, a function or a variable of this name. It need not be valid Python."""
+    assigned = re.findall(r"(?m)(?:^|\r)(\w+) *(?::[^=\r\n]+)?=(?!=)", _text(path))
+    return name in definitions_in(path) or name in assigned
 
 
 def definitions_in(path: Path) -> list[str]:
@@ -147,7 +148,11 @@ def classes_in(path: Path) -> list[str]:
 
 
 def _names_after(keywords: str, path: Path) -> list[str]:
-    return re.findall(rf"(?m)(?:^|\r)(?:{keywords}) +(\w+)", _read(path).decode("utf-8-sig", "replace"))
+    return re.findall(rf"(?m)(?:^|\r)(?:{keywords}) +(\w+)", _text(path))
+
+
+def _text(path: Path) -> str:
+    return _read(path).decode("utf-8-sig", "replace")
 
 
 def program_digest(program: str) -> str:

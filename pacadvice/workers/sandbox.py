@@ -1,7 +1,7 @@
 """Confines the calling process for good, on Linux: its files by Landlock, and its system calls by seccomp.
 
 Landlock alone would leave UDP, signals and files' permissions open on the kernels that are in common use. So only the
-system calls listed here are allowed. None of them opens a socket, starts a process or reaches another one.
+system calls listed here are allowed. None of them opens a connection, starts a process or reaches another one.
 """
 
 import errno
@@ -13,8 +13,8 @@ from pathlib import Path
 
 MEMORY_BYTES = 4 * 10**9  # of address space
 FILE_BYTES = 100 * 10**6
+OPEN_FILES = 256
 
-_OPEN_FILES = 256
 _LEAST_LANDLOCK = 3  # the version of Linux 6.2, before which a file that may only be read could be truncated
 
 _SYSTEM_FILES = (
@@ -36,14 +36,15 @@ _ALLOWED_CALLS = """
     brk mmap munmap mremap mprotect madvise msync mbind get_mempolicy membarrier
     futex set_robust_list set_tid_address rseq sched_yield sched_getaffinity getcpu exit exit_group restart_syscall
     rt_sigaction rt_sigprocmask rt_sigreturn rt_sigpending rt_sigtimedwait sigaltstack alarm setitimer getitimer pause
-    poll ppoll select pselect6 epoll_create1 epoll_ctl epoll_wait epoll_pwait eventfd2
+    poll ppoll select pselect6 epoll_create1 epoll_ctl epoll_wait epoll_pwait eventfd2 getsockname sendto recvfrom
     nanosleep clock_nanosleep clock_gettime clock_getres gettimeofday time times getrusage getrandom
     getpid gettid getppid getpgrp getuid geteuid getgid getegid getgroups getrlimit uname sysinfo wait4
 """
 # Copying a file calls these, and Landlock cannot keep them to some files. They report success, and do nothing.
 _IGNORED_CALLS = "chmod fchmod fchmodat utimensat setxattr lsetxattr fsetxattr"
-_REFUSED_CALLS = "socket socketpair fork vfork execve execveat"  # any other is said not to exist
+_REFUSED_CALLS = "socket fork vfork execve execveat"  # any other is said not to exist
 _CLONE_THREAD = 0x10000
+_SOCKET_TYPE = 0xF  # the bits of that argument which are not flags
 _FIRST_OWNER_COMMAND = 8  # of fcntl; from F_SETOWN on, its commands can have a signal sent to another process
 
 
@@ -80,7 +81,7 @@ def _limit_resources() -> None:
     limits = {
         resource.RLIMIT_AS: MEMORY_BYTES,
         resource.RLIMIT_FSIZE: FILE_BYTES,
-        resource.RLIMIT_NOFILE: _OPEN_FILES,
+        resource.RLIMIT_NOFILE: OPEN_FILES,
         resource.RLIMIT_CORE: 0,
     }
     for kind, most in limits.items():
@@ -105,6 +106,7 @@ def _limit_files(readable: Iterable[Path], writable: Iterable[Path]) -> None:
 
 def _limit_system_calls() -> None:
     import fcntl
+    import socket
     import termios
 
     from pyseccomp import ALLOW, EQ, ERRNO, LT, MASKED_EQ, NE, Arg, SyscallFilter
@@ -116,6 +118,9 @@ def _limit_system_calls() -> None:
                 rules.add_rule(action, name)
     rules.add_rule(ALLOW, "clone", Arg(0, MASKED_EQ, _CLONE_THREAD, _CLONE_THREAD))
     rules.add_rule(ERRNO(errno.EPERM), "clone", Arg(0, MASKED_EQ, _CLONE_THREAD, 0))
+    # asyncio wakes itself through such a pair. Unlike a pair for datagrams, it can send to no other address.
+    is_stream = Arg(1, MASKED_EQ, _SOCKET_TYPE, socket.SOCK_STREAM)
+    rules.add_rule(ALLOW, "socketpair", Arg(0, EQ, socket.AF_UNIX), is_stream)
     for name in ("kill", "tgkill"):
         rules.add_rule(ALLOW, name, Arg(0, EQ, os.getpid()))
         rules.add_rule(ERRNO(errno.EPERM), name, Arg(0, NE, os.getpid()))

@@ -58,11 +58,12 @@ def test_other_peoples_files_are_out_of_reach(run, tmp_path):
 
 def test_where_a_class_shares_one_folder_each_sees_only_its_own_agent(run):
     write("class/helper.py", "MOVE = 'E'")
-    student("ann", "import helper", "class/s_{}.py")
+    write("class/t_dee.py", "def best(position): return 'E'\nmove: object = best")
+    student("ann", "import helper; assert not os.path.exists('t_dee.py')", "class/s_{}.py")
     student("bob", "open('s_ann.py').read()", "class/s_{}.py")
     student("cy", f"open({str(Path('class/s_ann.py').resolve())!r}).read()", "class/s_{}.py")
     ann, bob, cy = (reason for _, reason in sorted(forfeits(run, pattern="class/s_*.py:move").items()))
-    assert not ann and "FileNotFoundError" in bob and FILES in cy
+    assert not ann and "FileNotFoundError" in bob and "without other solutions" in bob and FILES in cy
 
 
 def test_there_is_no_network(run, tmp_path, monkeypatch):
@@ -77,6 +78,8 @@ def test_there_is_no_network(run, tmp_path, monkeypatch):
         student("tcp", f"socket.create_connection({tcp.getsockname()})")
         student("udp", f"socket.socket(type=socket.SOCK_DGRAM).sendto(b'x', {udp.getsockname()})")
         student("local", "socket.socket(socket.AF_UNIX).connect('../../own.sock')")
+        student("pair", "socket.socketpair(type=socket.SOCK_DGRAM)")
+        student("reuse", "a, b = socket.socketpair(); b.close(); a.connect('../../own.sock')")
         assert all(PROCESSES in reason for reason in forfeits(run).values())
         for server, receive in ((tcp, tcp.accept), (udp, lambda: udp.recv(1)), (local, local.accept)):
             server.setblocking(False)
@@ -91,9 +94,11 @@ def test_no_process_is_started_or_signalled_and_the_environment_is_clean(run, mo
         student("run", "subprocess.run(['true'])")
         student("fork", "os.fork()")
         student("token", "assert not any('secret' in value for value in os.environ.values())")
+        student("variable", "os.environ['GRADEBOOK_TOKEN']")
         found = forfeits(run)
         assert other.poll() is None
         other.kill()
+    assert "environment variables" in found.pop("variable")
     assert found.pop("token") == "" and all(PROCESSES in reason for reason in found.values())
 
 
@@ -101,7 +106,9 @@ def test_the_limits_hold_and_cannot_be_raised(run):
     student("memory", "bytearray(5 * 10**9)")
     student("file", "f = open(os.environ['TMPDIR'] + '/big', 'wb', 0); f.seek(10**8); f.write(b'x')")
     student("raise", "import resource; resource.setrlimit(resource.RLIMIT_AS, (-1, -1))")
+    student("open", "files = [open(__file__) for _ in range(300)]")
     found = forfeits(run)
+    assert "256 files open" in found["open"]
     assert "may use 4 GB" in found["memory"] and "up to 100 MB" in found["file"] and found["raise"]
 
 
@@ -110,6 +117,7 @@ def test_honest_agents_work_as_before(run):
     write("tools/__init__.py", "MOVE = 'E'")
     student("numpy", "import numpy; assert numpy.linalg.inv(numpy.eye(200)).sum() == 200")
     student("course", "import game, tools")
+    student("asyncio", "import asyncio, getpass; asyncio.run(asyncio.to_thread(getpass.getuser))")
     student("thread", "t = threading.Thread(target=print); t.start(); t.join()")
     student("temporary", "import tempfile, shutil; shutil.copy(__file__, tempfile.mkdtemp())")
     student(

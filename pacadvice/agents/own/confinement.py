@@ -5,16 +5,18 @@ import os
 import site
 import socket
 import sys
+import traceback
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 from pacadvice.files.folders import files_in, is_users
 from pacadvice.files.users_code import defines
-from pacadvice.workers.sandbox import FILE_BYTES, MEMORY_BYTES
+from pacadvice.workers.sandbox import FILE_BYTES, MEMORY_BYTES, OPEN_FILES
 
 _PACKAGE = Path(__file__).resolve().parents[2]
 _KEPT_VARIABLES = ("LANG", "LC_ALL", "LC_CTYPE", "LD_LIBRARY_PATH", "PYTHONHOME", "PYTHONUTF8", "TZ")
+_READS = "may read only its own folder and the course's code"
 
 
 class Confinement(NamedTuple):
@@ -27,8 +29,9 @@ class Confinement(NamedTuple):
 
 def clean_environment(temporary: Path) -> dict[str, str]:
     kept = {name: os.environ[name] for name in _KEPT_VARIABLES if name in os.environ}
+    folders = {"HOME": str(temporary), "TMPDIR": str(temporary)}
     # The numerical libraries reserve memory for a thread on each core, which on a large machine would pass the limit.
-    return kept | {"HOME": str(temporary), "TMPDIR": str(temporary), "OMP_NUM_THREADS": "1"}
+    return kept | folders | {"USER": "agent", "LOGNAME": "agent", "OMP_NUM_THREADS": "1"}
 
 
 def libraries(private: list[Path]) -> list[Path]:
@@ -72,11 +75,20 @@ def explanation(error: BaseException) -> str | None:
         return f"in marking, an agent may use {MEMORY_BYTES / 1e9:g} GB of memory"
     if number == errno.EFBIG:
         return f"in marking, an agent may write files of up to {FILE_BYTES / 1e6:g} MB"
+    if number == errno.EMFILE:
+        return f"in marking, an agent may have {OPEN_FILES} files open"
     if number == errno.EACCES and getattr(error, "filename", None):
-        return (
-            "in marking, an agent may read only its own folder and the course's code, and write only in its own folder"
-        )
+        return f"in marking, an agent {_READS}, and write only in its own folder and a temporary one"
+    if number == errno.ENOENT or isinstance(error, ModuleNotFoundError):
+        return f"in marking, an agent {_READS}, without other solutions, and the libraries that the teacher has"
+    if isinstance(error, KeyError) and _is_raised_by_the_environment(error):
+        return "in marking, an agent does not get the teacher's environment variables"
     if number in (errno.EACCES, errno.EPERM, errno.ENOSYS) or isinstance(error, socket.gaierror):
         return "in marking, an agent has no network, and may neither start nor signal another process"
     cause = error.__cause__ or error.__context__
     return explanation(cause) if cause else None
+
+
+def _is_raised_by_the_environment(error: KeyError) -> bool:
+    frames = traceback.walk_tb(error.__traceback__)
+    return any(frame.f_code is type(os.environ).__getitem__.__code__ for frame, _ in frames)
