@@ -91,6 +91,16 @@ def test_the_episodes_of_another_model_are_saved_beside_the_first(run):
     assert saved == {"episode-seed0.json": "lake", "episode2-seed0.json": "lake:1"}
 
 
+def test_a_saved_game_replaces_its_earlier_self_but_no_other_file(run):
+    command = "bench", "pincer", "--games", "1", "--iterations", "2", "--baseline", "none", "--save", "games"
+    run(*command)
+    run(*command)
+    (game,) = Path("games").iterdir()
+    game.write_text("my notes")
+    run(*command)
+    assert game.read_text() == "my notes" and game.with_name(f"2-{game.name}").exists()
+
+
 def test_two_windows_keep_each_others_preferences(home):
     one, other = PreferenceFile(home, pytest.fail), PreferenceFile(home, pytest.fail)
     for file, changes in ((one, {"name": "Ada"}), (other, {"muted": True}), (one, {"toured": True})):

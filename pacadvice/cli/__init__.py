@@ -98,6 +98,8 @@ def _users_mistake(error: Exception) -> str | None:
 
     if isinstance(error, InputError | FormulaError):
         return str(error)
+    if isinstance(error, FileExistsError):  # only the making of a folder raises it
+        return f"{error.filename}: a folder is needed here, and this is a file"
     if isinstance(error, OSError):
         return f"{error.filename2 or error.filename}: {error.strerror}" if error.filename else str(error)
     if hasattr(error, "format_message"):  # a usage error, of click's or of the copy of it inside typer

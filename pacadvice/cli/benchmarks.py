@@ -127,7 +127,8 @@ def bench(
     for index, trial in enumerate(trials):
         first = trial.seeds.start if seed is None else seed
         trials[index] = replace(trial, seeds=range(first, first + (games or len(trial.seeds))))
-    if (feedback or baseline) and not (out and any(trial.settings.program for trial in trials)):
+    shows_baselines = any(name.lower() != "none" for name in baseline or [])
+    if (feedback or shows_baselines) and not (out and any(trial.settings.program for trial in trials)):
         raise InputError("--feedback and --baseline need your own agents and a folder: give --agent and --out DIR")
     if feedback:
         require_pygame_ce()

@@ -13,14 +13,16 @@ from pacadvice.files.users_code import split_name
 _ABSOLUTE_FOLDER = re.compile(r"""(?<![^\s'"(])(?:[A-Za-z]:)?[\\/]+(?:[^\s\\/'"]+[\\/]+)+""")
 _CONTEXT_LINES = 2  # above and below the line of an error
 _LONGEST_LINE = 160
-_MOST_ERRORS = 5
+_LOCATED = re.compile(r"(.+?\.py), line (\d{1,9}): (\w*)")  # the file, the line and the kind of error
+_VALUE = re.compile(r"""-?\d[\d,.]*|'[^']*'|"[^"]*\"""")
 
 
 class AgentError(NamedTuple):
-    """One reason for which an agent forfeited, with the source around the line that it names."""
+    """One fault of an agent, with the source around the line that it names."""
 
-    message: str
+    message: str  # of the first game that had it
     seeds: list[int]
+    is_forfeit: bool  # or it came after the last move, and cost nothing
     line: int
     source: list[tuple[int, str]]
 
@@ -42,19 +44,23 @@ def fault_text(text: str, row: TrialResult) -> str:
     return without_paths(text, row) if row.trial.settings.student_folder else text
 
 
-def commonest_errors(row: TrialResult) -> list[AgentError]:
-    """Returns the few reasons for which an agent forfeited most often."""
-    seeds = defaultdict(list)
+def errors_of(row: TrialResult) -> list[AgentError]:
+    """Returns every fault once, the commonest first. Messages that differ only in their values are one fault."""
+    games = defaultdict(list)
     for record in row.records:
         if message := record.forfeit or record.late_error:
-            seeds[message].append(record.seed)
-    commonest = sorted(seeds, key=lambda message: -len(seeds[message]))[:_MOST_ERRORS]
-    return [AgentError(without_paths(message, row), seeds[message], *_source(message, row)) for message in commonest]
+            place = _LOCATED.match(message)
+            games[bool(record.forfeit), place.groups() if place else _VALUE.sub("", message)].append(record)
+    errors = []
+    for (is_forfeit, _), records in sorted(games.items(), key=lambda fault: -len(fault[1])):
+        message, seeds = records[0].forfeit or records[0].late_error, [record.seed for record in records]
+        errors.append(AgentError(message, seeds, is_forfeit, *_source(message, row)))
+    return errors
 
 
 def _source(message: str, row: TrialResult) -> tuple[int, list[tuple[int, str]]]:
     """Return the line that an error names, and the numbered lines around it, if it is in the agent's own folder."""
-    place, program = re.match(r"(.+?\.py), line (\d{1,9}): ", message), split_name(row.trial.settings.program or "")
+    place, program = _LOCATED.match(message), split_name(row.trial.settings.program or "")
     if place and program and _is_own(Path(place[1]).resolve(), program[0].resolve(), row):
         with suppress(OSError):
             line, lines = int(place[2]), Path(place[1]).read_bytes().splitlines()

@@ -4,12 +4,13 @@ import base64
 import itertools
 import re
 import statistics
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from pacadvice.course.errors import commonest_errors, fault_text, without_paths
+from pacadvice.course.errors import errors_of, fault_text, without_paths
 from pacadvice.course.feedback import CostlyMove, Feedback
 from pacadvice.course.marks import PassMark, with_baselines
 from pacadvice.course.patterns import Occurrence
@@ -19,7 +20,8 @@ from pacadvice.experiments.runner import TrialResult
 from pacadvice.export.results_folder import replay_of
 from pacadvice.export.templates import TEMPLATES, render
 from pacadvice.files.chosen_names import free_path, matching, may_replace, page_with
-from pacadvice.files.writing import write_atomically
+from pacadvice.files.errors import Notice
+from pacadvice.files.writing import unique_stamp, write_atomically
 from pacadvice.game.game import Position
 from pacadvice.game.maze import MOVE_NAMES
 from pacadvice.records.summary import learning_curve, wilson
@@ -52,7 +54,7 @@ def write_pages(
         games = {kind: _games_with(found.patterns.get(kind, [])) for kind in wording.PATTERN_TITLES}
         pages[id(rows[index])] = {"link": f"feedback/{page.name}", "games_with": games}
     if feedback:
-        _remove_other_pages(folder / "feedback", {Path(page["link"]).name for page in pages.values()})
+        _set_other_pages_aside(folder / "feedback", {Path(page["link"]).name for page in pages.values()})
     setups = [
         {"title": title, "lines": with_baselines(group, beside.get(title, [])), "rows": group}
         | {"warning": results.too_few_games(group), "passed": sum(bool(mark.passed(row)) for row in group)}
@@ -106,7 +108,7 @@ def _write_feedback(page: Path, stem: str, row: TrialResult, feedback: Feedback,
         page,
         row=row,
         file=without_paths(row.trial.settings.program or "", row),
-        errors=commonest_errors(row),
+        errors=errors_of(row),
         feedback=feedback,
         patterns=[(wording.pattern_text(kind, found), longest(found)) for kind, found in commonest_first],
         moves=list(itertools.starmap(described, enumerate(feedback.costliest))),
@@ -132,11 +134,18 @@ def _file_stems(labels: Sequence[str]) -> list[str]:
     return [f"{stem}.{n}" if folded.count(stem.casefold()) > 1 else stem for n, stem in enumerate(stems, 1)]
 
 
-def _remove_other_pages(folder: Path, names: set[str]) -> None:
-    """A page from an earlier run would give a student marks that no longer hold."""
-    for page in folder.glob("*-feedback.html"):
-        if page.name not in names and may_replace(page, _IS_FEEDBACK):
-            page.unlink()
+def _set_other_pages_aside(folder: Path, names: set[str]) -> None:
+    """A page from an earlier run would give a student marks that no longer hold, but the teacher may still want it."""
+    others = [
+        page for page in folder.glob("*-feedback.html") if page.name not in names and may_replace(page, _IS_FEEDBACK)
+    ]
+    if others:
+        earlier = folder / f"earlier-{unique_stamp()}"
+        earlier.mkdir()
+        for page in others:
+            page.rename(earlier / page.name)
+        pages = wording.count(len(others), "page")
+        warnings.warn(f"{pages} of an earlier run, for students who are not in this one, went to {earlier}", Notice, 1)
 
 
 def _render(template: str, path: Path, **context: Any) -> None:
@@ -146,6 +155,7 @@ def _render(template: str, path: Path, **context: Any) -> None:
 TEMPLATES.globals |= {
     "label": agent_label,
     "fault_text": fault_text,
+    "without_paths": without_paths,
     "pattern_titles": wording.PATTERN_TITLES,
     "count": wording.count,
     "wilson": wilson,

@@ -1,6 +1,7 @@
 """Writing an experiment's results to a folder: tables, replays and, if matplotlib is installed, plots."""
 
 import importlib.util
+import io
 import json
 import math
 import re
@@ -14,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 from pacadvice.course.marks import PassMark
 from pacadvice.experiments.journal import GameRecord, digest, identity
 from pacadvice.experiments.runner import TrialResult
-from pacadvice.files.chosen_names import matching, page_with, require_ours
+from pacadvice.files.chosen_names import free_path, matching, page_with, require_ours
 from pacadvice.files.tables import printable
 from pacadvice.files.writing import write_atomically
 from pacadvice.records.replay import Replay
@@ -25,6 +26,8 @@ from pacadvice.views.results import agent_label, group_by_setup, paper_result
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+_IS_REPLAY = matching(rb'\{\s*"format": \d+,.*"steps": ')
 
 # Hollow markers do not hide each other.
 _MARKERS = "os^Dv*PX<>p"  # with the ten colours, these eleven give 110 pairs
@@ -62,12 +65,13 @@ def write_files(rows: Sequence[TrialResult], folder: Path, mark: PassMark) -> st
     if not importlib.util.find_spec("matplotlib"):
         return f"the tables are in {folder}; `pip install matplotlib` and run this again for plots"
     if not (ranked_rows := [row for group in group_by_setup(rows).values() for row in results.listed(group)]):
-        for plot in ("win-rates.png", "strength.png"):
-            (folder / plot).unlink(missing_ok=True)  # of an earlier run
+        for name in ("win-rates.png", "strength.png"):
+            (folder / name).unlink(missing_ok=True)  # of an earlier run
         return f"the tables are in {folder}"
     with _any_script():
-        _plot_win_rates(ranked_rows).savefig(folder / "win-rates.png", dpi=150)
-        _plot_wins_against_time(ranked_rows).savefig(folder / "strength.png", dpi=150)
+        for name, plot in (("win-rates.png", _plot_win_rates), ("strength.png", _plot_wins_against_time)):
+            plot(ranked_rows).savefig(picture := io.BytesIO(), format="png", dpi=150)
+            write_atomically(folder / name, picture.getvalue())
     return f"the tables and plots are in {folder}"
 
 
@@ -75,7 +79,7 @@ def save_replays(rows: Sequence[TrialResult], folder: Path) -> None:
     for row in (row for row in rows if not row.trial.fault):
         stem = re.sub(r"\W+", "_", row.trial.settings.name).strip("_") + "-" + digest(identity(row.trial))[:8]
         for record in row.records:
-            replay_of(row, record).save(folder / f"{stem}-seed{record.seed}.json")
+            replay_of(row, record).save(free_path(folder / f"{stem}-seed{record.seed}.json", _IS_REPLAY))
 
 
 def replay_of(row: TrialResult, record: GameRecord) -> Replay:

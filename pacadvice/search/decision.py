@@ -96,7 +96,8 @@ def search_notices(decision: Decision[Any, Any], formula: str, horizon: int) -> 
     yield from untried_move_notices(decision)
     values = decision.values.values()
     if len(values) > 1 and math.isclose(min(values), max(values)):
-        remedy = f"if the goal is over {horizon} steps away, raise `horizon` or give a `terminal_reward`"
+        far = f"if the goal is over {horizon} steps away, and enough steps are left"
+        remedy = f"{far}, raise `horizon` or give a `terminal_reward`"
         yield f"every move has the same value, {max(values):g}, so the choice is arbitrary: {remedy}"
 
 

@@ -1,14 +1,13 @@
 """An experiment's results and its ranking of the agents, as tables, JSON and CSV."""
 
 import itertools
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from typing import Any
 
 from pacadvice.agents.settings import label
 from pacadvice.agents.symbolic.atoms import is_no_contact
-from pacadvice.course.errors import fault_text
+from pacadvice.course.errors import errors_of, fault_text
 from pacadvice.course.marks import NO_PASS_MARK, PassMark, ranking
 from pacadvice.course.submissions import student_number
 from pacadvice.experiments.pairs import LEVEL, PairedComparison, compare, ranked
@@ -104,17 +103,13 @@ def _unranked_lines(group: Sequence[TrialResult]) -> list[str]:
 
 
 def _advice_lines(rows: Sequence[TrialResult]) -> Iterator[str]:
-    """Say how often each agent broke its advice. A class under the default advice gets one line, and not hundreds."""
-    has_class = False
+    """Say how often each agent broke its advice. For a class under the default advice, the losses say that."""
     for row in rows:
         settings = row.trial.settings
-        if settings.student_folder and all(map(is_no_contact, (settings.selection_advice, settings.simulation_advice))):
-            has_class = True
-        elif row.advice_broken is not None:
+        is_default = all(map(is_no_contact, (settings.selection_advice, settings.simulation_advice)))
+        if row.advice_broken is not None and not (settings.student_folder and is_default):
             broken = wording.broken_in(row.advice_broken, len(row.records), "game")
             yield f"{agent_label(row)}: the advice was {broken}."
-    if has_class:
-        yield "A student's agent broke the advice in just the games in which it was caught."
 
 
 def _training(rows: Sequence[TrialResult]) -> Iterator[Table]:
@@ -137,15 +132,15 @@ def _yes_or_no(value: bool | None) -> str:
 
 
 def forfeit_reports(rows: Sequence[TrialResult]) -> Iterator[str]:
-    """Yield a line for each of the first few reasons for which an agent forfeited games."""
+    """Yield a line for each of an agent's commonest reasons to forfeit, and one for all the others."""
     for row in rows:
-        seeds_by_reason = defaultdict(list)
-        for record in row.forfeits:
-            seeds_by_reason[fault_text(record.forfeit, row)].append(record.seed)
-        for reason, seeds in list(seeds_by_reason.items())[:_MAX_FORFEIT_REASONS]:
-            games = wording.count(len(seeds), "game")
-            student = f"{row.trial.settings.name}: " if row.trial.settings.student_folder else ""
-            yield f"{student}{games} forfeited, the first on seed {seeds[0]}: {reason}"
+        errors = [error for error in errors_of(row) if error.is_forfeit]
+        student = f"{row.trial.settings.name}: " if row.trial.settings.student_folder else ""
+        for error in errors[:_MAX_FORFEIT_REASONS]:
+            games, reason = wording.count(len(error.seeds), "game"), fault_text(error.message, row)
+            yield f"{student}{games} forfeited, the first on seed {error.seeds[0]}: {reason}"
+        if others := sum(len(error.seeds) for error in errors[_MAX_FORFEIT_REASONS:]):
+            yield f"{student}{wording.count(others, 'more game')} forfeited for other reasons, which --json gives"
 
 
 def as_json(rows: Sequence[TrialResult], mark: PassMark = NO_PASS_MARK) -> dict[str, Any]:
