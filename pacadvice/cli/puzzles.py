@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from pacadvice.puzzles.finding import Source
     from pacadvice.puzzles.puzzle import Kind, Puzzle
 
+_LONGEST_NAME = 100
 _MOST_PUZZLES, _MOST_ON_A_PAGE, _MOST_ON_A_SHEET, _MOST_NAMES = 1_000, 100, 24, 1_000
 
 
@@ -148,7 +149,11 @@ def _names(path: Path | None) -> list[str]:
 
     if path is None:
         return [""]
-    names = [line.strip() for line in read_text(path).splitlines() if line.strip()]
+    lines = [line.strip() for line in read_text(path).splitlines()]
+    for number, line in enumerate(lines, 1):
+        if len(line) > _LONGEST_NAME:
+            raise InputError.at(str(path), number, f"a name may have {_LONGEST_NAME} characters at most")
+    names = list(filter(None, lines))
     if not 1 <= len(names) <= _MOST_NAMES:
         raise InputError.at(str(path), None, f"expected from 1 to {_MOST_NAMES:,} names, one on each line")
     return names

@@ -25,7 +25,6 @@ _WORDS = 140  # the width of a puzzle's aim, beside its picture
 _CELL = 24  # points, unless the picture would then be too wide or too tall
 _NUMBER = 24  # the height of a puzzle's number
 _MOST_HEIGHT = 520
-_TITLE_LINES = 3  # which hold any name that is allowed
 _HOW = (
     f"{puzzle_view.RULES} A dot at a ghost's shoulder is a pill. "
     "Exactly one first move succeeds: write N, S, E or W, where north is up."
@@ -35,7 +34,7 @@ _HOW = (
 def _page(title: str) -> tuple[Gui, FRect]:
     gui = blank(vector_medium("light"), _A4)
     room = gui.canvas.rect.inflate(-2 * _MARGIN, -2 * _MARGIN)
-    for line in gui.canvas.wrap(title, 0.9 * room.w, theme.LARGE)[:_TITLE_LINES]:
+    for line in gui.canvas.wrap(title, 0.9 * room.w, theme.LARGE):
         gui.canvas.text(line, cut(room, "top", 26).midleft, size=theme.LARGE, bold=True)
     return gui, room
 

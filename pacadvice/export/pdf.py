@@ -98,14 +98,16 @@ def _write(pdf: FPDF, text: Text, at: _Transform) -> None:
             pdf.add_font(file.stem, fname=file)
         pdf.set_font(file.stem, size=text.size * at.scale)
 
-    runs, widths = [], []
+    runs, widths, lacking = [], [], set()
     for script, run in fonts.script_runs(text.text):
         use_font(script)
         known = cast(TTFFont, pdf.current_font).cmap
+        lacking |= {mark for mark in run if ord(mark) not in known}  # the library would leave these out
         runs.append((script, "".join(mark if ord(mark) in known else "?" for mark in run)))
         widths.append(pdf.get_string_width(runs[-1][1]))
-    if runs != fonts.script_runs(text.text):  # the library would leave such letters out
-        warnings.warn(f"the font lacks some letters of {text.text!r}, which are printed as ?", Notice, 1)
+    if lacking:
+        words = " ".join(word for word in text.text.split() if not lacking.isdisjoint(word))
+        warnings.warn(f"the font lacks some letters of {words!r}, which are printed as ?", Notice, 1)
     x, y = at.point(text.x, text.baseline)
     x -= text.align * sum(widths)
     pdf.set_text_color(*text.colour)

@@ -76,9 +76,17 @@ def test_sheets_are_numbered_and_no_letter_vanishes_in_silence(run):
     for number, name in enumerate(["Ann Lee", "Ann Lee", "佐々木", "José", "?????"], 1):
         assert f"{number}.{name}".replace(" ", "") in key.replace(" ", "")
         assert f"Sheet{number}:puzzlesfor{name}".replace(" ", "") in sheets.replace(" ", "")
-    assert "lacks some letters of '5. สมชาย'" in run.said and "々" not in run.said
+    assert run.said.count("lacks some letters") == run.said.count("of 'สมชาย'") == 1 and "々" not in run.said
     words = " ".join(sheets.split())
-    assert "that wins at once" in words and "first move succeeds." in words and words.count("First move:") == 5 * 2
+    assert "that wins at once" in words and "first move succeeds" in words and words.count("First move:") == 5 * 2
+
+
+def test_the_longest_name_is_printed_whole_and_a_longer_one_is_refused(run):
+    Path("names.txt").write_text("W" * 100, encoding="utf-8")
+    run("puzzles", "--count", "1", "--names", "names.txt", "--out", "sheets.pdf")
+    assert all("W" * 100 in "".join(text_of(name).split()) for name in ("sheets.pdf", "sheets-key.pdf"))
+    Path("names.txt").write_text("Ann\n\n" + "W" * 101, encoding="utf-8")
+    assert "line 3: a name may have 100" in run("puzzles", "--names", "names.txt", "--out", "sheets.pdf", status=2)
 
 
 @pytest.mark.parametrize("help_taken", ["hinted", "failed"])
