@@ -43,7 +43,7 @@ class RenderJob:
         return self.step or 0
 
     def figure(self, choice: FigureChoice, size: Size | None) -> Canvas:
-        shell, inspector = self._open(MAX_STEPS if self.view.path or self.review else self.first_step)
+        shell, inspector = self.open(MAX_STEPS if self.view.path or self.review else self.first_step)
         inspector.open(self.view)
         return draw_figure(inspector.screen, choice, size, shell.draw_window)
 
@@ -56,7 +56,7 @@ class RenderJob:
         self, path: Path, steps: int | None, size: Size | None, scale: float, progress: Progress, *, slow_motion: bool
     ) -> None:
         last = self.first_step if slow_motion else self.first_step + (steps or MOST_GIF_STEPS)
-        shell, inspector = self._open(last)
+        shell, inspector = self.open(last)
         frames = slow_motion_frames(inspector) if slow_motion else game_frames(inspector, last)
 
         def draw() -> Canvas:
@@ -90,7 +90,7 @@ class RenderJob:
             raise InputError(f"--step: the game ends at step {replay.game.steps}")
         return InspectRequest(self.setup, replay, self.review, self.step)
 
-    def _open(self, steps: int) -> tuple[Shell, OffScreenInspector]:
+    def open(self, steps: int) -> tuple[Shell, OffScreenInspector]:
         """Opens the game, played for so many steps or to its end."""
         shell = Shell(off_screen_app(), self._request(steps))
         assert isinstance(shell.screen, InspectorScreen)

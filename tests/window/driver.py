@@ -4,7 +4,7 @@ The machine's speed must not decide a test. So time passes only as a test says, 
 until it waits for them. Then they all come in one frame, or piecemeal in a seeded random order. Only `watches` sees
 work as it really proceeds.
 
-Every frame is checked: drawing changes no state, signs belong to the position under them, and no two texts overlap.
+Every frame is checked: drawing changes no state, signs belong to the position under them, and every text can be read.
 """
 
 import itertools
@@ -19,7 +19,6 @@ import pygame
 
 from pacadvice.agents.review import Review
 from pacadvice.agents.settings import preset
-from pacadvice.drawing import theme
 from pacadvice.drawing.board.geometry import BoardGeometry
 from pacadvice.drawing.board.painter import BoardPainter
 from pacadvice.drawing.canvas import Canvas
@@ -33,6 +32,7 @@ from pacadvice.window.inspector.modes.why_not import WhyNotMode
 from pacadvice.window.shell import Shell
 from pacadvice.worlds.pacman import PacmanWorld
 from pacadvice.worlds.property_mdp import model_state
+from tests.window.legibility import lines_written, unreadable
 
 PATIENCE = int(os.environ.get("TEST_PATIENCE", "180"))
 ARROWS = {"N": "up", "S": "down", "E": "right", "W": "left"}
@@ -45,7 +45,7 @@ def setup(maze="small", agent="both", seed=0, ghosts="random", **changes):
 
 
 class User:
-    def __init__(self, display, given, piecemeal):
+    def __init__(self, display, given, piecemeal, lines):
         self.display = display
         self.shell = display.shell
         self.texts = []  # what the last frame wrote, and where
@@ -54,7 +54,8 @@ class User:
         self.let_through = []  # those whose news the next frame may have
         self.partial = {}  # the progress that the next frame gets in place of a job's result
         self.rng = None if piecemeal is None else Random(piecemeal)
-        self.boxes = [[]]  # of the texts: a list for the screen, and one for each thing that lies over it
+        self.lines = lines
+        self.layers = []  # the index of the first line of each thing that lies over the screen
         self.tips = []
 
     @property
@@ -67,11 +68,13 @@ class User:
 
     def frames(self, count=1, elapsed=1 / 60):
         for _ in range(count):
-            earlier, self.texts, self.boxes, self.tips = self.texts, [], [[]], []
+            earlier, self.texts, self.layers, self.tips = self.texts, [], [], []
+            self.lines.clear()
             assert self.display.frame(elapsed)
             self.texts = self.texts if self.sees("Replays") else earlier  # only the board was drawn again
-            for boxes in self.boxes:
-                assert not [(a, b) for a, b in itertools.combinations(boxes, 2) if a[1].colliderect(b[1])]
+            own = self.shell.gui.canvas
+            for first, last in itertools.pairwise([0, *self.layers, None]):
+                assert not unreadable([line for line in self.lines[first:last] if line.canvas is own])
 
     def lets_it_think(self, elapsed=0.05, but_for=()):
         """One frame, with every answer that has been asked for."""
@@ -114,7 +117,8 @@ class User:
             yield
 
     def sees(self, words):
-        return any(words in text for text, _ in self.texts)
+        """The words may run over the end of a line."""
+        return words in " ".join(text for text, _ in self.texts)
 
     def row_of(self, first):
         """What is written on the line that has this text."""
@@ -207,17 +211,12 @@ def window(first, *, cold=False, piecemeal=None):
     write, placed, start, catch_up = Canvas.text, BoardGeometry.placed, BackgroundWorker._start, Job.catch_up
     draw, paint, end, draw_tip, tip, given = Shell.draw, BoardPainter.paint, Gui.end, Gui._draw_tip, Gui.tip, []
 
-    def noted(canvas, text, at, colour=theme.TEXT, size=theme.BODY, *, align=0.0, **options):
-        width = write(canvas, text, at, colour, size, align=align, **options)
+    def noted(canvas, text, at, *style, **options):
         user.texts.append((text, at))
-        if text.strip() and canvas is user.shell.gui.canvas:
-            ink = pygame.FRect(at[0] - align * width, at[1] - 0.4 * size, width, 0.9 * size)
-            visible = pygame.FRect(*(length / canvas.scale for length in canvas.surface.get_clip()))
-            user.boxes[-1].append((text, ink.clip(visible)))
-        return width
+        return write(canvas, text, at, *style, **options)
 
     def on_top(method):
-        return lambda gui: (user.boxes.append([]), method(gui))
+        return lambda gui: (user.layers.append(len(user.lines)), method(gui))
 
     def tipped(gui, rect, text, **options):
         user.tips.append((text, rect))
@@ -257,11 +256,12 @@ def window(first, *, cold=False, piecemeal=None):
         open_display(first, must_be_visible=False) as display,
         mock.patch.object(Job, "catch_up", held_back),
         mock.patch.object(Canvas, "text", noted),
+        lines_written() as lines,
         mock.patch.object(Shell, "draw", drawn),
         mock.patch.object(BoardPainter, "paint", painted),
         mock.patch.multiple(Gui, end=on_top(end), _draw_tip=on_top(draw_tip), tip=tipped),
         mock.patch.object(BoardGeometry, "placed", fitted),
     ):
-        user = User(display, given, piecemeal)
+        user = User(display, given, piecemeal, lines)
         user.frames(1, 0)
         yield user

@@ -163,7 +163,7 @@ def test_typed_advice_changes_the_pruned_moves_and_a_typo_is_shown(paused):
     assert "W" in thought_out(paused).verdict.pruned
     paused.press("return")
     paused.click(paused.board.centre((3, 4)))
-    paused.waits_for("The advice is broken in step 1")
+    paused.waits_for("The advice G (!caught & !reversed) is broken in step 1")
 
 
 def test_from_a_past_step_others_go_on_and_the_game_is_kept(paused):
@@ -231,14 +231,12 @@ def test_a_key_saves_a_screenshot(home):
 
 def test_select_shows_the_sums_by_which_uct_chose(paused):
     paused.press("i", "home", *">" * 20)
-    paused.screen.mode.select.pinned = 0
-    paused.frames(2, 0)
+    paused.click_tip("The choice in step 1")
     statistics = paused.inspector.record.trace.after(20)
     for tally in statistics.tried(0).values():
         bonus = 100 * math.sqrt(math.log(20) / tally.visits)
-        mean = f"{tally.mean:+.1f}"
-        written = [mean, " + 100 × ", f"ln(20) / {tally.visits}", f" = {tally.mean + bonus:+.1f}"]
-        assert paused.row_of(written[-1]) == written
+        assert paused.sees(f"{tally.mean:+.1f} + 100 × sqrt(ln(20) / {tally.visits})")
+        assert paused.sees(f"= {tally.mean + bonus:+.1f}")
 
 
 @pytest.mark.skipif(not shutil.which("depqbf"), reason="depqbf is not installed")
@@ -307,7 +305,7 @@ def test_the_camera_follows_him_until_it_is_dragged():
 
 def test_the_tour_is_offered_once_and_ends_in_a_game(paused):
     paused.click("Take the tour")
-    for words in ("gold arrow", "Whatever Pac-Man does next", "PICK A ROLLOUT", "No advice", "Your turn"):
+    for words in ("gold arrow", "Whatever Pac-Man does next", "This rollout earns", "No advice", "Your turn"):
         paused.waits_for(words)  # it goes on by itself
     paused.press("return")
     assert (paused.screen.tab, paused.shell.app.preferences.toured) == ("Play", True)

@@ -43,7 +43,7 @@ def test_the_window_says_what_is_due_at_each_step_of_a_replay_and_why_a_move_is_
         assert user.inspector.record.decision.verdict.pruned == ("W",) and not user.sees("BROKEN")
         user.click("advice can break")
         user.waits_for("Why not west? Due now: !moved(W).")
-        user.waits_for("The advice is broken")
+        user.waits_for("is broken in step 1")
         user.press("escape", "i")
         user.press(".")
         user.waits_for("west struck out")

@@ -9,11 +9,11 @@ from pacadvice import InputError, preset
 from pacadvice.agents.review import review
 from pacadvice.records.archive import Archive
 from pacadvice.records.replay import Replay
+from pacadvice.views.review import folded
 from pacadvice.views.setup import PacmanSetup
 from pacadvice.window.app.context import InspectRequest, PlayRequest, WatchRequest
 from pacadvice.window.app.preferences import PreferenceFile, Preferences
 from pacadvice.window.app.sounds import Sounds
-from pacadvice.window.inspector.modes.review import folded
 from pacadvice.worlds.pacman import PacmanWorld
 from tests.mazes import drawn, played, stumbled
 from tests.window.driver import ARROWS, setup, window

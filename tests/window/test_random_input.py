@@ -5,8 +5,8 @@ from random import Random
 
 import pygame
 import pytest
-from pacadvice.export.page_request import page_html
 
+from pacadvice.export.game_page import page_html
 from pacadvice.window.app import jobs
 from pacadvice.window.app.context import WatchRequest
 from tests.processes import running_workers

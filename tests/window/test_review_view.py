@@ -32,7 +32,7 @@ def test_a_mistake_that_only_loses_points_shows_the_way_that_the_game_went():
     with reviewed(chosen, played(chosen.start, "EEE")) as user:
         user.waits_for("east, not west")
         user.until(lambda: not user.sees("So far"))
-        user.click(next(at for text, at in user.texts if text == "east, not west"))
+        user.click(next(at for text, at in user.texts if text.startswith("east, not west")))
         user.waits_for("lets the ghosts force nothing")
         inspector = user.inspector
         assert user.screen.mode.board_state().trail == [one.state for one in inspector.game.positions[inspector.step :]]
@@ -45,7 +45,7 @@ def test_the_moves_have_one_measure_at_a_time():
         move = user.inspector.record.decision.move
         value = chosen.world.format_value(user.inspector.record.decision.values[move])
         assert value not in user.row_of(move) and any("%" in text for text in user.row_of(move))
-        user.click_tip("Click for the search's values")
+        user.click_tip("A learned estimate")
         assert value in user.row_of(move) and not user.sees("to win, est.")
 
 

@@ -6,21 +6,25 @@ import re
 from collections import Counter
 
 import pytest
+from pygame import Vector2
 
+from pacadvice.drawing import theme
 from pacadvice.drawing.canvas import Medium
 from pacadvice.drawing.pixel_canvas import PixelCanvas
 from pacadvice.drawing.tree_image import TreeFilter, Viewport, tree_image
 from pacadvice.planning.config import PlannerConfig
 from pacadvice.solver.automaton import START
+from pacadvice.views.blocks import Table
 from pacadvice.views.phases.back_up import updates
 from pacadvice.views.phases.expand import facts
-from pacadvice.views.phases.select import reason, uct_text
+from pacadvice.views.phases.select import reason, select_panel
 from pacadvice.views.setup import model_setup
 from pacadvice.views.snapshot import DecisionRecord, Phase, SearchSnapshot, phases_of
 from pacadvice.window.app.context import WatchRequest
 from pacadvice.worlds.spec import ModelSpec
 from tests.window.driver import setup, window
 
+UCT = r"(\S+) \+ (\S+) × sqrt\(ln\((\d+)\) / (\d+)\) = (\S+)"
 SETUPS = {
     "maze": lambda: setup("pincer", ghosts="directional,random"),
     "classic": lambda: setup("courtyard", iterations=40),
@@ -45,9 +49,12 @@ def test_the_numbers_of_select_give_the_move_that_was_taken(name):
         if len(tried) < len(trace.nodes[0].verdict.allowed):
             continue
         scores = {}
+        table = next(block for block in select_panel(snapshot, 0).blocks if isinstance(block, Table))
+        rows = {row.cells[0].text: " ".join(cell.text for cell in row.cells[1:]) for row in table.rows}
         for move in tried:
-            mean, constant, here, visits, score = map(float, uct_text(snapshot.statistics, 0, move, 6))
-            assert mean + constant * math.sqrt(math.log(here) / visits) == pytest.approx(score, abs=1e-3 * constant)
+            sum_shown = re.fullmatch(UCT, rows[snapshot.record.text.short_name(move)])
+            mean, constant, here, visits, score = map(float, sum_shown.groups())
+            assert mean + constant * math.sqrt(math.log(here) / visits) == pytest.approx(score, abs=0.11, rel=1e-3)
             scores[move] = score
         assert scores[trace.nodes[trace.path(snapshot.leaf)[1]].action] == max(scores.values())
         if visits := re.search(r"better known \((\d+) visits? against (\d+)\)", reason(snapshot, 0)):
@@ -91,26 +98,23 @@ def test_a_young_tree_fills_its_panel():
     assert max(across) - min(across) > 250 and max(down) - min(down) > 100
 
 
-def test_back_up_says_which_rows_it_shows_when_not_all_fit():
-    def back_up_of(iteration):
-        user.press("home", *">" * (iteration - 1))
-        while not user.sees("new mean"):
-            user.press("page down")
-        return [found.groups() for text, _ in user.texts if (found := re.fullmatch(r"(\d+)-(\d+) of (\d+)", text))]
+def test_both_ends_of_a_deep_back_up_are_scrolled_to():
+    def shown():
+        return [line.text for line in user.lines if line.visible.contains(line.ink)]
 
     with window(WatchRequest(setup("pincer", exploration=1))) as user:
+        user.display.window.size = theme.MINIMUM_SIZE
         user.press("space")
         user.until(lambda: user.inspector.record)
-        user.press("i")
-        assert back_up_of(1) == []
         record = user.inspector.record
         every = [SearchSnapshot(record, *moment) for moment in phases_of(record) if moment[1] == Phase.BACK_UP]
         longest = max(every, key=lambda snapshot: len(snapshot.path))
-        ((first, last, total),) = back_up_of(longest.iteration)
-        rows = updates(longest)
-        assert int(total) == len(rows) > int(last) - int(first) + 1
-        written = [text for text, _ in user.texts if re.fullmatch(r"now|step \d+", text)]
-        assert written == [row.name for row in rows[int(first) - 1 : int(last)] if not row.is_move]
+        user.press("i", "home", *">" * longest.iteration, ",")
+        ends = {"new mean = (visits × mean + value) / (visits + 1)": 100, updates(longest)[-1].name: -100}
+        user.point(Vector2(next(at for text, at in user.texts if text == "BACK UP")) + Vector2(0, 60))
+        for text, notches in ends.items():
+            user.wheel(notches)
+            assert ends.keys() & shown() == {text}
 
 
 def test_a_clicker_steps_through_the_panels_and_the_formula_is_behind_a_switch():

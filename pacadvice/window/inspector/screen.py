@@ -185,7 +185,7 @@ class InspectorScreen(Screen):
         )
         card = None
         if self._shows_card and isinstance(view, MazePainter) and view.geometry:
-            card = card_place(parts.board, view.geometry.centre(inspector.position.state.pacman), 1)
+            card = card_place(parts.board, view.geometry.centre(inspector.position.state.pacman), self._contestants)
         with gui.covered(card):
             self.mode.draw(gui, parts)
         if parts.side:
@@ -287,14 +287,18 @@ class InspectorScreen(Screen):
             items += agent_choices(gui, pacman, inspector.go_on)
         gui.dialog = Menu(place, items)
 
-    def _draw_card(self, gui: Gui, rect: FRect) -> None:
-        session, replay = self.inspector.session, self.inspector.session.replay
+    @property
+    def _contestants(self) -> list[Contestant]:
+        replay = self.inspector.session.replay
         name = wording.agent_title(replay.player) if replay.settings else replay.player
-        row = draw_result(gui, rect, [Contestant(name, replay.game, theme.PACMAN)])
+        return [Contestant(name, replay.game, theme.PACMAN)]
+
+    def _draw_card(self, gui: Gui, rect: FRect) -> None:
+        session, row = self.inspector.session, draw_result(gui, rect, self._contestants)
         close = FRect(rect.right - 38, rect.top + 8, 30, 26)
         if gui.button(close, tip="Close this card", key=keys.ESCAPE, symbol="cross", flat=True):
             gui.defer(self._dismiss_card)
-        lost, tip = replay.game.now.outcome == "loss", "The last position in which he had a sure way out"
+        lost, tip = session.replay.game.now.outcome == "loss", "The last position in which he had a sure way out"
         if lost and row.button("The move that lost it", tip, on=True, enabled=self._last_chance is not None):
             gui.defer(self.inspector.seek, self._last_chance or 0)
         if row.button("New game", key=keys.NEW_GAME, on=not lost):

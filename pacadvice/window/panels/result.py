@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from pygame import FRect, Vector2
 
-from pacadvice.drawing import theme
+from pacadvice.drawing import fonts, theme
 from pacadvice.drawing.gui import Gui, Strip
 from pacadvice.drawing.theme import CONTROL, GAP, Colour
 from pacadvice.game.game import Game
@@ -14,7 +14,8 @@ from pacadvice.worlds.pacman import OUTCOME_NAMES
 _TITLES = {"win": "Maze cleared", "loss": "Caught", "draw": "Out of steps", "unfinished": "Unfinished"}
 _COLUMNS = {"result": 165, "score": 105, "pills": 55, "steps": 0}  # from the right
 _LINE = 24
-_WIDTH = 400
+_WITHOUT_NAMES = 292  # the card's width
+_NAMES = 108, 228  # the least and the most width of their column
 _CURVES = 84
 
 
@@ -26,10 +27,12 @@ class Contestant(NamedTuple):
     colour: Colour
 
 
-def card_place(area: FRect, avoid: Vector2, contestants: int, notes: int = 0) -> FRect:
+def card_place(area: FRect, avoid: Vector2, contestants: Sequence[Contestant], notes: int = 0) -> FRect:
     """Returns a place for the card, in the corner that is farthest from `avoid`."""
-    height = 112 + _LINE * contestants + (_CURVES + GAP if contestants > 1 else 0) + 36 * notes
-    card, room = FRect(0, 0, _WIDTH, height), area.inflate(-2 * GAP, -2 * GAP)
+    height = 112 + _LINE * len(contestants) + (_CURVES + GAP if contestants[1:] else 0) + 36 * notes
+    longest = max(fonts.width(name, theme.BODY, True) for name, _, _ in contestants)
+    width = _WITHOUT_NAMES + max(_NAMES[0], min(_NAMES[1], longest + 2, area.w - 2 * GAP - _WITHOUT_NAMES))
+    card, room = FRect(0, 0, width, height), area.inflate(-2 * GAP, -2 * GAP)
     corners = [
         card.move_to(**{name: getattr(room, name)}) for name in ("topleft", "topright", "bottomleft", "bottomright")
     ]
@@ -62,7 +65,7 @@ def draw_result(gui: Gui, rect: FRect, contestants: Sequence[Contestant], notes:
     for name, game, colour in contestants:
         y += _LINE - 2
         canvas.disc((room.left + 5, y), 5, colour)
-        gui.label(name, FRect(room.left + 18, y - 13, 108, 26), theme.TEXT, theme.BODY, bold=True)
+        gui.label(name, FRect(room.left + 18, y - 13, rect.w - _WITHOUT_NAMES, 26), theme.TEXT, theme.BODY, bold=True)
         cells = (
             [OUTCOME_NAMES[game.now.outcome], game.now.score, game.pills_eaten, game.steps] if game else ["playing…"]
         )

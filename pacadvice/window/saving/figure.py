@@ -75,13 +75,11 @@ def _draw_window(
             draw_window(gui := blank(medium, size, has_controls=True))
         return gui
 
-    gui = drawn(size or theme.START_SIZE)
-    while not size and gui.out_of_view and (height := gui.canvas.rect.h + 100 + 2 * gui.out_of_view) <= _TALLEST:
-        taller = drawn((gui.canvas.rect.w, math.ceil(height)))
-        if taller.out_of_view >= gui.out_of_view:
-            break
-        gui = taller
-    return gui.canvas
+    best = gui = drawn(size or theme.START_SIZE)
+    while not size and gui.out_of_view and (height := 1.1 * gui.canvas.rect.h + 2 * gui.out_of_view) <= _TALLEST:
+        gui = drawn((gui.canvas.rect.w, math.ceil(height)))
+        best = gui if gui.out_of_view < best.out_of_view else best  # the panels may be arranged anew on the way
+    return best.canvas
 
 
 def file_content(canvas: Canvas, kind: FigureFormat) -> bytes:

@@ -250,7 +250,7 @@ class PlayScreen(Screen):
                 theme.MUTED,
             ),
         ]
-        row = draw_result(gui, card_place(area, end, len(both), len(notes)), both, notes)
+        row = draw_result(gui, card_place(area, end, both, len(notes)), both, notes)
         if stronger and row.button("Next rival", wording.agent_title(stronger), key=keys.ENTER, on=True):
             app.request = PlayRequest(replace(self.setup, settings=preset(stronger)).reseeded())
         if row.button("New seed", key=keys.NEW_GAME, on=not stronger):

@@ -42,7 +42,7 @@ _TITLES: dict[Collection, str] = {
     "again": "Again",
 }
 _NOTES: dict[Collection, str] = {
-    "course": "From easy to hard. Gold ones are solved unaided.",
+    "course": "From easy to hard. Underlined ones are solved, and gold ones unaided.",
     "daily": "Everyone has this puzzle today.",
     "endless": "They get harder as you solve them, and easier when you fail.",
     "own": "From each game that you lost, the last position with a sure escape.",

@@ -34,7 +34,7 @@ def mode_for(inspector: InspectorState, record: DecisionRecord | None, view: Vie
         return comparison
     if view.iteration:
         mode = SlowMotionMode(inspector)
-        mode.selects_at_root = True
+        mode.selects_at_root, mode.detail = True, view.detail
         mode.clock.stop_on(phase_named(record, view.iteration, view.phase))
         return mode
     return None

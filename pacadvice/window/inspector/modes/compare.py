@@ -28,7 +28,7 @@ from pacadvice.window.widgets.dialogs import Menu
 from pacadvice.worlds.world import AgentConfig
 
 _HEADING = 40  # over a side, in a figure
-_CLOSE_UP_HEIGHT = 196
+_LEAST_CLOSE_UP = 196  # in height
 _LEAST_TREE = 150  # in height, for the tree to lie under the board and not beside it
 
 
@@ -142,7 +142,7 @@ class CompareMode(InspectorMode):
 
     def _draw_column(self, gui: Gui, column: FRect, side: InspectorMode) -> None:
         if isinstance(side, SlowMotionMode):
-            side.draw_close_up(gui, cut(column, "bottom", _CLOSE_UP_HEIGHT, GAP))
+            side.draw_close_up(gui, cut(column, "bottom", max(_LEAST_CLOSE_UP, column.h // 3), GAP))
         else:
             side.draw_moves(gui, cut(column, "bottom", min(MOVES_SIZE[1], max(120, column.h // 3)), GAP))
         side.draw_side(gui, self._cut_tree(column))
