@@ -38,7 +38,7 @@ def side_title(world: AnyWorld, settings: AgentConfig, opposite: AgentConfig) ->
     else:
         title = ", ".join(f"{kind} {text}" for kind, text in (("Shield", selection), ("Rollouts", simulation)) if text)
     values = {name: own.get(name) for name in CHANGEABLE if own.get(name) not in (None, other.get(name))}
-    changes = [f"{name} {value:g}" if name in _NUMBERS else f"{name} {value}" for name, value in values.items()]
+    changes = [f"{name} {value:g}" if isinstance(value, float) else f"{name} {value}" for name, value in values.items()]
     return ", ".join([title, *changes])
 
 

@@ -135,7 +135,7 @@ def test_the_window_saves_the_view_on_show_as_a_figure_and_as_a_page(home):
         assert "Probability" in svg_texts(next(home.glob("exports/panel-*.svg")))
         user.press("y", "i")
         user.until(lambda: list(home.glob("exports/*.html")))
-    assert "Iteration 1 of 6: expand" in next(home.glob("exports/*.html")).read_text(encoding="utf-8")
+    assert "iteration 1 of 6: expand" in next(home.glob("exports/*.html")).read_text(encoding="utf-8")
 
 
 @pytest.mark.skipif(not shutil.which("dot"), reason="Graphviz is not installed")

@@ -2,6 +2,7 @@
 
 import json
 from collections import Counter
+from pathlib import Path
 
 from pacadvice.agents.settings import preset
 from pacadvice.game.maze import MOVE_NAMES
@@ -10,6 +11,11 @@ from pacadvice.window.app.context import WatchRequest
 from tests.window.driver import setup, window
 
 AGENTS = "--agent", "plain", "--agent", "both"
+
+
+def test_a_models_depth_is_compared_with_its_default(run):
+    run("render", "lake", "--compare", "depth=1", "--part", "moves", "--out", "moves.svg")
+    assert "depth auto" in Path("moves.svg").read_text(encoding="utf-8")
 
 
 def test_the_counts_are_those_of_single_decisions(run):

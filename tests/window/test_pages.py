@@ -110,7 +110,7 @@ def test_the_teachers_page_has_the_ranking_beside_built_in_agents_on_the_same_se
     ]
     assert students[0][1:3] == ("Careful Carla", "passed") and students[-1][2] == "not passed"
     unranked, forfeits = rows[-2:]
-    assert unranked == ["Broken Bea", "a.py, line 2: SyntaxError: expected ':'"]
+    assert unranked == ["Broken Bea", "not passed : a.py, line 2: SyntaxError: expected ':'"]
     assert forfeits == [ODD_NAME, f"Seed 5: a.py, line 2: ValueError: {MARKUP}"]
     alone = run(
         "bench", "pincer", "--agent", "expert", "--games", "3", "--seed", "5", "--max-steps", "12", "--jobs", "1"
