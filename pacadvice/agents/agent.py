@@ -9,6 +9,7 @@ from functools import partial
 from random import Random
 from typing import NamedTuple
 
+from pacadvice.agents.causes import move_causes
 from pacadvice.agents.context import DecisionContext, game_monitor
 from pacadvice.agents.episode import PlayedMove, play_episode
 from pacadvice.agents.kernels.compiled import CompiledSampler, GameNode, sampler_label
@@ -138,6 +139,8 @@ def decide_with(
         else:  # every move looks like a loss, so the quickest loss would be chosen
             notices.append(f"no rollout from here met {formula!r}, so these only avoid contact")
             decision = search(NO_CONTACT, time.perf_counter())  # the first search may have used up the time limit
+    if trace:
+        decision = _with_causes(decision, agent.context)
     return replace(
         decision,
         seconds=time.perf_counter() - started,
@@ -147,6 +150,12 @@ def decide_with(
         notices=(*notices, *untried_move_notices(decision), *dialect_notices(settings)),
         broken_in=agent.broken_in() if trace else {},
     )
+
+
+def _with_causes(decision: GameDecision, context: DecisionContext) -> GameDecision:
+    causes = move_causes(decision)
+    after = {move: context.rules.after_pacman(context.state, move) for move in causes if "route" in causes[move].points}
+    return replace(decision, causes=causes, routes={move: context.tables.route_from(after[move]) for move in after})
 
 
 def play_on(game: Game, settings: Settings) -> Iterator[PlayedMove[Position, TimedDecision]]:
@@ -179,7 +188,7 @@ def sample(position: Position, settings: Settings, count: int, seed: int = 0) ->
     if settings.sampler == "rejection":
         sampler = CompiledSampler(context.tables, advice, context.monitor(advice), count, 0)
         played = sampler.full_rollouts(root, rng, count, min(count * _SAMPLE_ATTEMPTS, 10**8))
-        return [[state for state, _ in steps] for steps, value in played if value is not None]
+        return [[state for state, _ in steps] for steps, value, _ in played if value is not None]
     return [[state for state, _ in path] for path in context.path_sampler(advice)(root, count, rng).paths]
 
 

@@ -3,9 +3,10 @@
 from collections.abc import Callable, Mapping
 from functools import cached_property, partial
 
+from pacadvice.agents.causes import described
 from pacadvice.agents.kernels.compiled import CompiledSampler, CompiledShieldBackend, DecisionTables
 from pacadvice.agents.kernels.tables import numbering
-from pacadvice.agents.learning.evaluation import RevaluingSampler, evaluator_for, terminal_reward
+from pacadvice.agents.learning.evaluation import NetworkEvaluator, RevaluingSampler, evaluator_for, terminal_reward
 from pacadvice.agents.learning.network_file import require_network
 from pacadvice.agents.settings import MAX_SURVIVAL_DEPTH, Settings
 from pacadvice.agents.survival import SurvivalSolver
@@ -17,10 +18,12 @@ from pacadvice.game.game import Position
 from pacadvice.game.maze import Move
 from pacadvice.game.rules import LOSS_REWARD, Rules, State
 from pacadvice.search.advice import Monitor
+from pacadvice.search.causes import TerminalTerms
 from pacadvice.search.memory import GameMonitor
 from pacadvice.search.python_backend import PythonBackend
 from pacadvice.search.sampling import InspectableSimulator, RejectionSampler, RolloutSimulator, Sampler
 from pacadvice.search.shield import OddsBackend, ShieldBackend, ShieldRule
+from pacadvice.search.trace import Causes
 from pacadvice.solver.automaton import START
 
 GameShield = ShieldRule[State, Move]
@@ -126,9 +129,7 @@ class DecisionContext:
     def simulator(self, advice: GameAdvice, keep: int) -> InspectableSimulator[State, Move]:
         """What values new nodes. The first `keep` rollouts of each node go into the trace."""
         settings, tables, rollouts = self.settings, self.tables, self.settings.rollouts
-        evaluator = None
-        if settings.model:
-            evaluator = evaluator_for(require_network(self.position, settings.model), self.numbers)
+        evaluator = self._evaluator
         if settings.sampler == "rejection" and evaluator:
             return RevaluingSampler(tables, advice, self.monitor(advice), rollouts, keep, evaluator)
         if settings.sampler == "rejection":
@@ -140,6 +141,20 @@ class DecisionContext:
             self.horizon,
             rollouts,
             failure=lambda _: LOSS_REWARD,
-            keep=keep,
-            summarise=lambda state: state.pacman,
+            describe=partial(described, self._terminal_causes, keep) if keep else None,
         )
+
+    def terminal_terms(self, state: State) -> TerminalTerms:
+        """How the terminal reward comes about in a state at the horizon."""
+        return TerminalTerms(self._terminal_causes(state), None if self._evaluator else self.tables.route_from(state))
+
+    def _terminal_causes(self, state: State) -> Causes:
+        if self._evaluator:
+            return {"network": terminal_reward(self._evaluator, state)}
+        return self.tables.terminal_causes(state)
+
+    @cached_property
+    def _evaluator(self) -> NetworkEvaluator | None:
+        """The network that takes the route's place in the terminal reward, if the settings name one."""
+        model = self.settings.model
+        return evaluator_for(require_network(self.position, model), self.numbers) if model else None

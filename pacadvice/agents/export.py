@@ -9,7 +9,7 @@ from pacadvice.agents.symbolic.encoding import Encoding
 from pacadvice.game.game import Position
 from pacadvice.game.layout import position_text
 from pacadvice.game.maze import STAY, Move
-from pacadvice.game.rules import Rules, State
+from pacadvice.game.rules import PILL_REWARD, Rules, State
 from pacadvice.search.decision import Decision
 from pacadvice.search.strategy import Strategy, StrategyMove
 from pacadvice.search.trace import Trace
@@ -42,6 +42,24 @@ def decision_json(decision: Decision[State, Move]) -> Json:
         content["survival"] = {move: odds.chance for move, odds in verdict.survival.items()}
         content["survival_depth"] = {move: odds.depth for move, odds in verdict.survival.items()}
     return content
+
+
+def causes_json(decision: Decision[State, Move]) -> Json:
+    """Every move has the same causes, so that they can be compared."""
+    names = dict.fromkeys(cause for one in decision.causes.values() for cause in one.points)
+    return {
+        "causes": {move: {name: one.points.get(name, 0.0) for name in names} for move, one in decision.causes.items()},
+        "futures": {
+            move: {
+                "pills": one.points.get("pills", 0.0) / PILL_REWARD,
+                "caught": one.lost,
+                "stuck": one.stuck,
+                "rejected": one.rejected,
+            }
+            for move, one in decision.causes.items()
+            if decision.sampler != "learned"
+        },
+    }
 
 
 def _state_json(state: State) -> Json:

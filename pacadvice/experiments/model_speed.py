@@ -100,7 +100,7 @@ def _simulation(spec: ModelSpec) -> Figures:
 
     def simulate() -> int:
         model.place(world.starts[0][1], seed=rng.getrandbits(63))
-        return model.draw_rollouts(rules, TerminalReward(), _PATH_CHOICES, 100, 100)[1]
+        return model.draw_rollouts(rules, TerminalReward(), _PATH_CHOICES, 100, 100).transitions
 
     figures["million transitions a second"] = (ours := _rate(simulate)) / 1e6
     if importlib.util.find_spec("stormpy") and spec.kind() is PRISM and (theirs := _storm_rate(world)):

@@ -6,10 +6,12 @@ from functools import partial
 from random import Random
 from typing import Any, Protocol
 
+from pacadvice.search.causes import single_cause, split_means
 from pacadvice.search.decision import Decision, Progress, Rerun, run_search
 from pacadvice.search.expected_backup import ExpectedValueBackup, ValueFunction
 from pacadvice.search.sampling import InspectableSimulator
 from pacadvice.search.search import A, S, Search, SelectionAdvice
+from pacadvice.search.trace import Causes
 
 ROLLOUTS_KEPT = 5  # in the trace, for each node
 
@@ -54,6 +56,18 @@ def rerun_by_values(
     return seeded_rerun(partial(tree, discount=discount, back_up=backup.back_up), new_shield, backup, seed)
 
 
+def rollout_causes(value: float, rewards: float, *, is_guided: bool, penalty: float = 0.0) -> Causes:
+    """Splits the mean of some rollouts on a model. `penalty` has been taken off for advice that cannot last."""
+    return {"reward": rewards, "guidance" if is_guided else "terminal": value + penalty - rewards, "advice": -penalty}
+
+
+def with_causes(decision: Decision[S, A], ending: Callable[[S], str | None]) -> Decision[S, A]:
+    """Splits the values of a search by rollouts. Any other has named its one cause already."""
+    if decision.causes or not decision.trace:
+        return decision
+    return replace(decision, causes=split_means(decision.trace, lambda *step: {"reward": step[-1]}, "advice", ending))
+
+
 def with_random_tie_break(decision: Decision[S, A], seed: int) -> Decision[S, A]:
     """Always taking the first of equal moves would keep walking into one wall."""
     ties = [move for move, value in decision.values.items() if value == decision.values[decision.move]]
@@ -61,9 +75,9 @@ def with_random_tie_break(decision: Decision[S, A], seed: int) -> Decision[S, A]
 
 
 def show_values(
-    rerun: Rerun[S, A], move: A, legal_moves: int, most_iterations: int, progress: Progress | None
+    rerun: Rerun[S, A], move: A, legal_moves: int, most_iterations: int, progress: Progress | None, cause: str
 ) -> Decision[S, A]:
     """Returns the decision for a move that exact values have chosen, with a small tree of those values."""
     iterations = max(legal_moves, min(most_iterations, _ITERATIONS_PER_MOVE * legal_moves))
     decision = run_search(rerun.search(rerun.simulator), iterations, trace=True, progress=progress)
-    return replace(decision, move=move, sampler="table")
+    return replace(decision, move=move, sampler="table", causes=single_cause(decision.values, cause))

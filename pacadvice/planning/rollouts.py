@@ -1,5 +1,6 @@
 """A decision by the tree search in plain Python: with the paper's rollouts, or with guidance in their place."""
 
+import statistics
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -16,13 +17,21 @@ from pacadvice.planning.estimates import (
     sample_return_range,
 )
 from pacadvice.planning.guidance.values import Guidance, GuidedValues
-from pacadvice.planning.method import ROLLOUTS_KEPT, rerun_by_values, seeded_rerun, with_random_tie_break
+from pacadvice.planning.method import (
+    ROLLOUTS_KEPT,
+    rerun_by_values,
+    rollout_causes,
+    seeded_rerun,
+    with_random_tie_break,
+)
 from pacadvice.planning.problem import ModelContext, PlanningProblem
 from pacadvice.planning.shielding import ShieldFactory
+from pacadvice.search.causes import single_cause
 from pacadvice.search.decision import Decision, Progress, Rerun, run_search, search_notices, untried_move_notices
 from pacadvice.search.exact_values import Unfolding
-from pacadvice.search.sampling import RejectionSampler, RolloutSimulator
+from pacadvice.search.sampling import RejectionSampler, RolloutSimulator, earned
 from pacadvice.search.search import A, Node, S, Search, SelectionAdvice
+from pacadvice.search.trace import Rollout, Simulation
 from pacadvice.solver.automaton import START
 
 _MOST_SEARCHES = 4  # a search is run again if it meets a wider range of returns, or a label that changes the advice
@@ -44,6 +53,7 @@ class RolloutMethod(Generic[S, A]):
         self._model, self._config = problem.model, problem.config
         self._horizon = problem.horizon(context)
         self._shield_at, self._shield = shield_at, shield_at(context)
+        self._wants_causes = True
 
     def decide(self, progress: Progress | None) -> Decision[S, A]:
         decision, _ = self._search(progress)
@@ -56,6 +66,7 @@ class RolloutMethod(Generic[S, A]):
         return replace(decision, notices=tuple(notices), valued_by=valued_by, broken_in=self._shield.broken_in())
 
     def move(self) -> A:
+        self._wants_causes = False
         return self.decide(None).move
 
     def approximations(self) -> Iterator[str]:
@@ -135,11 +146,22 @@ class RolloutMethod(Generic[S, A]):
             horizon,
             config.rollouts,
             failure,
-            keep=ROLLOUTS_KEPT,
+            self._described,
             discount=config.discount,
         )
         tree = partial(self._tree(returns.span, end_value), discount=config.discount)
         return seeded_rerun(tree, self._selection_advice, rollouts, self._seed)
+
+    def _described(
+        self, plain: Simulation, _: S, paths: list[list[tuple[S, float]]], values: list[float]
+    ) -> Simulation:
+        kept = zip(paths[:ROLLOUTS_KEPT], values, strict=False)
+        rollouts = tuple(Rollout(tuple(state for state, _ in path), value) for path, value in kept)
+        if not self._wants_causes:
+            return plain._replace(rollouts=rollouts)
+        rewards = statistics.fmean(earned(path, self._config.discount) for path in paths)
+        causes = rollout_causes(plain.value, rewards, is_guided=bool(self._guidance))
+        return plain._replace(rollouts=rollouts, causes=causes)
 
     def _tree(self, exploration: float, end_value: Callable[[Node[S, A]], float]) -> Callable[..., Search[S, A]]:
         """`exploration` holds unless the user has given one."""
@@ -181,6 +203,7 @@ class GuidedMethod(RolloutMethod[S, A]):
         return replace(
             with_random_tie_break(decision, self._seed),
             sampler="table",
+            causes=single_cause(decision.values, "guidance"),
             notices=tuple(untried_move_notices(decision)),
             valued_by=f"searched by exact odds, with {self._guidance}",
             broken_in=self._shield.broken_in(),

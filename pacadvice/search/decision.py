@@ -9,6 +9,7 @@ from typing import Any, Generic, NamedTuple
 
 import numpy as np
 
+from pacadvice.search.causes import MoveCauses, Route
 from pacadvice.search.notebook import decision_html
 from pacadvice.search.sampling import FullRollout, InspectableSimulator
 from pacadvice.search.search import A, Node, S, Search, Simulator
@@ -37,6 +38,8 @@ class Decision(Generic[S, A]):
     notices: tuple[str, ...] = ()
     broken_in: Mapping[A, int] = field(default_factory=dict)  # steps to a forced violation, for each pruned move
     formula: str = "true"  # the simulation advice that was used
+    causes: Mapping[A, MoveCauses] = field(default_factory=dict, compare=False)  # of the values, with a trace
+    routes: Mapping[A, Route] = field(default_factory=dict, compare=False)  # after each move, likewise
     chances: Mapping[A, float] = field(default_factory=dict, compare=False)  # of winning, if they are estimated
     valued_by: str = ""  # with terminal_reward="auto", a sentence on how the values were computed
     seconds: float = field(default=0.0, compare=False)

@@ -3,11 +3,12 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from random import Random
-from typing import Any, Generic, NamedTuple, Protocol
+from typing import Generic, NamedTuple, Protocol
 
 from pacadvice.search.advice import Monitor
+from pacadvice.search.causes import TerminalTerms
 from pacadvice.search.search import A, Dynamics, Node, S
-from pacadvice.search.trace import Rollout, Simulation
+from pacadvice.search.trace import Simulation
 
 ATTEMPTS_PER_ROLLOUT = 10  # the bound on a rejection sampler's retries
 
@@ -25,6 +26,7 @@ class FullRollout(NamedTuple, Generic[S]):
 
     steps: list[tuple[S, float]]  # states and rewards
     value: float | None  # includes the terminal reward; None if the rollout was not accepted
+    terminal: TerminalTerms | None = None  # where a world can work that out for a reader
 
 
 class InspectableSimulator(Protocol[S, A]):
@@ -69,6 +71,18 @@ class RejectionSampler(Generic[S, A]):
             state, memory, steps_left = after, advice.read(memory, state, after), steps_left - 1
 
 
+def earned(path: list[tuple[S, float]], discount: float) -> float:
+    return sum(reward * discount**step for step, (_, reward) in enumerate(path))
+
+
+class RolloutDescriber(Protocol[S]):
+    """Gives what a trace keeps of the accepted rollouts of one simulation."""
+
+    def __call__(
+        self, plain: Simulation, start: S, paths: list[list[tuple[S, float]]], values: list[float], /
+    ) -> Simulation: ...
+
+
 @dataclass(frozen=True)
 class RolloutSimulator(Generic[S, A]):
     """Estimates a node's value as the mean total reward of the paths that a sampler draws from it."""
@@ -79,8 +93,7 @@ class RolloutSimulator(Generic[S, A]):
     horizon: int
     rollouts: int
     failure: Callable[[Node[S, A]], float]  # gives the value of a node from which no path is accepted
-    keep: int = 0  # the number of rollouts that the trace keeps of each simulation
-    summarise: Callable[[S], Any] = lambda state: state  # what the trace keeps of a state
+    describe: RolloutDescriber[S] | None = None
     discount: float = 1.0
 
     def __call__(self, node: Node[S, A], rng: Random) -> Simulation:
@@ -89,11 +102,8 @@ class RolloutSimulator(Generic[S, A]):
         if not paths:
             return Simulation(self.failure(node), 0, rejected, steps)
         values = [self._value(node.state, path) for path in paths]
-        kept = tuple(
-            Rollout(tuple(self.summarise(state) for state, _ in path), value)
-            for path, value in zip(paths[: self.keep], values, strict=False)
-        )
-        return Simulation(sum(values) / len(paths), len(paths), rejected, steps + sum(map(len, paths)), kept)
+        plain = Simulation(sum(values) / len(paths), len(paths), rejected, steps + sum(map(len, paths)))
+        return self.describe(plain, node.state, paths, values) if self.describe else plain
 
     def full_rollouts(self, node: Node[S, A], rng: Random, limit: int) -> list[FullRollout[S]]:
         paths, rejected, refused = self._draw(node, rng)
@@ -105,5 +115,5 @@ class RolloutSimulator(Generic[S, A]):
 
     def _value(self, start: S, path: list[tuple[S, float]]) -> float:
         end = path[-1][0] if path else start
-        rewards = sum(reward * self.discount**step for step, (_, reward) in enumerate(path))
+        rewards = earned(path, self.discount)
         return rewards + (self.discount ** len(path) * self.terminal_reward(end) if self.mdp.actions(end) else 0.0)

@@ -4,12 +4,14 @@ import math
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
 import numpy as np
 
 S = TypeVar("S", bound=Hashable)
 A = TypeVar("A", bound=Hashable)
+
+Causes = Mapping[str, float]  # points, by what earned them
 
 
 class Odds(NamedTuple):
@@ -39,6 +41,7 @@ class Rollout(NamedTuple):
 
     path: tuple[Any, ...]  # the state after each step; in Pac-Man, only Pac-Man's cell
     value: float
+    outcome: Literal["win", "loss"] | None = None  # with which it ends, where the path does not show that
 
 
 class Simulation(NamedTuple):
@@ -49,6 +52,8 @@ class Simulation(NamedTuple):
     rejected: int
     steps: int = 0  # of all the rollouts, including the rejected ones
     rollouts: tuple[Rollout, ...] = ()  # the first few accepted, if a trace was asked for
+    causes: Causes | None = None  # of the value, where rollouts were accepted for a trace
+    lost: float = 0.0  # the share of those that end in a loss
 
 
 class Revision(NamedTuple):

@@ -24,6 +24,7 @@ from pacadvice.planning.config import PlannerConfig
 from pacadvice.planning.engine import PlannerEngine
 from pacadvice.planning.evaluator import Evaluator
 from pacadvice.planning.mdp import CACHED, CheckedMDP
+from pacadvice.planning.method import with_causes
 from pacadvice.planning.problem import EpisodeStart, ModelContext, PlanningProblem
 from pacadvice.search.decision import Decision, Progress, Rerun
 from pacadvice.search.exact_values import Unfolding
@@ -261,7 +262,8 @@ class ModelWorld(World[ModelPosition, PlannerConfig]):
         progress: Progress | None = None,
     ) -> Decision[Any, Any]:
         with self.locating_errors():
-            return self.engine(config).decide(self.context(position, memory), seed, progress)
+            decision = self.engine(config).decide(self.context(position, memory), seed, progress)
+        return with_causes(decision, self.ending)
 
     def play(self, game: Game[ModelPosition], config: PlannerConfig) -> Iterator[TimedMove[ModelPosition]]:
         engine, monitor = self.engine(config), self.monitor(config)
@@ -362,6 +364,8 @@ class ModelWorld(World[ModelPosition, PlannerConfig]):
         if self.query and self.query.complement:
             return replace(words, endings={"loss": "violated", "win": "kept"})
         if self.query and self.query.target:
+            is_chance = self.query.measure == "P" and self.query.maximum
+            words = replace(words, earns_more="reaches the target more often") if is_chance else words
             return replace(words, endings={"loss": "missed", "win": "target"})
         hazard = self.definition.hazard
         return replace(words, endings={"loss": hazard, "win": "goal"}) if hazard else words

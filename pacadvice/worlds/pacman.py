@@ -1,7 +1,7 @@
 """Pac-Man as a World."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -15,7 +15,7 @@ from pacadvice.agents.learning.kernels.lookahead import look_ahead
 from pacadvice.agents.learning.network_file import require_network
 from pacadvice.agents.own.identity import agent_identity
 from pacadvice.agents.own.player import OwnMove, Player, checked, turns
-from pacadvice.agents.settings import Settings, example_advice, label
+from pacadvice.agents.settings import Settings, example_advice, inspectable_settings, label
 from pacadvice.agents.symbolic.atoms import compile_advice, is_no_contact
 from pacadvice.agents.unfolding import unfolding
 from pacadvice.game.game import Game, Position, Result
@@ -23,10 +23,12 @@ from pacadvice.game.layout import position_text
 from pacadvice.game.maze import MOVE_NAMES, Cell, Move
 from pacadvice.game.rules import LOSS_REWARD, PAPER_STEPS, Rules, State
 from pacadvice.native.jit import is_uncompiled
+from pacadvice.search.causes import TerminalTerms
 from pacadvice.search.decision import Decision, Progress, Rerun
 from pacadvice.search.exact_values import Unfolding
 from pacadvice.search.memory import GameMonitor
 from pacadvice.search.strategy import Strategy
+from pacadvice.search.trace import Rollout
 from pacadvice.worlds.world import Board, Ending, Learner, TimedMove, Vocabulary, World
 
 OUTCOME_NAMES = {"win": "won", "loss": "caught", "draw": "a draw", "unfinished": "unfinished"}
@@ -56,12 +58,17 @@ _MOST_REPLIES = 1_000  # that are listed while a frame is drawn
 
 
 def describe_reply(before: State, after: State) -> str:
-    """Says where the ghosts have gone in one step."""
-    pairs = zip(before.ghosts, after.ghosts, strict=True)
-    ways = [MOVE_NAMES[new.heading] for old, new in pairs if new != old and new.heading]
-    if len(ways) > 1:
-        return f"the ghosts go {', '.join(ways[:-1])} and {ways[-1]}"
-    return f"{'the' if len(after.ghosts) == 1 else 'one'} ghost goes {ways[0]}" if ways else "no ghost moves"
+    """Says where the ghosts have gone in one step. Of several, each has the number that the board shows on it."""
+    pairs = enumerate(zip(before.ghosts, after.ghosts, strict=True), 1)
+    ways = [(number, MOVE_NAMES[new.heading]) for number, (old, new) in pairs if new != old and new.heading]
+    if not ways:
+        return "no ghost moves"
+    (first, way), *others = ways
+    *told, last = [
+        f"{f'ghost {first}' if after.ghosts[1:] else 'the ghost'} goes {way}",
+        *(f"{n} {to}" for n, to in others),
+    ]
+    return f"{', '.join(told)} and {last}" if told else last
 
 
 class MazeBoard(Board):
@@ -160,6 +167,9 @@ class PacmanWorld(World[Position, Settings]):
     def rerun(self, position: Position, memory: int, config: Settings, seed: int, formula: str) -> Rerun[State, Move]:
         return agent.rerun(position, config, seed, formula, memory)
 
+    def terminal_terms(self, position: Position, config: Settings) -> Callable[[State], TerminalTerms]:
+        return DecisionContext(position, inspectable_settings(config)).terminal_terms
+
     def unfolding(
         self, position: Position, memory: int, config: Settings, formula: str
     ) -> Unfolding[State, Move] | None:
@@ -172,7 +182,9 @@ class PacmanWorld(World[Position, Settings]):
         return game_monitor(self.start.rules, config)
 
     def without_advice(self, config: Settings) -> Settings:
-        budget = ("horizon", "iterations", "rollouts", "time_limit", "exploration", "route_weight")
+        budget = ["horizon", "iterations", "rollouts", "time_limit", "exploration", "route_weight"]
+        if config.learned or config.survival:  # their small budgets would make plain search look worse than it is
+            budget = budget[:1]
         return Settings().changed(**{name: getattr(config, name) for name in budget})
 
     def check_advice(self, formula: str, config: Settings) -> None:
@@ -211,6 +223,9 @@ class PacmanWorld(World[Position, Settings]):
 
     def ending(self, state: State) -> Ending | None:
         return state.outcome
+
+    def rollout_ending(self, rollout: Rollout) -> Ending | None:
+        return rollout.outcome
 
     def variables(self, state: State) -> dict[str, str]:
         ghosts = {f"ghost {number}": str(ghost.cell) for number, ghost in enumerate(state.ghosts, 1)}

@@ -9,11 +9,13 @@ from typing import Any, Generic, Literal, NamedTuple, Protocol, Self, TypeVar
 from pacadvice.agents.stopwatch import Lap
 from pacadvice.game.game import Game, Result, WorldPosition
 from pacadvice.game.maze import Cell, Maze, Move
+from pacadvice.search.causes import TerminalTerms
 from pacadvice.search.decision import Decision, Progress, Rerun
 from pacadvice.search.exact_values import Unfolding
 from pacadvice.search.memory import GameMonitor
 from pacadvice.search.shield import Fallback
 from pacadvice.search.strategy import Strategy
+from pacadvice.search.trace import Rollout
 
 Ending = Literal["win", "loss", "end", "limit"]  # the last is for a node of a search whose path has run out of steps
 
@@ -82,6 +84,7 @@ class Vocabulary:
     new_reply: str = "{} turns out in a new way"
     worst_case: str = "the worst case"
     gain: str = "a reward"
+    earns_more: str = "earns more"
     survive: str = "stay safe"
     why_pruned: str = "the advice could be broken"  # where the decision gives no more exact cause
     endings: Mapping[Ending, str] = field(default_factory=lambda: {"end": "end"})
@@ -185,6 +188,10 @@ class World(ABC, Generic[P, C]):
     def rerun(self, position: P, memory: int, config: C, seed: int, formula: str) -> Rerun[Any, Any]:
         """Prepares to repeat a decision's search, given the decision's seed and `formula`."""
 
+    def terminal_terms(self, position: P, config: C) -> Callable[[Any], TerminalTerms] | None:
+        """Returns what works out the terminal reward of a decision's rollouts for a reader, if that can be done."""
+        return None
+
     def unfolding(self, position: P, memory: int, config: C, formula: str) -> Unfolding[Any, Any] | None:
         """Returns what lists the whole tree of a search with rollouts, or None if its exact values cannot be had."""
         return None
@@ -261,6 +268,10 @@ class World(ABC, Generic[P, C]):
     @abstractmethod
     def ending(self, state: Any) -> Ending | None:
         """Returns how the game has ended in a state, or None if it goes on."""
+
+    def rollout_ending(self, rollout: Rollout) -> Ending | None:
+        """Returns the `ending` of a rollout that a trace has kept."""
+        return self.ending(rollout.path[-1]) if rollout.path else None
 
     @abstractmethod
     def variables(self, state: Any) -> dict[str, str]:

@@ -1,13 +1,22 @@
 """The Python classes through which the search calls the compiled shield, sampler and terminal reward."""
 
+import math
 from functools import cached_property, partial
 from random import Random
 from typing import NamedTuple
 
 import numpy as np
 
-from pacadvice.agents.kernels.rollouts import RolloutBatch, make_batch, roll_out
-from pacadvice.agents.kernels.route import Route, plan_route, stops_left, terminal_reward
+from pacadvice.agents.kernels.rollouts import CAUSES, RolloutBatch, make_batch, roll_out
+from pacadvice.agents.kernels.route import (
+    ONGOING_VALUE,
+    Route,
+    plan_route,
+    shortest_tour,
+    stops_left,
+    terminal_reward,
+    tour_cells,
+)
 from pacadvice.agents.kernels.shield import make_shield_buffers, safe_moves
 from pacadvice.agents.kernels.tables import CAPSULE, ENDED, GOING_ON, MazeNumbering, advice_tables
 from pacadvice.agents.kernels.walks import make_walk_buffers
@@ -16,10 +25,11 @@ from pacadvice.game.game import Position
 from pacadvice.game.maze import Move
 from pacadvice.game.rules import LOSS_REWARD, State, with_rewards
 from pacadvice.native.jit import entry, is_uncompiled
+from pacadvice.search import causes
 from pacadvice.search.advice import Monitor
 from pacadvice.search.sampling import ATTEMPTS_PER_ROLLOUT, FullRollout
 from pacadvice.search.search import Node
-from pacadvice.search.trace import Rollout, Simulation
+from pacadvice.search.trace import Causes, Rollout, Simulation
 
 GameNode = Node[State, Move]
 
@@ -46,6 +56,7 @@ class DecisionTables:
         self._classic = numbers.rule_tables.classic
         self._food_states: dict[object, _FoodState] = {}
         self._stops: dict[int, int] = {}  # by the identity of one of those
+        self._tours: dict[tuple[int, int], tuple[int, list[int]]] = {}
 
     @cached_property
     def route(self) -> Route:
@@ -82,6 +93,26 @@ class DecisionTables:
         return float(
             _terminal_reward(self.numbers.rule_tables, self.route, movers, self.stops(left), len(left.capsules))
         )
+
+    def route_from(self, state: State) -> causes.Route:
+        length, tour = self._tour(state)
+        cells = tour_cells(self.route, self.numbers, state.pacman, tour)
+        return causes.Route(tuple(cells), length, self.route.length, self.route.weight)
+
+    def terminal_causes(self, state: State) -> Causes:
+        """The terms of `terminal_reward`."""
+        progress = self.route.weight * (self.route.length - self._tour(state)[0])
+        if not self._classic:
+            return {"route": progress}
+        capsules = self.route.capsule * len(state.capsules)
+        hunt = self.terminal_reward(state) - (progress + (ONGOING_VALUE + capsules))
+        return {"route": progress, "going on": ONGOING_VALUE, "capsules": capsules, "hunt": hunt}
+
+    def _tour(self, state: State) -> tuple[int, list[int]]:
+        key = self.numbers.cell_number[state.pacman], self.stops(self.food_state(state))
+        if key not in self._tours:
+            self._tours[key] = shortest_tour(self.route, *key)
+        return self._tours[key]
 
 
 class CompiledShieldBackend:
@@ -135,7 +166,7 @@ class CompiledSampler:
         self._rollouts = rollouts
         self._keep = keep
         self._at_horizon = ENDED if monitor.ends_at_horizon else GOING_ON
-        self._batch = make_batch(keep, monitor.horizon, len(numbers.rules.kinds), full=False)
+        self._batch = make_batch(keep, monitor.horizon, len(numbers.rules.kinds), full=False, by_cause=keep > 0)
 
     def __call__(self, node: GameNode, rng: Random) -> Simulation:
         wanted = self._rollouts if node.depth < self._monitor.horizon else 1
@@ -143,8 +174,12 @@ class CompiledSampler:
         total, accepted, rejected, steps = self._run_kernel(node, self._batch, wanted, attempts, rng)
         if not accepted:
             return Simulation(LOSS_REWARD, 0, rejected, steps)
-        kept = self._kept(min(accepted, self._keep)) if self._keep else ()
-        return Simulation(total / accepted, accepted, rejected, steps, kept)
+        if not self._keep:
+            return Simulation(total / accepted, accepted, rejected, steps)
+        *points, lost = (self._batch.sums / accepted).tolist()
+        self._batch.sums.fill(0)
+        kept, by_cause = self._kept(node.state, min(accepted, self._keep)), dict(zip(CAUSES, points, strict=True))
+        return Simulation(total / accepted, accepted, rejected, steps, kept, by_cause, lost)
 
     def full_rollouts(self, node: GameNode, rng: Random, limit: int, attempts: int = 0) -> list[FullRollout[State]]:
         """As in `InspectableSimulator`. `attempts`, if given, replaces the usual bound on retries."""
@@ -175,7 +210,13 @@ class CompiledSampler:
         )
         return float(total), int(accepted), int(rejected), int(steps)  # uncompiled, they are numpy's numbers
 
-    def _kept(self, count: int) -> tuple[Rollout, ...]:
-        cell_at, batch = self._tables.numbers.cells.__getitem__, self._batch
+    def _kept(self, start: State, count: int) -> tuple[Rollout, ...]:
+        cell_at, batch, kept = self._tables.numbers.cells.__getitem__, self._batch, []
         rows = zip((batch.kept[0, :count, :, 0] >> 3).tolist(), batch.results[0].tolist(), strict=False)
-        return tuple([Rollout(tuple(map(cell_at, row[: int(length)])), value) for row, (length, value, _) in rows])
+        for row, (length, value, terminal) in rows:
+            path = tuple(map(cell_at, row[: int(length)]))
+            if math.isnan(terminal):
+                kept.append(Rollout(path, value, "win" if start.pills.issubset(path) else "loss"))
+            else:
+                kept.append(Rollout(path, value))
+        return tuple(kept)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pacadvice.agents.kernels.route import Route, hunt_value, route_value
+from pacadvice.agents.kernels.route import ONGOING_VALUE, Route, hunt_value, route_value
 from pacadvice.agents.kernels.steps import cell_of, earliest_contact, manhattan_distance
 from pacadvice.agents.kernels.tables import CAPSULE, ENDED, GOING_ON, HOME_SHIFT, PILL, POSE, AdviceTables, RuleTables
 from pacadvice.agents.kernels.walks import (
@@ -36,6 +36,10 @@ from pacadvice.game.rules import GHOST_REWARD, LOSS_REWARD, PILL_REWARD, STEP_RE
 from pacadvice.native.jit import each, inlined, int64, kernel, pick, signed, unsigned
 
 _LENGTH, _HOLDS, _GOING = range(3)  # a lane's steps, whether the advice holds in it, and whether it still runs
+# The points of the accepted rollouts are summed by these causes. One more sum counts the losses.
+STEP_CAUSES = "pills", "steps", "ghosts", "win", "capture"
+CAUSES = *STEP_CAUSES, "route", "going on", "capsules", "hunt"
+_PILLS, _STEPS, _GHOSTS, _WIN, _CAPTURE, _ROUTE, _GOING_ON, _CAPSULES, _HUNT, _LOSSES = range(len(CAUSES) + 1)
 _SEPARATE_STREAM = np.uint64(1 << 63)
 
 
@@ -47,9 +51,10 @@ class RolloutBatch(NamedTuple):
     eaten: np.ndarray  # [item]: `cell << 2 | food`, to put back after a lane is valued
     kept: np.ndarray  # [accepted or rejected, rollout, step, Pac-Man's pose and each ghost's option]
     results: np.ndarray  # [accepted or rejected, rollout, 3]: length, value, and its terminal reward or NaN
+    sums: np.ndarray  # [cause, and the losses]; empty where they are not wanted
 
 
-def make_batch(keep: int, horizon: int, ghosts: int, *, full: bool) -> RolloutBatch:
+def make_batch(keep: int, horizon: int, ghosts: int, *, full: bool, by_cause: bool = False) -> RolloutBatch:
     """Keeps Pac-Man's path in the first `keep` accepted rollouts; if `full`, also ghosts and rejected rollouts."""
     groups, movers = (2, 1 + ghosts) if full else (1, 1)
     kept = np.zeros((groups, keep, horizon, movers), np.int64)
@@ -59,6 +64,7 @@ def make_batch(keep: int, horizon: int, ghosts: int, *, full: bool) -> RolloutBa
         np.zeros(horizon, np.int64),
         kept,
         np.zeros((groups, keep, 3)),
+        np.zeros(by_cause * (len(CAUSES) + 1)),
     )
 
 
@@ -219,15 +225,31 @@ def _value(
         then = walks.steps[step, EVENTS, lane]
         replied = step < length or not (won or then & COUNT)
         points += GHOST_REWARD * ((then // EATEN_BEFORE & COUNT) + (then // EATEN_AFTER & COUNT) * replied)
-    if won:
-        return float(points + WIN_REWARD), np.nan
-    if events & (COUNT | LANDED):
-        return float(points + LOSS_REWARD * (max(1, events & COUNT) if rules.classic else 1)), np.nan
+    sums = batch.sums
+    if len(sums):
+        sums[_PILLS] += PILL_REWARD * pills
+        sums[_STEPS] += STEP_REWARD * length
+        sums[_GHOSTS] += points - PILL_REWARD * pills - STEP_REWARD * length
+    if won or events & (COUNT | LANDED):
+        ending = WIN_REWARD if won else LOSS_REWARD * (max(1, events & COUNT) if rules.classic else 1)
+        if len(sums):
+            sums[_WIN if won else _CAPTURE] += ending
+            sums[_LOSSES] += not won
+        return float(points + ending), np.nan
     end = int64(walks.steps[length, MOVES, lane] >> 3)
-    value = points + route_value(route, end, stops)
+    progress = route_value(route, end, stops)
+    value = points + progress
+    if len(sums):
+        sums[_ROUTE] += progress
     if rules.classic:
         ghosts = walks.steps[length, GHOSTS + 1 : GHOSTS + 1 + 2 * len(rules.kinds) * can_scare : 2, lane]
-        value += hunt_value(rules, end, ghosts, route.capsule * (capsules - eaten_count + pills))
+        for_capsules = route.capsule * (capsules - eaten_count + pills)
+        hunt = hunt_value(rules, end, ghosts, for_capsules)
+        value += hunt
+        if len(sums):
+            sums[_GOING_ON] += ONGOING_VALUE
+            sums[_CAPSULES] += for_capsules
+            sums[_HUNT] += hunt - (ONGOING_VALUE + for_capsules)
     return float(value), float(value - points)
 
 

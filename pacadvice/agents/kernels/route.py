@@ -12,13 +12,14 @@ import numpy as np
 from pacadvice.agents.kernels.steps import cell_of, distance_bound, timer
 from pacadvice.agents.kernels.tables import MazeNumbering, RuleTables
 from pacadvice.game.game import Position
+from pacadvice.game.maze import Cell
 from pacadvice.game.rules import WIN_REWARD
 from pacadvice.native.jit import entry, inlined, int64, kernel
 
 _MAX_STOPS = 32  # with more pills than this, only the nearest are routed
 _TOURS = 8  # a decision keeps this many tours: the shortest from Pac-Man's cell
 _MEMO_BITS = 11
-_ONGOING_VALUE = WIN_REWARD - 40  # most of the win, so that Pac-Man can leave the last pill to chase a ghost
+ONGOING_VALUE = WIN_REWARD - 40  # most of the win, so that Pac-Man can leave the last pill to chase a ghost
 _GHOST_VALUE, _LOSS_PER_CELL = 180, 6  # points for a scared ghost, less so many for each cell of distance
 _OTHER_GHOSTS_SHARE = 0.6  # every ghost but the most valuable counts for this share
 _STEPS_PER_CELL = 1.2  # that Pac-Man needs to get one cell nearer to a scared ghost
@@ -86,6 +87,24 @@ def _tour_tables(numbers: MazeNumbering, stops: tuple[int, ...]) -> _TourTables:
 def stops_left(route: Route, food: np.ndarray) -> int:
     """The bits of the stops that `food` [cell] still holds."""
     return int(route.stop_bit[food > 0].sum())
+
+
+def shortest_tour(route: Route, cell: int, stops: int) -> tuple[int, list[int]]:
+    """The length that `route_value` counts from `cell`, and the stops of that tour."""
+    tours = [[stop for stop in tour if stops >> stop & 1] for tour in route.tours.tolist()]
+    if not tours[0]:
+        return 0, []
+    return min((int(route.distances[tour[0], cell] + route.legs[tour[:-1], tour[1:]].sum()), tour) for tour in tours)
+
+
+def tour_cells(route: Route, numbers: MazeNumbering, start: Cell, tour: list[int]) -> list[Cell]:
+    """Every cell on the way from `start` through these stops."""
+    cells, exits, number = [start], numbers.rules.maze.exits, numbers.cell_number
+    for stop in tour:
+        away = route.distances[stop].data
+        while away[number[cells[-1]]]:
+            cells.append(min(exits[cells[-1]].values(), key=lambda neighbour: away[number[neighbour]]))
+    return cells
 
 
 @inlined
@@ -202,4 +221,4 @@ def hunt_value(rules: RuleTables, cell: int, ghosts: np.ndarray, capsules_worth:
         in_time = min(1.0, max(0.0, (timer(ghost) - _STEPS_PER_CELL * distance) / _SPARE_STEPS))
         worth = max(0.0, _GHOST_VALUE - _LOSS_PER_CELL * distance) * in_time
         best, total = max(best, worth), total + worth
-    return _ONGOING_VALUE + capsules_worth + best + _OTHER_GHOSTS_SHARE * (total - best)
+    return ONGOING_VALUE + capsules_worth + best + _OTHER_GHOSTS_SHARE * (total - best)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pacadvice.agents.kernels.compiled import CompiledSampler, DecisionTables, GameNode
-from pacadvice.agents.kernels.rollouts import RolloutBatch, make_batch
+from pacadvice.agents.kernels.rollouts import STEP_CAUSES, RolloutBatch, make_batch
 from pacadvice.agents.kernels.tables import PILL, POSE, MazeNumbering, numbering
 from pacadvice.agents.learning.inputs import build_network
 from pacadvice.agents.learning.kernels.lookahead import (
@@ -30,6 +30,7 @@ from pacadvice.game.maze import Move
 from pacadvice.game.rules import PILL_REWARD, WIN_REWARD, State
 from pacadvice.native.jit import entry
 from pacadvice.search.advice import Monitor
+from pacadvice.search.trace import Simulation
 
 CHANCE_DEPTH = 2  # replies of the ghosts that are averaged before the network is asked
 MEMO_SLOTS = 1 << 16  # positions
@@ -157,7 +158,16 @@ class RevaluingSampler(CompiledSampler):
     ) -> None:
         super().__init__(tables, advice, monitor, rollouts, keep)
         self._evaluator = evaluator
-        self._batch = make_batch(rollouts, monitor.horizon, len(tables.numbers.rules.kinds), full=True)
+        self._batch = make_batch(
+            rollouts, monitor.horizon, len(tables.numbers.rules.kinds), full=True, by_cause=keep > 0
+        )
+
+    def __call__(self, node: GameNode, rng: Random) -> Simulation:
+        simulation = super().__call__(node, rng)
+        if not simulation.causes:
+            return simulation
+        earned = {cause: simulation.causes[cause] for cause in STEP_CAUSES}
+        return simulation._replace(causes=earned | {"network": simulation.value - sum(earned.values())})
 
     def _run_kernel(
         self, node: GameNode, batch: RolloutBatch, wanted: int, attempts: int, rng: Random

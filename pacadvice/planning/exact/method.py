@@ -91,7 +91,8 @@ class SolvedMethod(Generic[S, A]):
 
     def decide(self, progress: Progress | None) -> Decision[S, A]:
         legal = self._model.actions(self._context.state)
-        decision = show_values(self.rerun(), self.move(), len(legal), self._problem.config.iterations, progress)
+        iterations = self._problem.config.iterations
+        decision = show_values(self.rerun(), self.move(), len(legal), iterations, progress, "best play")
         return replace(
             decision, notices=tuple(self._notices()), valued_by=self._valued_by(), broken_in=self._shield.broken_in()
         )

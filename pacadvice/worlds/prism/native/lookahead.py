@@ -114,5 +114,5 @@ def least_reach(search: ChoiceSearch) -> int:
     lengths = []  # the upper quartile is taken, as some paths end early
     for seed in range(_PACE_PATHS):
         search.model.place(search.root.state, seed=seed)
-        lengths.append(search.model.draw_rollouts(search.no_advice, TerminalReward(), choices, 1, 1)[1])
+        lengths.append(search.model.draw_rollouts(search.no_advice, TerminalReward(), choices, 1, 1).transitions)
     return max(choices, sorted(lengths)[-_PACE_PATHS // 4])

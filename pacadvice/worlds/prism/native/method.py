@@ -71,7 +71,8 @@ class CompiledMethod:
     def decide(self, progress: Progress | None) -> Decision[Any, Any]:
         if lookahead := self._lookahead:
             legal = len(self._search.root.actions)
-            decision = show_values(lookahead.rerun(), self.move(), legal, self._config.iterations, progress)
+            cause = "guidance" if lookahead.guidance else "lookahead"
+            decision = show_values(lookahead.rerun(), self.move(), legal, self._config.iterations, progress, cause)
             unit = "choice" if lookahead.guidance else "transition"
             ahead = f"{lookahead.reach} {unit}{'' if lookahead.reach == 1 else 's'} ahead"
             guided = f", with {self._guidance}" if lookahead.guidance else ""

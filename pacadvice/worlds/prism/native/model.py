@@ -5,7 +5,7 @@ import struct
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
@@ -56,6 +56,12 @@ _successors = entry(state_space.successors, fast_uncompiled=False)
 _find_state = entry(state_space.find_state, fast_uncompiled=False)
 _read_letters = entry(state_space.read_letters, fast_uncompiled=False)
 _explore_states = entry(state_space.explore_states, fast_uncompiled=False)
+
+
+class DrawnRollouts(NamedTuple):
+    values: list[float]  # the return of each attempt, and NaN where it broke the advice
+    transitions: int
+    earned: float  # by all the accepted ones, without the terminal reward
 
 
 class CompiledModel:
@@ -145,11 +151,10 @@ class CompiledModel:
 
     def draw_rollouts(
         self, rules: PathRules, terminal: TerminalReward, length: int, wanted: int, attempts: int
-    ) -> tuple[list[float], int]:
-        """The return of each attempt, NaN where it broke the advice, and the number of transitions made."""
+    ) -> DrawnRollouts:
         values, self._machine.work[0] = np.empty(attempts), 0
-        made = self._run(_draw_rollouts, rules, terminal, length, wanted, values)
-        return values[:made].tolist(), -int(self._machine.work[0])
+        made, earned = self._run(_draw_rollouts, rules, terminal, length, wanted, values)
+        return DrawnRollouts(values[:made].tolist(), -int(self._machine.work[0]), float(earned))
 
     def can_last(self, rules: PathRules, salt: int, luck: int, steps: int, work: int) -> tuple[bool, int]:
         """Whether the advice can be kept for so many steps with this luck, and the work that is left."""

@@ -10,7 +10,7 @@ from typing import Any
 from pacadvice.planning.choices import ShieldState
 from pacadvice.planning.config import PlannerConfig
 from pacadvice.planning.estimates import ReturnRange
-from pacadvice.planning.method import seeded_rerun
+from pacadvice.planning.method import rollout_causes, seeded_rerun
 from pacadvice.planning.shielding import DecisionShield
 from pacadvice.search.decision import Rerun
 from pacadvice.search.sampling import ATTEMPTS_PER_ROLLOUT, FullRollout
@@ -19,7 +19,7 @@ from pacadvice.search.trace import Rollout, Simulation
 from pacadvice.worlds.prism.native.guidance import CompiledGuidance
 from pacadvice.worlds.prism.native.kernels.machine import PathRules
 from pacadvice.worlds.prism.native.kernels.paths import TerminalReward
-from pacadvice.worlds.prism.native.model import UNLIMITED, CompiledModel
+from pacadvice.worlds.prism.native.model import UNLIMITED, CompiledModel, DrawnRollouts
 from pacadvice.worlds.prism.native.shield import compile_rules
 from pacadvice.worlds.property_mdp import SearchState
 
@@ -124,30 +124,32 @@ class ChoiceSearch:
     # The simulator.
 
     def __call__(self, node: _Node, rng: Random) -> Simulation:
-        values, accepted, steps = self._draw_rollouts(node, seed := rng.getrandbits(63))
-        if not accepted:
+        (values, steps, earned), penalty = self._draw_rollouts(node, seed := rng.getrandbits(63))
+        if not (accepted := list(filterfalse(math.isnan, values))):
             return Simulation(self._failure(node), 0, len(values), steps)
-        shown = self._paths(node, seed, values, self.kept_rollouts, accepted=True) if self.kept_rollouts else ()
-        kept = tuple(Rollout(tuple(state.state for state, _ in path), value or 0.0) for path, value in shown)
-        return Simulation(sum(accepted) / len(accepted), len(accepted), len(values) - len(accepted), steps, kept)
+        plain = Simulation(sum(accepted) / len(accepted), len(accepted), len(values) - len(accepted), steps)
+        if not self.kept_rollouts:
+            return plain
+        shown = self._paths(node, seed, values, self.kept_rollouts, accepted=True)
+        kept = tuple(Rollout(tuple(state.state for state, _ in one.steps), one.value or 0.0) for one in shown)
+        causes = rollout_causes(plain.value, earned / len(accepted), is_guided=bool(self.guidance), penalty=penalty)
+        return plain._replace(rollouts=kept, causes=causes)
 
     def full_rollouts(self, node: _Node, rng: Random, limit: int) -> list[FullRollout[SearchState]]:
-        values = self._draw_rollouts(node, seed := rng.getrandbits(63))[0]
+        values = self._draw_rollouts(node, seed := rng.getrandbits(63))[0].values
         return [path for kind in (True, False) for path in self._paths(node, seed, values, limit, accepted=kind)]
 
-    def _draw_rollouts(self, node: _Node, seed: int) -> tuple[list[float], list[float], int]:
-        """The return of each attempt, those of the accepted ones alone, and the number of transitions made."""
+    def _draw_rollouts(self, node: _Node, seed: int) -> tuple[DrawnRollouts, float]:
+        """Also returns the penalty that has been taken off their values."""
         left, wanted, terminal = self.config.horizon - node.depth, self.config.rollouts, self.terminal
         self.model.place(node.state.state, node.state.steps, node.state.memories[1], seed)
-        values, steps = self.model.draw_rollouts(
-            self._simulation, terminal, left, wanted, wanted * ATTEMPTS_PER_ROLLOUT
-        )
-        if accepted := list(filterfalse(math.isnan, values)):
+        drawn = self.model.draw_rollouts(self._simulation, terminal, left, wanted, wanted * ATTEMPTS_PER_ROLLOUT)
+        if accepted := list(filterfalse(math.isnan, drawn.values)):
             self.returns = self.returns.widened([node.path_reward() + sum(accepted) / len(accepted)])
             if not self._can_last(node):
-                values = [value - self.returns.penalty for value in values]
-                accepted = [value - self.returns.penalty for value in accepted]
-        return values, accepted, steps
+                penalty = self.returns.penalty
+                return drawn._replace(values=[value - penalty for value in drawn.values]), penalty
+        return drawn, 0.0
 
     def _can_last(self, node: _Node) -> bool:
         """A rollout may keep to the advice up to the horizon, and yet have no way to go on, as when fuel runs low."""
@@ -188,5 +190,5 @@ class ChoiceSearch:
         """The range of the returns of random paths, with no regard to the advice."""
         self.model.place(self.root.state, seed=Random(f"{self.seed} range").getrandbits(63))
         rules = self.no_advice._replace(must_end=False)
-        values, _ = self.model.draw_rollouts(rules, terminal, self.config.horizon, _RANGE_PATHS, _RANGE_PATHS)
+        values = self.model.draw_rollouts(rules, terminal, self.config.horizon, _RANGE_PATHS, _RANGE_PATHS).values
         return ReturnRange(min(values), max(values))

@@ -141,15 +141,17 @@ def _random_walk(m: Machine, rules: PathRules, terminal: TerminalReward) -> floa
 @kernel
 def draw_rollouts(
     m: Machine, rules: PathRules, terminal: TerminalReward, length: int, wanted: int, values: np.ndarray
-) -> int:
-    """Draws rollouts of `length` steps from START until `wanted` satisfy the advice. Returns the number of attempts.
+) -> tuple[int, float]:
+    """Draws rollouts of `length` steps from START until `wanted` satisfy the advice.
 
+    Returns the number of attempts, and the sum of the accepted ones' rewards without the terminal reward.
     `values` gets each one's return, or NaN if it was rejected. Attempt i is seeded with the generator's state plus i.
     """
     seed = m.random[0]
     attempts = 0
     walks = 0
     walked = 0.0  # the sum of the walks' values
+    earned = 0.0
     while wanted and attempts < len(values):
         m.random[0] = seed + np.uint64(attempts)
         _restart(m, rules, START)
@@ -160,6 +162,7 @@ def draw_rollouts(
             steps_left -= 1
         values[attempts] = np.nan
         if holds(m, rules, WALKER, True):
+            earned += total
             if m.rows[WALKER, CHOICES] > 0:
                 if terminal.expression >= 0:
                     at_horizon = terminal.sign * call(m, VALUE, terminal.expression, WALKER, 0)
@@ -176,7 +179,7 @@ def draw_rollouts(
             values[attempts] = total
             wanted -= 1
         attempts += 1
-    return attempts
+    return attempts, earned
 
 
 @kernel
