@@ -43,7 +43,9 @@ def decide(
     seeds: Annotated[
         int | None, Option(metavar="N", min=1, max=10**6, help="Only count the moves chosen over so many seeds.")
     ] = None,
-    why: Annotated[bool, Option("--why", help="Add the winning strategy behind each move's verdict.")] = False,
+    why: Annotated[
+        bool, Option("--why", help="Add the causes of each value, and the strategy behind each verdict.")
+    ] = False,
     tree: Annotated[Path | None, Option(metavar="F.json|F.dot", help="Write the search tree.")] = None,
     as_json: Json = False,
     options: AgentOptions,
@@ -85,7 +87,9 @@ def decide(
             write_atomically(tree, content)
         if as_json:
             reasons = {move: export.strategy_json(strategy) for move, strategy in strategies.items()}
-            more = ({"why": reasons} if why else {}) | ({"agent": label(settings)} if len(agents) > 1 else {})
+            more = ({"why": reasons} | export.causes_json(decision) if why else {}) | (
+                {"agent": label(settings)} if len(agents) > 1 else {}
+            )
             print(json.dumps(export.decision_json(decision) | more), flush=True)
         else:
             terminal.show_decision(name, position, settings, decision, strategies)

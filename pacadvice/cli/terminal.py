@@ -24,9 +24,9 @@ from pacadvice.native.jit import uncompiled
 from pacadvice.records.replay import Replay
 from pacadvice.search.decision import Decision
 from pacadvice.search.strategy import Strategy, StrategyMove
-from pacadvice.views import wording
+from pacadvice.views import reason, wording
 from pacadvice.views.blocks import Block, Formula, Sentence, Table
-from pacadvice.views.decision import MoveTallies, footnotes, moves_table
+from pacadvice.views.decision import Measure, MoveTallies, footnotes, moves_table
 from pacadvice.views.setup import PacmanSetup
 from pacadvice.workers.processes import WorkerProcess
 from pacadvice.worlds.pacman import OUTCOME_NAMES, PacmanWorld
@@ -97,10 +97,11 @@ def show_decision(
     console, text = _console(), wording.DecisionText(PacmanWorld(name, position), settings, decision)
     console.print(Text(printable(f"{name}: {label(settings)} moves {decision.move}"), "bold"))
     console.print(_board(position), end="")
-    show([moves_table(text, MoveTallies.at_the_end(text), by_chance=bool(decision.chances))])
-    if not (decision.verdict.enforceable or settings.program):
-        console.print(text.no_safe_move())
-    show([Sentence(text.summary()), *footnotes(text), Sentence("")])
+    measures: list[Measure] = ["value", "chance", "visits"] if decision.chances else ["value", "visits"]
+    show([moves_table(text, MoveTallies.at_the_end(text), measures), Sentence(reason.summary(text))])
+    if strategies and decision.causes:
+        show([reason.causes_table(text, tuple(decision.causes)), *reason.notes(text)])
+    show([*footnotes(text), Sentence("")])
     for move, strategy in strategies.items():
         claim = "Pac-Man can hold out for" if strategy.safe else "the ghosts need at most"
         console.print(Text(f"After {move}, {claim} {wording.count(strategy.steps, 'step')}:", "bold"))

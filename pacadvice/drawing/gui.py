@@ -18,6 +18,7 @@ from pacadvice.drawing.icons import icon
 from pacadvice.drawing.input_state import InputState
 from pacadvice.drawing.keys import Key
 from pacadvice.drawing.theme import GAP, Colour
+from pacadvice.views.choice import ViewChoice
 
 Arguments = ParamSpec("Arguments")
 
@@ -50,6 +51,7 @@ class Gui:
         self.listening = True
         self.typing: FRect | None = None  # the text field that has the keyboard
         self.wake_at = 0.0  # when the next frame is due, if nothing happens before
+        self.pointed: ViewChoice | None = None  # where the row of a panel leads that the mouse is on
         self._deferred: list[Callable[[], object]] = []
         self.out_of_view = 0.0  # the most that anything in this frame has to be scrolled by
         self._scrolls: dict[Hashable, tuple[float, FRect | None]] = {}  # each offset, with the part that it follows
@@ -63,7 +65,7 @@ class Gui:
         self.canvas = canvas
         self.tick(elapsed)
         self.listening = self.dialog is None
-        self.typing, self.out_of_view = None, 0.0
+        self.typing, self.pointed, self.out_of_view = None, None, 0.0
         if self._scrolls:  # a frame that draws only the board forgets nothing
             self._earlier_scrolls, self._scrolls = self._scrolls, {}
         self._last_tip, self._tip = self._tip, ""

@@ -72,6 +72,7 @@ def _draw(gui: Gui, layout: PanelLayout, origin: Vector2, room: FRect) -> ViewCh
             if row.is_current or (row.leads_to and gui.hovers(place)):
                 canvas.fill(place, theme.HOVER if row.is_current else theme.RAISED, 5)
             gui.tip(place, row.tip)
+            gui.pointed = row.leads_to if gui.hovers(place) else gui.pointed
             picked = row.leads_to if row.leads_to and gui.clicked(place) else picked
     for rect, choice in layout.choices:
         if (place := rect.move(origin)).colliderect(room):

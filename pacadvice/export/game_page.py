@@ -39,6 +39,7 @@ _MARKED = 3  # decisions that can be gone through, beside the chosen one
 _MARKED_ITERATIONS, _CHOSEN_ITERATIONS, _LONE_ITERATIONS = 5, 15, 100  # with their phases; the last without a game
 _LESSON_ITERATIONS = 10
 _MOST_FORBIDDEN = 4  # moves that are explained at one step
+_MOST_CONTRASTS = 8  # allowed moves that can be set against the chosen one
 _KEYS = "Keys: the left and right arrows step, Space plays, Enter takes the highlighted button, and Esc goes back."
 
 
@@ -124,7 +125,30 @@ class _PageBuilder:
         game, home = self._game, address(step)
         links = self._add_why_nots(step, record, home, home) if (record := game.record(step)) else []
         view = game.view(step, NO_LABELS)
-        self._page.add(home, view, self._painter, game.status(step), links, [self._addresses(links)])
+        contrasts = self._contrasts(step, record) if record and view.sides[0].board.values else {}
+        refutations = self._addresses(links)
+
+        def address_of(choice: ViewChoice) -> str | None:
+            return contrasts.get(choice) or refutations(choice) or contrasts.get(ViewChoice(focus=choice.why_not))
+
+        self._page.add(home, view, self._painter, game.status(step), links, [address_of])
+        back = [Link("Back to the search", home, "back")]
+        for choice, at in contrasts.items():
+            shown = game.contrast(step, view, choice)
+            self._page.add(at, shown, self._painter, game.status(step), back, [address_of]).beside = home
+
+    def _contrasts(self, step: int, record: DecisionRecord) -> dict[ViewChoice, str]:
+        """Returns the address of each view that sets an allowed move against the chosen one."""
+        decision = record.decision
+        moves = sorted(decision.causes, key=lambda move: -decision.values[move])[:_MOST_CONTRASTS]
+        found = {
+            ViewChoice(focus=move): address(step, ViewChoice(why_not=move))
+            for move in moves
+            if not record.text.refutes(move)
+        }
+        for choice, at in list(found.items()) if decision.routes else ():
+            found[replace(choice, cause="route")] = f"{at}&cause=route"
+        return found
 
     def _addresses(self, why_nots: list[Link]) -> Addresses:
         def address_of(choice: ViewChoice) -> str | None:
@@ -155,12 +179,12 @@ class _PageBuilder:
         ):
             found[grade.played] = plan
         moves = why_not.refuted_moves(record)[:_MOST_FORBIDDEN]
-        is_asked = asked and step == self._chosen
-        for move in dict.fromkeys([*moves, why_not.refuted_move(record, asked)] if asked and is_asked else moves):
+        named = why_not.named_move(record, asked) if asked and step == self._chosen else None
+        for move in dict.fromkeys([*moves, named] if named and record.text.refutes(named) else moves):
             try:
                 found[move] = self._world.explain(record.position, record.memory, record.settings, move)
             except TooLargeError:
-                if is_asked:
+                if move == named:
                     raise
         return found
 
@@ -185,7 +209,7 @@ class _PageBuilder:
         game, step, view = self._game, self._chosen, self._request.view
         at, home, record = address(step, view), address(step), game.record(step)
         if record and view.why_not:
-            return address(step, ViewChoice(why_not=why_not.refuted_move(record, view.why_not)))
+            return address(step, ViewChoice(why_not=why_not.named_move(record, view.why_not)))
         back = Link("Back to the search", home, "back")
         if record and view.compare:
             self._add_comparison(at, record, back)
@@ -216,7 +240,7 @@ class _PageBuilder:
                 )
             title = comparison.side_title(self._world, record.settings, records[1 - index].settings)
             tally = Panel.saying("Its choices", f"{comparison.counts_text(self._world, counts[index])}.", "plain")
-            sides.append(side._replace(name=f"{('First', 'Second')[index]}: {title}", panels=(*side.panels, tally)))
+            sides.append(side._replace(name=title, panels=(*side.panels, tally)))
             why_nots.append(self._add_why_nots(step, record, at, f"{at}&side={index}"))
         links = {link.label: link for own in reversed(why_nots) for link in own}
         shown = View(Caption(comparison.verdict(first, second)), tuple(sides))

@@ -10,6 +10,7 @@ from pacadvice.game.game import Position
 from pacadvice.game.rules import State
 from pacadvice.search.decision import rollouts_of, value_history
 from pacadvice.search.exact_values import exact_values
+from pacadvice.search.sampling import FullRollout
 from pacadvice.solver.cnf import TooLargeError
 from pacadvice.views import think_longer
 from pacadvice.views.phases.close_up import CloseUp
@@ -25,13 +26,29 @@ def qbf_query(position: Position, memory: int, settings: Settings, path: tuple[S
     return trace_query(position.rules, advice, path, position.steps_left, depth, memory)
 
 
+def rollouts(
+    world: World[P, C], position: P, memory: int, config: C, seed: int, formula: str, iteration: int, start: Any
+) -> list[FullRollout[Any]]:
+    """Returns the very rollouts that one iteration drew from `start`, with the working of their terminal rewards."""
+    drawn = rollouts_of(world.rerun(position, memory, config, seed, formula), iteration)
+    terms = world.terminal_terms(position, config)
+
+    def worked_out(rollout: FullRollout[Any]) -> FullRollout[Any]:
+        end = rollout.steps[-1][0] if rollout.steps else start
+        return (
+            rollout._replace(terminal=terms(end))
+            if terms and rollout.value is not None and not world.ending(end)
+            else rollout
+        )
+
+    return list(map(worked_out, drawn))
+
+
 def close_up_of(snapshot: SearchSnapshot) -> CloseUp:
     """Returns a phase with all that its panel needs. The window has its workers find the same."""
     close_up, record = CloseUp(snapshot), snapshot.record
     if close_up.needs_rollouts:
-        return replace(
-            close_up, rollouts=rollouts_of(record.world.rerun(*record.rerun_arguments[1:]), snapshot.iteration)
-        )
+        return replace(close_up, rollouts=rollouts(*record.rerun_arguments, snapshot.iteration, snapshot.leaf_state))
     if close_up.needs_query:
         position, settings = cast(Position, record.position), cast(Settings, record.settings)
         try:

@@ -1,13 +1,15 @@
 """What is on the board at one moment, in terms that fit any world."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from pacadvice.game.game import WorldPosition
 from pacadvice.game.maze import Cell
+from pacadvice.search.causes import Route
 from pacadvice.views.blocks import Tone
+from pacadvice.views.reason import Contrast
 from pacadvice.views.snapshot import SearchSnapshot, root_moves
 from pacadvice.worlds.world import Board
 
@@ -23,6 +25,7 @@ class Overlay:
     hidden: frozenset[str] = frozenset()
     focus: str | None = None  # only what follows this move is shown
     only: str | None = None  # the one layer that may be shown
+    cause: str | None = None  # of a value, which the user points to
 
     @property
     def board(self) -> Board:
@@ -48,6 +51,15 @@ class Overlay:
         """Returns the moves to cross out at a node."""
         return () if "pruned" in self.hidden else self.snapshot.pruned(node)
 
+    @property
+    def route(self) -> Route | None:
+        """The way round the pills after the move in focus or the chosen one, where it is the reason or is asked for."""
+        record = self.snapshot.record
+        contrast = Contrast.of(record.text, self.focus) if self.snapshot.phase is None else None
+        is_the_reason = contrast and contrast.is_clear and contrast.cause == "route"
+        is_shown = is_the_reason or self.cause == "route"
+        return record.decision.routes.get(self.focus or record.decision.move) if is_shown else None
+
     def crossed_cells(self) -> list[Cell]:
         cells = (self.board.destination(self.root_cell, move) for move in self.pruned())
         return [cell for cell in cells if cell and cell != self.root_cell]
@@ -68,6 +80,8 @@ class BoardState:
     faint: Sequence[Any] = ()  # a path along which a second, faint player stands
     faint_steps: float = 0.0
     rollouts: Sequence[Sequence[Any]] = ()  # as the trace keeps them, from the end of `line`
+    captures: Collection[Cell] = ()  # where those rollouts, and the rejected ones, were caught
+    way_on: Sequence[Cell] = ()  # the route that is left at the end of one of them
     layers: Overlay | None = None  # for the layers under the figures
     signs: Overlay | None = None  # for the arrows and crosses
     node: int = 0  # whose signs they are
@@ -75,6 +89,7 @@ class BoardState:
     shows_choice: bool = True  # whether the search's own choice has an arrow
     played: str | None = None  # the move that the game made in the position of the signs
     arrows: Mapping[str, Tone] = field(default_factory=dict)  # moves that are shown without a search
+    values: bool = False  # whether each move that was tried has an arrow with its value
     callouts: bool = False
     clickable: bool = False
     tries: Mapping[str, bool] = field(default_factory=dict)  # moves to pick from, and whether each has failed
@@ -82,6 +97,7 @@ class BoardState:
     mover: Cell | None = None  # of an opponent, if the moves to pick from are that one's
     next_movers: Sequence[Cell] = ()  # of the opponents that move after it, in the same step
     ghost_headings: bool = False  # whether ghosts at rest show their headings as arrows, and what shares their cells
+    numbers_ghosts: bool = False  # as a text does that tells where each has gone
     tag: tuple[str, Tone] | None = None
     zooms: bool = True  # whether the wheel zooms
     has_controls: bool = True

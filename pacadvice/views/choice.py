@@ -33,7 +33,8 @@ class ViewChoice:
     compare: AgentConfig | None = None  # the other side
     think_longer: bool = False
     path: bool = False  # the way that the whole game went, and no decision
-    focus: str | None = None  # the move whose futures alone are shown
+    focus: str | None = None  # the move that is set against the chosen one, and whose futures alone are shown
+    cause: str | None = None  # of that move's value, which is shown on the board
     detail: PhaseDetail = NO_DETAIL
     step: int | None = None  # None is the step on show
 

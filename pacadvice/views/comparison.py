@@ -4,7 +4,7 @@ from collections import Counter
 from typing import Any
 
 from pacadvice.agents.registry import AGENTS
-from pacadvice.agents.settings import preset
+from pacadvice.agents.settings import Settings, preset
 from pacadvice.files.errors import InputError, suggestion
 from pacadvice.solver.temporal import FormulaError
 from pacadvice.views import wording
@@ -28,18 +28,30 @@ def usual_opposite(world: AnyWorld, settings: AgentConfig) -> AgentConfig:
 
 
 def side_title(world: AnyWorld, settings: AgentConfig, opposite: AgentConfig) -> str:
-    """Names a side by its advice, and by the settings in which it differs from the other."""
+    """Names a side as the agent that it is, or else by its advice, and adds the settings that set it apart."""
     selection, simulation = settings.selection_advice, settings.simulation_advice
-    own, other = settings.stored(), opposite.stored()
-    if own.get("survival") or own.get("learned") or own.get("implementation") or own.get("name") == "solvers":
-        title = wording.agent_title(world.agent_name(settings))
+    agent = _agent_of(settings) if isinstance(settings, Settings) else None
+    if agent:
+        title = wording.agent_title(agent)
     elif selection == simulation:
         title = f"Advice {selection}" if selection else "No advice"
     else:
         title = ", ".join(f"{kind} {text}" for kind, text in (("Shield", selection), ("Rollouts", simulation)) if text)
-    values = {name: own.get(name) for name in CHANGEABLE if own.get(name) not in (None, other.get(name))}
+    own, other, usual = settings.stored(), opposite.stored(), preset(agent).stored() if agent else {}
+    values = {
+        name: own.get(name) for name in CHANGEABLE if own.get(name) not in (None, other.get(name), usual.get(name))
+    }
     changes = [f"{name} {value:g}" if isinstance(value, float) else f"{name} {value}" for name, value in values.items()]
     return ", ".join([title, *changes])
+
+
+def _agent_of(settings: Settings) -> str | None:
+    """Returns the name of the built-in agent that decides in this way and has this advice."""
+
+    def kind(one: Settings) -> tuple[object, ...]:
+        return one.selection_advice, one.simulation_advice, one.survival, one.learned, one.implementation, one.sampler
+
+    return next((name for name in AGENTS if kind(preset(name)) == kind(settings)), None)
 
 
 def changed_by_text(settings: AgentConfig, text: str) -> AgentConfig:
@@ -77,13 +89,14 @@ def verdict(first: DecisionRecord, second: DecisionRecord) -> str:
     """Says how two finished searches differ."""
     left, right = first.decision, second.decision
     ours, theirs = map(first.world.move_name, (left.move, right.move))
+    names = [side_title(first.world, one.settings, other.settings) for one, other in ((first, second), (second, first))]
     text = f"On this seed both choose {ours}."
     if ours != theirs:
-        text = f"On this seed the first chooses {ours}, and the second {theirs}."
-    for place, one, other in (("second", right, left), ("first", left, right)):
+        text = f"On this seed “{names[0]}” chooses {ours}, and “{names[1]}” {theirs}."
+    for name, one, other in ((names[1], right, left), (names[0], left, right)):
         if wasted := sum(one.visits.get(move, 0) for move in other.verdict.pruned):
             share = f"{wasted:,} of {one.iterations:,} iterations"
-            return f"{text} The {place} spends {share} on moves that the other forbids."
+            return f"{text} “{name}” spends {share} on moves that the other forbids."
     return text
 
 

@@ -1,10 +1,11 @@
 """A finished search: its caption, and the table of its moves."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
-from pacadvice.views import wording
+from pacadvice.views import reason, wording
 from pacadvice.views.blocks import Column, Panel, Row, Sentence, Table, TableCell, Tone
 from pacadvice.views.choice import ViewChoice
 from pacadvice.views.snapshot import DecisionRecord, SearchSnapshot
@@ -15,10 +16,15 @@ WHAT_ADVICE_IS = (
     "Advice is a rule that guides the search. Here it is: never be caught. A move that risks that gets a cross."
 )
 LAST_DECISION = "The last decision"
-WAITING = "Each move will be listed here with its value and its visits, once the search is done."
+WAITING = "Each move will be listed here with its value, once the search is done."
 
 _IN_THEIR_OWN_ORDER = 5  # moves; of more, the most visited come first
 _MOST_MOVES = 100
+_INVITATION = "Pick a move to see what its value is made of."
+_ABOUT_CHANCES = "To win: the Self-taught agent's own chance if it took over here, as its network estimates it."
+
+Measure = Literal["value", "chance", "visits"]
+_HEADINGS: dict[Measure, str] = {"value": "value", "chance": "to win", "visits": "visits"}
 
 
 class MoveTallies(NamedTuple):
@@ -48,9 +54,7 @@ def caption(record: DecisionRecord) -> Caption:
     decision, text = record.decision, record.text
     if decision.notices:
         return Caption(text.with_due(f"Note: {decision.notices[0]}."), banner=True)
-    if not decision.verdict.enforceable:
-        return Caption(text.with_due(text.no_safe_move()), banner=True)
-    return Caption(text.with_due(text.summary()))
+    return Caption(text.with_due(reason.summary(text)), banner=not decision.verdict.enforceable)
 
 
 def departure_caption(record: DecisionRecord, played: str) -> Caption:
@@ -68,15 +72,25 @@ def moves_panel(
     title: str = "Moves",
     focus: str | None = None,
     played: str | None = None,
+    *,
     by_chance: bool = False,
+    in_detail: bool = False,
 ) -> Panel:
-    """One measure is shown at a time: the search's value or, `by_chance`, a network's estimate where there is one."""
+    """It gives the search's values or, `by_chance`, a network's estimates where there are some.
+
+    `in_detail` it gives both, with the visits, the back ends and their times.
+    """
     if snapshot is None:
         return Panel.saying(title, WAITING)
     text, is_finished = snapshot.record.text, snapshot.phase is None
-    by_chance = by_chance and is_finished and bool(text.decision.chances)
-    table = moves_table(text, MoveTallies.at(snapshot), focus, played, by_value=not by_chance, by_chance=by_chance)
-    notes = footnotes(text) if is_finished else ()
+    has_chances = is_finished and bool(text.decision.chances)
+    measures: list[Measure] = ["chance" if by_chance and has_chances else "value"]
+    if in_detail or not is_finished:
+        measures = ["value", "chance", "visits"] if has_chances else ["value", "visits"]
+    table = moves_table(text, MoveTallies.at(snapshot), measures, focus, played)
+    notes: tuple[Sentence, ...] = (Sentence(_ABOUT_CHANCES, "muted"),) if "chance" in measures else ()
+    if is_finished and (in_detail or not by_chance):
+        notes = (*notes, *footnotes(text)) if in_detail else (Sentence(_INVITATION, "muted"),)
     if (total := len(text.decision.verdict.legal)) > len(table.rows):
         notes = (Sentence(f"These are the {len(table.rows)} most visited of {total:,} moves.", "muted"), *notes)
     return Panel(title, (table, *notes))
@@ -89,17 +103,20 @@ def footnotes(text: DecisionText) -> tuple[Sentence, ...]:
 def moves_table(
     text: DecisionText,
     tallies: MoveTallies,
+    measures: Sequence[Measure],
     focus: str | None = None,
     played: str | None = None,
-    *,
-    by_value: bool = True,
-    by_chance: bool = False,
 ) -> Table:
-    """`played` is marked if it is not the move chosen."""
+    """The bars show the first measure. `played` is marked if it is not the move chosen."""
     decision, moves = text.decision, list(text.decision.verdict.legal)
     if len(moves) > _IN_THEIR_OWN_ORDER:
         moves.sort(key=lambda move: (move != tallies.best, -tallies.visits.get(move, 0)))
-    measures = ["value"] * by_value + ["to win, est."] * by_chance + ["visits"]
+    lengths = decision.chances if measures[0] == "chance" else _bar_lengths(text, tallies.values)
+
+    def figure(move: str, measure: Measure) -> str:
+        if measure == "chance":
+            return wording.estimate(decision.chances[move]).removeprefix("about ")
+        return text.world.format_value(tallies.values[move]) if measure == "value" else f"{tallies.visits[move]:,}"
 
     def row(move: str) -> Row:
         is_pruned, is_best, visits = move in tallies.pruned, move == tallies.best, tallies.visits.get(move, 0)
@@ -115,14 +132,17 @@ def moves_table(
         if is_pruned or not visits:
             cells.append(TableCell(note, tone))
         else:
-            figures = [text.world.format_value(tallies.values[move])] if by_value else []
-            figures += [wording.estimate(decision.chances[move]).removeprefix("about ")] if by_chance else []
-            cells.append(
-                TableCell(note, "muted", bar=((visits / decision.iterations, "chosen" if is_best else "tree"),))
-            )
-            cells += [TableCell(figure, tone, is_strong=is_best) for figure in (*figures, f"{visits:,}")]
+            cells.append(TableCell(note, "muted", bar=((lengths[move], "chosen" if is_best else "tree"),)))
+            cells += [TableCell(figure(move, measure), tone, is_strong=is_best) for measure in measures]
         leads_to = ViewChoice(why_not=move) if text.refutes(move) else ViewChoice(focus=move)
         return Row(tuple(cells), leads_to, move == focus, text.move_tip(move))
 
-    columns = Column(), Column("move"), Column("", "bar"), *(Column(name, "number") for name in measures)
+    columns = Column(), Column("move"), Column("", "bar"), *(Column(_HEADINGS[one], "number") for one in measures)
     return Table(columns, tuple(map(row, moves[:_MOST_MOVES])))
+
+
+def _bar_lengths(text: DecisionText, values: Mapping[str, float]) -> dict[str, float]:
+    """The best move's bar is full. Moves that are nearly as good have bars that are nearly as long."""
+    finite = [value for value in values.values() if math.isfinite(value)] or [0.0]
+    span = max(1.25 * (max(finite) - min(finite)), 2 * reason.small_gap(text)) or 1.0
+    return {move: max(0.0, min(1.0, 1 - (max(finite) - value) / span)) for move, value in values.items()}

@@ -14,10 +14,11 @@ from pacadvice.agents.settings import Settings, preset, replay_settings
 from pacadvice.files.errors import Notice
 from pacadvice.game.game import Game, Position, WorldPosition
 from pacadvice.records.replay import Replay
-from pacadvice.views import decision, own_agent, wording
+from pacadvice.views import decision, own_agent, reason, wording
 from pacadvice.views import review as reviews
 from pacadvice.views.blocks import Column, Panel, Row, Table, TableCell
 from pacadvice.views.board import LONG_AGO, BoardState, Overlay
+from pacadvice.views.choice import ViewChoice
 from pacadvice.views.readings import ReadingCache
 from pacadvice.views.setup import Setup
 from pacadvice.views.snapshot import DecisionRecord, SearchSnapshot
@@ -139,12 +140,19 @@ class PlayedGame:
         """Returns a finished search at one step, which may be another agent's."""
         snapshot, move = SearchSnapshot.at(record), self._played(step) if record.settings == self.settings else None
         overlay = Overlay(snapshot, hidden)
-        board = BoardState(
-            [record.position.state], history=self.history(step), layers=overlay, signs=overlay, played=move
-        )
-        return Side(
-            board, (decision.moves_panel(snapshot, "Moves", None, move, bool(self.review)),), TreeState(snapshot)
-        )
+        board = BoardState([record.position.state], history=self.history(step), layers=overlay, signs=overlay)
+        panels = [decision.moves_panel(snapshot, "Moves", None, move, by_chance=bool(self.review))]
+        panels += [] if self.review else [reason.why_panel(record.text)]
+        return Side(replace(board, played=move, values=not self.review), tuple(panels), TreeState(snapshot))
+
+    def contrast(self, step: int, home: View, choice: ViewChoice) -> View:
+        """Returns the view of a step with another move set against the chosen one. It keeps all the futures."""
+        record, side = self.record(step), home.sides[0]
+        assert record and choice.focus and side.board.layers
+        moves = decision.moves_panel(SearchSnapshot.at(record), "Moves", choice.focus, self._played(step))
+        board = replace(side.board, layers=replace(side.board.layers, cause=choice.cause))
+        panels = reason.why_panel(record.text, choice.focus, choice.cause), moves
+        return View(Caption(reason.about(record.text, choice.focus)), (side._replace(board=board, panels=panels),))
 
     def _played(self, step: int) -> str | None:
         return self.game.positions[step + 1].last_move if step < self.game.steps else None

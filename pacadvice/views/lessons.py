@@ -138,7 +138,8 @@ TOUR = [
     _tour_stop(
         "He thinks before each move",
         "The gold arrow is the move he will take: west. Advice is a rule that guides his search, and here it says "
-        "never to be caught. The cross is a move that it forbids, and the thin threads are futures that he has tried.",
+        "never to be caught. The cross is a move that it forbids. The thin line is one of the futures that he has "
+        "tried, with the points that it earned.",
         ViewChoice(),
     ),
     _tour_stop(

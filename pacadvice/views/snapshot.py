@@ -109,6 +109,16 @@ class SearchSnapshot:
         return self.record.trace.iterations[self.iteration - 1].leaf
 
     @property
+    def asks_the_shield(self) -> bool:
+        """Whether this iteration comes to a position about which the shield has not been asked before."""
+        phases = phases_of(self.record)
+        return phases[bisect.bisect(phases, (self.iteration, Phase.SHIELD)) - 1] == (self.iteration, Phase.SHIELD)
+
+    @property
+    def leaf_state(self) -> Any:
+        return self.record.trace.nodes[self.leaf].state
+
+    @property
     def simulation(self) -> Simulation:
         return self.record.trace.iterations[self.iteration - 1].simulation
 

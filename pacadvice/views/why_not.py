@@ -20,14 +20,15 @@ def refuted_moves(record: DecisionRecord) -> list[str]:
     return [str(move) for move in record.decision.verdict.legal if record.text.refutes(move)]
 
 
-def refuted_move(record: DecisionRecord, name: str) -> str:
-    """Returns the forbidden move that a user has named. Raises InputError."""
-    forbidden = refuted_moves(record)
-    for move in sorted(forbidden, key=lambda move: move != name):
+def named_move(record: DecisionRecord, name: str) -> str:
+    """Returns the legal move that a user has named. Raises InputError."""
+    legal = list(map(str, record.decision.verdict.legal))
+    for move in sorted(legal, key=lambda move: move != name):
         if name.lower() in (move.lower(), record.world.move_name(move).lower()):
             return move
-    others = f"only {wording.listed(forbidden)}" if forbidden else "no move"
-    raise InputError(f"--why-not: the shield forbids {others} at step {record.position.step}, and not {name!r}")
+    raise InputError(
+        f"--why-not: at step {record.position.step} the moves are {wording.listed(legal)}, and not {name!r}"
+    )
 
 
 def most_stubborn(answers: Sequence[StrategyMove]) -> StrategyMove:
@@ -126,4 +127,4 @@ class Refutation:
         """`share` is how much of the line's last step has been acted out."""
         states, tries = self.states, {escape.move: escape in failed for escape in offered}
         steps, trail = max(0, len(states) - 2 + share), states[: None if share == 1 else -1]
-        return BoardState(states, steps, history, trail=trail, faint=states[:1], tries=tries)
+        return BoardState(states, steps, history, trail=trail, faint=states[:1], tries=tries, numbers_ghosts=True)

@@ -210,7 +210,9 @@ class DecisionText:
         name = self.world.move_name(move)
         if self.refutes(move):
             return f"Why not {name}? See {self.world.vocabulary.worst_case}"
-        return f"Show only the futures after {name}"
+        return (
+            f"Why {'' if move == self.decision.move else 'not '}{name}? See its futures, and what its value is made of"
+        )
 
     def odds(self, move: str) -> str:
         """Says how likely a move is to keep the advice, where the shield has worked that out."""
@@ -226,30 +228,6 @@ class DecisionText:
         if (steps := self.decision.broken_in.get(move)) and not is_by_odds:  # or it would be true of every move
             note = f"{'can be caught' if self.forbids_capture else 'advice can break'} in {count(steps, 'step')}"
         return f"forbidden: {note}".removesuffix(": ") if move in self.decision.verdict.pruned else note
-
-    def summary(self) -> str:
-        """Says why the chosen move won."""
-        decision, world = self.decision, self.world
-        move, verdict = decision.move, decision.verdict
-        if decision.sampler == "own":
-            return self.own_agent_summary(move)
-        others = [value for other, value in decision.values.items() if other != move]
-        ours, theirs = world.format_value(decision.values[move]), world.format_value(max(others, default=0))
-        if not others:
-            reason = "is the only move " + ("left" if verdict.pruned else "tried" if verdict.legal[1:] else "there is")
-        elif decision.sampler == "table" and ours == theirs:
-            reason = f"is worth {ours}, about as much as another; between equals the quicker one goes first"
-        else:
-            kind = "value" if decision.sampler in ("learned", "table") else "mean value"
-            reason = f"has the best {kind}, {ours} against {theirs}"
-        sentence = f"{self._subject([move])} {reason}."
-        if not verdict.pruned:
-            return sentence
-        if any(other in decision.broken_in for other in verdict.pruned):
-            cause = "the ghosts could force a capture" if self.forbids_capture else "the advice could be broken"
-        else:
-            cause = "less likely to survive" if verdict.backend == "survival" else world.vocabulary.why_pruned
-        return f"{sentence} {self._subject(verdict.pruned)} {'are' if verdict.pruned[1:] else 'is'} forbidden: {cause}."
 
     def no_safe_move(self) -> str:
         what = "is safe" if self.forbids_capture else "can enforce the advice"
@@ -315,9 +293,10 @@ class DecisionText:
         counts = f"{decision.accepted:,} kept, {decision.rejected:,} rejected"
         return f"{_SAMPLERS.get(decision.sampler, decision.sampler)}: {counts}; {milliseconds:,.0f} ms in all"
 
-    def _subject(self, moves: tuple[str, ...] | list[str]) -> str:
-        """Names moves at the start of a sentence. Names that are no directions are quoted, and keep their case."""
-        if len(moves) > _MOST_MOVES_NAMED:
-            return f"{len(moves)} moves"
-        names = (self.world.move_name(move) if self.symbol(move) else f"“{move}”" for move in moves)
-        return capital(listed(names))
+    def name(self, move: str) -> str:
+        """A name that is no direction is quoted, and so keeps its case."""
+        return self.world.move_name(move) if self.symbol(move) else f"“{move}”"
+
+    def subject(self, moves: Sequence[str]) -> str:
+        """Names moves at the start of a sentence."""
+        return f"{len(moves)} moves" if len(moves) > _MOST_MOVES_NAMED else capital(listed(map(self.name, moves)))

@@ -9,13 +9,14 @@ from pygame import FRect, Vector2
 
 from pacadvice.drawing import fonts, theme
 from pacadvice.drawing.board.geometry import BoardGeometry
-from pacadvice.drawing.board.layers import shown_rollouts
 from pacadvice.drawing.board.overlay import Callout, shown_layers
 from pacadvice.drawing.board.signs import cross_place, is_occupied, meets_an_opponent, sign_place
+from pacadvice.drawing.board.tags import SMALLEST_CELL, tags
 from pacadvice.drawing.canvas import Box, Canvas, box
 from pacadvice.drawing.theme import Colour
 from pacadvice.game.maze import STAY
 from pacadvice.views.board import Overlay
+from pacadvice.views.futures import typical_futures
 
 _HEIGHT = 19
 _ROOM_FOR_ODDS = 32  # points for a cell; below that the odds would hide the maze, and the moves panel has them too
@@ -58,8 +59,10 @@ def _callouts(board: BoardGeometry, overlay: Overlay, played: str | None) -> Ite
     record = overlay.snapshot.record
     chosen, world, text = record.decision.move, record.world, record.text
 
+    has_odds = record.decision.verdict.backend == "survival" and board.size >= _ROOM_FOR_ODDS
+
     def about(move: str, words: str, colour: Colour) -> Callout:
-        if record.decision.verdict.backend == "survival" and board.size >= _ROOM_FOR_ODDS:
+        if has_odds:
             words += f": {text.odds(move)}"
         cell = overlay.board.destination(overlay.root_cell, move)
         if cell and meets_an_opponent(overlay.board, record.position.state, move):  # a line would cross its face
@@ -69,7 +72,7 @@ def _callouts(board: BoardGeometry, overlay: Overlay, played: str | None) -> Ite
     if played and played != chosen:
         yield about(played, f"{world.vocabulary.pronoun} {text.going(played)}", theme.TEXT)
         yield about(chosen, "the search's choice", theme.CHOSEN)
-    else:
+    elif not (overlay.board.direction(chosen) and board.size >= SMALLEST_CELL) or has_odds:  # or its value names it
         yield about(chosen, f"{world.vocabulary.pronoun} {text.going(chosen)}", theme.CHOSEN)
     for move in overlay.pruned():
         if move != played and overlay.board.direction(move):
@@ -93,23 +96,29 @@ def _placed(
     figures = map(board.centre, [overlay.root_cell, *overlay.board.opponent_cells(state)])
     important = [around(centre, 1.05) for centre in [*figures, *signs]]
     visible = [cell for cell in board.maze.floor if board.rect.colliderect(board.square(cell))]
-    busy = {*itertools.chain(*shown_rollouts(overlay)), *overlay.board.item_cells(state)}
+    busy = {*(cell for future in typical_futures(overlay) for cell in future.cells), *overlay.board.item_cells(state)}
     floor = [around(board.centre(cell), 0.8) for cell in visible]
     used = [around(board.centre(cell), 0.9) for cell in visible if cell in busy]
 
     placed: list[tuple[Callout, Vector2, FRect]] = []
-    taken = [FRect(part) for part in covered]
+    figures_shown = [tag.rect.move(board.area[:2]) for tag in tags(board.at_origin, overlay)]
+    taken = [*map(FRect, covered), *figures_shown]
+    crosses = [around(_sign(board, overlay, move), 0.6) for move in overlay.pruned()]
     for callout in filter(None, _callouts(board, overlay, played)):
         half, options = Vector2(fonts.width(callout.text, theme.SMALL, True) + 16, _HEIGHT) / 2, []
         for anchor, far, x, y in itertools.product(callout.anchors, _DISTANCES, (0, -1, 1), (-1, 1, 0)):
             centre = anchor + Vector2(x * (half.x + (far - 0.35 - 0.3 * abs(y)) * size), y * far * size)
             tag = FRect(centre - half, 2 * half).clamp(board.rect.inflate(-4, -4))
-            if not ((x or y) and board.rect.collidepoint(anchor)) or tag.collidelistall(taken):
+            if not ((x or y) and board.rect.collidepoint(anchor)) or tag.collidelistall(taken + crosses):
                 continue
             cost = 40 * len(tag.collidelistall(important)) + 2 * len(tag.collidelistall(used))
             cost += len(tag.collidelistall(floor)) // 2 + round(2 * far)
-            cost += sum(8 for rect in important if rect.clipline(anchor, centre) and not rect.collidepoint(anchor))
-            cost += sum(40 for rect in taken if rect.clipline(anchor, centre))
+            cost += sum(
+                8
+                for rect in important
+                if rect.clipline(anchor, _nearest(tag, anchor)) and not rect.collidepoint(anchor)
+            )
+            cost += sum(40 for rect in taken if rect.clipline(anchor, _nearest(tag, anchor)))
             cost += sum(40 for _, end, other in placed if tag.clipline(end, _nearest(other, end)))
             options.append((cost + _PROBLEM if _misleads(tag, anchor, signs, size) else cost, anchor, tag))
         if options:

@@ -3,24 +3,30 @@
 import math
 from collections import Counter
 from functools import lru_cache
+from itertools import pairwise
 from typing import cast
-
-from pygame import Vector2
 
 from pacadvice.drawing import theme
 from pacadvice.drawing.board import sprites
 from pacadvice.drawing.board.geometry import BoardGeometry
-from pacadvice.drawing.board.overlay import Callout, Layer, before_any_jump, draw_line, draw_rollout, lane_offset
+from pacadvice.drawing.board.overlay import (
+    Callout,
+    Layer,
+    draw_capture,
+    draw_line,
+    draw_rollout,
+    draw_way_on,
+)
+from pacadvice.drawing.board.tags import draw_tag, future_ends, tags
 from pacadvice.drawing.canvas import Canvas
 from pacadvice.drawing.icons import icon
 from pacadvice.game.game import Position, forecast
 from pacadvice.game.maze import Cell
 from pacadvice.views.board import Overlay
-from pacadvice.views.snapshot import root_moves
+from pacadvice.views.futures import typical_futures
 from pacadvice.worlds.pacman import MazeBoard
 
 _FORECAST_STEPS = 4
-_MOST_ROLLOUTS = 14
 
 
 def _draw_tree(canvas: Canvas, board: BoardGeometry, overlay: Overlay) -> None:
@@ -55,35 +61,18 @@ def best_cells(overlay: Overlay) -> list[Cell]:
     return cells
 
 
-@lru_cache(maxsize=4)
-def shown_rollouts(overlay: Overlay) -> list[list[Cell]]:
-    """Returns some of the rollouts that were averaged, each from the root on, and no two with the same end."""
-    snapshot, board, by_end = overlay.snapshot, overlay.board, dict[Cell, list[Cell]]()
-    trace, moves = snapshot.record.trace, root_moves(snapshot.record)
-    done = [it for it in trace.iterations[: snapshot.statistics.iterations] if overlay.focus in (None, moves[it.leaf])]
-    for leaf, simulation in done[:: len(done) // 100 + 1]:
-        for rollout in simulation.rollouts[: 1 + 48 // len(done)]:
-            if rollout.path:
-                cells = before_any_jump(board, [*overlay.cells(trace.path(leaf)), *board.rollout_cells(rollout.path)])
-                by_end.setdefault(cells[-1], cells)
-    distances = {end: board.maze.apart(end, overlay.root_cell) for end in by_end}
-    farthest = sorted(by_end, key=lambda end: -distances[end])[:_MOST_ROLLOUTS]
-    return [by_end[end] for end in farthest if distances[end] > 1]
-
-
 def _draw_rollouts(canvas: Canvas, board: BoardGeometry, overlay: Overlay) -> None:
-    for number, cells in enumerate(shown_rollouts(overlay)):
-        draw_rollout(canvas, board, cells, number, 0.5 + 0.1 * (number % 3))
+    for number, future in enumerate(typical_futures(overlay)):
+        draw_rollout(canvas, board, future.cells, number, 0.8, 1.4)
 
 
-def _rollout_ends(board: BoardGeometry, overlay: Overlay) -> list[Vector2]:
-    return [board.centre(cells[-1]) + lane_offset(board, n) for n, cells in enumerate(shown_rollouts(overlay))]
-
-
-def _draw_rollout_ends(canvas: Canvas, board: BoardGeometry, overlay: Overlay) -> None:
-    """Ends each rollout in a small player, so that nobody takes it for an opponent's path."""
-    size = max(7, min(16, board.size * 0.3))
-    for cells, place in zip(shown_rollouts(overlay), _rollout_ends(board, overlay), strict=True):
+def _draw_fates(canvas: Canvas, board: BoardGeometry, overlay: Overlay) -> None:
+    """Ends each future in a capture, or else in a small player, so that nobody takes it for an opponent's path."""
+    size = max(7, min(16, board.size * 0.34))
+    for (_, cells, _, ending), place in zip(typical_futures(overlay), future_ends(board, overlay), strict=True):
+        if ending == "loss":
+            draw_capture(canvas, board, place)
+            continue
         canvas.disc(place, size / 2 + 1, theme.GROUND)
         if isinstance(overlay.board, MazeBoard):
             before = next(cell for cell in reversed(cells) if cell != cells[-1])
@@ -91,11 +80,29 @@ def _draw_rollout_ends(canvas: Canvas, board: BoardGeometry, overlay: Overlay) -
             canvas.sprite(sprites.pacman(heading, 40), place, size)
         else:
             canvas.disc(place, size / 2 - 1, theme.PACMAN)
+    for tag in tags(board, overlay):
+        if not tag.move:
+            draw_tag(canvas, tag)
 
 
 def _rollout_callout(board: BoardGeometry, overlay: Overlay) -> Callout | None:
-    ends, pronoun = _rollout_ends(board, overlay), overlay.snapshot.record.world.vocabulary.pronoun
-    return Callout(f"futures {pronoun} tried", theme.ROLLOUT, ends[:5], radius=0.16) if ends else None
+    ends = zip(typical_futures(overlay), future_ends(board, overlay), strict=True)
+    anchors = [end for future, end in ends if future.ending != "loss"]
+    return Callout("a typical future", theme.ROLLOUT, anchors, radius=0.2) if anchors else None
+
+
+def _draw_route(canvas: Canvas, board: BoardGeometry, overlay: Overlay) -> None:
+    if route := overlay.route:
+        draw_way_on(canvas, board, route.cells)
+
+
+def _route_callout(board: BoardGeometry, overlay: Overlay) -> Callout | None:
+    if not (route := overlay.route):
+        return None
+    anchors = [
+        board.segments(*step)[0][0].lerp(board.segments(*step)[0][1], 0.5) for step in pairwise(route.cells[3:12])
+    ]
+    return Callout("the way round the pills", theme.PILL, anchors, radius=0.1) if anchors else None
 
 
 @lru_cache(maxsize=4)
@@ -148,10 +155,20 @@ ROLLOUTS = Layer(
     "Futures",
     "threads",
     theme.ROLLOUT,
-    "Rollouts: some of the random futures that were averaged. A solved model has none.",
+    "A typical one of the random futures after each move, with what it earns, and one that ends badly.",
     _draw_rollouts,
-    _draw_rollout_ends,
+    _draw_fates,
     _rollout_callout,
+)
+ROUTE = Layer(
+    "route",
+    "Route",
+    "dots",
+    theme.PILL,
+    "The way round the pills by which the search measures progress, whenever that is the reason for the move.",
+    _draw_route,
+    callout=_route_callout,
+    applies=lambda board: isinstance(board, MazeBoard),
 )
 FORECAST = Layer(
     "forecast",

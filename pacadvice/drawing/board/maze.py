@@ -13,7 +13,7 @@ from pacadvice.drawing import theme
 from pacadvice.drawing.board import sprites
 from pacadvice.drawing.board.geometry import BoardGeometry, direction
 from pacadvice.drawing.board.overlay import draw_line
-from pacadvice.drawing.board.painter import BoardPainter
+from pacadvice.drawing.board.painter import BoardPainter, point_between
 from pacadvice.drawing.canvas import Canvas, Medium, Sprite
 from pacadvice.drawing.gui import Gui
 from pacadvice.drawing.theme import Colour
@@ -82,6 +82,8 @@ class MazePainter(BoardPainter):
                 opacity = 0.55 if before.outcome and start.cell == before.pacman else 1.0  # Pac-Man stays in sight
                 image = sprites.ghost(kind, end.heading, sway, opacity)
             _draw_between(canvas, geometry, image, _ghost_point(start), _ghost_point(start if eaten else end), share)
+        if shown.numbers_ghosts and before.ghosts[1:]:
+            _draw_numbers(canvas, geometry, before, after, share)
         if before.ghosts_eaten and not (shown.callouts or shown.tag):
             at = geometry.centre(before.pacman) - Vector2(0, geometry.size * (0.75 + 0.5 * share))
             text = f"+{GHOST_REWARD * before.ghosts_eaten}"
@@ -145,6 +147,23 @@ def _draw_between(
     centres = [start.lerp(end, share) for start, end in geometry.segments(before, after)]
     with canvas.named("figure"):
         canvas.sprites(image, centres, max(_SMALLEST_FIGURE, _FIGURE * geometry.size))
+
+
+def _draw_numbers(canvas: Canvas, geometry: BoardGeometry, before: State, after: State, share: float) -> None:
+    """Numbers the ghosts on their skirts. Those that are too close for a number each share one label."""
+    labels: list[tuple[FRect, str]] = []
+    for number, (start, end) in enumerate(zip(before.ghosts, after.ghosts, strict=True), 1):
+        centre = geometry.centre(point_between(_ghost_point(start), _ghost_point(end), share))
+        text, rect = str(number), FRect(0, 0, 15, 15).move_to(center=centre + Vector2(0, 0.36 * geometry.size))
+        while (index := rect.collidelist([place for place, _ in labels])) >= 0:
+            other, earlier = labels.pop(index)
+            text = f"{earlier}, {text}"
+            rect = FRect(0, 0, canvas.measure(text, theme.SMALL - 1, bold=True) + 8, 15).move_to(center=other.center)
+        labels.append((rect, text))
+    for rect, text in labels:
+        if geometry.rect.contains(rect):
+            canvas.fill(rect, theme.TEXT, 7)
+            canvas.text(text, rect.center, theme.GROUND, theme.SMALL - 1, bold=True, align=0.5)
 
 
 def _draw_pacman(canvas: Canvas, geometry: BoardGeometry, shown: BoardState, *, faint: bool = False) -> None:

@@ -14,6 +14,7 @@ from pygame import Vector2
 from pacadvice.drawing import theme
 from pacadvice.drawing.board.geometry import BoardGeometry
 from pacadvice.drawing.canvas import Canvas
+from pacadvice.drawing.icons import rimmed_icon
 from pacadvice.drawing.keys import Key
 from pacadvice.drawing.theme import Colour
 from pacadvice.game.maze import Cell
@@ -26,6 +27,7 @@ LAYERS = [
     "layers:PRUNED",
     "layers:ROLLOUTS",
     "layers:FORECAST",
+    "layers:ROUTE",
 ]
 
 _LANES = (0.24, -0.24, 0.36, -0.36, 0.3, -0.3, 0.42, -0.42, 0.18, -0.18)  # off a corridor's middle, in cells
@@ -91,6 +93,22 @@ def draw_route(canvas: Canvas, board: BoardGeometry, cells: Sequence[Cell]) -> N
         canvas.polygon([tip, *(tip - 1.3 * along + along.rotate(side) for side in (-90, 90))], theme.CHOSEN)
 
 
+def draw_way_on(canvas: Canvas, board: BoardGeometry, cells: Sequence[Cell]) -> None:
+    """Draws a route as a small arrowhead in each step, fainter as it goes on. Where it comes back, it is left out."""
+    seen = set()
+    for number, step in enumerate(itertools.pairwise(cells)):
+        if frozenset(step) not in seen:
+            seen.add(frozenset(step))
+            tail, head = board.segments(*step)[0]
+            along, tip = (head - tail).normalize() * max(2.5, 0.1 * board.size), tail.lerp(head, 0.55)
+            colour = theme.mix(theme.GROUND, theme.PILL, max(0.3, 0.95 - 0.02 * number))
+            canvas.path([tip - along + along.rotate(90), tip, tip - along - along.rotate(90)], colour, 1.6)
+
+
+def draw_capture(canvas: Canvas, board: BoardGeometry, centre: Vector2) -> None:
+    rimmed_icon(canvas, "warning", centre, max(11, min(18, 0.42 * board.size)), theme.TEXT, theme.GROUND)
+
+
 def lane_offset(board: BoardGeometry, number: int) -> Vector2:
     return Vector2(_LANES[number % len(_LANES)] * board.size)
 
@@ -100,7 +118,9 @@ def before_any_jump(board: Board, cells: Sequence[Cell]) -> list[Cell]:
     return list(cells[: next(jumps, None)])
 
 
-def draw_rollout(canvas: Canvas, board: BoardGeometry, cells: Sequence[Cell], number: int, light: float) -> None:
+def draw_rollout(
+    canvas: Canvas, board: BoardGeometry, cells: Sequence[Cell], number: int, light: float, width: float = 0.9
+) -> None:
     """Draws a thin path in a lane of its own, so that where it turns back it runs over itself."""
     pieces, offset = [[board.centre(cells[0])]], lane_offset(board, number)
     for step in itertools.pairwise(cell for cell, _ in itertools.groupby(cells)):
@@ -114,4 +134,4 @@ def draw_rollout(canvas: Canvas, board: BoardGeometry, cells: Sequence[Cell], nu
             turning = (corner - before).cross(after - corner)
             into, out = corner.lerp(before, 0.25), corner.lerp(after, 0.25)
             rounded += [into, corner.lerp(into.lerp(out, 0.5), 0.5), out] if turning else [corner]
-        canvas.path([*rounded, points[-1]], theme.mix(theme.GROUND, theme.ROLLOUT, light), 0.9)
+        canvas.path([*rounded, points[-1]], theme.mix(theme.GROUND, theme.ROLLOUT, light), width)

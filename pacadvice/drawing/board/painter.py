@@ -10,11 +10,29 @@ from pygame import FRect, Vector2
 from pygame.typing import Point
 
 from pacadvice.drawing import regions, theme
+from pacadvice.drawing.board import tags
 from pacadvice.drawing.board.callouts import draw_callouts
 from pacadvice.drawing.board.camera import Camera
 from pacadvice.drawing.board.geometry import BoardGeometry, direction, extent
-from pacadvice.drawing.board.overlay import before_any_jump, draw_line, draw_rollout, draw_route, shown_layers
-from pacadvice.drawing.board.signs import cross_place, draw_arrow, draw_forbidden, is_occupied, meets_an_opponent
+from pacadvice.drawing.board.overlay import (
+    before_any_jump,
+    draw_capture,
+    draw_line,
+    draw_rollout,
+    draw_route,
+    draw_way_on,
+    lane_offset,
+    shown_layers,
+)
+from pacadvice.drawing.board.signs import (
+    cross_place,
+    draw_arrow,
+    draw_forbidden,
+    draw_minor_arrow,
+    is_occupied,
+    meets_an_opponent,
+    sign_place,
+)
 from pacadvice.drawing.canvas import Canvas, Medium
 from pacadvice.drawing.gui import Gui
 from pacadvice.drawing.icons import icon
@@ -134,6 +152,9 @@ class BoardPainter(WorldPainter):
             draw_rollout(canvas, geometry, cells, number, 0.4)
         self.draw_trail(canvas, geometry, shown.trail, theme.TONES[shown.trail_tone])
         draw_route(canvas, geometry, list(map(board.cell, shown.route)))
+        draw_way_on(canvas, geometry, shown.way_on)
+        for cell in shown.captures:
+            draw_capture(canvas, geometry, geometry.centre(cell) + lane_offset(geometry, 0))
         if shown.faint:
             self.draw_faint(canvas, geometry, BoardState(shown.faint, shown.faint_steps))
         self.draw_items(gui, geometry, shown)
@@ -158,8 +179,7 @@ class BoardPainter(WorldPainter):
         state = snapshot.record.trace.nodes[shown.node].state
         cell = board.cell(state)
         arrows = {shown.played: theme.TEXT if shown.shows_choice else theme.CHOSEN} if shown.played else {}
-        has_choice = shown.shows_choice and snapshot.phase is None and (shown.node or not overlay.focus)
-        if has_choice and (best := snapshot.best_move(shown.node)):
+        if shown.shows_choice and snapshot.phase is None and (best := snapshot.best_move(shown.node)):
             arrows[best] = theme.CHOSEN
         # An arrow lies under the figures, unless it is a ring round the player or an opponent would hide it.
         on_top = [
@@ -168,6 +188,10 @@ class BoardPainter(WorldPainter):
             if board.destination(cell, move) in (None, cell)
             or (meets_an_opponent(board, state, move) and not shown.steps % 1)
         ]
+        has_values = shown.values and shown.shows_choice and snapshot.phase is None and not shown.node
+        for move in snapshot.record.decision.values if has_values else ():
+            if move not in arrows and (heading := board.direction(move)):
+                draw_minor_arrow(canvas, geometry, cell, heading)
         for move, colour in arrows.items():
             if move not in on_top:
                 draw_arrow(canvas, geometry, cell, board.direction(move), colour)
@@ -182,6 +206,18 @@ class BoardPainter(WorldPainter):
                     draw_forbidden(canvas, geometry, cell, heading, occupied=occupied, scale=shown.cross_scale)
                 place = cross_place(geometry, cell, heading, occupied=occupied)
                 self.targets.append(Target(move, place, 0.25 * geometry.size))
+        if has_values and not shown.steps % 1:
+            self._draw_values(canvas, geometry, overlay)
+
+    def _draw_values(self, canvas: Canvas, geometry: BoardGeometry, overlay: Overlay) -> None:
+        for tag in tags.tags(geometry.at_origin, overlay):
+            if tag.move and geometry.rect.contains(rect := tag.rect.move(geometry.area[:2])):
+                tags.draw_tag(canvas, tag._replace(rect=rect))
+        for move in overlay.snapshot.record.decision.values:
+            if heading := self.board.direction(move):
+                self.targets.append(
+                    Target(move, sign_place(geometry, overlay.root_cell, heading), 0.25 * geometry.size)
+                )
 
     def _clicked_move(self, gui: Gui, geometry: BoardGeometry, overlay: Overlay) -> str | None:
         """The cells that the player can move to stand for the moves."""

@@ -43,6 +43,12 @@ def draw_arrow(
         rimmed_icon(canvas, move, place, unit * 1.08, colour, theme.GROUND)
 
 
+def draw_minor_arrow(canvas: Canvas, board: BoardGeometry, cell: Cell, move: Move) -> None:
+    """For a move that was tried and not chosen."""
+    size = max(board.size, _SMALLEST_UNIT) * (0.34 if move == STAY else 0.62)
+    rimmed_icon(canvas, move, sign_place(board, cell, move), size, theme.TREE, theme.GROUND)
+
+
 def meets_an_opponent(board: Board, state: Any, move: str) -> bool:
     return board.destination(board.cell(state), move) in board.opponent_cells(state)
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from pacadvice.agents.symbolic.qbf_shield import QbfQuery
 from pacadvice.game.game import WorldPosition
+from pacadvice.game.maze import Cell
 from pacadvice.search.sampling import FullRollout
 from pacadvice.views.blocks import Panel, Sentence, Tone
 from pacadvice.views.board import BoardState, Overlay, down_the_tree
@@ -19,6 +20,8 @@ from pacadvice.views.phases.narration import narrate
 from pacadvice.views.phases.select import select_panel
 from pacadvice.views.snapshot import Phase, SearchSnapshot
 from pacadvice.views.view import Caption, Side, TreeState, View
+
+_ROLLOUTS_DRAWN = 4  # beside the one that is played
 
 
 @dataclass(frozen=True)
@@ -88,7 +91,8 @@ class CloseUp:
         snapshot, reached = self.snapshot, self.reached
         shown = down_the_tree(snapshot, history, snapshot.path, reached)
         if snapshot.phase == Phase.SIMULATE:
-            return self._with_rollout(replace(shown, rollouts=[kept.path for kept in snapshot.simulation.rollouts]))
+            kept = [one.path for one in snapshot.simulation.rollouts[:_ROLLOUTS_DRAWN]]
+            return self._with_rollout(replace(shown, rollouts=kept, captures=self._captures))
         if snapshot.phase == Phase.BACK_UP and not snapshot.record.trace.revisions:
             trace, value = snapshot.record.trace, snapshot.simulation.value
             for node in reversed(snapshot.path[math.ceil(reached) + 1 :]):
@@ -99,8 +103,9 @@ class CloseUp:
             shown,
             layers=None if counterexample else overlay,
             trail=counterexample,
-            signs=overlay if reached == int(reached) else None,
+            signs=overlay if reached == int(reached) and not shown.tag else None,
             node=snapshot.path[int(reached)],
+            numbers_ghosts=snapshot.phase in (Phase.SHIELD, Phase.EXPAND),
             cross_scale=0.4 + 0.6 * self.share if snapshot.phase == Phase.SHIELD else 1.0,
         )
 
@@ -109,13 +114,23 @@ class CloseUp:
             self.caption, (Side(self.board(history, Overlay(self.snapshot, hidden)), (self.panel,), self.tree),)
         )
 
+    @property
+    def _captures(self) -> list[Cell]:
+        board, lost = (
+            self.snapshot.record.world.board,
+            (one for one in self.rollouts if simulate.ending_of(self.snapshot, one) == "loss"),
+        )
+        return sorted({board.cell(one.steps[-1][0]) for one in lost}) if board else []
+
     def _with_rollout(self, shown: BoardState) -> BoardState:
         if not (rollout := self.rollout):
             return shown
         states, steps = [shown.states[-1], *(state for state, _ in rollout.steps)], min(self.steps, len(rollout.steps))
         done = rollout.steps[: int(steps)]
         tag: tuple[str, Tone] = f"{sum(reward for _, reward in done):+g}", "rollout"
-        if rollout.value is None and len(done) == len(rollout.steps):
-            tag = "rejected", "pruned"
+        if len(done) == len(rollout.steps):
+            tag = simulate.fate(self.snapshot, rollout), "pruned" if rollout.value is None else "rollout"
+            route = rollout.terminal and rollout.terminal.route
+            shown = replace(shown, way_on=route.cells if route else ())
         trail = states[: round(steps) + 1]
         return replace(shown, states=states, steps=steps, trail=trail, trail_tone="rollout", tag=tag)

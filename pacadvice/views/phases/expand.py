@@ -20,7 +20,8 @@ def facts(snapshot: SearchSnapshot) -> dict[str, str]:
     before = trace.nodes[node.parent].state
     siblings = [trace.nodes[one] for one in trace.children[node.parent][node.action] if snapshot.exists(one)]
     found = {
-        "Move": f"{world.move_name(node.action)}, in step {node.depth}",
+        "Move": f"{world.move_name(node.action)}, in step {node.depth}"
+        + (", the first that is allowed" if snapshot.asks_the_shield else ""),
         "Drawn": world.describe_outcome(node.action, before, node.state),
         "Probability": "not worked out here",
         "Reward": f"{node.reward + 0.0:+.4g}",

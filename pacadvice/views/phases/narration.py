@@ -66,7 +66,7 @@ def _back_up(snapshot: SearchSnapshot) -> str:
     tally, world = snapshot.statistics.edge(0, first), snapshot.record.world
     if snapshot.record.trace.revisions:
         worth = f"{world.move_name(first)} is now worth {world.format_value(tally.mean)}"
-        return f"Each move above is corrected by the odds of this {world.vocabulary.reply}: {worth}."
+        return f"Each move above is corrected by the odds of what has followed it here: {worth}."
     average = f"{world.format_value(tally.mean)} over {wording.count(tally.visits, 'visit')}"
     return (
         f"{world.format_value(snapshot.simulation.value)} flows back up, gathering each step's points: "

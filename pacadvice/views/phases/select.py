@@ -3,11 +3,15 @@
 import math
 
 from pacadvice.views import wording
-from pacadvice.views.blocks import Choice, Choices, Column, Formula, Panel, Row, Sentence, Table, TableCell, Tone
+from pacadvice.views.blocks import Block, Choice, Choices, Column, Formula, Panel, Row, Sentence, Table, TableCell, Tone
 from pacadvice.views.choice import PhaseDetail
 from pacadvice.views.snapshot import SearchSnapshot
 
 _RULE = Formula("score = mean + C × sqrt(ln(visits here) / visits of the move)")
+_SHIELD_FIRST = (
+    "No move has been tried in this position yet. Before one is, the shield says which are allowed. "
+    "The first of those is then tried."
+)
 _IN_THEIR_OWN_ORDER = 5  # moves; of more, the one that was taken comes first
 
 
@@ -21,9 +25,16 @@ def select_panel(snapshot: SearchSnapshot, depth: int) -> Panel:
         symbol, leads_to = text.symbol(move), snapshot.choice(PhaseDetail(node=step))
         return Choice(f"The choice in step {step + 1}" if symbol else move, leads_to, symbol, is_current=step == depth)
 
-    way = tuple(choice(step, str(trace.nodes[child].action)) for step, child in enumerate(path[1:]))
-    blocks = _RULE, _scores(snapshot, path[depth], path[depth + 1]), Sentence(reason(snapshot, depth))
-    return Panel("Select", (Choices("", way), *blocks) if way[1:] else blocks, is_large=True)
+    way = [choice(step, str(trace.nodes[child].action)) for step, child in enumerate(path[1:])]
+    blocks: tuple[Block, ...] = (
+        _RULE,
+        _scores(snapshot, path[depth], path[depth + 1]),
+        Sentence(reason(snapshot, depth)),
+    )
+    if snapshot.asks_the_shield:  # so the last move is not known yet
+        way[-1] = way[-1]._replace(label="The new position", symbol="square")
+        blocks = (Sentence(_SHIELD_FIRST),) if depth == len(path) - 2 else blocks
+    return Panel("Select", (Choices("", tuple(way)), *blocks) if way[1:] else blocks, is_large=True)
 
 
 def reason(snapshot: SearchSnapshot, depth: int) -> str:

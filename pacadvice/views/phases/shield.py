@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from pacadvice.agents.symbolic.atoms import is_no_contact
 from pacadvice.agents.symbolic.qbf_shield import QbfAnswer, QbfQuery
-from pacadvice.game.maze import Move
+from pacadvice.game.maze import MOVE_NAMES, STAY, Move
 from pacadvice.game.rules import State
 from pacadvice.search.trace import Verdict
 from pacadvice.views import wording
@@ -106,7 +106,7 @@ def _in_words(snapshot: SearchSnapshot, query: QbfQuery, move: Move) -> Iterator
     yield Sentence(f"If he goes {name(move)}, can he {aim} for {steps}, whatever the ghosts do?")
     if answer.safe:
         yield Sentence("Yes: he has an answer to every reply.", "tree")
-    elif line := _counterexample(answer):
+    elif line := trail(snapshot, query, PhaseDetail(asked=move)):
         told = [f"{name(new.heading)}, and {describe_reply(old, new)}" for old, new in itertools.pairwise(line)]
         end = "He is caught." if line[-1].outcome == "loss" else "Then no move is safe."
         yield Sentence("No. One try, shown on the board:", "pruned")
@@ -120,6 +120,8 @@ def _in_full(snapshot: SearchSnapshot, query: QbfQuery, detail: PhaseDetail) -> 
     answer, steps = query.answers[move], wording.count(query.depth, "step")
     aim = "he is not caught" if is_no_contact(advice) else f"{advice} can still hold"
     question = f"for all replies of the ghosts, is there a move such that… {aim} for {steps}?"
+    if not any(quantifier == "forall" for quantifier, *_ in query.prefix):
+        question = f"the ghosts have no choice that matters, so are there moves such that {aim} for {steps}?"
     yield Sentence(f"After {snapshot.record.world.move_name(move)}: {question}")
     if query.prefix:
         yield Formula(", ".join(itertools.starmap(_quantifier, query.prefix)))
@@ -127,9 +129,13 @@ def _in_full(snapshot: SearchSnapshot, query: QbfQuery, detail: PhaseDetail) -> 
     size = ", ".join(itertools.starmap(wording.count, counts))
     yield Sentence(f"True: allowed. {size}.") if answer.safe else Sentence(f"False: unsafe. {size}.", "pruned")
     if answer.counterexamples:
+        start = snapshot.record.trace.nodes[snapshot.path[-1]].state
         rows = (
             Row(
-                (TableCell(f"Counterexample {number + 1}", "muted"), TableCell(_counterexample_text(line))),
+                (
+                    TableCell(f"Counterexample {number + 1}", "muted"),
+                    TableCell(_counterexample_text(_with_all_ghosts(line, start))),
+                ),
                 snapshot.choice(replace(detail, counterexample=number)),
                 number == detail.counterexample,
                 "Show it on the board",
@@ -147,9 +153,12 @@ def _in_full(snapshot: SearchSnapshot, query: QbfQuery, detail: PhaseDetail) -> 
 
 def _quantifier(quantifier: str, bits: int, size: int) -> str:
     """`size` also counts the gates, which only follow from the choices."""
-    whose = f"{wording.count(bits, 'bit')} of {'his' if quantifier == 'exists' else 'theirs'}"
-    opening = "for all" if quantifier != "exists" else "there is" if (bits or size) == 1 else "there are"
-    return f"{opening} {whose if bits else wording.count(size, 'gate')}"
+    opening = "for all" if quantifier != "exists" else "there is"
+    if not bits:
+        return f"{opening} an outcome ({wording.count(size, 'variable')})"
+    return (
+        f"{opening} {'a move of his' if quantifier == 'exists' else 'replies of theirs'} ({wording.count(bits, 'bit')})"
+    )
 
 
 def _counterexample(answer: QbfAnswer) -> tuple[State, ...]:
@@ -173,6 +182,6 @@ def _with_all_ghosts(line: tuple[State, ...], start: State) -> tuple[State, ...]
 def _counterexample_text(line: tuple[State, ...]) -> str:
     steps = []
     for before, after in itertools.pairwise(line):
-        replies = "".join(ghost.heading or "-" for ghost in after.ghosts) if before.ghosts != after.ghosts else ""
-        steps.append(f"{after.heading}, ghosts {replies}" if replies else str(after.heading))
+        reply = f", {describe_reply(before, after)}" if before.ghosts != after.ghosts else ""
+        steps.append(MOVE_NAMES[after.heading or STAY] + reply)
     return "; ".join(steps) + (": caught" if line[-1].outcome == "loss" else ": no way on")

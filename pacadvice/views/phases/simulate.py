@@ -1,10 +1,13 @@
 """Simulate: the very rollouts of one iteration, kept and rejected, and the sum of one of them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
+from pacadvice.search.causes import Route
 from pacadvice.search.sampling import FullRollout
+from pacadvice.views import wording
 from pacadvice.views.blocks import Block, Choice, Choices, Panel, Sentence, Tone
+from pacadvice.views.causes import CAUSES
 from pacadvice.views.choice import PhaseDetail
 from pacadvice.views.snapshot import SearchSnapshot
 
@@ -16,56 +19,98 @@ _NONE_REJECTED = {
     "unigen": "UniGen draws only paths that keep to the advice.",
     "sat": "The solver turned no step down.",
 }
+_SYMBOLS: dict[str | None, str] = {"loss": "warning", "win": "diamond"}  # of a kept rollout, by its ending
 
 
 def has_rollouts(snapshot: SearchSnapshot) -> bool:
     return snapshot.simulation.accepted + snapshot.simulation.rejected > 0
 
 
+def ending_of(snapshot: SearchSnapshot, rollout: FullRollout[Any]) -> str | None:
+    return snapshot.record.world.ending(rollout.steps[-1][0]) if rollout.steps else None
+
+
+def fate(snapshot: SearchSnapshot, rollout: FullRollout[Any]) -> str:
+    """Says in a few words how a rollout has ended, and what it is worth."""
+    world, ending = snapshot.record.world, ending_of(snapshot, rollout)
+    words = [name for kind, name in world.vocabulary.endings.items() if kind == ending != "end"]
+    return ": ".join([*words, "rejected" if rollout.value is None else world.format_value(rollout.value)])
+
+
 def simulate_panel(snapshot: SearchSnapshot, rollouts: Sequence[FullRollout[Any]], picked: int, steps: int) -> Panel:
     """The rollout `picked` has been played for so many steps."""
     lists = (_listed(snapshot, rollouts, picked, kept=kept) for kept in (True, False))
-    return Panel(TITLE, (*lists, _sum(snapshot, rollouts[picked], steps)))
+    is_marked = snapshot.record.world.board and any(ending_of(snapshot, one) == "loss" for one in rollouts)
+    notes = [Sentence("A triangle marks each cell on which one of them ended badly.", "muted")] if is_marked else []
+    return Panel(TITLE, (*lists, *_sum(snapshot, rollouts[picked], steps), *notes))
 
 
 def _listed(snapshot: SearchSnapshot, rollouts: Sequence[FullRollout[Any]], picked: int, *, kept: bool) -> Block:
-    done, sampler = snapshot.simulation, snapshot.record.decision.sampler
+    done, decision = snapshot.simulation, snapshot.record.decision
     numbers = [number for number, rollout in enumerate(rollouts) if (rollout.value is not None) == kept]
+    if not (numbers or kept) and decision.formula == "true":
+        return Sentence("There is no advice for rollouts, so each counts, however it ends.", "muted")
     if not (numbers or kept):
-        return Sentence(_NONE_REJECTED.get(sampler, "None was rejected."), "muted")
-    total, tone = done.accepted if kept else done.rejected, _tone(kept)
+        return Sentence(_NONE_REJECTED.get(decision.sampler, "None was rejected."), "muted")
+    tone: Tone = "rollout" if kept else "pruned"
+    total = done.accepted if kept else done.rejected
     label = f"{total:,} {'kept' if kept else 'rejected'}" if total or kept else "turned down"
     label += f", of which the first {_MOST_LISTED}" if len(numbers) > _MOST_LISTED else ""
-    symbol = "square" if kept else "cross"
-    choices = (
-        Choice(f"Rollout {number + 1}", snapshot.choice(PhaseDetail(rollout=number)), symbol, tone, number == picked)
-        for number in numbers[:_MOST_LISTED]
-    )
-    return Choices(label, tuple(choices), tone, is_compact=True)
+
+    def choice(number: int) -> Choice:
+        ending, leads_to = ending_of(snapshot, rollouts[number]), snapshot.choice(PhaseDetail(rollout=number))
+        name, symbol = f"Rollout {number + 1}, {fate(snapshot, rollouts[number])}", _SYMBOLS.get(ending, "square")
+        return Choice(
+            name, leads_to, symbol if kept else "cross", "plain" if kept and ending else tone, number == picked
+        )
+
+    return Choices(label, tuple(map(choice, numbers[:_MOST_LISTED])), tone, is_compact=True)
 
 
-def _tone(is_kept: bool) -> Tone:
-    return "rollout" if is_kept else "pruned"
-
-
-def _sum(snapshot: SearchSnapshot, rollout: FullRollout[Any], steps: int) -> Sentence:
-    rewards, decision = [reward for _, reward in rollout.steps[:steps]], snapshot.record.decision
+def _sum(snapshot: SearchSnapshot, rollout: FullRollout[Any], steps: int) -> Iterator[Sentence]:
+    rewards, world = [reward for _, reward in rollout.steps[:steps]], snapshot.record.world
     text = f"{' '.join(f'{reward:+g}' for reward in rewards)} = {sum(rewards):+g}"
     text = text if rewards[1:] else f"{sum(rewards):+g}"
     text = f"This rollout earns {text}" if rewards else "This rollout has earned nothing"
+    ending = ending_of(snapshot, rollout)
     if len(rewards) < len(rollout.steps):
-        return Sentence(f"{text} so far.")
-    if rollout.value is not None:
-        terminal = rollout.value - sum(rewards)
-        return Sentence(
-            f"{text}, and {terminal:+.4g} of terminal reward: {rollout.value:+.4g}." if terminal else f"{text}."
-        )
-    world = snapshot.record.world
-    is_caught = rollout.steps and world.ending(rollout.steps[-1][0]) == "loss"
-    if is_caught and world.forbids_capture(decision.formula):
-        cause = "He is caught"
-    elif decision.sampler == "sat" and not is_caught:
-        cause = "No safe path goes on from here"
+        yield Sentence(f"{text} so far.")
+    elif rollout.value is None:
+        yield Sentence(f"{text}. {_why_rejected(snapshot, ending)}, so it does not count.", "pruned")
+    elif names := [name for kind, name in world.vocabulary.endings.items() if kind == ending]:
+        yield Sentence(f"{text}, and ends: {names[0]}.")
+    elif rollout.terminal:
+        yield Sentence(f"{text}.")
+        yield from _terminal_reward(rollout, sum(rewards))
+    elif terminal := rollout.value - sum(rewards):
+        yield Sentence(f"{text}, and {terminal:+.4g} of terminal reward: {rollout.value:+.4g}.")
     else:
-        cause = f"This breaks {decision.formula}"
-    return Sentence(f"{text}. {cause}, so it does not count.", "pruned")
+        yield Sentence(f"{text}.")
+
+
+def _terminal_reward(rollout: FullRollout[Any], earned: float) -> Iterator[Sentence]:
+    assert rollout.terminal
+    terms, route = rollout.terminal
+    working = [_route_sum(route)] if route else []
+    others = [
+        f"{points:+.4g} for {CAUSES[cause].label}" for cause, points in terms.items() if cause != "route" and points
+    ]
+    working += [f"{'It also gets' if route else 'it gets'} {wording.listed(others)}."] if others else []
+    yield Sentence(f"Its terminal reward: {' '.join(working)}")
+    addends = " ".join(f"{points + 0.0:+.4g}" for cause, points in terms.items() if points or cause == "route")
+    yield Sentence(f"In all: {earned:+g} {addends} = {rollout.value:+.5g}.", "rollout")
+
+
+def _route_sum(route: Route) -> str:
+    saved = route.steps_at_root - route.steps
+    lengths = f"was {wording.count(route.steps_at_root, 'step')}, it is now {route.steps}"
+    return f"the way round the pills {lengths}, and {saved} × {route.weight:g} = {saved * route.weight + 0.0:+g}."
+
+
+def _why_rejected(snapshot: SearchSnapshot, ending: str | None) -> str:
+    decision = snapshot.record.decision
+    if ending == "loss" and snapshot.record.world.forbids_capture(decision.formula):
+        return "He is caught"
+    if decision.sampler == "sat" and ending != "loss":
+        return "No safe path goes on from here"
+    return f"This breaks {decision.formula}"

@@ -154,6 +154,7 @@ class AppContext:
         self.request: Request | None = None  # carried out by the next update
         self.pacman = default_setup()  # the last that the user chose, and not a replay or a review
         self.looping = False  # whether a watched game is followed by another
+        self.shows_details = False  # of a decision: its visits, back ends and times
         self.loop_results: dict[object, list[Result]] = {}  # by world and settings
         self.full_screen = False
         self._file = PreferenceFile(folder, self.messages.append) if remember else None
@@ -180,6 +181,9 @@ class AppContext:
 
     def toggle_full_screen(self) -> None:
         self.full_screen = not self.full_screen
+
+    def toggle_details(self) -> None:
+        self.shows_details = not self.shows_details
 
     def toggle_looping(self) -> None:
         self.looping = not self.looping

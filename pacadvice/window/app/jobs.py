@@ -26,7 +26,7 @@ from pacadvice.native.jit import uncompiled
 from pacadvice.records.archive import Archive
 from pacadvice.records.scores import scoreboards
 from pacadvice.records.summary import Summary, learning_curve
-from pacadvice.search.decision import Decision, RootValues, rollouts_of, value_history
+from pacadvice.search.decision import Decision, RootValues, value_history
 from pacadvice.search.sampling import FullRollout
 from pacadvice.search.strategy import Strategy
 from pacadvice.views import analysis
@@ -80,10 +80,8 @@ def explain(report: Report, world: World[P, C], position: P, memory: int, config
     return world.explain(position, memory, config, move)
 
 
-def rollouts(
-    _: Report, world: World[P, C], position: P, memory: int, config: C, seed: int, formula: str, iteration: int
-) -> list[FullRollout[Any]]:
-    return rollouts_of(world.rerun(position, memory, config, seed, formula), iteration)
+def rollouts(_: Report, *arguments: Any) -> list[FullRollout[Any]]:
+    return analysis.rollouts(*arguments)
 
 
 def think_longer(

@@ -119,6 +119,7 @@ class InspectorScreen(Screen):
         return InspectRequest(replace(setup, settings=self.mode.settings), replay, is_review, inspector.step)
 
     def open_mode(self, mode: InspectorMode) -> None:
+        self.mode.leave()
         self.mode = mode
         if mode is not self.home:
             self.inspector.pause()

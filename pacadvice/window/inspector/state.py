@@ -42,6 +42,7 @@ class InspectorState:
         self.settings = session.settings
         self.focus: str | None = None  # the move whose subtree alone is shown
         self.shows_chances = False  # of winning, in place of the search's values
+        self.cause: str | None = None  # of the value of the move in focus, which is shown on the board
         self.job: Job[Any] | None = None
         self.record: DecisionRecord | None = None
         self.last_record: DecisionRecord | None = None  # at the game's end, the decision that led there
@@ -157,11 +158,11 @@ class InspectorState:
         self.cancelled = True
         self._look_up_record()
 
-    def switch_measure(self) -> None:
-        self.shows_chances = not self.shows_chances
-
     def set_focus(self, move: str | None) -> None:
-        self.focus = move
+        self.focus, self.cause = move, None
+
+    def point_to(self, cause: str | None) -> None:
+        self.cause = cause
 
     def edit(self, position: WorldPosition | None = None, settings: AgentConfig | None = None) -> None:
         """Shows another position or other settings in place of the game's. The game itself is kept."""

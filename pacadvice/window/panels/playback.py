@@ -17,6 +17,7 @@ from pacadvice.views import wording
 from pacadvice.window.app.preferences import SPEEDS, Preferences
 from pacadvice.worlds.world import AnyWorld, Board
 
+_CHANCE_LABEL = ["Self-taught's", "chance to win"]  # whoever plays
 _ROUNDING = 1e-3  # of a value: less is not blown up to the strip's height
 
 
@@ -54,11 +55,14 @@ def draw_timeline(gui: Gui, rect: FRect, timeline: Timeline, at: float) -> int |
     """Returns the step that the user points to."""
     canvas = gui.canvas
     canvas.fill(rect, theme.PANEL, 8, theme.EDGE)
-    left, pitch = rect.left + 48, (rect.w - 58) / max(1, timeline.span)
-    middle, swing = rect.top + 17, 13
     by_chance = any(mark.chance is not None for mark in timeline.summaries.values())
-    canvas.text("to win" if by_chance else "value", (rect.left + 8, middle), theme.MUTED, theme.SMALL - 1)
-    canvas.fill(FRect(left, middle, rect.w - 58, 1), theme.EDGE)
+    label = _CHANCE_LABEL if by_chance else ["value"]
+    left = rect.left + max(canvas.measure(line, theme.SMALL - 1) for line in label) + 16
+    pitch = (rect.right - 10 - left) / max(1, timeline.span)
+    middle, swing = rect.top + 17, 13
+    for number, line in enumerate(label):
+        canvas.text(line, (rect.left + 8, middle - 3 + 14 * number), theme.MUTED, theme.SMALL - 1)
+    canvas.fill(FRect(left, middle, rect.right - 10 - left, 1), theme.EDGE)
     curve = []
     usual = statistics.median([mark.value for mark in timeline.summaries.values()] or [0])
     values = [mark.value for mark in timeline.summaries.values() if math.isfinite(mark.value)]
@@ -91,7 +95,7 @@ def draw_timeline(gui: Gui, rect: FRect, timeline: Timeline, at: float) -> int |
             value = (
                 f", value {timeline.world.format_value(mark.value)}"
                 if mark.chance is None
-                else f": {wording.estimate(mark.chance)} to win"
+                else f": the Self-taught agent would win {wording.estimate(mark.chance)} from here"
             )
         gui.tip(rect, "\n".join([f"Step {pointed}{value}", *timeline.events(pointed)]), at_once=True)
     return pointed if gui.dragged("timeline", rect) else None

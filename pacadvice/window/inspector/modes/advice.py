@@ -4,16 +4,17 @@ from pygame import FRect
 
 from pacadvice.drawing import keys, theme
 from pacadvice.drawing.gui import Gui, Strip
-from pacadvice.drawing.icons import icon
+from pacadvice.drawing.regions import cut
 from pacadvice.drawing.theme import CONTROL, GAP
 from pacadvice.solver.temporal import MAX_LENGTH, FormulaError
-from pacadvice.views.view import Caption
+from pacadvice.views import wording
 from pacadvice.window.inspector.modes.mode import InspectorMode
 from pacadvice.window.inspector.state import InspectorState
 from pacadvice.window.widgets.text_field import TextField
 
 _OPERATORS = "Operators: ! & | -> <-> X WX F G U R W, and bounds as in F<=5."
 _TYPING_PAUSE = 0.25
+_QUOTED_WORDS = 3
 
 
 class AdviceMode(InspectorMode):
@@ -27,7 +28,7 @@ class AdviceMode(InspectorMode):
             inspector.settings.selection_advice or inspector.settings.simulation_advice or "", MAX_LENGTH
         )
         self._read = self._typed = self._field.text
-        self._typed_at = 0.0
+        self._typed_at, self._help = 0.0, f"{_OPERATORS} Atoms: {inspector.world.atoms}."
         self._error: FormulaError | None = None
 
     def update(self, gui: Gui) -> None:
@@ -39,15 +40,17 @@ class AdviceMode(InspectorMode):
             gui.again(_TYPING_PAUSE)
         super().update(gui)
 
-    def caption(self) -> Caption:
-        return Caption(self._error.cause, banner=True) if self._error else super().caption()
-
     def draw_side(self, gui: Gui, rect: FRect) -> None:
         room = gui.panel(rect, "ADVICE, FOR THE SHIELD AND THE ROLLOUTS")
         self._field.draw(gui, FRect(room.topleft, (room.w, 32)))
         if gui.pressed(keys.ENTER):
             gui.defer(self._confirm)
 
+        if self._error:
+            _draw_error(
+                gui, FRect(room.left, room.top + 32 + GAP / 2, room.w, room.h - 32 - GAP / 2), self._error, self._help
+            )
+            return
         row = Strip(gui, FRect(room.left, room.top + 32 + GAP, room.w, CONTROL))
         for name, formula in self.inspector.world.example_advice().items():
             if gui.button_width(name) > row.rest.w:
@@ -55,10 +58,7 @@ class AdviceMode(InspectorMode):
             if row.rest.bottom <= room.bottom and row.button(name, formula, on=formula == self._field.text):
                 gui.defer(self._use_example, formula)
         below = FRect(room.left, row.rest.bottom + GAP, room.w, room.bottom - row.rest.bottom - GAP)
-        if self._error and self._error.column is not None:
-            _point_at(gui, below, self._error.text, self._error.column)
-        else:
-            gui.paragraph(f"{_OPERATORS} Atoms: {self.inspector.world.atoms}.", below)
+        gui.paragraph(self._help, below)
 
     def _confirm(self) -> None:
         self._apply()
@@ -82,8 +82,10 @@ class AdviceMode(InspectorMode):
             self.inspector.edit(settings=self.inspector.settings.changed(advice=formula or None))
 
 
-def _point_at(gui: Gui, rect: FRect, text: str, column: int) -> None:
-    start = max(0, column - 30)
-    gui.canvas.text(text[start:], (rect.left, rect.top + 10), room=rect.w)
-    x = rect.left + gui.canvas.measure(text[start:column]) + 4
-    icon(gui.canvas, "warning", (x, rect.top + 27), 9, theme.PRUNED)
+def _draw_error(gui: Gui, rect: FRect, error: FormulaError, help_text: str) -> None:
+    """It stands right under the field, and quotes the place."""
+    rest = error.text[error.column :].split()[:_QUOTED_WORDS] if error.column is not None else None
+    place = "" if rest is None else f"At “{' '.join(rest)}”: " if rest else "At the end: "
+    text = f"{place}{error.cause}." if place else f"{wording.capital(error.cause)}."
+    gui.paragraph(text, cut(rect, "top", min(rect.h / 2, gui.paragraph_height(text, rect.w)), GAP), theme.PRUNED)
+    gui.paragraph(help_text, rect)

@@ -3,7 +3,7 @@
 from pacadvice.files.errors import InputError
 from pacadvice.views.choice import ViewChoice
 from pacadvice.views.snapshot import DecisionRecord, phase_named
-from pacadvice.views.why_not import refuted_move
+from pacadvice.views.why_not import named_move
 from pacadvice.window.inspector.modes.compare import CompareMode
 from pacadvice.window.inspector.modes.mode import InspectorMode, WhyNot
 from pacadvice.window.inspector.modes.path import PathMode
@@ -22,7 +22,10 @@ def mode_for(inspector: InspectorState, record: DecisionRecord | None, view: Vie
     if record is None:
         raise InputError(f"--step: the game is over at step {inspector.step}, so there is no decision to show")
     if view.why_not:
-        return WhyNotMode(inspector, WhyNot(record, refuted_move(record, view.why_not)))
+        if record.text.refutes(move := named_move(record, view.why_not)):
+            return WhyNotMode(inspector, WhyNot(record, move))
+        inspector.set_focus(move)
+        return None
     if view.think_longer:
         return ThinkLongerMode(inspector)
     if view.compare:

@@ -6,10 +6,10 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from pygame import FRect
+from pygame import FRect, Vector2
 
 from pacadvice.drawing import keys, theme
-from pacadvice.drawing.board.geometry import extent
+from pacadvice.drawing.board.geometry import cell_size, extent
 from pacadvice.drawing.gui import Gui, Strip
 from pacadvice.drawing.regions import MOVES_SIZE, ScreenRegions, cut
 from pacadvice.drawing.theme import CONTROL, GAP
@@ -27,9 +27,10 @@ from pacadvice.window.panels.top_bar import draw_picker
 from pacadvice.window.widgets.dialogs import Menu
 from pacadvice.worlds.world import AgentConfig
 
+_LARGEST_CELL = 36
 _HEADING = 40  # over a side, in a figure
 _LEAST_CLOSE_UP = 196  # in height
-_LEAST_TREE = 150  # in height, for the tree to lie under the board and not beside it
+_LEAST_TREE = 140, 130  # its width and height; with less room to spare, the board has it all
 
 
 class CompareMode(InspectorMode):
@@ -144,19 +145,22 @@ class CompareMode(InspectorMode):
         if isinstance(side, SlowMotionMode):
             side.draw_close_up(gui, cut(column, "bottom", max(_LEAST_CLOSE_UP, column.h // 3), GAP))
         else:
-            side.draw_moves(gui, cut(column, "bottom", min(MOVES_SIZE[1], max(120, column.h // 3)), GAP))
-        side.draw_side(gui, self._cut_tree(column))
+            side.draw_moves(gui, cut(column, "bottom", min(MOVES_SIZE[1], max(136, column.h // 3)), GAP))
+        if tree := self._cut_tree(column):
+            side.draw_side(gui, tree)
         shown = replace(side.board_state(), has_controls=False, callouts=False)
         if move := side.inspector.painter.draw(gui, column, shown):
             gui.defer(side.choose, move)
 
-    def _cut_tree(self, column: FRect) -> FRect:
-        """The tree goes under a wide board where there is room, and else beside the board."""
-        board = self.inspector.world.board
-        columns, rows = extent(board.maze) if board else (2, 1)
-        if columns > 1.8 * rows and column.h >= 2.4 * _LEAST_TREE:
-            return cut(column, "bottom", max(_LEAST_TREE, column.h - GAP - column.w * rows // columns), GAP)
-        return cut(column, "right", column.w // 2, GAP)
+    def _cut_tree(self, column: FRect) -> FRect | None:
+        """The tree gets what the board leaves, below it or beside it."""
+        if not (board := self.inspector.world.board):
+            return cut(column, "right", column.w // 2, GAP)
+        size = Vector2(extent(board.maze)) * min(_LARGEST_CELL, cell_size(board.maze, column.w, column.h))
+        spare = column.size - size - Vector2(GAP)
+        if spare.y >= _LEAST_TREE[1]:
+            return cut(column, "bottom", spare.y, GAP)
+        return cut(column, "right", spare.x, GAP) if spare.x >= _LEAST_TREE[0] else None
 
     def caption(self) -> Caption:
         left, right = (state.record for state in self._states)
@@ -170,6 +174,6 @@ class CompareMode(InspectorMode):
         waiting = [isinstance(side, SlowMotionMode) and side.is_waiting for side in self.sides]
         if any(waiting):
             busy = waiting.index(False)
-            return Caption(f"Only on the {('left', 'right')[busy]}: {self.sides[busy].caption().text}")
+            return Caption(f"Only in “{self._title(busy)}”: {self.sides[busy].caption().text}")
         assert clock.now
         return Caption(f"Iteration {clock.now[0]:,} of both searches, from the same seed.")

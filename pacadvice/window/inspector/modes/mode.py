@@ -13,10 +13,10 @@ from pacadvice.drawing.regions import ScreenRegions, cut
 from pacadvice.drawing.theme import CONTROL, GAP
 from pacadvice.drawing.tree import TreePanel
 from pacadvice.search.strategy import Strategy
-from pacadvice.views import decision
+from pacadvice.views import decision, reason
 from pacadvice.views.blocks import Panel
 from pacadvice.views.board import BoardState, Overlay, down_the_tree
-from pacadvice.views.choice import FINISHED_SEARCH, Part, ViewChoice
+from pacadvice.views.choice import Part, ViewChoice
 from pacadvice.views.snapshot import DecisionRecord, SearchSnapshot
 from pacadvice.views.tree import TreeItem, describe
 from pacadvice.views.view import Caption, TreeState
@@ -27,7 +27,9 @@ from pacadvice.worlds.world import AgentConfig
 
 WARMING = "Getting the search ready…"
 
-_ESTIMATE = "A learned estimate of the chance to win, with good play from here. The odds of survival are exact."
+_DETAILS = "Visits, the chance to win, and the back ends with their times"
+_LEAST_TREE = 280  # in width, for it to stay beside the causes
+_CAUSES = 460, 290  # the width and the height that they need
 _HOLD_SECONDS = 0.15  # for which the last decision stays in the panels while the next is awaited
 _LIVE_SPAN = 60  # the least number of steps across the timeline of an unfinished game
 
@@ -99,7 +101,7 @@ class InspectorMode:
 
     def view_choice(self) -> ViewChoice:
         """Returns what opens this view again, as far as that can be said."""
-        return FINISHED_SEARCH
+        return ViewChoice(why_not=self.inspector.focus)
 
     def part_size(self, part: Part, scale: float, width: float | None = None) -> tuple[float, float]:
         """Returns the size in which all of a part is in view when it is drawn by itself."""
@@ -110,7 +112,13 @@ class InspectorMode:
         return width or 720, 360
 
     def panel_of(self, part: Part) -> Panel | None:
-        return self.moves_panel() if part == "moves" else self.own_panel() if part == "panel" else None
+        return (
+            self.moves_panel()
+            if part == "moves"
+            else (self.own_panel() or self.why_panel())
+            if part == "panel"
+            else None
+        )
 
     def draw_part(self, gui: Gui, part: Part, rect: FRect) -> None:
         """Draws one part by itself, for a figure."""
@@ -128,11 +136,20 @@ class InspectorMode:
         played = inspector.played if self.shown == inspector.record else None
         title = inspector.agent_title if inspector.session.is_own_agents else "Moves"
         title = decision.LAST_DECISION if inspector.position.over else title
-        return decision.moves_panel(self.snapshot(), title, inspector.focus, played, inspector.shows_chances)
+        by_chance, in_detail = inspector.shows_chances, inspector.app.shows_details
+        return decision.moves_panel(
+            self.snapshot(), title, inspector.focus, played, by_chance=by_chance, in_detail=in_detail
+        )
 
     def own_panel(self) -> Panel | None:
         """Returns what this mode shows in place of the tree, if that is a view's panel."""
         return None
+
+    def why_panel(self) -> Panel | None:
+        """Returns the causes of the move in focus, or else those of the next best, beside the chosen move's."""
+        if not (self.shown and self.shown.decision.causes):
+            return None
+        return reason.why_panel(self.shown.text, self.inspector.focus, self.inspector.cause)
 
     def tree_state(self) -> TreeState | None:
         snapshot = self.snapshot()
@@ -143,7 +160,8 @@ class InspectorMode:
 
     def overlay(self, snapshot: SearchSnapshot | None) -> Overlay | None:
         hidden = self.inspector.app.preferences.hidden_layers
-        return Overlay(snapshot, hidden, self.inspector.focus) if snapshot else None
+        focus, cause = self.inspector.focus, self.inspector.cause
+        return Overlay(snapshot, hidden, focus, cause=cause if focus else None) if snapshot else None
 
     def caption(self) -> Caption:
         inspector, snapshot = self.inspector, self.snapshot()
@@ -161,8 +179,7 @@ class InspectorMode:
             numbers = describe(snapshot, self.tree.hovered_in(record) or TreeItem(node)).split("\n")[1:]
             return Caption(f"After {moves}: {', '.join(numbers)}.")
         if inspector.focus:
-            name = inspector.world.move_name(inspector.focus)
-            return Caption(f"Only the futures after {name}. The wheel steps along its best line.")
+            return Caption(reason.about(record.text, inspector.focus))
         if record == inspector.record and inspector.played and inspector.departs_from_the_replay:
             return decision.departure_caption(record, inspector.played)
         if inspector.is_introducing and record.text.forbids_capture:
@@ -184,7 +201,8 @@ class InspectorMode:
         is_passing = inspector.playing and not inspector.is_introducing
         at_rest = not (is_passing or inspector.glide or inspector.focus or snapshot.phase is not None)
         played = None if inspector.has_edits else inspector.played
-        return replace(game, layers=overlay, signs=overlay, played=played, callouts=at_rest, clickable=True)
+        shown = replace(game, layers=overlay, signs=overlay, played=played, values=not inspector.shows_chances)
+        return replace(shown, callouts=at_rest, clickable=True)
 
     def draw_board(self, gui: Gui, room: FRect) -> None:
         shown = replace(self.board_state(), zooms=not self.inspector.focus)
@@ -192,18 +210,30 @@ class InspectorMode:
             gui.defer(self.choose, move)
 
     def draw_moves(self, gui: Gui, rect: FRect) -> None:
-        inspector, snapshot = self.inspector, self.snapshot()
-        has_chances = snapshot and snapshot.phase is None and snapshot.record.decision.chances
-        self.draw_panel(gui, rect, self.moves_panel(), corner=100 if has_chances else 12)
-        place, tip = FRect(rect.right - 92, rect.top + 5, 84, 24), _ESTIMATE
-        if has_chances and gui.button(place, "To win", tip, on=inspector.shows_chances):
-            gui.defer(inspector.switch_measure)
+        app, snapshot = self.inspector.app, self.snapshot()
+        has_details = bool(snapshot and snapshot.phase is None)
+        self.draw_panel(gui, rect, self.moves_panel(), corner=100 if has_details else 12)
+        place = FRect(rect.right - 84, rect.top + 5, 76, 24)
+        if has_details and gui.button(place, "Details", _DETAILS, on=app.shows_details, flat=True):
+            gui.defer(app.toggle_details)
 
     def draw_side(self, gui: Gui, rect: FRect) -> None:
         if panel := self.own_panel():
             self.draw_panel(gui, rect, panel)
+        elif self.inspector.focus and (causes := self.why_panel()):
+            self._draw_causes_and_tree(gui, FRect(rect), causes)
         else:
             self.draw_tree(gui, rect)
+
+    def _draw_causes_and_tree(self, gui: Gui, rect: FRect, causes: Panel) -> None:
+        """Where only one of them fits, the tree gives way."""
+        place, (width, height) = rect, _CAUSES
+        if rect.w >= width + _LEAST_TREE or rect.h >= height + _LEAST_TREE / 2:
+            place = cut(rect, "left", width, GAP) if rect.w >= width + _LEAST_TREE else cut(rect, "top", height, GAP)
+            self.draw_tree(gui, rect)
+        self.draw_panel(gui, place, causes)
+        if (cause := gui.pointed.cause if gui.pointed else None) != self.inspector.cause:
+            gui.defer(self.inspector.point_to, cause)
 
     def draw_tree(self, gui: Gui, rect: FRect) -> None:
         item = self.tree.draw(gui, rect, self.tree_state())
@@ -216,7 +246,7 @@ class InspectorMode:
 
     def follow(self, choice: ViewChoice) -> None:
         """Responds to a click on a row or a button of a panel."""
-        if move := choice.why_not or choice.focus:
+        if (move := choice.why_not or choice.focus) and not choice.cause:
             self.choose(move)
 
     def timeline(self) -> Timeline:
@@ -258,6 +288,9 @@ class InspectorMode:
                 self.why_not = WhyNot(record, move)
             else:
                 inspector.set_focus(None if inspector.focus == move else move)
+
+    def leave(self) -> None:
+        """Undoes what was only for this mode, as another takes its place."""
 
     def finish(self) -> None:
         self.done = True

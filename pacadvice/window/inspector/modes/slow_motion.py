@@ -108,7 +108,7 @@ class SlowMotionMode(InspectorMode):
             return replace(close_up, query=query.result, missing=query.error or "Putting the question to the solver…")
         if not close_up.needs_rollouts:
             return close_up
-        job = workers.now(jobs.rollouts, *record.rerun_arguments, snapshot.iteration, weight=1000)
+        job = workers.now(jobs.rollouts, *record.rerun_arguments, snapshot.iteration, snapshot.leaf_state, weight=1000)
         close_up = replace(
             close_up, rollouts=job.result or (), missing=job.error if job.done else "Drawing them again…"
         )

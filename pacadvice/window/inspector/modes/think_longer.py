@@ -51,6 +51,10 @@ class ThinkLongerMode(InspectorMode):
         if self.history and self._start and not think_longer.is_solved(self._start):
             self.inspector.edit(settings=self.inspector.settings.changed(iterations=self.history[-1].iterations))
 
+    def leave(self) -> None:
+        if self._start and self._start.position == self.inspector.position:
+            self.inspector.edit(settings=self._start.settings)
+
     @property
     def _search(self) -> LongerSearch | None:
         return LongerSearch(self._start, self.history, self.exact) if self._start and self.history else None
