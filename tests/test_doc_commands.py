@@ -78,7 +78,7 @@ def test_the_readmes_set_up_commands_exist():
     others = [command for command in README if not re.match(r"pacadvice|.* main\.py", command)]
     assert others == ["make run", "make test", "uv run pytest"]
     assert {"run", "test"} <= set(re.findall(r"^(\w+):", (ROOT / "Makefile").read_text(), re.MULTILINE))
-    assert "run: uv run pytest" in (ROOT / ".github" / "workflows" / "test.yml").read_text()
+    assert re.search("run: uv run .*pytest", (ROOT / ".github" / "workflows" / "test.yml").read_text())
 
 
 @pytest.mark.parametrize("command", [command for command in README if re.match(r"pacadvice|.* main\.py", command)])

@@ -154,8 +154,10 @@ def decide_with(
 
 def _with_causes(decision: GameDecision, context: DecisionContext) -> GameDecision:
     causes = move_causes(decision)
-    after = {move: context.rules.after_pacman(context.state, move) for move in causes if "route" in causes[move].points}
-    return replace(decision, causes=causes, routes={move: context.tables.route_from(after[move]) for move in after})
+    if not any("route" in one.points for one in causes.values()):
+        return replace(decision, causes=causes)
+    after = context.rules.after_pacman(context.state, decision.move)
+    return replace(decision, causes=causes, route=context.tables.route_from(after))
 
 
 def play_on(game: Game, settings: Settings) -> Iterator[PlayedMove[Position, TimedDecision]]:

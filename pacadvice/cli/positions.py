@@ -54,7 +54,7 @@ def decide(
     die_on_interrupt()
     agents = [options.settings(name or None, alone=False) for name in dict.fromkeys(agent or [""])]
     options.require_use_of_own(agents)
-    positions = [game.open(name)[1] for name in layouts]
+    positions = [_maze_position(game, name) for name in layouts]
     if seeds and (tree or why):
         raise InputError("--seeds counts the moves of many decisions, and --tree and --why are about one")
     if seeds:
@@ -87,12 +87,19 @@ def decide(
             write_atomically(tree, content)
         if as_json:
             reasons = {move: export.strategy_json(strategy) for move, strategy in strategies.items()}
-            more = ({"why": reasons} | export.causes_json(decision) if why else {}) | (
-                {"agent": label(settings)} if len(agents) > 1 else {}
-            )
+            more = {"why": reasons} | export.causes_json(decision) if why else {}
+            more |= {"agent": label(settings)} if len(agents) > 1 else {}
             print(json.dumps(export.decision_json(decision) | more), flush=True)
         else:
             terminal.show_decision(name, position, settings, decision, strategies)
+
+
+def _maze_position(game: GameOptions, name: str) -> "Position":
+    from pacadvice.worlds.registry import is_model
+
+    if is_model(name):
+        raise InputError(f"{name} is a model, and decide takes mazes: use plan, or render {name} --out decision.png")
+    return game.open(name)[1]
 
 
 def _count_choices(name: str, position: "Position", agents: list["Settings"], seeds: range, as_json: bool) -> None:

@@ -100,7 +100,7 @@ def show_decision(
     measures: list[Measure] = ["value", "chance", "visits"] if decision.chances else ["value", "visits"]
     show([moves_table(text, MoveTallies.at_the_end(text), measures), Sentence(reason.summary(text))])
     if strategies and decision.causes:
-        show([reason.causes_table(text, tuple(decision.causes)), *reason.notes(text)])
+        show([reason.causes_table(text, tuple(decision.causes)), reason.note(text)])
     show([*footnotes(text), Sentence("")])
     for move, strategy in strategies.items():
         claim = "Pac-Man can hold out for" if strategy.safe else "the ghosts need at most"

@@ -50,12 +50,17 @@ def errors_of(row: TrialResult) -> list[AgentError]:
     for record in row.records:
         if message := record.forfeit or record.late_error:
             place = _LOCATED.match(message)
-            games[bool(record.forfeit), place.groups() if place else _VALUE.sub("", message)].append(record)
+            games[bool(record.forfeit), place.groups() if place else _gist(message)].append(record)
     errors = []
     for (is_forfeit, _), records in sorted(games.items(), key=lambda fault: -len(fault[1])):
         message, seeds = records[0].forfeit or records[0].late_error, [record.seed for record in records]
         errors.append(AgentError(message, seeds, is_forfeit, *_source(message, row)))
     return errors
+
+
+def _gist(message: str) -> str:
+    """Returns the first clause without its values. The rest, such as the legal moves, differs from game to game."""
+    return re.split("[,;]", _VALUE.sub("", message), maxsplit=1)[0]
 
 
 def _source(message: str, row: TrialResult) -> tuple[int, list[tuple[int, str]]]:

@@ -49,10 +49,25 @@ class PanelLayout(NamedTuple):
     choices: list[tuple[FRect, Choice]]
     plots: list[tuple[FRect, Plot]]
     height: float
+    headings_end: float = 0  # where the rows begin, if the content ends in a table with headings
 
     @property
     def current(self) -> FRect | None:
         return next((rect for rect, row in self.rows if row.is_current), None)
+
+    def between(self, top: float, bottom: float) -> "PanelLayout":
+        """Returns the part that begins between two heights, as a layout of its own."""
+        return PanelLayout(
+            [
+                _moved(mark, -top)
+                for mark in self.marks
+                if top <= (mark.rect.top if isinstance(mark, Bar) else mark.y) < bottom
+            ],
+            [(rect.move(0, -top), row) for rect, row in self.rows if top <= rect.centery < bottom],
+            [(rect.move(0, -top), choice) for rect, choice in self.choices if top <= rect.centery < bottom],
+            [(rect.move(0, -top), plot) for rect, plot in self.plots if top <= rect.centery < bottom],
+            bottom - top,
+        )
 
 
 @lru_cache(maxsize=64)
@@ -82,6 +97,7 @@ class _Typesetter:
         rows = sum(len(block.rows) for block in blocks if isinstance(block, Table))
         padding = 1 + min(self._size // 3, spare // max(1, 2 * rows))
         for block in blocks:
+            self._layout = self._layout._replace(headings_end=0)
             if isinstance(block, Table):
                 self._table(block, padding)
             elif isinstance(block, Choices):
@@ -152,6 +168,7 @@ class _Typesetter:
         if any(column.heading for column in table.columns):
             headings = Row(tuple(TableCell(column.heading, "muted") for column in table.columns))
             self._row(headings, table, widths, 0, self._small)
+            self._layout = self._layout._replace(headings_end=self._y)
         for row in table.rows:
             self._row(row, table, widths, padding, self._size)
 

@@ -10,6 +10,7 @@ from pacadvice.drawing.gui import Gui
 from pacadvice.drawing.icons import icon
 from pacadvice.drawing.layout import LEAST_PLOT, Bar, PanelLayout, Symbol, Words, fitting_layout, lay_out
 from pacadvice.drawing.plot import draw_plot
+from pacadvice.drawing.regions import cut
 from pacadvice.views.blocks import Block, Choice, Choices, Panel, Plot
 from pacadvice.views.choice import ViewChoice
 
@@ -43,6 +44,10 @@ def draw_panel(gui: Gui, rect: FRect, panel: Panel, *, corner: float = _CORNER) 
         picked = _draw(gui, head, origin, rect)
     room = FRect(rect.left + _SIDE, rect.top + _HEAD, rect.w - 2 * _SIDE, rect.h - _HEAD - _FOOT)
     layout = fitting_layout(blocks, room, _sizes(panel, room.w), canvas.scale)
+    if layout.height > room.h and 0 < layout.headings_end < room.h / 2:  # the headings stay while the rows scroll
+        pinned = cut(room, "top", layout.headings_end)
+        picked = _draw(gui, layout.between(0, pinned.h), Vector2(pinned.topleft), pinned) or picked
+        layout = layout.between(pinned.h, layout.height)
     with gui.scrolling((rect.topleft, panel.title), room, layout.height, layout.current) as top:
         return _draw(gui, layout, Vector2(room.left, top), room) or picked
 

@@ -12,7 +12,7 @@ from pacadvice.experiments.choices import count_choices
 from pacadvice.export.addresses import address, escaped
 from pacadvice.export.document import Hyperlink, document
 from pacadvice.export.page import Addresses, LayerSwitch, Link, Page, Track
-from pacadvice.export.phase_frames import NO_LABELS, add_slow_motion
+from pacadvice.export.phase_frames import NOTHING_HIDDEN, add_slow_motion
 from pacadvice.export.why_not_frames import add_refutation
 from pacadvice.files.errors import InputError
 from pacadvice.game.game import Position
@@ -124,7 +124,7 @@ class _PageBuilder:
     def _add_step(self, step: int) -> None:
         game, home = self._game, address(step)
         links = self._add_why_nots(step, record, home, home) if (record := game.record(step)) else []
-        view = game.view(step, NO_LABELS)
+        view = game.view(step, NOTHING_HIDDEN)
         contrasts = self._contrasts(step, record) if record and view.sides[0].board.values else {}
         refutations = self._addresses(links)
 
@@ -146,7 +146,7 @@ class _PageBuilder:
             for move in moves
             if not record.text.refutes(move)
         }
-        for choice, at in list(found.items()) if decision.routes else ():
+        for choice, at in list(found.items()) if decision.route else ():
             found[replace(choice, cause="route")] = f"{at}&cause=route"
         return found
 
@@ -210,12 +210,12 @@ class _PageBuilder:
         at, home, record = address(step, view), address(step), game.record(step)
         if record and view.why_not:
             return address(step, ViewChoice(why_not=why_not.named_move(record, view.why_not)))
-        back = Link("Back to the search", home, "back")
+        back = Link("The search alone", home, "back")
         if record and view.compare:
             self._add_comparison(at, record, back)
             self._page.frames[home].links.insert(0, Link("Compare", at))
         elif record and view.think_longer:
-            search, side = analysis.longer_search(record), game.side(step, record, NO_LABELS)
+            search, side = analysis.longer_search(record), game.side(step, record, NOTHING_HIDDEN)
             shown = View(search.caption(), (Side(side.board, (search.panel(),)),))
             self._page.add(at, shown, self._painter, game.status(step), [back])
             self._page.frames[home].links.insert(0, Link("Think longer", at))
@@ -230,13 +230,13 @@ class _PageBuilder:
         counts = count_choices(self._world, first.position, agents, seeds, lambda _: None)
         sides, why_nots = [], []
         for index, record in enumerate(records):
-            side = game.side(step, record, NO_LABELS)
+            side = game.side(step, record, NOTHING_HIDDEN)
             if view.iteration:
                 snapshot = SearchSnapshot.reaching(record, phase_named(first, view.iteration, view.phase))
                 side = (
                     side
                     if snapshot.phase is None
-                    else analysis.close_up_of(snapshot).view(game.history(step), NO_LABELS).sides[0]
+                    else analysis.close_up_of(snapshot).view(game.history(step), NOTHING_HIDDEN).sides[0]
                 )
             title = comparison.side_title(self._world, record.settings, records[1 - index].settings)
             tally = Panel.saying("Its choices", f"{comparison.counts_text(self._world, counts[index])}.", "plain")

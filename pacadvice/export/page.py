@@ -80,6 +80,7 @@ class Frame:
     next: str | None = None
     beside: str | None = None  # the frame on a track of which this one shows a detail
     plays: bool = False  # whether it goes on to the next by itself
+    needs_whole_board: bool = False  # as a game against the ghosts does, however far they are
     solves: str | None = None  # the address of a jump that is ticked off once this frame is reached
 
 
@@ -133,8 +134,9 @@ class Page:
         tries = {link.move: link.to for link in links if link.kind == "move"}
         addresses = addresses or [lambda _: None] * len(view.sides)
         sides = [self._side(*pair, painter, tries, len(view.sides)) for pair in zip(view.sides, addresses, strict=True)]
-        self.frames[address] = Frame(view.caption.text, view.caption.banner, status, sides, list(links))
-        return self.frames[address]
+        frame = self.frames[address] = Frame(view.caption.text, view.caption.banner, status, sides, list(links))
+        frame.needs_whole_board = any(side.board.ghost_headings or side.board.numbers_ghosts for side in view.sides)
+        return frame
 
     def _side(
         self, side: Side, address_of: Addresses, painter: WorldPainter, tries: dict[str, str], boards: int

@@ -13,7 +13,7 @@ from pacadvice.views.game import PlayedGame
 from pacadvice.views.phases.close_up import CloseUp
 from pacadvice.views.snapshot import Phase, SearchSnapshot, phases_of
 
-NO_LABELS = frozenset({"labels"})  # a page holds every other layer, and a phone could not show these
+NOTHING_HIDDEN: frozenset[str] = frozenset()  # a page holds every layer, and its switches hide them
 
 _PHASE_MS = 1500
 _DETAILED_ITERATIONS = 3  # in which other rollouts and other questions to the solver can be picked
@@ -40,7 +40,7 @@ def add_slow_motion(
             return address(step, choice) if address(step, choice) in close_ups else None
 
         for at, close_up in close_ups.items():
-            frame = page.add(at, close_up.view(game.history(step), NO_LABELS), painter, status, [back], [held])
+            frame = page.add(at, close_up.view(game.history(step), NOTHING_HIDDEN), painter, status, [back], [held])
             frame.beside = None if at in on_track else on_track[0]
         track += on_track
     if iterations < record.decision.iterations:

@@ -76,7 +76,7 @@ class _PuzzleFrames:
             self._add_turn(turn, end, [self._again, Link("Take it back", back, "main")])
             caption, links = Caption(puzzle_view.REFUTING, banner=True), [Link("Skip", end, "main")]
         else:
-            at, caption, links = self._address_of(turn), Caption(f"{self._puzzle.aim} …"), []
+            at, caption, links = self._address_of(turn), Caption(f"{self._puzzle.aim} Watch the reply."), [self._again]
         for state in reversed(turn.path[:-1]):
             view = View(caption, (Side(BoardState([state], ghost_headings=True)),))
             frame = self._page.add(earlier := self._new_address(), view, self._painter, self._status, links)

@@ -15,7 +15,6 @@ from pacadvice.export import puzzle_page
 from pacadvice.export.document import Hyperlink, fonts_style, theme_style
 from pacadvice.export.game_page import PageRequest, page_html
 from pacadvice.export.page import Page
-from pacadvice.export.phase_frames import NO_LABELS
 from pacadvice.export.templates import render
 from pacadvice.files.chosen_names import page_with, require_ours
 from pacadvice.files.writing import write_atomically
@@ -97,5 +96,5 @@ def _whole_game(theme_name: ThemeName) -> PageRequest:
 
 
 def _thumbnail(page: Page, request: PageRequest) -> Markup:
-    (side,) = PlayedGame(request.setup, request.replay).view(0, HIDDEN_AT_FIRST | NO_LABELS).sides
+    (side,) = PlayedGame(request.setup, request.replay).view(0, HIDDEN_AT_FIRST | frozenset({"labels"})).sides
     return page.board(painter_of(request.setup.world), side.board)

@@ -39,7 +39,7 @@ class Decision(Generic[S, A]):
     broken_in: Mapping[A, int] = field(default_factory=dict)  # steps to a forced violation, for each pruned move
     formula: str = "true"  # the simulation advice that was used
     causes: Mapping[A, MoveCauses] = field(default_factory=dict, compare=False)  # of the values, with a trace
-    routes: Mapping[A, Route] = field(default_factory=dict, compare=False)  # after each move, likewise
+    route: Route | None = field(default=None, compare=False)  # after the move, where that is one of the causes
     chances: Mapping[A, float] = field(default_factory=dict, compare=False)  # of winning, if they are estimated
     valued_by: str = ""  # with terminal_reward="auto", a sentence on how the values were computed
     seconds: float = field(default=0.0, compare=False)

@@ -35,11 +35,8 @@ def rollouts(
 
     def worked_out(rollout: FullRollout[Any]) -> FullRollout[Any]:
         end = rollout.steps[-1][0] if rollout.steps else start
-        return (
-            rollout._replace(terminal=terms(end))
-            if terms and rollout.value is not None and not world.ending(end)
-            else rollout
-        )
+        has_terms = rollout.value is not None and not world.ending(end)
+        return rollout._replace(terminal=terms(end)) if terms and has_terms else rollout
 
     return list(map(worked_out, drawn))
 

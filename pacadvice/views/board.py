@@ -53,12 +53,12 @@ class Overlay:
 
     @property
     def route(self) -> Route | None:
-        """The way round the pills after the move in focus or the chosen one, where it is the reason or is asked for."""
+        """The way round the pills after the chosen move, where it is the reason or is asked for."""
         record = self.snapshot.record
         contrast = Contrast.of(record.text, self.focus) if self.snapshot.phase is None else None
         is_the_reason = contrast and contrast.is_clear and contrast.cause == "route"
         is_shown = is_the_reason or self.cause == "route"
-        return record.decision.routes.get(self.focus or record.decision.move) if is_shown else None
+        return record.decision.route if is_shown and self.shows("rollouts") else None
 
     def crossed_cells(self) -> list[Cell]:
         cells = (self.board.destination(self.root_cell, move) for move in self.pruned())

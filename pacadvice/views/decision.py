@@ -89,8 +89,12 @@ def moves_panel(
         measures = ["value", "chance", "visits"] if has_chances else ["value", "visits"]
     table = moves_table(text, MoveTallies.at(snapshot), measures, focus, played)
     notes: tuple[Sentence, ...] = (Sentence(_ABOUT_CHANCES, "muted"),) if "chance" in measures else ()
-    if is_finished and (in_detail or not by_chance):
-        notes = (*notes, *footnotes(text)) if in_detail else (Sentence(_INVITATION, "muted"),)
+    if is_finished and in_detail:
+        notes += footnotes(text)
+    elif is_finished and text.decision.sampler == "table":  # how exact the values are is no mere detail
+        notes += (Sentence(text.sampler_report(), "muted"),)
+    elif is_finished and not by_chance and title != LAST_DECISION:
+        notes += (Sentence(_INVITATION, "muted"),)
     if (total := len(text.decision.verdict.legal)) > len(table.rows):
         notes = (Sentence(f"These are the {len(table.rows)} most visited of {total:,} moves.", "muted"), *notes)
     return Panel(title, (table, *notes))

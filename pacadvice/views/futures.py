@@ -78,13 +78,25 @@ def _clearest(overlay: Overlay, move: str, band: list[_Candidate], shown: list[F
     """Yields the one that keeps off the crosses and opponents and doubles back least, unless its end is taken."""
     board, record = overlay.board, overlay.snapshot.record
     taken = {overlay.root_cell, *(future.cells[-1] for future in shown)}
-    confusing = {*overlay.crossed_cells(), *board.opponent_cells(record.position.state)}
     futures = []
     for one in band[:: len(band) // _CANDIDATES + 1]:
         cells = [*overlay.cells(record.trace.path(one.leaf)), *board.rollout_cells(one.rollout.path)]
         if cells[-1] not in taken and all(board.maze.apart(*step) <= 1 for step in itertools.pairwise(cells)):
             futures.append(Future(move, cells, one.value, one.ending))
-    if futures:
-        yield max(
-            futures, key=lambda one: (confusing.isdisjoint(one.cells), board.maze.apart(one.cells[0], one.cells[-1]))
+
+    def clearness(future: Future) -> tuple[bool, bool, int]:
+        is_off_the_crosses = set(overlay.crossed_cells()).isdisjoint(future.cells)
+        return (
+            is_off_the_crosses,
+            not passes_a_mark(overlay, future),
+            board.maze.apart(future.cells[0], future.cells[-1]),
         )
+
+    if futures:
+        yield max(futures, key=clearness)
+
+
+def passes_a_mark(overlay: Overlay, future: Future) -> bool:
+    """Whether a future goes, at some later step, where there is now a cross or an opponent."""
+    marks = {*overlay.crossed_cells(), *overlay.board.opponent_cells(overlay.snapshot.record.position.state)}
+    return not marks.isdisjoint(future.cells)

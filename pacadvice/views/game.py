@@ -97,7 +97,7 @@ class PlayedGame:
         replay, searcher = self.replay, wording.agent_title(self.world.agent_name(self.settings))
         player = wording.agent_title(replay.player) if replay.settings else replay.player
         title = f"{self.world.name}, seed {self.game.seed}: {player}"
-        return title if player == searcher else f"{title}, with the search of: {searcher}"
+        return title if player == searcher else f"{title} (the search shown is that of “{searcher}”)"
 
     def status(self, step: int) -> str:
         figures = self.world.status(self.game.positions[step])
@@ -134,7 +134,10 @@ class PlayedGame:
             return view
         grade, (side,) = reviews.grade_at(self.review, step), view.sides
         side = side._replace(panels=(reviews.review_panel(self.review, step), *side.panels), tree=None)
-        return View(reviews.caption(self.review, grade) if grade else view.caption, (side,))
+        caption = reviews.caption(self.review, grade) if grade else view.caption
+        if grade and grade == self.review.decisive:  # a phone has the panel out of view
+            caption = caption._replace(text=f"{wording.accuracy(self.review)} {caption.text}")
+        return View(caption, (side,))
 
     def side(self, step: int, record: DecisionRecord, hidden: frozenset[str]) -> Side:
         """Returns a finished search at one step, which may be another agent's."""
@@ -150,8 +153,10 @@ class PlayedGame:
         record, side = self.record(step), home.sides[0]
         assert record and choice.focus and side.board.layers
         moves = decision.moves_panel(SearchSnapshot.at(record), "Moves", choice.focus, self._played(step))
-        board = replace(side.board, layers=replace(side.board.layers, cause=choice.cause))
-        panels = reason.why_panel(record.text, choice.focus, choice.cause), moves
+        contrast = reason.Contrast.of(record.text, choice.focus)
+        cause = choice.cause or (contrast.cause if contrast and contrast.is_clear else None)
+        board = replace(side.board, layers=replace(side.board.layers, cause=cause))
+        panels = reason.why_panel(record.text, choice), moves
         return View(Caption(reason.about(record.text, choice.focus)), (side._replace(board=board, panels=panels),))
 
     def _played(self, step: int) -> str | None:

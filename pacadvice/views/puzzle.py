@@ -14,7 +14,9 @@ RULES = (
     "unless he eats the last pill there: that wins at once."
 )
 REFUTING = "That move fails. This is how the other side answers it…"
-END_OF_THE_SET = "That was the last puzzle. The numbers below lead to each of them, and the solved ones are gold."
+END_OF_THE_SET = (
+    "That was the last puzzle. The numbers further down lead to each of them, and the solved ones are gold."
+)
 
 
 def tally(solved: int, total: int) -> str:

@@ -10,13 +10,17 @@ from pacadvice.search.causes import MoveCauses
 from pacadvice.views import wording
 from pacadvice.views.blocks import Column, Panel, Row, Sentence, Table, TableCell
 from pacadvice.views.causes import CAUSES
-from pacadvice.views.choice import ViewChoice
+from pacadvice.views.choice import FINISHED_SEARCH, ViewChoice
 from pacadvice.views.wording import DecisionText
 
 # A lead of fewer standard errors is often lost on another seed. tests/views/test_reasons.py checks that.
 _STANDARD_ERRORS = 2.0
 _NETWORK_NOISE = 1.0  # points; with a network, the seed only picks the replies that are looked into
 _MOST_NAMED = 3  # forbidden moves
+_WITHOUT_PARTS = {
+    "learned": "The network gives one figure for a position, so its value has no parts.",
+    "table": "No rollouts were averaged, so the value has no parts.",
+}
 _WHAT_A_VALUE_IS = (
     "A value is not the score. It is what a move's futures earn on average as far as the search looks, with a "
     "terminal reward for how they stand by then."
@@ -65,7 +69,7 @@ class Contrast:
 
     @property
     def sentence(self) -> str:
-        return self._led_by_its_cause() if self.is_clear else self._too_close()
+        return f"{self._led_by_its_cause()}." if self.is_clear else self._too_close()
 
     def _led_by_its_cause(self) -> str:
         text, words = self.text, CAUSES[self.cause]
@@ -77,17 +81,14 @@ class Contrast:
             figures = [f"{one} %" for one in _told_apart([min(100, 100 * one / unit) for one in points], 0)]
         else:
             figures = _told_apart([one / unit for one in points], 1)
-        return (
-            words.sentence.format(
-                better=wording.capital(text.name(self.moves[0])),
-                worse=text.name(self.other),
-                ours=figures[0],
-                theirs=figures[1],
-                gap=_told_apart([self.gap(self.cause) / unit, 0], 1)[0],
-                failure=_failure(text, self.moves),
-                earns="costs less" if max(points) <= 0 else text.world.vocabulary.earns_more,
-            )
-            + "."
+        return words.sentence.format(
+            better=wording.capital(text.name(self.moves[0])),
+            worse=text.name(self.other),
+            ours=figures[0],
+            theirs=figures[1],
+            gap=_told_apart([self.gap(self.cause) / unit, 0], 1)[0],
+            failure=_failure(text, self.moves),
+            earns="costs less" if max(points) <= 0 else text.world.vocabulary.earns_more,
         )
 
     def _too_close(self) -> str:
@@ -95,7 +96,7 @@ class Contrast:
         chosen, other = map(text.name, self.moves)
         ours, theirs = (decision.values[move] for move in self.moves)
         if ours - theirs > small_gap(text):
-            return f"{self._led_by_its_cause().removesuffix('.')}, but that may be luck."
+            return f"{self._led_by_its_cause()}, but that may be luck."
         equal = f"{wording.capital(chosen)} and {other} are about equal"
         if self.cause == "best play":
             return f"{equal}, and between equals the quicker one goes first."
@@ -153,20 +154,17 @@ def about(text: DecisionText, move: str) -> str:
     return f"Why not {text.name(move)}? {contrast.sentence if contrast else 'The search never got to try it.'}"
 
 
-def why_panel(text: DecisionText, other: str | None = None, pointed: str | None = None) -> Panel:
-    """Sets the chosen move beside another, by default the next best. The cause `pointed` is shown on the board."""
-    contrast, chosen = Contrast.of(text, other), text.decision.move
-    moves = contrast.moves if contrast else (chosen,)
-    title = (
-        f"Why {text.name(chosen)}, and not {text.name(contrast.other)}"
-        if contrast
-        else f"What {text.name(chosen)} is worth"
-    )
-    return Panel(title, (causes_table(text, moves, contrast, pointed), *notes(text)))
+def why_panel(text: DecisionText, shown: ViewChoice = FINISHED_SEARCH) -> Panel:
+    """Sets the chosen move beside the one in focus, or else beside the next best."""
+    chosen = text.decision.move
+    if not (contrast := Contrast.of(text, shown.focus)):
+        return Panel(f"What {text.name(chosen)} is worth", (causes_table(text, (chosen,), None, shown), note(text)))
+    title = f"Why {text.name(chosen)}, and not {text.name(contrast.other)}"
+    return Panel(title, (causes_table(text, contrast.moves, contrast, shown), note(text)))
 
 
 def causes_table(
-    text: DecisionText, moves: tuple[str, ...], contrast: Contrast | None = None, pointed: str | None = None
+    text: DecisionText, moves: tuple[str, ...], contrast: Contrast | None = None, shown: ViewChoice = FINISHED_SEARCH
 ) -> Table:
     """With a contrast of the two moves, it has their gap too, and the cause that makes it stands out."""
     decision, written = text.decision, text.world.format_value
@@ -182,7 +180,8 @@ def causes_table(
         label = CAUSES[cause].label.format(failure=_failure(text, moves), weight=f"{_route_weight(text):g}")
         own = row(label, [decision.causes[move].points.get(cause, 0.0) for move in moves], is_leading=cause == leading)
         if cause == "route":
-            own = own._replace(leads_to=ViewChoice(focus=moves[-1], cause=cause), is_current=cause == pointed)
+            leads_to = ViewChoice(focus=shown.focus or moves[-1], cause=cause)
+            own = own._replace(leads_to=leads_to, is_current=leads_to == shown)
         rows.append(own)
     rows.append(row("value", [decision.values[move] for move in moves], is_strong=True))
     headings = [*map(text.short_name, moves), *["gap"] * bool(contrast)]
@@ -205,12 +204,8 @@ def _facts(sides: list[MoveCauses], text: DecisionText, width: int) -> Iterator[
             yield Row(tuple(TableCell(one, "muted") for one in texts + [""] * (width - len(texts))))
 
 
-def notes(text: DecisionText) -> tuple[Sentence, ...]:
-    if text.decision.sampler == "learned":
-        return (Sentence("The network gives one figure for a position, so its value has no parts.", "muted"),)
-    if text.decision.sampler == "table":
-        return (Sentence("No rollouts were averaged, so the value has no parts.", "muted"),)
-    return (Sentence(_WHAT_A_VALUE_IS, "muted"),)
+def note(text: DecisionText) -> Sentence:
+    return Sentence(_WITHOUT_PARTS.get(text.decision.sampler, _WHAT_A_VALUE_IS), "muted")
 
 
 def _causes_of(text: DecisionText, moves: tuple[str, ...]) -> list[str]:
@@ -218,18 +213,15 @@ def _causes_of(text: DecisionText, moves: tuple[str, ...]) -> list[str]:
 
 
 def _route_weight(text: DecisionText) -> float:
-    return next((route.weight for route in text.decision.routes.values()), 1.0)
+    return text.decision.route.weight if text.decision.route else 1.0
 
 
 def _failure(text: DecisionText, moves: tuple[str, ...]) -> str:
     """A node from which no rollout keeps to the advice is valued as a capture."""
     if not any(text.decision.causes[move].stuck for move in moves):
         return "caught"
-    return (
-        "caught or cornered"
-        if text.world.forbids_capture(text.decision.formula)
-        else "caught or unable to keep the advice"
-    )
+    is_usual = text.world.forbids_capture(text.decision.formula)
+    return "caught or cornered" if is_usual else "caught or unable to keep the advice"
 
 
 def _told_apart(figures: list[float], digits: int) -> list[str]:

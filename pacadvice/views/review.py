@@ -24,7 +24,8 @@ def caption(review: Review, grade: Grade) -> Caption:
     shield, reviewer = " The shield forbade it." if grade.forbidden else "", wording.reviewer_name(review)
     if grade.severity:
         article = "an" if grade.severity == "inaccuracy" else "a"
-        return Caption(f"{played} was {article} {grade.severity}: {wording.cost(grade)} against {best}.{shield}", True)
+        cost = f"{wording.cost(grade)}, compared with {best}"
+        return Caption(f"{played} was {article} {grade.severity}: {cost}.{shield}", banner=True)
     if grade.luck is not None and grade.luck <= -_BAD_LUCK:
         return Caption(f"{played} was sound. The ghosts' reply was bad luck: {-100 * grade.luck:.0f} % less to win.")
     if grade.played == grade.best:

@@ -26,9 +26,8 @@ def named_move(record: DecisionRecord, name: str) -> str:
     for move in sorted(legal, key=lambda move: move != name):
         if name.lower() in (move.lower(), record.world.move_name(move).lower()):
             return move
-    raise InputError(
-        f"--why-not: at step {record.position.step} the moves are {wording.listed(legal)}, and not {name!r}"
-    )
+    moves = f"at step {record.position.step} the moves are {wording.listed(legal)}"
+    raise InputError(f"--why-not: {moves}, and not {name!r}")
 
 
 def most_stubborn(answers: Sequence[StrategyMove]) -> StrategyMove:
@@ -92,7 +91,7 @@ class Refutation:
         """Says how the line ends, once the advice is broken."""
         if self._is_caught:
             return Caption(f"Caught in step {len(self.line)}.", banner=True)
-        text = f"{wording.capital(self.record.text.advice)} is broken in step {len(self.line)}"
+        text = f"{wording.capital(self.record.text.advice)} is broken in step {len(self.line)} from here"
         return Caption(f"{text}: {self._cause}." if self._cause else f"{text}.", banner=True)
 
     @property

@@ -99,9 +99,13 @@ def estimate(chance: float) -> str:
     return f"about {min(100 * chance, 99.9):.{1 if chance > 0.9 else 0}f} %"
 
 
-def review_report(review: Review) -> str:
+def accuracy(review: Review) -> str:
     mistakes, moves = count(len(review.mistakes), "mistake"), count(len(review.grades), "move")
-    text = f"Accuracy {100 * review.accuracy:.0f} %: {mistakes} in {moves}."
+    return f"Accuracy {100 * review.accuracy:.0f} %: {mistakes} in {moves}."
+
+
+def review_report(review: Review) -> str:
+    text = accuracy(review)
     if (steps := review.point_of_no_return) is not None:
         when = f"After the move at step {steps - 1}" if steps else "From the start"
         text += f" {when}, the ghosts could force the capture."
@@ -182,10 +186,14 @@ class DecisionText:
     @property
     def advice(self) -> str:
         """Names the selection advice, in words where it only forbids one thing."""
-        formula = self.settings.selection_advice or ""
-        if never := re.fullmatch(r"""G\s*\(?\s*!\s*["']?(\w+)["']?\s*\)?""", formula.strip()):
-            return f"the advice “no {never[1]}”"
-        return f"the advice {formula}"
+        if self._forbidden_label:
+            return f"the advice “no {self._forbidden_label}”"
+        return f"the advice {self.settings.selection_advice or ''}"
+
+    @property
+    def _forbidden_label(self) -> str | None:
+        never = re.fullmatch(r"""G\s*\(?\s*!\s*["']?(\w+)["']?\s*\)?""", (self.settings.selection_advice or "").strip())
+        return never[1] if never else None
 
     def short_name(self, move: str) -> str:
         return "stay" if move == "-" else move
@@ -210,9 +218,7 @@ class DecisionText:
         name = self.world.move_name(move)
         if self.refutes(move):
             return f"Why not {name}? See {self.world.vocabulary.worst_case}"
-        return (
-            f"Why {'' if move == self.decision.move else 'not '}{name}? See its futures, and what its value is made of"
-        )
+        return f"See the futures after {name}, and what its value is made of"
 
     def odds(self, move: str) -> str:
         """Says how likely a move is to keep the advice, where the shield has worked that out."""
@@ -226,7 +232,8 @@ class DecisionText:
         note = self.odds(move)
         is_by_odds = note and not self.decision.verdict.enforceable and self.settings.fallback == "likeliest"
         if (steps := self.decision.broken_in.get(move)) and not is_by_odds:  # or it would be true of every move
-            note = f"{'can be caught' if self.forbids_capture else 'advice can break'} in {count(steps, 'step')}"
+            danger = f"risks “{self._forbidden_label}”" if self._forbidden_label else "advice can break"
+            note = f"{'can be caught' if self.forbids_capture else danger} in {count(steps, 'step')}"
         return f"forbidden: {note}".removesuffix(": ") if move in self.decision.verdict.pruned else note
 
     def no_safe_move(self) -> str:

@@ -21,12 +21,12 @@ def test_the_rollouts_spelt_out_are_those_that_were_averaged(sampler, maze):
     decision = decide(position, settings, 3, trace=True)
     for number, (leaf, simulation) in enumerate(decision.trace.iterations, 1):
         played = rollouts_of(rerun(position, settings, 3, decision.formula), number)
-        values = [value for _, value in played if value is not None]
+        values = [value for _, value, _ in played if value is not None]
         assert len(values) == simulation.accepted
         assert not values or statistics.fmean(values) == pytest.approx(simulation.value)
         assert sampler == "sat" or len(played) - len(values) == simulation.rejected
         before = [decision.trace.nodes[node].state for node in decision.trace.path(leaf)]
-        for steps, value in played if sampler != "sat" else ():
+        for steps, value, _ in played if sampler != "sat" else ():
             path = [*before, *(state for state, _ in steps)]
             assert oracle.keeps_to(ADVICE, position.rules, path) == (value is not None)
             assert oracle.keeps_to(ADVICE, position.rules, path[:-1])

@@ -130,7 +130,7 @@ def test_rollouts_keep_what_is_due(sampler):
     memory = game_monitor(game.now.rules, settings).read(game.positions).memory
     for iteration in (1, 2):  # one for each first move
         rollouts = rollouts_of(agent.rerun(game.now, settings, 0, formula, memory), iteration)
-        assert {steps[0][0].heading for steps, value in rollouts if value is not None} == {"E"}
+        assert {steps[0][0].heading for steps, value, _ in rollouts if value is not None} == {"E"}
 
 
 def test_in_whole_games_the_advice_is_broken_only_where_no_move_could_keep_it_and_that_is_counted():

@@ -26,7 +26,10 @@ def seeds_by_error(student):
 
 def test_one_fault_is_told_once_whatever_its_values_and_every_forfeit_is_accounted_for(run):
     write("class/ann/a.py", "import random\ndef move(position): return {}[random.random()]")
-    write("class/cy/a.py", "import random\ndef move(position): return str(random.random())")
+    write(
+        "class/cy/a.py",
+        "import random\ndef move(position): return 'Up' if position.step or random.random() < 0.5 else 'E'",
+    )
     lines = "".join(f"  if random.random() < 1 / {12 - line}: raise ValueError\n" for line in range(12))
     write("class/bo/a.py", f"import random\ndef move(position):\n  if position.step == 0: return 'E'\n{lines}")
     run(*MARK, "--games", "30")

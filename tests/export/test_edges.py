@@ -33,7 +33,7 @@ def test_the_rollouts_of_a_large_maze_share_its_pills():
     position = drawn("\n".join(["P" + "." * 58 + "G", *["." * 60] * 59]))
     rollouts = rollouts_of(rerun(position, preset(), 0, "G !caught"), 1)
     assert len(pickle.dumps(rollouts)) < 1_000_000  # with a copy in each state, it is over 5 MB
-    for steps, _ in rollouts:
+    for steps, *_ in rollouts:
         assert steps[-1][0].pills == frozenset(steps[0][0].pills) - {state.pacman for state, _ in steps}
 
 

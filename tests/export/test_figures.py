@@ -109,7 +109,7 @@ def test_a_users_text_stays_text(run):
         ("--out f.jpg", "must end in .png, .svg, .pdf, .gif or .html"),
         ("--part bord --out f.svg", "--part: unknown name 'bord'"),
         ("--layers tree,rollout --out f.svg", "rollouts"),
-        ("--why-not S --out f.svg", "forbids only N and E"),
+        ("--why-not up --out f.svg", "the moves are N, S, E and W"),
         ("--iteration 101 --out f.svg", "this search has 100 iterations"),
         ("--agent plain --phase shield --out f.svg", "iteration 1 has no shield phase"),
         ("--why-not E --path --out f.svg", "different views"),

@@ -141,7 +141,7 @@ def test_a_reviewed_game_opens_on_its_verdict_and_decisive_move_and_a_name_stays
     assert page.text("h1").startswith(f"{name}, seed 0: {name}") and not page.boxes("img")
     step = re.search(r"After the move at step (\d+), the ghosts could force", page.texts(".panel p")[0])[1]
     assert page.text(".status").startswith(f"Step {step}/") and step != "0"
-    assert re.match(r"West was a blunder", page.text(".caption"))
+    assert re.match(r"Accuracy .* moves?\. West was a blunder", page.text(".caption"))
     assert page.boxes(".panel p")[0].bottom < page.boxes(".controls")[0].top
     page.tap(".others .forbidden")
     assert page.text(".caption") == "Why not west? Caught in step 1."
@@ -150,8 +150,11 @@ def test_a_reviewed_game_opens_on_its_verdict_and_decisive_move_and_a_name_stays
 @pytest.mark.parametrize(
     ("command", "ending"),
     [
-        ("render lake --step 24 --steps 1", "The advice “no hole” is broken in step 1: it falls into a hole."),
-        ("render crossing --step 1 --steps 1", "The advice “no crash” is broken in step 1: a truck hits it."),
+        (
+            "render lake --step 24 --steps 1",
+            "The advice “no hole” is broken in step 1 from here: it falls into a hole.",
+        ),
+        ("render crossing --step 1 --steps 1", "The advice “no crash” is broken in step 1 from here: a truck hits it."),
     ],
     ids=["lake", "crossing"],
 )

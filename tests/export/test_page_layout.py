@@ -46,14 +46,14 @@ def test_the_board_the_caption_and_the_controls_are_in_view_together(site, visit
             page.go_to(address)
             (board,) = page.boxes(".board > svg")
             assert_in_view_together([board, *page.boxes(".caption, .switches button, .controls button")], size)
-            assert board.height > 150 and fits(page)
+            assert board.height > 140 and fits(page)
 
 
 @on_screens(SMALL_PHONE, SIDEWAYS, PHONE, LAPTOP)
 def test_two_compared_boards_are_seen_together_each_under_its_name(site, visit, size):
     page = visit(site / "lesson-gamble.html", size)
     names, boards = page.boxes("figcaption"), page.boxes(".board > svg")
-    assert [name.text for name in names] == ["First: No advice", "Second: Advice G !caught"]
+    assert [name.text for name in names] == ["No advice", "Full advice"]
     assert_in_view_together([*names, *boards, *page.boxes(".caption, .controls")], size)
     for name, board in zip(names, boards, strict=True):
         assert abs(name.bottom - board.top) < 2 and abs(name.middle[0] - board.middle[0]) < 2

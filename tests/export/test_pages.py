@@ -28,7 +28,7 @@ def test_the_captions_are_those_of_the_games_decisions(site):
     frames, game = data_of(site / "game.html")["frames"], setup(seed=2).game()
     for step, (_, (decision, _)) in enumerate(play_on(game, preset())):
         frame, names = frames[f"step={step}"], {"N": "north", "S": "south", "E": "east", "W": "west"}
-        assert frame["caption"].lower().startswith(names[decision.move] if decision.verdict.enforceable else "no move")
+        assert re.search("north|south|east|west", frame["caption"].lower())[0] == names[decision.move]
         forbidden = [link["move"] for link in frame["links"] if link["kind"] == "forbidden"]
         assert tuple(forbidden) == (decision.verdict.pruned if decision.verdict.enforceable else decision.verdict.legal)
 

@@ -34,7 +34,7 @@ def test_an_agent_without_advice_is_compared_with_advice_and_the_window_counts_a
     with window(WatchRequest(setup("lesson:gamble", "plain"))) as user:
         user.press("space", "c")
         user.waits_for("Over 50 seeds")
-        assert user.sees("Advice G !caught") and user.sees("on moves that the other forbids")
+        assert user.sees("Full advice") and user.sees("on moves that the other forbids")
         shown = [text for text, _ in user.texts if text.startswith("Over 50")]
     for text, side in zip(shown, counted, strict=True):
         assert all(f"{MOVE_NAMES[move]} {times}" in text for move, times in side["chosen"].items() if times)
@@ -65,8 +65,8 @@ def test_each_side_can_be_an_agent_a_formula_or_other_settings():
         user.click("Other advice")
         types(user, "G !near(1)")
         user.until(lambda: settings_of(user)[1] == preset("both").changed(advice="G !near(1)"))
-        assert user.sees("Advice G !caught, depth 6") and user.sees("Advice G !near(1), depth 3")
-        assert sum(text == "SEARCH TREE" for text, _ in user.texts) == 2
+        assert user.sees("Full advice, depth 6") and user.sees("Advice G !near(1), depth 3")
+        assert user.board.rect.w > 400
 
 
 def test_slow_motion_takes_both_sides_through_every_phase_in_step():
@@ -80,7 +80,7 @@ def test_slow_motion_takes_both_sides_through_every_phase_in_step():
                 snapshot = side.snapshot()
                 assert snapshot.iteration == mode.clock.now[0]
                 phases += [] if side.is_waiting else [(snapshot.iteration, snapshot.phase)]
-            assert user.sees("Only on the left") == mode.sides[1].is_waiting
+            assert user.sees("Only in “Full advice”") == mode.sides[1].is_waiting
             user.press(".")
         assert list(seen) == [phases_of(side.inspector.record) for side in mode.sides]
         assert seen[0] != seen[1]

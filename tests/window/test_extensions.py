@@ -21,7 +21,7 @@ def board(user):
 
 with window(WatchRequest(setup("pincer"))) as user:
     user.press("space")
-    user.waits_for("has the best mean value")
+    user.waits_for("are forbidden")
     assert not user.shell.message and user.shell.app.preferences.hidden_layers == {"pruned", "forecast"}
     with_layer = board(user)
     user.press("5")

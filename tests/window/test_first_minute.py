@@ -4,7 +4,7 @@ from pacadvice.window.app import jobs
 from pacadvice.window.app.context import PlayRequest, WatchRequest
 from tests.window.driver import setup, window
 
-NAMES = "the search tree", "futures he tried", "east is forbidden", "Advice is a rule"
+NAMES = "the search tree", "a typical future, in which the ghosts move too", "east is forbidden", "Advice is a rule"
 
 
 def test_the_first_moves_name_the_layers_and_say_what_advice_is():

@@ -88,7 +88,7 @@ def test_slow_motion_tells_each_phase_and_gives_nothing_away_early(paused):
         assert paused.sees(sentence)
         paused.press(".")
     paused.press("end")
-    assert paused.sees("has the best mean value")
+    assert paused.sees("North and east are forbidden")
 
 
 def test_why_not_lets_the_user_try_every_escape(paused):
@@ -106,9 +106,10 @@ def test_why_not_lets_the_user_try_every_escape(paused):
 
 
 def test_an_allowed_move_filters_the_tree_and_the_wheel_follows_its_best_line(paused):
-    trace = paused.inspector.record.trace
+    trace, paused.display.window.size = paused.inspector.record.trace, theme.START_SIZE  # with room for the tree
+    paused.frames(2, 0)
     paused.click(paused.board.centre((3, 4)))
-    assert paused.sees("Only the futures after west")
+    assert paused.sees("Why not west?")
     assert {trace.nodes[trace.path(node)[1]].action for node, _ in paused.screen.mode.tree.points if node} == {"W"}
     paused.wheel(-2)
     assert paused.sees(f"After W {trace.nodes[trace.after().best_line('W')[2]].action}:")
@@ -280,7 +281,7 @@ def test_the_card_of_a_lost_game_leaves_the_panels_and_leads_to_the_last_chance(
     start = setup("pincer")
     game = next(g for seed in range(50) if (g := stumbled(start.start, seed)).now.outcome == "loss" and g.steps > 4)
     with window(InspectRequest(start, Replay(game, "a script"), step=game.steps)) as user:
-        user.until(lambda: user.sees("The move that lost it") and user.sees("rollouts:"))
+        user.until(lambda: user.sees("The move that lost it") and user.sees("THE LAST DECISION"))
         user.lets_it_think()
         user.click("The move that lost it")
         assert user.inspector.step == point_of_no_return(game) - 1
@@ -321,6 +322,7 @@ def test_a_first_start_plays_the_same_moves_uncompiled_and_says_so(tmp_path, mon
     with window(WatchRequest(setup("pincer")), cold=True) as user:
         user.press("space")
         inspector, values = user.inspector, thought_out(user).values
+        user.click("Details")
         assert user.sees("Uncompiled rollouts") and user.sees("Compiling the search")
         user.watches(lambda: not user.shell.app.workers.compiling)
         assert (

@@ -82,6 +82,8 @@ def test_a_review_that_jumps_to_the_decisive_mistake_takes_its_decision_along(or
 def test_a_decision_can_be_inspected_while_the_kernels_compile(agent, shield):
     with window(WatchRequest(setup("small", agent, iterations=6)), cold=True) as user:
         user.press("space")
+        user.waits_for("Details")
+        user.click("Details")
         user.waits_for(shield)
         user.press("c")
         user.waits_for("Uncompiled rollouts")

@@ -62,7 +62,8 @@ def test_the_widest_numbers(size):
     with window(WatchRequest(setup("pincer", iterations=50_000, rollouts=1))) as user:
         user.display.window.size = size
         user.press("space")
-        user.waits_for("has the best mean value")
+        user.waits_for("are forbidden")
+        user.click("Details")
         assert any(len(text) == len("49,999") and text[2] == "," for text in user.row_of("W") + user.row_of("S"))
 
 

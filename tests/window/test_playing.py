@@ -197,7 +197,7 @@ def test_an_error_in_a_mode_leaves_only_that_mode():
         user.press("i")
         screen.mode.draw = fail
         assert user.display.guarded_frame(0.0)
-        user.waits_for("has the best mean value")
+        user.waits_for("is forbidden: the ghosts")
         assert (user.screen, screen.mode, user.inspector.step) == (screen, screen.home, 2)
 
 

@@ -41,12 +41,12 @@ def test_a_mistake_that_only_loses_points_shows_the_way_that_the_game_went():
 def test_the_moves_have_one_measure_at_a_time():
     chosen = setup("small")
     with reviewed(chosen, stumbled(chosen.start, 1, 3)) as user:
-        user.waits_for("to win, est.")
+        user.waits_for("To win: the Self-taught")
         move = user.inspector.record.decision.move
         value = chosen.world.format_value(user.inspector.record.decision.values[move])
         assert value not in user.row_of(move) and any("%" in text for text in user.row_of(move))
-        user.click_tip("A learned estimate")
-        assert value in user.row_of(move) and not user.sees("to win, est.")
+        user.click("Details")
+        assert value in user.row_of(move)
 
 
 @pytest.mark.parametrize(("seeds", "start"), [((0, 0), "The duel is tied"), ((1, 2), None), ((2, 1), None)])

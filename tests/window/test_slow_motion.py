@@ -110,11 +110,12 @@ def test_both_ends_of_a_deep_back_up_are_scrolled_to():
         every = [SearchSnapshot(record, *moment) for moment in phases_of(record) if moment[1] == Phase.BACK_UP]
         longest = max(every, key=lambda snapshot: len(snapshot.path))
         user.press("i", "home", *">" * longest.iteration, ",")
-        ends = {"new mean = (visits × mean + value) / (visits + 1)": 100, updates(longest)[-1].name: -100}
-        user.point(Vector2(next(at for text, at in user.texts if text == "BACK UP")) + Vector2(0, 60))
+        ends = {"now": 100, updates(longest)[-1].name: -100}
+        user.point(Vector2(next(at for text, at in user.texts if text == "BACK UP")) + Vector2(0, 90))
         for text, notches in ends.items():
             user.wheel(notches)
             assert ends.keys() & shown() == {text}
+            assert {"new mean = (visits × mean + value) / (visits + 1)", "new mean"} <= set(shown())
 
 
 def test_a_clicker_steps_through_the_panels_and_the_formula_is_behind_a_switch():

@@ -139,6 +139,7 @@ def test_the_lake_from_the_menu_is_watched_inspected_and_played():
         user.click("small")
         user.click("frozen lake")
         user.pauses_at_a_forbidden_move()
+        user.click("Details")
         user.waits_for("Python rollouts")
         user.asks_why_not()
         user.press("escape", "c")
@@ -170,6 +171,7 @@ def test_a_model_without_a_board_gets_a_table_and_advice_over_its_labels():
         user.until(lambda: user.inspector.step >= 2)
         user.press("space", "f")
         user.click("never worn")
+        user.click("Details")
         user.waits_for("Solved table, for ever")
         state = user.inspector.position.state
         assert user.inspector.world.variables(state)["stock"] in user.row_of("stock")
@@ -182,4 +184,4 @@ def test_states_of_a_users_own_class_reach_the_worker_and_come_back(tmp_path):
     (tmp_path / "coin.py").write_text(own)
     with window(WatchRequest(model_setup(ModelSpec(f"{tmp_path / 'coin.py'}:Bets"), seed=0))) as user:
         user.waits_for("Over after")
-        assert user.row_of("coins")[-1] in ("0", "3")
+        assert str(user.inspector.position.state.coins) in {"0", "3"} & set(user.row_of("coins"))

@@ -137,7 +137,12 @@ def test_a_watched_episode_is_saved_listed_and_thought_about_for_longer():
         user.until(lambda: user.sees("Over after"), elapsed=0.1)
         game = user.inspector.game
         user.click("Replays")
-        assert user.row_of("planner with advice")[2:6] == ["lake", "3", "won", f"{game.now.score:.4g}"]
+        assert user.sees("planner with advice") and user.row_of("won")[1:5] == [
+            "lake",
+            "3",
+            "won",
+            f"{game.now.score:.4g}",
+        ]
         user.click("Open")
         user.press("space", "l")
         assert user.inspector.game == game

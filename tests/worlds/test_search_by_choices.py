@@ -91,7 +91,7 @@ def test_the_rollouts_on_show_are_those_that_were_counted(hops):
     kept = [rollout for rollout in shown if rollout.value is not None]
     assert (len(kept), len(shown) - len(kept)) == (simulation.accepted, simulation.rejected) and simulation.rejected
     assert statistics.fmean(rollout.value for rollout in kept) == pytest.approx(simulation.value)
-    for steps, value in kept:
+    for steps, value, _ in kept:
         x = engine.problem.model._mdp.program.variables(steps[-1][0].state)["x"]
         assert value == pytest.approx(sum(reward for _, reward in steps) + x / 1000)
 

@@ -124,6 +124,11 @@ class Boards {
     const left = Math.max(0, Math.min(whole.width - width, x - width / 2));
     const top = Math.max(0, Math.min(whole.height - height, y - height / 2));
     picture.setAttribute("viewBox", `${left} ${top} ${width} ${height}`);
+    for (const tag of /** @type {NodeListOf<SVGGElement>} */ (picture.querySelectorAll(".tag"))) {
+      const own = tag.getBoundingClientRect();
+      const isWhole = own.left >= box.left && own.right <= box.right && own.top >= box.top && own.bottom <= box.bottom;
+      if (!isWhole) tag.remove(); // half of a number would be misread
+    }
   }
 
   /**

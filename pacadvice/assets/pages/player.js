@@ -13,6 +13,7 @@
  * @property {string | null} next
  * @property {string | null} beside
  * @property {boolean} plays
+ * @property {boolean} needs_whole_board
  * @property {string | null} solves
  * @typedef {object} PageData
  * @property {string} start
@@ -45,7 +46,7 @@ class Player {
     /** @type {Set<string>} */
     this.visited = new Set();
     /** @type {boolean | null} */
-    this.wantsCloseUp = data.tallies.length ? false : null; // a puzzle needs all of its board
+    this.wantsCloseUp = null;
     /** @type {number | undefined} */
     this.timer = undefined;
     this.deafUntil = 0;
@@ -106,7 +107,7 @@ class Player {
     if (to && isByPointer && control && control.matches(".others *")) {
       this.deafUntil = event.timeStamp + DOUBLE_TAP_MILLISECONDS;
     }
-    if (to) this.follow(to, Boolean(control && control.matches(".jumps *")));
+    if (to) this.follow(to, Boolean(control && control.matches(".jumps *, tr")));
     else if (control) this.press(control);
     if (control && isByPointer) this.root.focus({ preventScroll: true }); // so that Enter takes what is highlighted
   }
@@ -119,6 +120,8 @@ class Player {
     } else if (button.matches(".close-up")) {
       this.wantsCloseUp = button.getAttribute("aria-pressed") !== "true";
       this.drawBoards();
+    } else if (button.matches(".more")) {
+      find(this.root, ".reading").scrollIntoView();
     } else if (button.matches(".play")) {
       this.togglePlaying();
     } else if (button.matches(".previous, .next")) {
@@ -135,7 +138,7 @@ class Player {
     const moves = links.filter((link) => link.direction);
     if ((key === " " || key === "Enter") && target instanceof Element && target.matches("button, a")) return false;
     if (key === "Enter" && target instanceof Element && target.matches("[data-to]")) {
-      this.follow(target.getAttribute("data-to"));
+      this.follow(target.getAttribute("data-to"), true);
     } else if (key in ARROW_KEYS && (moves.length || !this.slider)) {
       this.follow(moves.find((link) => link.direction === ARROW_KEYS[key])?.to);
     } else if (["ArrowLeft", ",", "PageUp"].includes(key) && this.slider) {
@@ -258,7 +261,8 @@ class Player {
   }
 
   drawBoards() {
-    const { isFine, isCloseUp } = this.boards.show(this.frame.sides, this.wantsCloseUp);
+    const byDefault = this.frame.needs_whole_board ? false : null;
+    const { isFine, isCloseUp } = this.boards.show(this.frame.sides, this.wantsCloseUp ?? byDefault);
     const button = find(this.root, ".close-up");
     button.toggleAttribute("disabled", !isFine);
     button.setAttribute("aria-pressed", String(isCloseUp));
@@ -281,7 +285,7 @@ class Player {
       button.setAttribute("data-to", link.to);
       button.classList.toggle("tried", link.fails && this.visited.has(link.to));
     };
-    find(this.root, ".pad").hidden = !links.some((link) => link.direction);
+    find(this.root, ".pad").hidden = Boolean(this.slider) && !links.some((link) => link.direction);
     for (const button of find(this.root, ".pad").children) {
       const link = links.find((one) => one.direction === button.getAttribute("data-direction"));
       button.toggleAttribute("disabled", !link);
@@ -300,7 +304,8 @@ class Player {
       connect(button, link);
       return button;
     });
-    find(this.root, ".others").replaceChildren(...buttons);
+    // A puzzle has one button, so that its arrows keep their place.
+    find(this.root, ".others").replaceChildren(...(this.slider ? buttons : buttons.slice(-1)));
   }
 
   drawTransport() {

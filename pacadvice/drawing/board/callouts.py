@@ -11,7 +11,7 @@ from pacadvice.drawing import fonts, theme
 from pacadvice.drawing.board.geometry import BoardGeometry
 from pacadvice.drawing.board.overlay import Callout, shown_layers
 from pacadvice.drawing.board.signs import cross_place, is_occupied, meets_an_opponent, sign_place
-from pacadvice.drawing.board.tags import SMALLEST_CELL, tags
+from pacadvice.drawing.board.tags import tags
 from pacadvice.drawing.canvas import Box, Canvas, box
 from pacadvice.drawing.theme import Colour
 from pacadvice.game.maze import STAY
@@ -72,11 +72,14 @@ def _callouts(board: BoardGeometry, overlay: Overlay, played: str | None) -> Ite
     if played and played != chosen:
         yield about(played, f"{world.vocabulary.pronoun} {text.going(played)}", theme.TEXT)
         yield about(chosen, "the search's choice", theme.CHOSEN)
-    elif not (overlay.board.direction(chosen) and board.size >= SMALLEST_CELL) or has_odds:  # or its value names it
+    elif has_odds or all(tag.move != chosen for tag in tags(board.at_origin, overlay)):  # else its value marks it
         yield about(chosen, f"{world.vocabulary.pronoun} {text.going(chosen)}", theme.CHOSEN)
     for move in overlay.pruned():
         if move != played and overlay.board.direction(move):
             yield about(move, f"{'staying' if move == STAY else world.move_name(move)} is forbidden", theme.PRUNED)
+    if overlay.route and (steps := list(itertools.pairwise(overlay.route.cells[3:12]))):
+        anchors = [start.lerp(end, 0.5) for start, end in (board.segments(*step)[0] for step in steps)]
+        yield Callout("the way round the pills", theme.PILL, anchors, radius=0.1)
     for layer in shown_layers(overlay):
         yield layer.callout(board, overlay)
 
@@ -113,12 +116,9 @@ def _placed(
                 continue
             cost = 40 * len(tag.collidelistall(important)) + 2 * len(tag.collidelistall(used))
             cost += len(tag.collidelistall(floor)) // 2 + round(2 * far)
-            cost += sum(
-                8
-                for rect in important
-                if rect.clipline(anchor, _nearest(tag, anchor)) and not rect.collidepoint(anchor)
-            )
-            cost += sum(40 for rect in taken if rect.clipline(anchor, _nearest(tag, anchor)))
+            line = anchor, _nearest(tag, anchor)
+            cost += sum(8 for rect in important if rect.clipline(*line) and not rect.collidepoint(anchor))
+            cost += sum(40 for rect in taken if rect.clipline(*line))
             cost += sum(40 for _, end, other in placed if tag.clipline(end, _nearest(other, end)))
             options.append((cost + _PROBLEM if _misleads(tag, anchor, signs, size) else cost, anchor, tag))
         if options:

@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 from functools import lru_cache
-from itertools import pairwise
 from typing import cast
 
 from pacadvice.drawing import theme
@@ -23,7 +22,7 @@ from pacadvice.drawing.icons import icon
 from pacadvice.game.game import Position, forecast
 from pacadvice.game.maze import Cell
 from pacadvice.views.board import Overlay
-from pacadvice.views.futures import typical_futures
+from pacadvice.views.futures import passes_a_mark, typical_futures
 from pacadvice.worlds.pacman import MazeBoard
 
 _FORECAST_STEPS = 4
@@ -64,6 +63,8 @@ def best_cells(overlay: Overlay) -> list[Cell]:
 def _draw_rollouts(canvas: Canvas, board: BoardGeometry, overlay: Overlay) -> None:
     for number, future in enumerate(typical_futures(overlay)):
         draw_rollout(canvas, board, future.cells, number, 0.8, 1.4)
+    if route := overlay.route:
+        draw_way_on(canvas, board, route.cells)
 
 
 def _draw_fates(canvas: Canvas, board: BoardGeometry, overlay: Overlay) -> None:
@@ -88,21 +89,10 @@ def _draw_fates(canvas: Canvas, board: BoardGeometry, overlay: Overlay) -> None:
 def _rollout_callout(board: BoardGeometry, overlay: Overlay) -> Callout | None:
     ends = zip(typical_futures(overlay), future_ends(board, overlay), strict=True)
     anchors = [end for future, end in ends if future.ending != "loss"]
-    return Callout("a typical future", theme.ROLLOUT, anchors, radius=0.2) if anchors else None
-
-
-def _draw_route(canvas: Canvas, board: BoardGeometry, overlay: Overlay) -> None:
-    if route := overlay.route:
-        draw_way_on(canvas, board, route.cells)
-
-
-def _route_callout(board: BoardGeometry, overlay: Overlay) -> Callout | None:
-    if not (route := overlay.route):
-        return None
-    anchors = [
-        board.segments(*step)[0][0].lerp(board.segments(*step)[0][1], 0.5) for step in pairwise(route.cells[3:12])
-    ]
-    return Callout("the way round the pills", theme.PILL, anchors, radius=0.1) if anchors else None
+    text = "a typical future"
+    if any(passes_a_mark(overlay, future) for future in typical_futures(overlay)):
+        text += ", in which the ghosts move too" if isinstance(overlay.board, MazeBoard) else ", as things change"
+    return Callout(text, theme.ROLLOUT, anchors, radius=0.2) if anchors else None
 
 
 @lru_cache(maxsize=4)
@@ -155,20 +145,10 @@ ROLLOUTS = Layer(
     "Futures",
     "threads",
     theme.ROLLOUT,
-    "A typical one of the random futures after each move, with what it earns, and one that ends badly.",
+    "A typical random future after each move, one that ends badly, and the route where that is the reason.",
     _draw_rollouts,
     _draw_fates,
     _rollout_callout,
-)
-ROUTE = Layer(
-    "route",
-    "Route",
-    "dots",
-    theme.PILL,
-    "The way round the pills by which the search measures progress, whenever that is the reason for the move.",
-    _draw_route,
-    callout=_route_callout,
-    applies=lambda board: isinstance(board, MazeBoard),
 )
 FORECAST = Layer(
     "forecast",

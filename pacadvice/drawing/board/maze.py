@@ -162,8 +162,9 @@ def _draw_numbers(canvas: Canvas, geometry: BoardGeometry, before: State, after:
         labels.append((rect, text))
     for rect, text in labels:
         if geometry.rect.contains(rect):
-            canvas.fill(rect, theme.TEXT, 7)
-            canvas.text(text, rect.center, theme.GROUND, theme.SMALL - 1, bold=True, align=0.5)
+            with canvas.named("tag"):
+                canvas.fill(rect, theme.TEXT, 7)
+                canvas.text(text, rect.center, theme.GROUND, theme.SMALL - 1, bold=True, align=0.5)
 
 
 def _draw_pacman(canvas: Canvas, geometry: BoardGeometry, shown: BoardState, *, faint: bool = False) -> None:

@@ -27,7 +27,6 @@ LAYERS = [
     "layers:PRUNED",
     "layers:ROLLOUTS",
     "layers:FORECAST",
-    "layers:ROUTE",
 ]
 
 _LANES = (0.24, -0.24, 0.36, -0.36, 0.3, -0.3, 0.42, -0.42, 0.18, -0.18)  # off a corridor's middle, in cells

@@ -215,9 +215,8 @@ class BoardPainter(WorldPainter):
                 tags.draw_tag(canvas, tag._replace(rect=rect))
         for move in overlay.snapshot.record.decision.values:
             if heading := self.board.direction(move):
-                self.targets.append(
-                    Target(move, sign_place(geometry, overlay.root_cell, heading), 0.25 * geometry.size)
-                )
+                place = sign_place(geometry, overlay.root_cell, heading)
+                self.targets.append(Target(move, place, 0.25 * geometry.size))
 
     def _clicked_move(self, gui: Gui, geometry: BoardGeometry, overlay: Overlay) -> str | None:
         """The cells that the player can move to stand for the moves."""

@@ -18,7 +18,7 @@ from pacadvice.views.futures import typical_futures
 
 _HEIGHT = 16
 _SIZE = theme.SMALL - 1
-SMALLEST_CELL = 20  # points; tags would hide a smaller board, and the panel has the values too
+_SMALLEST_CELL = 20  # points; tags would hide a smaller board, and the panel has the values too
 _AROUND = (0, -1), (0, 1), (1, 0), (-1, 0), (1, -1), (-1, -1), (1, 1), (-1, 1)
 
 
@@ -31,9 +31,10 @@ class Tag(NamedTuple):
 
 def draw_tag(canvas: Canvas, tag: Tag) -> None:
     """A value is filled, and the smaller matter of one future is not."""
-    canvas.fill(tag.rect, tag.colour if tag.move else theme.GROUND, 5)
-    ink = theme.GROUND if tag.move else tag.colour
-    canvas.text(tag.text, tag.rect.center, ink, _SIZE, bold=bool(tag.move), align=0.5)
+    ground, ink = (tag.colour, theme.GROUND) if tag.move else (theme.GROUND, tag.colour)
+    with canvas.named("tag"):
+        canvas.fill(tag.rect, ground, 5)
+        canvas.text(tag.text, tag.rect.center, ink, _SIZE, bold=bool(tag.move), align=0.5)
 
 
 def future_ends(board: BoardGeometry, overlay: Overlay) -> list[Vector2]:
@@ -43,7 +44,7 @@ def future_ends(board: BoardGeometry, overlay: Overlay) -> list[Vector2]:
 @lru_cache(maxsize=8)
 def tags(board: BoardGeometry, overlay: Overlay) -> list[Tag]:
     """Each is placed beside its mark where it hides the least. One for which there is no room is left out."""
-    if board.size < SMALLEST_CELL:
+    if board.size < _SMALLEST_CELL or overlay.snapshot.phase is not None or "labels" in overlay.hidden:
         return []
     record, cell, placed = overlay.snapshot.record, overlay.root_cell, list[Tag]()
     world, decision, state = record.world, record.decision, record.position.state
@@ -68,7 +69,7 @@ def tags(board: BoardGeometry, overlay: Overlay) -> list[Tag]:
         if options:
             placed.append(Tag(text, colour, min(options, key=lambda option: option[0])[1], move))
 
-    for move in sorted(decision.values.keys() & signs if overlay.snapshot.phase is None else (), key=str):
+    for move in sorted(decision.values.keys() & signs):
         colour, reach = theme.CHOSEN if move == decision.move else theme.TREE, 0.3 if headings[move] == STAY else 0.38
         place(world.format_value(decision.values[move]), colour, signs[move], reach * board.size, move)
     for future, end in zip(typical_futures(overlay), ends, strict=False):

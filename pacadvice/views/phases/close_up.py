@@ -116,10 +116,8 @@ class CloseUp:
 
     @property
     def _captures(self) -> list[Cell]:
-        board, lost = (
-            self.snapshot.record.world.board,
-            (one for one in self.rollouts if simulate.ending_of(self.snapshot, one) == "loss"),
-        )
+        board = self.snapshot.record.world.board
+        lost = (one for one in self.rollouts if simulate.ending_of(self.snapshot, one) == "loss")
         return sorted({board.cell(one.steps[-1][0]) for one in lost}) if board else []
 
     def _with_rollout(self, shown: BoardState) -> BoardState:

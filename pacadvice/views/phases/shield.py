@@ -156,9 +156,8 @@ def _quantifier(quantifier: str, bits: int, size: int) -> str:
     opening = "for all" if quantifier != "exists" else "there is"
     if not bits:
         return f"{opening} an outcome ({wording.count(size, 'variable')})"
-    return (
-        f"{opening} {'a move of his' if quantifier == 'exists' else 'replies of theirs'} ({wording.count(bits, 'bit')})"
-    )
+    choice = "a move of his" if quantifier == "exists" else "replies of theirs"
+    return f"{opening} {choice} ({wording.count(bits, 'bit')})"
 
 
 def _counterexample(answer: QbfAnswer) -> tuple[State, ...]:

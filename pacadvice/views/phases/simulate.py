@@ -59,10 +59,10 @@ def _listed(snapshot: SearchSnapshot, rollouts: Sequence[FullRollout[Any]], pick
 
     def choice(number: int) -> Choice:
         ending, leads_to = ending_of(snapshot, rollouts[number]), snapshot.choice(PhaseDetail(rollout=number))
-        name, symbol = f"Rollout {number + 1}, {fate(snapshot, rollouts[number])}", _SYMBOLS.get(ending, "square")
-        return Choice(
-            name, leads_to, symbol if kept else "cross", "plain" if kept and ending else tone, number == picked
-        )
+        name = f"Rollout {number + 1}, {fate(snapshot, rollouts[number])}"
+        if kept and ending in _SYMBOLS:
+            return Choice(name, leads_to, _SYMBOLS[ending], "plain", number == picked)
+        return Choice(name, leads_to, "square" if kept else "cross", tone, number == picked)
 
     return Choices(label, tuple(map(choice, numbers[:_MOST_LISTED])), tone, is_compact=True)
 

@@ -175,9 +175,9 @@ def test_the_window_offers_to_train_and_then_shows_chances(home):
         user.until(lambda: user.inspector.record)
         user.press("space")
         user.until(lambda: user.inspector.record)
-        assert not user.sees("to win, est.")  # one measure at a time
-        user.click_tip("Click for the chances to win")
-        assert user.sees("to win, est.") and "value" not in user.row_of("visits")
+        assert not user.sees("To win:")
+        user.click("Details")
+        assert user.row_of("visits")[-3:] == ["value", "to win", "visits"]
         user.press("i")
         user.waits_for("the learned value")
 

@@ -28,7 +28,7 @@ class AdviceMode(InspectorMode):
             inspector.settings.selection_advice or inspector.settings.simulation_advice or "", MAX_LENGTH
         )
         self._read = self._typed = self._field.text
-        self._typed_at, self._help = 0.0, f"{_OPERATORS} Atoms: {inspector.world.atoms}."
+        self._typed_at = 0.0
         self._error: FormulaError | None = None
 
     def update(self, gui: Gui) -> None:
@@ -42,23 +42,23 @@ class AdviceMode(InspectorMode):
 
     def draw_side(self, gui: Gui, rect: FRect) -> None:
         room = gui.panel(rect, "ADVICE, FOR THE SHIELD AND THE ROLLOUTS")
-        self._field.draw(gui, FRect(room.topleft, (room.w, 32)))
+        self._field.draw(gui, cut(room, "top", 32, GAP))
         if gui.pressed(keys.ENTER):
             gui.defer(self._confirm)
 
         if self._error:
-            _draw_error(
-                gui, FRect(room.left, room.top + 32 + GAP / 2, room.w, room.h - 32 - GAP / 2), self._error, self._help
+            text = _error_text(self._error)
+            gui.paragraph(
+                text, cut(room, "top", min(room.h / 2, gui.paragraph_height(text, room.w)), GAP), theme.PRUNED
             )
-            return
-        row = Strip(gui, FRect(room.left, room.top + 32 + GAP, room.w, CONTROL))
+        row = Strip(gui, FRect(room.topleft, (room.w, CONTROL)))
         for name, formula in self.inspector.world.example_advice().items():
             if gui.button_width(name) > row.rest.w:
                 row = Strip(gui, FRect(room.left, row.rest.bottom + GAP / 2, room.w, CONTROL))
             if row.rest.bottom <= room.bottom and row.button(name, formula, on=formula == self._field.text):
                 gui.defer(self._use_example, formula)
         below = FRect(room.left, row.rest.bottom + GAP, room.w, room.bottom - row.rest.bottom - GAP)
-        gui.paragraph(self._help, below)
+        gui.paragraph(f"{_OPERATORS} Atoms: {self.inspector.world.atoms}.", below)
 
     def _confirm(self) -> None:
         self._apply()
@@ -82,10 +82,8 @@ class AdviceMode(InspectorMode):
             self.inspector.edit(settings=self.inspector.settings.changed(advice=formula or None))
 
 
-def _draw_error(gui: Gui, rect: FRect, error: FormulaError, help_text: str) -> None:
-    """It stands right under the field, and quotes the place."""
-    rest = error.text[error.column :].split()[:_QUOTED_WORDS] if error.column is not None else None
-    place = "" if rest is None else f"At “{' '.join(rest)}”: " if rest else "At the end: "
-    text = f"{place}{error.cause}." if place else f"{wording.capital(error.cause)}."
-    gui.paragraph(text, cut(rect, "top", min(rect.h / 2, gui.paragraph_height(text, rect.w)), GAP), theme.PRUNED)
-    gui.paragraph(help_text, rect)
+def _error_text(error: FormulaError) -> str:
+    if error.column is None:
+        return f"{wording.capital(error.cause)}."
+    rest = " ".join(error.text[error.column :].split()[:_QUOTED_WORDS])
+    return f"At “{rest}”: {error.cause}." if rest else f"At the end: {error.cause}."

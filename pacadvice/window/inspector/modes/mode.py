@@ -112,13 +112,9 @@ class InspectorMode:
         return width or 720, 360
 
     def panel_of(self, part: Part) -> Panel | None:
-        return (
-            self.moves_panel()
-            if part == "moves"
-            else (self.own_panel() or self.why_panel())
-            if part == "panel"
-            else None
-        )
+        if part == "panel":
+            return self.own_panel() or self.why_panel()
+        return self.moves_panel() if part == "moves" else None
 
     def draw_part(self, gui: Gui, part: Part, rect: FRect) -> None:
         """Draws one part by itself, for a figure."""
@@ -149,7 +145,7 @@ class InspectorMode:
         """Returns the causes of the move in focus, or else those of the next best, beside the chosen move's."""
         if not (self.shown and self.shown.decision.causes):
             return None
-        return reason.why_panel(self.shown.text, self.inspector.focus, self.inspector.cause)
+        return reason.why_panel(self.shown.text, ViewChoice(focus=self.inspector.focus, cause=self.inspector.cause))
 
     def tree_state(self) -> TreeState | None:
         snapshot = self.snapshot()
@@ -231,6 +227,8 @@ class InspectorMode:
         if rect.w >= width + _LEAST_TREE or rect.h >= height + _LEAST_TREE / 2:
             place = cut(rect, "left", width, GAP) if rect.w >= width + _LEAST_TREE else cut(rect, "top", height, GAP)
             self.draw_tree(gui, rect)
+        else:
+            self.tree.hovered = None
         self.draw_panel(gui, place, causes)
         if (cause := gui.pointed.cause if gui.pointed else None) != self.inspector.cause:
             gui.defer(self.inspector.point_to, cause)
