@@ -16,6 +16,12 @@ class CauseWords(NamedTuple):
 
 _AVERAGE = "{ours} against {theirs} in an average future"
 
+ARRIVAL = CauseWords(
+    "reaching the target",
+    "{better} reaches the target more often than {worse}: in {ours} of its futures, against {theirs}",
+    "share",
+)
+
 # In the order of a table: what is earned on the way, and then the terms of the terminal reward.
 CAUSES = {
     "pills": CauseWords(

@@ -9,7 +9,7 @@ from pacadvice.game.rules import PILL_REWARD
 from pacadvice.search.causes import MoveCauses
 from pacadvice.views import wording
 from pacadvice.views.blocks import Column, Panel, Row, Sentence, Table, TableCell
-from pacadvice.views.causes import CAUSES
+from pacadvice.views.causes import ARRIVAL, CAUSES, CauseWords
 from pacadvice.views.choice import FINISHED_SEARCH, ViewChoice
 from pacadvice.views.wording import DecisionText
 
@@ -72,7 +72,7 @@ class Contrast:
         return f"{self._led_by_its_cause()}." if self.is_clear else self._too_close()
 
     def _led_by_its_cause(self) -> str:
-        text, words = self.text, CAUSES[self.cause]
+        text, words = self.text, _words(self.text, self.cause)
         points = [text.decision.causes[move].points.get(self.cause, 0.0) for move in self.moves]
         unit = _route_weight(text) if self.cause == "route" else words.unit
         if words.figure == "points":
@@ -88,7 +88,7 @@ class Contrast:
             theirs=figures[1],
             gap=_told_apart([self.gap(self.cause) / unit, 0], 1)[0],
             failure=_failure(text, self.moves),
-            earns="costs less" if max(points) <= 0 else text.world.vocabulary.earns_more,
+            earns="costs less" if max(points) <= 0 else "earns more",
         )
 
     def _too_close(self) -> str:
@@ -177,7 +177,7 @@ def causes_table(
 
     rows = []
     for cause in _causes_of(text, moves):
-        label = CAUSES[cause].label.format(failure=_failure(text, moves), weight=f"{_route_weight(text):g}")
+        label = _words(text, cause).label.format(failure=_failure(text, moves), weight=f"{_route_weight(text):g}")
         own = row(label, [decision.causes[move].points.get(cause, 0.0) for move in moves], is_leading=cause == leading)
         if cause == "route":
             leads_to = ViewChoice(focus=shown.focus or moves[-1], cause=cause)
@@ -208,6 +208,13 @@ def note(text: DecisionText) -> Sentence:
     return Sentence(_WITHOUT_PARTS.get(text.decision.sampler, _WHAT_A_VALUE_IS), "muted")
 
 
+def _words(text: DecisionText, cause: str) -> CauseWords:
+    is_undiscounted = text.settings.stored().get("discount", 1) == 1
+    return (
+        ARRIVAL if cause == "reward" and text.world.vocabulary.reward_is_arrival and is_undiscounted else CAUSES[cause]
+    )
+
+
 def _causes_of(text: DecisionText, moves: tuple[str, ...]) -> list[str]:
     return [cause for cause in CAUSES if any(cause in text.decision.causes[move].points for move in moves)]
 
@@ -225,7 +232,7 @@ def _failure(text: DecisionText, moves: tuple[str, ...]) -> str:
 
 
 def _told_apart(figures: list[float], digits: int) -> list[str]:
-    """Writes two figures with at least so many decimals, and with more if they would look the same."""
-    while digits < 4 and len({round(figure, digits) for figure in figures}) == 1:
+    """Writes two figures with at least so many decimals, and with more if they would look the same, or like 0."""
+    while digits < 4 and len({round(figure, digits) for figure in [*figures, 0]}) < len({*figures, 0}):
         digits += 1
     return [f"{figure + 0.0:.{digits}f}" for figure in figures]

@@ -365,8 +365,7 @@ class ModelWorld(World[ModelPosition, PlannerConfig]):
             return replace(words, endings={"loss": "violated", "win": "kept"})
         if self.query and self.query.target:
             is_chance = self.query.measure == "P" and self.query.maximum
-            words = replace(words, earns_more="reaches the target more often") if is_chance else words
-            return replace(words, endings={"loss": "missed", "win": "target"})
+            return replace(words, reward_is_arrival=is_chance, endings={"loss": "missed", "win": "target"})
         hazard = self.definition.hazard
         return replace(words, endings={"loss": hazard, "win": "goal"}) if hazard else words
 

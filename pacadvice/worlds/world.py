@@ -84,7 +84,7 @@ class Vocabulary:
     new_reply: str = "{} turns out in a new way"
     worst_case: str = "the worst case"
     gain: str = "a reward"
-    earns_more: str = "earns more"
+    reward_is_arrival: bool = False  # whether the only reward is 1 for reaching a target
     survive: str = "stay safe"
     why_pruned: str = "the advice could be broken"  # where the decision gives no more exact cause
     endings: Mapping[Ending, str] = field(default_factory=lambda: {"end": "end"})

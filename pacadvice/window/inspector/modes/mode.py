@@ -29,7 +29,7 @@ WARMING = "Getting the search ready…"
 
 _DETAILS = "Visits, the chance to win, and the back ends with their times"
 _LEAST_TREE = 280  # in width, for it to stay beside the causes
-_CAUSES = 460, 290  # the width and the height that they need
+_CAUSES = 460, 230  # the width and the height that they need
 _HOLD_SECONDS = 0.15  # for which the last decision stays in the panels while the next is awaited
 _LIVE_SPAN = 60  # the least number of steps across the timeline of an unfinished game
 
