@@ -33,9 +33,9 @@ def _played_decisions(start: Position, games: int) -> list[tuple[Position, GameD
     return decisions
 
 
-def _ms_per_move(positions: Sequence[Position], settings: Settings) -> float:
+def _ms_per_move(positions: Sequence[Position], settings: Settings, *, trace: bool = False) -> float:
     clear_verdict_cache()
-    return 1000 * statistics.fmean(decide(position, settings).seconds for position in positions)
+    return 1000 * statistics.fmean(decide(position, settings, trace=trace).seconds for position in positions)
 
 
 def _sample(positions: Sequence[Position], count: int) -> list[Position]:
@@ -52,6 +52,7 @@ def search(start: Position, games: int) -> Figures:
     return {
         "moves": len(decisions),
         "ms a move": 1000 * seconds / len(decisions),
+        "ms a move with its trace and causes": _ms_per_move(positions, preset(), trace=True),
         "ms for the slowest": 1000 * max(decision.seconds for decision in decisions),
         "ms of a move for the root's QBF": 1000 * statistics.fmean(d.shield_seconds for d in decisions),
         "million rollout steps a second": sum(d.rollout_steps for d in decisions) / seconds / 1e6,

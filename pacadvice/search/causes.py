@@ -32,6 +32,7 @@ class Route(NamedTuple):
     steps: int
     steps_at_root: int
     weight: float  # points for each step of progress
+    is_whole: bool  # or it goes round only the nearest of many
 
 
 class TerminalTerms(NamedTuple):

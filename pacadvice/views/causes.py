@@ -3,6 +3,7 @@
 from typing import Literal, NamedTuple
 
 from pacadvice.game.rules import GHOST_REWARD, LOSS_REWARD, PILL_REWARD, STEP_REWARD, WIN_REWARD
+from pacadvice.search.causes import Route
 
 
 class CauseWords(NamedTuple):
@@ -15,6 +16,11 @@ class CauseWords(NamedTuple):
 
 
 _AVERAGE = "{ours} against {theirs} in an average future"
+
+
+def way_round(route: Route | None) -> str:
+    return "way round the pills" if not route or route.is_whole else "way round the nearest pills"
+
 
 ARRIVAL = CauseWords(
     "reaching the target",
@@ -51,13 +57,13 @@ CAUSES = {
         "share",
         LOSS_REWARD,
     ),
-    "reward": CauseWords("reward on the way", "{better} {earns} than {worse}: " + _AVERAGE),
+    "reward": CauseWords("reward on the way", "{better} {earns} on the way than {worse}: " + _AVERAGE),
     "advice": CauseWords(
         "broken advice", "{better} loses less than {worse} to futures that break the advice: {ours} against {theirs}"
     ),
     "route": CauseWords(
-        "a shorter way round the pills, {weight} a step",
-        "{better} leaves a shorter way round the pills than {worse}, by {gap} steps in an average future",
+        "a shorter {way}, {weight} a step",
+        "{better} leaves a shorter {way} than {worse}, by {gap} steps in an average future",
         "number",
     ),
     "going on": CauseWords(

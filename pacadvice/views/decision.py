@@ -93,7 +93,7 @@ def moves_panel(
         notes += footnotes(text)
     elif is_finished and text.decision.sampler == "table":  # how exact the values are is no mere detail
         notes += (Sentence(text.sampler_report(), "muted"),)
-    elif is_finished and not by_chance and title != LAST_DECISION:
+    elif is_finished and not (by_chance or focus) and title != LAST_DECISION:
         notes += (Sentence(_INVITATION, "muted"),)
     if (total := len(text.decision.verdict.legal)) > len(table.rows):
         notes = (Sentence(f"These are the {len(table.rows)} most visited of {total:,} moves.", "muted"), *notes)

@@ -75,25 +75,28 @@ def _band(ranked: list[_Candidate], quantile: float) -> list[_Candidate]:
 
 
 def _clearest(overlay: Overlay, move: str, band: list[_Candidate], shown: list[Future]) -> Iterator[Future]:
-    """Yields the one that keeps off the crosses and opponents and doubles back least, unless its end is taken."""
+    """Yields the one that keeps off the crosses and opponents and doubles back least."""
     board, record = overlay.board, overlay.snapshot.record
-    taken = {overlay.root_cell, *(future.cells[-1] for future in shown)}
+    taken = {future.cells[-1] for future in shown}
     futures = []
     for one in band[:: len(band) // _CANDIDATES + 1]:
         cells = [*overlay.cells(record.trace.path(one.leaf)), *board.rollout_cells(one.rollout.path)]
-        if cells[-1] not in taken and all(board.maze.apart(*step) <= 1 for step in itertools.pairwise(cells)):
+        if cells[-1] != cells[0] and all(board.maze.apart(*step) <= 1 for step in itertools.pairwise(cells)):
             futures.append(Future(move, cells, one.value, one.ending))
 
-    def clearness(future: Future) -> tuple[bool, bool, int]:
-        is_off_the_crosses = set(overlay.crossed_cells()).isdisjoint(future.cells)
+    def clearness(future: Future) -> tuple[int, ...]:
+        cells = future.cells
+        is_off_the_crosses = set(overlay.crossed_cells()).isdisjoint(cells)
+        has_its_own_end = cells[-1] not in taken
         return (
             is_off_the_crosses,
+            has_its_own_end,
             not passes_a_mark(overlay, future),
-            board.maze.apart(future.cells[0], future.cells[-1]),
+            board.maze.apart(cells[0], cells[-1]),
         )
 
-    if futures:
-        yield max(futures, key=clearness)
+    if fresh := [future for future in futures if future not in shown]:
+        yield max(fresh, key=clearness)
 
 
 def passes_a_mark(overlay: Overlay, future: Future) -> bool:

@@ -66,7 +66,7 @@ LESSONS = [
         "shield",
         "The shield changes the move",
         "It strikes out the way to the pills, which is a trap.",
-        "The pills lie east, and plain search goes for them. But after east the ghosts can force a capture within "
+        "The pills lie east, and plain search goes that way. But after east the ghosts can force a capture within "
         "three steps. The shield proves that, and strikes the move out before any rollout is spent on it.",
         _SELECTION,
         ViewChoice(compare=_PLAIN),
@@ -95,7 +95,7 @@ LESSONS = [
         "depth",
         "Depth 3 is fooled",
         "It walks into a trap that depth 6 sees.",
-        "West is safe for three steps, so a shield of depth 3 allows it, and the search goes for the pills. A shield "
+        "West is safe for three steps, so a shield of depth 3 allows it, and the search goes that way. A shield "
         "of depth 6 sees the trap shut, and sends Pac-Man north. Ask it why not west, to see how.",
         _BOTH,
         ViewChoice(compare=_BOTH.changed(depth=6)),
@@ -156,8 +156,8 @@ TOUR = [
     ),
     _tour_stop(
         "The same position without advice",
-        "On the right nothing is forbidden, and the search goes east for the pills, into the trap. Above each side is "
-        "what it chooses over 50 seeds.",
+        "On the right nothing is forbidden, and the search goes east, into the trap, as fewer of its random futures "
+        "are caught that way. Above each side is what it chooses over 50 seeds.",
         ViewChoice(compare=_PLAIN),
     ),
     _tour_stop(

@@ -9,7 +9,7 @@ from pacadvice.game.rules import PILL_REWARD
 from pacadvice.search.causes import MoveCauses
 from pacadvice.views import wording
 from pacadvice.views.blocks import Column, Panel, Row, Sentence, Table, TableCell
-from pacadvice.views.causes import ARRIVAL, CAUSES, CauseWords
+from pacadvice.views.causes import ARRIVAL, CAUSES, CauseWords, way_round
 from pacadvice.views.choice import FINISHED_SEARCH, ViewChoice
 from pacadvice.views.wording import DecisionText
 
@@ -88,6 +88,7 @@ class Contrast:
             theirs=figures[1],
             gap=_told_apart([self.gap(self.cause) / unit, 0], 1)[0],
             failure=_failure(text, self.moves),
+            way=way_round(text.decision.route),
             earns="costs less" if max(points) <= 0 else "earns more",
         )
 
@@ -100,7 +101,11 @@ class Contrast:
         equal = f"{wording.capital(chosen)} and {other} are about equal"
         if self.cause == "best play":
             return f"{equal}, and between equals the quicker one goes first."
-        return f"{equal}, and {chosen} {'came out just ahead' if ours > theirs else 'was picked'}."
+        return (
+            f"{equal}: the small lead of {chosen} may be luck."
+            if ours > theirs
+            else f"{equal}, and {chosen} was picked."
+        )
 
 
 def small_gap(text: DecisionText) -> float:
@@ -141,8 +146,10 @@ def _forbidden(text: DecisionText) -> str:
     decision, verdict = text.decision, text.decision.verdict
     if any(move in decision.broken_in for move in verdict.pruned):
         cause = _danger(text)
+    elif verdict.backend == "survival" and (odds := verdict.survival):
+        cause = "less likely to survive" if any(odds[move].chance for move in verdict.pruned) else "he would be caught"
     else:
-        cause = "less likely to survive" if verdict.backend == "survival" else text.world.vocabulary.why_pruned
+        cause = text.world.vocabulary.why_pruned
     return f"{text.subject(verdict.pruned)} {'are' if verdict.pruned[1:] else 'is'} forbidden: {cause}."
 
 
@@ -175,9 +182,10 @@ def causes_table(
         texts = label, *map(written, [*figures, *gap])
         return Row(tuple(TableCell(one, "chosen" if is_leading else "plain", is_strong=is_strong) for one in texts))
 
+    terms = {"failure": _failure(text, moves), "way": way_round(decision.route), "weight": f"{_route_weight(text):g}"}
     rows = []
     for cause in _causes_of(text, moves):
-        label = _words(text, cause).label.format(failure=_failure(text, moves), weight=f"{_route_weight(text):g}")
+        label = _words(text, cause).label.format(**terms)
         own = row(label, [decision.causes[move].points.get(cause, 0.0) for move in moves], is_leading=cause == leading)
         if cause == "route":
             leads_to = ViewChoice(focus=shown.focus or moves[-1], cause=cause)
@@ -193,7 +201,7 @@ def _facts(sides: list[MoveCauses], text: DecisionText, width: int) -> Iterator[
     """What lies behind the points. A line that would be all zeros is left out."""
     lost = text.world.vocabulary.endings.get("loss", "lost")
     facts = {
-        "pills eaten": [(one.points.get("pills", 0) / PILL_REWARD, "{:.1f}") for one in sides],
+        "number of pills eaten": [(one.points.get("pills", 0) / PILL_REWARD, "{:.1f}") for one in sides],
         f"futures that end: {lost}": [(100 * one.lost, "{:.0f} %") for one in sides],
         "futures with no safe way on": [(100 * one.stuck, "{:.0f} %") for one in sides],
         "rollouts rejected by the advice": [(100 * one.rejected, "{:.0f} %") for one in sides],

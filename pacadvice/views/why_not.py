@@ -112,8 +112,7 @@ class Refutation:
                 text += ": caught" if self._is_caught else f": {breach} breaks {self.record.text.advice}"
             cells = TableCell(f"{number}.", "muted"), TableCell(f"{text}.", "pruned" if is_last else "plain")
             rows.append(Row(cells, is_current=number == len(self.line)))
-        source = f"{words.worst_case} against everything {words.player} can try"
-        note = Sentence(f"{wording.shield_title(self.strategy.backend)}: {source}", "muted")
+        note = Sentence(f"This is {words.worst_case} against everything {words.player} can try.", "muted")
         return Panel(self.title, (note, Table((Column(), Column()), tuple(rows))))
 
     def board(

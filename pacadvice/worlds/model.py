@@ -421,7 +421,9 @@ class ModelWorld(World[ModelPosition, PlannerConfig]):
             text = f"it moves {way}" if end == board.destination(start, move) else f"it slips {way}"
         else:
             text = "it stays where it is" if start == end else f"it lands on row {end[0]}, column {end[1]}"
-        return text if board.opponent_cells(before) == board.opponent_cells(after) else f"{text} as the others move"
+        if board.opponent_cells(before) == board.opponent_cells(after):
+            return text
+        return "the others move" if end == board.destination(start, move) else f"{text} as the others move"
 
     def describe_breach(self, advice: str, state: Any) -> str:
         with self.locating_errors():

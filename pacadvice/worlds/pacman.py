@@ -219,7 +219,7 @@ class PacmanWorld(World[Position, Settings]):
         return MOVE_NAMES[move]
 
     def format_value(self, value: float) -> str:
-        return f"{value:+.1f}"
+        return f"{round(value, 1) + 0.0:+.1f}"  # adding 0.0 turns -0.0 into 0.0
 
     def ending(self, state: State) -> Ending | None:
         return state.outcome

@@ -70,6 +70,16 @@ def test_no_move_is_picked_before_the_shield_has_spoken_and_each_ghost_is_told_b
             assert any(text == str(number) and user.board.cell_at(at) == ghost.cell for text, at in user.texts)
 
 
+def test_quick_presses_each_take_a_step():
+    chosen = setup("small")
+    with window(InspectRequest(chosen, Replay(stumbled(chosen.start, 1, 8), "someone"), step=1)) as user:
+        for _ in range(5):
+            user.press(".")
+            user.until(lambda: user.inspector.glide, elapsed=0.01)
+        user.until(lambda: not user.inspector.glide)
+        assert user.inspector.step == 6
+
+
 def test_a_longer_search_stays_in_its_mode():
     with window(WatchRequest(setup("pincer", iterations=10))) as user:
         pause(user)

@@ -97,7 +97,8 @@ class DecisionTables:
     def route_from(self, state: State) -> causes.Route:
         length, tour = self._tour(state)
         cells = tour_cells(self.route, self.numbers, state.pacman, tour)
-        return causes.Route(tuple(cells), length, self.route.length, self.route.weight)
+        is_whole = all(self.route.stop_bit[self.numbers.cell_number[pill]] for pill in self._root.pills)
+        return causes.Route(tuple(cells), length, self.route.length, self.route.weight, is_whole)
 
     def terminal_causes(self, state: State) -> Causes:
         """The terms of `terminal_reward`."""

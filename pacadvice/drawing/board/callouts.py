@@ -16,10 +16,10 @@ from pacadvice.drawing.canvas import Box, Canvas, box
 from pacadvice.drawing.theme import Colour
 from pacadvice.game.maze import STAY
 from pacadvice.views.board import Overlay
+from pacadvice.views.causes import way_round
 from pacadvice.views.futures import typical_futures
 
 _HEIGHT = 19
-_ROOM_FOR_ODDS = 32  # points for a cell; below that the odds would hide the maze, and the moves panel has them too
 _DISTANCES = (0.85, 1.1, 1.9, 2.9)  # from the mark, in cells
 _PROBLEM = 200  # the cost of a place in which a label would be misread
 
@@ -59,11 +59,7 @@ def _callouts(board: BoardGeometry, overlay: Overlay, played: str | None) -> Ite
     record = overlay.snapshot.record
     chosen, world, text = record.decision.move, record.world, record.text
 
-    has_odds = record.decision.verdict.backend == "survival" and board.size >= _ROOM_FOR_ODDS
-
     def about(move: str, words: str, colour: Colour) -> Callout:
-        if has_odds:
-            words += f": {text.odds(move)}"
         cell = overlay.board.destination(overlay.root_cell, move)
         if cell and meets_an_opponent(overlay.board, record.position.state, move):  # a line would cross its face
             return Callout(words, colour, [board.centre(cell)], radius=0.5)
@@ -72,14 +68,14 @@ def _callouts(board: BoardGeometry, overlay: Overlay, played: str | None) -> Ite
     if played and played != chosen:
         yield about(played, f"{world.vocabulary.pronoun} {text.going(played)}", theme.TEXT)
         yield about(chosen, "the search's choice", theme.CHOSEN)
-    elif has_odds or all(tag.move != chosen for tag in tags(board.at_origin, overlay)):  # else its value marks it
+    elif all(tag.move != chosen for tag in tags(board.at_origin, overlay)):  # else its value marks it
         yield about(chosen, f"{world.vocabulary.pronoun} {text.going(chosen)}", theme.CHOSEN)
     for move in overlay.pruned():
         if move != played and overlay.board.direction(move):
             yield about(move, f"{'staying' if move == STAY else world.move_name(move)} is forbidden", theme.PRUNED)
     if overlay.route and (steps := list(itertools.pairwise(overlay.route.cells[3:12]))):
         anchors = [start.lerp(end, 0.5) for start, end in (board.segments(*step)[0] for step in steps)]
-        yield Callout("the way round the pills", theme.PILL, anchors, radius=0.1)
+        yield Callout(f"the {way_round(overlay.route)}", theme.TEXT, anchors, radius=0.1)
     for layer in shown_layers(overlay):
         yield layer.callout(board, overlay)
 

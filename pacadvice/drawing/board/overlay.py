@@ -29,6 +29,8 @@ LAYERS = [
     "layers:FORECAST",
 ]
 
+_KEEP_RIGHT = 0.17  # of a cell
+_ARROWED_STEPS = 30  # at the start of a route
 _LANES = (0.24, -0.24, 0.36, -0.36, 0.3, -0.3, 0.42, -0.42, 0.18, -0.18)  # off a corridor's middle, in cells
 
 
@@ -93,15 +95,20 @@ def draw_route(canvas: Canvas, board: BoardGeometry, cells: Sequence[Cell]) -> N
 
 
 def draw_way_on(canvas: Canvas, board: BoardGeometry, cells: Sequence[Cell]) -> None:
-    """Draws a route as a small arrowhead in each step, fainter as it goes on. Where it comes back, it is left out."""
-    seen = set()
+    """Draws a route as a faint line that keeps to the right, so that its way back is seen too, with arrowheads."""
+    pieces: list[list[Vector2]] = [[]]
+    heads = []
     for number, step in enumerate(itertools.pairwise(cells)):
-        if frozenset(step) not in seen:
-            seen.add(frozenset(step))
-            tail, head = board.segments(*step)[0]
-            along, tip = (head - tail).normalize() * max(2.5, 0.1 * board.size), tail.lerp(head, 0.55)
-            colour = theme.mix(theme.GROUND, theme.PILL, max(0.3, 0.95 - 0.02 * number))
-            canvas.path([tip - along + along.rotate(90), tip, tip - along - along.rotate(90)], colour, 1.6)
+        for through_tunnel, (tail, head) in enumerate(board.segments(*step)):
+            along = (head - tail).normalize() * _KEEP_RIGHT * board.size
+            pieces += [[]] * through_tunnel
+            pieces[-1] += [tail + along + along.rotate(90), head - along + along.rotate(90)]
+        if number < _ARROWED_STEPS and number % 2:
+            heads.append((pieces[-1][-1].lerp(pieces[-1][-2], 0.3), along.normalize() * max(3, 0.1 * board.size)))
+    for points in filter(None, pieces):
+        canvas.path(points, theme.mix(theme.GROUND, theme.TEXT, 0.32), 1)
+    for tip, along in heads:
+        canvas.path([tip - along + along.rotate(90), tip, tip - along - along.rotate(90)], theme.TEXT, 1.5)
 
 
 def draw_capture(canvas: Canvas, board: BoardGeometry, centre: Vector2) -> None:

@@ -11,14 +11,16 @@ from pacadvice.drawing.board.geometry import BoardGeometry
 from pacadvice.drawing.board.overlay import lane_offset
 from pacadvice.drawing.board.signs import sign_place
 from pacadvice.drawing.canvas import Canvas
+from pacadvice.drawing.icons import icon
 from pacadvice.drawing.theme import Colour
-from pacadvice.game.maze import STAY
 from pacadvice.views.board import Overlay
 from pacadvice.views.futures import typical_futures
 
 _HEIGHT = 16
+_SYMBOL = 12  # the width that it adds
+_MOST_VALUES = 6
 _SIZE = theme.SMALL - 1
-_SMALLEST_CELL = 20  # points; tags would hide a smaller board, and the panel has the values too
+_SMALLEST_CELL = 22  # points; tags would hide a smaller board, and the panel has the values too
 _AROUND = (0, -1), (0, 1), (1, 0), (-1, 0), (1, -1), (-1, -1), (1, 1), (-1, 1)
 
 
@@ -27,6 +29,7 @@ class Tag(NamedTuple):
     colour: Colour
     rect: FRect
     move: str = ""  # whose value it is; none for a future's
+    symbol: str = ""  # of that move, so that no value can be taken for a neighbour's
 
 
 def draw_tag(canvas: Canvas, tag: Tag) -> None:
@@ -34,7 +37,10 @@ def draw_tag(canvas: Canvas, tag: Tag) -> None:
     ground, ink = (tag.colour, theme.GROUND) if tag.move else (theme.GROUND, tag.colour)
     with canvas.named("tag"):
         canvas.fill(tag.rect, ground, 5)
-        canvas.text(tag.text, tag.rect.center, ink, _SIZE, bold=bool(tag.move), align=0.5)
+        if tag.symbol:
+            icon(canvas, tag.symbol, (tag.rect.left + 9, tag.rect.centery), 10, ink)
+        centre = tag.rect.centerx + bool(tag.symbol) * _SYMBOL / 2, tag.rect.centery
+        canvas.text(tag.text, centre, ink, _SIZE, bold=bool(tag.move), align=0.5)
 
 
 def future_ends(board: BoardGeometry, overlay: Overlay) -> list[Vector2]:
@@ -53,25 +59,31 @@ def tags(board: BoardGeometry, overlay: Overlay) -> list[Tag]:
     ends = future_ends(board, overlay) if overlay.shows("rollouts") else []
     figures = [board.square(one) for one in (cell, *overlay.board.opponent_cells(state))]
     marks = [_around(centre, 0.7 * board.size) for centre in signs.values()] + [_around(end, 14) for end in ends]
+    crosses = [_around(signs[move], 0.7 * board.size) for move in overlay.pruned() if move in signs]
     items = [_around(board.centre(one), 0.4 * board.size) for one in overlay.board.item_cells(state)]
 
     def place(text: str, colour: Colour, anchor: Vector2, reach: float, move: str = "") -> None:
-        size, options = Vector2(fonts.width(text, _SIZE, True) + 8, _HEIGHT), []
-        others = [centre for centre in signs.values() if centre != anchor]
-        for (x, y), slide in itertools.product(_AROUND, (0, -0.3, 0.3)):
-            away = Vector2(x * (reach + size.x / 2) + (not x) * slide * size.x, y * (reach + size.y / 2))
+        symbol, options = headings.get(move, ""), []
+        size = Vector2(fonts.width(text, _SIZE, True) + 8 + bool(symbol) * _SYMBOL, _HEIGHT)
+        for (x, y), far in itertools.product(_AROUND, (reach, reach + _HEIGHT + 2) if move else (reach,)):
+            away = Vector2(x * (far + size.x / 2), y * (far + size.y / 2))
             rect = FRect((0, 0), size).move_to(center=anchor + away)
-            if board.rect.contains(rect) and rect.inflate(2, 2).collidelist([tag.rect for tag in placed]) < 0:
-                cost = 20 * len(rect.collidelistall(figures)) + 10 * len(rect.collidelistall(marks))
+            if (
+                board.rect.contains(rect)
+                and rect.inflate(2, 2).collidelist([*crosses, *(tag.rect for tag in placed)]) < 0
+            ):
+                cost = 12 * len(rect.collidelistall(figures)) + 10 * len(rect.collidelistall(marks))
                 cost += 5 * len(rect.collidelistall(items)) + (board.cell_at(rect.center) in board.maze.floor)
-                cost += 8 * any(centre.distance_to(rect.center) < away.length() for centre in others)
-                options.append((cost + away.length() / board.size, rect))
+                options.append((cost + 3 * away.length() / board.size, rect))
         if options:
-            placed.append(Tag(text, colour, min(options, key=lambda option: option[0])[1], move))
+            placed.append(Tag(text, colour, min(options, key=lambda option: option[0])[1], move, symbol))
 
-    for move in sorted(decision.values.keys() & signs):
-        colour, reach = theme.CHOSEN if move == decision.move else theme.TREE, 0.3 if headings[move] == STAY else 0.38
-        place(world.format_value(decision.values[move]), colour, signs[move], reach * board.size, move)
+    for move in sorted(decision.values, key=lambda move: -decision.values[move])[:_MOST_VALUES]:
+        colour, value = theme.CHOSEN if move == decision.move else theme.TREE, world.format_value(decision.values[move])
+        if move in signs:
+            place(value, colour, signs[move], 0.36 * board.size, move)
+        elif signs:  # a move that has no arrow among others that have
+            place(f"{world.move_name(move):.12} {value}", colour, board.centre(cell), 0.5 * board.size, move)
     for future, end in zip(typical_futures(overlay), ends, strict=False):
         fate = world.vocabulary.endings.get(future.ending) if future.ending in ("win", "loss") else None
         value = world.format_value(future.value).removesuffix(".0")

@@ -23,8 +23,8 @@ def _select(snapshot: SearchSnapshot) -> str:
 def _shield(snapshot: SearchSnapshot) -> str:
     verdict = snapshot.record.trace.nodes[snapshot.path[-1]].verdict
     assert verdict
-    reach = "for ever" if verdict.depth is None else f"{wording.count(verdict.depth, 'step')} ahead"
-    asked = f"{wording.shield_title(verdict.backend)}, {reach}"
+    reach = "ahead for ever" if verdict.depth is None else f"{wording.count(verdict.depth, 'step')} ahead"
+    asked = f"The shield looks {reach}"
     if not (verdict.enforceable or verdict.pruned):
         return f"{asked}: the advice cannot be enforced here, so all the moves stay."
     if verdict.pruned:
@@ -54,7 +54,7 @@ def _simulate(snapshot: SearchSnapshot) -> str:
         return f"No rollout from here keeps to the advice ({done.rejected:,} rejected), so the node is worth a loss."
     if not done.steps:
         return f"This node is at the horizon, so its value is the terminal reward: {world.format_value(done.value)}."
-    rejected = f"; {done.rejected:,} more broke the advice and were rejected" if done.rejected else ""
+    rejected = f"; the advice rejected {done.rejected:,} more" if done.rejected else ""
     return (
         f"{wording.count(done.accepted, 'rollout')} to the horizon average {world.format_value(done.value)}{rejected}."
     )

@@ -7,7 +7,7 @@ from pacadvice.search.causes import Route
 from pacadvice.search.sampling import FullRollout
 from pacadvice.views import wording
 from pacadvice.views.blocks import Block, Choice, Choices, Panel, Sentence, Tone
-from pacadvice.views.causes import CAUSES
+from pacadvice.views.causes import CAUSES, way_round
 from pacadvice.views.choice import PhaseDetail
 from pacadvice.views.snapshot import SearchSnapshot
 
@@ -59,7 +59,7 @@ def _listed(snapshot: SearchSnapshot, rollouts: Sequence[FullRollout[Any]], pick
 
     def choice(number: int) -> Choice:
         ending, leads_to = ending_of(snapshot, rollouts[number]), snapshot.choice(PhaseDetail(rollout=number))
-        name = f"Rollout {number + 1}, {fate(snapshot, rollouts[number])}"
+        name = f"Rollout {number + 1}"
         if kept and ending in _SYMBOLS:
             return Choice(name, leads_to, _SYMBOLS[ending], "plain", number == picked)
         return Choice(name, leads_to, "square" if kept else "cross", tone, number == picked)
@@ -104,7 +104,7 @@ def _terminal_reward(rollout: FullRollout[Any], earned: float) -> Iterator[Sente
 def _route_sum(route: Route) -> str:
     saved = route.steps_at_root - route.steps
     lengths = f"was {wording.count(route.steps_at_root, 'step')}, it is now {route.steps}"
-    return f"the way round the pills {lengths}, and {saved} × {route.weight:g} = {saved * route.weight + 0.0:+g}."
+    return f"the {way_round(route)} {lengths}, and {saved} × {route.weight:g} = {saved * route.weight + 0.0:+g}."
 
 
 def _why_rejected(snapshot: SearchSnapshot, ending: str | None) -> str:

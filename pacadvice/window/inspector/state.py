@@ -139,7 +139,9 @@ class InspectorState:
         if self.glide:
             self.seen = max(self.seen, self.step + 1)
         if self.glide or self.has_edits:
+            is_hurried = bool(self.glide) and not self.playing  # the step that was asked for before is still gliding
             self.seek(self.step + 1)
+            self._one_more = is_hurried
         else:
             self.pause()
             self._one_more = True

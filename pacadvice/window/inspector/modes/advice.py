@@ -83,7 +83,8 @@ class AdviceMode(InspectorMode):
 
 
 def _error_text(error: FormulaError) -> str:
+    cause = error.cause if error.cause.endswith("?") else f"{error.cause}."
     if error.column is None:
-        return f"{wording.capital(error.cause)}."
+        return wording.capital(cause)
     rest = " ".join(error.text[error.column :].split()[:_QUOTED_WORDS])
-    return f"At “{rest}”: {error.cause}." if rest else f"At the end: {error.cause}."
+    return f"At “{rest}”: {cause}" if rest else f"At the end: {cause}"

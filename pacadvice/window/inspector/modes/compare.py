@@ -145,12 +145,23 @@ class CompareMode(InspectorMode):
         if isinstance(side, SlowMotionMode):
             side.draw_close_up(gui, cut(column, "bottom", max(_LEAST_CLOSE_UP, column.h // 3), GAP))
         else:
-            side.draw_moves(gui, cut(column, "bottom", min(MOVES_SIZE[1], max(136, column.h // 3)), GAP))
+            self._draw_moves_or_causes(
+                gui, cut(column, "bottom", min(MOVES_SIZE[1], max(136, column.h // 3)), GAP), side
+            )
         if tree := self._cut_tree(column):
-            side.draw_side(gui, tree)
+            side.draw_tree(gui, tree)
         shown = replace(side.board_state(), has_controls=False, callouts=False)
         if move := side.inspector.painter.draw(gui, column, shown):
             gui.defer(side.choose, move)
+
+    def _draw_moves_or_causes(self, gui: Gui, rect: FRect, side: InspectorMode) -> None:
+        if not (side.inspector.focus and (causes := side.why_panel())):
+            side.draw_moves(gui, rect)
+            return
+        side.draw_panel(gui, rect, causes)
+        close = FRect(rect.right - 38, rect.top + 5, 30, 24)
+        if gui.button(close, tip="Back to the moves", key=keys.ESCAPE, symbol="cross", flat=True):
+            gui.defer(side.inspector.set_focus, None)
 
     def _cut_tree(self, column: FRect) -> FRect | None:
         """The tree gets what the board leaves, below it or beside it."""
@@ -168,7 +179,8 @@ class CompareMode(InspectorMode):
             return self.sides[bool(left)].caption()
         if self.clock and self.clock.now:
             return self._slow_motion_caption(self.clock)
-        return Caption(comparison.verdict(left, right))
+        asked = next((side for side in self.sides if side.inspector.focus), None)
+        return asked.caption() if asked else Caption(comparison.verdict(left, right))
 
     def _slow_motion_caption(self, clock: PhaseClock) -> Caption:
         waiting = [isinstance(side, SlowMotionMode) and side.is_waiting for side in self.sides]

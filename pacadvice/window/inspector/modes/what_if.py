@@ -53,7 +53,7 @@ class WhatIfMode(InspectorMode):
     def draw_board(self, gui: Gui, room: FRect) -> None:
         view, snapshot = cast(MazePainter, self.inspector.painter), self.snapshot()
         overlay = self.overlay(snapshot) if snapshot and snapshot.record.position == self._position else None
-        shown = replace(self.inspector.board_state(), layers=overlay, signs=overlay)
+        shown = replace(self.inspector.board_state(), layers=overlay, signs=overlay, values=True)
         with view.camera_view(gui, room, shown) as board:
             view.paint(gui, board, shown)
             cell = board.cell_at(gui.mouse)
