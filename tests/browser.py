@@ -203,6 +203,10 @@ class Tab:
     def screenshot(self, box=None):
         return Image.open(io.BytesIO(self.driver.get_screenshot_as_png())).convert("RGB").crop(box and box[:4])
 
+    def wait_for_picture(self, box, is_wanted):
+        """WebKit may paint a change a moment after it was made."""
+        WebDriverWait(self.driver, _PATIENCE, 0.02).until(lambda _: is_wanted(self.screenshot(box)))
+
     # Doing.
 
     def tap_at(self, point, times=1):

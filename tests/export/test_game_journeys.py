@@ -52,7 +52,7 @@ def test_each_switch_shows_or_hides_its_layer(site, visit):
     first = page.screenshot(board)
     for label in ("Tree", "Forbidden", "Futures", "Ghosts"):
         page.tap(".switches button", label)
-        assert page.screenshot(board) != first
+        page.wait_for_picture(board, lambda picture: picture != first)
         page.tap(".switches button", label)
     assert page.texts("[aria-pressed=true]") == ["Tree", "Forbidden", "Futures"]
     far = page.crosses()[0]

@@ -62,7 +62,7 @@ def faults(shell, inspector):
 
 @pytest.mark.parametrize("world", WORLDS)
 def test_every_view_of_a_decision(world, monkeypatch):
-    monkeypatch.setattr("pacadvice.views.comparison.SEEDS", 2)
+    monkeypatch.setattr("pacadvice.window.inspector.modes.compare.SEEDS", 2)
     if world == "gymnasium":
         pytest.importorskip("gymnasium")
     shell, inspector = RenderJob(WORLDS[world]()).open(0)
@@ -73,7 +73,7 @@ def test_every_view_of_a_decision(world, monkeypatch):
 
 @pytest.mark.parametrize("lesson", LESSONS, ids=lambda lesson: lesson.title)
 def test_every_lesson(lesson, monkeypatch):
-    monkeypatch.setattr("pacadvice.views.comparison.SEEDS", 2)
+    monkeypatch.setattr("pacadvice.window.inspector.modes.compare.SEEDS", 2)
     shell, inspector = RenderJob(lesson.setup).open(0)
     inspector.open(lesson.view)
     assert not list(faults(shell, inspector))

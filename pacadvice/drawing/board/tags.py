@@ -81,7 +81,7 @@ def tags(board: BoardGeometry, overlay: Overlay) -> list[Tag]:
     for move in sorted(decision.values, key=lambda move: -decision.values[move])[:_MOST_VALUES]:
         colour, value = theme.CHOSEN if move == decision.move else theme.TREE, world.format_value(decision.values[move])
         if move in signs:
-            place(value, colour, signs[move], 0.36 * board.size, move)
+            place(value, colour, signs[move], (0.5 if move == decision.move else 0.36) * board.size, move)
         elif signs:  # a move that has no arrow among others that have
             place(f"{world.move_name(move):.12} {value}", colour, board.centre(cell), 0.5 * board.size, move)
     for future, end in zip(typical_futures(overlay), ends, strict=False):
