@@ -61,10 +61,20 @@ class Ladder:
         duels = [duel for duel in self._duels if (duel.player, duel.rival, duel.maze, duel.ghosts) == wanted]
         return DuelCount(sum(d.score > d.rival_score for d in duels), sum(d.score < d.rival_score for d in duels))
 
+    def first_unbeaten(self, player: str, start: Position) -> str:
+        """Returns the weakest rival that a person has yet to beat in this game, or else the strongest."""
+        rival = next(iter(AGENTS))
+        while self.tally(player, start, rival).won and (stronger := next_rival(rival, start)):
+            rival = stronger
+        return rival
+
+
+def is_rung(name: str) -> bool:
+    """An agent that is too slow for a person's pace is none."""
+    return name in AGENTS and definition(name).on_scoreboard
+
 
 def next_rival(rival: str, start: Position) -> str | None:
     """Returns the next stronger agent that can play this game, and does so at a person's pace."""
     stronger = list(AGENTS)[list(AGENTS).index(rival) + 1 :]
-    return next(
-        (name for name in stronger if definition(name).on_scoreboard and AgentVersion.current(name, start)), None
-    )
+    return next((name for name in stronger if is_rung(name) and AgentVersion.current(name, start)), None)

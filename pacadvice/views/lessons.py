@@ -162,8 +162,8 @@ TOUR = [
     ),
     _tour_stop(
         "Your turn",
-        "Race him: you both meet the same ghosts. Steer with the arrows. Or learn more in the lessons. U brings this "
-        "tour back.",
+        "Race the AI, from its easiest form up: you both meet the same ghosts. Steer with the arrows. Or learn "
+        "more in the lessons. U brings this tour back.",
         ViewChoice(),
     ),
 ]

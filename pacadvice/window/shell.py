@@ -217,9 +217,11 @@ class Shell:
             self._drop_to(kept[-1])
             return
         setup = self.screen.setup
-        if setup.pacman:
-            setup = replace(setup.pacman, settings=self.app.pacman.settings)
-        self._begin(PlayRequest(setup.reseeded()) if tab == "Play" else WatchRequest(setup.reseeded()))
+        if tab == "Play":
+            self._begin(self.app.duel(setup.pacman) if setup.pacman else PlayRequest(setup.reseeded()))
+        else:
+            setup = replace(setup.pacman, settings=self.app.watched) if setup.pacman else setup
+            self._begin(WatchRequest(setup.reseeded()))
 
     def _begin(self, request: GameRequest) -> None:
         app, pacman = self.app, request.setup.pacman
@@ -230,13 +232,21 @@ class Shell:
                 self._push(TrainingScreen(app, pacman))
                 return
             if request.branch is None:
-                self._drop_to(0)
-                app.pacman = pacman or app.pacman
+                self._start_afresh(request)
         has_parent = bool(self._screens)
         if pacman and isinstance(request, PlayRequest):
             self._push(PlayScreen(app, pacman, request, has_parent=has_parent))
         else:
             self._push(InspectorScreen(app, request, has_parent=has_parent))
+
+    def _start_afresh(self, request: WatchRequest | PlayRequest) -> None:
+        """Closes the screens. A duel in progress stays, paused, while the user watches."""
+        app, is_watched = self.app, isinstance(request, WatchRequest)
+        depths = (n for n, one in enumerate(self._screens, 1) if isinstance(one, PlayScreen) and one.is_in_progress)
+        self._drop_to(max(depths, default=0) if is_watched else 0)
+        if pacman := request.setup.pacman:
+            app.pacman = pacman
+            app.watched, app.rival = (pacman.settings, app.rival) if is_watched else (app.watched, pacman.settings)
 
     def _push(self, screen: Screen) -> None:
         if self._screens:

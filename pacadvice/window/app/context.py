@@ -1,12 +1,13 @@
 """What the screens share, and the requests by which one screen opens another."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
 
 from pygame import FRect
 
+from pacadvice.agents.settings import Settings, preset
 from pacadvice.drawing import keys
 from pacadvice.drawing.gui import Gui
 from pacadvice.files.errors import InputError
@@ -153,6 +154,8 @@ class AppContext:
         self.messages: list[str] = []
         self.request: Request | None = None  # carried out by the next update
         self.pacman = default_setup()  # the last that the user chose, and not a replay or a review
+        self.watched = self.pacman.settings
+        self.rival: Settings | None = None  # until the user picks one, it is the next on the ladder
         self.looping = False  # whether a watched game is followed by another
         self.shows_details = False  # of a decision: its visits, back ends and times
         self.loop_results: dict[object, list[Result]] = {}  # by world and settings
@@ -181,6 +184,12 @@ class AppContext:
 
     def toggle_full_screen(self) -> None:
         self.full_screen = not self.full_screen
+
+    def duel(self, setup: PacmanSetup) -> PlayRequest:
+        """Asks for a game on a new seed against the user's rival. Their own agent is that, while they watch it."""
+        rival = self.watched if self.watched.program else self.rival
+        rival = rival or preset(self.ladder.first_unbeaten(self.preferences.name, setup.start))
+        return PlayRequest(replace(setup, settings=rival).reseeded())
 
     def toggle_details(self) -> None:
         self.shows_details = not self.shows_details

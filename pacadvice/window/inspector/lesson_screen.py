@@ -10,7 +10,7 @@ from pacadvice.drawing.regions import cut
 from pacadvice.drawing.theme import GAP
 from pacadvice.records.replay import Replay
 from pacadvice.views.lessons import LESSONS, TOUR, Lesson
-from pacadvice.window.app.context import AppContext, InspectRequest, LessonRequest, PlayRequest
+from pacadvice.window.app.context import AppContext, InspectRequest, LessonRequest
 from pacadvice.window.inspector.modes.chosen import mode_for
 from pacadvice.window.inspector.screen import InspectorScreen
 from pacadvice.window.widgets.dialogs import Menu, MenuItem
@@ -76,7 +76,7 @@ class LessonScreen(InspectorScreen):
     def draw_paging(self, gui: Gui, row: Strip) -> None:
         if self.is_last:
             if row.button("Play", "Race the agent", key=keys.ENTER, on=True, right=True):
-                self.app.request = PlayRequest(self.setup.reseeded())
+                self.app.request = self.app.duel(self.app.pacman)
         elif row.button("Next", "The next one", key=keys.ENTER, on=True, right=True):
             gui.defer(self.go_to, self.number + 1)
         if row.button(tip="The one before", symbol="previous", enabled=self.number > 0, right=True):

@@ -20,7 +20,7 @@ from pacadvice.files.errors import InputError
 from pacadvice.files.users_code import split_name
 from pacadvice.game.ghosts import describe_kinds
 from pacadvice.game.layout import built_in_layouts, load_layout
-from pacadvice.records.ladder import DuelCount
+from pacadvice.records.ladder import DuelCount, is_rung
 from pacadvice.views import wording
 from pacadvice.views.setup import PacmanSetup
 from pacadvice.window.app.context import AppContext, EditRequest, LessonRequest, Screen, Tab
@@ -116,7 +116,8 @@ def _draw_pickers(gui: Gui, row: Strip, app: AppContext, screen: Screen, setup: 
         return
     if place := picker("Your rival" if playing else "The agent"):
         tally = partial(app.ladder.tally, app.preferences.name, setup.start) if playing else None
-        gui.dialog = Menu(place, agent_choices(gui, setup, lambda one: choose(replace(setup, settings=one)), tally))
+        game = setup.reseeded() if playing else setup  # a duel on a seed that the player has seen would not count
+        gui.dialog = Menu(place, agent_choices(gui, setup, lambda one: choose(replace(game, settings=one)), tally))
     if place := picker("The ghosts' luck"):
 
         def ask() -> None:
@@ -210,7 +211,7 @@ def agent_choices(
 
     own = MenuItem("Your own…", "a function, or an agent of Berkeley's course", ask, bool(setup.settings.program))
     built_in = []
-    for name in AGENTS:
+    for name in filter(is_rung, AGENTS) if tally else AGENTS:
         agent = definition(name)
         note = f"{tally(name)}   {agent.difficulty}: {agent.summary}" if tally else agent.summary
         built_in.append(MenuItem(agent.title, note, partial(choose, preset(name)), name == setup.settings.name))

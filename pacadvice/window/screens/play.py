@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from pygame import FRect, Vector2
 
-from pacadvice.agents.registry import AGENTS
 from pacadvice.agents.settings import label, preset
 from pacadvice.drawing import keys, regions, theme
 from pacadvice.drawing.board.geometry import BoardGeometry, direction
@@ -15,7 +14,7 @@ from pacadvice.drawing.gui import Gui, Strip
 from pacadvice.drawing.icons import icon
 from pacadvice.game.game import Game
 from pacadvice.game.maze import MOVES, OFFSET, STAY, Move
-from pacadvice.records.ladder import next_rival
+from pacadvice.records.ladder import is_rung, next_rival
 from pacadvice.views import decision, wording
 from pacadvice.views.board import Overlay
 from pacadvice.views.readings import ReadingCache
@@ -66,6 +65,10 @@ class PlayScreen(Screen):
     @property
     def _rival_name(self) -> str:
         return self._challenged.player if self._challenged else wording.agent_title(label(self.setup.settings))
+
+    @property
+    def is_in_progress(self) -> bool:
+        return self.human.game.steps > self.human.first.steps and not self.human.game.now.over
 
     def pause(self) -> None:
         self.human.paused = not self.human.game.now.over
@@ -131,7 +134,7 @@ class PlayScreen(Screen):
     def _rung(self) -> str | None:
         """The rival's name on the ladder, if this is a whole, unaided duel with a built-in agent."""
         name, human = label(self.setup.settings), self.human
-        return name if name in AGENTS and not (self._challenged or human.aids or human.first.steps) else None
+        return name if is_rung(name) and not (self._challenged or human.aids or human.first.steps) else None
 
     def _count_duel(self) -> None:
         game, rival = self.human.game, self.rival
@@ -253,14 +256,14 @@ class PlayScreen(Screen):
         row = draw_result(gui, card_place(area, end, both, len(notes)), both, notes)
         if stronger and row.button("Next rival", wording.agent_title(stronger), key=keys.ENTER, on=True):
             app.request = PlayRequest(replace(self.setup, settings=preset(stronger)).reseeded())
-        if row.button("New seed", key=keys.NEW_GAME, on=not stronger):
+        if row.button("Play again", "On a new seed", key=keys.NEW_GAME, on=not stronger):
             app.request = PlayRequest(self.setup.reseeded())
         if not stronger and row.button("Rematch", key=keys.REMATCH):
             app.request = PlayRequest(self.setup, rival=self._challenged)
         if row.button("Review", "Grades on your moves, and the one that lost", key=keys.REVIEW):
             app.request = InspectRequest(self.setup, human.replay, review=True)
         if human.game.now.outcome == "loss" and human.game.start.rules.name == "paper":
-            if row.button("Puzzle", "Find the escape that you missed", key=keys.PUZZLES, right=True):
+            if row.button("Puzzle", "Find the escape, if you missed one", key=keys.PUZZLES, right=True):
                 app.request = PuzzleRequest(human.game)
         elif row.button("Scores", right=True):
             app.request = "Scores"
