@@ -1,39 +1,30 @@
-"""Grades the moves of a game, by a network's chance of winning or by the expert (docs/playing.md)."""
+"""The grades of a game's moves. Whatever names a mistake, or the move that lost a game, reads them from here."""
 
-import math
 import statistics
-import time
-from collections import deque
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
-from pacadvice.agents.agent import decide_with, make_agent
+from pacadvice.agents import judge
 from pacadvice.agents.context import DecisionContext
 from pacadvice.agents.expert import ExpertAgent
-from pacadvice.agents.kernels.tables import numbering
+from pacadvice.agents.judge import Prospect, safe_moves
 from pacadvice.agents.learning.evaluation import win_chances
-from pacadvice.agents.learning.network_file import find_network
-from pacadvice.agents.paper import PaperAgent
 from pacadvice.agents.settings import preset
-from pacadvice.agents.survival import SurvivalSolver
 from pacadvice.game.game import Game, Position
 from pacadvice.game.maze import Move
-from pacadvice.game.rules import GHOST_REWARD, LOSS_REWARD, PILL_REWARD, STEP_REWARD, WIN_REWARD
 from pacadvice.search.decision import Decision
 from pacadvice.search.strategy import Strategy
-from pacadvice.solver.automaton import START
 
 Severity = Literal["inaccuracy", "mistake", "blunder"]
-_SEARCHES = 6
-_SIGNIFICANT = 4.03  # in standard errors: Student's t at 99.5 % for that many searches
-_WIN_MINUS_LOSS = WIN_REWARD - LOSS_REWARD
-_SEVERITIES: dict[Severity, float] = {"blunder": 200, "mistake": 50, "inaccuracy": 10}
-_LOOK_BACK = 16
+
+LEAST_COST: dict[Severity, float] = {"blunder": 200, "mistake": 50, "inaccuracy": 20}
 LOOK_AHEAD = 16  # steps, for the plan that punishes a mistake
-_ODDS_THREADS = 2
-_POSITIONS_AHEAD = 8
+
+_LEAST_WASTE = 30  # steps without eating, beyond those to the nearest pill, that are worth a mention
+_LEAST_ESCAPE = 8  # steps; a move that only puts the capture off for fewer is no escape
+_THREADS = 2
 
 
 class DecisionSummary(NamedTuple):
@@ -52,18 +43,48 @@ class DecisionSummary(NamedTuple):
 
 @dataclass(frozen=True)
 class Grade:
-    """How one move compares with the reviewer's choice."""
+    """How one move compares with the best in its position."""
 
     step: int  # that of the position in which the move was made
     played: Move
-    best: Move
-    lost: float  # points, compared with the reviewer's choice
-    noise: float  # the standard error of `lost`; 0 where that comes from odds
-    extra_risk: float  # of being caught, or by a network of losing, if that is why the move was worse
-    forbidden: bool  # whether the shield forbade the move while another was safe
-    severity: Severity | None  # None for a good move, and for a loss that is lost in the noise
-    summary: DecisionSummary
-    luck: float | None = None  # with a network: what the ghosts' reply then did to the chance of winning
+    prospects: Mapping[Move, Prospect]
+    safe: tuple[Move, ...]  # by the paper's shield
+    forced_in: int | None = None  # after a mistake, the steps within which the ghosts can force a capture
+    chances: Mapping[Move, float] = field(default_factory=dict)  # of winning, by a network; they decide no grade
+    luck: float = 0.0  # what the ghosts' reply then did to that chance
+
+    @property
+    def best(self) -> Move:
+        return max(self.prospects, key=lambda move: (self.prospects[move].points, move == self.played))
+
+    def cost(self, move: Move) -> float:
+        return self.prospects[self.best].points - self.prospects[move].points
+
+    @property
+    def lost(self) -> float:
+        return self.cost(self.played)
+
+    @property
+    def extra_risk(self) -> float:
+        return max(0.0, self.prospects[self.played].risk - self.prospects[self.best].risk)
+
+    @property
+    def severity(self) -> Severity | None:
+        return next((name for name, least in LEAST_COST.items() if self.lost >= least), None)
+
+    @property
+    def is_to_blame(self) -> bool:
+        return self.lost >= LEAST_COST["mistake"]
+
+    @property
+    def forbidden(self) -> bool:
+        """Whether the shield forbade the move while another was safe."""
+        return bool(self.safe) and self.played not in self.safe
+
+    @property
+    def summary(self) -> DecisionSummary:
+        chance = max(self.chances.values(), default=None)
+        return DecisionSummary(-self.lost, 0 < len(self.safe) < len(self.prospects), not self.safe, chance)
 
 
 @dataclass(frozen=True)
@@ -71,8 +92,7 @@ class Review:
     """The grades of a game's moves."""
 
     grades: tuple[Grade, ...]
-    point_of_no_return: int | None  # in a lost game: after this many steps the ghosts could force the capture
-    reviewer: Literal["expert", "model"] = "expert"  # "model" is the JSON's word for a network
+    wasted: range | None = None  # the steps of the longest wait for a pill, if that was far longer than the way
 
     @property
     def mistakes(self) -> tuple[Grade, ...]:
@@ -84,9 +104,8 @@ class Review:
 
     @property
     def decisive(self) -> Grade | None:
-        """The mistake after which the ghosts could force the capture, or else the costliest."""
-        losing = [grade for grade in self.mistakes if grade.step + 1 == self.point_of_no_return]
-        return next(iter([*losing, *self.costliest]), None)
+        """The costliest move, unless that is a mere inaccuracy."""
+        return next((grade for grade in self.costliest if grade.is_to_blame), None)
 
     @property
     def accuracy(self) -> float:
@@ -95,115 +114,66 @@ class Review:
 
     @property
     def chance_lost(self) -> float:
-        """The chance of winning that all the moves together gave away."""
-        return sum(grade.extra_risk for grade in self.grades)
+        """The chance of winning that all the moves together gave away, by a network."""
+        return sum(max(one.chances.values()) - one.chances[one.played] for one in self.grades if one.chances)
 
     @property
     def luck(self) -> float:
-        return sum(grade.luck or 0.0 for grade in self.grades)
+        return sum(grade.luck for grade in self.grades)
 
 
 def review(game: Game, first: int = 0, on_step: Callable[[Review], None] = lambda _: None, cores: int = 1) -> Review:
-    """Grades by a network if there is one for this game, or else by the expert. `on_step` gets the review so far."""
-    found = empty_review(game)
-    for grade in _grades(game, range(first, game.steps), found, cores):
+    """Grades the moves from step `first` on. `on_step` gets the review so far."""
+    found = empty_review(game, first)
+    for grade in _grades(game, range(first, game.steps), cores):
         on_step(found := replace(found, grades=(*found.grades, grade)))
     return found
 
 
-def empty_review(game: Game) -> Review:
+def empty_review(game: Game, first: int = 0) -> Review:
     """A review with everything but the grades."""
-    return Review((), point_of_no_return(game), "model" if find_network(game.start) else "expert")
+    return Review((), _wasted(game, first))
 
 
-def grade_steps(game: Game, steps: Sequence[int], review: Review) -> list[Grade]:
-    """Grades steps by that review's reviewer. No grade depends on another, so several processes can share a game."""
-    return list(_grades(game, steps, review, 1))
+def grade_steps(game: Game, steps: Sequence[int]) -> list[Grade]:
+    """No grade depends on another, so several processes can share a game."""
+    return list(_grades(game, steps, 1))
 
 
-def _grades(game: Game, steps: Sequence[int], review: Review, cores: int) -> Iterator[Grade]:
-    if review.reviewer == "model":
-        yield from (_grade_by_network(*game.positions[step : step + 2]) for step in steps)
-        return
-    for step, expert in zip(steps, _experts([game.positions[step] for step in steps], cores), strict=True):
-        position, played = game.positions[step], game.positions[step + 1].last_move
-        assert played
-        yield _grade_with(expert, played, position.agent_seed(game.seed), _score_bound(position) - game.now.score)
+def _grades(game: Game, steps: Sequence[int], cores: int) -> Iterator[Grade]:
+    with ThreadPoolExecutor(min(cores, _THREADS)) as threads:
+        judged = threads.map(judge.prospects, [game.positions[step] for step in steps])
+        for step, prospects in zip(steps, judged, strict=True):
+            yield _grade(game.positions[step], game.positions[step + 1], prospects)
 
 
-def _score_bound(position: Position) -> int:
-    """A score that no play from this position can pass."""
-    state = position.state
-    ghosts = sum(bool(ghost.timer) + len(state.capsules) for ghost in state.ghosts)
-    return position.score + (PILL_REWARD + STEP_REWARD) * len(state.pills) + GHOST_REWARD * ghosts + WIN_REWARD
-
-
-def _experts(positions: Sequence[Position], cores: int) -> Iterator[PaperAgent]:
-    """Yields an expert for each position. Their odds take half of the time and no GIL, so threads work those out."""
-    if cores == 1:
-        yield from map(_expert_with_odds, positions)
-        return
-    ahead: deque[Future[PaperAgent]] = deque()
-    with ThreadPoolExecutor(_ODDS_THREADS) as threads:
-        for position in positions:
-            ahead.append(threads.submit(_expert_with_odds, position))
-            if len(ahead) > _POSITIONS_AHEAD:
-                yield ahead.popleft().result()
-        yield from (future.result() for future in ahead)
-
-
-def _expert_with_odds(position: Position) -> PaperAgent:
-    expert = make_agent(position, preset("expert"))
-    _ = expert.verdict
-    return expert
-
-
-def _grade_by_network(position: Position, after: Position) -> Grade:
-    played, before = after.state.heading, win_chances(position)
+def _grade(position: Position, after: Position, prospects: dict[Move, Prospect]) -> Grade:
+    played = after.last_move
     assert played
-    best, safe = max(before, key=before.__getitem__), safe_moves(position, preset("both").depth)
-    chance_lost = before[best] - before[played]
-    lost = chance_lost * _WIN_MINUS_LOSS
-    luck = max(win_chances(after).values(), default=float(after.outcome == "win")) - before[played]
-    severity = next((name for name, least in _SEVERITIES.items() if lost >= least), None)
-    summary = DecisionSummary(0.0, 0 < len(safe) < len(position.moves), not safe, before[best])
-    forbidden = bool(safe) and played not in safe
-    return Grade(position.step, played, best, lost, 0.0, chance_lost, forbidden, severity, summary, luck)
+    grade = Grade(position.step, played, prospects, safe_moves(position, preset("both").depth))
+    if chances := win_chances(position):
+        # The network does not see the limit on steps, and a draw is not the ghosts' doing.
+        then = max(win_chances(after).values(), default=float(after.outcome == "win"))
+        grade = replace(grade, chances=chances, luck=0.0 if after.outcome == "draw" else then - chances[played])
+    return replace(grade, forced_in=_forced_in(position, played, grade.best)) if grade.is_to_blame else grade
 
 
-def _grade_with(expert: PaperAgent, played: Move, seed: int, most_lost: float) -> Grade:
-    """Grades a move by the expert's odds of survival, or if those allow it, by repeated searches."""
-    position = expert.context.position
-    decision = decide_with(expert, seed, time.perf_counter())
-    best, odds = decision.move, decision.verdict.survival
-    assert odds
-    lost = noise = extra_risk = 0.0
-    if played not in decision.verdict.allowed:
-        extra_risk = odds[best].chance - odds[played].chance
-        lost = extra_risk * _WIN_MINUS_LOSS
-    elif played != best and odds[best].chance:  # with no way out, no move is a mistake
-        # Fresh searches, because the one that chose `best` is biased in its favour.
-        searches = [decide_with(expert, seed + 1 + index, time.perf_counter()).values for index in range(_SEARCHES)]
-        gaps = [values[best] - values[played] for values in searches]
-        lost, noise = max(0.0, statistics.fmean(gaps)), statistics.stdev(gaps) / math.sqrt(_SEARCHES)
-        lost = min(lost, most_lost)  # to the search, a win that is put off beyond its horizon looks lost
-
-    safe = safe_moves(position, preset("both").depth)
-    severity = next((name for name, least in _SEVERITIES.items() if lost >= max(least, _SIGNIFICANT * noise)), None)
-    forbidden = bool(safe) and played not in safe
-    summary = DecisionSummary.of(decision)
-    return Grade(position.step, played, best, lost, noise, extra_risk, forbidden, severity, summary)
+def _forced_in(position: Position, move: Move, better: Move) -> int | None:
+    """The fewest steps within which the ghosts can force a capture after a move, if the better move holds out well."""
+    for depth in range(1, min(LOOK_AHEAD, position.steps_left) + 1):
+        if move not in (safe := safe_moves(position, depth)):
+            longer = min(position.steps_left, max(_LEAST_ESCAPE, depth + 2))
+            return depth if better in safe and better in safe_moves(position, longer) else None
+    return None
 
 
-def point_of_no_return(game: Game) -> int | None:
-    """The number of the last move before which Pac-Man could still be sure to outlive the step he was caught in."""
-    if game.now.outcome != "loss":
-        return None
-    earliest = max(0, game.steps - _LOOK_BACK)
-    for step in reversed(range(earliest, game.steps)):
-        if safe_moves(game.positions[step], game.steps - step):
-            return step + 1
-    return earliest
+def _wasted(game: Game, first: int) -> range | None:
+    positions = game.positions
+    meals = [step for step in range(first + 1, game.steps) if positions[step].score > positions[step - 1].score]
+    wait = max(map(range, [first, *meals], [*meals, game.steps]), key=len)
+    start = positions[wait.start]
+    needed = min((start.distance(start.state.pacman, pill) for pill in start.state.pills), default=0)
+    return wait if len(wait) - needed >= _LEAST_WASTE else None
 
 
 def forced_capture(position: Position, move: Move) -> Strategy | None:
@@ -212,8 +182,3 @@ def forced_capture(position: Position, move: Move) -> Strategy | None:
         if move not in safe_moves(position, depth):
             return ExpertAgent(DecisionContext(position, preset("expert"))).explain_survival(move, depth)
     return None
-
-
-def safe_moves(position: Position, depth: int) -> tuple[Move, ...]:
-    """The moves after which the ghosts cannot force a capture within so many steps."""
-    return SurvivalSolver(numbering(position.rules), position.state).safe_moves(position.state, START, depth, depth)

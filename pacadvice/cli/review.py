@@ -30,11 +30,20 @@ def review(
     jobs: Annotated[
         int | None, Option(metavar="J", min=1, max=MAX_JOBS, help="Worker processes (one for each core).")
     ] = None,
+    check: Annotated[
+        int | None, Option(metavar="N", min=16, max=10**5, help="Check the costs, by up to N games on from each move.")
+    ] = None,
+    model: Annotated[str | None, Option(metavar="FILE", help="The network that plays those games.")] = None,
     as_json: Json = False,
 ) -> None:
     """Grade the moves of saved games, and list the costliest."""
+    if model and not check:
+        raise InputError("--model names the player of --check, and plays no part in the grades")
     games = _load(replays)
     reviews = _grade(games, jobs)
+    if check:
+        _check(games, reviews, check, model, jobs, as_json)
+        return
     mistakes = [(path, grade) for path, found in reviews.items() for grade in found.mistakes]
     costliest = sorted(mistakes, key=lambda pair: -pair[1].lost)[:top]
     if as_json:
@@ -97,9 +106,10 @@ def _grade_in_workers(
 
     grades: dict[Path, list[Grade]] = {path: [] for path in games}
     with local_workers(count) as workers:
-        reviews = dict(as_finished(workers, reviewing.empty_review, [(path, (game,)) for path, game in games.items()]))
+        starts = [(path, (game, steps[path].start)) for path, game in games.items()]
+        reviews = dict(as_finished(workers, reviewing.empty_review, starts))
         calls = (
-            (path, (games[path], own[first : first + _MOVES_AT_A_TIME], reviews[path]))
+            (path, (games[path], own[first : first + _MOVES_AT_A_TIME]))
             for path, own in steps.items()
             for first in range(0, len(own), _MOVES_AT_A_TIME)
         )
@@ -108,6 +118,28 @@ def _grade_in_workers(
             grades[path] += graded
             advance(done := done + len(graded))
     return {path: replace(reviews[path], grades=tuple(sorted(grades[path], key=attrgetter("step")))) for path in games}
+
+
+def _check(
+    games: "dict[Path, Replay]",
+    reviews: "dict[Path, Review]",
+    most: int,
+    model: str | None,
+    jobs: int | None,
+    as_json: bool,
+) -> None:
+    from pacadvice.cli.progress import progress_bar
+    from pacadvice.experiments.review_check import check_grades
+
+    graded = [(games[path].game.positions[grade.step], grade) for path in games for grade in reviews[path].grades]
+    with progress_bar("moves", len(graded)) as advance:
+        found = check_grades(graded, most, model, worker_count(jobs, max(1, len(graded))), advance)
+    if as_json:
+        print(json.dumps(found._asdict()))
+        return
+    print(f"{found.games:,} games were played on from {found.moves:,} of the {len(graded):,} moves.")
+    print("{} of {} mistakes and blunders cost at least half of what the review says.".format(*found.confirmed))
+    print("{} of {} moves that cost 200 points or more are among them.".format(*found.found))
 
 
 def _patterns(replay: "Replay") -> "Mapping[Kind, list[Occurrence]]":
@@ -124,13 +156,13 @@ def _grade_json(path: Path, grade: "Grade") -> dict[str, Any]:
 
 
 def _game_json(path: Path, replay: "Replay", found: "Review") -> dict[str, Any]:
-    end = replay.game.now
+    end, has_network = replay.game.now, any(grade.chances for grade in found.grades)
     return {
         **{"file": str(path), "player": replay.player, "outcome": end.outcome, "score": end.score},
-        **{"forfeit": replay.forfeit or None, "reviewer": found.reviewer, "moves": len(found.grades)},
-        **{"accuracy": found.accuracy, "point_of_no_return": found.point_of_no_return},
-        "chance_lost": found.chance_lost if found.reviewer == "model" else None,
-        "luck": found.luck if found.reviewer == "model" else None,
+        **{"forfeit": replay.forfeit or None, "reviewer": "expert", "moves": len(found.grades)},
+        **{"accuracy": found.accuracy, "decisive": found.decisive and found.decisive.step},
+        "chance_lost": found.chance_lost if has_network else None,
+        "luck": found.luck if has_network else None,
         "mistakes": [_grade_json(path, grade) for grade in found.mistakes],
         "patterns": [
             {"pattern": kind, "step": one.step, "moves": one.moves}
@@ -144,18 +176,18 @@ def _show(games: "dict[Path, Replay]", reviews: "dict[Path, Review]", costliest:
     from pacadvice.files.tables import printable
     from pacadvice.game.maze import MOVE_NAMES
     from pacadvice.views import wording
+    from pacadvice.views.review import cost_text, verdict
     from pacadvice.worlds.pacman import OUTCOME_NAMES
 
     for path, replay in games.items():
         end = f"forfeited ({replay.forfeit})" if replay.forfeit else OUTCOME_NAMES[replay.game.now.outcome]
-        print(printable(f"{path.name}: {end}, score {replay.game.now.score}. {wording.review_report(reviews[path])}"))
+        print(printable(f"{path.name}: {end}, score {replay.game.now.score}. {verdict(reviews[path])}"))
         for kind, occurrences in _patterns(replay).items():
             text = wording.pattern_text(kind, occurrences)
             print(f"  {text.title}: {text.finding}.")
-    graders = " and the ".join(sorted({wording.reviewer_name(found) for found in reviews.values()}))
-    print(f"\nThe costliest decisions, by the {graders}:" if costliest else f"\nThe {graders} found no mistake.")
+    print("\nThe costliest moves:" if costliest else "\nThe review found no mistake.")
     for number, (path, grade) in enumerate(costliest, 1):
         played, best = MOVE_NAMES[grade.played], MOVE_NAMES[grade.best]
-        cost = wording.capital(wording.cost(grade)) + (". The shield forbade it." if grade.forbidden else ".")
-        print(f"{number:2}. Move {grade.step + 1}: {played} instead of {best}. {cost}")
+        cost = wording.capital(cost_text(grade)) + (". The shield forbade it." if grade.forbidden else ".")
+        print(f"{number:2}. Step {grade.step}: {played} instead of {best}. {cost}")
         print(printable(f"    {review_command(path, grade.step)}"))

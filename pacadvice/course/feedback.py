@@ -71,7 +71,7 @@ def feedback_on(world: PacmanWorld, settings: Settings, records: Sequence[GameRe
         (game.rewound(grade.step), grade)
         for record in records
         if record.seed in chosen and (game := record.game(world))
-        for grade in review.grade_steps(game, chosen[record.seed], review.empty_review(game))
+        for grade in review.grade_steps(game, chosen[record.seed])
         if grade.severity
     ]
     costliest: dict[object, CostlyMove] = {}  # by position and move, as many games may begin with the same mistake

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Collection, Iterator, Mapping
 from typing import Literal, NamedTuple
 
-from pacadvice.agents.review import safe_moves
+from pacadvice.agents.judge import safe_moves
 from pacadvice.game.game import Game, Position
 from pacadvice.game.ghosts import Ghost
 from pacadvice.game.maze import OPPOSITE, STAY

@@ -28,6 +28,7 @@ from pacadvice.records.summary import learning_curve, wilson
 from pacadvice.views import results, wording
 from pacadvice.views.quoting import review_command
 from pacadvice.views.results import agent_label, group_by_setup
+from pacadvice.views.review import cost_text
 from pacadvice.worlds.pacman import OUTCOME_NAMES
 
 _IS_FEEDBACK = page_with(b"<title>Feedback for ")
@@ -91,7 +92,7 @@ def _write_feedback(page: Path, stem: str, row: TrialResult, feedback: Feedback,
         return opening(move.seed, grade.step) | {
             "title": f"{MOVE_NAMES[grade.played]} instead of {MOVE_NAMES[grade.best]}",
             "severity": grade.severity,
-            "cost": wording.cost(grade),
+            "cost": cost_text(grade),
             "reason": text.mistake_reason(grade),
             "page": board_page(
                 around, _why_it_stops(around[-1], records[move.seed]), f"move{number}", (grade.step, grade.best)

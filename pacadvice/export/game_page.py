@@ -250,7 +250,7 @@ class _PageBuilder:
 
     def _add_layers(self) -> None:
         board, hidden = self._world.board, HIDDEN_AT_FIRST if self._request.hidden is None else self._request.hidden
-        is_searched = self._game.review or not is_own_agents(self._game.replay)
+        is_searched = not (self._game.review or is_own_agents(self._game.replay))
         for layer in all_layers():
             if board and layer.applies(board) and is_searched:
                 icon = self._page.icon(layer.symbol, layer.colour)

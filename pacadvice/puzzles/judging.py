@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
-from pacadvice.agents.review import point_of_no_return
+from pacadvice.agents.review import review
 from pacadvice.game.game import Game, Position
 from pacadvice.game.ghosts import Ghost
 from pacadvice.game.maze import Maze
@@ -45,23 +45,19 @@ def puzzle_in(kind: Kind, position: Position) -> Puzzle | None:
     return replace(puzzle, difficulty=game.difficulty()) if has_a_wrong_choice else None
 
 
-def last_escape(game: Game) -> Puzzle | None:
-    """Returns the last position of a lost game from which Pac-Man could surely have outlived it.
+def missed_escape(game: Game) -> Puzzle | None:
+    """Returns the position of a game's decisive move, if that let the ghosts force a capture and another did not.
 
-    Unlike a puzzle that is found, it may have several first moves that succeed.
+    It keeps every ghost, as one that is far away may close the trap. It may have several first moves that succeed.
     """
-    if game.start.rules.name != "paper" or not (no_return := point_of_no_return(game)):
+    if game.start.rules.name != "paper" or not ((grade := review(game).decisive) and grade.forced_in):
         return None
-    position, needed = game.positions[no_return - 1], game.steps - no_return + 1
+    position = game.positions[grade.step]
     position = with_ghosts(position, position.state.ghosts)
     solver = solver_for("escape", position)
-    lengths = range(min(MOST_OWN_STEPS, needed + _EXTRA_STEPS - 1), needed - 1, -1)
-    if not (steps := next((steps for steps in lengths if solver.winning_moves(position.state, steps)), None)):
-        return None
-    position = _fewest_ghosts("escape", position, lambda one, at: one.lost_in(at.state, steps))
-    if not position.state.ghosts:  # the ghosts had no way to catch him here
-        return None
-    puzzle = Puzzle("escape", position, steps, solver.winning_moves(game.positions[no_return - 1].state, steps)[0])
+    lengths = range(min(MOST_OWN_STEPS, grade.forced_in + _EXTRA_STEPS - 1), grade.forced_in - 1, -1)
+    steps = next(steps for steps in lengths if grade.best in solver.winning_moves(position.state, steps))
+    puzzle = Puzzle("escape", position, steps, grade.best)
     return replace(puzzle, difficulty=PuzzleGame(puzzle).difficulty())
 
 

@@ -12,7 +12,7 @@ from pacadvice.game.game import Position
 from pacadvice.game.layout import load_layout
 from pacadvice.puzzles.finding import candidates
 from pacadvice.puzzles.game import PuzzleGame
-from pacadvice.puzzles.judging import last_escape
+from pacadvice.puzzles.judging import missed_escape
 from pacadvice.puzzles.puzzle import KINDS, Puzzle
 from pacadvice.records.archive import Archive
 from pacadvice.records.replay import load_replay
@@ -21,7 +21,7 @@ AGENT_SEEDS = 10
 
 _DAILY_DIFFICULTY = 16  # about the middle of the course
 _DAILY_CHOICE, _ENDLESS_CHOICE = 12, 30  # puzzles to choose from
-_LATEST_GAMES = 60
+_LATEST_GAMES = 20  # each of which is reviewed
 
 
 def _start(maze: str) -> Position:
@@ -46,7 +46,7 @@ def from_lost_games(folder: Path) -> list[Puzzle]:
     puzzles: dict[str, Puzzle] = {}
     for entry in [one for one in lost if one.variant.rules == "paper"][:_LATEST_GAMES]:
         try:
-            puzzle = last_escape(load_replay(entry.path).game)
+            puzzle = missed_escape(load_replay(entry.path).game)
         except InputError:  # the index may outlive a replay
             continue
         if puzzle:

@@ -73,18 +73,14 @@ def moves_panel(
     focus: str | None = None,
     played: str | None = None,
     *,
-    by_chance: bool = False,
     in_detail: bool = False,
 ) -> Panel:
-    """It gives the search's values or, `by_chance`, a network's estimates where there are some.
-
-    `in_detail` it gives both, with the visits, the back ends and their times.
-    """
+    """`in_detail` it also gives the visits, a network's estimates, and the back ends with their times."""
     if snapshot is None:
         return Panel.saying(title, WAITING)
     text, is_finished = snapshot.record.text, snapshot.phase is None
     has_chances = is_finished and bool(text.decision.chances)
-    measures: list[Measure] = ["chance" if by_chance and has_chances else "value"]
+    measures: list[Measure] = ["value"]
     if in_detail or not is_finished:
         measures = ["value", "chance", "visits"] if has_chances else ["value", "visits"]
     table = moves_table(text, MoveTallies.at(snapshot), measures, focus, played)
@@ -93,7 +89,7 @@ def moves_panel(
         notes += footnotes(text)
     elif is_finished and text.decision.sampler == "table":  # how exact the values are is no mere detail
         notes += (Sentence(text.sampler_report(), "muted"),)
-    elif is_finished and not (by_chance or focus) and title != LAST_DECISION:
+    elif is_finished and not focus and title != LAST_DECISION:
         notes += (Sentence(_INVITATION, "muted"),)
     if (total := len(text.decision.verdict.legal)) > len(table.rows):
         notes = (Sentence(f"These are the {len(table.rows)} most visited of {total:,} moves.", "muted"), *notes)
@@ -111,11 +107,11 @@ def moves_table(
     focus: str | None = None,
     played: str | None = None,
 ) -> Table:
-    """The bars show the first measure. `played` is marked if it is not the move chosen."""
+    """`played` is marked if it is not the move chosen."""
     decision, moves = text.decision, list(text.decision.verdict.legal)
     if len(moves) > _IN_THEIR_OWN_ORDER:
         moves.sort(key=lambda move: (move != tallies.best, -tallies.visits.get(move, 0)))
-    lengths = decision.chances if measures[0] == "chance" else _bar_lengths(text, tallies.values)
+    lengths = _bar_lengths(text, tallies.values)
 
     def figure(move: str, measure: Measure) -> str:
         if measure == "chance":

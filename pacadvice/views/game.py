@@ -97,7 +97,7 @@ class PlayedGame:
         replay, searcher = self.replay, wording.agent_title(self.world.agent_name(self.settings))
         player = wording.agent_title(replay.player) if replay.settings else replay.player
         title = f"{self.world.name}, seed {self.game.seed}: {player}"
-        return title if player == searcher else f"{title} (the search shown is that of “{searcher}”)"
+        return title if player == searcher or self.review else f"{title} (the search shown is that of “{searcher}”)"
 
     def status(self, step: int) -> str:
         figures = self.world.status(self.game.positions[step])
@@ -120,9 +120,11 @@ class PlayedGame:
     def view(self, step: int, hidden: frozenset[str]) -> View:
         """`hidden` names the layers that are off."""
         record, move = self.record(step), self._played(step)
-        if not record:
+        if self.review:
+            view = self._graded(step, self.review)
+        elif not record:
             view = self._end(step)
-        elif is_own_agents(self.replay) and not self.review:
+        elif is_own_agents(self.replay):
             view = self._own_agents_move(step, record, hidden)
         else:
             view = View(decision.caption(record), (self.side(step, record, hidden),))
@@ -130,23 +132,25 @@ class PlayedGame:
                 view = view._replace(caption=decision.departure_caption(record, move))
         if self.replay.forfeit and step == self.game.steps:
             view = view._replace(caption=own_agent.forfeit_caption(self.replay.forfeit))
-        if not self.review:
-            return view
-        grade, (side,) = reviews.grade_at(self.review, step), view.sides
-        side = side._replace(panels=(reviews.review_panel(self.review, step), *side.panels), tree=None)
-        caption = reviews.caption(self.review, grade) if grade else view.caption
-        if grade and grade == self.review.decisive:  # a phone has the panel out of view
-            caption = caption._replace(text=f"{wording.accuracy(self.review)} {caption.text}")
-        return View(caption, (side,))
+        return view
+
+    def _graded(self, step: int, review: Review) -> View:
+        position, grade = self.game.positions[step], reviews.grade_at(review, step)
+        board = BoardState([position.state], history=self.history(step), ended_for=LONG_AGO * position.over)
+        if not grade:
+            caption = Caption(self.world.describe_end(position) if position.over else reviews.NOT_GRADED)
+            return View(caption, (Side(board, (reviews.review_panel(review, step),)),))
+        panels = reviews.review_panel(review, step), reviews.costs_panel(grade)
+        caption = reviews.caption(review, grade) if step or review.decisive else Caption(reviews.verdict(review))
+        return View(caption, (Side(reviews.board(board, grade), panels),))
 
     def side(self, step: int, record: DecisionRecord, hidden: frozenset[str]) -> Side:
         """Returns a finished search at one step, which may be another agent's."""
         snapshot, move = SearchSnapshot.at(record), self._played(step) if record.settings == self.settings else None
         overlay = Overlay(snapshot, hidden)
         board = BoardState([record.position.state], history=self.history(step), layers=overlay, signs=overlay)
-        panels = [decision.moves_panel(snapshot, "Moves", None, move, by_chance=bool(self.review))]
-        panels += [] if self.review else [reason.why_panel(record.text)]
-        return Side(replace(board, played=move, values=not self.review), tuple(panels), TreeState(snapshot))
+        panels = decision.moves_panel(snapshot, "Moves", None, move), reason.why_panel(record.text)
+        return Side(replace(board, played=move, values=True), panels, TreeState(snapshot))
 
     def contrast(self, step: int, home: View, choice: ViewChoice) -> View:
         """Returns the view of a step with another move set against the chosen one. It keeps all the futures."""

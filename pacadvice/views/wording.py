@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pacadvice.agents.registry import AGENTS
-from pacadvice.agents.review import Grade, Review
+from pacadvice.agents.review import Grade
 from pacadvice.agents.settings import definition
 from pacadvice.course.patterns import CALM_DISTANCE, HUNTING_DISTANCE, SHIELD_DEPTH, Kind, Occurrence
 from pacadvice.game.classic import Variant
@@ -99,19 +99,6 @@ def estimate(chance: float) -> str:
     return f"about {min(100 * chance, 99.9):.{1 if chance > 0.9 else 0}f} %"
 
 
-def accuracy(review: Review) -> str:
-    mistakes, moves = count(len(review.mistakes), "mistake"), count(len(review.grades), "move")
-    return f"Accuracy {100 * review.accuracy:.0f} %: {mistakes} in {moves}."
-
-
-def review_report(review: Review) -> str:
-    text = accuracy(review)
-    if (steps := review.point_of_no_return) is not None:
-        when = f"After the move at step {steps - 1}" if steps else "From the start"
-        text += f" {when}, the ghosts could force the capture."
-    return text
-
-
 class PatternText(NamedTuple):
     """What a student is told about one pattern."""
 
@@ -144,18 +131,6 @@ def pattern_text(kind: Kind, found: Sequence[Occurrence]) -> PatternText:
         ),
     }[kind]
     return PatternText(PATTERN_TITLES[kind], finding, advice)
-
-
-def reviewer_name(review: Review) -> str:
-    return "network" if review.reviewer == "model" else review.reviewer
-
-
-def cost(grade: Grade) -> str:
-    if grade.luck is not None:
-        return f"about {100 * grade.extra_risk:.0f} % less chance to win"
-    if grade.extra_risk:
-        return f"{grade.lost:.0f} points lost"
-    return f"{grade.lost:.1f} ± {grade.noise:.1f} points lost"
 
 
 def training_report(progress: "TrainingProgress") -> str:
@@ -274,7 +249,7 @@ class DecisionText:
         steps = duration(verdict.depth)
         if not verdict.enforceable:
             return f"The shield finds no move that is sure to be safe {steps}, but {better} had better odds."
-        gain = "had better odds after that" if grade.extra_risk else "was worth more points"
+        gain = "had better odds after that" if grade.extra_risk > 0.01 else "was worth more points"
         return f"The shield allows this move, as it is safe {steps}, but {better} {gain}."
 
     def shield_report(self) -> str:

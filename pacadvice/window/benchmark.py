@@ -87,7 +87,7 @@ def _long_game(maze: str) -> Game:
 
 def waits() -> dict[str, float]:
     """Measures what a person waits for, from an empty cache."""
-    reviewed = {"a network": _long_game("small"), "the expert": _long_game("arcade")}
+    reviewed = {maze: _long_game(maze) for maze in ("small", "arcade")}
     with _window("small", cold=True) as display:
         app, inspector = display.shell.app, _screen(display).inspector
         first = _seconds(display, lambda: inspector.record)
@@ -98,14 +98,14 @@ def waits() -> dict[str, float]:
             mode = _screen(display).mode
             return len(mode.review.grades) if isinstance(mode, ReviewMode) and mode.review else 0
 
-        for grader, game in reviewed.items():
+        for maze, game in reviewed.items():
             app.request = InspectRequest(
                 _setup("small").starting_from("reviewed", game.start), Replay(game, "both"), review=True
             )
             early = _seconds(display, lambda: not app.request and graded())
-            figures[f"first review by {grader}: s to the first grades"] = early
+            figures[f"first review in {maze}: s to the first grades"] = early
             rest = _seconds(display, lambda: graded() == _REVIEWED_MOVES)
-            figures[f"first review by {grader}: s for {_REVIEWED_MOVES} moves"] = early + rest
+            figures[f"first review in {maze}: s for {_REVIEWED_MOVES} moves"] = early + rest
         _share_of_a_core(display, 1)
         figures["paused: % of a core"] = _share_of_a_core(display, _SAMPLE_SECONDS)
         app.request = WatchRequest(_setup("small"))

@@ -139,9 +139,9 @@ def test_a_reviewed_game_opens_on_its_verdict_and_decisive_move_and_a_name_stays
     run("render", "game.json", "--review", "--out", "game.html")
     page = visit(Path("game.html"), PHONE)
     assert page.text("h1").startswith(f"{name}, seed 0: {name}") and not page.boxes("img")
-    step = re.search(r"After the move at step (\d+), the ghosts could force", page.texts(".panel p")[0])[1]
+    step = re.search(r"Step (\d+) cost most", page.texts(".panel p")[0])[1]
     assert page.text(".status").startswith(f"Step {step}/") and step != "0"
-    assert re.match(r"Accuracy .* moves?\. West was a blunder", page.text(".caption"))
+    assert re.match(rf"Step {step} cost most, about [\d,]+ points: ", page.text(".caption"))
     assert page.boxes(".panel p")[0].bottom < page.boxes(".controls")[0].top
     page.tap(".others .forbidden")
     assert page.text(".caption") == "Why not west? Caught in step 1."

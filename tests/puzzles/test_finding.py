@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+from pacadvice.agents.review import review
 from pacadvice.agents.symbolic.atoms import game_advice
 from pacadvice.agents.symbolic.qbf_shield import QbfShieldBackend
 from pacadvice.game.layout import load_layout, parse_layout
@@ -16,7 +17,7 @@ from pacadvice.puzzles import supply
 from pacadvice.puzzles.course import course
 from pacadvice.puzzles.finding import candidates, find_puzzles
 from pacadvice.puzzles.game import PuzzleGame
-from pacadvice.puzzles.judging import last_escape, with_ghosts
+from pacadvice.puzzles.judging import missed_escape, with_ghosts
 from pacadvice.puzzles.solver import ADVICE
 from pacadvice.records.replay import Replay
 from pacadvice.solver.automaton import START
@@ -142,17 +143,16 @@ def test_just_the_choices_that_still_succeed_are_accepted_and_the_others_refuted
     assert ends["solved"] and ends["failed"]
 
 
-def test_a_lost_game_gives_its_last_position_with_an_escape():
+def test_a_lost_game_gives_the_position_of_its_decisive_move_with_every_ghost():
     start, checked = load_layout("pincer").position(), 0
     for game in (stumbled(start, seed) for seed in range(12)):
-        if puzzle := last_escape(game):
-            winning = brute_force("escape", start)
-            last = max(step for step in range(game.steps) if winning(game.positions[step].state, game.steps - step))
-            state = game.positions[last].state
-            assert puzzle.position.state.pacman == state.pacman and {*puzzle.position.state.ghosts} <= {*state.ghosts}
-            assert puzzle.answer in winning(state, puzzle.steps) and puzzle.steps >= game.steps - last
+        if puzzle := missed_escape(game):
+            grade = review(game).decisive
+            state, winning = game.positions[grade.step].state, brute_force("escape", start)
+            assert (puzzle.position.state.pacman, puzzle.position.state.ghosts) == (state.pacman, state.ghosts)
+            assert puzzle.answer in winning(state, puzzle.steps) and grade.played not in winning(state, puzzle.steps)
             checked += 1
-    assert checked >= 8
+    assert checked >= 6
 
 
 def test_the_daily_puzzle_depends_on_the_date_alone():

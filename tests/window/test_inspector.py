@@ -11,7 +11,7 @@ import pygame
 import pytest
 
 from pacadvice import decide, load_layout
-from pacadvice.agents.review import point_of_no_return
+from pacadvice.agents.review import review
 from pacadvice.drawing import theme
 from pacadvice.records.archive import Archive
 from pacadvice.records.replay import Replay
@@ -197,11 +197,11 @@ def test_a_long_search_shows_progress_and_can_be_cancelled():
 
 def test_a_job_changes_only_between_frames():
     with closing(BackgroundWorker(updated := threading.Event())) as worker:
-        job = worker.want(jobs.last_chance, stumbled(setup("pincer").start, 0))
+        job = worker.want(jobs.forced_capture, setup("pincer").start, "N")
         assert updated.wait(PATIENCE)
         assert (job.done, job.result, job.age) == (False, None, 0)
         worker.begin_frame(2.0)
-        assert (job.done, job.result, job.age) == (True, jobs.last_chance(None, job.call[1]), 2)
+        assert (job.done, job.result.steps, job.age) == (True, 1, 2)
 
 
 def test_a_search_that_has_yet_to_start_says_so_and_offers_no_cancel():
@@ -277,14 +277,14 @@ def test_nothing_is_drawn_again_while_nothing_happens(paused):
     assert paused.shell.gui.wake_at <= paused.shell.gui.now
 
 
-def test_the_card_of_a_lost_game_leaves_the_panels_and_leads_to_the_last_chance():
+def test_the_card_of_a_lost_game_leaves_the_panels_and_leads_to_the_reviews_decisive_move():
     start = setup("pincer")
     game = next(g for seed in range(50) if (g := stumbled(start.start, seed)).now.outcome == "loss" and g.steps > 4)
     with window(InspectRequest(start, Replay(game, "a script"), step=game.steps)) as user:
         user.until(lambda: user.sees("The move that lost it") and user.sees("THE LAST DECISION"))
         user.lets_it_think()
         user.click("The move that lost it")
-        assert user.inspector.step == point_of_no_return(game) - 1
+        assert user.inspector.step == review(game).decisive.step
 
 
 def test_the_camera_follows_him_until_it_is_dragged():

@@ -50,7 +50,7 @@ def test_play_lose_review_retry_replay_and_challenge(name):
             first = user.screen.human.game
             review(user, rng)
             user.press("home")
-            user.click("Retry from here")
+            user.click("Try again")
             lose(user, rng)
             review(user, rng)
 

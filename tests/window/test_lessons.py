@@ -5,7 +5,7 @@ import math
 import pytest
 
 from pacadvice.agents.agent import decide, play_on
-from pacadvice.agents.review import safe_moves
+from pacadvice.agents.judge import safe_moves
 from pacadvice.agents.settings import preset
 from pacadvice.search.exact_values import exact_values
 from pacadvice.solver.automaton import START

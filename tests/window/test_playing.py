@@ -119,11 +119,28 @@ def test_the_review_finds_the_blunder_and_offers_a_retry():
             walk(user, "E")
         user.waits_for("Rematch")
         user.click("Review")
-        user.waits_for("East was a blunder")
-        assert user.sees("The shield forbade it")
-        assert "After the move at step 0, the ghosts could force" in " ".join(text for text, _ in user.texts)
-        user.click("Retry from here")
+        user.waits_for("Step 0 cost most")
+        assert user.sees("let the ghosts force a capture within 2 steps")
+        user.click("Try again")
         assert (user.screen.human.game.steps, user.sees("Hints: off")) == (0, True)
+
+
+def test_a_duel_waits_while_the_user_watches_and_each_tab_keeps_its_own_agent():
+    with window(WatchRequest(setup("small", "expert"))) as user:
+        user.click("Play")
+        duel = user.screen
+        assert duel.setup.settings.name == "plain"
+        user.press("k")
+        walk(user, "E")
+        game = duel.human.game
+        user.click("Watch")
+        assert user.screen.setup.settings.name == "expert" and duel.human.paused
+        user.press("n", "p")
+        assert user.screen is duel and duel.human.game == game and game.steps == 1
+        user.click("No advice")
+        assert not user.sees("Solvers")
+        user.click("Shield only")
+        assert user.screen.setup.seed != game.seed and not user.screen.human.aids
 
 
 def test_a_replay_can_be_challenged_on_its_seed(home):
@@ -231,19 +248,19 @@ def test_a_replay_that_todays_search_would_not_play_says_so():
 
 def test_a_review_opens_on_the_move_that_lost_the_game_and_folds_the_small_mistakes():
     chosen = setup("small")
-    games = (stumbled(chosen.start, seed) for seed in range(200))
+    games = (stumbled(chosen.start, seed) for seed in range(600))
     game, found = next(
         (game, found)
         for game in games
-        if (found := review(game)).point_of_no_return
-        and found.decisive
-        and found.decisive.step + 1 == found.point_of_no_return
+        if (found := review(game)).decisive
+        and found.decisive != found.mistakes[0]
         and any(line[1:] for line in folded([grade for grade in found.mistakes if grade not in found.costliest[:3]]))
     )
-    lines = folded(found.mistakes)
-    assert [grade for line in lines for grade in line] == list(found.mistakes)
+    listed = [grade for grade in found.mistakes if grade not in found.costliest[:3]]
+    lines = folded(listed)
+    assert [grade for line in lines for grade in line] == listed
     assert {grade.severity for line in lines if line[1:] for grade in line} == {"inaccuracy"}
     with window(InspectRequest(chosen, Replay(game, "a script"), review=True)) as user:
         user.waits_for("COSTLIEST")
-        assert user.inspector.step == found.point_of_no_return - 1 > found.mistakes[0].step
+        assert user.inspector.step == found.decisive.step > found.mistakes[0].step
         assert user.sees(f"step {found.costliest[0].step}") and not user.sees("percentage points")

@@ -2,12 +2,14 @@
 
 import pytest
 
-from pacadvice.agents.review import forced_capture, safe_moves
+from pacadvice.agents.judge import safe_moves
+from pacadvice.agents.review import forced_capture
+from pacadvice.game.maze import MOVE_NAMES
 from pacadvice.records.replay import Replay
 from pacadvice.window.app.context import InspectRequest
 from pacadvice.window.inspector.modes.why_not import WhyNotMode
 from pacadvice.window.panels.result import Contestant, duel_verdict
-from tests.mazes import played, stumbled
+from tests.mazes import drawn, played, stumbled
 from tests.window.driver import setup, window
 
 
@@ -27,7 +29,7 @@ def test_a_mistake_that_the_shield_allowed_is_acted_out_to_the_capture():
 
 
 def test_a_mistake_that_only_loses_points_shows_the_way_that_the_game_went():
-    chosen = setup("lesson:careful")
+    chosen = setup().starting_from("corridor", drawn("%.  P   %")).under("paper", 4)
     assert forced_capture(chosen.start, "E") is None
     with reviewed(chosen, played(chosen.start, "EEE")) as user:
         user.waits_for("east, not west")
@@ -38,15 +40,15 @@ def test_a_mistake_that_only_loses_points_shows_the_way_that_the_game_went():
         assert user.screen.mode.board_state().trail == [one.state for one in inspector.game.positions[inspector.step :]]
 
 
-def test_the_moves_have_one_measure_at_a_time():
+def test_the_gold_arrow_is_the_move_that_costs_nothing_and_the_caption_names_the_same():
     chosen = setup("small")
-    with reviewed(chosen, stumbled(chosen.start, 1, 3)) as user:
-        user.waits_for("To win: the Self-taught")
-        move = user.inspector.record.decision.move
-        value = chosen.world.format_value(user.inspector.record.decision.values[move])
-        assert value not in user.row_of(move) and any("%" in text for text in user.row_of(move))
-        user.click("Details")
-        assert value in user.row_of(move)
+    with reviewed(chosen, stumbled(chosen.start, 1)) as user:
+        user.waits_for("cost most")
+        mode = user.screen.mode
+        grade = mode.review.decisive
+        assert mode.board_state().arrows == {grade.best: "chosen", grade.played: "pruned"}
+        assert user.sees(f"{MOVE_NAMES[grade.played]} instead of {MOVE_NAMES[grade.best]}")
+        assert "0" in user.row_of(MOVE_NAMES[grade.best]) and user.sees(f"STEP {grade.step}/300")
 
 
 @pytest.mark.parametrize(("seeds", "start"), [((0, 0), "The duel is tied"), ((1, 2), None), ((2, 1), None)])

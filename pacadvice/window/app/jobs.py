@@ -191,11 +191,6 @@ def forced_capture(_: Report, position: Position, move: Move) -> Strategy | None
     return reviewing.forced_capture(position, move)
 
 
-def last_chance(_: Report, game: Game) -> int:
-    """Returns the last step of a lost game at which Pac-Man had a sure way out."""
-    return max(0, (reviewing.point_of_no_return(game) or 0) - 1)
-
-
 def train(report: Report, config: TrainingConfig) -> TrainingProgress:
     """Trains a network on all cores but one, which is left to the window."""
     return training.train(config, training.default_path(config.start), max(1, cores() - 1), report)

@@ -7,7 +7,7 @@ from pacadvice.game.game import Game
 from pacadvice.game.maze import Move
 from pacadvice.puzzles import supply
 from pacadvice.puzzles.game import PuzzleGame
-from pacadvice.puzzles.judging import last_escape
+from pacadvice.puzzles.judging import missed_escape
 from pacadvice.puzzles.puzzle import Puzzle
 from pacadvice.puzzles.turn import Turn
 from pacadvice.window.app.worker import Report
@@ -35,7 +35,7 @@ def from_lost_games(_: Report, folder: Path, _opened: int) -> list[Puzzle]:
 
 
 def from_game(_: Report, game: Game) -> list[Puzzle]:
-    puzzle = last_escape(game)
+    puzzle = missed_escape(game)
     return [puzzle] if puzzle else []
 
 

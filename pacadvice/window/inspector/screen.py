@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from pygame import FRect
 
+from pacadvice.agents.review import Review
 from pacadvice.drawing import keys, regions, theme
 from pacadvice.drawing.board.maze import ENDING_SECONDS, MazePainter
 from pacadvice.drawing.caption import caption_height, draw_caption
@@ -15,6 +16,7 @@ from pacadvice.drawing.gui import Gui, Strip
 from pacadvice.game.game import Result
 from pacadvice.records.replay import Replay
 from pacadvice.records.summary import Summary
+from pacadvice.views import review as reviews
 from pacadvice.views import wording
 from pacadvice.views.game import reviewer_settings
 from pacadvice.window.app import jobs
@@ -81,14 +83,15 @@ class InspectorScreen(Screen):
         self._large_panels = self._card_dismissed = self._counted = False
         self._regions: regions.ScreenRegions | None = None
         self._next_game_at = math.inf
-        self._last_chance: int | None = None
+        self._verdict: Review | None = None  # of a lost game
         self.setup = request.setup
 
     @property
     def title(self) -> str | None:
         if self.tab != "Replays":
             return None
-        return f"{self.setup.world.name}, seed {self.setup.seed}, with the search of: {self.inspector.agent_title}"
+        shown = "reviewed" if isinstance(self.mode, ReviewMode) else f"with the search of: {self.inspector.agent_title}"
+        return f"{self.setup.world.name}, seed {self.setup.seed}, {shown}"
 
     @property
     def status(self) -> dict[str, str]:
@@ -138,7 +141,8 @@ class InspectorScreen(Screen):
         if not inspector.position.over:
             self._card_dismissed = False
         elif self.setup.pacman and inspector.position.outcome == "loss" and self._shows_card:
-            self._last_chance = self.app.workers.later(jobs.last_chance, inspector.game).result
+            first = max(0, inspector.session.replay.took_over_at)
+            self._verdict = self.app.workers.later(jobs.review, inspector.world, inspector.game, first).result
         self._loop(gui)
         if inspector.moving or (inspector.position.over and not had_ended):
             gui.again()
@@ -299,9 +303,11 @@ class InspectorScreen(Screen):
         close = FRect(rect.right - 38, rect.top + 8, 30, 26)
         if gui.button(close, tip="Close this card", key=keys.ESCAPE, symbol="cross", flat=True):
             gui.defer(self._dismiss_card)
-        lost, tip = session.replay.game.now.outcome == "loss", "The last position in which he had a sure way out"
-        if lost and row.button("The move that lost it", tip, on=True, enabled=self._last_chance is not None):
-            gui.defer(self.inspector.seek, self._last_chance or 0)
+        lost, verdict = session.replay.game.now.outcome == "loss", self._verdict
+        decisive, tip = verdict and verdict.decisive, reviews.verdict(verdict) if verdict else "Grading the moves…"
+        label = "No move was to blame" if verdict and not decisive else "The move that lost it"
+        if lost and gui.button(row.take(170), label, tip, on=True, enabled=bool(decisive)) and decisive:
+            self.app.request = InspectRequest(self._chosen, session.replay, review=True, step=decisive.step)
         if row.button("New game", key=keys.NEW_GAME, on=not lost):
             self.app.request = WatchRequest(self.setup.reseeded())
         reviewable = self._can_review and (session.is_own_agents or not session.live)

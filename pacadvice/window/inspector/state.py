@@ -41,7 +41,6 @@ class InspectorState:
         self.ended_for = 0.0
         self.settings = session.settings
         self.focus: str | None = None  # the move whose subtree alone is shown
-        self.shows_chances = False  # of winning, in place of the search's values
         self.cause: str | None = None  # of the value of the move in focus, which is shown on the board
         self.job: Job[Any] | None = None
         self.record: DecisionRecord | None = None

@@ -31,6 +31,7 @@ class Timeline:
     span: int  # steps across the strip
     summaries: Mapping[int, DecisionSummary]
     mistakes: Collection[int] = ()
+    measure: str = "value"  # what the summaries hold
 
     def gained(self, step: int) -> bool:
         positions = self.game.positions
@@ -56,7 +57,7 @@ def draw_timeline(gui: Gui, rect: FRect, timeline: Timeline, at: float) -> int |
     canvas = gui.canvas
     canvas.fill(rect, theme.PANEL, 8, theme.EDGE)
     by_chance = any(mark.chance is not None for mark in timeline.summaries.values())
-    label = _CHANCE_LABEL if by_chance else ["value"]
+    label = _CHANCE_LABEL if by_chance else [timeline.measure]
     left = rect.left + max(canvas.measure(line, theme.SMALL - 1) for line in label) + 16
     pitch = (rect.right - 10 - left) / max(1, timeline.span)
     middle, swing = rect.top + 17, 13
@@ -93,7 +94,7 @@ def draw_timeline(gui: Gui, rect: FRect, timeline: Timeline, at: float) -> int |
         value = ""
         if mark := timeline.summaries.get(pointed):
             value = (
-                f", value {timeline.world.format_value(mark.value)}"
+                f", {timeline.measure} {timeline.world.format_value(mark.value)}"
                 if mark.chance is None
                 else f": the Self-taught agent would win {wording.estimate(mark.chance)} from here"
             )

@@ -45,7 +45,7 @@ _NOTES: dict[Collection, str] = {
     "course": "From easy to hard. Underlined ones are solved, and gold ones unaided.",
     "daily": "Everyone has this puzzle today.",
     "endless": "They get harder as you solve them, and easier when you fail.",
-    "own": "From each game that you lost, the last position with a sure escape.",
+    "own": "From each game that you lost, the move that cost most, if it led into a trap.",
     "again": "A puzzle that you fail comes back here from the next day, until you solve it unaided.",
 }
 _EMPTY: dict[Collection, str] = {

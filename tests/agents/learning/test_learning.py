@@ -163,7 +163,7 @@ def test_the_review_tells_a_bad_move_from_bad_luck():
         odds = win_chances(game.now)
         game = game.play(min(odds, key=odds.get))
     found = review(game)
-    assert found.reviewer == "model" and found.costliest[0].severity == "blunder"
+    assert found.costliest[0].severity == "blunder"
     first = max(win_chances(game.start).values())
     assert first - found.chance_lost + found.luck == pytest.approx(float(game.now.outcome == "win"), abs=1e-6)
 

@@ -132,10 +132,8 @@ class InspectorMode:
         played = inspector.played if self.shown == inspector.record else None
         title = inspector.agent_title if inspector.session.is_own_agents else "Moves"
         title = decision.LAST_DECISION if inspector.position.over else title
-        by_chance, in_detail = inspector.shows_chances, inspector.app.shows_details
-        return decision.moves_panel(
-            self.snapshot(), title, inspector.focus, played, by_chance=by_chance, in_detail=in_detail
-        )
+        in_detail = inspector.app.shows_details
+        return decision.moves_panel(self.snapshot(), title, inspector.focus, played, in_detail=in_detail)
 
     def own_panel(self) -> Panel | None:
         """Returns what this mode shows in place of the tree, if that is a view's panel."""
@@ -197,7 +195,7 @@ class InspectorMode:
         is_passing = inspector.playing and not inspector.is_introducing
         at_rest = not (is_passing or inspector.glide or inspector.focus or snapshot.phase is not None)
         played = None if inspector.has_edits else inspector.played
-        shown = replace(game, layers=overlay, signs=overlay, played=played, values=not inspector.shows_chances)
+        shown = replace(game, layers=overlay, signs=overlay, played=played, values=True)
         return replace(shown, callouts=at_rest, clickable=True)
 
     def draw_board(self, gui: Gui, room: FRect) -> None:

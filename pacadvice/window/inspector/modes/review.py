@@ -23,8 +23,9 @@ _STEPS_SHOWN = 8  # of the game after a mistake that lets the ghosts force nothi
 
 
 class ReviewMode(InspectorMode):
-    """Replaces the tree by the list of mistakes, and goes to the decisive one once all moves are graded."""
+    """Shows the costs of the moves in place of a search, and goes to the decisive one once all are graded."""
 
+    has_layers = False
     main_keys = [keys.NEXT_MARK, keys.PREVIOUS_MARK, keys.BACK, keys.FORWARD, keys.TAKE_OVER, keys.ESCAPE]
 
     def __init__(self, inspector: InspectorState, *, stays: bool = False) -> None:
@@ -34,7 +35,7 @@ class ReviewMode(InspectorMode):
         self.review: Review | None = None
         self._status = ""
         self._complete = False
-        inspector.session.summarises, inspector.shows_chances = False, True
+        inspector.session.summarises = False
         self._asked: Grade | None = None  # the mistake whose consequences the user wants to see
         self._is_only_slower = False  # whether it is known to lead to no forced capture
 
@@ -59,12 +60,16 @@ class ReviewMode(InspectorMode):
         else:
             self.inspector.seek(choice.step)
 
+    def moves_panel(self) -> Panel:
+        if grade := self._grade:
+            return reviews.costs_panel(grade)
+        return Panel.saying("Moves", "What each move would have cost is listed here.")
+
+    def draw_moves(self, gui: Gui, rect: FRect) -> None:
+        self.draw_panel(gui, rect, self.moves_panel(), corner=12)
+
     def choose(self, move: str) -> None:
-        if (grade := self._grade) and grade.severity and move == grade.played:
-            self.show_consequences(grade)
-        else:
-            self._asked = None
-            super().choose(move)
+        """There is no search on show whose moves could be picked."""
 
     def show_consequences(self, grade: Grade) -> None:
         """Acts out the ghosts' plan after a mistake. If they have none, it shows the way that the game then went."""
@@ -83,11 +88,13 @@ class ReviewMode(InspectorMode):
             self.why_not, self._asked = WhyNot(inspector.record, grade.played, job.result), None
 
     def board_state(self) -> BoardState:
-        shown = super().board_state()
+        shown = self.inspector.board_state()
+        if (grade := self._grade) and not self.inspector.glide:
+            shown = reviews.board(shown, grade)
         if not (self._asked and self._is_only_slower):
             return shown
         following = self.inspector.game.positions[self._asked.step :][: _STEPS_SHOWN + 1]
-        return replace(shown, trail=[position.state for position in following], layers=None)
+        return replace(shown, trail=[position.state for position in following])
 
     def _take_in_grades(self) -> None:
         inspector, replay = self.inspector, self.inspector.session.replay
@@ -101,13 +108,17 @@ class ReviewMode(InspectorMode):
                 inspector.seek(self.review.decisive.step)
 
     def timeline(self) -> Timeline:
-        return replace(super().timeline(), mistakes=[g.step for g in self.review.mistakes] if self.review else ())
+        mistakes = [grade.step for grade in self.review.mistakes] if self.review else []
+        summaries = {grade.step: grade.summary for grade in self.review.grades} if self.review else {}
+        return replace(super().timeline(), summaries=summaries, mistakes=mistakes, measure="points")
 
     def caption(self) -> Caption:
         if not self.review:
             return Caption(self._status)
-        if (grade := self._grade) is None or self.inspector.focus:
-            return super().caption()
+        if (grade := self._grade) is None:
+            if (position := self.inspector.position).over:
+                return Caption(self.inspector.world.describe_end(position))
+            return Caption(reviews.NOT_GRADED if self._complete else self._status)
         played, best = MOVE_NAMES[grade.played].capitalize(), MOVE_NAMES[grade.best]
         if self._asked and self._is_only_slower:
             return Caption(
@@ -124,18 +135,16 @@ class ReviewMode(InspectorMode):
         return reviews.review_panel(self.review, self.inspector.step, is_complete=self._complete)
 
     def draw_side(self, gui: Gui, rect: FRect) -> None:
-        inspector, review, rect = self.inspector, self.review, FRect(rect)
+        inspector, rect = self.inspector, FRect(rect)
         row = footer(gui, rect)
         super().draw_side(gui, rect)
-        if not review:
+        if not self.review:
             return
         unfinished = not inspector.position.over
-        if row.button("Retry from here", "Play on yourself, with the answer hidden", on=True, enabled=unfinished):
+        if row.button("Try again", "Play on yourself, with the answer hidden", on=True, enabled=unfinished):
             gui.defer(inspector.take_over)
-        if row.button("Inspect", "The reviewer's search, in slow motion", enabled=unfinished):
+        if row.button("Inspect", "A strong agent's search here, in slow motion", enabled=unfinished):
             gui.defer(self._ask_for_slow_motion)
-        if review.point_of_no_return and row.button("Last chance", "The last position with a sure way out"):
-            gui.defer(inspector.seek, review.point_of_no_return - 1)
 
     def _ask_for_slow_motion(self) -> None:
         self.wants_slow_motion = True
