@@ -14,7 +14,7 @@ from pacadvice.search.strategy import Strategy, StrategyBuilder
 from pacadvice.search.trace import Odds, Verdict
 from pacadvice.solver.automaton import START
 
-_CLASSIC_WORK_FACTOR = 5  # a position under the classic rules counts for so many: it has more moves, and timers
+CLASSIC_WORK_FACTOR = 5  # a position under the classic rules counts for so many: it has more moves, and timers
 _DETOUR_FACTOR = 1.15  # the steps that Pac-Man is expected to take for each step of his route
 
 
@@ -58,7 +58,7 @@ class ExpertAgent(PaperAgent):
         if settings.survival_depth:
             return self.context.survival.fixed_risks(state, min(settings.survival_depth, steps_left))
         limit = min(MAX_SURVIVAL_DEPTH, steps_left)
-        work = settings.survival_work // (_CLASSIC_WORK_FACTOR if self.context.rules.name == "classic" else 1)
+        work = settings.survival_work // (CLASSIC_WORK_FACTOR if self.context.rules.name == "classic" else 1)
         return self.context.survival.deepest_risks(state, candidates, margin, work, limit)
 
     def _margin(self) -> float:

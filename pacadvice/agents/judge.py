@@ -1,13 +1,14 @@
 """What each move in a position costs: the expected final score that it gives up, against the best move there.
 
 Nearly all of a cost is the risk of a capture, times the points that a capture would lose. That risk is exact
-for as many steps as the expert would look ahead. A network's estimates were tried in its place, and named more moves
-that cost little. A gap between two values of a search is no cost: those hold a terminal reward, and see only ten steps.
+for as many steps as the expert would look ahead. A network's estimates are no better, and under the classic rules
+worse. A gap between two values of a search is no cost: those hold a terminal reward, and see only ten steps.
 """
 
 from typing import NamedTuple
 
 from pacadvice.agents.context import DecisionContext
+from pacadvice.agents.expert import CLASSIC_WORK_FACTOR
 from pacadvice.agents.kernels.tables import numbering
 from pacadvice.agents.settings import MAX_SURVIVAL_DEPTH, preset
 from pacadvice.agents.survival import SurvivalSolver
@@ -16,7 +17,6 @@ from pacadvice.game.maze import Move
 from pacadvice.game.rules import LOSS_REWARD, PILL_REWARD, STEP_REWARD, WIN_REWARD
 from pacadvice.solver.automaton import START
 
-_CLASSIC_WORK_FACTOR = 5  # a position under the classic rules takes so many times as long
 _MARGIN = 0.15  # a move that is riskier than the best by this much is not looked at more deeply
 
 
@@ -32,7 +32,7 @@ def prospects(position: Position) -> dict[Move, Prospect]:
     """It holds no GIL for most of its time, so threads can share a game."""
     settings = preset("expert")
     context, state = DecisionContext(position, settings), position.state
-    work = settings.survival_work // (_CLASSIC_WORK_FACTOR if position.rules.name == "classic" else 1)
+    work = settings.survival_work // (CLASSIC_WORK_FACTOR if position.rules.name == "classic" else 1)
     limit = min(MAX_SURVIVAL_DEPTH, position.steps_left)
     risks = context.survival.deepest_risks(state, position.moves, _MARGIN, work, limit)
 

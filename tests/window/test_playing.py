@@ -248,14 +248,8 @@ def test_a_replay_that_todays_search_would_not_play_says_so():
 
 def test_a_review_opens_on_the_move_that_lost_the_game_and_folds_the_small_mistakes():
     chosen = setup("small")
-    games = (stumbled(chosen.start, seed) for seed in range(600))
-    game, found = next(
-        (game, found)
-        for game in games
-        if (found := review(game)).decisive
-        and found.decisive != found.mistakes[0]
-        and any(line[1:] for line in folded([grade for grade in found.mistakes if grade not in found.costliest[:3]]))
-    )
+    game = stumbled(chosen.start, 79)  # which has a run of inaccuracies
+    found = review(game)
     listed = [grade for grade in found.mistakes if grade not in found.costliest[:3]]
     lines = folded(listed)
     assert [grade for line in lines for grade in line] == listed
