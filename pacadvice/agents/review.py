@@ -160,11 +160,15 @@ def _grade(position: Position, after: Position, prospects: dict[Move, Prospect])
 
 def _forced_in(position: Position, move: Move, better: Move) -> int | None:
     """The fewest steps within which the ghosts can force a capture after a move, if the better move holds out well."""
-    for depth in range(1, min(LOOK_AHEAD, position.steps_left) + 1):
-        if move not in (safe := safe_moves(position, depth)):
-            longer = min(position.steps_left, max(_LEAST_ESCAPE, depth + 2))
-            return depth if better in safe and better in safe_moves(position, longer) else None
-    return None
+    if not (depth := _steps_to_capture(position, move)):
+        return None
+    longer = min(position.steps_left, max(_LEAST_ESCAPE, depth + 2))
+    return depth if better in safe_moves(position, longer) else None
+
+
+def _steps_to_capture(position: Position, move: Move) -> int | None:
+    depths = range(1, min(LOOK_AHEAD, position.steps_left) + 1)
+    return next((depth for depth in depths if move not in safe_moves(position, depth)), None)
 
 
 def _wasted(game: Game, first: int) -> range | None:
@@ -178,7 +182,6 @@ def _wasted(game: Game, first: int) -> range | None:
 
 def forced_capture(position: Position, move: Move) -> Strategy | None:
     """The ghosts' quickest plan to catch Pac-Man after a move, if they have one within LOOK_AHEAD steps."""
-    for depth in range(1, min(LOOK_AHEAD, position.steps_left) + 1):
-        if move not in safe_moves(position, depth):
-            return ExpertAgent(DecisionContext(position, preset("expert"))).explain_survival(move, depth)
-    return None
+    if not (depth := _steps_to_capture(position, move)):
+        return None
+    return ExpertAgent(DecisionContext(position, preset("expert"))).explain_survival(move, depth)

@@ -10,6 +10,7 @@ from pacadvice.views.blocks import Block, Choice, Choices, Panel, Sentence, Tone
 from pacadvice.views.causes import CAUSES, way_round
 from pacadvice.views.choice import PhaseDetail
 from pacadvice.views.snapshot import SearchSnapshot
+from pacadvice.worlds.world import Ending
 
 TITLE = "Simulate"
 NO_ROLLOUT = "No rollout can keep to the advice from here."
@@ -26,15 +27,16 @@ def has_rollouts(snapshot: SearchSnapshot) -> bool:
     return snapshot.simulation.accepted + snapshot.simulation.rejected > 0
 
 
-def ending_of(snapshot: SearchSnapshot, rollout: FullRollout[Any]) -> str | None:
+def ending_of(snapshot: SearchSnapshot, rollout: FullRollout[Any]) -> Ending | None:
     return snapshot.record.world.ending(rollout.steps[-1][0]) if rollout.steps else None
 
 
 def fate(snapshot: SearchSnapshot, rollout: FullRollout[Any]) -> str:
     """Says in a few words how a rollout has ended, and what it is worth."""
     world, ending = snapshot.record.world, ending_of(snapshot, rollout)
-    words = [name for kind, name in world.vocabulary.endings.items() if kind == ending != "end"]
-    return ": ".join([*words, "rejected" if rollout.value is None else world.format_value(rollout.value)])
+    worth = "rejected" if rollout.value is None else world.format_value(rollout.value)
+    name = ending and ending != "end" and world.vocabulary.endings.get(ending)
+    return f"{name}: {worth}" if name else worth
 
 
 def simulate_panel(snapshot: SearchSnapshot, rollouts: Sequence[FullRollout[Any]], picked: int, steps: int) -> Panel:
@@ -77,8 +79,8 @@ def _sum(snapshot: SearchSnapshot, rollout: FullRollout[Any], steps: int) -> Ite
         yield Sentence(f"{text} so far.")
     elif rollout.value is None:
         yield Sentence(f"{text}. {_why_rejected(snapshot, ending)}, so it does not count.", "pruned")
-    elif names := [name for kind, name in world.vocabulary.endings.items() if kind == ending]:
-        yield Sentence(f"{text}, and ends: {names[0]}.")
+    elif ending and (name := world.vocabulary.endings.get(ending)):
+        yield Sentence(f"{text}, and ends: {name}.")
     elif rollout.terminal:
         yield Sentence(f"{text}.")
         yield from _terminal_reward(rollout, sum(rewards))
