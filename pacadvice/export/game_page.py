@@ -209,7 +209,10 @@ class _PageBuilder:
         game, step, view = self._game, self._chosen, self._request.view
         at, home, record = address(step, view), address(step), game.record(step)
         if record and view.why_not:
-            return address(step, ViewChoice(why_not=why_not.named_move(record, view.why_not)))
+            at = address(step, ViewChoice(why_not=why_not.named_move(record, view.why_not)))
+            if at not in self._page.frames:
+                raise InputError(f"--why-not: the shield allows {view.why_not!r}, and this page has no causes for it")
+            return at
         back = Link("The search alone", home, "back")
         if record and view.compare:
             self._add_comparison(at, record, back)

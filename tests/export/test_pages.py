@@ -46,3 +46,8 @@ def test_a_model_has_a_page_of_the_steps_that_are_asked_for(written):
 def test_a_game_that_is_too_long_is_refused_with_the_option_that_shortens_it(run, monkeypatch):
     monkeypatch.setattr("pacadvice.export.game_page.MOST_STEPS", 3)
     assert "give --steps 3" in run("render", "small", "--out", "game.html", status=2)
+
+
+def test_a_review_refuses_to_open_on_the_causes_of_an_allowed_move(run):
+    options = "--review", "--steps", "1", "--why-not", "south", "--iterations", "5", "--out", "review.html"
+    assert "the shield allows 'south'" in run("render", "pincer", *options, status=2)
