@@ -16,6 +16,9 @@ def scores(
     game: GameOptions,
     measure: Annotated[bool, Option("--measure", help="First play the agents' missing games.")] = False,
     csv: Annotated[Path | None, Option(metavar="FILE.csv", help="Also write the scores as CSV.")] = None,
+    shipped: Annotated[
+        Path | None, Option(metavar="FILE.jsonl", help="Only play the games that are shipped afresh, and write them.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Show people's scores beside the agents'."""
@@ -26,6 +29,9 @@ def scores(
     from pacadvice.records.scores import Scoreboard, scoreboards
     from pacadvice.views import standings
 
+    if shipped:
+        write_atomically(shipped, _play_shipped_games())
+        return
     archive = Archive(data_folder())
     opened = game.open(layout) if layout else None
 
@@ -55,3 +61,16 @@ def scores(
         print("No games yet. `pacadvice play` starts one.")
     elif any(board.unmeasured for board in boards):
         print("--measure, or the window's Scores tab, plays the agents' missing games.")
+
+
+def _play_shipped_games() -> str:
+    from pacadvice.cli import progress
+    from pacadvice.experiments.scoreboard_games import play_shipped, shipped_trials
+    from pacadvice.records.shipped_games import file_text
+    from pacadvice.workers.pool import local_workers
+    from pacadvice.workers.processes import cores
+
+    progress.prepare_kernels()
+    total = sum(len(trial.seeds) for _, trial in shipped_trials())
+    with local_workers(cores()) as workers, progress.progress_bar("games", total) as advance:
+        return file_text(play_shipped(workers, advance))

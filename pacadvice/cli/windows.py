@@ -14,8 +14,8 @@ from pacadvice.files.errors import InputError
 if TYPE_CHECKING:
     from pacadvice.game.game import Position
     from pacadvice.game.layout import Layout
-    from pacadvice.records.replay import Replay
     from pacadvice.views.setup import Setup
+    from pacadvice.window.app.context import GameRequest
 
 _World = Annotated[str, Argument(metavar="LAYOUT-or-MODEL", help=f"{LAYOUT_HELP} Or a model: {MODEL_HELP}")]
 _FreshSeed = Annotated[int | None, Option(metavar="N", help="The game's seed (a new one).")]
@@ -37,7 +37,10 @@ def watch(
     """Watch an agent play, under an overlay of its search."""
     model = open_model(layout, game, agent, seed, board, options, model_options)
     setup = model or pacman_setup(game.open(layout), agent, seed, options)
-    _open(setup, "watch", loop=loop, full_screen=full_screen)
+    require_pygame_ce()
+    from pacadvice.window.app.context import WatchRequest
+
+    _open(WatchRequest(setup), loop=loop, full_screen=full_screen)
 
 
 @with_option_groups
@@ -47,13 +50,25 @@ def play(
     game: GameOptions,
     agent: AgentName = None,
     seed: _FreshSeed = None,
+    daily: Annotated[bool, Option("--daily", help="Today's duel, which is the same for everyone.")] = False,
     board: BoardPairs = None,
     model_options: ModelOptions,
     options: AgentOptions,
 ) -> None:
-    """Play yourself, with the agent as your rival."""
+    """Play yourself, against the easiest agent that you have yet to beat, or the one that you name."""
+    from pacadvice.agents.settings import preset
+
+    require_pygame_ce()
+    from pacadvice.window.app.context import PlayRequest
+
     model = open_model(layout, game, agent, seed, board, options, model_options)
-    _open(model or pacman_setup(game.open(layout), agent, seed, options), "play")
+    setup = model or pacman_setup(game.open(layout), agent, seed, options)
+    request = PlayRequest(setup, climbs=agent is None and setup.settings == preset())
+    if daily:
+        request = PlayRequest.daily()
+        if seed is not None or (setup.world, setup.settings) != (request.setup.world, request.setup.settings):
+            raise InputError("--daily has its own maze, ghosts, rival and seed, so it takes no other option")
+    _open(request)
 
 
 def replay(
@@ -61,7 +76,7 @@ def replay(
     step: Annotated[int | None, Option(metavar="N", min=0, help="Open it paused, after so many steps.")] = None,
     review: Annotated[bool, Option("--review", help="With grades on its moves.")] = False,
 ) -> None:
-    """Open a replay in the inspector."""
+    """Open a replay in the inspector, or a duel with both of its games."""
     from pacadvice.views.setup import open_replay
 
     setup, opened = open_replay(file)
@@ -69,7 +84,12 @@ def replay(
         raise InputError(f"--step: the game ends at step {opened.game.steps}")
     if review and not setup.pacman:
         raise InputError(f"--review is for Pac-Man, and {file} is an episode of a model")
-    _open(setup, opened, step=step, review=review)
+    require_pygame_ce()
+    from pacadvice.window.app.context import DuelRequest, InspectRequest
+
+    is_duel = opened.rival and step is None and not review
+    duel = DuelRequest(setup.pacman, opened) if is_duel and setup.pacman else None
+    _open(InspectRequest(setup, opened, review, step), then=duel)
 
 
 def lesson(
@@ -113,18 +133,13 @@ def pacman_setup(
     return setup.reseeded() if seed is None else setup
 
 
-def _open(setup: "Setup", what: "str | Replay[Any]", step: int | None = None, review: bool = False, **how: Any) -> None:
-    require_pygame_ce()
-    from pacadvice.window.app.context import InspectRequest, PlayRequest, WatchRequest
+def _open(request: "GameRequest", **how: Any) -> None:
+    from pacadvice.window.app.context import InspectRequest
     from pacadvice.window.display import NoDisplayError, run
 
+    setup = request.setup
     try:
-        run(
-            (PlayRequest if what == "play" else WatchRequest)(setup)
-            if isinstance(what, str)
-            else InspectRequest(setup, what, review, step),
-            **how,
-        )
+        run(request, **how)
     except NoDisplayError as error:
         from pacadvice.cli.terminal import show_game
 
@@ -133,4 +148,4 @@ def _open(setup: "Setup", what: "str | Replay[Any]", step: int | None = None, re
                 f"there is no display to open a window on ({error}); `render` and `plan` need none"
             ) from None
         say(f"there is no display to open a window on ({error}), so here is one game in the terminal")
-        show_game(setup.pacman, None if isinstance(what, str) else what)
+        show_game(setup.pacman, request.replay if isinstance(request, InspectRequest) else None)

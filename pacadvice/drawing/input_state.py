@@ -1,4 +1,4 @@
-"""The mouse and the keyboard, as one frame sees them."""
+"""The mouse, the keyboard and the gamepad, as one frame sees them."""
 
 import string
 from collections import deque
@@ -38,6 +38,7 @@ class KeyPress(NamedTuple):
     code: int  # the key's symbol
     place: int  # its scan code
     typed: str  # in Latin letters, lower case
+    pad: str = ""  # a gamepad's button, in place of all three
 
     @classmethod
     def of(cls, event: pygame.Event) -> "KeyPress":
@@ -48,7 +49,7 @@ class KeyPress(NamedTuple):
             typed = _SHIFTED_AT.get((place, symbol)) or _SHIFTED.get(symbol, "")
         if place in _US and not (len(typed) == 1 and typed in _IN_USE):
             typed = _US[place][shift]
-        return cls(event.key, place, typed)
+        return cls(event.key, place, typed, getattr(event, "pad", ""))
 
 
 _DISCRETE = (pygame.KEYDOWN, pygame.MOUSEBUTTONDOWN, pygame.MOUSEBUTTONUP)
@@ -61,7 +62,7 @@ def _is_shortcut(modifiers: int) -> bool:
 
 def _same_key(one: KeyPress, other: KeyPress) -> bool:
     """Compares scan codes, as the keyboard layout may change while a key is down."""
-    return one.place == other.place if one.place else one.code == other.code
+    return one.place == other.place if one.place else (one.code, one.pad) == (other.code, other.pad)
 
 
 class InputState:
@@ -112,5 +113,5 @@ class InputState:
                 self.wheel += event.y
             case pygame.WINDOWLEAVE if not self.button_down:
                 self.mouse = Vector2(-1, -1)
-            case pygame.WINDOWFOCUSLOST:
+            case pygame.WINDOWFOCUSLOST | pygame.CONTROLLERDEVICEREMOVED:
                 self.lost_focus, self.held, self.button_down = True, [], False

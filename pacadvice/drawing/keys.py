@@ -20,32 +20,35 @@ class Key:
     typed: str = ""  # letters and signs go by what is typed, as their places differ between keyboards
     repeats: bool = False
     place: int = 0  # a scan code. WASD are a shape under the hand, whatever is printed on them
+    pad: str = ""  # the gamepad's button
 
     def matches(self, press: KeyPress) -> bool:
+        if press.pad:
+            return press.pad == self.pad
         if self.place and press.place in _WASD:
             return press.place == self.place
         return press.code in self.codes or (press.typed != "" and press.typed in self.typed)
 
 
-def _letter(letter: str, meaning: str) -> Key:
-    return Key(letter.upper(), meaning, typed=letter)
+def _letter(letter: str, meaning: str, pad: str = "") -> Key:
+    return Key(letter.upper(), meaning, typed=letter, pad=pad)
 
 
-UP = Key("Up or W", "North", (pygame.K_UP,), "w", place=pygame.KSCAN_W)
-DOWN = Key("Down or S", "South", (pygame.K_DOWN,), "s", place=pygame.KSCAN_S)
-RIGHT = Key("Right or D", "East", (pygame.K_RIGHT,), "d", place=pygame.KSCAN_D)
-LEFT = Key("Left or A", "West", (pygame.K_LEFT,), "a", place=pygame.KSCAN_A)
-STAY = _letter("x", "Stand still (classic rules)")
+UP = Key("Up or W", "North", (pygame.K_UP,), "w", place=pygame.KSCAN_W, pad="up")
+DOWN = Key("Down or S", "South", (pygame.K_DOWN,), "s", place=pygame.KSCAN_S, pad="down")
+RIGHT = Key("Right or D", "East", (pygame.K_RIGHT,), "d", place=pygame.KSCAN_D, pad="right")
+LEFT = Key("Left or A", "West", (pygame.K_LEFT,), "a", place=pygame.KSCAN_A, pad="left")
+STAY = _letter("x", "Stand still (classic rules)", "RB")
 MOVES = {"N": UP, "S": DOWN, "E": RIGHT, "W": LEFT, "-": STAY}
-PAUSE = Key("Space", "Pause, or go on", (pygame.K_SPACE,))
+PAUSE = Key("Space", "Pause, or go on", (pygame.K_SPACE,), pad="Start")
 BACK = Key(",", "A step back; in slow motion, a phase", typed=",", repeats=True)
 FORWARD = Key(".", "A step on; in slow motion, a phase", typed=".", repeats=True)
 FAR_BACK = Key("<", "An iteration back, in slow motion", typed="<", repeats=True)
 FAR_FORWARD = Key(">", "An iteration on, in slow motion", typed=">", repeats=True)
 FIRST = Key("Home", "To the start", (pygame.K_HOME,))
 LAST = Key("End", "To the end", (pygame.K_END,))
-PREVIOUS_MARK = Key("PgUp", "The mark or phase before; also [", (pygame.K_PAGEUP,), "[", repeats=True)
-NEXT_MARK = Key("PgDn", "The next mark or phase; also ]", (pygame.K_PAGEDOWN,), "]", repeats=True)
+PREVIOUS_MARK = Key("PgUp", "The mark or phase before; also [", (pygame.K_PAGEUP,), "[", repeats=True, pad="LB")
+NEXT_MARK = Key("PgDn", "The next mark or phase; also ]", (pygame.K_PAGEDOWN,), "]", repeats=True, pad="RB")
 SLOWER = Key("-", "Slower", (pygame.K_KP_MINUS,), "-_", repeats=True)
 FASTER = Key("+", "Faster", (pygame.K_KP_PLUS,), "+=", repeats=True)
 SLOW_MOTION = _letter("i", "Inspect the decision in slow motion")
@@ -59,7 +62,7 @@ LOOP = _letter("j", "Loop through games")
 TOUR = _letter("u", "The tour")
 # macOS takes F11 for itself, so a letter does the same everywhere.
 FULL_SCREEN = Key("O" if sys.platform == "darwin" else "F11", "Full screen", (pygame.K_F11,), "o")
-TAKE_OVER = _letter("t", "Take over by hand from this step")
+TAKE_OVER = _letter("t", "Take over by hand from this step", "Y")
 GO_ON = _letter("g", "Let an agent go on from this step")
 LARGE_PANELS = _letter("z", "A larger tree")
 REVIEW = _letter("v", "Review a game")
@@ -73,19 +76,23 @@ SCREENSHOT = Key("F12", "Save a screenshot", (pygame.K_F12,))
 EXPORT = _letter("y", "Save a figure or a page")
 DECISION_PAGE = _letter("i", "This decision, phase by phase")
 GAME_PAGE = _letter("g", "The game so far, with its searches")
-PUZZLE_HINT = _letter("h", "Show a move that succeeds")
-TAKE_BACK = Key(",", "Take the last move back", (pygame.K_BACKSPACE,), ",")
+PUZZLE_HINT = _letter("h", "Show a move that succeeds", "Y")
+TAKE_BACK = Key(",", "Take the last move back", (pygame.K_BACKSPACE,), ",", pad="X")
 RETRY = _letter("r", "Start the puzzle again")
 INSPECT_PUZZLE = _letter("i", "Open it in the inspector, which shows the answer")
-NEXT_PUZZLE = Key("Enter", "The next puzzle", (pygame.K_RETURN, pygame.K_KP_ENTER))
-PREVIOUS_PUZZLE = Key("PgUp", "The puzzle before in the list", (pygame.K_PAGEUP,), "[", repeats=True)
-FOLLOWING_PUZZLE = Key("PgDn", "The one after", (pygame.K_PAGEDOWN,), "]", repeats=True)
+NEXT_PUZZLE = Key("Enter", "The next puzzle", (pygame.K_RETURN, pygame.K_KP_ENTER), pad="A")
+PREVIOUS_PUZZLE = Key("PgUp", "The puzzle before in the list", (pygame.K_PAGEUP,), "[", repeats=True, pad="LB")
+FOLLOWING_PUZZLE = Key("PgDn", "The one after", (pygame.K_PAGEDOWN,), "]", repeats=True, pad="RB")
 COLLECTIONS = [Key(str(number), "A list of puzzles", (ord(str(number)),), str(number)) for number in range(1, 6)]
 PUZZLE_KEYS = [PUZZLE_HINT, TAKE_BACK, RETRY, INSPECT_PUZZLE, NEXT_PUZZLE, PREVIOUS_PUZZLE, FOLLOWING_PUZZLE]
 PUZZLES = _letter("q", "Puzzles")
+PLAY_OR_PUZZLES = Key("Select", "Play, or Puzzles", pad="Select")
+RIVALS_DECISION = _letter("i", "Open the rival's decision in the inspector", "X")
+NEXT_RIVAL = _letter("g", "Go on to the next rival")
+COPY = _letter("c", "Copy the daily duel's result")
 HELP = Key("?", "This list", (pygame.K_F1,), "?")
-ESCAPE = Key("Esc", "Go back, or cancel a search", (pygame.K_ESCAPE,))
-ENTER = Key("Enter", "Confirm", (pygame.K_RETURN, pygame.K_KP_ENTER))
+ESCAPE = Key("Esc", "Go back, or cancel a search", (pygame.K_ESCAPE,), pad="B")
+ENTER = Key("Enter", "Confirm", (pygame.K_RETURN, pygame.K_KP_ENTER), pad="A")
 
 HELP_COLUMNS = [
     {

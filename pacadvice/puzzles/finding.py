@@ -59,7 +59,9 @@ def varied(puzzles: Sequence[Puzzle], count: int) -> list[Puzzle]:
         used = Counter(puzzle.kind for puzzle in chosen)
         kind = min((kind for kind in KINDS if any(puzzle.kind == kind for puzzle in rest)), key=used.__getitem__)
         of_kind = [puzzle for puzzle in rest if puzzle.kind == kind]
-        best = min(of_kind, key=lambda one: abs(one.difficulty - level) + _SAME_PLACE * places[_place(one)])
+        taken = set(map(_likeness, chosen))
+        unlike = [puzzle for puzzle in of_kind if _likeness(puzzle) not in taken] or of_kind
+        best = min(unlike, key=lambda one: abs(one.difficulty - level) + _SAME_PLACE * places[_place(one)])
         rest.remove(best)
         chosen.append(best)
         places[_place(best)] += 1
@@ -68,6 +70,12 @@ def varied(puzzles: Sequence[Puzzle], count: int) -> list[Puzzle]:
 
 def _place(puzzle: Puzzle) -> Hashable:
     return puzzle.position.maze, puzzle.position.state.pacman
+
+
+def _likeness(puzzle: Puzzle) -> Hashable:
+    """Puzzles that share this look like one another, or like mirror images."""
+    maze, (row, column) = puzzle.position.maze, puzzle.position.state.pacman
+    return puzzle.kind, puzzle.steps, maze, min(row, maze.height - 1 - row), min(column, maze.width - 1 - column)
 
 
 def _essence(puzzle: Puzzle) -> Hashable:

@@ -82,13 +82,18 @@ class PuzzleGame:
         if not winning:
             after = self._rules.after_ghosts(half, next(self._completions(before, moved, left)))
             return self._refuted([*path, after], left - 1)
-        for ghost in range(len(moved), len(before.ghosts)):
-            options = self._options(before, ghost, left)
-            if len(options) > 1 and all(one.cell != half.pacman for one in winning[0][:ghost]):
-                shown = half._replace(ghosts=(*winning[0][:ghost], *before.ghosts[ghost:]))
-                good = _headings([one for one in options if any(reply[ghost] == one for reply in winning)])
-                return Turn((*path, shown), left, "open", _headings(options), good, ghost, before)
-        return self._ghosts_step([*path, self._rules.after_ghosts(half, winning[0])], left - 1)
+        choosing = [
+            ghost
+            for ghost in range(len(moved), len(before.ghosts))
+            if self._options(before, ghost, left)[1:] and all(one.cell != half.pacman for one in winning[0][:ghost])
+        ]
+        is_opening = left == self.puzzle.steps and not moved  # it is the person's even if there is one way only
+        if not (choosing or is_opening):
+            return self._ghosts_step([*path, self._rules.after_ghosts(half, winning[0])], left - 1)
+        ghost = min(choosing, default=0)
+        options, shown = self._options(before, ghost, left), (*winning[0][:ghost], *before.ghosts[ghost:])
+        good = _headings([one for one in options if any(reply[ghost] == one for reply in winning)])
+        return Turn((*path, half._replace(ghosts=shown)), left, "open", _headings(options), good, ghost, before)
 
     def _options(self, before: State, ghost: int, left: int) -> tuple[Ghost, ...]:
         options = self._rules.options(before.ghosts[ghost])

@@ -1,7 +1,7 @@
 """What a person has solved and failed, and what follows from that (docs/formats.md)."""
 
 import datetime
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Literal, Self
 
@@ -66,6 +66,11 @@ class Progress:
 
     def is_done(self, puzzle: Puzzle) -> bool:
         return self.results.get(puzzle.identity) in ("solved", "helped")
+
+    def with_earlier(self, course: Sequence[Puzzle]) -> list[Puzzle]:
+        """Returns the course, and after it the puzzles that were solved in an earlier release's course."""
+        solved = [one.parsed for one in self.attempts if one.collection == "course" and self.is_done(one.parsed)]
+        return list({puzzle.identity: puzzle for puzzle in (*course, *solved)}.values())
 
     def due(self, today: datetime.date) -> list[Puzzle]:
         """The puzzles that were failed before today, until they are solved unaided."""

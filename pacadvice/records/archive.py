@@ -25,7 +25,7 @@ from pacadvice.records.replay import MAX_BYTES, Replay, load_replay, parse_json
 
 T = TypeVar("T")
 
-FORMAT = 2
+FORMAT = 3
 
 _BUSY_SECONDS = 2.0
 _DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
@@ -40,11 +40,21 @@ _FORMAT_1 = """
         PRIMARY KEY (maze, ghosts, agent, seed));
     COMMIT;
 """
-_TO_FORMAT_2 = [
-    "ALTER TABLE games ADD COLUMN rules TEXT NOT NULL DEFAULT 'paper'",
-    "ALTER TABLE games ADD COLUMN max_steps INTEGER",  # NULL for the usual limit of those rules
-    "PRAGMA user_version = 2",
-]
+_MIGRATIONS = {  # by the format to which they lead
+    2: [
+        "ALTER TABLE games ADD COLUMN rules TEXT NOT NULL DEFAULT 'paper'",
+        "ALTER TABLE games ADD COLUMN max_steps INTEGER",  # NULL for the usual limit of those rules
+    ],
+    3: ["CREATE TABLE rivals (file TEXT PRIMARY KEY, player TEXT, human INTEGER, score INTEGER)"],
+}
+
+
+class RivalEntry(NamedTuple):
+    """The other game of a duel, as the index lists it."""
+
+    player: str
+    human: bool
+    score: int
 
 
 @dataclass(frozen=True)
@@ -61,6 +71,7 @@ class ArchiveEntry:
     seed: int
     result: Result
     variant: Variant
+    rival: RivalEntry | None = None
 
 
 class AgentVersion(NamedTuple):
@@ -119,11 +130,25 @@ class Archive:
             self._use(lambda db: _insert(db, path, replay))
         return path
 
+    def add_rival(self, path: Path, rival: Replay) -> None:
+        """Completes a saved duel whose rival has finished later than the person."""
+        try:
+            replay = replace(load_replay(path), rival=rival)
+            replay.save(path)
+        except (InputError, OSError) as error:
+            self.problems.append(f"The rival's game could not be saved with yours: {error}")
+        else:
+            self._use(lambda db: _insert(db, path, replay))
+
     def entries(self) -> list[ArchiveEntry]:
         """Returns the games of Pac-Man, the newest first."""
 
         def read(db: sqlite3.Connection) -> list[ArchiveEntry]:
             self._index_new_replays(db)
+            rivals = {
+                file: RivalEntry(player, bool(human), score)
+                for file, player, human, score in db.execute("SELECT * FROM rivals")
+            }
             rows = db.execute("SELECT * FROM games ORDER BY played_at DESC, rowid DESC")
             return [
                 ArchiveEntry(
@@ -137,6 +162,7 @@ class Archive:
                     int(seed),
                     Result(*result),
                     Variant(rules, max_steps),
+                    rivals.get(file),
                 )
                 for file, when, player, human, aids, name, maze, ghosts, seed, *result, rules, max_steps in rows
             ]
@@ -223,8 +249,9 @@ class Archive:
 def _migrate(db: sqlite3.Connection) -> None:
     db.executescript(_FORMAT_1)
     db.execute("BEGIN IMMEDIATE")
-    if db.execute("PRAGMA user_version").fetchone()[0] < FORMAT:  # another window may have been quicker
-        for statement in _TO_FORMAT_2:
+    (version,) = db.execute("PRAGMA user_version").fetchone()  # another window may have been quicker
+    for later in range(max(1, version) + 1, FORMAT + 1):
+        for statement in [*_MIGRATIONS[later], f"PRAGMA user_version = {later}"]:
             db.execute(statement)
     db.commit()
 
@@ -245,3 +272,6 @@ def _insert(db: sqlite3.Connection, path: Path, replay: Replay) -> None:
     ]
     db.execute("INSERT OR IGNORE INTO mazes VALUES (?, ?)", [maze, position_text(game.start)])
     db.execute("INSERT OR IGNORE INTO games VALUES (?,?,?,?,?,?,?,?,?,?,?,?,?,?,?)", row)
+    if rival := replay.rival:
+        row = [path.name, rival.player, rival.settings is None, rival.game.now.score]
+        db.execute("INSERT OR IGNORE INTO rivals VALUES (?,?,?,?)", row)

@@ -4,7 +4,7 @@ import itertools
 import json
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, ClassVar, Generic, Literal, TypeVar, cast
 
@@ -59,6 +59,7 @@ class _ReplayFile(BaseModel):
     vetoes: dict[str, Move] = {}
     rules: RulesName = "paper"
     max_steps: int = Field(default=PAPER_STEPS, ge=1, le=MAX_STEPS)
+    rival: dict[str, Any] | None = None
 
 
 @dataclass(frozen=True)
@@ -75,6 +76,7 @@ class Replay(Generic[P_co]):
     agent_version: int = 1
     forfeit: str = ""  # why a user's own agent could not finish
     vetoes: Mapping[int, Move] = field(default_factory=dict, hash=False)  # by step, the move that it had wanted
+    rival: "Replay | None" = None  # the other game of a duel, on the same seed
     folder: ClassVar[str] = "replays"  # where the archive keeps it
 
     @staticmethod
@@ -84,13 +86,16 @@ class Replay(Generic[P_co]):
         )
 
     def text(self) -> str:
+        return json.dumps(self._content()) + "\n"
+
+    def _content(self) -> dict[str, Any]:
         game = cast(Game, self.game)
         start, now = game.start, game.now
         steps = [
             {"pacman": after.state.heading, "ghosts": _ghost_moves(before, after.state)}
             for before, after in itertools.pairwise(game.positions)
         ]
-        content = {
+        return {
             "format": 1 if Variant.of(start.rules) == PAPER else FORMAT,
             "maze": self.world_name,
             "layout": layout_text(start.maze, start.state),
@@ -109,8 +114,8 @@ class Replay(Generic[P_co]):
             "outcome": now.outcome,
             "score": now.score,
             "steps": steps,
+            **({"rival": replace(self.rival, rival=None)._content()} if self.rival else {}),
         }
-        return json.dumps(content) + "\n"
 
     def save(self, path: Path) -> None:
         write_atomically(path, self.text())
@@ -154,7 +159,16 @@ def follow_replay(content: Any, source: str) -> Replay:
     if not set(file.vetoes) <= set(map(str, range(game.steps))):
         raise InputError.at(source, None, "vetoes: each must go by the number of a step")
     vetoes = {int(step): move for step, move in file.vetoes.items()}
-    return Replay(game, file.player, file.maze, *extras, file.forfeit, vetoes)
+    return Replay(game, file.player, file.maze, *extras, file.forfeit, vetoes, _rival(file, game, source))
+
+
+def _rival(file: _ReplayFile, game: Game, source: str) -> Replay | None:
+    if file.rival is None:
+        return None
+    rival = follow_replay(file.rival | {"rival": None}, f"{source}, in the rival's game")
+    if (rival.game.start, rival.game.seed) != (game.start, game.seed):
+        raise InputError.at(source, None, "the rival's game has another maze, other ghosts or another seed")
+    return rival
 
 
 def parse_json(text: str, source: str) -> Any:

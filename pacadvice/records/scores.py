@@ -8,6 +8,7 @@ from pacadvice.agents.registry import AGENTS
 from pacadvice.agents.settings import definition
 from pacadvice.game.game import Position, Result
 from pacadvice.records.archive import AgentVersion, Archive, ArchiveEntry, game_key
+from pacadvice.records.shipped_games import shipped_games
 from pacadvice.records.summary import HUMANS, PublishedResult, Summary, published_result
 
 MEASURED_SEEDS = range(50)
@@ -36,6 +37,12 @@ class Scoreboard:
     unmeasured: tuple[tuple[AgentVersion, int], ...]  # the agents' games still to be played, each with its seed
 
     @property
+    def ranked(self) -> list[Standing]:
+        """People's unaided games among the agents', the best mean score first."""
+        compared = [one for one in self.standings if one.group in ("human", "agent") and one.summary]
+        return sorted(compared, key=lambda one: -one.summary.mean_score if one.summary else 0)
+
+    @property
     def reference(self) -> PublishedResult | None:
         """The result of the paper's human players, who played the authors' maze of this size."""
         return published_result(self.start, HUMANS)
@@ -54,15 +61,20 @@ def scoreboards(archive: Archive, first: tuple[str, Position] | None = None) -> 
     return boards
 
 
+def current_agents(start: Position) -> list[AgentVersion]:
+    """The agents that have a row on this start's scoreboard, the strongest first."""
+    names = [name for name in reversed(AGENTS) if definition(name).on_scoreboard]
+    return [version for name in names if (version := AgentVersion.current(name, start))]
+
+
 def _scoreboard(archive: Archive, maze_name: str, start: Position, entries: list[ArchiveEntry]) -> Scoreboard:
     results: dict[tuple[Group, str], list[Result]] = defaultdict(list)
     for entry in reversed(entries):
         results["human, aided" if entry.aids else "human", entry.player].append(entry.result)
     people = [_standing(player, group, played) for (group, player), played in results.items()]
     people.sort(key=lambda s: (s.group, not s.summary, -s.summary.mean_score if s.summary else 0))
-    measured = archive.measurements(start)
-    names = [name for name in reversed(AGENTS) if definition(name).on_scoreboard]
-    current = {version: measured.pop(version, {}) for agent in names if (version := AgentVersion.current(agent, start))}
+    measured, shipped = archive.measurements(start), shipped_games(start)
+    current = {version: shipped.get(version, {}) | measured.pop(version, {}) for version in current_agents(start)}
     agents = [_standing(version.agent, "agent", list(games.values())) for version, games in current.items()]
     agents += [
         _standing(_versioned_name(version), "agent, another version", list(games.values()))

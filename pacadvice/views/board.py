@@ -73,12 +73,14 @@ class BoardState:
     steps: float = 0.0  # how far along that path they are
     history: Sequence[WorldPosition] = ()  # the game up to the present position
     ended_for: float = 0.0  # seconds since the game ended
+    is_success: bool = False  # whether that end is a solved puzzle
     line: Sequence[Any] = ()  # the states from the root down the tree
     trail: Sequence[Any] = ()  # the states of a line that is being acted out
     trail_tone: Tone = "pruned"
     route: Sequence[Any] = ()  # the states of a whole game, of which only the player's way is drawn
     faint: Sequence[Any] = ()  # a path along which a second, faint player stands
     faint_steps: float = 0.0
+    is_rivals: bool = False  # whether the player is a duel's rival, who is pale
     rollouts: Sequence[Sequence[Any]] = ()  # as the trace keeps them, from the end of `line`
     captures: Collection[Cell] = ()  # where those rollouts, and the rejected ones, were caught
     way_on: Sequence[Cell] = ()  # the route that is left at the end of one of them

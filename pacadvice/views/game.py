@@ -7,12 +7,11 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
-from pacadvice.agents.learning.network_file import find_network
 from pacadvice.agents.own.process import Forfeit
 from pacadvice.agents.review import Review
-from pacadvice.agents.settings import Settings, preset, replay_settings
+from pacadvice.agents.settings import preset, replay_settings
 from pacadvice.files.errors import Notice
-from pacadvice.game.game import Game, Position, WorldPosition
+from pacadvice.game.game import Game, WorldPosition
 from pacadvice.records.replay import Replay
 from pacadvice.views import decision, own_agent, reason, wording
 from pacadvice.views import review as reviews
@@ -25,6 +24,8 @@ from pacadvice.views.snapshot import DecisionRecord, SearchSnapshot
 from pacadvice.views.view import Caption, Side, TreeState, View
 from pacadvice.worlds.pacman import PacmanWorld
 from pacadvice.worlds.world import AgentConfig, AnyWorld
+
+REVIEWER = "expert"  # whose search stands beside the grades of a review, as they come from its odds
 
 _LISTED_STEPS = 50
 
@@ -47,11 +48,6 @@ def played(setup: Setup, steps: int) -> Replay[Any]:
 def is_own_agents(replay: Replay[Any]) -> bool:
     """Whether a user's own agent plays or played this game."""
     return "program" in (replay.settings or {})
-
-
-def reviewer_settings(start: Position) -> Settings:
-    """Returns the agent whose search stands beside the grades of a review."""
-    return preset("learned" if find_network(start) else "expert")
 
 
 def departs_from(replay: Replay[Any], step: int, record: DecisionRecord, opened_with: AgentConfig) -> bool:
@@ -87,7 +83,7 @@ class PlayedGame:
 
     def __init__(self, setup: Setup, replay: Replay[Any], review: Review | None = None) -> None:
         self.world, self.replay, self.game, self.review = setup.world, replay, replay.game, review
-        self.settings = reviewer_settings(replay.game.start) if review else setup.shown_settings
+        self.settings = preset(REVIEWER) if review else setup.shown_settings
         self._readings = ReadingCache(setup.world)
         self._record = lru_cache(maxsize=4)(self._decide)
 

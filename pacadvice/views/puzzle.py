@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from pacadvice.game.maze import Move
+from pacadvice.game.maze import MOVE_NAMES, Move
 from pacadvice.puzzles.puzzle import Puzzle
 from pacadvice.puzzles.turn import Turn
 from pacadvice.views import wording
@@ -41,6 +41,16 @@ def status(puzzle: Puzzle, turn: Turn) -> str:
     if outcome == "loss":
         return "After that move the ghosts can catch him."
     return "After that move he cannot be sure to clear the maze in time."
+
+
+def achievement(puzzle: Puzzle, first: Turn, *, is_unaided: bool) -> str:
+    """Says what the person has shown by solving a puzzle."""
+    how = "With no hint and no wrong move, you" if is_unaided else "You"
+    if puzzle.kind == "catch":
+        return f"{how} beat his best defence."
+    if first.winning[1:]:
+        return f"{how} found a way out."
+    return f"{how} found {MOVE_NAMES[first.winning[0]]}, the only first move that works."
 
 
 def agents_report(found: Mapping[str, int], seeds: int) -> list[str]:

@@ -161,6 +161,14 @@ def about(text: DecisionText, move: str) -> str:
     return f"Why not {text.name(move)}? {contrast.sentence if contrast else 'The search never got to try it.'}"
 
 
+def against(text: DecisionText, move: str) -> str:
+    """Says why the chosen move was preferred to one that someone else has played."""
+    if move in text.decision.verdict.pruned:
+        return _forbidden(text)
+    is_another = move != text.decision.move and move in text.decision.causes
+    return Contrast(text, move).sentence if is_another else summary(text)
+
+
 def why_panel(text: DecisionText, shown: ViewChoice = FINISHED_SEARCH) -> Panel:
     """Sets the chosen move beside the one in focus, or else beside the next best."""
     chosen = text.decision.move

@@ -4,7 +4,7 @@ from dataclasses import asdict
 
 from pacadvice.game.classic import Variant
 from pacadvice.records.archive import game_key
-from pacadvice.records.scores import Scoreboard
+from pacadvice.records.scores import Scoreboard, Standing
 from pacadvice.records.summary import HUMANS, PUBLISHED_GAMES, wilson
 from pacadvice.views import wording
 
@@ -20,9 +20,28 @@ def title(board: Scoreboard) -> str:
     return wording.game_title(board.maze_name, board.start.rules.kinds, Variant.of(board.start.rules))
 
 
+def in_order(board: Scoreboard) -> list[Standing]:
+    return [*board.ranked, *(standing for standing in board.standings if standing not in board.ranked)]
+
+
+def place(board: Scoreboard, player: str) -> str:
+    """Says between which agents a person's mean score lies."""
+    own = next((one.summary for one in board.ranked if (one.player, one.group) == (player, "human")), None)
+    if not own:
+        return "Finish a game here with no aid, and you will have a place among the agents."
+    agents = [one for one in board.ranked if one.group == "agent"]
+    means = {wording.agent_title(one.player): one.summary.mean_score for one in agents if one.summary}
+    above = [name for name, mean in means.items() if mean > own.mean_score]
+    below = [name for name, mean in means.items() if mean < own.mean_score]
+    figure = f"Your mean score over {wording.count(own.games, 'game')} is {own.mean_score:.0f}"
+    sides = [f"ahead of {below[0]}" if above else "ahead of every agent"] if below else []
+    sides += [f"behind {above[-1]}" if below else "behind every agent so far"] if above else []
+    return f"{figure}: {' and '.join(sides)}." if sides else f"{figure}."
+
+
 def rows(board: Scoreboard) -> list[list[str]]:
     listed = []
-    for standing in board.standings:
+    for standing in in_order(board):
         figures = ["0", "", "", ""]
         if total := standing.summary:
             figures = [str(total.games), total.rate(total.wins), f"{total.mean_score:.0f}", str(total.best_score)]

@@ -19,6 +19,7 @@ from pacadvice.files.writing import data_folder
 from pacadvice.window.app.context import AppContext, GameRequest, Request
 from pacadvice.window.app.error_report import report
 from pacadvice.window.app.worker_pool import BackgroundWorkerPool
+from pacadvice.window.gamepad import Gamepads
 from pacadvice.window.shell import Shell
 
 _INVISIBLE = ("dummy", "offscreen", "evdev")
@@ -77,9 +78,10 @@ class NoDisplayError(RuntimeError):
 class Display:
     """The operating system's window. It feeds events to the Shell, and draws only when something has changed."""
 
-    def __init__(self, window: pygame.Window, shell: Shell) -> None:
+    def __init__(self, window: pygame.Window, shell: Shell, gamepads: Gamepads) -> None:
         self.window = window
         self.shell = shell
+        self._gamepads = gamepads
         self._events: list[pygame.Event] = []
         self._minimised = self._typing = self._full_screen = False
         self._save_due = 0.0
@@ -149,7 +151,7 @@ class Display:
     def _collect(self) -> None:
         for event in pygame.event.get():
             self._minimised = _MINIMISED.get(event.type, self._minimised)
-            self._events.append(event)
+            self._events.extend(self._gamepads.translate(event))
 
     def _follow_typing(self, field: pygame.FRect | None, zoom: float) -> None:
         if field and not self._typing:
@@ -176,7 +178,9 @@ def open_display(first: GameRequest, *, must_be_visible: bool = True) -> Iterato
         cleanup.callback(window.destroy)
         shell = Shell(app, first)
         cleanup.callback(shell.close)
-        yield Display(window, shell)
+        gamepads = Gamepads(app.messages.append)
+        cleanup.callback(gamepads.close)
+        yield Display(window, shell, gamepads)
 
 
 def run(first: GameRequest, *, loop: bool = False, full_screen: bool = False, then: Request | None = None) -> None:

@@ -18,6 +18,7 @@ from pacadvice.drawing.regions import cut
 from pacadvice.files.errors import InputError
 from pacadvice.window.app.context import (
     AppContext,
+    DuelRequest,
     EditRequest,
     GameRequest,
     InspectRequest,
@@ -33,6 +34,7 @@ from pacadvice.window.inspector.lesson_screen import LessonScreen, TourScreen
 from pacadvice.window.inspector.screen import InspectorScreen
 from pacadvice.window.panels import top_bar
 from pacadvice.window.saving.exporter import Exporter
+from pacadvice.window.screens.duel import DuelScreen
 from pacadvice.window.screens.editor import EditorScreen
 from pacadvice.window.screens.model_scores import ModelScoresScreen
 from pacadvice.window.screens.play import PlayScreen
@@ -156,6 +158,8 @@ class Shell:
             app.request = "tour"
         elif gui.pressed(keys.PUZZLES):
             app.request = "Puzzles"
+        elif gui.pressed(keys.PLAY_OR_PUZZLES):
+            app.request = "Puzzles" if screen.tab == "Play" else "Play"
         elif gui.pressed(keys.ESCAPE):
             app.request = "back"
         elif gui.pressed(keys.SWITCH):
@@ -206,6 +210,8 @@ class Shell:
                     self._push_list(ScoresScreen(app, setup.pacman or app.pacman))
             case ScoresRequest():
                 self._push_list(ScoresScreen(app, request.setup))
+            case DuelRequest():
+                self._push(DuelScreen(app, request.setup, request.replay))
             case EditRequest():
                 self._push(EditorScreen(app, request.setup))
             case _:
@@ -225,6 +231,9 @@ class Shell:
 
     def _begin(self, request: GameRequest) -> None:
         app, pacman = self.app, request.setup.pacman
+        if pacman and isinstance(request, PlayRequest) and request.climbs:
+            pacman = replace(pacman, settings=preset(app.ladder.first_unbeaten(app.preferences.name, pacman.start)))
+            request = replace(request, setup=pacman)
         if not isinstance(request, InspectRequest):
             if pacman and pacman.settings.learned and not (pacman.settings.model or find_network(pacman.start)):
                 if not self._screens:
@@ -244,7 +253,7 @@ class Shell:
         app, is_watched = self.app, isinstance(request, WatchRequest)
         depths = (n for n, one in enumerate(self._screens, 1) if isinstance(one, PlayScreen) and one.is_in_progress)
         self._drop_to(max(depths, default=0) if is_watched else 0)
-        if pacman := request.setup.pacman:
+        if (pacman := request.setup.pacman) and not (isinstance(request, PlayRequest) and request.day):
             app.pacman = pacman
             app.watched, app.rival = (pacman.settings, app.rival) if is_watched else (app.watched, pacman.settings)
 

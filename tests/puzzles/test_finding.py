@@ -180,3 +180,13 @@ def test_a_maze_without_puzzles_says_why(run):
     assert json.loads(run("puzzles", "empty.lay", "--json"))["puzzles"] == [] and "needs a ghost" in run.said
     assert "is not written" in run("puzzles", "empty.lay", "--out", "set.html", status=2)
     assert "escape" in run("puzzles", "--kind", "escap", status=2)
+
+
+def test_every_puzzle_of_the_course_opens_at_its_first_step_and_none_mirrors_another():
+    def mirrored(puzzle):
+        maze, (row, column) = puzzle.position.maze, puzzle.position.state.pacman
+        cells = {(r, c) for r in (row, maze.height - 1 - row) for c in (column, maze.width - 1 - column)}
+        return puzzle.kind, puzzle.steps, maze, frozenset(cells)
+
+    assert all(PuzzleGame(puzzle).start().left == puzzle.steps for puzzle in course())
+    assert len(set(map(mirrored, course()))) == len(course())

@@ -114,7 +114,7 @@ def test_a_damaged_replay_is_named_and_left_alone(archive):
 
 def test_an_index_from_a_newer_version_is_not_touched(archive, home):
     with closing(sqlite3.connect(home / "scores.sqlite")) as db:
-        db.execute("PRAGMA user_version = 3")
+        db.execute("PRAGMA user_version = 4")
     before = (home / "scores.sqlite").read_bytes()
     archive.add(won("later"))
     assert "newer pacadvice" in archive.problems[0]

@@ -34,4 +34,4 @@ def test_an_index_of_format_1_is_migrated_whole_even_without_its_replays(tmp_pat
     assert [entry.variant for entry in Archive(tmp_path).entries()] == [("paper", None)] * 2
     before["games"] = [(*row, "paper", None) for row in before["games"]]
     assert {table: read(f"SELECT * FROM {table}") for table in before} == before
-    assert read("PRAGMA user_version") == [(2,)]
+    assert read("PRAGMA user_version") == [(3,)]

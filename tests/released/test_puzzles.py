@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from pacadvice import load_layout
+from pacadvice.puzzles.course import course
 from pacadvice.puzzles.progress import Progress
 from pacadvice.records.ladder import Ladder
 
@@ -31,3 +32,10 @@ def test_duels_open_whole():
 def test_format_2_remembers_a_hint():
     progress = Progress(FOLDER.with_name("puzzles-2"), pytest.fail)
     assert list(progress.results.values()) == ["helped"] and len(progress.attempts) == 1
+
+
+def test_a_solved_puzzle_that_has_left_the_course_stays_in_its_list():
+    progress = Progress(FOLDER, pytest.fail)
+    listed = progress.with_earlier(course())
+    assert listed[:60] == list(course())
+    assert [one.identity for one in progress.with_earlier(course()[30:])[30:]] == ["5fca5ee18801679a", "4a8f70d4edd4724b"]

@@ -237,7 +237,7 @@ def window(first, *, cold=False, piecemeal=None):
 
     def fitted(maze, size, room, focus):
         board = placed(maze, size, room, focus)
-        user.board = board if room.w > 100 else user.board  # not the small map
+        user.board = board if room.w > 120 else user.board  # not the small map
         return board
 
     def started(worker, job):

@@ -26,7 +26,7 @@ def lose(user, rng):
         nearest = min(cells, key=lambda move: min(now.distance(cells[move], ghost.cell) for ghost in now.state.ghosts))
         user.press(ARROWS[rng.choice(sorted(cells)) if rng.random() < 0.3 else nearest])
         user.until(lambda: not human.glide, elapsed=0.1)
-    user.until(lambda: user.sees("Rematch"), elapsed=0.1)
+    user.until(lambda: user.sees("Rematch") and user.screen.rival.is_done, elapsed=0.1)
 
 
 def review(user, rng):
@@ -56,7 +56,8 @@ def test_play_lose_review_retry_replay_and_challenge(name):
 
             user.click("Replays")
             user.click(next(at for text, at in user.texts if text == "Open"))
-            assert (user.inspector.game.start, user.inspector.game.seed) == (first.start, first.seed)
+            for game in (user.screen.duel.own.game, user.screen.duel.rival.game):
+                assert (game.start, game.seed) == (first.start, first.seed)
             for _ in range(rng.randrange(12)):
                 user.lets_it_think(0.1)
             review(user, rng)

@@ -51,8 +51,8 @@ def test_a_whole_duel_is_on_the_scoreboard_after_a_restart(home):
     with window(PlayRequest(duel)) as user:
         user.click("You")
         user.press(*"=Zoë <b>", "return", "k")
-        user.until(lambda: user.screen.rival and user.screen.rival.now.over)
-        rival = user.screen.rival
+        user.until(lambda: user.screen.rival.replay)
+        rival = user.screen.rival.replay.game
         walk(user, [position.state.heading for position in rival.positions[1:]])
         user.waits_for("Rematch")
         assert user.screen.human.game == rival  # the very same ghosts
@@ -64,16 +64,19 @@ def test_a_whole_duel_is_on_the_scoreboard_after_a_restart(home):
         user.click("Scores")
         cells = user.row_of("=Zoë <b>")
         assert (cells[1:3], cells[5]) == (["human", "1"], str(rival.now.score))
-        user.watches(lambda: user.screen.boards[0].standings[1].summary)  # measured in the background
+        assert not user.screen.boards[0].unmeasured
         user.click("Replays")
         user.click("Open")
-        assert user.inspector.game == rival
+        assert user.screen.duel.own.game == user.screen.duel.rival.game == rival
+        user.waits_for("The duel was tied")
 
 
-def test_after_a_countdown_he_rolls_on_and_the_game_waits_at_the_wall():
+def test_the_first_key_starts_the_game_he_rolls_on_and_the_game_waits_at_the_wall():
     with window(alone()) as user:
+        user.frames(30, 0.1)
+        assert moves_made(user) == ""
         user.press("d")
-        assert (user.sees("3"), moves_made(user)) == (True, "")
+        assert moves_made(user) == "E"
         user.waits_for("The game waits")
         user.frames(40, 0.1)
         assert moves_made(user) == "E" * 7
@@ -87,6 +90,12 @@ def test_an_early_turn_is_taken_and_a_stale_one_forgotten(pressed_in_step, route
         user.press("up")
         user.waits_for("The game waits")
         assert moves_made(user) == route
+
+
+def test_the_agents_play_for_the_scoreboard_of_a_maze_that_is_not_built_in():
+    with window(alone()) as user:
+        user.click("Scores")
+        user.watches(lambda: user.screen.boards[0].standings[0].summary)
 
 
 def test_losing_focus_pauses_and_an_abandoned_game_is_saved(home):

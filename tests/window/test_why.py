@@ -93,10 +93,12 @@ def test_a_review_compares_with_the_whole_plain_search_and_names_both_sides():
     chosen = setup("small")
     with window(InspectRequest(chosen, Replay(stumbled(chosen.start, 1, 3), "someone"), review=True)) as user:
         user.until(lambda: user.inspector.record and user.screen.mode.review)
-        user.press("c")
+        assert not user.sees("Compare")
+        user.click("Inspect")
+        user.click("Compare")
         user.waits_for("On this seed")
         assert user.screen.mode.sides[1].inspector.record.decision.iterations == 100
-        assert {"Self-taught", "No advice"} <= {text for text, _ in user.texts} and user.board.rect.w > 400
+        assert {"Expert", "No advice"} <= {text for text, _ in user.texts} and user.board.rect.w > 400
 
 
 def test_a_formulas_error_stands_under_its_field():

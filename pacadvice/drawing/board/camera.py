@@ -1,21 +1,34 @@
 """The zoom and the part of the board that is in view."""
 
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
 from pygame import FRect, Vector2
 from pygame.typing import Point
 
 from pacadvice.drawing import keys, theme
 from pacadvice.drawing.board.geometry import LARGEST_CELL, BoardGeometry, cell_size, extent
 from pacadvice.drawing.board.sprites import walls
+from pacadvice.drawing.canvas import Canvas, Medium
 from pacadvice.drawing.gui import Gui
-from pacadvice.game.maze import Maze
+from pacadvice.game.maze import Cell, Maze
 
 _CLOSE_UP = 40  # points for a cell
 _ZOOM_LEVELS = (6, 9, 13, 18, 24, 32, 40, 52, LARGEST_CELL, 84)
 _LARGEST_IMAGE = 2800  # pixels, as the whole maze is drawn at once
 _SMALL_MAZE = 320  # cells; such a maze never starts with a close-up
-_MAP = 96
+_MAP = 112
 _BUTTON = 28, 26
 _INSET = 6
+
+
+class MapMarks(NamedTuple):
+    """What the small map shows besides the walls."""
+
+    player: Point
+    items: frozenset[Cell]
+    opponents: Sequence[tuple[Cell, theme.Colour]]
 
 
 class Camera:
@@ -56,7 +69,7 @@ class Camera:
         """Returns the place of the small map, if one lies over the board."""
         return [_map_geometry(board, player).rect.inflate(8, 8)] if _is_cropped(board) else []
 
-    def draw_controls(self, gui: Gui, board: BoardGeometry, room: FRect, player: Point) -> None:
+    def draw_controls(self, gui: Gui, board: BoardGeometry, room: FRect, marks: MapMarks) -> None:
         """Draws the buttons, and a map while the maze is not all in view."""
         seen, (width, height), cropped = board.rect, _BUTTON, _is_cropped(board)
         if _has_room_beside(board, room):
@@ -77,7 +90,7 @@ class Camera:
         ):
             self._focus = None
         if cropped:
-            _draw_map(gui, board, player)
+            _draw_map(gui, board, marks)
 
     def _zoom(self, board: BoardGeometry, closer: bool) -> None:
         if closer:
@@ -103,10 +116,19 @@ def _map_geometry(board: BoardGeometry, player: Point) -> BoardGeometry:
     return BoardGeometry.fit(board.maze, room)
 
 
-def _draw_map(gui: Gui, board: BoardGeometry, player: Point) -> None:
-    seen, canvas, small = board.rect, gui.canvas, _map_geometry(board, player)
+@lru_cache(maxsize=2)
+def _map_ground(small: BoardGeometry, medium: Medium, items: frozenset[Cell]) -> Canvas:
+    canvas, side = walls(small, medium).copy(), max(1.0, min(2.0, small.size / 2))
+    for cell in sorted(items):
+        canvas.fill(FRect(0, 0, side, side).move_to(center=small.centre(cell)), theme.PILL)
+    return canvas
+
+
+def _draw_map(gui: Gui, board: BoardGeometry, marks: MapMarks) -> None:
+    seen, canvas, small = board.rect, gui.canvas, _map_geometry(board, marks.player)
     canvas.fill(small.rect.inflate(8, 8), theme.GROUND, 6, theme.FAINT)
-    canvas.paste(walls(small.at_origin, canvas.medium), small.area[:2])
+    canvas.paste(_map_ground(small.at_origin, canvas.medium, marks.items), small.area[:2])
     corners = (seen.topleft, seen.topright, seen.bottomright, seen.bottomleft, seen.topleft)
     canvas.path([small.centre(board.point_at(corner)) for corner in corners], theme.MUTED)
-    canvas.disc(small.centre(player), 3, theme.PACMAN)
+    for point, colour in [*marks.opponents, (marks.player, theme.PACMAN)]:
+        canvas.disc(small.centre(point), 3, colour)

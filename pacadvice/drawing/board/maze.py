@@ -10,7 +10,7 @@ from pygame import FRect, Vector2
 from pygame.typing import Point
 
 from pacadvice.drawing import theme
-from pacadvice.drawing.board import sprites
+from pacadvice.drawing.board import endings, sprites
 from pacadvice.drawing.board.geometry import BoardGeometry, direction
 from pacadvice.drawing.board.overlay import draw_line
 from pacadvice.drawing.board.painter import BoardPainter, point_between
@@ -22,8 +22,6 @@ from pacadvice.game.maze import OFFSET, STAY, Cell, neighbour
 from pacadvice.game.rules import GHOST_REWARD, State
 from pacadvice.views.board import BoardState
 from pacadvice.worlds.pacman import MazeBoard
-
-ENDING_SECONDS = 0.9  # of the animation of a win or a loss
 
 _FIGURE = 0.92  # of a cell
 _SHARING_FIGURE = 0.56  # of a cell, for each of several ghosts on it
@@ -67,11 +65,28 @@ class MazePainter(BoardPainter):
 
     def draw_figures(self, gui: Gui, geometry: BoardGeometry, shown: BoardState) -> None:
         canvas, before, after, share = gui.canvas, shown.before, shown.after, shown.steps % 1
+        endings.darken_for_a_capture(canvas, geometry, shown)
         _draw_pacman(canvas, geometry, shown)
-        sway = int(gui.now * 5) % 2 == 0
         if shown.ghost_headings and not (share or before.outcome):
             self._draw_ghosts_in_full(canvas, geometry, before)
-            return
+        else:
+            self._draw_ghosts(gui, geometry, shown)
+        if shown.numbers_ghosts and before.ghosts[1:]:
+            _draw_numbers(canvas, geometry, before, after, share)
+        if before.ghosts_eaten and not (shown.callouts or shown.tag or before.outcome):
+            at = geometry.centre(before.pacman) - Vector2(0, geometry.size * (0.75 + 0.5 * share))
+            text = f"+{GHOST_REWARD * before.ghosts_eaten}"
+            canvas.fill(FRect(0, 0, canvas.measure(text, bold=True) + 12, 20).move_to(center=at), theme.SCARED, 10)
+            canvas.text(text, at, bold=True, align=0.5)
+        if before.outcome or shown.is_success:
+            endings.draw_ending(canvas, geometry, shown)
+
+    def opponent_marks(self, state: State) -> list[tuple[Cell, Colour]]:
+        ghosts = zip(self.board.rules.kinds, state.ghosts, strict=True)
+        return [(ghost.cell, theme.SCARED if ghost.timer else theme.GHOSTS[kind]) for kind, ghost in ghosts]
+
+    def _draw_ghosts(self, gui: Gui, geometry: BoardGeometry, shown: BoardState) -> None:
+        before, after, share, sway = shown.before, shown.after, shown.steps % 1, int(gui.now * 5) % 2 == 0
         for kind, start, end in zip(self.board.rules.kinds, before.ghosts, after.ghosts, strict=True):
             scared = start.timer or after.capsules != before.capsules
             eaten = scared and after.ghosts_eaten and not end.timer and share
@@ -79,18 +94,10 @@ class MazePainter(BoardPainter):
             if ghost.timer:
                 image = sprites.scared_ghost(sway, ghost.timer <= _BLINKING and ghost.timer % 2 == 1)
             else:
-                opacity = 0.55 if before.outcome and start.cell == before.pacman else 1.0  # Pac-Man stays in sight
-                image = sprites.ghost(kind, end.heading, sway, opacity)
-            _draw_between(canvas, geometry, image, _ghost_point(start), _ghost_point(start if eaten else end), share)
-        if shown.numbers_ghosts and before.ghosts[1:]:
-            _draw_numbers(canvas, geometry, before, after, share)
-        if before.ghosts_eaten and not (shown.callouts or shown.tag):
-            at = geometry.centre(before.pacman) - Vector2(0, geometry.size * (0.75 + 0.5 * share))
-            text = f"+{GHOST_REWARD * before.ghosts_eaten}"
-            canvas.fill(FRect(0, 0, canvas.measure(text, bold=True) + 12, 20).move_to(center=at), theme.SCARED, 10)
-            canvas.text(text, at, bold=True, align=0.5)
-        if before.outcome and 0 < shown.ended_for < ENDING_SECONDS:
-            _draw_sparks(canvas, geometry, before, shown.ended_for / ENDING_SECONDS)
+                image = sprites.ghost(kind, end.heading, sway)
+            way = _ghost_point(start), _ghost_point(start if eaten else end)
+            shift = endings.contact_shifts(shown)[1] if end.cell == after.pacman else Vector2()
+            _draw_between(gui.canvas, geometry, image, way, share, shift)
 
     def _draw_ghosts_in_full(self, canvas: Canvas, geometry: BoardGeometry, state: State) -> None:
         """Shows all that a puzzle depends on. Each cell holds its own signs, so that no neighbour hides them."""
@@ -141,10 +148,10 @@ def _ghost_point(ghost: Ghost) -> Point:
 
 
 def _draw_between(
-    canvas: Canvas, geometry: BoardGeometry, image: Sprite, before: Point, after: Point, share: float
+    canvas: Canvas, geometry: BoardGeometry, image: Sprite, way: tuple[Point, Point], share: float, shift: Vector2
 ) -> None:
-    """Draws a figure on its way. In a tunnel it is at both ends."""
-    centres = [start.lerp(end, share) for start, end in geometry.segments(before, after)]
+    """Draws a figure on its way. In a tunnel it is at both ends. `shift` is in cells."""
+    centres = [start.lerp(end, share) + shift * geometry.size for start, end in geometry.segments(*way)]
     with canvas.named("figure"):
         canvas.sprites(image, centres, max(_SMALLEST_FIGURE, _FIGURE * geometry.size))
 
@@ -173,22 +180,15 @@ def _draw_pacman(canvas: Canvas, geometry: BoardGeometry, shown: BoardState, *, 
     if heading == STAY:  # Pac-Man keeps facing the way of the last real move
         headings = (position.state.heading for position in reversed(shown.history))
         heading, mouth = next((move for move in headings if move != STAY), None), _RESTING_MOUTH
-    if before.outcome == "loss" and shown.ended_for < ENDING_SECONDS:
-        mouth = min(180, _RESTING_MOUTH + 8 * round(22 * shown.ended_for / ENDING_SECONDS))
-    opacity, colour = (0.42, theme.TEXT) if faint else (1.0, theme.PACMAN)
-    image = sprites.pacman(heading, mouth, opacity, colour)
-    _draw_between(canvas, geometry, image, before.pacman, after.pacman, share)
+    colour = theme.TEXT if faint != shown.is_rivals else theme.PACMAN
     if before.outcome == "loss" and not faint:
-        canvas.disc(geometry.centre(before.pacman), max(11, 0.72 * geometry.size), theme.TEXT, ring=2)
+        image = sprites.caught_pacman(endings.tipped_over(shown), colour)
+    else:
+        image = sprites.pacman(heading, mouth, 0.42 if faint else 1.0, colour)
+    shift = Vector2() if faint else endings.contact_shifts(shown)[0]
+    _draw_between(canvas, geometry, image, (before.pacman, after.pacman), share, shift)
 
 
 @lru_cache(maxsize=4)
 def _centres(board: BoardGeometry, cells: frozenset[Cell]) -> list[Vector2]:
     return [board.centre(cell) for cell in sorted(cells)]
-
-
-def _draw_sparks(canvas: Canvas, geometry: BoardGeometry, state: State, share: float) -> None:
-    reach = geometry.size * (3 if state.outcome == "win" else 1.1) * math.sqrt(share)
-    for ray in range(16):
-        spark = geometry.centre(state.pacman) + Vector2(reach * (1 - 0.3 * (ray % 2)), 0).rotate(22.5 * ray)
-        canvas.disc(spark, geometry.size * 0.12 * (1 - share), theme.PILL if ray % 2 else theme.PACMAN)

@@ -12,7 +12,7 @@ from pygame.typing import Point
 from pacadvice.drawing import regions, theme
 from pacadvice.drawing.board import tags
 from pacadvice.drawing.board.callouts import draw_callouts
-from pacadvice.drawing.board.camera import Camera
+from pacadvice.drawing.board.camera import Camera, MapMarks
 from pacadvice.drawing.board.geometry import BoardGeometry, direction, extent
 from pacadvice.drawing.board.overlay import (
     before_any_jump,
@@ -38,6 +38,7 @@ from pacadvice.drawing.gui import Gui
 from pacadvice.drawing.icons import icon
 from pacadvice.drawing.regions import ScreenRegions
 from pacadvice.drawing.theme import Colour
+from pacadvice.game.maze import Cell
 from pacadvice.views.board import BoardState, Overlay
 from pacadvice.worlds.world import Board
 
@@ -97,6 +98,10 @@ class BoardPainter(WorldPainter):
     def draw_over_arrow(self, canvas: Canvas, geometry: BoardGeometry, state: Any, move: str) -> None:
         """Draws again what a move's arrow has covered."""
 
+    def opponent_marks(self, state: Any) -> list[tuple[Cell, Colour]]:
+        """Returns the opponents as the small map shows them."""
+        return [(cell, theme.GHOSTS["directional"]) for cell in self.board.opponent_cells(state)]
+
     def draw_trail(self, canvas: Canvas, geometry: BoardGeometry, states: Sequence[Any], colour: Colour) -> None:
         draw_line(canvas, geometry, list(map(self.board.cell, states)), colour, geometry.size * 0.12)
 
@@ -125,7 +130,8 @@ class BoardPainter(WorldPainter):
         with gui.canvas.clipped(geometry.rect):
             yield geometry
         if has_controls:
-            camera.draw_controls(gui, geometry, room, player)
+            marks = MapMarks(player, frozenset(self.board.item_cells(shown.before)), self.opponent_marks(shown.before))
+            camera.draw_controls(gui, geometry, room, marks)
         camera.handle_input(gui, geometry, wheel=shown.zooms)
 
     def draw(self, gui: Gui, room: FRect, shown: BoardState) -> str | None:
@@ -156,7 +162,7 @@ class BoardPainter(WorldPainter):
         for cell in shown.captures:
             draw_capture(canvas, geometry, geometry.centre(cell) + lane_offset(geometry, 0))
         if shown.faint:
-            self.draw_faint(canvas, geometry, BoardState(shown.faint, shown.faint_steps))
+            self.draw_faint(canvas, geometry, BoardState(shown.faint, shown.faint_steps, is_rivals=shown.is_rivals))
         self.draw_items(gui, geometry, shown)
         if not shown.signs:
             self.draw_figures(gui, geometry, shown)
@@ -172,7 +178,7 @@ class BoardPainter(WorldPainter):
             draw_callouts(canvas, geometry, shown.signs, shown.played, covered)
         if shown.tag:
             above = geometry.centre(self.player_point(shown)) - Vector2(0, geometry.size / 2 + 14)
-            draw_tag(gui, above, geometry.rect, shown.tag[0], theme.TONES[shown.tag[1]])
+            tags.draw_tag(canvas, tags.event_tag(*shown.tag, above, geometry.rect))
 
     def _draw_signs_and_figures(self, gui: Gui, geometry: BoardGeometry, shown: BoardState, overlay: Overlay) -> None:
         canvas, board, snapshot = gui.canvas, self.board, overlay.snapshot
@@ -280,9 +286,3 @@ def _backdrop(view: BoardPainter, geometry: BoardGeometry, medium: Medium, overl
 def point_between(before: Point, after: Point, share: float) -> Point:
     """A figure slides to a neighbouring cell, and jumps to any other."""
     return Vector2(before).lerp(after, share if Vector2(before).distance_to(after) <= 1 else round(share))
-
-
-def draw_tag(gui: Gui, centre: Vector2, within: FRect, text: str, colour: Colour) -> None:
-    tag = FRect(0, 0, gui.canvas.measure(text, theme.SMALL, bold=True) + 14, 20).move_to(center=centre).clamp(within)
-    gui.canvas.fill(tag, colour, 6)
-    gui.canvas.text(text, tag.center, theme.GROUND, theme.SMALL, bold=True, align=0.5)

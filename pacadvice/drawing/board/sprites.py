@@ -22,11 +22,20 @@ def _arc(centre: Vector2, radius: float, start: float = 0, end: float = 360, tal
 
 @lru_cache(maxsize=256)
 def pacman(heading: Heading, mouth: int, opacity: float = 1.0, colour: Colour = theme.PACMAN) -> Sprite:
-    """`mouth` is half the opening in degrees, so at 180 nothing is left."""
+    """`mouth` is half the opening in degrees."""
     facing = direction(heading or "E") or direction("E")
     angle, hinge = Vector2(1, 0).angle_to(facing), facing * -0.22 * max(0, 1 - mouth / 90)
     body = [hinge, *_arc(Vector2(), 0.98, angle + mouth, angle + 360 - mouth)]
-    return Sprite([(colour, body)] if mouth < 180 else [], opacity, is_figure=True)
+    return Sprite([(colour, body)], opacity, is_figure=True)
+
+
+@lru_cache(maxsize=32)
+def caught_pacman(degrees: int, colour: Colour = theme.PACMAN) -> Sprite:
+    """He has crosses for eyes and a round mouth. `degrees` tips him over."""
+    bar = [Vector2(x, y) for x, y in ((-0.3, -0.07), (0.3, -0.07), (0.3, 0.07), (-0.3, 0.07))]
+    eyes = [[Vector2(0.4 * side, -0.2) + at.rotate(45 * turn) for at in bar] for side in (-1, 1) for turn in (-1, 1)]
+    features = [(_PUPIL, [at.rotate(degrees) for at in shape]) for shape in (*eyes, _arc(Vector2(0, 0.45), 0.2))]
+    return Sprite([(colour, _arc(Vector2(), 0.98)), *features], is_figure=True)
 
 
 def _body(sway: bool, hunter: bool) -> list[Vector2]:
@@ -39,7 +48,7 @@ def _body(sway: bool, hunter: bool) -> list[Vector2]:
 
 
 @lru_cache(maxsize=256)
-def ghost(kind: str, heading: Heading, sway: bool, opacity: float = 1.0) -> Sprite:
+def ghost(kind: str, heading: Heading, sway: bool) -> Sprite:
     """A random ghost has a wavy skirt and round eyes; any other has a jagged one and scowls."""
     colour, hunter = theme.GHOSTS[kind], kind != "random"
     gaze = direction(heading) if heading else Vector2()
@@ -51,7 +60,7 @@ def ghost(kind: str, heading: Heading, sway: bool, opacity: float = 1.0) -> Spri
             inner, outer = eye + Vector2(-0.34 * side, -0.04), eye + Vector2(0.32 * side, -0.36)
             polygons.append((colour, [inner, outer, inner - Vector2(0, 0.36)]))
             polygons.append((_PUPIL, [inner, outer, outer - Vector2(0, 0.12), inner - Vector2(0, 0.14)]))
-    return Sprite(polygons, opacity, is_figure=True)
+    return Sprite(polygons, is_figure=True)
 
 
 @lru_cache(maxsize=32)

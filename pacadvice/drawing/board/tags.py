@@ -13,6 +13,7 @@ from pacadvice.drawing.board.signs import sign_place
 from pacadvice.drawing.canvas import Canvas
 from pacadvice.drawing.icons import icon
 from pacadvice.drawing.theme import Colour
+from pacadvice.views.blocks import Tone
 from pacadvice.views.board import Overlay
 from pacadvice.views.futures import typical_futures
 
@@ -28,19 +29,25 @@ class Tag(NamedTuple):
     text: str
     colour: Colour
     rect: FRect
-    move: str = ""  # whose value it is; none for a future's
+    move: str = ""  # whose value it is, if any
     symbol: str = ""  # of that move, so that no value can be taken for a neighbour's
+    is_filled: bool = True  # the smaller matter of one future is not
 
 
 def draw_tag(canvas: Canvas, tag: Tag) -> None:
-    """A value is filled, and the smaller matter of one future is not."""
-    ground, ink = (tag.colour, theme.GROUND) if tag.move else (theme.GROUND, tag.colour)
+    ground, ink = (tag.colour, theme.GROUND) if tag.is_filled else (theme.GROUND, tag.colour)
     with canvas.named("tag"):
         canvas.fill(tag.rect, ground, 5)
         if tag.symbol:
             icon(canvas, tag.symbol, (tag.rect.left + 9, tag.rect.centery), 10, ink)
         centre = tag.rect.centerx + bool(tag.symbol) * _SYMBOL / 2, tag.rect.centery
-        canvas.text(tag.text, centre, ink, _SIZE, bold=bool(tag.move), align=0.5)
+        canvas.text(tag.text, centre, ink, _SIZE, bold=tag.is_filled, align=0.5)
+
+
+def event_tag(text: str, tone: Tone, centre: Vector2, within: FRect) -> Tag:
+    """Says what has just happened to the player."""
+    rect = FRect(0, 0, fonts.width(text, _SIZE, True) + 14, _HEIGHT + 4).move_to(center=centre)
+    return Tag(text, theme.TONES[tone], rect.clamp(within))
 
 
 def future_ends(board: BoardGeometry, overlay: Overlay) -> list[Vector2]:
@@ -76,7 +83,7 @@ def tags(board: BoardGeometry, overlay: Overlay) -> list[Tag]:
                 cost += 5 * len(rect.collidelistall(items)) + (board.cell_at(rect.center) in board.maze.floor)
                 options.append((cost + 3 * away.length() / board.size, rect))
         if options:
-            placed.append(Tag(text, colour, min(options, key=lambda option: option[0])[1], move, symbol))
+            placed.append(Tag(text, colour, min(options, key=lambda option: option[0])[1], move, symbol, bool(move)))
 
     for move in sorted(decision.values, key=lambda move: -decision.values[move])[:_MOST_VALUES]:
         colour, value = theme.CHOSEN if move == decision.move else theme.TREE, world.format_value(decision.values[move])

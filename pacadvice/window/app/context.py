@@ -1,10 +1,12 @@
 """What the screens share, and the requests by which one screen opens another."""
 
 from dataclasses import dataclass, replace
+from datetime import date
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
 
+import pygame
 from pygame import FRect
 
 from pacadvice.agents.settings import Settings, preset
@@ -17,6 +19,7 @@ from pacadvice.game.game import Game, Result
 from pacadvice.game.layout import load_layout
 from pacadvice.library.loading import model_spec
 from pacadvice.puzzles.progress import Progress
+from pacadvice.records import daily
 from pacadvice.records.archive import Archive
 from pacadvice.records.ladder import Ladder
 from pacadvice.records.replay import Aid, Replay, is_replay
@@ -24,6 +27,7 @@ from pacadvice.views.setup import PacmanSetup, Setup, default_setup, model_setup
 from pacadvice.window.app.preferences import PreferenceFile, Preferences
 from pacadvice.window.app.sounds import SoundName, Sounds
 from pacadvice.window.app.worker_pool import WorkerPool
+from pacadvice.worlds.pacman import PacmanWorld
 from pacadvice.worlds.registry import is_model, kind_of
 
 Tab = Literal["Watch", "Play", "Puzzles", "Replays", "Scores"]
@@ -45,11 +49,26 @@ class PlayRequest:
     branch: Game[Any] | None = None
     aids: frozenset[Aid] = frozenset()
     rival: Replay | None = None  # a game to beat, in place of the agent's
+    climbs: bool = False  # whether the ladder picks the rival, in place of the setup's agent
+    day: date | None = None  # of a daily duel
 
     @classmethod
     def against(cls, setup: Setup, replay: Replay) -> "PlayRequest":
         """A challenge counts as aided, as whoever has a replay can have watched its ghosts."""
         return cls(setup, aids=frozenset(["repeated seed"]), rival=replay)
+
+    @classmethod
+    def daily(cls) -> "PlayRequest":
+        day, world = date.today(), PacmanWorld(daily.MAZE, daily.start())
+        return cls(PacmanSetup(world, preset(daily.RIVAL), daily.seed_of(day)), day=day)
+
+
+@dataclass(frozen=True)
+class DuelRequest:
+    """Asks to see both games of a duel together. The replay holds the rival's."""
+
+    setup: PacmanSetup
+    replay: Replay
 
 
 @dataclass(frozen=True)
@@ -93,6 +112,7 @@ class PuzzleRequest:
 GameRequest = WatchRequest | PlayRequest | InspectRequest
 Request = (
     GameRequest
+    | DuelRequest
     | EditRequest
     | ScoresRequest
     | LessonRequest
@@ -100,6 +120,11 @@ Request = (
     | Tab
     | Literal["back", "screenshot", "export", "tour"]
 )
+
+
+def request_to_open(setup: Setup, replay: Replay[Any]) -> Request:
+    """A duel opens with both of its games, and any other replay in the inspector."""
+    return DuelRequest(setup.pacman, replay) if replay.rival and setup.pacman else InspectRequest(setup, replay)
 
 
 class Screen:
@@ -188,8 +213,7 @@ class AppContext:
     def duel(self, setup: PacmanSetup) -> PlayRequest:
         """Asks for a game on a new seed against the user's rival. Their own agent is that, while they watch it."""
         rival = self.watched if self.watched.program else self.rival
-        rival = rival or preset(self.ladder.first_unbeaten(self.preferences.name, setup.start))
-        return PlayRequest(replace(setup, settings=rival).reseeded())
+        return PlayRequest(replace(setup, settings=rival or setup.settings).reseeded(), climbs=not rival)
 
     def toggle_details(self) -> None:
         self.shows_details = not self.shows_details
@@ -218,6 +242,13 @@ class AppContext:
         self.messages += self.archive.problems[self._problems_shown :]
         self._problems_shown = len(self.archive.problems)
 
+    def copy(self, text: str) -> None:
+        try:
+            pygame.scrap.put_text(text)
+            self.messages.append(f"Copied: {text}")
+        except pygame.error as error:
+            self.messages.append(f"The clipboard cannot be used ({error}). The line is: {text}")
+
     def open_model(self, name: str, screen: Screen) -> None:
         """Raises InputError."""
         self.request = screen.restart(searching(model_setup(model_spec(name))))
@@ -229,7 +260,7 @@ class AppContext:
         if is_model(str(path)) and not kind_of(str(path)).runs_code:
             self.open_model(str(path), screen)
         elif is_replay(path):
-            self.request = InspectRequest(*open_replay(path))
+            self.request = request_to_open(*open_replay(path))
         else:
             layout = load_layout(path)
             setup = (screen.setup.pacman or self.pacman).in_maze(layout)

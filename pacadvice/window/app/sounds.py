@@ -8,12 +8,10 @@ from typing import Literal
 import numpy as np
 import pygame
 
-SoundName = Literal["tick", "go", "pill", "capsule", "ghost", "win", "loss"]
+SoundName = Literal["pill", "capsule", "ghost", "win", "loss"]
 
 _RATE = 22_050
 _TUNES: dict[SoundName, tuple[float, list[int]]] = {  # seconds a note, and semitones from A4
-    "tick": (0.09, [0]),
-    "go": (0.2, [12]),
     "pill": (0.04, [10, 17]),
     "capsule": (0.05, [-9, -2, 3, -5, 2, 7, -2, 5, 10]),
     "ghost": (0.035, [0, 4, 7, 12, 16, 19, 24]),

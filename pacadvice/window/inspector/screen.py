@@ -9,8 +9,10 @@ from typing import NamedTuple
 from pygame import FRect
 
 from pacadvice.agents.review import Review
+from pacadvice.agents.settings import preset
 from pacadvice.drawing import keys, regions, theme
-from pacadvice.drawing.board.maze import ENDING_SECONDS, MazePainter
+from pacadvice.drawing.board.endings import ENDING_SECONDS
+from pacadvice.drawing.board.maze import MazePainter
 from pacadvice.drawing.caption import caption_height, draw_caption
 from pacadvice.drawing.gui import Gui, Strip
 from pacadvice.game.game import Result
@@ -18,7 +20,8 @@ from pacadvice.records.replay import Replay
 from pacadvice.records.summary import Summary
 from pacadvice.views import review as reviews
 from pacadvice.views import wording
-from pacadvice.views.game import reviewer_settings
+from pacadvice.views.duel import player_title
+from pacadvice.views.game import REVIEWER
 from pacadvice.window.app import jobs
 from pacadvice.window.app.context import (
     AppContext,
@@ -45,6 +48,7 @@ from pacadvice.window.inspector.state import InspectorState
 from pacadvice.window.panels.playback import layer_switches
 from pacadvice.window.panels.result import Contestant, card_place, draw_result
 from pacadvice.window.panels.top_bar import agent_choices
+from pacadvice.window.widgets.button_grid import ButtonGrid, GridButton
 from pacadvice.window.widgets.dialogs import Menu, MenuItem
 
 
@@ -83,6 +87,7 @@ class InspectorScreen(Screen):
         self._large_panels = self._card_dismissed = self._counted = False
         self._regions: regions.ScreenRegions | None = None
         self._next_game_at = math.inf
+        self._buttons = ButtonGrid()
         self._verdict: Review | None = None  # of a lost game
         self.setup = request.setup
 
@@ -118,7 +123,7 @@ class InspectorScreen(Screen):
         if inspector.position != inspector.game.positions[inspector.step]:  # no game has led to an edited position
             return InspectRequest(replace(setup, settings=self.mode.settings), Replay(game, "what if"))
         replay = replace(inspector.session.replay, game=inspector.game.rewound(inspector.seen))
-        is_review = isinstance(self.home, ReviewMode) and not inspector.has_edits
+        is_review = isinstance(self.home, ReviewMode) and not (inspector.has_edits or self._is_inspecting)
         return InspectRequest(replace(setup, settings=self.mode.settings), replay, is_review, inspector.step)
 
     def open_mode(self, mode: InspectorMode) -> None:
@@ -149,16 +154,19 @@ class InspectorScreen(Screen):
         elif inspector.job and not inspector.job.done:
             gui.again(_SLOW_SEARCH)
 
+    @property
+    def _is_inspecting(self) -> bool:
+        """Whether a review has been left for the inspector's ordinary view."""
+        return isinstance(self.home, ReviewMode) and type(self.mode) is InspectorMode
+
     def _follow_mode(self) -> None:
         """Opens the mode that the present one has asked for, or returns to the home mode."""
         inspector, mode = self.inspector, self.mode
-        why_not, slow_motion = mode.why_not, mode.wants_slow_motion
-        mode.why_not, mode.wants_slow_motion = None, False
+        why_not, mode.why_not = mode.why_not, None
         if why_not:
+            returns = isinstance(mode, CompareMode | ReviewMode) or self._is_inspecting
             self.open_mode(WhyNotMode(inspector, why_not))
-            self.mode.returns_to = mode if isinstance(mode, CompareMode) else None
-        elif slow_motion:
-            self.open_mode(SlowMotionMode(inspector))
+            self.mode.returns_to = mode if returns else None
         elif mode.done or (inspector.playing and mode.needs_a_pause):
             self.open_mode(mode.returns_to or self.home)
 
@@ -199,7 +207,10 @@ class InspectorScreen(Screen):
             if gui.button(corner, tip=tip, key=keys.LARGE_PANELS, symbol=symbol, flat=True):
                 gui.defer(self._resize_panels)
         draw_caption(gui, FRect(row.rest.left, parts.caption.top, row.rest.w, parts.caption.h), caption)
-        self._draw_toolbar(gui, Strip(gui, parts.toolbar))
+        if isinstance(self.home, ReviewMode):
+            self._draw_review_toolbar(gui, Strip(gui, parts.toolbar), self.home)
+        else:
+            self._draw_toolbar(gui, Strip(gui, parts.toolbar))
         if card:
             self._draw_card(gui, card)
         if self.mode is not self.home and gui.pressed(keys.ESCAPE):
@@ -246,7 +257,7 @@ class InspectorScreen(Screen):
         elif not self.setup.pacman:  # Pac-Man's result card has this button
             if inspector.position.over and row.button("New episode", key=keys.NEW_GAME, on=True, right=True):
                 app.request = self.restart(self.setup.reseeded())
-        elif not app.preferences.toured:
+        elif not (app.preferences.toured or isinstance(self.home, ReviewMode)):
             if row.button(tip="No tour; U starts it at any time", symbol="cross", right=True):
                 gui.defer(app.preferences.change, toured=True)
             if row.button("New here? Take the tour", "About a minute", on=True, right=True):
@@ -256,6 +267,23 @@ class InspectorScreen(Screen):
                 gui.defer(inspector.undo_edits)
         elif self._has_parent and row.button("Back", "To where you came from  (Esc)", symbol="previous"):
             app.request = "back"
+
+    def _draw_review_toolbar(self, gui: Gui, row: Strip, review: ReviewMode) -> None:
+        """A player's review has two buttons. The inspector's own wait behind the second."""
+        inspector, unfinished = self.inspector, not self.inspector.position.over
+        if self.mode is not review and not (isinstance(self.mode, WhyNotMode) and self.mode.returns_to is review):
+            if row.button("Review", "Back to the grades", key=keys.REVIEW, symbol="previous"):
+                gui.defer(self.open_mode, review)
+            self._draw_toolbar(gui, row)
+            return
+        tip = "Play on yourself from this step, with the answer hidden"
+        if row.button("Try again", tip, key=keys.TAKE_OVER, on=True, enabled=unfinished):
+            gui.defer(inspector.take_over)
+        tip = "A strong agent's search at this step, and the inspector's tools"
+        if row.button("Inspect", tip, key=keys.SLOW_MOTION, enabled=unfinished):
+            gui.defer(self.open_mode, InspectorMode(inspector))
+        if gui.pressed(keys.EXPORT):
+            self.app.request = "export"
 
     def _draw_toolbar(self, gui: Gui, row: Strip) -> None:
         inspector, unfinished = self.inspector, not self.inspector.position.over
@@ -295,26 +323,30 @@ class InspectorScreen(Screen):
     @property
     def _contestants(self) -> list[Contestant]:
         replay = self.inspector.session.replay
-        name = wording.agent_title(replay.player) if replay.settings else replay.player
-        return [Contestant(name, replay.game, theme.PACMAN)]
+        return [Contestant(player_title(replay), replay.game, theme.PACMAN)]
 
     def _draw_card(self, gui: Gui, rect: FRect) -> None:
-        session, row = self.inspector.session, draw_result(gui, rect, self._contestants)
+        session, room = self.inspector.session, draw_result(gui, rect, self._contestants)
         close = FRect(rect.right - 38, rect.top + 8, 30, 26)
         if gui.button(close, tip="Close this card", key=keys.ESCAPE, symbol="cross", flat=True):
             gui.defer(self._dismiss_card)
-        lost, verdict = session.replay.game.now.outcome == "loss", self._verdict
-        decisive, tip = verdict and verdict.decisive, reviews.verdict(verdict) if verdict else "Grading the moves…"
-        label = "No move was to blame" if verdict and not decisive else "The move that lost it"
-        if lost and gui.button(row.take(170), label, tip, on=True, enabled=bool(decisive)) and decisive:
-            self.app.request = InspectRequest(self._chosen, session.replay, review=True, step=decisive.step)
-        if row.button("New game", key=keys.NEW_GAME, on=not lost):
-            self.app.request = WatchRequest(self.setup.reseeded())
-        reviewable = self._can_review and (session.is_own_agents or not session.live)
-        if reviewable and row.button("Review", key=keys.REVIEW):
-            self._review()
-        if not (lost and reviewable) and row.button("Challenge", "Race this game on its seed"):
-            self._challenge()
+        new_game = partial(self.app.ask, WatchRequest(self.setup.reseeded()))
+        buttons = [GridButton("New game", "", new_game, keys.NEW_GAME)]
+        if is_lost := session.replay.game.now.outcome == "loss":
+            buttons.insert(0, self._to_the_decisive_move())
+        if is_reviewable := self._can_review and (session.is_own_agents or not session.live):
+            buttons.append(GridButton("Review", "", self._review, keys.REVIEW))
+        if not (is_lost and is_reviewable):
+            buttons.append(GridButton("Challenge", "Race this game on its seed", self._challenge))
+        self._buttons.draw(gui, room, [buttons])
+
+    def _to_the_decisive_move(self) -> GridButton:
+        if not (verdict := self._verdict):
+            return GridButton("The move that lost it", "Grading the moves…", None, width=2)
+        if not verdict.decisive:
+            return GridButton("No move was to blame", reviews.verdict(verdict), None, width=2)
+        request = InspectRequest(self._chosen, self.inspector.session.replay, review=True, step=verdict.decisive.step)
+        return GridButton("The move that lost it", reviews.verdict(verdict), partial(self.app.ask, request), width=2)
 
     @property
     def _can_review(self) -> bool:
@@ -333,11 +365,11 @@ def _open(app: AppContext, request: GameRequest) -> tuple[InspectorState, Inspec
     if isinstance(request, InspectRequest):
         session = GameSession(app, setup, request.replay)
         if request.review and setup.pacman:
-            session.settings = reviewer_settings(setup.pacman.start)
+            session.settings = preset(REVIEWER)
             inspector = InspectorState(session, request.step or 0)
             return inspector, ReviewMode(inspector, stays=request.step is not None), "Replays"
         inspector = InspectorState(session, request.step or 0)
-        inspector.playing = not request.step
+        inspector.playing = request.step is None
         return inspector, (OwnAgentMode if session.is_own_agents else InspectorMode)(inspector), "Replays"
     game = request.branch or setup.game()
     if isinstance(request, PlayRequest):

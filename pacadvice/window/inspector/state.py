@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any, cast
 
 from pacadvice.drawing.board.choosing import painter_of
-from pacadvice.drawing.board.maze import ENDING_SECONDS
+from pacadvice.drawing.board.endings import ENDING_SECONDS
 from pacadvice.game.game import AnyGame, Position, WorldPosition
 from pacadvice.search.memory import AdviceReading
 from pacadvice.views import game as game_views

@@ -6,17 +6,19 @@ from typing import NamedTuple
 from pygame import FRect, Vector2
 
 from pacadvice.drawing import fonts, theme
-from pacadvice.drawing.gui import Gui, Strip
+from pacadvice.drawing.gui import Gui
 from pacadvice.drawing.theme import CONTROL, GAP, Colour
 from pacadvice.game.game import Game
+from pacadvice.window.widgets.button_grid import ROW
 from pacadvice.worlds.pacman import OUTCOME_NAMES
 
 _TITLES = {"win": "Maze cleared", "loss": "Caught", "draw": "Out of steps", "unfinished": "Unfinished"}
 _COLUMNS = {"result": 165, "score": 105, "pills": 55, "steps": 0}  # from the right
 _LINE = 24
 _WITHOUT_NAMES = 292  # the card's width
-_NAMES = 108, 228  # the least and the most width of their column
+_NAMES = 148, 228  # the least and the most width of their column
 _CURVES = 84
+_NOTES = 58  # three lines
 
 
 class Contestant(NamedTuple):
@@ -27,9 +29,9 @@ class Contestant(NamedTuple):
     colour: Colour
 
 
-def card_place(area: FRect, avoid: Vector2, contestants: Sequence[Contestant], notes: int = 0) -> FRect:
-    """Returns a place for the card, in the corner that is farthest from `avoid`."""
-    height = 112 + _LINE * len(contestants) + (_CURVES + GAP if contestants[1:] else 0) + 36 * notes
+def card_place(area: FRect, avoid: Vector2, contestants: Sequence[Contestant]) -> FRect:
+    """Returns a place for the card, in the corner that is farthest from `avoid`. No result changes its size."""
+    height = 112 + _LINE * len(contestants) + (_CURVES + GAP + _NOTES + ROW if contestants[1:] else 0)
     longest = max(fonts.width(name, theme.BODY, True) for name, _, _ in contestants)
     width = _WITHOUT_NAMES + max(_NAMES[0], min(_NAMES[1], longest + 2, area.w - 2 * GAP - _WITHOUT_NAMES))
     card, room = FRect(0, 0, width, height), area.inflate(-2 * GAP, -2 * GAP)
@@ -50,8 +52,8 @@ def duel_verdict(contestants: Sequence[Contestant]) -> str:
     return f"You win the duel by {lead:,}" if lead > 0 else f"Your rival wins by {-lead:,}"
 
 
-def draw_result(gui: Gui, rect: FRect, contestants: Sequence[Contestant], notes: Sequence[str] = ()) -> Strip:
-    """The first contestant's game gives the title. Returns the row for the buttons."""
+def draw_result(gui: Gui, rect: FRect, contestants: Sequence[Contestant], notes: Sequence[str] = ()) -> FRect:
+    """The first contestant's game gives the title. Returns the room for the buttons."""
     canvas, own = gui.canvas, contestants[0].game
     assert own
     canvas.fill(rect, theme.PANEL, 14, theme.FAINT)
@@ -71,11 +73,11 @@ def draw_result(gui: Gui, rect: FRect, contestants: Sequence[Contestant], notes:
         )
         for cell, inset in zip(cells, _COLUMNS.values(), strict=False):
             canvas.text(str(cell), (room.right - inset, y), align=1)
-    if contestants[1:]:
-        _draw_curves(gui, FRect(room.left, y + 16, room.w, _CURVES), contestants)
-        y += _CURVES + GAP
-    gui.paragraph("\n".join(notes), FRect(room.left, y + 14, room.w, 36 * len(notes)))
-    return Strip(gui, FRect(room.left, room.bottom - CONTROL, room.w, CONTROL))
+    if not contestants[1:]:
+        return FRect(room.left, room.bottom - CONTROL, room.w, CONTROL)
+    _draw_curves(gui, FRect(room.left, y + 16, room.w, _CURVES), contestants)
+    gui.paragraph(" ".join(notes), FRect(room.left, y + _CURVES + 22, room.w, _NOTES))
+    return FRect(room.left, room.bottom - CONTROL - ROW, room.w, CONTROL + ROW)
 
 
 def _draw_curves(gui: Gui, rect: FRect, contestants: Sequence[Contestant]) -> None:

@@ -1,6 +1,6 @@
 """An inspector without a window, in which time stands still and every job is done at once."""
 
-from pacadvice.drawing.board.maze import ENDING_SECONDS
+from pacadvice.drawing.board.endings import ENDING_SECONDS
 from pacadvice.drawing.gui import Gui
 from pacadvice.files.writing import data_folder
 from pacadvice.views.choice import FINISHED_SEARCH, ViewChoice

@@ -1,9 +1,9 @@
-"""A person's game as time passes: steering, the countdown, the glide from cell to cell and the wait at a wall."""
+"""A person's game as time passes: steering, the glide from cell to cell and the wait at a wall."""
 
-import math
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 from pacadvice.game.game import Game, Position
 from pacadvice.game.maze import OPPOSITE, STAY, Move
@@ -11,10 +11,7 @@ from pacadvice.records.replay import Aid, Replay
 from pacadvice.views.board import BoardState
 from pacadvice.window.app.context import AppContext, PlayRequest
 
-_COUNT_SECONDS = 0.6
 _STEP_BY_STEP_SPEED = 9
-
-
 _CELLS_OF_GRACE = 2  # an early turn is tried at so many cells, then forgotten
 _QUEUED = 3
 
@@ -91,18 +88,14 @@ class HumanGame:
         self.paused = False
         self.glide = 0.0  # of the way to the game's last position; 0 once Pac-Man is there
         self.ended_for = 0.0
-        self._countdown = 3 * _COUNT_SECONDS
         self._rolling = False
         self._saved: Game | None = None
+        self._path: Path | None = None  # where that was saved
+        self._rival = request.rival
 
     @property
     def real_time(self) -> bool:
         return self._app.preferences.pace == "real time"
-
-    @property
-    def count(self) -> int:
-        """The countdown: 3, 2, 1, and 0 once the game is on."""
-        return math.ceil(max(0.0, self._countdown) / _COUNT_SECONDS) if self.real_time else 0
 
     @property
     def step(self) -> float:
@@ -114,7 +107,7 @@ class HumanGame:
 
     @property
     def waiting(self) -> bool:
-        return not (self.glide or self.count or self.paused or self.game.now.over)
+        return not (self.glide or self.paused or self.game.now.over)
 
     def board_state(self) -> BoardState:
         step, positions = int(self.step), self.game.positions
@@ -124,15 +117,10 @@ class HumanGame:
     @property
     def replay(self) -> Replay:
         name = self._app.preferences.name
-        return Replay(self.game, name, self._maze_name, None, self.first.steps, frozenset(self.aids))
+        return Replay(self.game, name, self._maze_name, None, self.first.steps, frozenset(self.aids), rival=self._rival)
 
     def update(self, elapsed: float, held: Sequence[Move]) -> None:
         if self.paused:
-            return
-        if count := self.count:
-            self._countdown -= elapsed
-            if self.count != count:
-                self._app.sound("tick" if self.count else "go")
             return
         spare = 0.0
         if self.glide:
@@ -153,7 +141,7 @@ class HumanGame:
             move = self.steering.step_by_step(self.game.now)
         self._rolling = move is not None and self.real_time
         if move:
-            self.game, self.glide, self._countdown = self.game.play(move), max(spare, 1e-6), 0.0
+            self.game, self.glide = self.game.play(move), max(spare, 1e-6)
 
     def _arrive(self) -> None:
         before, now = self.game.positions[-2:]
@@ -180,4 +168,10 @@ class HumanGame:
     def save(self) -> None:
         if self.game.steps > self.first.steps and self.game != self._saved:
             self._saved = self.game
-            self._app.archive.add(self.replay)
+            self._path = self._app.archive.add(self.replay)
+
+    def keep_with(self, rival: Replay) -> None:
+        """Adds the rival's finished game, also if this one has been saved already."""
+        self._rival = rival
+        if self._path:
+            self._app.archive.add_rival(self._path, rival)

@@ -1,39 +1,38 @@
 """A person at the keyboard, against an agent on the same seed."""
 
-import time
 from dataclasses import replace
 
 from pygame import FRect, Vector2
 
-from pacadvice.agents.settings import label, preset
+from pacadvice.agents.settings import preset
 from pacadvice.drawing import keys, regions, theme
+from pacadvice.drawing.board.endings import ENDING_SECONDS
 from pacadvice.drawing.board.geometry import BoardGeometry, direction
-from pacadvice.drawing.board.maze import ENDING_SECONDS, MazePainter
+from pacadvice.drawing.board.maze import MazePainter
 from pacadvice.drawing.caption import draw_caption
 from pacadvice.drawing.gui import Gui, Strip
 from pacadvice.drawing.icons import icon
-from pacadvice.game.game import Game
 from pacadvice.game.maze import MOVES, OFFSET, STAY, Move
-from pacadvice.records.ladder import is_rung, next_rival
-from pacadvice.views import decision, wording
+from pacadvice.views import decision
 from pacadvice.views.board import Overlay
+from pacadvice.views.duel import DIFFERENT_GHOSTS, position_at
 from pacadvice.views.readings import ReadingCache
 from pacadvice.views.setup import PacmanSetup
 from pacadvice.views.snapshot import DecisionRecord, SearchSnapshot
 from pacadvice.views.view import Caption
-from pacadvice.window.app import jobs
-from pacadvice.window.app.context import AppContext, InspectRequest, PlayRequest, PuzzleRequest, Screen, Tab
+from pacadvice.window.app.context import AppContext, InspectRequest, PlayRequest, Screen, Tab
 from pacadvice.window.app.decisions import request_decision
 from pacadvice.window.app.preferences import MAX_NAME
 from pacadvice.window.panels.playback import layer_switches, speed_slider
-from pacadvice.window.panels.result import Contestant, card_place, draw_result
+from pacadvice.window.screens.duel_card import DuelCard
 from pacadvice.window.screens.human_game import HumanGame
+from pacadvice.window.screens.rival_game import RivalGame
 from pacadvice.window.widgets.dialogs import TextPrompt
 from pacadvice.worlds.pacman import OUTCOME_NAMES
 
 _HINTS = ("off", "unsafe moves", "whole overlay")
+_DAILY = "The same maze and ghosts for everyone today"
 _MOVE_KEYS: dict[Move, keys.Key] = {move: keys.MOVES[move] for move in OFFSET}
-_DIFFERENT = "Directional ghosts chase each player separately, so the two games differ."
 
 
 class PlayScreen(Screen):
@@ -44,11 +43,10 @@ class PlayScreen(Screen):
 
     def __init__(self, app: AppContext, setup: PacmanSetup, request: PlayRequest, *, has_parent: bool) -> None:
         self._app, self.setup, self._has_parent = app, setup, has_parent
-        self._challenged = request.rival
+        self._day = request.day
         self.human = HumanGame(app, request)
-        self.rival: Game | None = request.rival.game if request.rival else None
-        self._forfeit, self._attempt = "", time.monotonic_ns()
-        self._is_counted = False
+        self.rival = RivalGame(app, setup, self.human.first, request.rival)
+        self._card = DuelCard(app, setup, self.human, self.rival, request.day)
         self._hints = _HINTS[0]
         self._hint: DecisionRecord | None = None
         self._readings = ReadingCache(setup.world)
@@ -61,10 +59,6 @@ class PlayScreen(Screen):
     @property
     def main_keys(self) -> list[keys.Key]:
         return [keys.UP, keys.DOWN, keys.LEFT, keys.RIGHT, keys.PAUSE, keys.HINTS, keys.NEW_GAME, keys.SWITCH]
-
-    @property
-    def _rival_name(self) -> str:
-        return self._challenged.player if self._challenged else wording.agent_title(label(self.setup.settings))
 
     @property
     def is_in_progress(self) -> bool:
@@ -85,10 +79,12 @@ class PlayScreen(Screen):
                 self._steer(move)
         held = [move for press in gui.controls.held for move, key in _MOVE_KEYS.items() if key.matches(press)]
         human.update(gui.elapsed, held)
-        if not self._rival_is_done:
-            self._follow_rival()
+        if not self.rival.is_done:
+            self.rival.update()
+            if self.rival.replay:
+                human.keep_with(self.rival.replay)
         self._hint = self._request_hint()
-        self._count_duel()
+        self._card.update()
         if not (human.paused or human.waiting or human.ended_for > ENDING_SECONDS) or human.steering.pending:
             gui.again()
 
@@ -101,8 +97,8 @@ class PlayScreen(Screen):
         hidden, only = (self._app.preferences.hidden_layers, None) if whole_overlay else (frozenset[str](), "pruned")
         overlay = Overlay(SearchSnapshot.at(self._hint), hidden, only=only) if self._hint else None
         shown = replace(human.board_state(), layers=overlay, signs=overlay, shows_choice=whole_overlay)
-        if self.rival and self._app.preferences.rival == "racing" and human.step <= self.rival.steps:
-            shown = replace(shown, faint=[position.state for position in self.rival.positions], faint_steps=human.step)
+        if (rival := self.rival.so_far) and self._app.preferences.rival == "racing" and human.step <= rival.steps:
+            shown = replace(shown, faint=[position.state for position in rival.positions], faint_steps=human.step)
         with self._view.camera_view(gui, parts.board, shown) as board:
             self._view.paint(gui, board, shown)
             self._draw_prompt(gui, board)
@@ -112,35 +108,12 @@ class PlayScreen(Screen):
         row = Strip(gui, parts.caption)
         if self._has_parent and row.button("Back", "To where you came from  (Esc)", symbol="previous"):
             self._app.request = "back"
+        if not (self._day or self.is_in_progress or self._has_parent) and row.button("Daily duel", _DAILY, right=True):
+            self._app.request = PlayRequest.daily()
         draw_caption(gui, row.rest, self._caption(self._hint))
         self._draw_controls(gui, Strip(gui, parts.transport))
         if human.ended_for > ENDING_SECONDS:
-            self._draw_card(gui, parts.board, board.centre(human.position.state.pacman))
-
-    def _follow_rival(self) -> None:
-        workers, settings = self._app.workers, self.setup.settings
-        ask, attempt = (workers.apart, self._attempt) if settings.program else (workers.later, 0)
-        job = ask(jobs.play_out, self.setup.world, self.human.first, settings, attempt)
-        so_far = job.progress if isinstance(job.progress, Game) else None
-        self.rival, self._forfeit = job.result or (so_far, job.error)
-        if self._forfeit:
-            self._app.messages.append(self._forfeit)
-
-    @property
-    def _rival_is_done(self) -> bool:
-        return bool(self._challenged or self._forfeit or (self.rival and self.rival.now.over))
-
-    @property
-    def _rung(self) -> str | None:
-        """The rival's name on the ladder, if this is a whole, unaided duel with a built-in agent."""
-        name, human = label(self.setup.settings), self.human
-        return name if is_rung(name) and not (self._challenged or human.aids or human.first.steps) else None
-
-    def _count_duel(self) -> None:
-        game, rival = self.human.game, self.rival
-        if game.now.over and rival and rival.now.over and not self._is_counted and (rung := self._rung):
-            self._is_counted = True
-            self._app.ladder.record(self._app.preferences.name, game, rung, rival)
+            self._card.draw(gui, parts.board, board.centre(human.position.state.pacman))
 
     def _steer(self, move: Move) -> None:
         self.human.steering.press(move, real_time=self.human.real_time)
@@ -157,15 +130,15 @@ class PlayScreen(Screen):
         return request_decision(self._app.workers, setup.world, game.now, memory, settings, game.seed)[1]
 
     def _draw_prompt(self, gui: Gui, board: BoardGeometry) -> None:
-        """Draws the open moves while the game waits for a key, or else the countdown or the word "Paused"."""
+        """Draws the open moves while the game waits for a key, or else the word "Paused"."""
         canvas, human, hint = gui.canvas, self.human, self._hint
         if human.waiting:
             for move in human.position.moves:
                 if move != STAY and not (hint and (move in hint.decision.verdict.pruned or self._hints == _HINTS[2])):
                     place = board.centre(human.position.state.pacman) + direction(move) * board.size * 0.72
                     icon(canvas, move, place, max(10, board.size * 0.36), theme.TEXT)
-        elif human.paused or human.count:
-            text = "Paused" if human.paused else str(human.count)
+        elif human.paused:
+            text = "Paused"
             # Clear of Pac-Man, whom the player is looking for.
             low = board.centre(human.position.state.pacman).y < board.rect.centery
             centre = board.rect.center + Vector2(0, board.rect.h * (0.28 if low else -0.28))
@@ -174,7 +147,7 @@ class PlayScreen(Screen):
             canvas.text(text, plate.center, size=theme.HUGE, bold=True, align=0.5)
 
     def _caption(self, hint: DecisionRecord | None) -> Caption:
-        human = self.human
+        human, rival = self.human, self.rival
         if human.position.over:
             return Caption("")
         if human.paused:
@@ -182,20 +155,22 @@ class PlayScreen(Screen):
         if hint and (self._hints == _HINTS[2] or not hint.decision.verdict.enforceable):
             return decision.caption(hint)
         if human.game.steps == human.first.steps:
-            different = f" {_DIFFERENT}" if "directional" in human.game.start.rules.kinds else ""
+            different = f" {DIFFERENT_GHOSTS}" if "directional" in human.game.start.rules.kinds else ""
             capsules = " A capsule lets you eat the ghosts." if human.position.state.capsules else ""
-            return Caption(f"Eat every pill.{capsules} Steer with the arrows or WASD.{different}")
+            day = f"The daily duel of {self._day}. " if self._day else ""
+            start = "Steer with the arrows or WASD: your first key starts the game."
+            return Caption(f"{day}Eat every pill, and outscore {rival.name}.{capsules} {start}{different}")
         if human.waiting and human.real_time:
             return Caption("The game waits for your next key.")
         if self._app.preferences.rival != "racing":
             return Caption("")
-        if self._forfeit and human.step >= (self.rival.steps if self.rival else 0):
-            return Caption(f"Your rival is out: {self._forfeit}", banner=True)
-        if not self.rival:
-            return Caption(f"{self._rival_name} will join the race in a moment.")
-        there = self.rival.positions[min(int(human.step), self.rival.steps)]
+        if rival.forfeit and human.step >= (rival.so_far.steps if rival.so_far else 0):
+            return Caption(f"Your rival is out: {rival.forfeit}", banner=True)
+        if not rival.so_far:
+            return Caption(f"{rival.name} will join the race in a moment.")
+        there = position_at(rival.so_far, int(human.step))
         state = f"finished in step {there.step} ({OUTCOME_NAMES[there.outcome]}) with" if there.over else "has"
-        return Caption(f"Your rival, {self._rival_name}, {state} {there.score} points.")
+        return Caption(f"Your rival, {rival.name}, {state} {there.score} points.")
 
     def _draw_controls(self, gui: Gui, row: Strip) -> None:
         human, preferences = self.human, self._app.preferences
@@ -234,36 +209,3 @@ class PlayScreen(Screen):
         if not name:
             raise ValueError("A name needs at least one character.")
         self._app.preferences.name = name
-
-    def _draw_card(self, gui: Gui, area: FRect, end: Vector2) -> None:
-        app, human = self._app, self.human
-        notes = [_DIFFERENT] if "directional" in human.game.start.rules.kinds else []
-        notes += [f"Kept apart from clean games: {', '.join(sorted(human.aids))}."] if human.aids else []
-        notes += [f"Your rival is out: {self._forfeit}"] if self._forfeit else []
-        stronger = None
-        if (rung := self._rung) and self._is_counted and self.rival:
-            tally = app.ladder.tally(app.preferences.name, self.setup.start, rung)
-            notes.append(f"You against {self._rival_name}, in this maze: {tally}.")
-            stronger = next_rival(rung, self.setup.start) if human.game.now.score > self.rival.now.score else None
-        both = [
-            Contestant(app.preferences.name, human.game, theme.PACMAN),
-            Contestant(
-                self._rival_name,
-                self.rival if self._rival_is_done else None,
-                theme.MUTED,
-            ),
-        ]
-        row = draw_result(gui, card_place(area, end, both, len(notes)), both, notes)
-        if stronger and row.button("Next rival", wording.agent_title(stronger), key=keys.ENTER, on=True):
-            app.request = PlayRequest(replace(self.setup, settings=preset(stronger)).reseeded())
-        if row.button("Play again", "On a new seed", key=keys.NEW_GAME, on=not stronger):
-            app.request = PlayRequest(self.setup.reseeded())
-        if not stronger and row.button("Rematch", key=keys.REMATCH):
-            app.request = PlayRequest(self.setup, rival=self._challenged)
-        if row.button("Review", "Grades on your moves, and the one that lost", key=keys.REVIEW):
-            app.request = InspectRequest(self.setup, human.replay, review=True)
-        if human.game.now.outcome == "loss" and human.game.start.rules.name == "paper":
-            if row.button("Puzzle", "Find the escape, if you missed one", key=keys.PUZZLES, right=True):
-                app.request = PuzzleRequest(human.game)
-        elif row.button("Scores", right=True):
-            app.request = "Scores"

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from pacadvice.drawing.board.maze import ENDING_SECONDS
+from pacadvice.drawing.board.endings import ENDING_SECONDS
 from pacadvice.drawing.gui import Gui
 from pacadvice.game.maze import Move
 from pacadvice.game.rules import State
@@ -31,6 +31,7 @@ class PuzzleAttempt:
         self._path: tuple[State, ...] = (puzzle.position.state,)  # that is being acted out
         self._along = 0.0
         self._ended_for = 0.0
+        self.turns: dict[int, Turn] = {}  # by the number of moves before each
         self._early: Move | None = None  # a key that was pressed before its turn
 
     @property
@@ -47,18 +48,19 @@ class PuzzleAttempt:
         elif not self.resting_turn:
             speed = _REFUTATION_STEPS_A_SECOND if self.turn.result == "failed" else _STEPS_A_SECOND
             self._along = min(len(self._path) - 1, self._along + gui.elapsed * speed)
-        elif self.turn.state.outcome:
+        elif self.turn.result != "open":
             self._ended_for += gui.elapsed
         if (turn := self.resting_turn) and self._early:
             early, self._early = self._early, None
             self.play(early)
             gui.again()
-        if self.turn and (not turn or (self.turn.state.outcome and self._ended_for < ENDING_SECONDS)):
+        if self.turn and (not turn or (turn.result != "open" and self._ended_for < ENDING_SECONDS)):
             gui.again()
 
     def _take_in(self, turn: Turn) -> None:
         self.turn, self._along, self._ended_for = turn, 0.0, 0.0
         self._path = (self._path[-1], *turn.path) if self.moves and self._path else turn.path
+        self.turns[len(self.moves)] = turn
         if turn.result != "open":
             self.report(turn.result)
         if turn.result == "solved":
@@ -87,7 +89,11 @@ class PuzzleAttempt:
 
     def board_state(self) -> BoardState:
         if turn := self.resting_turn:
-            return replace(turn_state(turn, self.hint), ended_for=self._ended_for)
+            shown = replace(turn_state(turn, self.hint), ended_for=self._ended_for)
+            if turn.result != "solved":
+                return shown
+            solution = [state for moves in range(len(self.moves) + 1) for state in self.turns[moves].path]
+            return replace(shown, trail=solution, trail_tone="chosen", is_success=True)
         is_refutation = self.turn and self.turn.result == "failed"
         trail = self._path[: int(self._along) + 1] if is_refutation else ()
         return BoardState(self._path, self._along, trail=trail, ghost_headings=True)

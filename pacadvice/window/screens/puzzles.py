@@ -13,6 +13,7 @@ from pacadvice.drawing import keys, theme
 from pacadvice.drawing.board.maze import RuledMazePainter
 from pacadvice.drawing.caption import draw_caption
 from pacadvice.drawing.gui import Gui, Strip
+from pacadvice.drawing.icons import icon
 from pacadvice.drawing.regions import cut
 from pacadvice.drawing.theme import CONTROL, GAP
 from pacadvice.game.game import Game
@@ -22,6 +23,7 @@ from pacadvice.puzzles.progress import Collection, Result
 from pacadvice.puzzles.puzzle import Puzzle
 from pacadvice.puzzles.solver import ADVICE
 from pacadvice.puzzles.supply import AGENT_SEEDS
+from pacadvice.puzzles.turn import Turn
 from pacadvice.records.replay import Replay
 from pacadvice.views import puzzle as puzzle_view
 from pacadvice.views.setup import PacmanSetup
@@ -92,7 +94,7 @@ class PuzzlesScreen(Screen):
         self.index, self._error = 0, ""
         self._agents: dict[str, int] | None = None
         if collection in ("course", "again"):
-            self._list(course() if collection == "course" else progress.due(self._today))
+            self._list(progress.with_earlier(course()) if collection == "course" else progress.due(self._today))
 
     def _list(self, puzzles: Sequence[Puzzle]) -> None:
         self.puzzles, self._lost_game = puzzles, None
@@ -153,17 +155,35 @@ class PuzzlesScreen(Screen):
             draw_caption(gui, area, Caption(text))
 
     def _draw_puzzle(self, gui: Gui, area: FRect, attempt: PuzzleAttempt, view: RuledMazePainter) -> None:
-        aim, turn = cut(area, "top", 32), attempt.resting_turn
-        gui.canvas.text(attempt.puzzle.aim, aim.center, size=theme.LARGE, bold=True, align=0.5, room=aim.w)
-        text = attempt.error or (puzzle_view.status(attempt.puzzle, turn) if turn else "")
-        draw_caption(
-            gui, cut(area, "top", 32), Caption(text, bool(attempt.error or (turn and turn.result == "failed")))
-        )
+        head, turn = cut(area, "top", 64), attempt.resting_turn
+        if turn and turn.result == "solved":
+            self._draw_success(gui, head, attempt, turn)
+        else:
+            aim = cut(head, "top", 32)
+            gui.canvas.text(attempt.puzzle.aim, aim.center, size=theme.LARGE, bold=True, align=0.5, room=aim.w)
+            text = attempt.error or (puzzle_view.status(attempt.puzzle, turn) if turn else "")
+            draw_caption(gui, head, Caption(text, bool(attempt.error or (turn and turn.result == "failed"))))
         self._draw_controls(gui, Strip(gui, cut(area, "bottom", CONTROL, GAP)), attempt)
         clicked = view.draw(gui, area, attempt.board_state())
         for move in MOVES:
             if move == clicked:
                 gui.defer(attempt.play, move)
+
+    def _draw_success(self, gui: Gui, rect: FRect, attempt: PuzzleAttempt, turn: Turn) -> None:
+        progress, canvas, plate = self._app.progress, gui.canvas, rect.inflate(0, -GAP / 2)
+        canvas.fill(plate, theme.mix(theme.GROUND, theme.CHOSEN, 0.16), 12, theme.CHOSEN)
+        icon(canvas, "burst", cut(plate, "left", 64).center, 40, theme.CHOSEN)
+        if self.collection == "course" and self.puzzles:
+            count = cut(plate, "right", 144).inflate(-2 * GAP, 0)
+            done, total = sum(map(progress.is_done, self.puzzles)), len(self.puzzles)
+            canvas.text(puzzle_view.tally(done, total), (count.left, count.top + 20), bold=True)
+            canvas.fill(FRect(count.left, count.top + 38, count.w, 6), theme.RAISED, 3)
+            canvas.fill(FRect(count.left, count.top + 38, max(6, count.w * done / total), 6), theme.CHOSEN, 3)
+        puzzle, is_unaided = attempt.puzzle, progress.attempts[-1].result == "solved"
+        title = puzzle_view.status(puzzle, turn)
+        canvas.text(title, (plate.left, plate.top + 19), theme.CHOSEN, theme.LARGE, bold=True)
+        text = puzzle_view.achievement(puzzle, attempt.turns[0], is_unaided=is_unaided)
+        gui.label(text, FRect(plate.left, plate.top + 30, plate.w, 28), theme.TEXT, theme.BODY - 1)
 
     def _draw_controls(self, gui: Gui, row: Strip, attempt: PuzzleAttempt) -> None:
         result = attempt.turn.result if attempt.turn else "open"
@@ -202,7 +222,7 @@ class PuzzlesScreen(Screen):
         room, puzzles = gui.panel(rect, _TITLES[self.collection].upper()), self.puzzles or ()
         gui.paragraph(_NOTES[self.collection], cut(room, "top", 54 if self.collection == "again" else 36, GAP / 2))
         if len(puzzles) > 1:
-            self._draw_numbers(gui, room, puzzles[: 8 * _ACROSS])
+            self._draw_numbers(gui, room, puzzles[: 9 * _ACROSS])
         attempt = self.attempt
         if not (attempt and attempt.turn and attempt.turn.result == "solved"):
             gui.paragraph(puzzle_view.RULES, room)

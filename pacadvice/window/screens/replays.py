@@ -14,17 +14,17 @@ from pacadvice.records.archive import ArchiveEntry
 from pacadvice.records.model_replay import EpisodeFile
 from pacadvice.views import wording
 from pacadvice.views.setup import Setup, open_replay
-from pacadvice.window.app.context import AppContext, InspectRequest, PlayRequest, Screen, Tab
+from pacadvice.window.app.context import AppContext, InspectRequest, PlayRequest, Screen, Tab, request_to_open
 from pacadvice.window.widgets.table import ListColumn, ScrollingTable
 from pacadvice.worlds.pacman import OUTCOME_NAMES
 
 _COLUMNS = [
-    ListColumn("played", 0.145),
-    ListColumn("player", 0.13),
-    ListColumn("world", 0.2),
+    ListColumn("played", 0.135),
+    ListColumn("player", 0.18),
+    ListColumn("world", 0.16),
     ListColumn("seed", 0.08, 1),
-    ListColumn("result", 0.15),
-    ListColumn("score", 0.06, 1),
+    ListColumn("result", 0.115),
+    ListColumn("score", 0.095, 1),
     ListColumn("", 0.235),
 ]
 
@@ -43,7 +43,10 @@ def _game_row(entry: ArchiveEntry) -> _ReplayRow:
     player = entry.player if entry.human else wording.agent_title(entry.player)
     game = wording.game_title(entry.maze_name, tuple(filter(None, entry.game_key[1].split(","))), entry.variant)
     result = OUTCOME_NAMES[entry.result.outcome] + (", aided" if entry.aids else "")
-    cells = [player, game, str(entry.seed), result, str(entry.result.score)]
+    if rival := entry.rival:
+        player += f" against {rival.player if rival.human else wording.agent_title(rival.player)}"
+    score = f"{entry.result.score}" + (f" : {rival.score}" if rival else "")
+    cells = [player, game, str(entry.seed), result, score]
     return _ReplayRow(entry.path, entry.played_at, cells, entry.human, is_pacman=True)
 
 
@@ -95,7 +98,8 @@ class ReplaysScreen(Screen):
         row = Strip(gui, self._table.cell(line, len(cells)))
         challenge = entry.is_pacman and row.button("Challenge", "Race this game on its seed", right=True)
         review = entry.is_pacman and row.button("Review", "With grades on its moves", right=True)
-        if row.button("Open", "In the inspector", right=True) or challenge or review or gui.clicked(line):
+        opened = row.button("Open", "In the inspector; a duel with both of its games", right=True)
+        if opened or challenge or review or gui.clicked(line):
             gui.defer(self._open, entry.path, challenge, review)
 
     def _open(self, path: Path, challenge: bool, review: bool) -> None:
@@ -104,6 +108,7 @@ class ReplaysScreen(Screen):
         except InputError as error:
             self._app.messages.append(str(error))
         else:
-            self._app.request = (
-                PlayRequest.against(setup, replay) if challenge else InspectRequest(setup, replay, review)
-            )
+            if challenge:
+                self._app.request = PlayRequest.against(setup, replay)
+            else:
+                self._app.request = InspectRequest(setup, replay, review) if review else request_to_open(setup, replay)

@@ -1,31 +1,35 @@
 """The scoreboard. Agents' games that it lacks are played in the background while it is open."""
 
 import statistics
+from datetime import date
 from functools import partial
 
 from pygame import FRect
 
-from pacadvice.drawing import theme
+from pacadvice.drawing import keys, theme
 from pacadvice.drawing.chart import draw_chart
 from pacadvice.drawing.gui import Gui, Strip
+from pacadvice.drawing.regions import cut
 from pacadvice.drawing.theme import GAP
 from pacadvice.files import tables
+from pacadvice.records.daily import daily_record
 from pacadvice.records.scores import MEASURED_SEEDS, Scoreboard, Standing, scoreboards
 from pacadvice.records.summary import wilson
-from pacadvice.views import standings, wording
+from pacadvice.views import duel, standings, wording
 from pacadvice.views.setup import PacmanSetup, Setup
 from pacadvice.window.app import jobs
-from pacadvice.window.app.context import AppContext, Request, ScoresRequest, Screen, Tab
+from pacadvice.window.app.context import AppContext, PlayRequest, Request, ScoresRequest, Screen, Tab
 from pacadvice.window.widgets.dialogs import Menu, MenuItem
 from pacadvice.window.widgets.table import ListColumn, ScrollingTable
 
-_SHARES = 0.17, 0.24, 0.07, 0.17, 0.1, 0.06, 0.1
+_SHARES = 0.16, 0.19, 0.06, 0.16, 0.09, 0.05, 0.09, 0.12
 _COLUMNS = [
     ListColumn(name, share, index > 1)
-    for index, (name, share) in enumerate(zip(standings.HEADINGS, _SHARES, strict=True))
+    for index, (name, share) in enumerate(zip((*standings.HEADINGS, "your duels"), _SHARES, strict=True))
 ]
 _REFRESH_SECONDS = 1.0
 _RECENT = 10
+_STANDING = 72  # the height of the person's own standing
 
 
 class ScoresScreen(Screen):
@@ -39,6 +43,7 @@ class ScoresScreen(Screen):
         self.setup = setup
         self._table = ScrollingTable([*_COLUMNS, ListColumn("", 1 - sum(_SHARES))])
         self.boards = self._read()
+        self._daily = daily_record(app.archive, app.preferences.name, date.today())
         self._read_at, self._status = 0.0, ""
         self._charted = "", ""  # the player whose progress is shown, and the group
 
@@ -49,7 +54,7 @@ class ScoresScreen(Screen):
         return ScoresRequest(setup.pacman) if setup.pacman else super().restart(setup)
 
     def update(self, gui: Gui) -> None:
-        self._status = f"Each agent played {len(MEASURED_SEEDS)} games on this machine."
+        self._status = f"Each agent played {len(MEASURED_SEEDS)} games, on the seeds from 0."
         if not self.boards[0].unmeasured:
             return
         job = self._app.workers.later(jobs.measure, self._app.folder, self.setup.world)
@@ -72,18 +77,22 @@ class ScoresScreen(Screen):
         if gui.button(place, "Other mazes played…", enabled=len(self.boards) > 1):
             gui.dialog = Menu(place, [self._choice(other) for other in self.boards[1:16]])
         gui.label(standings.title(board), row.rest, theme.TEXT, theme.LARGE, bold=True)
+        self._draw_standing(gui, FRect(room.left + GAP, room.top + 38, room.w - GAP, _STANDING), board)
 
         people = [s for s in board.standings if s.group.startswith("human") and len(s.scores) > 1]
         charted = next((s for s in people if (s.player, s.group) == self._charted), people[0] if people else None)
         if charted:
             _draw_progress(gui, FRect(room.left + GAP, room.bottom - 44 - 128, room.w - GAP, 128), charted)
-        rows = standings.rows(board)
-        for index, line in self._table.lines(
-            gui, FRect(room.left, room.top + 40, room.w, room.h - 84 - (132 if charted else 0)), len(rows)
-        ):
-            standing = board.standings[index] if index < len(board.standings) else None
+        rows, listed = standings.rows(board), standings.in_order(board)
+        table = FRect(room.left, room.top + 44 + _STANDING, room.w, room.h - 88 - _STANDING - (132 if charted else 0))
+        for index, line in self._table.lines(gui, table, len(rows)):
+            standing = listed[index] if index < len(listed) else None
+            if standing and (standing.player, standing.group) == (self._app.preferences.name, "human"):
+                gui.canvas.fill(line, theme.mix(theme.PANEL, theme.PACMAN, 0.14), 5)
             if standing and standing.group == "agent":
                 rows[index][:2] = wording.agent_title(standing.player), f"agent: {standing.player}"
+                tally = self._app.ladder.tally(self._app.preferences.name, board.start, standing.player)
+                rows[index].append(str(tally) if any(tally) else "")
             self._table.write(gui, line, rows[index], muted=standing is None)
             if standing in people and standing and gui.clicked(line):
                 gui.defer(self._chart, standing)
@@ -97,6 +106,21 @@ class ScoresScreen(Screen):
                 gui.canvas.disc((cell.left + cell.w * summary.wins / summary.games, cell.centery), 4, colour)
         key = "Aided games had hints, a rewind or a seed seen before. Abandoned games are not in the rates."
         gui.paragraph(f"{self._status}\n{key}", FRect(room.left + GAP, room.bottom - 38, room.w - GAP, 38))
+
+    def _draw_standing(self, gui: Gui, rect: FRect, board: Scoreboard) -> None:
+        app, daily = self._app, self._daily
+        gui.canvas.fill(rect, theme.RAISED, 8)
+        room = rect.inflate(-2 * GAP, -GAP)
+        place, streak = Strip(gui, cut(room, "top", room.h / 2)), Strip(gui, room)
+        if gui.button(place.take(104, right=True), "Play", "A duel in this maze", key=keys.ENTER, on=True):
+            app.request = app.duel(self.setup)
+        gui.label(standings.place(board, app.preferences.name), place.rest, theme.TEXT, 16, bold=True)
+        button = streak.take(104, right=True)
+        if daily.game and gui.button(button, "Copy result", line := duel.line_to_share(daily), key=keys.COPY):
+            gui.defer(app.copy, line)
+        elif not daily.game and gui.button(button, "Daily duel", "The same maze and ghosts for everyone today"):
+            app.request = PlayRequest.daily()
+        gui.label(duel.streak_text(daily), streak.rest, theme.MUTED, theme.BODY)
 
     def _choice(self, board: Scoreboard) -> MenuItem:
         request = self.restart(self.setup.starting_from(board.maze_name, board.start))

@@ -123,6 +123,9 @@ class KeyList:
             self._draw_all(gui, room)
         else:
             _draw_keys(gui, self.main_keys, room.left, room.top - GAP, 96)
+            for line, key in enumerate(self.main_keys, 1):
+                place = room.right, room.top - GAP + _KEY_LINE * line
+                gui.canvas.text(f"gamepad: {key.pad}" if key.pad else "", place, theme.MUTED, theme.SMALL, align=1)
             row = Strip(gui, FRect(room.left, room.bottom - CONTROL, room.w, CONTROL))
             self._shows_all = row.button("All keys", "And what the mouse does", key=keys.ENTER, on=True)
         if gui.pressed(keys.ESCAPE) or gui.pressed(keys.HELP) or gui.clicked(gui.canvas.rect):

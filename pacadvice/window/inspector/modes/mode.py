@@ -67,7 +67,7 @@ class InspectorMode:
         self.inspector = inspector
         self.tree = TreePanel()
         self.shown: DecisionRecord | None = None  # in the panels; for a moment it may be the last position's
-        self.done = self.wants_slow_motion = False
+        self.done = False
         self.why_not: WhyNot | None = None
         self.returns_to: InspectorMode | None = None  # when it is done; None is the screen's home mode
         self._along = 0  # steps down the best line

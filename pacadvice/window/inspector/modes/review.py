@@ -15,7 +15,7 @@ from pacadvice.views.choice import ViewChoice
 from pacadvice.views.view import Caption
 from pacadvice.window.app import jobs
 from pacadvice.window.app.worker import WARMING_UP
-from pacadvice.window.inspector.modes.mode import WARMING, InspectorMode, WhyNot, footer
+from pacadvice.window.inspector.modes.mode import WARMING, InspectorMode, WhyNot
 from pacadvice.window.inspector.state import InspectorState
 from pacadvice.window.panels.playback import Timeline
 
@@ -133,18 +133,3 @@ class ReviewMode(InspectorMode):
         if not self.review:
             return Panel.saying(reviews.TITLE, "The mistakes will be listed here as the moves are graded.")
         return reviews.review_panel(self.review, self.inspector.step, is_complete=self._complete)
-
-    def draw_side(self, gui: Gui, rect: FRect) -> None:
-        inspector, rect = self.inspector, FRect(rect)
-        row = footer(gui, rect)
-        super().draw_side(gui, rect)
-        if not self.review:
-            return
-        unfinished = not inspector.position.over
-        if row.button("Try again", "Play on yourself, with the answer hidden", on=True, enabled=unfinished):
-            gui.defer(inspector.take_over)
-        if row.button("Inspect", "A strong agent's search here, in slow motion", enabled=unfinished):
-            gui.defer(self._ask_for_slow_motion)
-
-    def _ask_for_slow_motion(self) -> None:
-        self.wants_slow_motion = True
