@@ -164,7 +164,7 @@ class Tab:
         WebDriverWait(self.driver, _PATIENCE, 0.02).until(lambda _: self.run(f"return {condition}"), condition)
 
     def wait_until_ready(self):
-        self.wait("!document.querySelector('section.player:not(.ready)') && document.fonts.status === 'loaded'")
+        self.wait("!document.querySelector('.player:not(.ready)') && document.fonts.status === 'loaded'")
 
     def wait_for_address(self, address):
         self.wait(f"location.hash === {json.dumps('#' + address)}")

@@ -61,7 +61,7 @@ class DecisionContext:
     def __init__(self, position: Position, settings: Settings, memory: int = START) -> None:
         if position.over:
             raise ValueError("there is nothing to decide: the game is over")
-        self.position = position
+        self.position = position = settings.assumed(position)
         self.state = position.state
         self.settings = settings
         self.memory = memory

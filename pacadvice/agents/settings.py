@@ -17,6 +17,7 @@ from pacadvice.files.errors import InputError, suggestion
 from pacadvice.files.reading import escape_surrogates
 from pacadvice.files.users_code import agents_in, classes_in, split_name
 from pacadvice.files.yaml_file import ConfigSchema, RawScalar, SettingError, load_yaml
+from pacadvice.game.game import Position
 from pacadvice.search.shield import Fallback, ShieldOptions
 from pacadvice.solver.dialects import ambiguity_notices
 
@@ -34,7 +35,7 @@ _OWN_AGENT_SECONDS = 10  # for each move
 _OMITTED_AT_DEFAULT = (
     *("learned", "model", "lookahead", "implementation"),
     *("program", "agent_args", "shielded", "training", "student_folder"),
-    *("fallback", "risk", "training_seed"),
+    *("fallback", "risk", "training_seed", "assume_ghosts"),
 )
 _ADVICE_EXPERIMENT = Path(__file__).parents[1] / "assets" / "experiments" / "advice.yaml"
 
@@ -84,6 +85,7 @@ class Settings(ConfigSchema):
     risk: _Chance = 0.0
     shield: Annotated[Literal["auto", "qbf", "compiled", "python"], _ANY_CASE] = "auto"
     sampler: Annotated[Literal["rejection", "sat", "unigen", "python"], _ANY_CASE] = "rejection"
+    assume_ghosts: Annotated[Literal["random", "directional"] | None, _ANY_CASE] = None  # None is what they are
     time_limit: float | None = Field(default=None, gt=0, le=86_400)
     exploration: _Weight = 100.0
     route_weight: _Weight = 5.0
@@ -104,6 +106,11 @@ class Settings(ConfigSchema):
     shares_folder: bool = False  # whether other students' files lie in that folder too
     sandbox: bool = False  # for a student's agent
     implementation: _AgentName | None = None  # the agent whose class decides, if the flags above do not select it
+
+    def assumed(self, position: Position) -> Position:
+        """The position with the ghosts that this agent believes in."""
+        kinds = position.rules.kinds
+        return position.with_kinds((self.assume_ghosts,) * len(kinds)) if self.assume_ghosts else position
 
     @property
     def kind(self) -> str:
@@ -161,6 +168,9 @@ class Settings(ConfigSchema):
                 "training_seed": 0,
                 "student_folder": None,
             }
+        if values["assume_ghosts"] and (values["learned"] or values["model"]):
+            cause = "assume_ghosts cannot go with a network, which has learned what the ghosts really do"
+            raise SettingError(cause, ["assume_ghosts"])
         implementation = values["implementation"]
         settings_class = type(self) if implementation == self.implementation else _settings_class(implementation)
         try:
@@ -266,6 +276,7 @@ def inspectable_settings(settings: Settings) -> Settings:
         depth=settings.depth,
         fallback=settings.shield_options.fallback if settings.shielded else settings.fallback,
         risk=settings.risk,
+        assume_ghosts=settings.assume_ghosts,
     )
 
 

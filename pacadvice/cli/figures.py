@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from pacadvice.drawing.theme import ThemeName
     from pacadvice.records.replay import Replay
     from pacadvice.views.choice import Part, ViewChoice
-    from pacadvice.views.lessons import Lesson
+    from pacadvice.views.lessons.lesson import Lesson
     from pacadvice.views.setup import Setup
 
 T = TypeVar("T")
@@ -121,7 +121,7 @@ def render(
     from pacadvice.agents.compiling import uncompiled_seconds
     from pacadvice.cli.progress import progress_bar, status_lines, with_kernels
     from pacadvice.views.choice import FINISHED_SEARCH
-    from pacadvice.views.lessons import lesson_named
+    from pacadvice.views.lessons.course import lesson_named
     from pacadvice.window.render import RenderJob
 
     lesson: Lesson | None = None
@@ -130,7 +130,7 @@ def render(
     if model := open_model(source, game, agent, seed or 0, board, options, model_options):
         setup = model
     elif source.startswith(LESSON_PREFIX) and is_unchanged and game.ghosts == "random":
-        setup = (lesson := lesson_named(source)).setup
+        setup = (lesson := lesson_named(source)).scene.setup
     else:
         setup, opened = _replay_or_maze(source, game, agent, seed, options)
     if shown.review and not setup.pacman:
@@ -209,7 +209,7 @@ def site(
     out: Annotated[Path, Option(metavar="DIR", help="The folder for its files.")] = Path("site"),
     theme: Theme = "dark",
 ) -> None:
-    """Write a static site of the lessons, one whole game and some puzzles."""
+    """Write a static site of the course, one whole game and some puzzles."""
     name = theme_named(theme)
     require_pygame_ce()
     from pacadvice.cli.progress import progress_bar, with_kernels

@@ -80,7 +80,8 @@ class ModelOptions:
         """Returns the Planner's settings. `defaults` are further ones, which hold unless an option changes them."""
         from pacadvice.planning.config import PlannerConfig
 
-        for name in ("config", "shield", "sampler", "model", "agent_args", "training", "training_seed", "shielded"):
+        own_agents = "agent_args", "training", "training_seed", "shielded"
+        for name in ("config", "shield", "sampler", "model", "assume_ghosts", *own_agents):
             if getattr(options, name):
                 raise InputError(f"--{name.replace('_', '-')} is for Pac-Man, and not for a model")
         own = {"states": self.states, "terminal_expression": self.terminal_reward}

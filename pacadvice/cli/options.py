@@ -79,6 +79,9 @@ class AgentOptions:
     risk: Risk = None
     shield: Annotated[str | None, Option(metavar="NAME", help="auto, qbf, compiled or python.")] = None
     sampler: Annotated[str | None, Option(metavar="NAME", help="rejection, sat, unigen or python.")] = None
+    assume_ghosts: Annotated[
+        str | None, Option(metavar="KIND", help="The agent takes every ghost to be random, or directional.")
+    ] = None
     advice: Annotated[str | None, Option(metavar="FORMULA", help="Both kinds of advice, in temporal logic.")] = None
     selection_advice: Annotated[str | None, Option(metavar="FORMULA", help="The shield's advice alone.")] = None
     simulation_advice: Annotated[str | None, Option(metavar="FORMULA", help="The rollouts' advice alone.")] = None

@@ -93,26 +93,26 @@ def replay(
 
 
 def lesson(
-    name: Annotated[str | None, Argument(metavar="NAME", help="The lesson to begin with (the first).")] = None,
+    name: Annotated[str | None, Argument(metavar="NAME", help="The lesson to open (where you left off).")] = None,
     listed: Annotated[bool, Option("--list", help="Print the lessons, and open no window.")] = False,
 ) -> None:
-    """Learn the method from small positions, each with one thing to see."""
-    from pacadvice.views.lessons import LESSONS, lesson_named
+    """Take the course, which leads from the game to the paper's results."""
+    from pacadvice.views.lessons.course import LESSONS, lesson_named
     from pacadvice.views.setup import default_setup
 
     if listed:
         print("\n".join(f"{one.name:<10}{one.title}" for one in LESSONS))
         return
-    number = LESSONS.index(lesson_named(name)) if name else 0
+    name = name and lesson_named(name).name
     require_pygame_ce()
     from pacadvice.window.app.context import LessonRequest, WatchRequest
     from pacadvice.window.display import NoDisplayError, run
 
     try:
-        run(WatchRequest(default_setup()), then=LessonRequest(number))
+        run(WatchRequest(default_setup()), then=LessonRequest(name))
     except NoDisplayError as error:
         raise InputError(
-            f"there is no display to open a window on ({error}); `site` writes the lessons as pages"
+            f"there is no display to open a window on ({error}); `site` writes the course as pages"
         ) from None
 
 

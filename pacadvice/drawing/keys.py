@@ -59,7 +59,7 @@ ADVICE = _letter("f", "Write the advice as a formula")
 THINK_LONGER = _letter("l", "Think longer")
 CLOSE_UP = _letter("b", "Close-up, or all")
 LOOP = _letter("j", "Loop through games")
-TOUR = _letter("u", "The tour")
+LEARN = _letter("u", "The course")
 # macOS takes F11 for itself, so a letter does the same everywhere.
 FULL_SCREEN = Key("O" if sys.platform == "darwin" else "F11", "Full screen", (pygame.K_F11,), "o")
 TAKE_OVER = _letter("t", "Take over by hand from this step", "Y")
@@ -90,13 +90,18 @@ PLAY_OR_PUZZLES = Key("Select", "Play, or Puzzles", pad="Select")
 RIVALS_DECISION = _letter("i", "Open the rival's decision in the inspector", "X")
 NEXT_RIVAL = _letter("g", "Go on to the next rival")
 COPY = _letter("c", "Copy the daily duel's result")
+NEXT_STEP = Key("Enter", "The next step; also Right", (pygame.K_RETURN, pygame.K_RIGHT, pygame.K_PAGEDOWN), pad="A")
+PREVIOUS_STEP = Key("Left", "The step before", (pygame.K_LEFT, pygame.K_PAGEUP), pad="left")
+ANSWERS = [Key(digit, "Give this answer", (ord(digit),), digit) for digit in "123"]
+ANSWER = Key("1, 2, 3", "Give an answer")
+EXPLORE = _letter("i", "Open this lesson's decision in the inspector")
 HELP = Key("?", "This list", (pygame.K_F1,), "?")
 ESCAPE = Key("Esc", "Go back, or cancel a search", (pygame.K_ESCAPE,), pad="B")
 ENTER = Key("Enter", "Confirm", (pygame.K_RETURN, pygame.K_KP_ENTER), pad="A")
 
 HELP_COLUMNS = [
     {
-        "Anywhere": [SWITCH, NEW_GAME, REMATCH, PAUSE, SLOWER, FASTER, SCREENSHOT, FULL_SCREEN, TOUR, HELP, ESCAPE],
+        "Anywhere": [SWITCH, NEW_GAME, REMATCH, PAUSE, SLOWER, FASTER, SCREENSHOT, FULL_SCREEN, LEARN, HELP, ESCAPE],
     },
     {
         "Playing, or trying an escape": [UP, DOWN, RIGHT, LEFT, STAY],

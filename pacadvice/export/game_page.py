@@ -25,7 +25,7 @@ from pacadvice.views.blocks import Panel
 from pacadvice.views.board import HIDDEN_AT_FIRST
 from pacadvice.views.choice import FINISHED_SEARCH, ViewChoice
 from pacadvice.views.game import PlayedGame, is_own_agents
-from pacadvice.views.lessons import Lesson
+from pacadvice.views.lessons.lesson import Lesson
 from pacadvice.views.setup import Setup
 from pacadvice.views.snapshot import DecisionRecord, SearchSnapshot, phase_named
 from pacadvice.views.view import Caption, Side, View
@@ -62,8 +62,9 @@ class PageRequest:
 
     @classmethod
     def of_lesson(cls, lesson: Lesson, theme_name: ThemeName = "dark") -> "PageRequest":
-        request = cls(lesson.setup, Replay(lesson.setup.game(), lesson.title), range(1), 0, lesson.view, theme_name)
-        return replace(request, iterations=_LESSON_ITERATIONS, title=lesson.title, text=lesson.text)
+        setup = lesson.scene.setup
+        request = cls(setup, Replay(setup.game(), lesson.title), range(1), 0, lesson.view, theme_name)
+        return replace(request, iterations=_LESSON_ITERATIONS, title=lesson.title, text=lesson.summary)
 
 
 def page_html(on_step: Callable[[int], None], request: PageRequest) -> str:

@@ -141,12 +141,12 @@ class Page:
     def _side(
         self, side: Side, address_of: Addresses, painter: WorldPainter, tries: dict[str, str], boards: int
     ) -> PageSide:
-        panels = [self._panel(panel, address_of) for panel in side.panels] + (
-            [self._tree(side.tree)] if side.tree else []
-        )
+        parts = [self.panel(panel, address_of) for panel in side.panels] + ([self.tree(side.tree)] if side.tree else [])
+        panels = list(map(self._piece, parts))
         if isinstance(painter, TablePainter):
             self.aspect = 1.0
-            return PageSide(side.name, self._panel(painter.panel(side.board), address_of), panels, None, [])
+            table = self.panel(painter.panel(side.board), address_of)
+            return PageSide(side.name, self._piece(table), panels, None, [])
         assert isinstance(painter, BoardPainter)
         board = self.board(painter, side.board)
         assert painter.geometry
@@ -166,15 +166,15 @@ class Page:
         painter.draw(gui, gui.canvas.rect, shown)
         return self._svg(gui.canvas, "The board")
 
-    def _panel(self, panel: Panel, address_of: Addresses) -> int:
+    def panel(self, panel: Panel, address_of: Addresses = lambda _: None) -> Markup:
         self._letters.update(*panel.texts(), panel.title.upper())
         lay_out: Any = TEMPLATES.get_template("panel.html").module
-        return self._piece(lay_out.panel(panel, address_of, self.symbol, self._plot))
+        return Markup(lay_out.panel(panel, address_of, self.symbol, self._plot))
 
-    def _tree(self, tree: TreeState) -> int:
+    def tree(self, tree: TreeState) -> Markup:
         gui = blank(self.medium, _TREE)
         TreePanel().draw(gui, gui.canvas.rect, tree)
-        return self._piece(self._svg(gui.canvas, f"The search tree, with {wording.count(tree.snapshot.size, 'node')}"))
+        return self._svg(gui.canvas, f"The search tree, with {wording.count(tree.snapshot.size, 'node')}")
 
     def _plot(self, plot: Plot) -> Markup:
         canvas = VectorCanvas((0, 0, *_PLOT), self.medium.theme)

@@ -1,4 +1,4 @@
-"""A small static site: an index, a page for each lesson, one whole game, and puzzles."""
+"""A small static site: an index, the course, one whole game, and puzzles."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -14,6 +14,7 @@ from pacadvice.drawing.theme import ThemeName
 from pacadvice.export import puzzle_page
 from pacadvice.export.document import Hyperlink, fonts_style, theme_style
 from pacadvice.export.game_page import PageRequest, page_html
+from pacadvice.export.lesson_page import drawn_board, lesson_file, lesson_html, position_file
 from pacadvice.export.page import Page
 from pacadvice.export.templates import render
 from pacadvice.files.chosen_names import page_with, require_ours
@@ -22,7 +23,7 @@ from pacadvice.game.layout import load_layout
 from pacadvice.puzzles.course import course
 from pacadvice.views.board import HIDDEN_AT_FIRST, BoardState
 from pacadvice.views.game import PlayedGame, played
-from pacadvice.views.lessons import LESSONS
+from pacadvice.views.lessons.course import LESSONS, numbered
 from pacadvice.views.setup import PacmanSetup
 from pacadvice.worlds.pacman import MazeBoard, PacmanWorld
 
@@ -30,14 +31,15 @@ PAGES = len(LESSONS) + 3
 
 _TITLE = "Watch an AI think"
 _TEXT = (
-    "This Pac-Man is played by Monte Carlo tree search, guided by symbolic advice: a solver forbids the moves that let "
-    "the ghosts force a capture, and only safe futures count. Each page shows what the search really did."
+    "This Pac-Man thinks before each move, by a method called Monte Carlo tree search with symbolic advice. The course "
+    "explains it from the beginning, in about half an hour. Every picture shows what the search really did."
 )
 _GAME_TEXT = "Play it, or step through it. Tap a cross to see the ghosts' plan, or open a decision in slow motion."
 _GAME_SUMMARY = "The agent plays the small maze, with the search behind every move."
 _PUZZLES = slice(0, 40, 4)  # of the course
 _GAME_SEED = 2
 _HOME = Hyperlink("All pages", "index.html")
+_GAME = Hyperlink("A whole game", "game.html")
 
 
 class _Card(NamedTuple):
@@ -51,22 +53,24 @@ class _Card(NamedTuple):
 
 def require_own_pages(folder: Path) -> None:
     """Raises InputError if the site would replace a file that is not a page of an earlier one."""
-    names = [*(f"lesson-{lesson.name}.html" for lesson in LESSONS), "game.html", "puzzles.html"]
+    names = [*map(lesson_file, LESSONS), *map(position_file, LESSONS), _GAME.address, "puzzles.html"]
     pages = dict.fromkeys(names, page_with(f'href="{_HOME.address}"'.encode()))  # which a page from `render` lacks
     require_ours(folder, pages | {"index.html": page_with(b'<main class="cards">')}, "move it, or choose another --out")
 
 
 def write_site(folder: Path, theme_name: ThemeName, on_page: Callable[[int], None]) -> None:
     """Files of the same names are replaced, and others are left alone. Raises OSError."""
-    requests = {f"lesson-{lesson.name}.html": PageRequest.of_lesson(lesson, theme_name) for lesson in LESSONS}
-    requests["game.html"] = _whole_game(theme_name)
-    summaries = [*(lesson.summary for lesson in LESSONS), _GAME_SUMMARY]
-    index, cards, names = Page(theme_name), [], list(requests)
-    for number, (name, request) in enumerate(requests.items()):
-        following = [Hyperlink(f"Next: {requests[one].title}", one) for one in names[number + 1 :][:1]]
-        write_atomically(folder / name, page_html(lambda _: None, replace(request, links=[_HOME, *following])))
-        cards.append(_Card(name, str(request.title), summaries[number], _thumbnail(index, request)))
-        on_page(number + 1)
+    index, cards, game = Page(theme_name), [], _whole_game(theme_name)
+    for number, lesson in enumerate(LESSONS, 1):
+        links = [Hyperlink("Back to the lesson", f"{lesson_file(lesson)}#step-{len(lesson.steps)}"), _HOME]
+        position = replace(PageRequest.of_lesson(lesson, theme_name), links=links)
+        write_atomically(folder / position_file(lesson), page_html(lambda _: None, position))
+        write_atomically(folder / lesson_file(lesson), lesson_html(lesson, theme_name, _GAME))
+        picture = drawn_board(index, lesson.scene.position(headings=False))
+        cards.append(_Card(lesson_file(lesson), numbered(lesson), lesson.summary, picture))
+        on_page(number)
+    write_atomically(folder / _GAME.address, page_html(lambda _: None, replace(game, links=[_HOME])))
+    cards.append(_Card(_GAME.address, _GAME.label, _GAME_SUMMARY, _thumbnail(index, game)))
     cards.append(_write_puzzles(folder, theme_name, index))
     fonts = fonts_style((), _TITLE, _TEXT, *(card.title + card.text for card in cards))
     context = {"title": _TITLE, "text": _TEXT, "cards": cards, "page": index}
@@ -91,7 +95,7 @@ def _whole_game(theme_name: ThemeName) -> PageRequest:
     setup = PacmanSetup(PacmanWorld(layout.name, layout.position()), preset(), _GAME_SEED)
     replay = played(setup, setup.start.rules.max_steps)
     return PageRequest(
-        setup, replay, range(replay.game.steps + 1), theme=theme_name, title="A whole game", text=_GAME_TEXT
+        setup, replay, range(replay.game.steps + 1), theme=theme_name, title=_GAME.label, text=_GAME_TEXT
     )
 
 

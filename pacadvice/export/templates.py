@@ -11,7 +11,7 @@ from markupsafe import Markup
 from pacadvice.files.tables import printable
 
 _FOLDER = Path(__file__).parents[1] / "assets" / "pages"
-_SCRIPTS = "boards.js", "address.js", "player.js"  # in this order, as one script
+_SCRIPTS = "boards.js", "address.js", "player.js", "lesson.js"  # in this order, as one script
 
 TEMPLATES = jinja2.Environment(
     loader=jinja2.FileSystemLoader(_FOLDER),

@@ -15,7 +15,7 @@ from pacadvice.worlds.world import AgentConfig, AnyWorld
 SEEDS = 50  # over which each side's choices are counted, as one seed can mislead
 
 _NUMBERS = "horizon", "iterations", "rollouts", "depth", "exploration", "risk"
-CHANGEABLE = *_NUMBERS, "fallback"
+CHANGEABLE = *_NUMBERS, "fallback", "assume_ghosts"
 
 
 def usual_opposite(world: AnyWorld, settings: AgentConfig) -> AgentConfig:

@@ -14,7 +14,7 @@ from pacadvice.game.rules import MAX_STEPS
 from pacadvice.records.replay import Replay
 from pacadvice.views.choice import FINISHED_SEARCH, Part, ViewChoice
 from pacadvice.views.game import played
-from pacadvice.views.lessons import Lesson
+from pacadvice.views.lessons.lesson import Lesson
 from pacadvice.views.setup import Setup
 from pacadvice.window.app.context import InspectRequest
 from pacadvice.window.inspector.screen import InspectorScreen

@@ -30,10 +30,10 @@ from pacadvice.window.app.context import (
     Screen,
     WatchRequest,
 )
-from pacadvice.window.inspector.lesson_screen import LessonScreen, TourScreen
 from pacadvice.window.inspector.screen import InspectorScreen
 from pacadvice.window.panels import top_bar
 from pacadvice.window.saving.exporter import Exporter
+from pacadvice.window.screens.course import CourseScreen
 from pacadvice.window.screens.duel import DuelScreen
 from pacadvice.window.screens.editor import EditorScreen
 from pacadvice.window.screens.model_scores import ModelScoresScreen
@@ -154,8 +154,8 @@ class Shell:
             app.request = "screenshot"
         elif gui.pressed(keys.FULL_SCREEN):
             gui.defer(app.toggle_full_screen)
-        elif gui.pressed(keys.TOUR):
-            app.request = "tour"
+        elif gui.pressed(keys.LEARN):
+            app.request = "Learn"
         elif gui.pressed(keys.PUZZLES):
             app.request = "Puzzles"
         elif gui.pressed(keys.PLAY_OR_PUZZLES):
@@ -183,19 +183,14 @@ class Shell:
             case "back":
                 app.full_screen = app.full_screen and len(self._screens) > 1
                 self._drop_to(max(1, len(self._screens) - 1))
-            case "tour":
-                app.preferences.toured = True
-                if not isinstance(self.screen, TourScreen):
-                    self._push(TourScreen(app))
             case LessonRequest():
-                app.preferences.toured = True
-                if isinstance(self.screen, LessonScreen):
-                    self._drop_to(len(self._screens) - 1)
-                self._push(LessonScreen(app, request.number))
+                self._push(CourseScreen(app, request.name))
             case "Watch" | "Play":
                 self._switch_to(request)
-            case "Puzzles" if kept := [depth for depth, one in enumerate(self._screens, 1) if one.tab == "Puzzles"]:
+            case "Puzzles" | "Learn" if kept := [n for n, one in enumerate(self._screens, 1) if one.tab == request]:
                 self._drop_to(kept[-1])
+            case "Learn":
+                self._push_list(CourseScreen(app))
             case "Puzzles":
                 self._push_list(PuzzlesScreen(app))
             case PuzzleRequest():

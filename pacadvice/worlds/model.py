@@ -433,7 +433,7 @@ class ModelWorld(World[ModelPosition, PlannerConfig]):
             return HAZARD_WORDS[hazard]
         return f"“{'” and “'.join(named)}” {'hold' if named[1:] else 'holds'}" if named else ""
 
-    def outcome_odds(self, state: Any, move: str) -> dict[Any, float] | None:
+    def outcome_odds(self, state: Any, move: str, config: PlannerConfig) -> dict[Any, float] | None:
         """A step of the compiled search takes in the forced transitions after it, so its odds are not the move's."""
         if type(state) is SearchState or self.checked.sampled:
             return None

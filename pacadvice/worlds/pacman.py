@@ -62,7 +62,7 @@ def describe_reply(before: State, after: State) -> str:
     pairs = enumerate(zip(before.ghosts, after.ghosts, strict=True), 1)
     ways = [(number, MOVE_NAMES[new.heading]) for number, (old, new) in pairs if new != old and new.heading]
     if not ways:
-        return "no ghost moves"
+        return "he meets a ghost" if after.outcome == "loss" else "no ghost moves"
     (first, way), *others = ways
     *told, last = [
         f"{f'ghost {first}' if after.ghosts[1:] else 'the ghost'} goes {way}",
@@ -185,7 +185,7 @@ class PacmanWorld(World[Position, Settings]):
         budget = ["horizon", "iterations", "rollouts", "time_limit", "exploration", "route_weight"]
         if config.learned or config.survival:  # their small budgets would make plain search look worse than it is
             budget = budget[:1]
-        return Settings().changed(**{name: getattr(config, name) for name in budget})
+        return Settings().changed(**{name: getattr(config, name) for name in [*budget, "assume_ghosts"]})
 
     def check_advice(self, formula: str, config: Settings) -> None:
         compile_advice(formula)
@@ -239,9 +239,9 @@ class PacmanWorld(World[Position, Settings]):
     def describe_outcome(self, move: Move, before: State, after: State) -> str:
         return describe_reply(before, after)
 
-    def outcome_odds(self, state: State, move: Move) -> dict[State, float] | None:
+    def outcome_odds(self, state: State, move: Move, config: Settings) -> dict[State, float] | None:
         odds: defaultdict[State, float] = defaultdict(float)
-        for count, (after, chance) in enumerate(self.start.rules.successors(state, move)):
+        for count, (after, chance) in enumerate(config.assumed(self.start).rules.successors(state, move)):
             if count == _MOST_REPLIES:
                 return None
             odds[after] += chance

@@ -289,7 +289,7 @@ class World(ABC, Generic[P, C]):
         """Says what it is about a state that breaks the advice, if that can be told."""
         return ""
 
-    def outcome_odds(self, state: Any, move: Any) -> dict[Any, float] | None:
+    def outcome_odds(self, state: Any, move: Any, config: C) -> dict[Any, float] | None:
         """Returns the probability of each state that a move of the search can lead to, or None if it is not known."""
         return None
 

@@ -6,12 +6,11 @@ from pathlib import Path
 
 import pytest
 
-from pacadvice import InputError, load, load_layout, preset, solve
+from pacadvice import InputError, load, preset, solve
 from pacadvice.agents.agent import rerun
 from pacadvice.course.marks import PassMark
-from pacadvice.game.layout import LESSON_PREFIX
 from pacadvice.search.decision import rollouts_of
-from pacadvice.views.lessons import LESSONS
+from pacadvice.views.lessons.course import LESSONS
 from pacadvice.views.setup import model_setup, searching
 from pacadvice.worlds.spec import ModelSpec
 from tests.agents.own.classroom import EAST, bench, write
@@ -82,8 +81,8 @@ def test_a_replay_refuses_the_options_of_a_new_game(run, option):
     assert "is a replay" in run("render", str(REPLAY), option, "--out", "a.png", status=2)
 
 
-def test_every_lesson_is_a_layout_in_every_command(run):
-    assert all(load_layout(LESSON_PREFIX + lesson.name).position() == lesson.setup.start for lesson in LESSONS)
+def test_a_lessons_position_is_a_layout_in_every_command(run):
+    assert all(json.loads(run("decide", lesson.scene.layout, "--json"))["move"] for lesson in LESSONS)
     assert not json.loads(run("decide", "lesson:trap", "--json"))["enforceable"]
 
 

@@ -7,8 +7,8 @@ import pytest
 from selenium.webdriver import Keys
 
 from pacadvice.records.replay import Replay
-from pacadvice.views.lessons import LESSONS
-from tests.browser import LAPTOP, PHONE, TABLET, fits, in_every_browser
+from pacadvice.views.lessons.course import LESSONS
+from tests.browser import LAPTOP, PHONE, TABLET, fits, in_every_browser, unreadable_text
 from tests.mazes import played
 from tests.window.driver import setup
 
@@ -34,7 +34,7 @@ def test_a_game_is_stepped_played_and_scrubbed_and_its_address_keeps_the_step(si
 
 @in_every_browser
 def test_the_address_is_right_after_quick_scrubbing(site, visit):
-    page = visit(site / "lesson-uct.html", LAPTOP, "step=0&iteration=1&phase=select")
+    page = visit(site / "position-uct.html", LAPTOP, "step=0&iteration=1&phase=select")
     page.run(
         """const slider = document.querySelector("input");
         for (let move = 0; move <= 110; move++) {  // WebKit allows a hundred changes of the address
@@ -62,7 +62,7 @@ def test_each_switch_shows_or_hides_its_layer(site, visit):
 
 @in_every_browser
 def test_a_cross_is_tapped_and_every_escape_fails(site, visit):
-    page = visit(site / "lesson-shield.html", PHONE, "step=0")
+    page = visit(site / "position-shield.html", PHONE, "step=0")
     page.tap_at(page.crosses()[0].middle)
     assert page.text(".caption").startswith("Why not east?") and fits(page)
 
@@ -120,17 +120,36 @@ def test_an_address_that_the_page_lacks_says_so(site, visit):
     assert "has no “step=50&iteration=77”" in page.text(".caption") and page.text(".status").startswith("Step 50/")
 
 
-def test_the_index_leads_through_every_lesson_to_the_game(site, visit):
+def test_the_index_leads_through_every_step_of_the_course_to_the_game(site, visit):
     page = visit(site / "index.html", PHONE)
     assert fits(page) and len(page.boxes(".cards a")) == len(LESSONS) + 2
-    page.tap(".cards a")
-    for lesson in LESSONS:
-        page.wait_for_text(".ready h1", lesson.title)
+    page.tap(".begin", "Begin")
+    for step in (step for lesson in LESSONS for step in lesson.steps):
+        page.wait_for_text(".ready .step:not([hidden]) .words", step.text)
         page.wait_until_ready()
-        assert page.text(".reading > .text") == lesson.text and fits(page)
-        assert len(page.boxes(".board")) == (2 if lesson.view.compare else 1)
-        page.tap(".pages a", "Next")
+        assert fits(page) and unreadable_text(page) == [], step.text
+        assert len(page.boxes(".next")) == (not step.answers)
+        page.tap(".answer" if step.answers else ".next", step.right)
     page.wait_for_text(".ready h1", "A whole game")
+
+
+@in_every_browser
+def test_a_lesson_waits_for_an_answer_and_the_index_remembers_the_step(site, visit):
+    page = visit(site / "lesson-plan.html", PHONE, "step-2")
+    page.press("ArrowRight")
+    assert page.texts(".response") == [] and "which way saves him" in page.text(".words")
+    page.tap(".answer", "North")
+    page.wait_for_text(".response:not([hidden])", "Not “North”")
+    assert page.run("return localStorage.getItem('pacadvice-course-1')") == "lesson-plan.html#step-3"
+
+
+def test_the_index_goes_on_where_the_reader_left_off_and_the_table_fills(site, visit):
+    page = visit(site / "lesson-table.html", PHONE, "step-2")
+    page.wait_for_text(".step:not([hidden]) .picture:not([hidden]) figcaption", "game 2 of 24")
+    page.tap("header a")
+    page.wait_for_text(".begin", "Go on with 16.")
+    page.tap(".begin")
+    page.wait_for_address("step-2")
 
 
 def test_a_reviewed_game_opens_on_its_verdict_and_decisive_move_and_a_name_stays_text(run, visit):
@@ -165,7 +184,7 @@ def test_a_why_not_in_a_model_says_in_words_what_breaks_which_advice(written, vi
 
 
 def test_without_scripts_there_is_a_picture_and_a_line_that_says_what_to_do(site, visit):
-    page = visit(site / "lesson-plan.html", PHONE, scripts=False)
+    page = visit(site / "position-plan.html", PHONE, scripts=False)
     assert "Why not south?" in page.text(".caption") and page.boxes(".board .figure") and not page.boxes("button")
     assert "open the file in a web browser with JavaScript on" in page.text(".unscripted")
-    assert not visit(site / "lesson-plan.html", PHONE).boxes(".unscripted")
+    assert not visit(site / "position-plan.html", PHONE).boxes(".unscripted")

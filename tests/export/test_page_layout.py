@@ -25,7 +25,7 @@ def assert_in_view_together(boxes, size):
 
 @on_screens(PHONE, SIDEWAYS, TABLET, LAPTOP)
 def test_the_controls_never_move(site, visit, size):
-    for path in (site / "game.html", site / "lesson-uct.html"):
+    for path in (site / "game.html", site / "position-uct.html"):
         page, frames, places = visit(path, size), data_of(path)["frames"], set()
         by_length = sorted(frames, key=lambda address: len(frames[address]["caption"]))
         for address in by_length[:: len(frames) // 6] + by_length[-6:]:
@@ -51,7 +51,7 @@ def test_the_board_the_caption_and_the_controls_are_in_view_together(site, visit
 
 @on_screens(SMALL_PHONE, SIDEWAYS, PHONE, LAPTOP)
 def test_two_compared_boards_are_seen_together_each_under_its_name(site, visit, size):
-    page = visit(site / "lesson-gamble.html", size)
+    page = visit(site / "position-gamble.html", size)
     names, boards = page.boxes("figcaption"), page.boxes(".board > svg")
     assert [name.text for name in names] == ["No advice", "Full advice"]
     assert_in_view_together([*names, *boards, *page.boxes(".caption, .controls")], size)

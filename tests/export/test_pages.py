@@ -34,7 +34,7 @@ def test_the_captions_are_those_of_the_games_decisions(site):
 
 
 def test_the_first_frame_has_all_its_definitions_without_the_script(site):
-    html = (site / "lesson-plan.html").read_text(encoding="utf-8")
+    html = (site / "position-plan.html").read_text(encoding="utf-8")
     assert set(re.findall(r'(?:href="|url\()#(p-\d+)', html)) == set(re.findall(r'id="(p-\d+)"', html)) != set()
 
 

@@ -69,9 +69,9 @@ def test_an_own_agent_and_its_review(written, visit, rules):
     assert_readable(faults_in(written(f"{command} --review"), visit), "why-not")
 
 
-def test_the_lessons_the_game_and_the_puzzles(site, visit):
+def test_the_lessons_positions_the_game_and_the_puzzles(site, visit):
     assert unreadable_text(visit(site / "index.html", PHONE)) == []
-    paths = sorted({*site.glob("*.html")} - {site / "index.html"})
+    paths = sorted({*site.glob("*.html")} - {site / "index.html", *site.glob("lesson-*")})
     faults = {f"{path.name}#{address}": texts for path in paths for address, texts in faults_in(path, visit).items()}
     assert_readable(
         faults, "view=think-longer", "details=", "rollout=", "counterexample=", "node=", "move=", "puzzle=", "#end"
@@ -97,7 +97,7 @@ def test_the_most_buttons_on_the_smallest_phone(written, visit):
     ],
 )
 def test_unreadable_text_is_noticed(site, visit, selector, style, fault):
-    page = visit(site / "lesson-uct.html", PHONE)
+    page = visit(site / "position-uct.html", PHONE)
     assert unreadable_text(page) == []
     page.run("for (const one of document.querySelectorAll(arguments[0])) one.style = arguments[1]", selector, style)
     assert any(fault in text for text in unreadable_text(page))

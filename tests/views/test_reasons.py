@@ -14,7 +14,7 @@ from pacadvice.views.board import Overlay
 from pacadvice.views.decision import moves_panel
 from pacadvice.views.futures import typical_futures
 from pacadvice.views.game import PlayedGame, played
-from pacadvice.views.lessons import TOUR
+from pacadvice.views.lessons.course import LESSONS
 from pacadvice.views.snapshot import SearchSnapshot
 from pacadvice.views.wording import DecisionText
 from tests.window.driver import setup
@@ -138,7 +138,7 @@ def test_a_future_on_the_board_was_averaged_and_has_the_fate_that_it_shows(recor
     assert endings[None] > 20 and (endings["loss"] > 10 or records[0].settings.simulation_advice)
 
 
-def test_in_the_tours_first_picture_no_future_runs_through_the_cross():
-    overlay = Overlay(SearchSnapshot.at(PlayedGame(TOUR[0].setup, played(TOUR[0].setup, 0)).record(0)))
+def test_in_the_first_lesson_no_future_runs_through_the_cross():
+    overlay = Overlay(SearchSnapshot.at(LESSONS[0].scene.record))
     cells = {cell for future in typical_futures(overlay) for cell in future.cells}
     assert cells and overlay.crossed_cells() and cells.isdisjoint(overlay.crossed_cells())

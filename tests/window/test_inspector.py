@@ -304,14 +304,6 @@ def test_the_camera_follows_him_until_it_is_dragged():
         assert user.board.area == user.board.view
 
 
-def test_the_tour_is_offered_once_and_ends_in_a_game(paused):
-    paused.click("Take the tour")
-    for words in ("gold arrow", "Whatever Pac-Man does next", "This rollout earns", "No advice", "Your turn"):
-        paused.waits_for(words)  # it goes on by itself
-    paused.press("return")
-    assert (paused.screen.tab, paused.shell.app.preferences.toured) == ("Play", True)
-
-
 def test_watching_can_go_on_from_game_to_game(paused):
     paused.press("j", "space", *"++++++++")
     paused.until(lambda: paused.sees("of 2 games won"), elapsed=0.1)

@@ -15,7 +15,7 @@ from pacadvice.files.errors import InputError
 from pacadvice.planning.config import PlannerConfig
 from pacadvice.records.replay import Replay
 from pacadvice.views.choice import FINISHED_SEARCH, Part, PhaseDetail, ViewChoice
-from pacadvice.views.lessons import LESSONS
+from pacadvice.views.lessons.course import LESSONS
 from pacadvice.views.setup import model_setup
 from pacadvice.views.snapshot import Phase, SearchSnapshot, phases_of
 from pacadvice.window.render import RenderJob
@@ -74,7 +74,7 @@ def test_every_view_of_a_decision(world, monkeypatch):
 @pytest.mark.parametrize("lesson", LESSONS, ids=lambda lesson: lesson.title)
 def test_every_lesson(lesson, monkeypatch):
     monkeypatch.setattr("pacadvice.window.inspector.modes.compare.SEEDS", 2)
-    shell, inspector = RenderJob(lesson.setup).open(0)
+    shell, inspector = RenderJob(lesson.scene.setup).open(0)
     inspector.open(lesson.view)
     assert not list(faults(shell, inspector))
 

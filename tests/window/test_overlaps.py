@@ -82,7 +82,7 @@ def test_the_other_screens_under_a_message(size, home):
             InspectRequest(setup("small"), Replay(stumbled(setup("small").start, 1), LONG_NAME), review=True),
             "Replays",
             "Scores",
-            "tour",
+            "Learn",
             WatchRequest(setup("pincer", "learned")),
         ]
         for request in requests:

@@ -1,5 +1,5 @@
 // What a page leaves in the browser: its address, its history, and the puzzles that have been solved.
-/* exported AddressBar, SolvedPuzzles */
+/* exported AddressBar, ifAllowed, SolvedPuzzles */
 
 const MILLISECONDS_BETWEEN_CHANGES = 350; // WebKit refuses more than a hundred in 30 seconds
 

@@ -64,7 +64,7 @@ class MazePainter(BoardPainter):
         _draw_pacman(canvas, geometry, shown, faint=True)
 
     def draw_figures(self, gui: Gui, geometry: BoardGeometry, shown: BoardState) -> None:
-        canvas, before, after, share = gui.canvas, shown.before, shown.after, shown.steps % 1
+        canvas, before, share = gui.canvas, shown.before, shown.steps % 1
         endings.darken_for_a_capture(canvas, geometry, shown)
         _draw_pacman(canvas, geometry, shown)
         if shown.ghost_headings and not (share or before.outcome):
@@ -72,7 +72,7 @@ class MazePainter(BoardPainter):
         else:
             self._draw_ghosts(gui, geometry, shown)
         if shown.numbers_ghosts and before.ghosts[1:]:
-            _draw_numbers(canvas, geometry, before, after, share)
+            _draw_numbers(canvas, geometry, shown)
         if before.ghosts_eaten and not (shown.callouts or shown.tag or before.outcome):
             at = geometry.centre(before.pacman) - Vector2(0, geometry.size * (0.75 + 0.5 * share))
             text = f"+{GHOST_REWARD * before.ghosts_eaten}"
@@ -156,11 +156,12 @@ def _draw_between(
         canvas.sprites(image, centres, max(_SMALLEST_FIGURE, _FIGURE * geometry.size))
 
 
-def _draw_numbers(canvas: Canvas, geometry: BoardGeometry, before: State, after: State, share: float) -> None:
+def _draw_numbers(canvas: Canvas, geometry: BoardGeometry, shown: BoardState) -> None:
     """Numbers the ghosts on their skirts. Those that are too close for a number each share one label."""
-    labels: list[tuple[FRect, str]] = []
+    before, after, share, labels = shown.before, shown.after, shown.steps % 1, list[tuple[FRect, str]]()
     for number, (start, end) in enumerate(zip(before.ghosts, after.ghosts, strict=True), 1):
         centre = geometry.centre(point_between(_ghost_point(start), _ghost_point(end), share))
+        centre += endings.contact_shifts(shown)[1] * geometry.size * (end.cell == after.pacman)
         text, rect = str(number), FRect(0, 0, 15, 15).move_to(center=centre + Vector2(0, 0.36 * geometry.size))
         while (index := rect.collidelist([place for place, _ in labels])) >= 0:
             other, earlier = labels.pop(index)

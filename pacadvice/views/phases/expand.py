@@ -28,7 +28,7 @@ def facts(snapshot: SearchSnapshot) -> dict[str, str]:
     }
     if ending := world.ending(node.state):
         found["Reward"] += f", and it ends: {world.vocabulary.endings[ending]}"
-    odds = world.outcome_odds(before, node.action)
+    odds = world.outcome_odds(before, node.action, snapshot.record.settings)
     if odds and len(odds) == 1:
         found["Probability"] = "1, as it is the only outcome"
     elif odds:

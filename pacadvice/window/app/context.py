@@ -23,6 +23,7 @@ from pacadvice.records import daily
 from pacadvice.records.archive import Archive
 from pacadvice.records.ladder import Ladder
 from pacadvice.records.replay import Aid, Replay, is_replay
+from pacadvice.views.choice import FINISHED_SEARCH, ViewChoice
 from pacadvice.views.setup import PacmanSetup, Setup, default_setup, model_setup, open_replay, searching
 from pacadvice.window.app.preferences import PreferenceFile, Preferences
 from pacadvice.window.app.sounds import SoundName, Sounds
@@ -30,7 +31,7 @@ from pacadvice.window.app.worker_pool import WorkerPool
 from pacadvice.worlds.pacman import PacmanWorld
 from pacadvice.worlds.registry import is_model, kind_of
 
-Tab = Literal["Watch", "Play", "Puzzles", "Replays", "Scores"]
+Tab = Literal["Watch", "Play", "Learn", "Puzzles", "Replays", "Scores"]
 
 
 @dataclass(frozen=True)
@@ -79,6 +80,7 @@ class InspectRequest:
     replay: Replay[Any]
     review: bool = False
     step: int | None = None  # None is the first, or in a review the decisive move
+    view: ViewChoice = FINISHED_SEARCH  # of that step
 
 
 @dataclass(frozen=True)
@@ -97,9 +99,9 @@ class ScoresRequest:
 
 @dataclass(frozen=True)
 class LessonRequest:
-    """Asks for the lessons, from the one with this index on."""
+    """Asks for the first step of a lesson, or without a name for the step that was last on show."""
 
-    number: int = 0
+    name: str | None = None
 
 
 @dataclass(frozen=True)
@@ -118,7 +120,7 @@ Request = (
     | LessonRequest
     | PuzzleRequest
     | Tab
-    | Literal["back", "screenshot", "export", "tour"]
+    | Literal["back", "screenshot", "export"]
 )
 
 
@@ -146,7 +148,7 @@ class Screen:
     @property
     def main_keys(self) -> list[keys.Key]:
         """The few keys that matter most on this screen, which the help lists first."""
-        return [keys.ESCAPE, keys.SWITCH, keys.TOUR]
+        return [keys.ESCAPE, keys.SWITCH, keys.LEARN]
 
     def update(self, gui: Gui) -> None:
         """Moves time on, and takes in the workers' results."""

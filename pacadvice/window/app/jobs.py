@@ -30,6 +30,8 @@ from pacadvice.search.decision import Decision, RootValues, value_history
 from pacadvice.search.sampling import FullRollout
 from pacadvice.search.strategy import Strategy
 from pacadvice.views import analysis
+from pacadvice.views.lessons.course import LESSONS
+from pacadvice.views.lessons.lesson import Picture
 from pacadvice.window.app.worker import WARMING_UP, Report, now_and_then
 from pacadvice.workers.processes import cores
 from pacadvice.worlds.pacman import PacmanWorld
@@ -189,6 +191,13 @@ def review(report: Report, world: PacmanWorld, game: Game, first: int) -> Review
 
 def forced_capture(_: Report, position: Position, move: Move) -> Strategy | None:
     return reviewing.forced_capture(position, move)
+
+
+def lesson_picture(report: Report, lesson: int, step: int) -> Picture:
+    """Reports each picture of a step that has several."""
+    for picture in LESSONS[lesson].steps[step].pictures():
+        report(picture)
+    return picture
 
 
 def train(report: Report, config: TrainingConfig) -> TrainingProgress:

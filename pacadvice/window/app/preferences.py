@@ -29,7 +29,9 @@ class Preferences(BaseModel):
     watch_speed: float = Field(default=3, ge=SPEEDS[0], le=SPEEDS[-1])
     hidden_layers: frozenset[str] = HIDDEN_AT_FIRST  # by name, so that layers can be added
     rival: Literal["racing", "revealed at the end"] = "racing"
-    toured: bool = False  # whether the tour has been taken or turned down
+    toured: bool = False  # whether the course has been begun or turned down
+    lesson: str = ""  # the name of the one that was last on show
+    lesson_step: int = Field(default=0, ge=0)
     muted: bool = False
     size: tuple[int, int] = theme.START_SIZE
 

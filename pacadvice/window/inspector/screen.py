@@ -20,6 +20,7 @@ from pacadvice.records.replay import Replay
 from pacadvice.records.summary import Summary
 from pacadvice.views import review as reviews
 from pacadvice.views import wording
+from pacadvice.views.choice import FINISHED_SEARCH
 from pacadvice.views.duel import player_title
 from pacadvice.views.game import REVIEWER
 from pacadvice.window.app import jobs
@@ -34,6 +35,7 @@ from pacadvice.window.app.context import (
 )
 from pacadvice.window.app.worker import WARMING_UP
 from pacadvice.window.inspector.modes.advice import AdviceMode
+from pacadvice.window.inspector.modes.chosen import mode_for
 from pacadvice.window.inspector.modes.compare import CompareMode
 from pacadvice.window.inspector.modes.manual import ManualMode
 from pacadvice.window.inspector.modes.mode import InspectorMode
@@ -77,11 +79,8 @@ class InspectorScreen(Screen):
     """Shows an agent's game or a replay. It draws the toolbar, the caption and the result card; a mode the rest."""
 
     def __init__(self, app: AppContext, request: GameRequest, *, has_parent: bool) -> None:
-        self.app, self._has_parent = app, has_parent
-        self.open_game(request)
-
-    def open_game(self, request: GameRequest) -> None:
-        app, self._chosen = self.app, request.setup
+        self.app, self._has_parent, self._chosen = app, has_parent, request.setup
+        self._wanted = request.view if isinstance(request, InspectRequest) else FINISHED_SEARCH
         self.inspector, self.home, self.tab = _open(app, request)
         self.mode = self.home
         self._large_panels = self._card_dismissed = self._counted = False
@@ -135,6 +134,9 @@ class InspectorScreen(Screen):
     def update(self, gui: Gui) -> None:
         inspector, had_ended = self.inspector, self.inspector.ended_for > ENDING_SECONDS
         inspector.update(gui.elapsed)
+        if self._wanted != FINISHED_SEARCH and inspector.record:  # a view is made from its decision
+            view, self._wanted = self._wanted, FINISHED_SEARCH
+            self.open_mode(mode_for(inspector, inspector.record, view) or self.home)
         self._follow_mode()
         self.mode.update(gui)
         if self.mode.done:
@@ -258,10 +260,10 @@ class InspectorScreen(Screen):
             if inspector.position.over and row.button("New episode", key=keys.NEW_GAME, on=True, right=True):
                 app.request = self.restart(self.setup.reseeded())
         elif not (app.preferences.toured or isinstance(self.home, ReviewMode)):
-            if row.button(tip="No tour; U starts it at any time", symbol="cross", right=True):
+            if row.button(tip="Not now; the Learn tab stays", symbol="cross", right=True):
                 gui.defer(app.preferences.change, toured=True)
-            if row.button("New here? Take the tour", "About a minute", on=True, right=True):
-                app.request = "tour"
+            if row.button("New here? See how it works", "A course in short steps", on=True, right=True):
+                app.request = "Learn"
         if inspector.has_edits:
             if row.button("Undo changes", "Back to the position and settings of the game"):
                 gui.defer(inspector.undo_edits)

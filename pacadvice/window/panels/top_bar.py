@@ -23,7 +23,7 @@ from pacadvice.game.layout import built_in_layouts, load_layout
 from pacadvice.records.ladder import DuelCount, is_rung
 from pacadvice.views import wording
 from pacadvice.views.setup import PacmanSetup
-from pacadvice.window.app.context import AppContext, EditRequest, LessonRequest, Screen, Tab
+from pacadvice.window.app.context import AppContext, EditRequest, Screen, Tab
 from pacadvice.window.widgets.dialogs import KeyList, Menu, MenuItem, TextPrompt
 from pacadvice.worlds.registry import WORLD_KINDS
 
@@ -34,14 +34,13 @@ def draw_top_bar(gui: Gui, rect: FRect, app: AppContext, screen: Screen) -> None
     gui.canvas.fill(rect, theme.PANEL)
     gui.canvas.fill(FRect(rect.left, rect.bottom - 1, rect.w, 1), theme.EDGE)
     row = Strip(gui, rect.inflate(-2 * GAP, 0))
+    is_narrow = rect.w < theme.START_SIZE[0]
     for tab in get_args(Tab):
-        if gui.button(row.take(gui.button_width(tab)), tab, on=tab == screen.tab, flat=True):
+        if gui.button(row.take(gui.button_width(tab) - GAP * is_narrow), tab, on=tab == screen.tab, flat=True):
             app.request = tab
     if gui.button(row.take(28, right=True), "?", "All the keys", key=keys.HELP):
-        tour = MenuItem("Take the tour", "About a minute", partial(app.ask, "tour"))
         full_screen = MenuItem("Full screen", keys.FULL_SCREEN.name, app.toggle_full_screen)
-        lessons = MenuItem("Lessons", "Small positions, each with one thing to see", partial(app.ask, LessonRequest()))
-        gui.dialog = KeyList([tour, lessons, full_screen], screen.main_keys, list(all_layers().values()))
+        gui.dialog = KeyList([full_screen], screen.main_keys, list(all_layers().values()))
     _draw_status(gui, row, screen.status)
     row.take(GAP / 2)
     if screen.title is not None:
@@ -175,7 +174,6 @@ def _worlds(gui: Gui, app: AppContext, screen: Screen) -> list[MenuItem]:
         choices.append(MenuItem(layout.name, note, choose, layout.name == world.name))
     for name, title, note in [kind.menu for kind in WORLD_KINDS if kind.menu and screen.tab != "Scores"]:
         choices.append(MenuItem(title, note, partial(app.open_model, name, screen), name == world.name))
-    choices.append(MenuItem("Lessons…", "the method, one position at a time", partial(app.ask, LessonRequest())))
     choices.append(MenuItem("Draw a maze…", "starting from this one", partial(app.ask, EditRequest(setup))))
 
     def ask() -> None:

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 from pacadvice.drawing.gui import Gui
 from pacadvice.views.choice import FINISHED_SEARCH
 from pacadvice.window.app.context import AppContext
-from pacadvice.window.inspector.lesson_screen import LessonScreen
 from pacadvice.window.inspector.screen import InspectorScreen
 from pacadvice.window.saving.dialog import ExportDialog
 from pacadvice.window.saving.figure import FigureChoice, draw_figure, file_content
@@ -61,9 +60,6 @@ class Exporter:
         view = FINISHED_SEARCH if whole_game else screen.mode.view_choice()
         held, hidden = steps if whole_game else range(step, step + 1), self._app.preferences.hidden_layers
         self._page = PageRequest(game.setup, game.replay, held, step, view, choice.theme, game.review, hidden=hidden)
-        if isinstance(screen, LessonScreen):
-            lesson = screen.lessons[screen.number]
-            self._page = replace(self._page, title=lesson.title, text=lesson.text)
         is_cut = whole_game and len(steps) <= game.replay.game.steps
         self._app.messages.append(
             f"Making a page of steps {steps[0]} to {steps[-1]}…" if is_cut else "Making the page…"
