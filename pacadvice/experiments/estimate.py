@@ -7,7 +7,7 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from pacadvice.experiments.missed_target import missed_target_notice
+from pacadvice.experiments.missed_target import closed_way_notice, missed_target_notice
 from pacadvice.experiments.runner import TrialResult
 from pacadvice.game.game import Result
 from pacadvice.planning.bounds import Bounds
@@ -79,8 +79,9 @@ def estimate(played: TrialResult[ModelWorld, PlannerConfig], analyses: list[Mode
     elif bounds and world.query and world.query.threshold:
         holds = world.query.threshold.holds(bounds, probability=world.query.measure == "P")
     is_ruled_out = bool(bounds and advised_bounds and advised_bounds.upper == 0 < bounds.lower)
-    if not (waiting or is_ruled_out) and (missed := missed_target_notice(world, config, results, bounds)):
-        notices.append(missed)
+    if not (waiting or is_ruled_out):
+        closed = None if bounds else closed_way_notice(world, config, played.records)
+        notices += filter(None, [closed or missed_target_notice(world, config, results, bounds)])
     met = Counter(label for record in played.records for label in record.labels)
     choices = sum(record.choices for record in played.records)
     thinking = sum(record.seconds for record in played.records)

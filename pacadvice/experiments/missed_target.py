@@ -1,7 +1,9 @@
-"""The notice for a run of `plan` in which no episode has reached the target, with what to try next."""
+"""The notices for a run of `plan` whose episodes have not reached the target: why, or what to try next."""
 
 from collections.abc import Iterator, Sequence
 
+from pacadvice.experiments.journal import GameRecord
+from pacadvice.experiments.runner import play_game
 from pacadvice.files.users_code import split_name
 from pacadvice.game.game import Result
 from pacadvice.planning.bounds import Bounds
@@ -10,6 +12,29 @@ from pacadvice.worlds.model import ModelWorld
 from pacadvice.worlds.registry import PRISM
 
 _EXPECTED_ARRIVALS = 3  # by the optimum; with fewer, a run without any happens by chance more than once in twenty
+_TRIED_RISKS = 0.001, 0.01, 0.1
+_TRIED_EPISODES = 3
+
+
+def closed_way_notice(world: ModelWorld, config: PlannerConfig, records: Sequence[GameRecord]) -> str | None:
+    """Where most episodes have run out of steps, plays some again with more risk, to see whether the shield is why."""
+    stuck = [one for one in records if _ran_out_of_steps(world, one.result) and not _has_arrived(world, one.result)]
+    has_goal = not (world.query and world.query.avoids) and all(one.result.score <= 0 for one in stuck)
+    if not (config.selection_advice and world.steps and has_goal and 2 * len(stuck) > len(records)):
+        return None
+    tried = [one.seed for one in stuck[:_TRIED_EPISODES]]
+    for risk in (risk for risk in _TRIED_RISKS if risk > config.risk):
+        arrived = sum(_has_arrived(world, play_game(world, config.changed(risk=risk), seed).result) for seed in tried)
+        if 2 * arrived > len(tried):
+            cause = f"the shield closes the way: {len(stuck):,} of {len(records):,} episodes ran out of steps"
+            return f"{cause}, and with --risk {risk:g}, {arrived} of the {len(tried)} that were played again arrive"
+    return None
+
+
+def _has_arrived(world: ModelWorld, result: Result) -> bool:
+    if (query := world.query) and query.target:
+        return not query.avoids and result.outcome == ("loss" if query.complement else "win")
+    return result.outcome == "win" or (result.score > 0 and not _ran_out_of_steps(world, result))
 
 
 def missed_target_notice(
@@ -31,8 +56,7 @@ def missed_target_notice(
 
 def _what_was_missed(world: ModelWorld, results: Sequence[Result], *, is_solved: bool) -> str | None:
     if (query := world.query) and query.target:
-        arrival = "loss" if query.complement else "win"
-        is_missed = not query.avoids and all(result.outcome != arrival for result in results)
+        is_missed = not (query.avoids or any(_has_arrived(world, result) for result in results))
         return "no episode reached the target" if is_missed else None
     # Without a target, only the optimum could tell a missed goal from a model that has none.
     if is_solved or world.sign < 0 or any(result.score > 0 or result.outcome == "win" for result in results):
@@ -45,7 +69,7 @@ def _what_was_missed(world: ModelWorld, results: Sequence[Result], *, is_solved:
 def _remedies(world: ModelWorld, config: PlannerConfig, results: Sequence[Result], *, is_solved: bool) -> Iterator[str]:
     if world.steps is not None and any(_ran_out_of_steps(world, result) for result in results):
         yield f"a limit above {world.steps:,} steps"
-    if config.selection_advice and not is_solved:
+    if config.selection_advice and not is_solved and world.steps is None:  # or it has been tried
         yield "a larger --risk, in case the shield closes every way"
     if not is_solved:
         yield "a larger --states, which solves more"

@@ -59,7 +59,7 @@ class Evaluator(Generic[S, A]):
     def guidance(self, context: ModelContext) -> Guidance | None:
         """Returns values that lead from a decision's state to a far goal, if a way there is found."""
         guide = self._guide_for(context)
-        return None if guide is None or isinstance(guide, NoGoalFound) else guide.for_state(context.state)
+        return None if guide is None or isinstance(guide, NoGoalFound) else guide.guidance(context)
 
     def guidance_notices(self, context: ModelContext) -> list[str]:
         guide = self._guide_for(context)

@@ -25,7 +25,7 @@ from pacadvice.planning.method import (
     with_random_tie_break,
 )
 from pacadvice.planning.problem import ModelContext, PlanningProblem
-from pacadvice.planning.shielding import ShieldFactory
+from pacadvice.planning.shielding import DecisionShield, ShieldFactory
 from pacadvice.search.causes import single_cause
 from pacadvice.search.decision import Decision, Progress, Rerun, run_search, search_notices, untried_move_notices
 from pacadvice.search.exact_values import Unfolding
@@ -52,7 +52,8 @@ class RolloutMethod(Generic[S, A]):
         self._problem, self._context, self._seed, self._guidance = problem, context, seed, guidance
         self._model, self._config = problem.model, problem.config
         self._horizon = problem.horizon(context)
-        self._shield_at, self._shield = shield_at, shield_at(context)
+        self._shield_at = shield_at
+        self._shield = self._new_shield()
         self._wants_causes = True
 
     def decide(self, progress: Progress | None) -> Decision[S, A]:
@@ -110,8 +111,12 @@ class RolloutMethod(Generic[S, A]):
         """Reads the advice again with the labels that a search has met. Returns whether its meaning has changed."""
         changed = [formula.reread() for formula in self._problem.formulas]
         if any(changed):
-            self._shield = self._shield_at(self._context)
+            self._shield = self._new_shield()
         return any(changed)
+
+    def _new_shield(self) -> DecisionShield[S, A]:
+        shield = self._shield_at(self._context)
+        return shield.for_guided_search() if self._guidance else shield
 
     def _first_range(self) -> ReturnRange:
         config = self._config

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from operator import attrgetter
 from typing import Any, Generic, Protocol
@@ -20,6 +20,8 @@ from pacadvice.search.trace import Verdict
 # The work that a question may take, as a multiple of that for the verdict at the root.
 _NODE_EFFORT = 0.01
 _STRATEGY_EFFORT = 10.0
+
+_GUIDED_MARGIN = 0.03  # of risk; 0.01 still closes doorways, and more opens nothing further
 
 
 class ModelShieldBackend(ShieldBackend[ShieldState, Any], OddsBackend[ShieldState, Any], Protocol):
@@ -48,6 +50,14 @@ class DecisionShield(Generic[S, A]):
             return self.asking(1.0).verdict(self.root, self.memory)
         except RecursionError as error:
             raise InputError(f"depth: the shield cannot look {self.options.depth:,} steps ahead; lower it") from error
+
+    def for_guided_search(self) -> "DecisionShield[S, A]":
+        """Where no move is safe, the least risk of the next few steps is always that of backing away.
+
+        That only puts the risk off, and can close every way to a far goal. So a search that knows the way, and weighs
+        those risks itself, may also take a move that is nearly as likely to keep the advice.
+        """
+        return replace(self, options=replace(self.options, margin=_GUIDED_MARGIN))
 
     def for_tree(self, locate: Callable[[Node[Any, A]], tuple[ShieldState, int]]) -> SelectionAdvice[Any, A]:
         """The selection advice of one tree. `locate` gives a node's state, and the memory there."""

@@ -90,6 +90,7 @@ class ShieldOptions:
     depth: int | None = DEPTH  # in steps; None is for ever
     fallback: Fallback = "likeliest"
     risk: float = 0.0
+    margin: float = 0.0  # by which a move's risk may exceed the least, for "likeliest" to allow it
 
     def apply(self, moves: MoveSafety) -> tuple[np.ndarray, np.ndarray]:
         """Return whether each move is allowed, and whether the advice is enforceable in its state."""
@@ -103,19 +104,19 @@ class ShieldOptions:
             case "longest":
                 fallback = moves.safe_steps == moves.best_in_state(moves.safe_steps)
             case "likeliest":
-                fallback = _likeliest(moves)
+                fallback = _likeliest(moves, self.margin)
             case _:
                 fallback = np.ones_like(acceptable)
         return np.where(enforceable, acceptable, fallback), enforceable
 
 
-def _likeliest(moves: MoveSafety) -> np.ndarray:
+def _likeliest(moves: MoveSafety, margin: float) -> np.ndarray:
     """The least risky of the moves that can surely avoid breaking the formula outright, or of all if none can."""
     risks = moves.cautious_risks
     can_avoid = moves.best_in_state(np.isfinite(risks)) > 0
     if not can_avoid.all():
         risks = np.where(can_avoid, risks, moves.risks)
-    return np.asarray(risks <= -moves.best_in_state(-risks) * SAME_RISK)
+    return np.asarray(risks <= -moves.best_in_state(-risks) * SAME_RISK + margin)
 
 
 @dataclass(frozen=True)

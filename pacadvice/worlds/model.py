@@ -41,7 +41,7 @@ from pacadvice.worlds.world import Ending, EpisodeSummary, TimedMove, Vocabulary
 if TYPE_CHECKING:
     from pacadvice.planning.exact.region import Region
 
-PLANNER_VERSION = 6  # raise it whenever the same settings and seed could give another move
+PLANNER_VERSION = 7  # raise it whenever the same settings and seed could give another move
 
 _EXAMPLES = 4
 _CACHED_FOR_PROGRAMS = 10_000  # states; a tenth of a search's, as a program may hold many models

@@ -27,7 +27,7 @@ def plan(run, tmp_path):
     def plan(asked, *options, slip=0):
         model = "road.nm", "--const", f"P={slip}", "--property", asked
         found = json.loads(run("plan", *model, "--episodes", "4", "--json", *options))
-        notice = " ".join(notice for notice in found["notices"] if notice.startswith("no episode"))
+        notice = " ".join(notice for notice in found["notices"] if notice.startswith(("no episode", "the shield")))
         assert notice in run.said
         return found["mean"], notice
 
@@ -60,7 +60,9 @@ def test_a_search_that_misses_is_told_what_helps(plan):
 def test_a_shield_that_closes_the_way_is_named(plan):
     shielded = "--advice", "G !slip", "--states", "10"
     mean, notice = plan(GOAL, *shielded, slip=0.01)
-    assert mean == 0 and "--risk" in notice
+    assert (
+        mean == 0 and notice.startswith("the shield closes the way: 4 of 4 episodes") and "--risk 0.01, 3 of" in notice
+    )
     assert plan(GOAL, *shielded, "--risk", "0.05", slip=0.01) == (1, "")
 
 

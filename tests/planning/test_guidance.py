@@ -132,11 +132,9 @@ def test_only_what_moves_by_itself_is_dropped(name, target, constants, dropped):
     assert [names[position] for position in sorted(found)] == dropped.split()
 
 
-def test_the_open_field_is_crossed_after_exploring_under_half_of_it():
+def test_the_open_field_is_crossed():
     field = Field()
     planner = Planner(field, terminal_reward="auto", states=90, iterations=8)
-    first = planner.decide(field.start, history=[field.start])
-    assert int(first.valued_by.split()[-3]) < 900 / 2
 
     @cache
     def move(state):
@@ -326,3 +324,48 @@ def test_rewards_that_random_play_meets_need_no_guidance():
 
     decision = Planner(Orchard(), terminal_reward="auto", states=2, iterations=4, rollouts=1).decide((0, 0))
     assert "random walks" in decision.valued_by and not any("guidance" in notice for notice in decision.notices)
+
+
+def plan(run, name, constants, hazard, goal, steps, *options):
+    asked = "--const", constants, "--property", f"Pmax=? [ !'{hazard}' U<={steps} '{goal}' ]"
+    return json.loads(run("plan", str(CASES / name), *asked, "--advice", f"G !{hazard}", *options, "--json"))
+
+
+def test_halls_are_crossed_though_backing_away_is_always_the_least_risk(run):
+    """Allowing only the least risky move, the best possible policy arrives in under 1 % of the episodes."""
+    found = plan(run, "halls.nm", "W=3", "seen", "through", 400, "--states", "200", "--episodes", "8")
+    assert found["mean"] >= 5 / 8 and not found["notices"]
+
+
+def test_a_delay_costs_more_as_the_spare_steps_run_out():
+    world = world_of("halls.nm", "Pmax=? [ F 'through' ]", "W=3")
+    evaluator, start = world.new_engine(PlannerConfig(states=200)).evaluator, context_of(world, world.starts[0][1])
+    decays = [evaluator.guidance(start._replace(steps_left=left)).scale.decay for left in (None, 10_000, 400, 120)]
+    assert decays[0] == decays[1] > decays[2] > decays[3]
+
+
+def test_a_field_far_larger_than_the_budget_is_crossed_without_filling_it(monkeypatch):
+    monkeypatch.setattr(guide, "_EPISODE_WORK", 200_000)
+    world = world_of("field.nm", "Pmax=? [ F 'home' ]", "N=400")
+    found = world.new_engine(PlannerConfig(states=100)).evaluator.guidance(context_of(world, world.starts[0][1]))
+    assert 800 < found.explored < 400**2 / 20
+
+
+def test_a_decision_without_a_start_keeps_clear_of_pits_in_the_part_that_it_has_explored():
+    field = Field(60)
+    planner = Planner(field, terminal_reward="auto", states=90, iterations=8)
+    beside_a_pit = [(r, c - 1) for r, c in sorted(field.pits) if c > 3 and field.actions((r, c - 1))][:40:8]
+    for state in beside_a_pit:
+        outcomes = field.transitions(state, planner.decide(state).move)
+        assert sum(chance for chance, after, _ in outcomes if after in field.pits) <= 0.05
+
+
+def test_a_hazard_that_passes_is_no_wall():
+    """With the cars taken away, every projected state is a real one, and its distance is exact."""
+
+    def distances(cars):
+        world = world_of("courier.nm", "Pmax=? [ F 'done' ]", f"B=2,D=3,K={cars}")
+        evaluator = world.new_engine(PlannerConfig(states=50).changed(advice="G !crash")).evaluator
+        return sorted(evaluator._guide_for(context_of(world, world.starts[0][1]))._shared.distances.values())
+
+    assert sum(distances(3)) == pytest.approx(sum(distances(0)), rel=0.01)

@@ -14,15 +14,18 @@ class GraphNode:
     """A projected state."""
 
     number: int
-    key: Hashable
     parent: "GraphNode | None"  # from which it was first reached
     waiting: list[Any]  # at most one state, from which it has not been explored yet
     explored: list[Any] = field(default_factory=list)  # the states from which it has
     successors: dict["GraphNode", None] = field(default_factory=dict)  # in the order in which they were found
     depth: int = 0  # the steps from the root by which it was first reached
-    novelty: int = 0  # the nodes on that path that had a novel value, less those that had none
-    is_risky: bool = False  # whether one of its choices may break the advice, or end the episode short of a goal
-    has_chance: bool = False  # whether one of its choices can lead to several nodes
+
+    def route(self) -> "list[GraphNode]":
+        """The nodes by which this one was first reached, from the root on."""
+        nodes = [self]
+        while parent := nodes[-1].parent:
+            nodes.append(parent)
+        return nodes[::-1]
 
 
 class ProjectedGraph:
@@ -33,10 +36,8 @@ class ProjectedGraph:
     """
 
     def __init__(self, root: Any, key: Hashable) -> None:
-        self.root = GraphNode(0, key, None, [root])
+        self.root = GraphNode(0, None, [root])
         self.nodes = {key: self.root}
-        self.explored = 0  # nodes
-        self.route: list[GraphNode] = []  # from the root to the first goal that was found
         # By choice.
         self.owner = array("i")
         self.reward = array("d")
@@ -49,6 +50,14 @@ class ProjectedGraph:
         self.transitions = array("i")
 
     @property
+    def explored(self) -> int:
+        return sum(bool(node.explored) for node in self.nodes.values())
+
+    @property
+    def ways(self) -> int:
+        return sum(len(node.successors) for node in self.nodes.values())
+
+    @property
     def is_complete(self) -> bool:
         return self.explored == len(self.nodes)
 
@@ -56,12 +65,10 @@ class ProjectedGraph:
         """Returns the nodes that had no state waiting to be explored, and now have one."""
         if not math.isfinite(step.reward):
             return []
-        node.has_chance |= len({arrival.key for arrival in step.arrivals}) > 1
-        node.is_risky |= not reaches_goal and (step.violation + step.stuck > 0 or step.last_reward > -math.inf)
         waiting = []
         for probability, state, key, transitions in step.arrivals:
             if (after := self.nodes.get(key)) is None:
-                after = self.nodes[key] = GraphNode(len(self.nodes), key, node, [], depth=node.depth + 1)
+                after = self.nodes[key] = GraphNode(len(self.nodes), node, [], depth=node.depth + 1)
             if not after.waiting and state not in after.explored:
                 after.waiting.append(state)
                 waiting.append(after)

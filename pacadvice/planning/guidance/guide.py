@@ -1,64 +1,51 @@
 """Derives guidance to a far goal: it explores a projection of the model, and solves that small MDP."""
 
 import math
-import statistics
 import sys
 from functools import lru_cache
 from typing import Any
 
-from pacadvice.planning.guidance.exploration import (
-    Exploration,
-    ExplorationBudget,
-    ExplorationRules,
-    ProjectionTooCoarseError,
-)
-from pacadvice.planning.guidance.graph import ProjectedGraph
+from pacadvice.planning.guidance.exploration import Exploration, ExplorationRules, ProjectionTooCoarseError
+from pacadvice.planning.guidance.projected import DETOUR, ProjectedMDP
 from pacadvice.planning.guidance.projection import Projection, Survey
 from pacadvice.planning.guidance.steps import Steps
-from pacadvice.planning.guidance.values import Guidance, NoGoalFound, ProjectedValues, ValueScale
+from pacadvice.planning.guidance.values import Guidance, NoGoalFound, ValueScale
 from pacadvice.planning.guidance.variables import StateVariables
-from pacadvice.planning.problem import PlanningProblem
+from pacadvice.planning.problem import ModelContext, PlanningProblem
 
-# The budget, in the work that `Steps` counts. A million take about two seconds.
-_MOST_WORK = 3_000_000  # from an episode's start, once
-_WORK_PER_STATE = 1_000  # of `states`, so that a small budget of states limits the guidance too
-_LEAST_WORK = 300_000  # from an episode's start
+# The budgets, in the work that `Steps` counts. A million take about two seconds.
+_EPISODE_WORK = 3_000_000  # from an episode's start, once
 _DECISION_WORK = 150_000  # for one decision that must find its own way
-_NEARBY_WORK = 8_000  # for one decision, once it has a way: the states of the next two or three steps
-_SURVEY_SHARE = 0.25  # of the work, at most
+_SURVEY_SHARE = 0.25  # of either, at most
 
-_MOST_EXPLORED = 50_000  # nodes, once a goal is found; so many are solved in about a second
-_BREADTH = 1_000  # nodes of a stage, which hold a board of 30 by 30 cells
-_CACHED_DECISIONS = 32  # as one decision asks several times, and a player often returns to a state
-
-# A step of delay costs one part in so many of a value. That is the patience.
-_LEAST_PATIENCE = 100  # so a risk of 1 % is worth a detour of one step
-_PATIENCE_PER_STEP = 10  # of the route; with 2 it took risks of 5 % on fields with pits, and with 30 it dawdled
-_DETOUR = 0.02  # the share of the patience that straying into an unexplored state is taken to cost
+# A step of delay costs one part in so many of a value. That number is the time scale.
+_SCALE_PER_STEP = 10  # of the distance to the goal; with 2 it took risks of 5 % on fields with pits
+_LEAST_SCALE = 100  # so a risk of 1 % is worth a detour of one step
 # Where a target must be reached, it is the model's costs that make haste, and missing the target must outweigh them.
-_PATIENCE_PER_COSTLY_STEP = 10_000
+_SCALE_PER_COSTLY_STEP = 10_000
 _MISSED_TARGET = 100  # its cost, as a multiple of the route's; a step of delay then adds a hundredth to a step's cost
 
 
 class Guide:
     """Guidance for the decisions of the episodes that begin in one state.
 
-    What is explored from that start is shared. Near the edge of it, a decision explores around its own state until it
-    meets a known way. So its guidance depends on the start and on its state, and not on earlier decisions.
+    What is explored from that start is shared, and a decision outside it explores from its own state. So its guidance
+    depends on the start, its state and the steps left, and not on earlier decisions.
     """
 
     def __init__(
         self,
         problem: PlanningProblem[Any, Any],
         projection: Projection,
-        rules: ExplorationRules,
-        graph: ProjectedGraph,
         step_reward: float,
+        start: Any,
+        shared: ProjectedMDP,
     ) -> None:
-        self._problem, self._projection, self._rules = problem, projection, rules
-        self._scale = _scale(problem, graph, step_reward)
-        self._shared = self._solve(graph, ProjectedValues({}, set(), set()))
-        self.for_state = lru_cache(_CACHED_DECISIONS)(self._for_state)
+        self._problem, self._projection, self._step_reward, self._shared = problem, projection, step_reward, shared
+        self._distance = shared.distances[projection.key(start)]
+        # One decision asks several times, and a player often returns to a state.
+        self._explored_from = lru_cache(8)(self._explore_from)
+        self._solved = lru_cache(16)(self._solve)
 
     @classmethod
     def derive(
@@ -68,54 +55,65 @@ class Guide:
 
         `is_shared` says that many decisions will use it, which is worth a larger budget.
         """
-        states, steps = problem.config.states, Steps(problem, is_users_code=variables.is_users_code)
-        work = min(_MOST_WORK, max(_LEAST_WORK, _WORK_PER_STATE * states)) if is_shared else _DECISION_WORK
-        budget = _budget(problem, work, work if is_shared else _NEARBY_WORK)
+        work = _EPISODE_WORK if is_shared else _DECISION_WORK
+        steps = Steps(problem, is_users_code=variables.is_users_code)
         survey = Survey(steps, start, round(_SURVEY_SHARE * work))
         if survey.meets_rewards:
             return None
         projection, rules = Projection.from_survey(variables, survey), _rules(problem, survey.step_reward)
         while True:
-            exploration = Exploration(steps, projection, rules, budget, start)
             try:
-                is_found = exploration.run()
+                found = _explore(Exploration(steps, projection, rules, start), work)
+                break
             except ProjectionTooCoarseError as error:
                 projection = error.refined
-                continue
-            graph = exploration.graph
-            if not is_found:
-                return None if exploration.has_room(work) else NoGoalFound(graph.explored)
-            if not (exploration.has_final_goal or graph.is_complete):
-                return None  # a part of the graph cannot weigh rewards that come again and again
-            return cls(problem, projection.final(), rules, graph, survey.step_reward)
+        if not found.goal:
+            return None if found.has_room(work) else NoGoalFound(found.graph.explored)
+        if not (found.has_final_goal or found.graph.is_complete):
+            return None  # a part of the graph cannot weigh rewards that come again and again
+        return cls(problem, projection.final(), survey.step_reward, start, ProjectedMDP(found.graph))
 
-    def _for_state(self, state: Any) -> Guidance | None:
-        """Returns None if no way to a goal is known from the state."""
-        key, shared = self._projection.key(state), self._shared
-        solved = shared
-        if key not in shared.surrounded:
-            budget = _budget(self._problem, _DECISION_WORK, _NEARBY_WORK)
-            steps = Steps(self._problem, is_users_code=self._projection.variables.is_users_code)
-            exploration = Exploration(steps, self._projection, self._rules, budget, state)
-            if not exploration.run(shared.on_a_way):
-                return None
-            solved = self._solve(exploration.graph, shared)
-        if key not in solved.on_a_way:
+    def guidance(self, context: ModelContext) -> Guidance | None:
+        """Returns None if no way to a goal is known from the decision's state."""
+        key = self._projection.key(context.state)
+        mdp = self._shared if key in self._shared.distances else self._explored_from(context.state)
+        if mdp is None:
             return None
-        nearby = {} if solved is shared else solved.values
-        unknown = self._scale.after(self._scale.detour, solved.values[key])
-        return Guidance(self._projection.key, nearby, shared.values, self._scale, unknown)
+        spare = math.inf if context.steps_left is None else context.steps_left / mdp.pace - mdp.distances[key]
+        scale, values = self._solved(mdp, self._time_scale(spare))
+        unknown = scale.after(DETOUR * mdp.pace, values[key])
+        return Guidance(self._projection.key, values, scale, unknown, mdp.explored)
 
-    def _solve(self, graph: ProjectedGraph, known: ProjectedValues) -> ProjectedValues:
-        from pacadvice.planning.guidance.projected import solve_projected  # which loads scipy
+    def _explore_from(self, state: Any) -> ProjectedMDP | None:
+        steps = Steps(self._problem, is_users_code=self._projection.variables.is_users_code)
+        rules = _rules(self._problem, self._step_reward)
+        found = _explore(Exploration(steps, self._projection, rules, state), _DECISION_WORK)
+        return ProjectedMDP(found.graph) if found.goal else None
 
-        return solve_projected(graph, known, self._scale, self._problem.config.discount)
+    def _time_scale(self, spare: float) -> float:
+        """As the spare steps run out a delay costs more, or the search would put a risky passage off for ever."""
+        if self._problem.must_end:
+            return _SCALE_PER_COSTLY_STEP * self._distance
+        scale = max(_LEAST_SCALE, _SCALE_PER_STEP * self._distance)
+        while scale > max(4, spare):
+            scale /= 2  # by halves, as each scale is solved anew
+        return scale
+
+    def _solve(self, mdp: ProjectedMDP, time_scale: float) -> tuple[ValueScale, dict[Any, float]]:
+        decay = (1 - 1 / time_scale) ** (1 / mdp.pace)
+        if self._problem.must_end:
+            missed = -_MISSED_TARGET * self._distance * (mdp.step_size or 1.0)
+            scale = ValueScale(decay, idle=missed, failure=missed)
+        else:
+            scale = ValueScale(decay, idle=0.0, failure=min(0.0, self._step_reward) * time_scale)
+        return scale, mdp.values(scale, self._problem.config.discount)
 
 
-def _budget(problem: PlanningProblem[Any, Any], work: int, widening_work: int) -> ExplorationBudget:
-    """Only the search for a goal and the margin of its route may explore more nodes than the budget of states."""
-    states = problem.config.states
-    return ExplorationBudget(work, widening_work, min(_MOST_EXPLORED, states), min(_BREADTH, states))
+def _explore(exploration: Exploration, work: int) -> Exploration:
+    exploration.find_goal(work)
+    if exploration.goal:
+        exploration.widen(work)
+    return exploration
 
 
 def _rules(problem: PlanningProblem[Any, Any], step_reward: float) -> ExplorationRules:
@@ -124,15 +122,3 @@ def _rules(problem: PlanningProblem[Any, Any], step_reward: float) -> Exploratio
     if problem.must_end:  # such a model ends only in its target
         return ExplorationRules(-sys.float_info.max, False, risk)
     return ExplorationRules(step_reward if step_reward < 0 else math.ulp(0.0), True, risk)
-
-
-def _scale(problem: PlanningProblem[Any, Any], graph: ProjectedGraph, step_reward: float) -> ValueScale:
-    steps = len(graph.route)
-    patience, idle = max(_LEAST_PATIENCE, _PATIENCE_PER_STEP * steps), 0.0
-    if problem.must_end:
-        patience = _PATIENCE_PER_COSTLY_STEP * steps
-        idle = -_MISSED_TARGET * steps * (statistics.fmean(map(abs, graph.reward)) or 1.0)
-    pace = statistics.fmean(graph.transitions or [1])  # the transitions in a step
-    decay = (1 - 1 / patience) ** (1 / pace)
-    paying_for_ever = min(0.0, step_reward) * patience
-    return ValueScale(decay, idle, idle if problem.must_end else paying_for_ever, _DETOUR * pace * patience)

@@ -1,72 +1,77 @@
-"""Solves the small MDP that guidance has explored, though only a part of it may be known."""
+"""The small MDP that guidance has explored: how far each of its states is from a goal, and what each is worth."""
 
 import math
+import statistics
 import sys
+from collections.abc import Hashable
 
 import numpy as np
 from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
 
-from pacadvice.planning.exact.graph import search_backwards
 from pacadvice.planning.exact.quotient import Quotient
-from pacadvice.planning.exact.sparse import SparseMDP, as_set, offsets
+from pacadvice.planning.exact.sparse import SparseMDP, offsets
 from pacadvice.planning.guidance.graph import ProjectedGraph
-from pacadvice.planning.guidance.values import ProjectedValues, ValueScale
+from pacadvice.planning.guidance.steps import Arrival, ProjectedStep
+from pacadvice.planning.guidance.values import ValueScale
+
+DETOUR = 4  # steps that straying into an unexplored state is taken to cost
 
 
-def solve_projected(
-    graph: ProjectedGraph, known: ProjectedValues, scale: ValueScale, discount: float
-) -> ProjectedValues:
-    """A node with a `known` value has one more choice, which is to take that value."""
-    keys = list(graph.nodes)
-    owner, choice, target = (np.asarray(part) for part in (graph.owner, graph.choice, graph.target))
-    source, size = owner[choice], len(keys)
-    edges = csr_array((np.ones(len(source)), (source, target)), shape=(size, size))
-    exits = np.array([known.values.get(key, math.nan) for key in keys])
-    goals = as_set(owner[np.asarray(graph.reaches_goal, bool)], size)
-    goals |= np.array([key in known.on_a_way for key in keys])
-    on_a_way = search_backwards(edges, goals)
-    unexplored = np.array([not node.explored for node in graph.nodes.values()]) & np.isnan(exits)
-    has_value = on_a_way | ~search_backwards(edges, unexplored)
-    values = _best_values(graph, has_value, exits, scale, discount)
-    surrounded = has_value & ~as_set(source[~has_value[target]], size)
-    return ProjectedValues(
-        {keys[node]: float(values[node]) for node in np.flatnonzero(has_value)},
-        {keys[node] for node in np.flatnonzero(on_a_way)},
-        {keys[node] for node in np.flatnonzero(surrounded)},
-    )
+class ProjectedMDP:
+    """Takes a graph over once its exploration has ended."""
+
+    def __init__(self, graph: ProjectedGraph) -> None:
+        self.explored = graph.explored
+        self.pace = statistics.fmean(graph.transitions or [1])  # the transitions in a step
+        self.step_size = statistics.fmean(map(abs, graph.reward))  # of the reward for a step
+        self._keys = list(graph.nodes)
+        # The fewest steps to a goal, for the states from which a way there is known.
+        self.distances = {key: far for key, far in zip(self._keys, _distances(graph), strict=True) if far < math.inf}
+        _give_every_node_a_choice(graph, round(DETOUR * self.pace))
+        self._owner, self._reward, self._failure = map(np.array, (graph.owner, graph.reward, graph.failure))
+        self._choice, self._target = np.array(graph.choice), np.array(graph.target)
+        self._probability, self._transitions = np.array(graph.probability), np.array(graph.transitions)
+
+    def values(self, scale: ValueScale, discount: float) -> dict[Hashable, float]:
+        choices = len(self._owner)
+        decayed = np.bincount(self._choice, self._probability * (1 - scale.decay**self._transitions), choices)
+        reward = self._reward + self._failure * scale.failure + decayed * scale.idle
+        going_on = self._probability * (scale.decay * discount) ** self._transitions
+        return dict(zip(self._keys, _best_values(self._with_an_end(going_on, reward)), strict=False))
+
+    def _with_an_end(self, going_on: np.ndarray, reward: np.ndarray) -> SparseMDP:
+        """Whatever a choice's probabilities of going on leave over leads to one more state, which has no choice."""
+        end, choices = len(self._keys), len(self._owner)
+        ending = np.maximum(1 - np.bincount(self._choice, going_on, choices), sys.float_info.min)
+        choice = np.append(self._choice, np.arange(choices))
+        target, probability = np.append(self._target, np.full(choices, end)), np.append(going_on, ending)
+        by_state = np.lexsort((choice, self._owner[choice]))
+        first_choice = offsets(np.bincount(self._owner, minlength=end + 1))
+        first_outcome = offsets(np.bincount(choice)[np.argsort(self._owner, kind="stable")])
+        return SparseMDP(first_choice, first_outcome, target[by_state], probability[by_state], reward[choice[by_state]])
 
 
-def _best_values(
-    graph: ProjectedGraph, has_value: np.ndarray, exits: np.ndarray, scale: ValueScale, discount: float
-) -> np.ndarray:
-    """Solves a projected graph. An outcome in a node without a value counts as a detour back to where it began."""
-    size = len(has_value)
-    owner, choice, target = (np.asarray(part) for part in (graph.owner, graph.choice, graph.target))
-    probability = np.asarray(graph.probability)
-    transitions = np.asarray(graph.transitions) + np.where(has_value[target], 0, scale.detour)
-    waited = np.bincount(choice, probability * (1 - scale.decay**transitions), len(owner))
-    reward = np.asarray(graph.reward) + np.asarray(graph.failure) * scale.failure + waited * scale.idle
+def _distances(graph: ProjectedGraph) -> list[float]:
+    owner, size = np.array(graph.owner), len(graph.nodes)
+    backwards = csr_array((np.ones(len(graph.target)), (graph.target, owner[graph.choice])), shape=(size, size))
+    last = owner[np.array(graph.reaches_goal, bool)]
+    return (1 + dijkstra(backwards, indices=last, unweighted=True, min_only=True)).tolist()  # type: ignore[no-any-return]
 
-    # The discount is a chance of moving to one more node, which is terminal, as all ends of the episode do.
-    probability = probability * (scale.decay * discount) ** transitions
-    ending = np.maximum(1 - np.bincount(choice, probability, len(owner)), sys.float_info.min)
-    staying = np.where(np.asarray(graph.reaches_goal, bool), size, owner)  # so that no reward is earned for ever
-    target = np.where(has_value[target], target, staying[choice])
-    exits = np.fmax(exits, np.where(as_set(owner, size), -math.inf, scale.failure))
-    exiting = np.flatnonzero(np.isfinite(exits))
-    owner, reward = np.append(owner, exiting), np.append(reward, exits[exiting])
-    choice = np.append(choice, np.arange(len(owner)))
-    target = np.append(target, np.full(len(owner), size))
-    probability = np.concatenate([probability, ending, np.ones(len(exiting))])
 
-    order = np.lexsort((choice, owner[choice]))
-    mdp = SparseMDP(
-        offsets(np.bincount(owner, minlength=size + 1)),
-        offsets(np.bincount(choice)[np.argsort(owner, kind="stable")]),
-        target[order],
-        probability[order],
-        reward[choice[order]],
-    )
-    usable, nowhere = np.ones(len(owner), bool), np.zeros(size + 1, bool)
-    quotient = Quotient(mdp, usable, np.arange(size + 1), ~usable, nowhere, 1.0)
-    return quotient.iteration(np.zeros(size + 1)).solve(verify=False).estimate[:size]
+def _give_every_node_a_choice(graph: ProjectedGraph, detour: int) -> None:
+    """An unexplored node leads back to where it was found. One in which nothing can be done is a failure."""
+    keys, owners = list(graph.nodes), set(graph.owner)
+    for node in list(graph.nodes.values()):
+        if not node.explored and (parent := node.parent):
+            back = Arrival(1.0, parent.explored[0], keys[parent.number], detour)
+            graph.add_choice(node, ProjectedStep([back]), reaches_goal=False)
+        elif node.number not in owners:
+            graph.add_choice(node, ProjectedStep(stuck=1.0), reaches_goal=False)
+
+
+def _best_values(mdp: SparseMDP) -> list[float]:
+    """Every choice has a chance of ending, so no states need to be merged before policy iteration."""
+    every_choice, no_state = np.ones(mdp.choice_count, bool), np.zeros(mdp.state_count, bool)
+    unmerged = Quotient(mdp, every_choice, np.arange(mdp.state_count), ~every_choice, no_state, 1.0)
+    return unmerged.iteration(np.zeros(mdp.state_count)).solve(verify=False).estimate.tolist()  # type: ignore[no-any-return]

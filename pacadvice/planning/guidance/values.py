@@ -28,7 +28,6 @@ class ValueScale(NamedTuple):
     decay: float  # the share of the difference that one transition leaves
     idle: float  # the value of never arriving, apart from the model's own rewards
     failure: float  # the value of breaking the advice, or of missing a target that must be reached
-    detour: float  # the transitions that a visit to an unexplored state is taken to cost
 
     def after(self, transitions: float, value: float) -> float:
         """What a value is worth so many transitions earlier."""
@@ -36,31 +35,21 @@ class ValueScale(NamedTuple):
         return share * value + (1 - share) * self.idle
 
 
-class ProjectedValues(NamedTuple):
-    """The values of a projected graph. A node is left out if its only ways on lead to nodes that are not explored."""
-
-    values: dict[Hashable, float]
-    on_a_way: set[Hashable]  # the nodes from which a goal can be reached
-    surrounded: set[Hashable]  # the nodes whose successors all have values
-
-
 @dataclass(frozen=True, eq=False)
 class Guidance:
     """The values of projected states for one decision."""
 
     key: Callable[[Any], Hashable]
-    nearby: Mapping[Hashable, float]  # explored for this decision alone
-    shared: Mapping[Hashable, float]  # explored from the episode's start
+    values: Mapping[Hashable, float]
     scale: ValueScale
     unknown: float  # the value of any other state: a little less than that of the decision's own
+    explored: int  # projected states
 
     def __str__(self) -> str:
-        count = len(self.shared) + sum(key not in self.shared for key in self.nearby)
-        return f"guidance from {count:,} projected {'state' if count == 1 else 'states'}"
+        return f"guidance from {self.explored:,} projected {'state' if self.explored == 1 else 'states'}"
 
     def value(self, state: Any) -> float:
-        key = self.key(state)
-        return self.nearby[key] if key in self.nearby else self.shared.get(key, self.unknown)
+        return self.values.get(self.key(state), self.unknown)
 
 
 class GuidedValues(Generic[S, A]):

@@ -24,11 +24,11 @@ class CompiledGuidance(NamedTuple):
 
 
 class GuideTables:
-    """Makes the tables of one model's decisions. It converts the values that they share only once."""
+    """Makes the tables of one model's decisions. It converts values only when they change."""
 
     def __init__(self, model: CompiledModel) -> None:
         self._words, self._is_chance = model.words, model.mdp.query.measure == "P"
-        self._shared: tuple[Mapping[Any, float], np.ndarray, np.ndarray] | None = None
+        self._last: tuple[Mapping[Any, float], np.ndarray, np.ndarray] | None = None
 
     def compile(self, guidance: Guidance) -> CompiledGuidance:
         table = for_rollouts = self._table(guidance)
@@ -38,13 +38,9 @@ class GuideTables:
 
     def _table(self, guidance: Guidance) -> GuideTable:
         assert isinstance(guidance.key, MaskedKey)
-        if self._shared is None or self._shared[0] is not guidance.shared:
-            self._shared = guidance.shared, *self._sorted(guidance.shared)
-        _, hashes, values = self._shared
-        if guidance.nearby:
-            nearby_hashes, nearby_values = self._sorted(guidance.nearby)
-            places = np.searchsorted(hashes, nearby_hashes)
-            hashes, values = np.insert(hashes, places, nearby_hashes), np.insert(values, places, nearby_values)
+        if self._last is None or self._last[0] is not guidance.values:
+            self._last = guidance.values, *self._sorted(guidance.values)
+        _, hashes, values = self._last
         return GuideTable(self._as_words([guidance.key.mask])[0].copy(), hashes, values, guidance.unknown)
 
     def _sorted(self, values: Mapping[Any, float]) -> tuple[np.ndarray, np.ndarray]:

@@ -43,14 +43,14 @@ class Lookahead:
         self.reach, self.values = self._deepen(search.root, least_reach or 1, greatest_reach, self._work)
 
     def best_moves(self) -> list[str]:
-        """Returns the best of the moves that the shield allows, or none if all are equal."""
+        """Returns the best of the moves that the shield allows, or none if all are equal for want of guidance."""
         if not self.values:
             return []
         values = {move: self.values[move] for move in self._search.shield.verdict.allowed}
         best = max(values.values())
         moves = [move for move, value in values.items() if value >= best - _TIE * abs(best)]
         all_are_equal = len(moves) == len(self.values) > 1
-        return [] if all_are_equal else moves
+        return [] if all_are_equal and not self.guidance else moves
 
     def rerun(self) -> Rerun[SearchState, str]:
         search = self._search
@@ -76,7 +76,7 @@ class Lookahead:
 
     def _make_goal(self) -> Goal:
         if self.guidance:
-            decay, idle, failure, _ = self.guidance.scale
+            decay, idle, failure = self.guidance.scale
             return Goal(failure, rewards=1.0, only_losses=False, guide=self.guidance.table, decay=decay, idle=idle)
         query, returns = self._search.model.mdp.query, self._search.returns
         failure = -1.0 if query.measure == "P" else -_PENALTY * (returns.span + abs(returns.low))

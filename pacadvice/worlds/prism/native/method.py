@@ -37,6 +37,7 @@ class CompiledProblem:
 
     def new_search(self, context: ModelContext, seed: int, guidance: Guidance | None = None) -> ChoiceSearch:
         problem, memory, shield = self.problem, self.problem.memory(context), self._shield_at(context)
+        shield = shield.for_guided_search() if guidance else shield
         memories = memory, memory if self._simulation is self._selection else START
         root = SearchState(context.state, problem.model.actions(context.state), memories=memories)
         rules = self._selection, self._simulation
