@@ -76,7 +76,7 @@ def test_printed_commands_are_quoted_for_the_system():
 
 def test_the_readmes_set_up_commands_exist():
     others = [command for command in README if not re.match(r"pacadvice|.* main\.py", command)]
-    assert others == ["make run", "make test", "uv run pytest"]
+    assert others == ["make run", "make test"]
     assert {"run", "test"} <= set(re.findall(r"^(\w+):", (ROOT / "Makefile").read_text(), re.MULTILINE))
     assert re.search("run: uv run .*pytest", (ROOT / ".github" / "workflows" / "test.yml").read_text())
 

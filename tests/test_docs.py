@@ -17,12 +17,6 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.DOTALL)
 
 
-def test_the_python_examples_run(capsys):
-    for code in blocks("your-mdp.md", "python"):
-        exec(code, {})
-    assert re.fullmatch(r"(win|loss) -?\d+\n", capsys.readouterr().out)
-
-
 def test_the_example_files_load(tmp_path):
     for name, text in zip(["settings", "experiment"], blocks("commands.md", "yaml"), strict=True):
         (tmp_path / name).write_text(text)
@@ -54,7 +48,6 @@ def source_files(path):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_source_files_that_are_named_exist(page):
     paths = set(re.findall(r"`((?:\w+/)+\w+\.py)`", page.read_text(encoding="utf-8")))
-    paths -= set(re.findall(r"This one is `(.*)`", page.read_text(encoding="utf-8")))  # the reader is to write these
     assert [path for path in paths if not source_files(path) and not (ROOT / path).exists()] == []
 
 

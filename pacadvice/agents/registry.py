@@ -1,4 +1,4 @@
-"""The built-in agents, by name. To add one, see "Adding an agent" in docs/architecture.md.
+"""The built-in agents, by name. To add one, see examples/extending/forward.py.
 
 This module imports nothing, so `--help` can list the agents at once. `settings.definition` loads an agent's module.
 """

@@ -31,7 +31,7 @@ LONGEST_NAME = 60
 
 _OWN_AGENT_VERSION = 1  # of how a user's agent is run
 _OWN_AGENT_SECONDS = 10  # for each move
-# The first release lacked these. Storing them at their defaults would rename every journal, so list each new one here.
+# A journal is named by its stored settings. List each new setting here, or its default would rename every journal.
 _OMITTED_AT_DEFAULT = (
     *("learned", "model", "lookahead", "implementation"),
     *("program", "agent_args", "shielded", "training", "student_folder"),

@@ -18,6 +18,7 @@ _CANVAS = (
     re.compile(rf"{_LATE}(?P<name>anon)_(?P<number>(?!LATE_)[A-Za-z0-9]+)_{_UPLOAD}"),
     re.compile(rf"(?P<name>.*?)_{_LATE}(?P<number>\d+)_{_UPLOAD}"),
 )
+# In team_1_104_9007_a.py, a first number of up to three digits is the group's, unless other files say otherwise.
 _CANVAS_GROUP = re.compile(rf"(?P<name>(?:(?!_LATE_).)*?_\d+)_(?P<number>\d+)_{_UPLOAD}")  # a name such as team_1
 
 # Canvas calls the second upload of a.py a-1.py, and from the ninth on it adds a UUID.

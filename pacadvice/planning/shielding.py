@@ -87,7 +87,8 @@ class DecisionShield(Generic[S, A]):
         return builder.explain(self.root, self.memory, move, depth)
 
     def notices(self) -> Iterator[str]:
-        if self.problem.selection and (self.verdict.depth or 0) < (self.options.depth or 0):
+        wanted = min(self.options.depth or 0, self.root.steps_left or math.inf)
+        if self.problem.selection and (self.verdict.depth or 0) < wanted:
             cause = f"some states have too many outcomes for the shield to look {self.options.depth} choices ahead"
             yield f"{cause}, so there it looks less far"
 

@@ -57,14 +57,21 @@ class Ladder:
         self._duels.append(duel)
 
     def tally(self, player: str, start: Position, rival: str) -> DuelCount:
-        wanted = player, rival, *game_key(start)
-        duels = [duel for duel in self._duels if (duel.player, duel.rival, duel.maze, duel.ghosts) == wanted]
+        duels = self._against(player, start, rival)
         return DuelCount(sum(d.score > d.rival_score for d in duels), sum(d.score < d.rival_score for d in duels))
+
+    def has_beaten(self, player: str, start: Position, rival: str) -> bool:
+        """It takes a score above zero, as being caught at once loses fewer points than a weak rival's long game."""
+        return any(duel.score > max(0, duel.rival_score) for duel in self._against(player, start, rival))
+
+    def _against(self, player: str, start: Position, rival: str) -> list[Duel]:
+        wanted = player, rival, *game_key(start)
+        return [duel for duel in self._duels if (duel.player, duel.rival, duel.maze, duel.ghosts) == wanted]
 
     def first_unbeaten(self, player: str, start: Position) -> str:
         """Returns the weakest rival that a person has yet to beat in this game, or else the strongest."""
         rival = next(iter(AGENTS))
-        while self.tally(player, start, rival).won and (stronger := next_rival(rival, start)):
+        while self.has_beaten(player, start, rival) and (stronger := next_rival(rival, start)):
             rival = stronger
         return rival
 

@@ -5,7 +5,7 @@ from functools import cached_property
 
 from pacadvice.agents.review import Review
 from pacadvice.game.game import Game, Position
-from pacadvice.game.maze import MOVE_NAMES, Move
+from pacadvice.game.maze import MOVE_NAMES, STAY, Move
 from pacadvice.game.rules import PILL_REWARD, STEP_REWARD
 from pacadvice.records.daily import DailyRecord
 from pacadvice.records.replay import Replay
@@ -28,6 +28,11 @@ _CAUSES = {  # of points: as a row's label, and in a sentence
 
 def player_title(replay: Replay) -> str:
     return wording.agent_title(replay.player) if replay.settings else replay.player
+
+
+def _named(replay: Replay) -> str:
+    """In a sentence, an agent's title would read as ordinary words."""
+    return f"“{player_title(replay)}”" if replay.settings else replay.player
 
 
 def position_at(game: Game, step: int) -> Position:
@@ -73,7 +78,7 @@ class Duel:
 
     def standing(self, step: int) -> str:
         gap = self.gap(step)
-        leader = player_title(self.own if gap > 0 else self.rival)
+        leader = _named(self.own if gap > 0 else self.rival)
         if step == self.steps:
             return f"{leader} won the duel by {wording.count(abs(gap), 'point')}." if gap else "The duel was tied."
         lead = f"{leader} {'are' if leader == 'You' else 'is'} {wording.count(abs(gap), 'point')} ahead."
@@ -92,7 +97,7 @@ class Duel:
             played, decision = _move(game, whole), record.decision
             focus = played if played != decision.move and played in decision.values else None
             overlay = Overlay(SearchSnapshot.at(record), HIDDEN_AT_FIRST | {"tree"}, focus)
-            return replace(shown, layers=overlay, signs=overlay, played=played, values=True)
+            return replace(shown, layers=overlay, signs=overlay, played=played)
         if step == self.parting:
             return replace(shown, arrows={_move(game, whole): "plain", _move(other, whole): "chosen"})
         return shown
@@ -109,13 +114,13 @@ class Duel:
 
     def story_panel(self, step: int, review: Review | None, record: DecisionRecord | None) -> Panel:
         """Says what happens at a step. At a stop, `record` gives the rival's reason."""
-        own, rival, told = player_title(self.own), player_title(self.rival), list[str]()
+        told = list[str]()
         is_costliest = bool(review and review.decisive and review.decisive.step == step)
         if step == self.steps:
             return Panel("The end", tuple(map(Sentence, self._ending(review))))
         if step == self.parting:
-            moves = [MOVE_NAMES[_move(replay.game, step)] for replay in (self.own, self.rival)]
-            told.append(f"{own} went {moves[0]}, and {rival} went {moves[1]}.")
+            ours, theirs = (f"{_named(one)} {_went(_move(one.game, step))}" for one in (self.own, self.rival))
+            told.append(f"{ours}, and {theirs}.")
         if review and is_costliest:
             told.append(reviews.verdict(review))
         if not told:
@@ -124,20 +129,23 @@ class Duel:
         if record:
             blocks += self._reason(step, record)
         elif step == self.parting:
-            blocks.append(Sentence(f"The gold arrow is the move of {rival}, and the white one the other.", "muted"))
+            blocks.append(Sentence("The gold arrow is the rival's move, and the white one the other.", "muted"))
         titles = ["Where the two games part"] * (step == self.parting) + ["The costliest move"] * is_costliest
         return Panel(", and ".join(titles).capitalize(), tuple(blocks))
 
     def _reason(self, step: int, record: DecisionRecord) -> list[Sentence]:
         text, move, played = record.text, record.decision.move, _move(self.own.game, step)
-        lead = f"In this position {player_title(self.rival)} would go {text.name(move)}{' too' * (move == played)}."
+        would = "stay put" if move == STAY else f"go {MOVE_NAMES[move]}"
+        lead = f"In this position {_named(self.rival)} would {would}{' too' * (move == played)}."
         said = f"{'Its reason:' if step == self.parting else lead} {reason.against(text, played)}"
-        mark = "cross" if played in record.decision.verdict.pruned else "white one"
-        arrows = "The gold arrow is its move" + f", and the {mark} the move that was played" * (move != played)
-        return [Sentence(said, "chosen"), Sentence(f"{arrows}. The numbers are the values that it found.", "muted")]
+        mark = "is crossed out" if played in record.decision.verdict.pruned else "is white"
+        notes = [f"Its move is gold, and {MOVE_NAMES[played]} {mark}." if move != played else "That move is gold."]
+        if "%" in said and record.decision.accepted:
+            notes.append("It counts the random futures that it imagined, so its figures are not the true odds.")
+        return [Sentence(said, "chosen"), Sentence(" ".join(notes), "muted")]
 
     def legend_panel(self, step: int) -> Panel:
-        rival, start = player_title(self.rival), self.own.game.start
+        rival, start = _named(self.rival), self.own.game.start
         if step > self.own.game.steps:
             text = f"{self._fate(self.own)} The board now shows the game of {rival}, the pale Pac-Man."
         elif step > self.rival.game.steps:
@@ -158,8 +166,13 @@ class Duel:
         return [*told, reviews.verdict(review)] if review else told
 
     def _fate(self, replay: Replay) -> str:
-        name, ending = player_title(replay), _ENDINGS[replay.game.now.outcome]
-        return f"{name} {ending.replace('was', 'were') if name == 'You' else ending} in step {replay.game.steps}."
+        name, ending = _named(replay), _ENDINGS[replay.game.now.outcome]
+        steps = wording.count(replay.game.steps, "step")
+        return f"{name} {ending.replace('was', 'were') if name == 'You' else ending} after {steps}."
+
+
+def _went(move: Move) -> str:
+    return "stayed put" if move == STAY else f"went {MOVE_NAMES[move]}"
 
 
 def _move(game: Game, step: int) -> Move:
@@ -179,7 +192,8 @@ def line_to_share(record: DailyRecord) -> str:
     """Tells the day's first finished game, and gives nothing of the ghosts away."""
     assert record.game
     (outcome, score, _, steps), aids, rival = record.game.result, record.game.aids, record.game.rival
-    game = f"I {_ENDINGS[outcome]} in step {steps}, with {score:,} points" + f" (aided: {', '.join(aids)})" * bool(aids)
-    against = f" {wording.agent_title(rival.player)} got {rival.score:,}." if rival and not rival.human else ""
+    aided = f" (aided: {', '.join(aids)})" if aids else ""
+    game = f"I {_ENDINGS[outcome]} after {steps} steps, with {score:,} points{aided}"
+    against = f" “{wording.agent_title(rival.player)}” got {rival.score:,}." if rival and not rival.human else ""
     streak = f"Streak: {wording.count(record.streak, 'day')}."
     return f"pacadvice daily duel, {record.day}: {game}.{against} {streak} Your turn: pacadvice play --daily"

@@ -44,13 +44,13 @@ def status(puzzle: Puzzle, turn: Turn) -> str:
 
 
 def achievement(puzzle: Puzzle, first: Turn, *, is_unaided: bool) -> str:
-    """Says what the person has shown by solving a puzzle."""
-    how = "With no hint and no wrong move, you" if is_unaided else "You"
+    """Says what a solved puzzle has shown."""
+    praise = "No hint, and no wrong move. " if is_unaided else ""
     if puzzle.kind == "catch":
-        return f"{how} beat his best defence."
+        return f"{praise}That was his best defence."
     if first.winning[1:]:
-        return f"{how} found a way out."
-    return f"{how} found {MOVE_NAMES[first.winning[0]]}, the only first move that works."
+        return f"{praise}So there was a way out."
+    return f"{praise}{MOVE_NAMES[first.winning[0]].capitalize()} is the only first move that works."
 
 
 def agents_report(found: Mapping[str, int], seeds: int) -> list[str]:

@@ -103,7 +103,7 @@ class Contrast:
             return f"{equal}, and between equals the quicker one goes first."
         return (
             f"{equal}: the small lead of {chosen} may be luck."
-            if ours > theirs
+            if ours > theirs and text.world.format_value(ours) != text.world.format_value(theirs)
             else f"{equal}, and {chosen} was picked."
         )
 

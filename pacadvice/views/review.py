@@ -35,8 +35,10 @@ def _rounded(points: float) -> str:
 
 def consequence(grade: Grade) -> str:
     """Says what a mistake allowed, as in "raised the risk of a capture from 1 % to 25 %"."""
+    if grade.forced_in == 1:
+        return "risked a capture in that very step"
     if grade.forced_in:
-        return f"let the ghosts force a capture within {wording.count(grade.forced_in, 'step')}"
+        return f"gave the ghosts the chance to force a capture within {grade.forced_in} steps"
     if grade.prospects[grade.best].is_in_time and not grade.prospects[grade.played].is_in_time:
         return "left too few steps to clear the maze"
     if grade.extra_risk < _LEAST_RISK:

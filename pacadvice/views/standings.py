@@ -34,8 +34,8 @@ def place(board: Scoreboard, player: str) -> str:
     above = [name for name, mean in means.items() if mean > own.mean_score]
     below = [name for name, mean in means.items() if mean < own.mean_score]
     figure = f"Your mean score over {wording.count(own.games, 'game')} is {own.mean_score:.0f}"
-    sides = [f"ahead of {below[0]}" if above else "ahead of every agent"] if below else []
-    sides += [f"behind {above[-1]}" if below else "behind every agent so far"] if above else []
+    sides = [f"ahead of “{below[0]}”" if above else "ahead of every agent"] if below else []
+    sides += [f"behind “{above[-1]}”" if below else "behind every agent so far"] if above else []
     return f"{figure}: {' and '.join(sides)}." if sides else f"{figure}."
 
 

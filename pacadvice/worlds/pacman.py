@@ -121,7 +121,7 @@ class PacmanWorld(World[Position, Settings]):
             settings |= agent_identity(config)
         elif config.learned or config.model:
             settings["model"] = require_network(self.start, config.model).digest
-        version = {"agent_version": config.version} if config.version > 1 else {}  # as the first release named files
+        version = {"agent_version": config.version} if config.version > 1 else {}  # version 1 is in no file's name
         if not (is_no_contact(config.selection_advice) and is_no_contact(config.simulation_advice)):
             version["advice_version"] = _ADVICE_VERSION
         return version | {"layout": position_text(self.start), "ghosts": self.start.rules.kinds, "settings": settings}

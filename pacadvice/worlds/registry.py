@@ -1,4 +1,4 @@
-"""The kinds of model that a name can stand for. To add one, see "Adding a kind of world" in docs/architecture.md.
+"""The kinds of model that a name can stand for. To add one, see examples/extending/corridor.py.
 
 This module loads no model code, so `--help` can list the kinds at once.
 """

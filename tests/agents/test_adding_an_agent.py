@@ -2,8 +2,6 @@
 
 import json
 import os
-import re
-import shutil
 import subprocess
 import sys
 from itertools import pairwise
@@ -13,6 +11,7 @@ import pytest
 
 from pacadvice import InputError, preset
 from pacadvice.game.maze import OPPOSITE
+from tests.extending import copy_with
 
 ROOT = Path(__file__).parents[2]
 # On `small` with random ghosts, as release 1.0.0 names them.
@@ -53,13 +52,7 @@ assert "numba" not in sys.modules
 def python(tmp_path_factory):
     """Runs Python in the copy, and returns the finished process."""
     copy = tmp_path_factory.mktemp("copy")
-    shutil.copytree(ROOT / "pacadvice", copy / "pacadvice")
-    shutil.copy(ROOT / "main.py", copy)
-    section = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8").partition("### Adding an agent")[2]
-    module, line = re.findall(r"```python\n(.*?)```", section, re.DOTALL)[:2]
-    (copy / "pacadvice" / "agents" / "forward.py").write_text(module)
-    registry = copy / "pacadvice" / "agents" / "registry.py"
-    registry.write_text(registry.read_text().replace("\n}", f"\n{line}}}"))
+    copy_with("forward.py", copy)
 
     def run(*arguments):
         environment = os.environ | {"PYTHONPATH": str(copy), "PYTHONIOENCODING": "utf-8"}

@@ -60,9 +60,8 @@ def test_a_search_that_misses_is_told_what_helps(plan):
 def test_a_shield_that_closes_the_way_is_named(plan):
     shielded = "--advice", "G !slip", "--states", "10"
     mean, notice = plan(GOAL, *shielded, slip=0.01)
-    assert (
-        mean == 0 and notice.startswith("the shield closes the way: 4 of 4 episodes") and "--risk 0.01, 3 of" in notice
-    )
+    assert mean == 0 and notice.startswith("the shield closes the way: 4 of 4 episodes")
+    assert "--risk 0.01, 3 of" in notice
     assert plan(GOAL, *shielded, "--risk", "0.05", slip=0.01) == (1, "")
 
 

@@ -139,7 +139,7 @@ def test_a_lesson_waits_for_an_answer_and_the_index_remembers_the_step(site, vis
     page.press("ArrowRight")
     assert page.texts(".response") == [] and "which way saves him" in page.text(".words")
     page.tap(".answer", "North")
-    page.wait_for_text(".response:not([hidden])", "Not “North”")
+    page.wait_for_text(".response:not([hidden])", "Not quite")
     assert page.run("return localStorage.getItem('pacadvice-course-1')") == "lesson-plan.html#step-3"
 
 

@@ -41,7 +41,8 @@ def test_type_checkers_are_told_the_same_names():
 def test_the_page_runs(run, capsys):
     for code in blocks("library.md", "python"):
         exec(code, {})
-    assert " is forbidden: " in capsys.readouterr().out
+    printed = capsys.readouterr().out
+    assert " is forbidden: " in printed and re.search(r"^(win|loss) -?\d+$", printed, re.MULTILINE)
     for command in blocks("library.md", "sh")[0].splitlines():
         words = shlex.split(command)[1:]
         Path(words[-1]).unlink()

@@ -11,6 +11,7 @@ from pacadvice.experiments import runner
 from pacadvice.experiments.scoreboard_games import shipped_trials
 from pacadvice.records import daily
 from pacadvice.records.archive import Archive, game_key
+from pacadvice.records.ladder import Ladder
 from pacadvice.records.replay import Replay, parse_replay
 from pacadvice.records.shipped_games import all_shipped, shipped_games
 from pacadvice.views.duel import line_to_share, points_by_cause
@@ -83,3 +84,10 @@ def test_the_line_tells_the_first_finished_game_and_its_aids(home):
     store(home, 0, hour=9, aids=["hints"])
     store(home, 0, hour=10, aids=["repeated seed"])
     assert "(aided: hints)" in line_to_share(daily.daily_record(Archive(home), "Zoë", TODAY))
+
+
+def test_being_caught_sooner_than_the_rival_wins_the_duel_but_climbs_no_rung(home):
+    start, ladder = daily.start(), Ladder(home, pytest.fail)
+    lost = sorted((stumbled(start, seed) for seed in range(5)), key=lambda game: game.now.score)
+    ladder.record("Zoë", lost[-1], "plain", lost[0])
+    assert (ladder.tally("Zoë", start, "plain").won, ladder.first_unbeaten("Zoë", start)) == (1, "plain")

@@ -15,7 +15,6 @@ from pacadvice.game.maze import MOVE_NAMES
 from pacadvice.search.exact_values import exact_values
 from pacadvice.solver.automaton import START
 from pacadvice.views.blocks import Plot
-from pacadvice.views.futures import typical_futures
 from pacadvice.views.lessons import table as last_lesson
 from pacadvice.views.lessons.course import LESSONS, lesson_named
 from pacadvice.views.lessons.lesson import rules_of
@@ -178,7 +177,8 @@ def moves_of(side):
 MARKS = {
     "gold arrow": lambda side: side.board.signs and side.board.signs.snapshot.phase is None,
     "cross": lambda side: side.board.signs and side.board.signs.pruned(),
-    "thin line": lambda side: side.board.layers.shows("rollouts") and typical_futures(side.board.layers),
+    "pale line": lambda side: side.board.trail and side.board.faint,
+    "in blue": lambda side: side.board.layers.shows("tree"),
     "the line": lambda side: side.board.route,
     "longer way": lambda side: side.board.route,
     "triangle": lambda side: side.board.captures,

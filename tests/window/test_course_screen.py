@@ -36,7 +36,7 @@ def test_the_place_is_remembered_and_a_wrong_answer_is_corrected():
         user.click("Learn")
         user.press("right")
         user.click("North")
-        assert user.sees("Not “North”: it is “Neither”.")
+        assert user.sees("Not quite. The answer is “Neither”.")
     with window(WatchRequest(setup())) as user:
         assert not user.sees("New here?")
         user.press("u")

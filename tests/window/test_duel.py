@@ -47,13 +47,13 @@ def test_both_games_stop_at_the_parting_and_at_the_costliest_move_with_the_rival
         user.waits_for("Its reason")
         parting = next(step for step in range(own.steps) if own.positions[step + 1] != rival.positions[step + 1])
         ours, theirs = (MOVE_NAMES[moves_of(game)[parting]] for game in (own, rival))
-        assert user.screen.step == parting and user.sees(f"You went {ours}, and Full advice went {theirs}.")
+        assert user.screen.step == parting and user.sees(f"You went {ours}, and “Full advice” went {theirs}.")
 
         user.click("On to the costliest move")
         user.waits_for("In this position")
         step = review(own).decisive.step
         move = decide(own.positions[step], preset("both"), own.positions[step].agent_seed(own.seed)).move
-        assert user.screen.step == step and user.sees(f"Full advice would go {MOVE_NAMES[move]}")
+        assert user.screen.step == step and user.sees(f"“Full advice” would go {MOVE_NAMES[move]}")
         scores = [game.positions[min(step, game.steps)].score for game in (own, rival)]
         assert user.row_of("score")[:4] == ["score", *(f"{one:,}" for one in (*scores, scores[0] - scores[1]))]
 
@@ -70,7 +70,7 @@ def test_both_games_stop_at_the_parting_and_at_the_costliest_move_with_the_rival
         user.press("escape", "space")
         user.waits_for("In this position")
         user.press("return")
-        user.waits_for(f"Full advice won the duel by {rival.now.score - own.now.score:,} points.")
+        user.waits_for(f"“Full advice” won the duel by {rival.now.score - own.now.score:,} points.")
 
 
 def test_a_rival_that_finishes_late_moves_no_button_and_is_saved_with_the_game(home):
@@ -79,7 +79,7 @@ def test_a_rival_that_finishes_late_moves_no_button_and_is_saved_with_the_game(h
         act_out(user, own, but_for=[jobs.play_out])
         before = [(text, at) for text, at in user.texts if text in BUTTONS]
         assert user.sees("playing…") and not Archive(home).entries()[0].rival
-        user.waits_for("You against Full advice")
+        user.waits_for("You against “Full advice”")
         assert [(text, at) for text, at in user.texts if text in BUTTONS] == before and len(before) > len(BUTTONS) - 1
         rival = user.screen.rival.replay
     (entry,) = Archive(home).entries()
@@ -98,7 +98,7 @@ def test_the_daily_duel_has_a_streak_and_a_line_to_copy_and_leaves_the_ladder_al
         user.click("Copy result")
         line, rival = pygame.scrap.get_text(), user.screen.rival.replay.game
         assert str(date.today()) in line and f"with {own.now.score:,} points" in line
-        assert f"Full advice got {rival.now.score:,}." in line and "aided" not in line
+        assert f"“Full advice” got {rival.now.score:,}." in line and "aided" not in line
         user.click("Play again")
         assert (user.screen.setup.world.name, user.screen.rival.name) == ("pincer", "No advice")
 
@@ -110,7 +110,7 @@ def test_scores_lead_with_the_players_place_among_the_shipped_games():
         assert user.sees("Finish a game here") and user.row_of("Full advice")[2] == "50"
         user.press("escape")
         act_out(user, own)
-        user.waits_for("You against No advice")
+        user.waits_for("You against “No advice”")
         user.click("Scores")
         assert user.sees(f"Your mean score over 1 game is {own.now.score}: behind every agent so far.")
         assert user.row_of("No advice")[-1] in ("0 won, 1 lost", "1 won, 0 lost")

@@ -1,14 +1,15 @@
-"""Adds the manual's example layer and kind of world to a copy of the package: one file and one line for each."""
+"""Adds the example layer and kind of world to a copy of the package: one file and one line for each."""
 
 import json
 import os
-import re
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+
+from tests.extending import copy_with
 
 ROOT = Path(__file__).parents[2]
 USE_THE_LAYER = """
@@ -43,18 +44,10 @@ with window(WatchRequest(setup("pincer"))) as user:
 
 @pytest.fixture
 def extended(tmp_path):
-    """Returns a function that adds what a section of the manual says, and then runs Python in the copy."""
-    shutil.copytree(ROOT / "pacadvice", tmp_path / "pacadvice")
-    shutil.copy(ROOT / "main.py", tmp_path)
+    """Returns a function that adds an example, and then runs Python in the copy."""
 
-    def add(title):
-        section = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8").partition(f"### {title}")[2]
-        module, line = re.findall(r"```\w+\n(.*?)```", section, re.DOTALL)[:2]
-        new, registry = (tmp_path / name for name in re.findall(r"`(pacadvice/\S+)`", section)[:2])
-        new.write_text(module)
-        registry.write_text(
-            registry.read_text(encoding="utf-8").replace(",\n]\n", f",\n{line}]\n", 1), encoding="utf-8"
-        )
+    def add(example):
+        copy_with(example, tmp_path)
         return python
 
     def python(*arguments):
@@ -69,7 +62,7 @@ def extended(tmp_path):
 def test_a_new_layer_is_drawn_switched_and_remembered_beside_older_preferences(extended, home):
     home.mkdir()
     shutil.copy(ROOT / "tests" / "released" / "format-1" / "home" / "preferences.json", home)
-    extended("Adding a layer")("-c", USE_THE_LAYER)
+    extended("leaves.py")("-c", USE_THE_LAYER)
     assert sorted(json.loads((home / "preferences.json").read_text())["hidden_layers"]) == [
         "forecast",
         "leaves",
@@ -78,7 +71,7 @@ def test_a_new_layer_is_drawn_switched_and_remembered_beside_older_preferences(e
 
 
 def test_a_new_kind_of_world_is_in_the_help_the_workers_and_the_menu(extended):
-    python = extended("Adding a kind of world")
+    python = extended("corridor.py")
     assert "corridor:N" in python("main.py", "plan", "--help")
     found = json.loads(python("main.py", "plan", "corridor:3", "--jobs", "2", "--episodes", "4", "--json"))
     assert found["optimum"] == pytest.approx((1 - 1 / 9) / (1 - 1 / 9**4))  # the gambler's ruin

@@ -85,6 +85,6 @@ def test_the_puzzles_need_no_keyboard():
             pad.press("Y")
             pad.press(user.screen.attempt.hint)
             user.until(lambda: user.screen.attempt.resting_turn)
-        assert user.sees("You found") and user.sees("1 of 60 solved")
+        assert user.sees("is the only first move") and user.sees("1 of 60 solved")
         pad.press("A")
         assert user.screen.index == 1

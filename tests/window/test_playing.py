@@ -129,7 +129,7 @@ def test_the_review_finds_the_blunder_and_offers_a_retry():
         user.waits_for("Rematch")
         user.click("Review")
         user.waits_for("Step 0 cost most")
-        assert user.sees("let the ghosts force a capture within 2 steps")
+        assert user.sees("the chance to force a capture within 2 steps")
         user.click("Try again")
         assert (user.screen.human.game.steps, user.sees("Hints: off")) == (0, True)
 

@@ -1,4 +1,10 @@
-"""Trains a network by self-play (docs/learning.md)."""
+"""Trains a network by self-play (docs/learning.md).
+
+A game is learned from its last step to its first, and each step's target is one exact step of expectimax on the network
+itself. Half the games start with fewer pills, so that the network meets many routes. Moves are biased towards the
+nearest pill, as an untrained network would never finish a large maze; that bias is lowered while it brings no draws
+and no worse score. Each row has a learning rate of its own, as some are used at every step and most hardly ever.
+"""
 
 import hashlib
 import itertools

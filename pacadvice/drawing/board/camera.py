@@ -70,12 +70,9 @@ class Camera:
         return [_map_geometry(board, player).rect.inflate(8, 8)] if _is_cropped(board) else []
 
     def draw_controls(self, gui: Gui, board: BoardGeometry, room: FRect, marks: MapMarks) -> None:
-        """Draws the buttons, and a map while the maze is not all in view."""
-        seen, (width, height), cropped = board.rect, _BUTTON, _is_cropped(board)
-        if _has_room_beside(board, room):
-            corner, step = Vector2(seen.right + width + theme.GAP, seen.top), Vector2(0, height + 2)
-        else:
-            corner, step = Vector2(seen.right - _INSET, seen.top - height - _INSET), Vector2(-width - 2, 0)
+        """Draws the buttons, and a map while the maze is not all in view. No zoom moves the first of them."""
+        (width, height), cropped, corner = _BUTTON, _is_cropped(board), Vector2(room.topright)
+        step = Vector2(0, height + 2) if _has_room_beside(board, room) else Vector2(-width - 2, 0)
         closer, farther, whole, follow = (FRect((0, 0), _BUTTON).move_to(topright=corner + n * step) for n in range(4))
         if gui.button(closer, tip="Zoom in; the wheel does too", symbol="plus"):
             gui.defer(self._zoom, board, True)

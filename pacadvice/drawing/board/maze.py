@@ -87,7 +87,8 @@ class MazePainter(BoardPainter):
 
     def _draw_ghosts(self, gui: Gui, geometry: BoardGeometry, shown: BoardState) -> None:
         before, after, share, sway = shown.before, shown.after, shown.steps % 1, int(gui.now * 5) % 2 == 0
-        for kind, start, end in zip(self.board.rules.kinds, before.ghosts, after.ghosts, strict=True):
+        for number, kind in enumerate(self.board.rules.kinds):
+            start, end = before.ghosts[number], after.ghosts[number]
             scared = start.timer or after.capsules != before.capsules
             eaten = scared and after.ghosts_eaten and not end.timer and share
             ghost = start if share < _ARRIVAL or eaten else end
@@ -96,7 +97,8 @@ class MazePainter(BoardPainter):
             else:
                 image = sprites.ghost(kind, end.heading, sway)
             way = _ghost_point(start), _ghost_point(start if eaten else end)
-            shift = endings.contact_shifts(shown)[1] if end.cell == after.pacman else Vector2()
+            shift = _aside(before, number).lerp(_aside(after, number), share)
+            shift += endings.contact_shifts(shown)[1] * (end.cell == after.pacman)
             _draw_between(gui.canvas, geometry, image, way, share, shift)
 
     def _draw_ghosts_in_full(self, canvas: Canvas, geometry: BoardGeometry, state: State) -> None:
@@ -140,6 +142,12 @@ def _ruled_walls(geometry: BoardGeometry, medium: Medium) -> Canvas:
 def _places_in_a_cell(count: int) -> list[Vector2]:
     """Returns where figures that share a cell stand, in cells from its centre."""
     return [Vector2(-0.25, 0).rotate(360 * index / count) if count > 1 else Vector2() for index in range(count)]
+
+
+def _aside(state: State, number: int) -> Vector2:
+    """Ghosts on one cell stand a little apart, so that each can be seen."""
+    sharing = [other for other, ghost in enumerate(state.ghosts) if ghost.cell == state.ghosts[number].cell]
+    return _places_in_a_cell(len(sharing))[sharing.index(number)].rotate(30) * 0.8
 
 
 def _ghost_point(ghost: Ghost) -> Point:

@@ -41,7 +41,7 @@ class Step:
 
     def response(self, answer: str) -> str:
         """What the next step begins with."""
-        return f"“{answer}” is right." if answer == self.right else f"Not “{answer}”: it is “{self.right}”."
+        return f"“{answer}” is right." if answer == self.right else f"Not quite. The answer is “{self.right}”."
 
 
 @dataclass(frozen=True, eq=False)

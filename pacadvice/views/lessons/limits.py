@@ -11,8 +11,8 @@ _SHALLOW = Scene("lesson:depth", _BOTH, "Depth 3")
 _DEEP = _SHALLOW.by(_BOTH.changed(depth=6), "Depth 6")
 DEPTH = Lesson(
     "depth",
-    "Depth 3 is fooled",
-    "It walks into a trap that depth 6 sees.",
+    "How far the shield looks",
+    "What a proof for three steps is worth.",
     (
         Step(
             "The shield looks only so many steps ahead, which is its depth. At depth 3 it allows west, where the "
@@ -67,7 +67,7 @@ _RED, _GREEN = Scene("lesson:fork", _BOTH, "The truth", "directional"), Scene("l
 MODEL = Lesson(
     "model",
     "A wrong model",
-    "It misleads the rollouts, but not the shield.",
+    "What happens when the program mistakes the ghosts.",
     (
         Step(
             "To play rollouts the program needs a model of the ghosts: their odds at each fork. Suppose that it takes "

@@ -36,8 +36,8 @@ ROLLOUTS = Lesson(
             explains=("thrown away",),
         ),
         Step(
-            "Now the values tell where the points are, and no longer how clumsy random play is. The gold arrow turns "
-            "west, to the pills.",
+            "After all its iterations, the search's values now tell where the points are, and not how clumsy random "
+            "play is. The gold arrow turns west, to the pills.",
             lambda: (_ALL.choice(panel=_ALL.values()), _SAFE.choice(panel=_SAFE.values())),
         ),
     ),
@@ -93,7 +93,7 @@ def _fork(*samplers: str) -> Side:
 
 FORK = Lesson(
     "fork",
-    "Three ways to draw them",
+    "Three ways to pick them",
     "The same safe rollouts, with different odds.",
     (
         Step(
@@ -103,21 +103,21 @@ FORK = Lesson(
             explains=("red ghost",),
         ),
         Step(
-            "So there are three safe rollouts. If we play at random and throw away those that are caught, how many "
-            "of the rest go east?",
+            "So three rollouts from here are safe, and the mean depends on how often each is picked. If he moves at "
+            "random and we throw away the captures, how many of the rest go east?",
             _fork,
             answers=("Half", "A third", "Very few"),
             right="Very few",
         ),
         Step(
-            "Nearly every try at east is thrown away, so only 4.8 % of the rest go there. This way is called "
-            "rejection, and it is the one that our program uses.",
+            "Nearly every try at east is thrown away, so only 4.8 % of the rest go there. This way, called "
+            "rejection, keeps to the ghost's true odds, and our program uses it.",
             lambda: _fork("rejection"),
             explains=("rejection",),
         ),
         Step(
-            "A SAT solver tells whether a formula can still come true, so a rollout can pick only steps that have a "
-            "safe way on. Then nothing is thrown away, and east gets 50 %.",
+            "A SAT solver tells whether a formula is satisfiable, that is, can still come true, so a rollout can "
+            "pick only steps that have a safe way on. Then nothing is thrown away, and east gets 50 %.",
             lambda: _fork("rejection", "sat"),
             explains=("SAT",),
         ),
@@ -128,8 +128,8 @@ FORK = Lesson(
             explains=("UniGen",),
         ),
     ),
-    "The paper calls this sampling under a symbolic advice (section 4.2). Its theory walks in the pruned MDP, as "
-    "the second way does, and its experiments use UniGen (section 5).",
+    "The paper calls this sampling under a symbolic advice (section 4.2). Its theory picks among the safe "
+    "steps, as the second way does, and its experiments use UniGen (section 5).",
     _FORK,
 )
 

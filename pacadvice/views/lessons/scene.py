@@ -130,17 +130,20 @@ class Scene:
         board = close_up.board([self.setup.start], None)
         board = replace(board, rollouts=(), captures=(), way_on=board.way_on if sentences > 1 else ())
         panel = Panel(f"A rollout after {MOVE_NAMES[move]}", _without_controls(close_up.panel).blocks[:sentences], True)
-        return Side(board, (panel,), name=self.name)
+        return Side(board, (panel,), name=self.name) if sentences else Side(replace(board, tag=None))
 
     def rollouts(self, move: Move) -> Side:
-        """All of those rollouts: a few on the board, with a triangle wherever one was caught."""
+        """All of those rollouts: a few on the board, with a triangle wherever one that counts was caught."""
         close_up, written = self._first_rollouts(move), self.setup.world.format_value
         done, drawn = close_up.snapshot.simulation, close_up.board([self.setup.start], None)
-        caught = sum(one.value is not None and one.steps[-1][0].outcome == "loss" for one in close_up.rollouts)
-        rows = [("rollouts that count", str(done.accepted)), ("of those, caught", str(caught))]
+        ends = [one.steps[-1][0] for one in close_up.rollouts if one.value is not None]
+        caught = [state.pacman for state in ends if state.outcome == "loss"]
+        rows = [("rollouts in the mean", str(done.accepted)), ("of those, caught", str(len(caught)))]
         rows += [("thrown away", str(done.rejected))] if done.rejected else []
         panel = table_panel(f"Rollouts after {MOVE_NAMES[move]}", ("", ""), [*rows, ("mean", written(done.value))])
-        board = replace(drawn, states=drawn.states[:1], steps=0, trail=(), tag=None, way_on=())
+        board = replace(
+            drawn, states=drawn.states[:1], steps=0, trail=(), tag=None, way_on=(), captures=sorted({*caught})
+        )
         return Side(board, (panel,), name=self.name)
 
     def _first_rollouts(self, move: Move) -> CloseUp:

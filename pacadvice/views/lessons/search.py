@@ -1,7 +1,8 @@
 """The first lessons: the game, and tree search without advice."""
 
 from pacadvice.agents.settings import preset
-from pacadvice.game.rules import LOSS_REWARD, PILL_REWARD, STEP_REWARD, WIN_REWARD
+from pacadvice.game.rules import LOSS_REWARD, PILL_REWARD, STEP_REWARD, WIN_REWARD, State
+from pacadvice.search.sampling import FullRollout
 from pacadvice.views.blocks import Panel
 from pacadvice.views.choice import PhaseDetail, ViewChoice
 from pacadvice.views.lessons.lesson import Lesson, Step
@@ -13,6 +14,10 @@ _PLAIN, _BOTH = preset("plain"), preset("both")
 def _points() -> Panel:
     points = {"a step": STEP_REWARD, "a pill": PILL_REWARD, "the last pill": WIN_REWARD, "caught": LOSS_REWARD}
     return table_panel("Points", ("", ""), [(event, f"{value:+}") for event, value in points.items()])
+
+
+def _goes_far(rollout: FullRollout[State]) -> bool:
+    return len({state.pacman for state, _ in rollout.steps}) >= 6
 
 
 _START, _MARKS = Scene("small", _BOTH), Scene("lesson:shield", _BOTH)
@@ -43,9 +48,9 @@ GAME = Lesson(
             explains=("gold arrow",),
         ),
         Step(
-            "It chooses by imagining how the game could go on. The thin line is one such future, and the number at "
-            "its end says how well it went, in points.",
-            lambda: _MARKS.choice("rollouts", values=False),
+            "It chooses by imagining how the game could go on. In this one such future he goes from the grey Pac-Man "
+            "along the pale line, while the ghosts take the green ways.",
+            lambda: _MARKS.rollout("W", _goes_far, sentences=0),
             explains=("future",),
         ),
         Step(
@@ -68,13 +73,13 @@ FUTURES = Lesson(
     (
         Step(
             "To judge east, the program makes that move in its head and plays on with random moves. Such a random "
-            "future is called a rollout, and this one earns 15 points.",
+            "future is called a rollout: this one earns 15 points, as a step onto a pill gives 9.",
             lambda: _RANDOM.rollout("E", lambda one: one.value == 15),
             explains=("rollout",),
         ),
         Step(
-            "A rollout stops at the horizon, a fixed number of steps ahead: here six, and usually ten. It stops "
-            "sooner if the game ends, as in this one, where he is caught.",
+            "A rollout stops at the horizon, a fixed number of steps ahead: here six with the move itself, and usually "
+            "ten. It stops sooner if the game ends, as in this one, where he is caught.",
             lambda: _RANDOM.rollout("E", lambda one: one.steps[-1][0].outcome == "loss"),
             explains=("horizon",),
         ),
@@ -121,7 +126,7 @@ TERMINAL = Lesson(
         ),
         Step(
             "So at the horizon a rollout gets a terminal reward, a guess at how well he stands. Ours is 5 points for "
-            "each step by which his way round the pills has become shorter.",
+            "each step by which his way round the pills, from one to the next, has become shorter.",
             lambda: _FAR.rollout("E", lambda one: one.value == 17, sentences=3),
             explains=("terminal reward",),
         ),
@@ -141,14 +146,20 @@ UCT = Lesson(
     "The rule that picks which move to look into next.",
     (
         Step(
+            "To keep things small, the horizon in this lesson is only two steps. The ghost is then too far off to "
+            "matter, and east is the better move, as it reaches a pill.",
+            lambda: _FEW.position(arrows="WE"),
+        ),
+        Step(
             "The program keeps what it has tried in a tree, with the present position as the disc at the top. A square "
-            "is a move, and a disc below it is a position that has followed, once the ghosts have replied.",
+            "is a move and a disc is a position; beside each is how often it was tried, and its mean.",
             lambda: _FEW.tree(2),
             explains=("tree",),
         ),
         Step(
-            "Each round, or iteration, goes down the tree, adds one position, and plays rollouts from there. Their "
-            "points go into the mean of each move above, and each of those counts one more visit: east now has 2.",
+            "Each round, or iteration, goes down the tree, adds a position unless it has come to the horizon, and "
+            "plays rollouts from there. Their points go into the mean of each move above, which counts one more "
+            "visit: east now has 2.",
             lambda: _FEW.tallies(3),
             explains=("iteration", "visit"),
         ),
@@ -159,8 +170,8 @@ UCT = Lesson(
             explains=("bonus", "UCT"),
         ),
         Step(
-            "Now east has 5 visits and by far the better mean, and west has only 1. Which move does the next "
-            "iteration take?",
+            "Now east has 5 visits and by far the better mean, while west, with only 1, has by far the greater "
+            "bonus. Have a guess: which move does the next iteration take?",
             lambda: _FEW.tallies(6),
             answers=("West", "East"),
             right="West",
@@ -176,8 +187,8 @@ UCT = Lesson(
             lambda: _FEW.choice()._replace(tree=_FEW.choice("tree").tree),
         ),
     ),
-    "The paper calls this Monte Carlo tree search, or MCTS. An iteration's parts are its selection, simulation and "
-    "backpropagation phases (section 3).",
+    "The paper calls this Monte Carlo tree search, or MCTS, with a selection, a simulation and a "
+    "backpropagation phase in each iteration (section 3). UCT stands for upper confidence bounds for trees.",
     _FEW,
     ViewChoice(iteration=3, phase="select"),
 )
@@ -214,12 +225,12 @@ LIMIT = Lesson(
 _BET = Scene("lesson:gamble", _PLAIN)
 GAMBLE = Lesson(
     "gamble",
-    "Plain search gambles",
-    "It takes an even chance of capture.",
+    "A ghost at the corner",
+    "What the search makes of a danger.",
     (
         Step(
-            "If he goes west, ghost 2 catches him at once in half of the cases, and after east nothing can yet. Which "
-            "move does the search so far, plain search, choose?",
+            "If he goes west, ghost 2 catches him at once in half of the cases. Which move does plain search, the "
+            "method so far, choose?",
             lambda: _BET.position(_BET.replies("W"), arrows="WE", numbers=True),
             explains=("plain search",),
             answers=("West", "East"),
@@ -231,8 +242,8 @@ GAMBLE = Lesson(
             lambda: _BET.choice(panel=_BET.values()),
         ),
         Step(
-            "With good play east is much safer: a risk of 20 % against 50 %. We could simply tell the search what "
-            "we know, which is not to get caught.",
+            "With good play east is much safer: a risk of 20 % in the steps to come, against 50 %. We could simply "
+            "tell the search what we know, which is not to get caught.",
             lambda: _BET.position(_BET.risks(), arrows="WE"),
         ),
     ),

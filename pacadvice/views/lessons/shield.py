@@ -22,7 +22,7 @@ SHIELD = Lesson(
             right="No",
         ),
         Step(
-            "If he goes east, the ghosts can close in from both sides, and he is caught within 3 steps.",
+            "If he goes east, the ghosts can see to it that he is caught within 3 steps, whichever way he turns.",
             lambda: _SHIELDED.ghosts_plan("E", 3),
         ),
         Step(
@@ -138,7 +138,7 @@ _TRAP = Scene("lesson:trap", _SELECTION)
 TRAP = Lesson(
     "trap",
     "Nothing is safe",
-    "Then the shield forbids nothing.",
+    "What the shield does when every move can lose.",
     (
         Step(
             "Here the ghosts can force a capture after west, and after east too. What does the shield forbid?",
@@ -147,9 +147,9 @@ TRAP = Lesson(
             right="Nothing",
         ),
         Step(
-            "He has to move, so where nothing is safe, west and east are both searched and get a value. Random "
-            "ghosts may yet miss their chance: the true risk is only 25 %.",
-            lambda: _TRAP.choice("pruned", panel=_TRAP.risks()),
+            "He has to move, so where nothing is safe, the search chooses among all moves as before. Random "
+            "ghosts may yet miss their chance: the true risk is only 25 %, after west or east.",
+            lambda: _TRAP.choice("pruned", values=False, panel=_TRAP.risks()),
         ),
     ),
     "Where safety cannot be enforced, the paper uses the advice “true”, which forbids nothing (section 5).",

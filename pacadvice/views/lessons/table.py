@@ -17,6 +17,7 @@ from pacadvice.worlds.pacman import OUTCOME_NAMES
 GAMES = 24  # of each agent
 AGENTS = "plain", "selection", "simulation", "both"
 
+_ENDS = OUTCOME_NAMES | {"draw": "out of steps"}
 _SMALL = Scene("small", preset("both"))
 _EXAMPLE = Scene("lesson:shield", preset("both"))
 
@@ -52,7 +53,7 @@ def _play() -> Iterator[Picture]:
             wins[name] += game.now.outcome == "win"
             states = [position.state for position in game.positions]
             board = BoardState(states[-1:], history=[game.now], ended_for=LONG_AGO, route=states)
-            title = f"{wording.agent_title(name)}, game {seed + 1} of {GAMES}: {OUTCOME_NAMES[game.now.outcome]}"
+            title = f"{wording.agent_title(name)}, game {seed + 1} of {GAMES}: {_ENDS[game.now.outcome]}"
             yield (Side(board, (_tally(games, wins),), name=title),)
 
 
@@ -69,17 +70,18 @@ TABLE = Lesson(
             right="Safe rollouts",
         ),
         Step(
-            f"Each player now gets {GAMES} games against the same ghosts, and the line is the way that it went. With "
-            "so few games the figures are rough, but they come out in the order of the paper's, which had a hundred.",
+            f"Each player now gets {GAMES} games against the same ghosts, and the line is the way that it went. The "
+            "figures are rough and take a minute to come in, but by the end they stand in the order of the paper's.",
             _play,
         ),
         Step(
-            "That is the whole method: a tree search judges moves by rollouts, and the gold arrow goes to the best. "
-            "Advice helps twice, as the shield puts a cross on each unsafe move and only safe rollouts count.",
+            "That is the whole method: a tree search, in blue, judges moves by rollouts, and the gold arrow goes to "
+            "the best. Advice helps twice, as the shield puts a cross on each unsafe move and only safe "
+            "rollouts count.",
             lambda: _EXAMPLE.choice("tree", "pruned", "rollouts"),
         ),
     ),
-    "The figures are from the paper's Table 1 (section 5), where the shield is “selection advice” and safe rollouts "
-    "are “simulation advice”.",
+    "The published figures are the paper's Table 1, of a hundred games each (section 5). There the shield is "
+    "“selection advice”, and safe rollouts are “simulation advice”.",
     _SMALL,
 )

@@ -190,7 +190,7 @@ class AppContext:
         self._file = PreferenceFile(folder, self.messages.append) if remember else None
         self.preferences = self._file.values if self._file else Preferences(toured=True)
         self._sounds = Sounds()
-        self._problems_shown = 0
+        self._problems_shown, self._copied = 0, ""
 
     @property
     def mazes(self) -> Path:
@@ -247,9 +247,12 @@ class AppContext:
     def copy(self, text: str) -> None:
         try:
             pygame.scrap.put_text(text)
-            self.messages.append(f"Copied: {text}")
+            self._copied = text
         except pygame.error as error:
             self.messages.append(f"The clipboard cannot be used ({error}). The line is: {text}")
+
+    def copy_label(self, text: str) -> str:
+        return "Copied" if text and text == self._copied else "Copy result"
 
     def open_model(self, name: str, screen: Screen) -> None:
         """Raises InputError."""

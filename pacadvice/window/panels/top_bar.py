@@ -96,7 +96,8 @@ def _draw_pickers(gui: Gui, row: Strip, app: AppContext, screen: Screen, setup: 
         f"{rules.kinds.count('directional')} directional" if mixed else describe_kinds(rules.kinds),
     ]
     if screen.tab != "Scores":
-        texts += [f"Rival: {agent}" if playing and row.rest.w > 620 else agent, f"seed {setup.seed}"]
+        seed = f"seed {setup.seed}" if row.rest.w > 480 else f"#{setup.seed}"
+        texts += [f"Rival: {agent}" if playing and row.rest.w > 620 else agent, seed]
     widths = [min(200, gui.button_width(text) + 10) for text in texts]
     while sum(widths) + len(widths) * GAP / 2 > row.rest.w and max(widths) > 40:
         widths[widths.index(max(widths))] -= 2

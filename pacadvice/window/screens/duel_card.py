@@ -56,7 +56,9 @@ class DuelCard:
         notes = [duel.streak_text(self._daily)] if self._daily else []
         if self._rung and not human.aids:
             tally = app.ladder.tally(app.preferences.name, self._setup.start, self._rung)
-            notes.append(f"You against {rival.name}, in this maze: {tally}.")
+            notes.append(f"You against “{rival.name}”, in this maze: {tally}.")
+            if tally.won and not app.ladder.has_beaten(app.preferences.name, self._setup.start, self._rung):
+                notes.append("To move up to the next rival, win with a score above zero.")
         notes += [f"Kept apart from clean games: {', '.join(sorted(human.aids))}."] if human.aids else []
         notes += [f"Your rival is out: {rival.forfeit}"] if rival.forfeit else []
         return notes + [duel.DIFFERENT_GHOSTS] * ("directional" in human.game.start.rules.kinds)
@@ -75,12 +77,13 @@ class DuelCard:
         )
         if self._day:
             line = duel.line_to_share(self._daily) if self._daily and self._daily.game else ""
-            copy = GridButton("Copy result", line, partial(app.copy, line) if line else None, keys.COPY)
+            copy = GridButton(app.copy_label(line), line, partial(app.copy, line) if line else None, keys.COPY)
             again = app.duel(app.pacman)
             return [both, GridButton("Play again", "An ordinary duel", self._asking(again), keys.NEW_GAME), copy]
-        stronger = next_rival(self._rung, setup.start) if self._rung and lead > 0 else None
+        has_beaten = self._rung and app.ladder.has_beaten(app.preferences.name, setup.start, self._rung)
+        stronger = next_rival(self._rung, setup.start) if self._rung and has_beaten else None
         climb = self._asking(PlayRequest(replace(setup, settings=preset(stronger)).reseeded())) if stronger else None
-        tip = wording.agent_title(stronger) if stronger else "After a win with no aid, if there is a stronger one"
+        tip = wording.agent_title(stronger) if stronger else "Once you have won a duel with a score above zero"
         return [
             both,
             GridButton("Play again", "On a new seed", self._asking(PlayRequest(setup.reseeded())), keys.NEW_GAME),

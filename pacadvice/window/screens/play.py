@@ -154,12 +154,14 @@ class PlayScreen(Screen):
             return Caption("Space or an arrow key goes on.")
         if hint and (self._hints == _HINTS[2] or not hint.decision.verdict.enforceable):
             return decision.caption(hint)
-        if human.game.steps == human.first.steps:
+        if human.game.steps == human.first.steps > 0:
+            return Caption("Your next key goes on from here. This game counts as aided.")
+        if not human.game.steps:
             different = f" {DIFFERENT_GHOSTS}" if "directional" in human.game.start.rules.kinds else ""
             capsules = " A capsule lets you eat the ghosts." if human.position.state.capsules else ""
             day = f"The daily duel of {self._day}. " if self._day else ""
             start = "Steer with the arrows or WASD: your first key starts the game."
-            return Caption(f"{day}Eat every pill, and outscore {rival.name}.{capsules} {start}{different}")
+            return Caption(f"{day}Eat every pill, and outscore “{rival.name}”.{capsules} {start}{different}")
         if human.waiting and human.real_time:
             return Caption("The game waits for your next key.")
         if self._app.preferences.rival != "racing":
@@ -167,7 +169,7 @@ class PlayScreen(Screen):
         if rival.forfeit and human.step >= (rival.so_far.steps if rival.so_far else 0):
             return Caption(f"Your rival is out: {rival.forfeit}", banner=True)
         if not rival.so_far:
-            return Caption(f"{rival.name} will join the race in a moment.")
+            return Caption(f"“{rival.name}” will join the race in a moment.")
         there = position_at(rival.so_far, int(human.step))
         state = f"finished in step {there.step} ({OUTCOME_NAMES[there.outcome]}) with" if there.over else "has"
         return Caption(f"Your rival, {rival.name}, {state} {there.score} points.")

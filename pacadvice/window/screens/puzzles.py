@@ -44,7 +44,7 @@ _TITLES: dict[Collection, str] = {
     "again": "Again",
 }
 _NOTES: dict[Collection, str] = {
-    "course": "From easy to hard. Underlined ones are solved, and gold ones unaided.",
+    "course": "Underlined ones are solved, gold ones unaided, and magenta ones failed.",
     "daily": "Everyone has this puzzle today.",
     "endless": "They get harder as you solve them, and easier when you fail.",
     "own": "From each game that you lost, the move that cost most, if it led into a trap.",

@@ -22,8 +22,8 @@ _COLUMNS = [
     ListColumn("played", 0.135),
     ListColumn("player", 0.18),
     ListColumn("world", 0.16),
-    ListColumn("seed", 0.08, 1),
-    ListColumn("result", 0.115),
+    ListColumn("seed", 0.09, 1),
+    ListColumn("result", 0.105),
     ListColumn("score", 0.095, 1),
     ListColumn("", 0.235),
 ]

@@ -22,7 +22,7 @@ from pacadvice.window.app.context import AppContext, PlayRequest, Request, Score
 from pacadvice.window.widgets.dialogs import Menu, MenuItem
 from pacadvice.window.widgets.table import ListColumn, ScrollingTable
 
-_SHARES = 0.16, 0.19, 0.06, 0.16, 0.09, 0.05, 0.09, 0.12
+_SHARES = 0.16, 0.18, 0.06, 0.16, 0.09, 0.065, 0.09, 0.125
 _COLUMNS = [
     ListColumn(name, share, index > 1)
     for index, (name, share) in enumerate(zip((*standings.HEADINGS, "your duels"), _SHARES, strict=True))
@@ -116,7 +116,8 @@ class ScoresScreen(Screen):
             app.request = app.duel(self.setup)
         gui.label(standings.place(board, app.preferences.name), place.rest, theme.TEXT, 16, bold=True)
         button = streak.take(104, right=True)
-        if daily.game and gui.button(button, "Copy result", line := duel.line_to_share(daily), key=keys.COPY):
+        line = duel.line_to_share(daily) if daily.game else ""
+        if line and gui.button(button, app.copy_label(line), line, key=keys.COPY):
             gui.defer(app.copy, line)
         elif not daily.game and gui.button(button, "Daily duel", "The same maze and ghosts for everyone today"):
             app.request = PlayRequest.daily()

@@ -20,6 +20,11 @@ class GridButton(NamedTuple):
     width: int = 1  # in shares of its row
 
 
+def _owners(row: Sequence[GridButton]) -> list[int]:
+    """For each share of a row, the button that has it."""
+    return [column for column, button in enumerate(row) for _ in range(button.width)]
+
+
 class ButtonGrid:
     """One button is marked, and Enter presses it. At first that is the first."""
 
@@ -28,7 +33,9 @@ class ButtonGrid:
 
     def draw(self, gui: Gui, rect: FRect, rows: Sequence[Sequence[GridButton]]) -> None:
         """No place depends on a label, or on whether a button can be used."""
-        self._row = max(0, min(len(rows) - 1, self._row + gui.step_between(keys.UP, keys.DOWN)))
+        if (to := max(0, min(len(rows) - 1, self._row + gui.step_between(keys.UP, keys.DOWN)))) != self._row:
+            below = _owners(rows[to])
+            self._row, self._column = to, below[min(len(below) - 1, _owners(rows[self._row]).index(self._column))]
         self._column = max(0, min(len(rows[self._row]) - 1, self._column + gui.step_between(keys.LEFT, keys.RIGHT)))
         for number, row in enumerate(rows):
             left, share = rect.left, (rect.w + GAP / 2) / sum(button.width for button in row)
