@@ -369,3 +369,21 @@ def test_a_hazard_that_passes_is_no_wall():
         return sorted(evaluator._guide_for(context_of(world, world.starts[0][1]))._shared.distances.values())
 
     assert sum(distances(3)) == pytest.approx(sum(distances(0)), rel=0.01)
+
+
+def test_a_goal_next_door_is_not_worth_a_risk_to_save_one_step():
+    class Shortcut:
+        start = ("fork", 0)
+
+        def actions(self, state):
+            return {"fork": ["jump", "walk", "wait"], "path": ["walk", "wait"]}.get(state[0], [])
+
+        def transitions(self, state, action):
+            place, time = state
+            if action == "jump":
+                return [(0.96, ("home", 0), 1.0), (0.04, ("fallen", 0), 0.0)]
+            after = place if action == "wait" else "path" if place == "fork" else "home"
+            return [(1.0, (after, time + 1), float(after == "home"))]
+
+    decision = Planner(Shortcut(), terminal_reward="auto", states=5).decide(Shortcut.start)
+    assert "guidance" in decision.valued_by and decision.move == "walk"

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Any
 
 from pacadvice.planning.guidance.exploration import Exploration, ExplorationRules, ProjectionTooCoarseError
-from pacadvice.planning.guidance.projected import DETOUR, ProjectedMDP
+from pacadvice.planning.guidance.projected import ProjectedMDP
 from pacadvice.planning.guidance.projection import Projection, Survey
 from pacadvice.planning.guidance.steps import Steps
 from pacadvice.planning.guidance.values import Guidance, NoGoalFound, ValueScale
@@ -81,8 +81,7 @@ class Guide:
             return None
         spare = math.inf if context.steps_left is None else context.steps_left / mdp.pace - mdp.distances[key]
         scale, values = self._solved(mdp, self._time_scale(spare))
-        unknown = scale.after(DETOUR * mdp.pace, values[key])
-        return Guidance(self._projection.key, values, scale, unknown, mdp.explored)
+        return Guidance(self._projection.key, values, scale, mdp.explored)
 
     def _explore_from(self, state: Any) -> ProjectedMDP | None:
         steps = Steps(self._problem, is_users_code=self._projection.variables.is_users_code)

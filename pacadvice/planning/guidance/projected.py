@@ -12,10 +12,8 @@ from scipy.sparse.csgraph import dijkstra
 from pacadvice.planning.exact.quotient import Quotient
 from pacadvice.planning.exact.sparse import SparseMDP, offsets
 from pacadvice.planning.guidance.graph import ProjectedGraph
-from pacadvice.planning.guidance.steps import Arrival, ProjectedStep
+from pacadvice.planning.guidance.steps import ProjectedStep
 from pacadvice.planning.guidance.values import ValueScale
-
-DETOUR = 4  # steps that straying into an unexplored state is taken to cost
 
 
 class ProjectedMDP:
@@ -28,7 +26,10 @@ class ProjectedMDP:
         self._keys = list(graph.nodes)
         # The fewest steps to a goal, for the states from which a way there is known.
         self.distances = {key: far for key, far in zip(self._keys, _distances(graph), strict=True) if far < math.inf}
-        _give_every_node_a_choice(graph, round(DETOUR * self.pace))
+        with_a_choice = set(graph.owner)
+        for node in graph.nodes.values():
+            if node.number not in with_a_choice:  # so the edge of what was explored counts as a failure
+                graph.add_choice(node, ProjectedStep(stuck=1.0), reaches_goal=False)
         self._owner, self._reward, self._failure = map(np.array, (graph.owner, graph.reward, graph.failure))
         self._choice, self._target = np.array(graph.choice), np.array(graph.target)
         self._probability, self._transitions = np.array(graph.probability), np.array(graph.transitions)
@@ -57,17 +58,6 @@ def _distances(graph: ProjectedGraph) -> list[float]:
     backwards = csr_array((np.ones(len(graph.target)), (graph.target, owner[graph.choice])), shape=(size, size))
     last = owner[np.array(graph.reaches_goal, bool)]
     return (1 + dijkstra(backwards, indices=last, unweighted=True, min_only=True)).tolist()  # type: ignore[no-any-return]
-
-
-def _give_every_node_a_choice(graph: ProjectedGraph, detour: int) -> None:
-    """An unexplored node leads back to where it was found. One in which nothing can be done is a failure."""
-    keys, owners = list(graph.nodes), set(graph.owner)
-    for node in list(graph.nodes.values()):
-        if not node.explored and (parent := node.parent):
-            back = Arrival(1.0, parent.explored[0], keys[parent.number], detour)
-            graph.add_choice(node, ProjectedStep([back]), reaches_goal=False)
-        elif node.number not in owners:
-            graph.add_choice(node, ProjectedStep(stuck=1.0), reaches_goal=False)
 
 
 def _best_values(mdp: SparseMDP) -> list[float]:

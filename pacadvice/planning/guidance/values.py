@@ -37,19 +37,18 @@ class ValueScale(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Guidance:
-    """The values of projected states for one decision."""
+    """The values of projected states for one decision. A state that has none counts as a failure."""
 
     key: Callable[[Any], Hashable]
     values: Mapping[Hashable, float]
     scale: ValueScale
-    unknown: float  # the value of any other state: a little less than that of the decision's own
     explored: int  # projected states
 
     def __str__(self) -> str:
         return f"guidance from {self.explored:,} projected {'state' if self.explored == 1 else 'states'}"
 
     def value(self, state: Any) -> float:
-        return self.values.get(self.key(state), self.unknown)
+        return self.values.get(self.key(state), self.scale.failure)
 
 
 class GuidedValues(Generic[S, A]):

@@ -41,7 +41,7 @@ class GuideTables:
         if self._last is None or self._last[0] is not guidance.values:
             self._last = guidance.values, *self._sorted(guidance.values)
         _, hashes, values = self._last
-        return GuideTable(self._as_words([guidance.key.mask])[0].copy(), hashes, values, guidance.unknown)
+        return GuideTable(self._as_words([guidance.key.mask])[0].copy(), hashes, values, guidance.scale.failure)
 
     def _sorted(self, values: Mapping[Any, float]) -> tuple[np.ndarray, np.ndarray]:
         """Returns the keys' hashes, as `guided_value` computes them, and the values in their order."""
