@@ -20,7 +20,7 @@ from pacadvice.export.templates import render
 from pacadvice.files.chosen_names import page_with, require_ours
 from pacadvice.files.writing import write_atomically
 from pacadvice.game.layout import load_layout
-from pacadvice.puzzles.course import course
+from pacadvice.puzzles.course import site_puzzles
 from pacadvice.views.board import HIDDEN_AT_FIRST, BoardState
 from pacadvice.views.game import PlayedGame, played
 from pacadvice.views.lessons.course import LESSONS, numbered
@@ -36,7 +36,6 @@ _TEXT = (
 )
 _GAME_TEXT = "Play it, or step through it. Tap a cross to see the ghosts' plan, or open a decision in slow motion."
 _GAME_SUMMARY = "The agent plays the small maze, with the search behind every move."
-_PUZZLES = slice(0, 40, 4)  # of the course
 _GAME_SEED = 2
 _HOME = Hyperlink("All pages", "index.html")
 _GAME = Hyperlink("A whole game", "game.html")
@@ -81,7 +80,7 @@ def write_site(folder: Path, theme_name: ThemeName, on_page: Callable[[int], Non
 
 
 def _write_puzzles(folder: Path, theme_name: ThemeName, index: Page) -> _Card:
-    puzzles, name = course()[_PUZZLES], "puzzles.html"
+    puzzles, name = site_puzzles(), "puzzles.html"
     write_atomically(folder / name, puzzle_page.puzzles_html(puzzles, theme_name, [_HOME]))
     position = puzzles[0].position
     picture = index.board(

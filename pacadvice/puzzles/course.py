@@ -1,4 +1,4 @@
-"""The graded course that is shipped. docs/puzzles.md has the command that makes it."""
+"""The puzzles that are shipped. docs/puzzles.md has the command that makes the course."""
 
 import json
 from functools import cache
@@ -6,10 +6,19 @@ from pathlib import Path
 
 from pacadvice.puzzles.puzzle import Puzzle, StoredPuzzle
 
-_FILE = Path(__file__).parents[1] / "assets" / "puzzles" / "course.json"
+_FOLDER = Path(__file__).parents[1] / "assets" / "puzzles"
+
+
+def _read(name: str) -> tuple[Puzzle, ...]:
+    listed = json.loads((_FOLDER / name).read_text(encoding="utf-8"))["puzzles"]
+    return tuple(Puzzle.from_stored(StoredPuzzle.model_validate(puzzle)) for puzzle in listed)
 
 
 @cache
 def course() -> tuple[Puzzle, ...]:
-    listed = json.loads(_FILE.read_text(encoding="utf-8"))["puzzles"]
-    return tuple(Puzzle.from_stored(StoredPuzzle.model_validate(puzzle)) for puzzle in listed)
+    return _read("course.json")
+
+
+def site_puzzles() -> tuple[Puzzle, ...]:
+    """Browsers keep the solved ones under a hash of this set, so a change to it would lose them."""
+    return _read("site.json")

@@ -117,6 +117,7 @@ class Shell:
         """A figure of the window is drawn with a `Gui` of its own, and has no message."""
         area = gui.canvas.rect
         bar = cut(area, "top", top_bar.HEIGHT)
+        cut(area, "top", top_bar.COMPILING_NOTE * bool(self.app.workers.compiling))
         if self.message and gui is self.gui:
             self._draw_message(area)
         self.screen.draw(gui, area)

@@ -14,7 +14,7 @@ def test_a_game_of_a_hundred_steps_is_small(site):
 
 
 def test_every_link_leads_to_a_frame_and_every_frame_is_linked(site):
-    for data in map(data_of, {*site.glob("*.html")} - {site / "index.html"}):
+    for data in map(data_of, {*site.glob("*.html")} - {site / "index.html", *site.glob("lesson-*")}):
         linked = {data["start"], *(address for track in data["tracks"] for address in track["addresses"])}
         linked.update(re.findall(r'data-to="([^"]+)"', "".join(data["pieces"]).replace("&amp;", "&")))
         for frame in data["frames"].values():

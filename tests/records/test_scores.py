@@ -54,9 +54,9 @@ def test_the_self_taught_agent_has_a_row_where_it_has_a_model_and_two_models_nev
         standings = scoreboards(archive, ("", start))[0].standings
         return [(s.group, s.summary and s.summary.games) for s in standings if s.player.startswith("learned")]
 
-    assert (rows(START), rows(small)) == ([], [("agent", None)])
-    archive.add_measurement(AgentVersion.current("learned", small), stumbled(small, 0))
-    assert rows(small) == [("agent", 1)]
+    assert (rows(START), rows(small)) == ([], [("agent", 50)])
+    archive.add_measurement(AgentVersion.current("learned", small), stumbled(small, 50))
+    assert rows(small) == [("agent", 51)]
     shipped = find_network(small)
     save(user_network_folder() / "mine.npz", shipped.header, **shipped.weights(), exact=True)
     assert rows(small) == [("agent", None), ("agent, another version", 1)]

@@ -36,9 +36,5 @@ def test_format_2_remembers_a_hint():
 
 def test_a_solved_puzzle_that_has_left_the_course_stays_in_its_list():
     progress = Progress(FOLDER, pytest.fail)
-    listed = progress.with_earlier(course())
-    assert listed[:60] == list(course())
-    assert [one.identity for one in progress.with_earlier(course()[30:])[30:]] == [
-        "5fca5ee18801679a",
-        "4a8f70d4edd4724b",
-    ]
+    assert progress.with_earlier(course()) == list(course())
+    assert [one.identity for one in progress.with_earlier(course()[30:])[30:]] == ["5fca5ee18801679a"]

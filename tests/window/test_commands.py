@@ -168,7 +168,7 @@ def test_scores_show_people_beside_measured_agents(run, home, monkeypatch):
 def test_no_games_are_measured_that_cannot_be_stored(run, home):
     (home / "scores.sqlite").mkdir(parents=True)
     with mock.patch("pacadvice.experiments.runner.play_game", wraps=play_game) as playing:
-        run("scores", "pincer", "--measure")
+        run("scores", "pincer", "--ghosts", "directional", "--measure")
     assert (playing.call_count, "cannot be used" in run.said) == (1, True)
 
 

@@ -68,6 +68,7 @@ def test_a_whole_duel_is_on_the_scoreboard_after_a_restart(home):
         user.click("Replays")
         user.click("Open")
         assert user.screen.duel.own.game == user.screen.duel.rival.game == rival
+        user.press("]", "]")
         user.waits_for("The duel was tied")
 
 

@@ -137,7 +137,7 @@ def test_a_watched_episode_is_saved_listed_and_thought_about_for_longer():
         user.until(lambda: user.sees("Over after"), elapsed=0.1)
         game = user.inspector.game
         user.click("Replays")
-        assert user.sees("planner with advice") and user.row_of("won")[1:5] == [
+        assert user.sees("planner with advice") and user.row_of("won")[2:6] == [
             "lake",
             "3",
             "won",

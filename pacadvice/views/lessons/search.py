@@ -170,8 +170,8 @@ UCT = Lesson(
             explains=("bonus", "UCT"),
         ),
         Step(
-            "Now east has 5 visits and by far the better mean, while west, with only 1, has by far the greater "
-            "bonus. Have a guess: which move does the next iteration take?",
+            "Now east has 5 visits and by far the better mean, and west has only 1. Have a guess: "
+            "which move does the next iteration take?",
             lambda: _FEW.tallies(6),
             answers=("West", "East"),
             right="West",

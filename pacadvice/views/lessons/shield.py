@@ -27,7 +27,7 @@ SHIELD = Lesson(
         ),
         Step(
             "Advice is a rule for the search, here “never be caught”. The shield enforces it: it puts a cross on each "
-            "move after which the ghosts could force a capture within 3 steps.",
+            "move after which the ghosts could force a capture within three steps.",
             lambda: _SHIELDED.choice("pruned", panel=_SHIELDED.values()),
             explains=("advice", "shield"),
         ),

@@ -262,7 +262,7 @@ class InspectorScreen(Screen):
         elif not (app.preferences.toured or isinstance(self.home, ReviewMode)):
             if row.button(tip="Not now; the Learn tab stays", symbol="cross", right=True):
                 gui.defer(app.preferences.change, toured=True)
-            if row.button("New here? See how it works", "A course in short steps", on=True, right=True):
+            if row.button("New here? Learn how", "A course in short steps", on=True, right=True):
                 app.request = "Learn"
         if inspector.has_edits:
             if row.button("Undo changes", "Back to the position and settings of the game"):

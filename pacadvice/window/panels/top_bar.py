@@ -28,6 +28,7 @@ from pacadvice.window.widgets.dialogs import KeyList, Menu, MenuItem, TextPrompt
 from pacadvice.worlds.registry import WORLD_KINDS
 
 HEIGHT = 48
+COMPILING_NOTE = 7  # by which it reaches below the bar
 
 
 def draw_top_bar(gui: Gui, rect: FRect, app: AppContext, screen: Screen) -> None:
@@ -56,7 +57,8 @@ def draw_top_bar(gui: Gui, rect: FRect, app: AppContext, screen: Screen) -> None
 def _draw_compiling(gui: Gui, bar: FRect, compiling: CompileProgress) -> None:
     gui.canvas.fill(FRect(bar.left, bar.bottom - 3, bar.w * max(0.03, compiling.share), 3), theme.TREE)
     text = f"{compiling}. Until then it runs uncompiled: slowly, but to the same moves."
-    note = FRect(0, 0, gui.canvas.measure(text, theme.SMALL - 1) + 16, 16).move_to(midtop=(bar.centerx, bar.bottom - 9))
+    foot = bar.centerx, bar.bottom + COMPILING_NOTE
+    note = FRect(0, 0, gui.canvas.measure(text, theme.SMALL - 1) + 16, 16).move_to(midbottom=foot)
     gui.canvas.fill(note, theme.PANEL, 8, theme.TREE)
     gui.canvas.text(text, note.center, theme.TREE, theme.SMALL - 1, align=0.5)
 

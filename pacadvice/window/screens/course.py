@@ -81,8 +81,9 @@ class CourseScreen(Screen):
 
     def _draw_list(self, gui: Gui, rect: FRect) -> None:
         room = gui.panel(rect, "THE COURSE").inflate(GAP, 0)
+        height = min(CONTROL + 2, room.h // len(LESSONS))
         for number, lesson in enumerate(LESSONS):
-            place, is_current = cut(room, "top", CONTROL, 2), number == self.number
+            place, is_current = cut(room, "top", height - 2, 2), number == self.number
             if gui.button(place, " ", lesson.summary, on=is_current, flat=True):
                 gui.defer(self.go_to, number)
             colour = theme.TEXT if is_current else theme.MUTED
