@@ -96,7 +96,7 @@ class Duel:
         if record:
             played, decision = _move(game, whole), record.decision
             focus = played if played != decision.move and played in decision.values else None
-            overlay = Overlay(SearchSnapshot.at(record), HIDDEN_AT_FIRST | {"tree"}, focus)
+            overlay = Overlay(SearchSnapshot.at(record), HIDDEN_AT_FIRST | {"tree", "labels"}, focus)
             return replace(shown, layers=overlay, signs=overlay, played=played)
         if step == self.parting:
             return replace(shown, arrows={_move(game, whole): "plain", _move(other, whole): "chosen"})
@@ -150,6 +150,8 @@ class Duel:
             text = f"{self._fate(self.own)} The board now shows the game of {rival}, the pale Pac-Man."
         elif step > self.rival.game.steps:
             text = self._fate(self.rival)
+        elif self.parting is None or step <= self.parting:
+            text = "So far both have made the same moves."
         else:
             are_the_same = "directional" not in start.rules.kinds and not start.state.capsules
             ghosts = "Both meet the same ghosts." if are_the_same else "So are the ghosts."

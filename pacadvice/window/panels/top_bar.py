@@ -98,7 +98,7 @@ def _draw_pickers(gui: Gui, row: Strip, app: AppContext, screen: Screen, setup: 
         f"{rules.kinds.count('directional')} directional" if mixed else describe_kinds(rules.kinds),
     ]
     if screen.tab != "Scores":
-        seed = f"seed {setup.seed}" if row.rest.w > 480 else f"#{setup.seed}"
+        seed = f"seed {setup.seed}" if row.rest.w > 480 or setup.seed < 1000 else f"#{setup.seed}"
         texts += [f"Rival: {agent}" if playing and row.rest.w > 620 else agent, seed]
     widths = [min(200, gui.button_width(text) + 10) for text in texts]
     while sum(widths) + len(widths) * GAP / 2 > row.rest.w and max(widths) > 40:

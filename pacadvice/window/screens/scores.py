@@ -29,6 +29,7 @@ _COLUMNS = [
 ]
 _REFRESH_SECONDS = 1.0
 _RECENT = 10
+_LEAST_WITH_A_CHART = 560  # in height; with less, the chart would push the person's own row out of view
 _STANDING = 72  # the height of the person's own standing
 
 
@@ -81,6 +82,7 @@ class ScoresScreen(Screen):
 
         people = [s for s in board.standings if s.group.startswith("human") and len(s.scores) > 1]
         charted = next((s for s in people if (s.player, s.group) == self._charted), people[0] if people else None)
+        charted = charted if room.h > _LEAST_WITH_A_CHART else None
         if charted:
             _draw_progress(gui, FRect(room.left + GAP, room.bottom - 44 - 128, room.w - GAP, 128), charted)
         rows, listed = standings.rows(board), standings.in_order(board)
@@ -109,7 +111,7 @@ class ScoresScreen(Screen):
 
     def _draw_standing(self, gui: Gui, rect: FRect, board: Scoreboard) -> None:
         app, daily = self._app, self._daily
-        gui.canvas.fill(rect, theme.RAISED, 8)
+        gui.canvas.fill(rect, theme.GROUND, 8, theme.EDGE)
         room = rect.inflate(-2 * GAP, -GAP)
         place, streak = Strip(gui, cut(room, "top", room.h / 2)), Strip(gui, room)
         if gui.button(place.take(104, right=True), "Play", "A duel in this maze", key=keys.ENTER, on=True):
