@@ -8,22 +8,17 @@ from typing import NamedTuple
 
 from pygame import FRect
 
-from pacadvice.agents.review import Review
 from pacadvice.agents.settings import preset
 from pacadvice.drawing import keys, regions, theme
 from pacadvice.drawing.board.endings import ENDING_SECONDS
-from pacadvice.drawing.board.maze import MazePainter
 from pacadvice.drawing.caption import caption_height, draw_caption
 from pacadvice.drawing.gui import Gui, Strip
 from pacadvice.game.game import Result
 from pacadvice.records.replay import Replay
 from pacadvice.records.summary import Summary
-from pacadvice.views import review as reviews
 from pacadvice.views import wording
 from pacadvice.views.choice import FINISHED_SEARCH
-from pacadvice.views.duel import player_title
 from pacadvice.views.game import REVIEWER
-from pacadvice.window.app import jobs
 from pacadvice.window.app.context import (
     AppContext,
     GameRequest,
@@ -34,6 +29,7 @@ from pacadvice.window.app.context import (
     WatchRequest,
 )
 from pacadvice.window.app.worker import WARMING_UP
+from pacadvice.window.inspector.end_card import EndCard
 from pacadvice.window.inspector.modes.advice import AdviceMode
 from pacadvice.window.inspector.modes.chosen import mode_for
 from pacadvice.window.inspector.modes.compare import CompareMode
@@ -48,9 +44,7 @@ from pacadvice.window.inspector.modes.why_not import WhyNotMode
 from pacadvice.window.inspector.session import GameSession
 from pacadvice.window.inspector.state import InspectorState
 from pacadvice.window.panels.playback import layer_switches
-from pacadvice.window.panels.result import Contestant, card_place, draw_result
 from pacadvice.window.panels.top_bar import agent_choices
-from pacadvice.window.widgets.button_grid import ButtonGrid, GridButton
 from pacadvice.window.widgets.dialogs import Menu, MenuItem
 
 
@@ -83,12 +77,11 @@ class InspectorScreen(Screen):
         self._wanted = request.view if isinstance(request, InspectRequest) else FINISHED_SEARCH
         self.inspector, self.home, self.tab = _open(app, request)
         self.mode = self.home
-        self._large_panels = self._card_dismissed = self._counted = False
+        self._large_panels = self._counted = False
         self._regions: regions.ScreenRegions | None = None
         self._next_game_at = math.inf
-        self._buttons = ButtonGrid()
-        self._verdict: Review | None = None  # of a lost game
         self.setup = request.setup
+        self._card = EndCard(self.inspector, offers_a_review=self._can_review)
 
     @property
     def title(self) -> str | None:
@@ -146,10 +139,9 @@ class InspectorScreen(Screen):
         borrowed = isinstance(self.home, ReviewMode) or self._chosen.shown_settings != self._chosen.settings
         self.setup = self._chosen if borrowed else replace(self._chosen, settings=inspector.settings)
         if not inspector.position.over:
-            self._card_dismissed = False
-        elif self.setup.pacman and inspector.position.outcome == "loss" and self._shows_card:
-            first = max(0, inspector.session.replay.took_over_at)
-            self._verdict = self.app.workers.later(jobs.review, inspector.world, inspector.game, first).result
+            self._card.is_dismissed = False
+        elif self._shows_card:
+            self._card.update()
         self._loop(gui)
         if inspector.moving or (inspector.position.over and not had_ended):
             gui.again()
@@ -198,9 +190,7 @@ class InspectorScreen(Screen):
         self._regions = parts = regions.below_a_caption(
             self.mode.arranged(parts), caption_height(gui.canvas, caption, row.rest.w)
         )
-        card = None
-        if self._shows_card and isinstance(view, MazePainter) and view.geometry:
-            card = card_place(parts.board, view.geometry.centre(inspector.position.state.pacman), self._contestants)
+        card = self._card.place(parts.board) if self._shows_card else None
         with gui.covered(card):
             self.mode.draw(gui, parts)
         if parts.side:
@@ -214,7 +204,7 @@ class InspectorScreen(Screen):
         else:
             self._draw_toolbar(gui, Strip(gui, parts.toolbar))
         if card:
-            self._draw_card(gui, card)
+            self._card.draw(gui, card, self.setup)
         if self.mode is not self.home and gui.pressed(keys.ESCAPE):
             gui.defer(self.mode.finish)
         elif inspector.focus and gui.pressed(keys.ESCAPE):
@@ -235,13 +225,10 @@ class InspectorScreen(Screen):
     @property
     def _shows_card(self) -> bool:
         ended = self.inspector.ended_for > ENDING_SECONDS and self.inspector.position.over
-        return ended and self.mode is self.home and not (self._card_dismissed or self._large_panels)
+        return ended and self.mode is self.home and not (self._card.is_dismissed or self._large_panels)
 
     def _resize_panels(self) -> None:
         self._large_panels = not self._large_panels
-
-    def _dismiss_card(self) -> None:
-        self._card_dismissed = True
 
     def _draw_beside_the_caption(self, gui: Gui, row: Strip, rect: FRect) -> None:
         inspector, app, job = self.inspector, self.app, self.inspector.job
@@ -308,7 +295,7 @@ class InspectorScreen(Screen):
         if self.mode.has_layers and inspector.world.board:
             layer_switches(gui, row, self.app.preferences, inspector.world.board)
         if self._can_review and not inspector.session.live and gui.pressed(keys.REVIEW):
-            self._review()
+            self.app.request = InspectRequest(self._chosen, inspector.session.replay, review=True)
 
     def _open_go_on_menu(self, gui: Gui, place: FRect) -> None:
         inspector, pacman = self.inspector, self.setup.pacman
@@ -323,39 +310,8 @@ class InspectorScreen(Screen):
         gui.dialog = Menu(place, items)
 
     @property
-    def _contestants(self) -> list[Contestant]:
-        replay = self.inspector.session.replay
-        return [Contestant(player_title(replay), replay.game, theme.PACMAN)]
-
-    def _draw_card(self, gui: Gui, rect: FRect) -> None:
-        session, room = self.inspector.session, draw_result(gui, rect, self._contestants)
-        close = FRect(rect.right - 38, rect.top + 8, 30, 26)
-        if gui.button(close, tip="Close this card", key=keys.ESCAPE, symbol="cross", flat=True):
-            gui.defer(self._dismiss_card)
-        new_game = partial(self.app.ask, WatchRequest(self.setup.reseeded()))
-        buttons = [GridButton("New game", "", new_game, keys.NEW_GAME)]
-        if is_lost := session.replay.game.now.outcome == "loss":
-            buttons.insert(0, self._to_the_decisive_move())
-        if is_reviewable := self._can_review and (session.is_own_agents or not session.live):
-            buttons.append(GridButton("Review", "", self._review, keys.REVIEW))
-        if not (is_lost and is_reviewable):
-            buttons.append(GridButton("Challenge", "Race this game on its seed", self._challenge))
-        self._buttons.draw(gui, room, [buttons])
-
-    def _to_the_decisive_move(self) -> GridButton:
-        if not (verdict := self._verdict):
-            return GridButton("The move that lost it", "Grading the moves…", None, width=2)
-        if not verdict.decisive:
-            return GridButton("No move was to blame", reviews.verdict(verdict), None, width=2)
-        request = InspectRequest(self._chosen, self.inspector.session.replay, review=True, step=verdict.decisive.step)
-        return GridButton("The move that lost it", reviews.verdict(verdict), partial(self.app.ask, request), width=2)
-
-    @property
     def _can_review(self) -> bool:
         return bool(self.setup.pacman) and not isinstance(self.home, ReviewMode)
-
-    def _review(self) -> None:
-        self.app.request = InspectRequest(self._chosen, self.inspector.session.replay, review=True)
 
     def _challenge(self) -> None:
         self.app.request = PlayRequest.against(self.setup, self.inspector.session.replay)
