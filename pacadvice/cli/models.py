@@ -145,7 +145,9 @@ def plan(
     exploration: Exploration = None,
     fallback: FallbackName = None,
     risk: Risk = None,
-    time_limit: Annotated[float | None, Option(metavar="SECONDS", help="Also stop a search after so long.")] = None,
+    time_limit: Annotated[
+        float | None, Option(metavar="SECONDS", help="Stop a search after so long, once it has tried each move.")
+    ] = None,
     jobs: Annotated[int, Option(metavar="J", min=1, help="Worker processes. Each solves the model for itself.")] = 1,
     out: Annotated[Path | None, Option(metavar="DIR", help="Keep the episodes here, so that a run can resume.")] = None,
     save: Annotated[Path | None, Option(metavar="DIR", help="Write a replay of each episode.")] = None,

@@ -7,7 +7,7 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from pacadvice.experiments.missed_target import closed_way_notice, missed_target_notice
+from pacadvice.experiments.missed_target import missed_target_notice, shield_cost_notice
 from pacadvice.experiments.runner import TrialResult
 from pacadvice.game.game import Result
 from pacadvice.planning.bounds import Bounds
@@ -55,6 +55,7 @@ class Estimate:
     least_risk: float | None  # with which the shield would leave a way to finish, if it leaves none
     advised_optimum: float | None  # as `optimum`, among the policies that keep it
     advised_bounds: tuple[float, float] | None
+    shielded_optimum: float | None  # as `optimum`, among the policies that the shield allows, of which one is played
 
 
 def analyse(world: ModelWorld, config: PlannerConfig, seeds: range) -> list[ModelAnalysis]:
@@ -78,10 +79,11 @@ def estimate(played: TrialResult[ModelWorld, PlannerConfig], analyses: list[Mode
         notices.append(f"the figures are for the property as {change} changes it, and not as it is written")
     elif bounds and world.query and world.query.threshold:
         holds = world.query.threshold.holds(bounds, probability=world.query.measure == "P")
-    is_ruled_out = bool(bounds and advised_bounds and advised_bounds.upper == 0 < bounds.lower)
-    if not (waiting or is_ruled_out):
-        closed = None if bounds else closed_way_notice(world, config, played.records)
-        notices += filter(None, [closed or missed_target_notice(world, config, results, bounds)])
+    shielded = advised.shielded if advised else None
+    if not waiting:
+        cost = shield_cost_notice(world, played.records, bounds, shielded) if bounds and shielded else None
+        is_ruled_out = bool(bounds and shielded and shielded.upper == 0 < bounds.lower)
+        notices += filter(None, [cost or (None if is_ruled_out else missed_target_notice(played, bounds))])
     met = Counter(label for record in played.records for label in record.labels)
     choices = sum(record.choices for record in played.records)
     thinking = sum(record.seconds for record in played.records)
@@ -107,6 +109,7 @@ def estimate(played: TrialResult[ModelWorld, PlannerConfig], analyses: list[Mode
         least_risk=advised.prospect.least_risk if advised else None,
         advised_optimum=_finite_value(advised_bounds),
         advised_bounds=_interval(advised_bounds),
+        shielded_optimum=_finite_value(shielded),
     )
 
 

@@ -69,7 +69,8 @@ class PlannerEngine(Generic[S, A]):
         solved = self._solved_method(context, seed)
         method = solved or self.evaluator.search(context, seed, self.shield)
         move = method.move()
-        self.approximations |= dict.fromkeys(method.approximations())
+        unguided = [] if solved else self.evaluator.guidance_notices(context)
+        self.approximations |= dict.fromkeys([*method.approximations(), *unguided])
         if solved and solved.is_complete and context.steps_left is None:
             self._stationary[context] = move
         return move
@@ -161,15 +162,17 @@ class PlannerEngine(Generic[S, A]):
         return prospect.waiting_notice(from_python=self.problem.from_python) if prospect else None
 
     def advised_optimum(self, context: ModelContext) -> AdvisedOptimum | None:
-        """Returns the prospect, and the best return that keeps the selection advice. None if it is not known."""
+        """Returns the prospect, and the best returns under the selection advice. None if they are not known."""
         prospect = self.prospect(context) if self._config.auto else None
-        if prospect is None or prospect.keeping == "impossible":
-            return prospect and AdvisedOptimum(prospect, None)
+        if prospect is None:
+            return None
+        can_keep, steps = prospect.keeping != "impossible", context.steps_left
         advised = self.whole_product(context) if self._model.actions(context.state) else None
-        if advised is None or context.steps_left == 0:
-            return AdvisedOptimum(prospect, Bounds.exactly(0.0))
-        number = advised.number(context.state, context.memory)
-        return AdvisedOptimum(prospect, advised.keeping.bounds(number, context.steps_left))
+        if advised is None or steps == 0:
+            return AdvisedOptimum(prospect, Bounds.exactly(0.0) if can_keep else None, Bounds.exactly(0.0))
+        number = advised.number(context.state, self.problem.memory(context))
+        keeping = advised.keeping.bounds(number, steps) if can_keep else None
+        return AdvisedOptimum(prospect, keeping, advised.to_play(number, steps).bounds(number, steps))
 
     def may_never_end(self, context: ModelContext) -> bool:
         """Whether it is proved that some policy has a chance of going on for ever."""

@@ -16,6 +16,11 @@ if TYPE_CHECKING:  # the solver loads scipy, so it is imported only once a model
     from pacadvice.planning.exact.region import Region
     from pacadvice.planning.guidance.guide import Guide
 
+_OUT_OF_REACH = (
+    "the play has left the states that guidance could explore, and no goal was found from there, "
+    "so those moves were slow and unguided: give a terminal reward that rises towards the goal"
+)
+
 
 class Evaluator(Generic[S, A]):
     """Does all of that in plain Python. A kind of model that has faster ways overrides them."""
@@ -63,8 +68,9 @@ class Evaluator(Generic[S, A]):
 
     def guidance_notices(self, context: ModelContext) -> list[str]:
         guide = self._guide_for(context)
-        has_start = self.start is not None or context.start is not None
-        return [guide.notice(has_start=has_start)] if isinstance(guide, NoGoalFound) else []
+        if isinstance(guide, NoGoalFound):
+            return [guide.notice(has_start=self.start is not None or context.start is not None)]
+        return [_OUT_OF_REACH] if guide and guide.is_out_of_reach(context.state) else []
 
     def _guide_for(self, context: ModelContext) -> "Guide | NoGoalFound | None":
         """Returns the guide from the episode's start. A decision that is given no start derives one of its own."""

@@ -48,10 +48,11 @@ def _rounded_up(risk: float) -> float:
 
 
 class AdvisedOptimum(NamedTuple):
-    """The prospect of keeping the advice, and the best return of a policy that is sure to."""
+    """The prospect of keeping the advice, and the best returns under it."""
 
     prospect: Prospect
-    bounds: Bounds | None  # None where there is no such policy
+    bounds: Bounds | None  # of a policy that is sure to keep it; None where there is none
+    shielded: Bounds | None  # of the policy that is played, which differs only where the shield takes risks
 
 
 def worst(prospects: list[Prospect]) -> Prospect:

@@ -58,12 +58,12 @@ class RolloutMethod(Generic[S, A]):
 
     def decide(self, progress: Progress | None) -> Decision[S, A]:
         decision, _ = self._search(progress)
-        valued_by = ""
+        valued_by = "searched: rollouts, and the terminal reward at the horizon"
         if self._config.auto:
             decision = with_random_tie_break(decision, self._seed)
             terminal = self._guidance or f"random walks of {WALK_STEPS} steps"
             valued_by = f"searched: rollouts, and {terminal} past the horizon"
-        notices = search_notices(decision, self._problem.simulation.text, self._config.horizon)
+        notices = search_notices(decision, self._problem.simulation.text, self._config.horizon, self._problem.option)
         return replace(decision, notices=tuple(notices), valued_by=valued_by, broken_in=self._shield.broken_in())
 
     def move(self) -> A:
@@ -209,7 +209,7 @@ class GuidedMethod(RolloutMethod[S, A]):
             with_random_tie_break(decision, self._seed),
             sampler="table",
             causes=single_cause(decision.values, "guidance"),
-            notices=tuple(untried_move_notices(decision)),
+            notices=tuple(untried_move_notices(decision, self._problem.option)),
             valued_by=f"searched by exact odds, with {self._guidance}",
             broken_in=self._shield.broken_in(),
         )

@@ -41,7 +41,7 @@ class Decision(Generic[S, A]):
     causes: Mapping[A, MoveCauses] = field(default_factory=dict, compare=False)  # of the values, with a trace
     route: Route | None = field(default=None, compare=False)  # after the move, where that is one of the causes
     chances: Mapping[A, float] = field(default_factory=dict, compare=False)  # of winning, if they are estimated
-    valued_by: str = ""  # with terminal_reward="auto", a sentence on how the values were computed
+    valued_by: str = ""  # on a model, a sentence on how the values were computed
     seconds: float = field(default=0.0, compare=False)
     shield_seconds: float = field(default=0.0, compare=False)  # the part of `seconds` spent on the root's verdict
     queries: int = field(default=0, compare=False)  # QBF queries for the root's verdict; 0 if it was cached
@@ -71,7 +71,10 @@ def run_search(
     deadline: float | None = None,
     progress: Progress | None = None,
 ) -> Decision[S, A]:
-    """Iterate, and choose the move with the best mean value. `deadline` is a value of `time.perf_counter`."""
+    """Iterate, and choose the move with the best mean value.
+
+    `deadline` is a value of `time.perf_counter`. It ends the search only once each allowed move has been tried.
+    """
     accepted = rejected = steps = 0
     for done in range(1, iterations + 1):
         simulation = search.iterate()
@@ -80,7 +83,7 @@ def run_search(
         steps += simulation.steps
         if progress:
             progress(done)
-        if deadline and time.perf_counter() >= deadline:
+        if deadline and time.perf_counter() >= deadline and done >= len(search.root.edges):
             break
     root = search.root
     if root.verdict is None:
@@ -93,14 +96,16 @@ def run_search(
     return Decision(move, root.verdict, values, visits, accepted, rejected, steps, kept)
 
 
-def search_notices(decision: Decision[Any, Any], formula: str, horizon: int) -> Iterator[str]:
-    """Yield every warning that applies to a decision made with rollouts."""
+def search_notices(
+    decision: Decision[Any, Any], formula: str, horizon: int, option: Callable[[str], str]
+) -> Iterator[str]:
+    """Yield every warning that applies to a decision made with rollouts. `option` spells an option's name."""
     yield from low_acceptance_notices(decision, formula)
-    yield from untried_move_notices(decision)
+    yield from untried_move_notices(decision, option)
     values = decision.values.values()
     if len(values) > 1 and math.isclose(min(values), max(values)):
         far = f"if the goal is over {horizon} steps away, and enough steps are left"
-        remedy = f"{far}, raise `horizon` or give a `terminal_reward`"
+        remedy = f"{far}, raise {option('horizon')} or give a terminal reward"
         yield f"every move has the same value, {max(values):g}, so the choice is arbitrary: {remedy}"
 
 
@@ -111,10 +116,11 @@ def low_acceptance_notices(decision: Decision[Any, Any], formula: str) -> Iterat
         yield f"rollouts from here almost never meet {formula!r} ({share}), so the values say little"
 
 
-def untried_move_notices(decision: Decision[Any, Any]) -> Iterator[str]:
+def untried_move_notices(decision: Decision[Any, Any], option: Callable[[str], str] = "`{}`".format) -> Iterator[str]:
     allowed = len(decision.visits)
     if missed := allowed - len(decision.values):
-        yield f"{missed:,} of the {allowed:,} allowed moves were never tried: raise `iterations` well above {allowed:,}"
+        remedy = f"raise {option('iterations')} well above {allowed:,}"
+        yield f"{missed:,} of the {allowed:,} allowed moves were never tried: {remedy}"
 
 
 def _needed_no_rollout(decision: Decision[Any, Any]) -> bool:

@@ -36,6 +36,8 @@ def estimate_lines(found: Estimate, query: Property | None) -> Iterator[str]:
     yield f"Optimum: {_optimum(found.optimum, found.bounds)}"
     if found.advice_keeping:
         yield f"Optimum that keeps the advice: {_advised_optimum(found)}"
+    if found.shielded_optimum not in (None, found.advised_optimum):
+        yield f"Optimum under the shield, which is what was played: {found.shielded_optimum:.6g}"
     if found.advice_broken is not None:
         yield f"The advice was {broken_in(found.advice_broken, found.episodes, 'episode')}."
     if query and query.threshold:

@@ -40,10 +40,12 @@ def advised_optimum(world: ModelWorld, config: PlannerConfig) -> AdvisedOptimum 
         return None
     for odds, start in world.starts:
         found = engine.advised_optimum(engine.problem.first_context(start, world.steps))
+        if found:
+            keeping = found.bounds and _as_answer(world, start, found.bounds)
+            shielded = found.shielded and _as_answer(world, start, found.shielded)
+            found = AdvisedOptimum(found.prospect, keeping, shielded)
         if engine.problem.monitor().start(start).violations:
-            found = AdvisedOptimum(Prospect("impossible"), None)
-        elif found and found.bounds:
-            found = found._replace(bounds=_as_answer(world, start, found.bounds))
+            found = AdvisedOptimum(Prospect("impossible"), None, found and found.shielded)
         parts.append((odds, found))
     return mean_of_advised(parts)
 
@@ -60,7 +62,8 @@ def mean_of_advised(parts: Sequence[tuple[float, AdvisedOptimum | None]]) -> Adv
     if len(known) < len(parts):
         return None
     prospect = worst([found.prospect for _, found in known])
-    return AdvisedOptimum(prospect, mean_of([(weight, found.bounds) for weight, found in known]))
+    keeping = mean_of([(weight, found.bounds) for weight, found in known])
+    return AdvisedOptimum(prospect, keeping, mean_of([(weight, found.shielded) for weight, found in known]))
 
 
 def _as_answer(world: ModelWorld, start: object, bounds: Bounds) -> Bounds:

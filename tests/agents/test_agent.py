@@ -114,8 +114,9 @@ def test_advice_that_is_past_saving_is_no_reason_to_walk_into_a_ghost():
     assert (decision.verdict.enforceable, decision.move) == (False, "W")
 
 
-def test_a_time_limit_ends_the_search_early():
-    assert decide(START, preset().changed(iterations=1000, time_limit=1e-9)).iterations == 1
+def test_a_time_limit_ends_the_search_once_each_allowed_move_has_been_tried():
+    decision = decide(START, preset().changed(iterations=1000, time_limit=1e-9))
+    assert len(decision.verdict.allowed) > 1 and decision.visits == dict.fromkeys(decision.verdict.allowed, 1)
 
 
 def test_a_search_that_starts_again_without_its_advice_has_time_of_its_own(monkeypatch):

@@ -17,6 +17,16 @@ module road
 endmodule
 label "goal" = x=30; label "slip" = x=31; label "late" = x>20;
 """
+# A gate is open with probability 0.2. Otherwise one can wait for ever, or climb it and slip with probability 0.1.
+GATE = """mdp
+module gate
+  x : [0..3];
+  [try] x=0 -> 0.2:(x'=2) + 0.8:(x'=1);
+  [wait] x=1 -> true;
+  [climb] x=1 -> 0.9:(x'=2) + 0.1:(x'=3);
+endmodule
+label "goal" = x=2; label "slip" = x=3;
+"""
 GOAL = "Pmax=? [ F<=40 'goal' ]"
 
 
@@ -52,21 +62,50 @@ def test_an_unlikely_target_asks_for_more_episodes(plan):
 def test_a_search_that_misses_is_told_what_helps(plan):
     alone = "--states", "1", "--iterations", "8", "--horizon", "1"
     mean, notice = plan(GOAL, *alone)
-    assert mean == 0 and notice.startswith("no episode reached the target: try a limit above 40 steps; or")
+    assert mean == 0 and notice.startswith("no episode reached the target: try a bound in --property above 40; or")
     assert "--states" in notice and "--terminal-reward" in notice and "--risk" not in notice
     assert plan(GOAL, *alone, "--terminal-reward", "x/100") == plan(GOAL, "--states", "10") == (1, "")
 
 
-def test_a_shield_that_closes_the_way_is_named(plan):
+def test_a_terminal_reward_that_misleads_is_not_asked_for_again(plan):
+    mean, notice = plan(GOAL, "--terminal-reward", "0-x")
+    assert mean == 0 and "leaving out --terminal-reward" in notice and "--states" not in notice
+
+
+def test_a_limit_that_is_too_short_is_named_by_what_has_set_it(plan):
+    too_far = "no episode reached the target: the shortest way that was found takes about 30 steps, so try"
+    assert plan("Pmax=? [ F<=20 'goal' ]", "--states", "10") == (0, f"{too_far} a bound in --property above 20")
+    assert plan(GOAL, "--states", "10", "--max-steps", "20") == (0, f"{too_far} --max-steps above 20")
+
+
+@pytest.mark.parametrize(("slip", "risk"), [(0.01, "0.01"), (0.15, "0.3")])
+def test_a_shield_that_closes_the_way_is_named_with_a_risk_that_opens_it(plan, slip, risk):
     shielded = "--advice", "G !slip", "--states", "10"
-    mean, notice = plan(GOAL, *shielded, slip=0.01)
+    mean, notice = plan(GOAL, *shielded, slip=slip)
     assert mean == 0 and notice.startswith("the shield closes the way: 4 of 4 episodes")
-    assert "--risk 0.01, 3 of" in notice
-    assert plan(GOAL, *shielded, "--risk", "0.05", slip=0.01) == (1, "")
+    assert f"--risk {risk}, " in notice
+    mean, notice = plan(GOAL, *shielded, "--risk", risk, slip=slip)
+    assert mean > 0.5 and not notice
+
+
+def test_a_solved_model_says_what_its_shield_costs(run, tmp_path):
+    (tmp_path / "gate.nm").write_text(GATE)
+
+    def plan(*options):
+        asked = "--property", "Pmax=? [ F<=5 'goal' ]", "--advice", "G !slip"
+        return run("plan", "gate.nm", *asked, "--episodes", "20", *options)
+
+    found = json.loads(plan("--json"))
+    assert [found["optimum"], found["shielded_optimum"]] == pytest.approx([0.2 + 0.8 * 0.9, 0.2])
+    stuck = round(20 * (1 - found["mean"]))
+    assert f"the shield holds the play back: {stuck} of 20 episodes ran out of steps" in found["notices"][0]
+    assert "Optimum under the shield, which is what was played: 0.92\n" in plan("--risk", "0.1")
+    assert "holds the play back" not in run.said
 
 
 def test_a_model_without_a_property_is_told_that_it_earned_nothing(run):
     run("plan", f"{CASES / 'open_field.py'}:Field", "--states", "1", "--max-steps", "5", "--episodes", "1")
-    assert "no episode earned a reward: try a limit above 5 steps" in run.said and "`terminal_reward`" in run.said
+    assert "no episode earned a reward: try --max-steps above 5" in run.said and "`terminal_reward`" in run.said
+    assert "`horizon`" not in run.said
     run("plan", "gym:Taxi-v4", "--states", "1", "--max-steps", "3", "--episodes", "1", "--iterations", "6")
     assert "no episode came to an end" in run.said and "terminal" not in run.said

@@ -268,6 +268,20 @@ def test_the_budget_is_kept_and_a_notice_says_when_it_has_run_out(monkeypatch):
     assert 1_000 < plain.asked < 20_000 / 8 + 3_000  # the rest is for the random walks
 
 
+def test_a_play_that_has_strayed_beyond_the_guidance_is_told_so(monkeypatch):
+    monkeypatch.setattr(guide, "_EPISODE_WORK", 200_000)
+    monkeypatch.setattr(guide, "_DECISION_WORK", 1_000)
+    world = world_of("open_field.py:Field", constants="n=400")
+    engine, start = world.new_engine(PlannerConfig(states=100, iterations=8)), world.starts[0][1]
+    engine.move(context_of(world, start), 0)
+    assert not engine.approximations
+    known = engine.evaluator.guidance(context_of(world, start))
+    cells = [(row, 400 - row) for row in range(100, 300)]
+    strayed = next(cell for cell in cells if world.mdp.actions(cell) and known.key(cell) not in known.values)
+    engine.move(context_of(world, strayed), 0)
+    assert any("no goal was found from there" in notice for notice in engine.approximations)
+
+
 class Gusts:
     """A walk to a far goal, under a cloud that gusts of 12 strengths blow round a ring."""
 

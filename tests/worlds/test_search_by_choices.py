@@ -188,7 +188,7 @@ def test_workers_change_no_result(plan):
 def test_a_time_limit_and_the_exploration_constant_reach_the_search(hops):
     engine, start = hops(time_limit=1e-9, exploration=7)
     decision = engine.decide(ModelContext(start, 100), 0)
-    assert (decision.iterations, decision.trace.exploration) == (1, 7)
+    assert (decision.iterations, decision.trace.exploration) == (len(decision.verdict.allowed), 7)
 
 
 def test_ctrl_c_reports_the_episodes_so_far(monkeypatch, capsys):

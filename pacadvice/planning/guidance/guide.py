@@ -75,19 +75,27 @@ class Guide:
 
     def guidance(self, context: ModelContext) -> Guidance | None:
         """Returns None if no way to a goal is known from the decision's state."""
-        key = self._projection.key(context.state)
-        mdp = self._shared if key in self._shared.distances else self._explored_from(context.state)
-        if mdp is None:
+        key, mdp = self._projection.key(context.state), self._around(context.state)
+        if not isinstance(mdp, ProjectedMDP):
             return None
         spare = math.inf if context.steps_left is None else context.steps_left / mdp.pace - mdp.distances[key]
         scale, values = self._solved(mdp, self._time_scale(spare))
-        return Guidance(self._projection.key, values, scale, mdp.explored)
+        return Guidance(self._projection.key, values, scale, mdp.explored, mdp.distances[key] * mdp.pace)
 
-    def _explore_from(self, state: Any) -> ProjectedMDP | None:
+    def is_out_of_reach(self, state: Any) -> bool:
+        """Whether a state lies outside what is shared, and its own budget has run out before a goal was found."""
+        return isinstance(self._around(state), NoGoalFound)
+
+    def _around(self, state: Any) -> ProjectedMDP | NoGoalFound | None:
+        return self._shared if self._projection.key(state) in self._shared.distances else self._explored_from(state)
+
+    def _explore_from(self, state: Any) -> ProjectedMDP | NoGoalFound | None:
         steps = Steps(self._problem, is_users_code=self._projection.variables.is_users_code)
         rules = _rules(self._problem, self._step_reward)
         found = _explore(Exploration(steps, self._projection, rules, state), _DECISION_WORK)
-        return ProjectedMDP(found.graph) if found.goal else None
+        if found.goal:
+            return ProjectedMDP(found.graph)
+        return None if found.has_room(_DECISION_WORK) else NoGoalFound(found.graph.explored)
 
     def _time_scale(self, spare: float) -> float:
         """As the spare steps run out a delay costs more, or the search would put a risky passage off for ever."""

@@ -43,6 +43,7 @@ class Guidance:
     values: Mapping[Hashable, float]
     scale: ValueScale
     explored: int  # projected states
+    distance: float  # about how many transitions the shortest known way to a goal takes
 
     def __str__(self) -> str:
         return f"guidance from {self.explored:,} projected {'state' if self.explored == 1 else 'states'}"

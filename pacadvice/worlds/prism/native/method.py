@@ -82,10 +82,13 @@ class CompiledMethod:
             self._search.kept_rollouts = ROLLOUTS_KEPT
             decision = self._roll_out(progress, trace=True)
             terminal = self._guidance or ("a random walk" if self._config.auto else "the terminal reward")
+            notices = search_notices(
+                decision, self._problem.simulation.text, self._config.horizon, self._problem.option
+            )
             decision = replace(
                 decision,
                 valued_by=f"searched by choices, with compiled rollouts and {terminal} at the horizon",
-                notices=tuple(search_notices(decision, self._problem.simulation.text, self._config.horizon)),
+                notices=tuple(notices),
             )
         return replace(decision, broken_in=self._shield.broken_in())
 
