@@ -84,6 +84,7 @@ def estimate(played: TrialResult[ModelWorld, PlannerConfig], analyses: list[Mode
         cost = shield_cost_notice(world, played.records, bounds, shielded) if bounds and shielded else None
         is_ruled_out = bool(bounds and shielded and shielded.upper == 0 < bounds.lower)
         notices += filter(None, [cost or (None if is_ruled_out else missed_target_notice(played, bounds))])
+    notices += (notice for record in played.records for notice in record.notices)
     met = Counter(label for record in played.records for label in record.labels)
     choices = sum(record.choices for record in played.records)
     thinking = sum(record.seconds for record in played.records)
@@ -100,7 +101,7 @@ def estimate(played: TrialResult[ModelWorld, PlannerConfig], analyses: list[Mode
         median_steps=statistics.median(steps),
         cut_short=sum(_was_given_up(world, result) for result in results),
         valued_by=analyses[0].valued_by,
-        notices=tuple(dict.fromkeys([*notices, *world.engine(config).approximations, *world.dialect_notices(config)])),
+        notices=tuple(dict.fromkeys([*notices, *world.dialect_notices(config)])),
         labels={label: met[label] / len(results) for label in world.definition.labels or sorted(met)},
         random_mean=_random_mean(played),
         ms_per_choice=1000 * thinking / choices if choices else None,

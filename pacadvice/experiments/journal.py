@@ -35,8 +35,9 @@ class GameRecord(NamedTuple):
     slowest_cpu_seconds: float  # of any one move
     forfeit: str = ""  # the reason
     vetoes: Sequence[tuple[int, Move]] = ()  # each step, with the move that was wanted
-    choices: int = 0  # this and the next are a model's EpisodeSummary
+    choices: int = 0  # this and the next two are a model's EpisodeSummary
     labels: Sequence[str] = ()
+    notices: Sequence[str] = ()
     late_error: str = ""  # of a user's agent after the last move, which forfeits nothing
     violations: int | None = None  # of the advice; None in a journal that was written before they were counted
 

@@ -199,7 +199,7 @@ def play_game(world: AnyWorld, config: AgentConfig, seed: int, learner: Learner[
         max(cpu_seconds, default=0.0),
         forfeit,
         [(step, move.vetoed) for step, move in enumerate(played) if move.vetoed] or (),
-        *world.summarise(game),
+        *world.summarise(game, config),
         late_error=played[-1].late_error if played else "",
         violations=world.violations(game, config),
     )

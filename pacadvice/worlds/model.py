@@ -267,6 +267,7 @@ class ModelWorld(World[ModelPosition, PlannerConfig]):
 
     def play(self, game: Game[ModelPosition], config: PlannerConfig) -> Iterator[TimedMove[ModelPosition]]:
         engine, monitor = self.engine(config), self.monitor(config)
+        engine.approximations.clear()  # they are kept with each episode, as it may be played in another process
 
         def choose(position: ModelPosition, reading: AdviceReading, seed: int) -> tuple[str, Lap] | None:
             context = self.context(position, reading.memory)
@@ -299,7 +300,7 @@ class ModelWorld(World[ModelPosition, PlannerConfig]):
         game = Game(seed, (game.start, *played))
         return self.result(game, config) if game.now.over or is_final(game.now) else None
 
-    def summarise(self, game: Game[ModelPosition]) -> EpisodeSummary:
+    def summarise(self, game: Game[ModelPosition], config: PlannerConfig) -> EpisodeSummary:
         visits, met = Counter(position.state for position in game.positions[:-1]), set[str]()
         with self.locating_errors():
             for state in {*visits, game.now.state} if hasattr(self.mdp, "labels") else ():
@@ -307,7 +308,7 @@ class ModelWorld(World[ModelPosition, PlannerConfig]):
                 known = self.definition.labels or (labels if isinstance(labels, frozenset) else ())
                 met.update(name for name in known if name in labels)
             choices = sum(times for state, times in visits.items() if len(self.checked.actions(state)) > 1)
-        return EpisodeSummary(choices, sorted(met))
+        return EpisodeSummary(choices, sorted(met), list(self.engine(config).approximations))
 
     def explain(self, position: ModelPosition, memory: int, config: PlannerConfig, move: str) -> Strategy:
         with self.locating_errors():

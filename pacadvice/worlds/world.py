@@ -63,6 +63,7 @@ class EpisodeSummary(NamedTuple):
 
     choices: int = 0  # the moves that were made where there were several
     labels: Sequence[str] = ()
+    notices: Sequence[str] = ()  # why some of its moves may not have been the best
 
 
 class Learner(NamedTuple, Generic[P]):
@@ -160,8 +161,8 @@ class World(ABC, Generic[P, C]):
     def play(self, game: Game[P], config: C) -> Iterator[TimedMove[P]]:
         """Plays on to the end of a game, without traces. A user's own agent may raise Forfeit."""
 
-    def summarise(self, game: Game[P]) -> EpisodeSummary:
-        """Returns what an experiment counts of the states of a game, in a world that has labels."""
+    def summarise(self, game: Game[P], config: C) -> EpisodeSummary:
+        """Returns what an experiment counts of the game that has just been played, in a world that has labels."""
         return EpisodeSummary()
 
     def runs_users_code(self, config: C) -> bool:

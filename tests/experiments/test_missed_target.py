@@ -27,6 +27,21 @@ module gate
 endmodule
 label "goal" = x=2; label "slip" = x=3;
 """
+# After five choices, the forced transitions spread over more states than the shield can follow.
+SCATTER = """
+class Scatter:
+    start, max_steps = (0, 0), 30
+
+    def actions(self, state):
+        return [] if state[0] == 30 else ["left", "right"] if state[0] < 5 else ["on"]
+
+    def transitions(self, state, action):
+        places = range(100) if state == (5, 0) else [state[1]]
+        return [(1 / len(places), (state[0] + 1, place), 0) for place in places]
+
+    def labels(self, state):
+        return {"pit"} if state == (30, 7) else set()
+"""
 GOAL = "Pmax=? [ F<=40 'goal' ]"
 
 
@@ -109,3 +124,13 @@ def test_a_model_without_a_property_is_told_that_it_earned_nothing(run):
     assert "`horizon`" not in run.said
     run("plan", "gym:Taxi-v4", "--states", "1", "--max-steps", "3", "--episodes", "1", "--iterations", "6")
     assert "no episode came to an end" in run.said and "terminal" not in run.said
+
+
+def test_a_notice_of_a_later_move_is_kept_with_its_episode(run, tmp_path, monkeypatch):
+    monkeypatch.setattr("pacadvice.planning.choices._ROOT_WORK", 500)
+    (tmp_path / "scatter.py").write_text(SCATTER)
+    options = "--advice", "G !pit", "--states", "1", "--iterations", "2", "--horizon", "1", "--rollouts", "1"
+    for _ in range(2):
+        found = run("plan", "scatter.py:Scatter", *options, "--episodes", "2", "--out", "kept", "--json")
+        assert any("too many outcomes" in notice for notice in json.loads(found)["notices"])
+    assert "2 of the episodes were reused" in run.said
