@@ -58,7 +58,7 @@ class RolloutMethod(Generic[S, A]):
 
     def decide(self, progress: Progress | None) -> Decision[S, A]:
         decision, _ = self._search(progress)
-        valued_by = "searched: rollouts, and the terminal reward at the horizon"
+        valued_by = ""
         if self._config.auto:
             decision = with_random_tie_break(decision, self._seed)
             terminal = self._guidance or f"random walks of {WALK_STEPS} steps"

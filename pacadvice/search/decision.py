@@ -41,7 +41,7 @@ class Decision(Generic[S, A]):
     causes: Mapping[A, MoveCauses] = field(default_factory=dict, compare=False)  # of the values, with a trace
     route: Route | None = field(default=None, compare=False)  # after the move, where that is one of the causes
     chances: Mapping[A, float] = field(default_factory=dict, compare=False)  # of winning, if they are estimated
-    valued_by: str = ""  # on a model, a sentence on how the values were computed
+    valued_by: str = ""  # with terminal_reward="auto", a sentence on how the values were computed
     seconds: float = field(default=0.0, compare=False)
     shield_seconds: float = field(default=0.0, compare=False)  # the part of `seconds` spent on the root's verdict
     queries: int = field(default=0, compare=False)  # QBF queries for the root's verdict; 0 if it was cached
