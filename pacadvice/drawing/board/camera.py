@@ -20,6 +20,7 @@ _LARGEST_IMAGE = 2800  # pixels, as the whole maze is drawn at once
 _SMALL_MAZE = 320  # cells; such a maze never starts with a close-up
 _MAP = 112
 _BUTTON = 28, 26
+BUTTONS_WIDTH = _BUTTON[0]
 _INSET = 6
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from pygame import FRect, Vector2
 
 from pacadvice.drawing import fonts, theme
+from pacadvice.drawing.board.camera import BUTTONS_WIDTH
 from pacadvice.drawing.gui import Gui
 from pacadvice.drawing.theme import CONTROL, GAP, Colour
 from pacadvice.game.game import Game
@@ -35,6 +36,7 @@ def card_place(area: FRect, avoid: Vector2, contestants: Sequence[Contestant]) -
     longest = max(fonts.width(name, theme.BODY, True) for name, _, _ in contestants)
     width = _WITHOUT_NAMES + max(_NAMES[0], min(_NAMES[1], longest + 2, area.w - 2 * GAP - _WITHOUT_NAMES))
     card, room = FRect(0, 0, width, height), area.inflate(-2 * GAP, -2 * GAP)
+    room.w = max(width, room.w - BUTTONS_WIDTH)  # so that the buttons for the zoom stay in view
     corners = [
         card.move_to(**{name: getattr(room, name)}) for name in ("topleft", "topright", "bottomleft", "bottomright")
     ]
