@@ -29,7 +29,6 @@ from pacadvice.window.app.context import (
     WatchRequest,
 )
 from pacadvice.window.app.worker import WARMING_UP
-from pacadvice.window.inspector.end_card import EndCard
 from pacadvice.window.inspector.modes.advice import AdviceMode
 from pacadvice.window.inspector.modes.chosen import mode_for
 from pacadvice.window.inspector.modes.compare import CompareMode
@@ -41,6 +40,7 @@ from pacadvice.window.inspector.modes.slow_motion import SlowMotionMode
 from pacadvice.window.inspector.modes.think_longer import ThinkLongerMode
 from pacadvice.window.inspector.modes.what_if import WhatIfMode
 from pacadvice.window.inspector.modes.why_not import WhyNotMode
+from pacadvice.window.inspector.result_card import GameResultCard
 from pacadvice.window.inspector.session import GameSession
 from pacadvice.window.inspector.state import InspectorState
 from pacadvice.window.panels.playback import layer_switches
@@ -81,7 +81,7 @@ class InspectorScreen(Screen):
         self._regions: regions.ScreenRegions | None = None
         self._next_game_at = math.inf
         self.setup = request.setup
-        self._card = EndCard(self.inspector, offers_a_review=self._can_review)
+        self._card = GameResultCard(self.inspector, offers_a_review=self._can_review)
 
     @property
     def title(self) -> str | None:

@@ -37,9 +37,8 @@ def card_place(area: FRect, avoid: Vector2, contestants: Sequence[Contestant]) -
     width = _WITHOUT_NAMES + max(_NAMES[0], min(_NAMES[1], longest + 2, area.w - 2 * GAP - _WITHOUT_NAMES))
     card, room = FRect(0, 0, width, height), area.inflate(-2 * GAP, -2 * GAP)
     room.w = max(width, room.w - BUTTONS_WIDTH)  # so that the buttons for the zoom stay in view
-    corners = [
-        card.move_to(**{name: getattr(room, name)}) for name in ("topleft", "topright", "bottomleft", "bottomright")
-    ]
+    names = "topleft", "topright", "bottomleft", "bottomright"
+    corners = [card.move_to(**{name: getattr(room, name)}).clamp(area) for name in names]
     return max(corners, key=lambda corner: avoid.distance_to(FRect(avoid, (0, 0)).clamp(corner).topleft))
 
 

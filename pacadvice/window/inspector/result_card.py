@@ -19,7 +19,7 @@ from pacadvice.window.panels.result import Contestant, card_place, draw_result
 from pacadvice.window.widgets.button_grid import ButtonGrid, GridButton
 
 
-class EndCard:
+class GameResultCard:
     def __init__(self, inspector: InspectorState, *, offers_a_review: bool) -> None:
         self._inspector, self._offers_a_review = inspector, offers_a_review
         self._buttons = ButtonGrid()
