@@ -7,7 +7,7 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from pacadvice.experiments.missed_target import missed_target_notice, shield_cost_notice
+from pacadvice.experiments.missed_target import missed_target_notice
 from pacadvice.experiments.runner import TrialResult
 from pacadvice.game.game import Result
 from pacadvice.planning.bounds import Bounds
@@ -80,10 +80,8 @@ def estimate(played: TrialResult[ModelWorld, PlannerConfig], analyses: list[Mode
     elif bounds and world.query and world.query.threshold:
         holds = world.query.threshold.holds(bounds, probability=world.query.measure == "P")
     shielded = advised.shielded if advised else None
-    if not waiting:
-        cost = shield_cost_notice(world, played.records, bounds, shielded) if bounds and shielded else None
-        is_ruled_out = bool(bounds and shielded and shielded.upper == 0 < bounds.lower)
-        notices += filter(None, [cost or (None if is_ruled_out else missed_target_notice(played, bounds))])
+    if not waiting and (missed := missed_target_notice(played, bounds, shielded)):
+        notices.append(missed)
     notices += (notice for record in played.records for notice in record.notices)
     met = Counter(label for record in played.records for label in record.labels)
     choices = sum(record.choices for record in played.records)

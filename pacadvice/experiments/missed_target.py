@@ -21,20 +21,13 @@ _TRIED_RISKS = 0.001, 0.01, 0.1, 0.3, 1.0
 _TRIED_EPISODES = 3
 
 
-def shield_cost_notice(
-    world: ModelWorld, records: Sequence[GameRecord], optimum: Bounds, shielded: Bounds
+def missed_target_notice(
+    played: TrialResult[ModelWorld, PlannerConfig], optimum: Bounds | None, shielded: Bounds | None
 ) -> str | None:
-    """Where episodes of a solved model have run out of steps, its exact values say whether the shield is why."""
-    stuck = _stuck(world, records)
-    if not stuck or abs(optimum.estimate - shielded.estimate) <= _NOTABLE_LOSS * abs(optimum.estimate):
-        return None
-    cause = f"the shield holds the play back: {len(stuck):,} of {len(records):,} episodes ran out of steps"
-    cost = f"the best that it allows is {shielded.estimate:.3g} against an optimum of {optimum.estimate:.3g}"
-    return f"{cause}, and {cost}; a larger --risk allows more"
+    """Returns None unless the shield is in the way, or the model has a target that no episode has reached.
 
-
-def missed_target_notice(played: TrialResult[ModelWorld, PlannerConfig], optimum: Bounds | None) -> str | None:
-    """Returns None unless the shield closes the way, or the model has a target that no episode has reached."""
+    `shielded` is the optimum under the shield, where that is known.
+    """
     world, config = played.trial.world, played.trial.settings
     results = [record.result for record in played.records]
     missed = _what_was_missed(world, results, is_solved=optimum is not None)
@@ -44,6 +37,11 @@ def missed_target_notice(played: TrialResult[ModelWorld, PlannerConfig], optimum
         was_interrupted = len(results) < len(played.trial.seeds)
         if not was_interrupted and (closed := _closed_way_notice(world, config, played.records)):
             return closed
+    elif shielded:
+        if cost := _shield_cost_notice(world, played.records, optimum, shielded):
+            return cost
+        if shielded.upper == 0 < optimum.lower:
+            return None  # the advice rules the target out, as the report's own lines say
     if missed is None:
         return None
     if optimum and world.query and world.query.measure == "P" and config.discount == 1:
@@ -55,6 +53,18 @@ def missed_target_notice(played: TrialResult[ModelWorld, PlannerConfig], optimum
             return f"{missed}, but even the best play does so with probability {chance:.3g}: try more --episodes"
     remedies = list(_remedies(world, config, results, is_solved=optimum is not None))
     return f"{missed}: try {'; or '.join(remedies or ['more --episodes'])}"
+
+
+def _shield_cost_notice(
+    world: ModelWorld, records: Sequence[GameRecord], optimum: Bounds, shielded: Bounds
+) -> str | None:
+    """Where episodes of a solved model have run out of steps, its exact values say whether the shield is why."""
+    stuck = _stuck(world, records)
+    if not stuck or abs(optimum.estimate - shielded.estimate) <= _NOTABLE_LOSS * abs(optimum.estimate):
+        return None
+    cause = f"the shield holds the play back: {len(stuck):,} of {len(records):,} episodes ran out of steps"
+    cost = f"the best that it allows is {shielded.estimate:.3g} against an optimum of {optimum.estimate:.3g}"
+    return f"{cause}, and {cost}; a larger --risk allows more"
 
 
 def _distance_beyond_the_limit(world: ModelWorld, config: PlannerConfig) -> int | None:
@@ -77,11 +87,10 @@ def _closed_way_notice(world: ModelWorld, config: PlannerConfig, records: Sequen
 
     @cache
     def arrivals(risk: float) -> int:
-        """0 if most run out of steps again."""
         again = [play_game(world, config.changed(risk=risk), seed) for seed in tried]
-        return (
-            0 if 2 * len(_stuck(world, again)) > len(again) else sum(_has_arrived(world, one.result) for one in again)
-        )
+        if 2 * len(_stuck(world, again)) > len(again):
+            return 0
+        return sum(_has_arrived(world, one.result) for one in again)
 
     if (least := bisect_left(risks, 1, key=arrivals)) == len(risks):
         return None

@@ -93,13 +93,20 @@ def test_a_limit_that_is_too_short_is_named_by_what_has_set_it(plan):
     assert plan(GOAL, "--states", "10", "--max-steps", "20") == (0, f"{too_far} --max-steps above 20")
 
 
-@pytest.mark.parametrize(("slip", "risk"), [(0.01, "0.01"), (0.15, "0.3")])
-def test_a_shield_that_closes_the_way_is_named_with_a_risk_that_opens_it(plan, slip, risk):
+def test_a_shield_that_closes_the_way_is_named(plan):
     shielded = "--advice", "G !slip", "--states", "10"
-    mean, notice = plan(GOAL, *shielded, slip=slip)
+    mean, notice = plan(GOAL, *shielded, slip=0.01)
     assert mean == 0 and notice.startswith("the shield closes the way: 4 of 4 episodes")
-    assert f"--risk {risk}, " in notice
-    mean, notice = plan(GOAL, *shielded, "--risk", risk, slip=slip)
+    assert "--risk 0.01, 3 of" in notice
+    assert plan(GOAL, *shielded, "--risk", "0.05", slip=0.01) == (1, "")
+
+
+def test_a_way_that_only_a_large_risk_opens_is_found_too(plan):
+    shielded = "--advice", "G !slip", "--states", "10"
+    mean, notice = plan(GOAL, *shielded, slip=0.15)
+    assert mean == 0 and notice.startswith("the shield closes the way: 4 of 4 episodes")
+    assert "--risk 0.3, " in notice
+    mean, notice = plan(GOAL, *shielded, "--risk", "0.3", slip=0.15)
     assert mean > 0.5 and not notice
 
 
